@@ -1,0 +1,73 @@
+"""Fixtures for the tests and for the examples in docstrings."""
+
+import os
+from pathlib import Path
+
+import matplotlib
+import matplotlib.pyplot as plt
+import pandas
+import pytest
+
+import crustxr
+
+matplotlib.use("agg")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache_and_no_network(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CRUSTXR_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("CRUSTXR_MIRROR", str(tmp_path_factory.mktemp("empty_mirror")))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    yield
+    plt.close("all")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _names_in_examples(doctest_namespace, lazy):
+    tibet = lazy.crust.sample(lat=33, lon=91).compute()
+    doctest_namespace.update(crustxr=crustxr, pandas=pandas, ds=lazy, tibet=tibet)
+
+
+@pytest.fixture(scope="session")
+def lazy(_own_cache_and_no_network):
+    """The bundled model, dask-backed."""
+    return crustxr.open_model("crust2.0")
+
+
+@pytest.fixture(scope="session")
+def model():
+    """The bundled model in memory, and read-only so that changing an input fails."""
+    built = crustxr.build("crust2.0")
+    for variable in built.data_vars.values():
+        variable.data.flags.writeable = False
+    return built
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not _SHARED:
+        pytest.skip("CRUSTXR_TEST_DATA does not name the folder of published data")
+    return _SHARED
+
+
+_SHARED = (folder := os.environ.get("CRUSTXR_TEST_DATA")) and Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def crust1(shared):
+    types = shared / "data/crust1.0-types/CNtype1-1.txt"
+    return crustxr.build("crust1.0", shared / "data/crust1.0", types=types)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"A skip fails in CI: {report.longrepr}"
+    return report

@@ -1,0 +1,51 @@
+"""`xr.open_dataset(path, engine="crustxr")`. Loading it also registers the accessor."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+from xarray.backends import BackendEntrypoint
+
+from .ingest._build import build
+from .ingest._recipe import built_in_names, load_recipe
+from .ingest._sources import holds_any
+from .model._errors import InputError
+from .output._atomic import PathLike
+
+
+class RawTextBackend(BackendEntrypoint):
+    description = "Open the raw text of CRUST1.0, CRUST2.0 or a crustxr recipe"
+
+    def open_dataset(  # type: ignore[override]
+        self,
+        filename_or_obj: Any,
+        *,
+        drop_variables: str | Iterable[str] | None = None,
+        recipe: PathLike | None = None,
+        types: PathLike | None = None,
+    ) -> xr.Dataset:
+        path = Path(filename_or_obj).expanduser()
+        if path.suffix.lower() == ".toml":
+            model = build(path, types=types)
+        else:
+            recipe, source = (recipe, path) if recipe else _recognise(path)
+            model = build(recipe, source, types=types)
+        return model.drop_vars(drop_variables or [], errors="ignore")
+
+
+def _recognise(path: Path) -> tuple[str, Path]:
+    """The built-in recipe and the source for a folder, an archive or one of a model's files."""
+    if not path.exists():
+        raise InputError(f"{path} does not exist.")
+    files = {name: list(load_recipe(name).files.values()) for name in built_in_names()}
+    for name, wanted in files.items():
+        if path.name.lower().removesuffix(".gz") in map(str.lower, wanted):
+            return name, path.parent
+    matches = [name for name, wanted in files.items() if holds_any(path, wanted)]
+    if len(matches) != 1:
+        raise InputError(
+            f"{path} holds the files of {' and '.join(matches) or 'no built-in model'}. "
+            "Name the model with recipe=."
+        )
+    return matches[0], path

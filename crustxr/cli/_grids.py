@@ -1,0 +1,174 @@
+"""Commands that make maps: export, plot and compare."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+import xarray as xr
+
+from ..accessor import compare as compare_models
+from ..ingest._tables import as_table
+from ..model._errors import InputError
+from ..model._schema import PROPERTIES
+from ..output._export import check_extension
+from ._app import (
+    check_output,
+    given,
+    long_running,
+    main,
+    options,
+    output_option,
+    print_table,
+    region_option,
+    save_picture,
+    say,
+    table_options,
+    with_model,
+)
+from ._quantities import HELP, Request, quantity_options
+
+_ENDS = ("start_lat", "start_lon", "end_lat", "end_lon")
+
+_selection_options = options(
+    click.argument("quantity"),
+    region_option(),
+    click.option("--spacing", type=float, metavar="DEG", help="Regrid to cells of this size."),
+    *(
+        click.option(f"--{end.replace('_', '-')}", type=float, help="For a section.")
+        for end in _ENDS
+    ),
+    click.option("--lat", type=float, help="For one column."),
+    click.option("--lon", type=float, help="For one column."),
+    click.option("--truncate", type=int, metavar="LMAX", help="Keep harmonics up to this degree."),
+)
+
+
+def _select(model: xr.Dataset, quantity: str, flags: dict[str, Any]) -> tuple[xr.Dataset, Request]:
+    """Take the selection out of the flags; the rest are the quantity's."""
+    region, spacing = flags.pop("region"), flags.pop("spacing")
+    ends = given(**{name: flags.pop(name) for name in _ENDS})
+    place = given(lat=flags.pop("lat"), lon=flags.pop("lon"))
+    request = Request([quantity], flags)
+    method = given(method=request.sampling)
+    if (
+        len(ends) not in (0, 4)
+        or len(place) == 1
+        or sum(map(bool, (region or spacing, ends, place))) > 1
+    ):
+        raise InputError(
+            "Choose one of: --region and --spacing; --lat and --lon; or all of --start-lat, "
+            "--start-lon, --end-lat and --end-lon."
+        )
+    if ends:
+        model = model.crust.section(**ends, **method)
+    elif place:
+        model = model.crust.sample(**place, **method)
+    elif spacing is not None:
+        model = model.crust.regrid(spacing, **method, **(region or {}))
+    elif region:
+        model = model.crust.region(**region)
+    return model, request
+
+
+def _values(model: xr.Dataset, request: Request, truncate: int | None) -> xr.DataArray:
+    values = request.evaluate(model, request.names[0])
+    return values if truncate is None else values.crust.truncate(truncate)
+
+
+@main.command(epilog=f"{HELP} The QUANTITY emc, with --depth, writes an EarthScope EMC cube.")
+@with_model()
+@output_option("GMT grid (.nc, .grd), GeoTIFF (.tif), .xyz or .csv.")
+@_selection_options
+@quantity_options
+@long_running
+def export(
+    model: xr.Dataset, quantity: str, output: str, truncate: int | None, **flags: Any
+) -> None:
+    """Write a quantity for GMT, QGIS or a spreadsheet."""
+    extension = check_extension(output)
+    selected, request = _select(model, quantity, flags)
+    if quantity != "emc":
+        _values(selected, request, truncate).crust.export(output)
+    elif "depth" in request.flags and "below_surface" not in request.flags and extension == ".nc":
+        selected.crust.to_emc(output, **request.flags)
+    else:
+        raise InputError(
+            "An EMC cube needs a .nc output and depths below sea level: --depth 0:80:1."
+        )
+    say(f"Wrote {output}")
+
+
+@main.command(epilog=f"{HELP} With --lat and --lon, vp, vs, rho or profile draws the column.")
+@with_model()
+@output_option("Picture to write: .png, .pdf or .svg.")
+@_selection_options
+@quantity_options
+@long_running
+def plot(model: xr.Dataset, quantity: str, output: str, truncate: int | None, **flags: Any) -> None:
+    """Draw a map, a section or a profile."""
+    selected, request = _select(model, quantity, flags)
+    if quantity in (*PROPERTIES, "profile") and "lat" not in selected.dims and not request.flags:
+        save_picture(
+            lambda: selected.crust.plot("vp" if quantity == "profile" else quantity), output
+        )
+        return
+    values = _values(selected, request, truncate)
+    if "layer" in values.dims and "lat" in values.dims:
+        raise InputError(f"A map shows one layer of {quantity}: add --layer NAME or --depth KM.")
+    save_picture(values.crust.plot, output)
+
+
+@main.command(epilog=HELP)
+@click.argument("models", nargs=-1, required=True, metavar="MODEL...")
+@click.option("-q", "--quantity", default="moho", show_default=True)
+@output_option("Picture of the mean, the spread and the departures.", False)
+@click.option("--spacing", type=float, metavar="DEG", help="Of the common grid.")
+@click.option("--table", metavar="FILE", help="Measured Moho depths to score the models against.")
+@click.option("--measure", type=click.Choice(["depth", "thickness"]), help="What --table holds.")
+@table_options
+@quantity_options
+@long_running
+def compare(
+    models: tuple[str, ...],
+    quantity: str,
+    output: str | None,
+    spacing: float | None,
+    table: str | None,
+    measure: str | None,
+    columns: str | None,
+    encoding: str | None,
+    **flags: Any,
+) -> None:
+    """Compare models, or bare maps (.nc, .tif, .xyz), over their overlap."""
+    check_output(output, *models, table)
+    if (table is None) != (measure is None):
+        raise InputError("--table and --measure go together: does it hold depth or thickness?")
+    if len(set(models)) < (1 if table else 2):
+        raise InputError("Give two different models or more, or one and --table.")
+    request, short = Request([quantity], flags), [Path(model).name for model in models]
+    named = dict(zip(short if len(set(short)) == len(short) else models, models, strict=True))
+
+    def evaluate(model: xr.Dataset) -> xr.DataArray:
+        return request.evaluate(model, request.names[0])
+
+    evaluate.__name__ = request.names[0]
+    comparison = compare_models(named, evaluate, spacing=spacing)
+    comparison.maps.load()
+    if len(named) > 1:
+        value, spread = comparison.maps["value"], comparison.maps["spread"].crust.area_mean()
+        click.echo(
+            f"{value.attrs['long_name']} ({value.attrs['units']}); mean spread {float(spread):.3f}"
+        )
+        print_table(
+            value.where(value.notnull().all("model"))
+            .crust.area_mean()
+            .to_series()
+            .to_frame("area mean")
+        )
+        click.echo("\nFirst minus second, weighted by area")
+        print_table(comparison.pairs())
+    if table and measure:
+        click.echo(f"\nMeasured {measure} minus the model's (km)")
+        print_table(comparison.score(as_table(table, columns, encoding), measure=measure))
+    if output:
+        save_picture(comparison.plot, output)

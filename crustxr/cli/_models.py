@@ -1,0 +1,118 @@
+"""Commands about a model as a whole, or one column of it."""
+
+import json
+import re
+import sys
+from typing import Any
+
+import click
+import xarray as xr
+
+from ..ingest._build import models as list_models
+from ..model._describe import describe_model
+from ..model._errors import CrustError, InputError
+from ..model._grid import is_gridded
+from ..output._csv import csv_text
+from ..output._getcn1 import FortranModel
+from ..select._profile import UNITS
+from ._app import given, main, output_option, print_table, say, with_model
+
+_PROMPT = " enter center lat, long of desired tile (q to quit)"
+
+
+@main.command()
+def models() -> None:
+    """List the built-in models."""
+    for name, row in list_models().iterrows():
+        click.echo(f"{name}  ({row['data']})\n    {row['citation']}")
+
+
+@main.command()
+@with_model(chunks=None)
+@click.option("--by", type=click.Choice(["type", "setting"]), help="Group by crustal type.")
+def info(model: xr.Dataset, by: str | None) -> None:
+    """Describe a model, with area-weighted statistics."""
+    click.echo(describe_model(model) + "\n")
+    if is_gridded(model):
+        print_table(model.crust.summary(by))
+
+
+@main.command()
+@with_model(chunks=None)
+@output_option("NetCDF file to write. Without it, the model is built into the cache.", False)
+def build(model: xr.Dataset, output: str | None) -> None:
+    """Check a model's raw text and turn it into NetCDF."""
+    click.echo(describe_model(model))
+    if output:
+        model.crust.to_netcdf(output)
+    if "source_modified" in model.attrs:
+        say("A modified model does not answer to the bare name: use its file, or --source.")
+    say(
+        f"Wrote {output}"
+        if output
+        else "Built into the cache. Add -o FILE.nc for a file of your own."
+    )
+
+
+@main.command()
+@with_model(chunks=None)
+@click.option("--lat", type=float, required=True)
+@click.option("--lon", type=float, required=True)
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["table", "csv", "json", "nd", "model96"]),
+    default="table",
+)
+@click.option("--method", type=click.Choice(["cell", "linear"]), default="cell")
+@click.option("--water", is_flag=True, default=None, help="For nd and model96: keep the water.")
+@click.option("--reference", help="For nd: iasp91, ak135, prem, or a .nd or .tvel file.")
+@click.option("--mantle", help="For nd: reference, or model for the column's own Pn and Sn.")
+def point(model: xr.Dataset, lat: float, lon: float, form: str, method: str, **flags: Any) -> None:
+    """Print the layers at one place."""
+    profile, flags = model.crust.profile(lat=lat, lon=lon, method=method), given(**flags)
+    for flag in flags:
+        if form != "nd" and (form, flag) != ("model96", "water"):
+            raise InputError(f"--{flag} does not apply to --format {form}.")
+    if form == "table":
+        click.echo(profile)
+    elif form == "csv":
+        headers = {name: f"{name} ({unit})" for name, unit in UNITS.items()}
+        click.echo(csv_text(profile.to_dataframe().reset_index().rename(columns=headers)), nl=False)
+    elif form == "json":
+        layers = json.loads(profile.to_dataframe().reset_index().to_json(orient="records"))
+        place = {"model": model.attrs.get("title"), "lat": lat, "lon": lon}
+        click.echo(json.dumps(place | {"units": UNITS, "layers": layers}, indent=2))
+    else:
+        click.echo(getattr(profile, f"to_{form}")(**flags), nl=False)
+
+
+@main.command()
+@click.argument("program", type=click.Choice(["point", "maps", "xyz"]))
+@with_model(chunks=None)
+@click.option(
+    "-o", "--output", "folder", metavar="DIR", default=".", help="Folder for maps and xyz."
+)
+def getcn1(model: xr.Dataset, program: str, folder: str) -> None:
+    """Do what the authors' getCN1point, getCN1maps or getCN1xyz does."""
+    fortran = FortranModel(model)
+    if program != "point":
+        say(f"Wrote {fortran.write(folder, xyz=program == 'xyz')} files to {folder}")
+        return
+    click.echo(f"  .... reading all maps ... \n{_PROMPT}")
+    refused = False
+    for number, line in enumerate(sys.stdin, 1):
+        words = re.findall(r"[^\s,\ufeff]+", line)
+        if words and words[0].lower().startswith("q"):
+            break
+        if not words:
+            continue
+        try:
+            if len(words) != 2:
+                raise InputError("Give a latitude and a longitude.")
+            click.echo(fortran.point(*words))
+        except CrustError as error:
+            say(f"Error: line {number}: {error}")
+            refused = True
+        click.echo(_PROMPT)
+    sys.exit(int(refused))

@@ -1,0 +1,135 @@
+"""Commands that make a regional model."""
+
+from functools import partial
+from typing import Any
+
+import click
+
+from .. import regional
+from ..model._errors import InputError, first_few
+from ..output._netcdf import write_netcdf
+from ._app import (
+    check_output,
+    elevation_unit_option,
+    given,
+    long_running,
+    main,
+    options,
+    output_option,
+    region_option,
+    save_picture,
+    table_options,
+)
+
+_common = options(
+    click.argument("table"),
+    region_option(required=True),
+    output_option("NetCDF file to write."),
+    table_options,
+    elevation_unit_option,
+)
+
+
+def _number_or_name(_: Any, __: Any, text: str | None) -> float | str | None:
+    try:
+        return text and float(text)
+    except ValueError:
+        return text
+
+
+@main.command("grid-moho")
+@_common
+@click.option("--spacing", type=float, metavar="DEG", required=True)
+@click.option(
+    "--prior",
+    callback=_number_or_name,
+    metavar="MODEL|KM",
+    help="The Moho far from data; 42 by default.",
+)
+@click.option("--measure", type=click.Choice(["depth", "thickness"]), help="What the table holds.")
+@click.option("--uncertainty", type=float, metavar="KM", help="One sigma for all rows.")
+@click.option(
+    "--smoothness", callback=_number_or_name, help="cross-validation, paper, or a length in km."
+)
+@click.option(
+    "--migration", type=click.Choice(["off-line", "full"]), help="Needs an azimuth column."
+)
+@click.option("--gradients", is_flag=True, help="Add the layers of Sandoval et al. (2003).")
+@click.option("--lower-crust-top", type=float, metavar="KM", help="With --gradients.")
+@click.option("--mean-vp", type=float, metavar="KM/S", help="With --gradients.")
+def grid_moho(
+    table: str, region: dict[str, float], output: str, gradients: bool, **flags: Any
+) -> None:
+    """Grid measured Moho depths.
+
+    With a model as --prior, the file is that model stretched to the new Moho. With --gradients
+    it is a model of velocity gradients. Otherwise it holds the Moho alone.
+    """
+    check_output(output, table, flags["prior"])
+    layers = given(lower_crust_top=flags.pop("lower_crust_top"), mean_vp=flags.pop("mean_vp"))
+    if layers and not gradients:
+        raise InputError("--lower-crust-top and --mean-vp go with --gradients.")
+    result = regional.grid_moho(table, **region, **given(**flags))  # type: ignore[arg-type]
+    if gradients:
+        result = regional.layered_model(result, **layers)
+    elif isinstance(flags["prior"], str):
+        result = regional.layered_model(result, prior=flags["prior"])
+    write_netcdf(result, output)
+    click.echo(
+        "Rows: {rows_used:,} used, {rows_outliers:,} outliers, {rows_outside:,} outside the "
+        "region, {rows_without_value:,} without a value\nRMS misfit {rms_misfit_km:.2f} km; "
+        "correlation length {correlation_length_km:.0f} km; "
+        "sigmas: {uncertainty}".format(**result.attrs)
+    )
+    outliers = result.isel(observation=result["outlier"].to_numpy())
+    rows = zip(
+        *(outliers[name].to_numpy() for name in ("observed_line", "observed_moho", "misfit")),
+        strict=True,
+    )
+    listed = [
+        f"Outlier at line {line}: {depth:.1f} km, {misfit:+.1f} from the fit"
+        for line, depth, misfit in rows
+    ]
+    if listed:
+        click.echo(first_few(listed, "\n", most=20))
+    click.echo(f"Wrote {output}")
+
+
+@main.command("invert-picks")
+@_common
+@click.option("--stations", metavar="FILE", help="Station positions, for picks that lack them.")
+@click.option("--spacing", type=float, metavar="DEG", help="1 by default.")
+@click.option("--prior", metavar="MODEL", help="For the sediment thickness; crust2.0 by default.")
+@click.option("--bounds", type=click.Choice(["wide", "paper", "prior"]), help="wide by default.")
+@click.option("--trials", type=int, help="100000 by default.")
+@click.option(
+    "--refine/--no-refine", default=None, help="Local search from the best; on by default."
+)
+@click.option(
+    "--smoothing", type=float, metavar="DEG", help="Gaussian half-length; the paper's is 1.6."
+)
+@click.option("--seed", type=int, help="0 by default.")
+@click.option("--plot", "picture", metavar="FILE.png", help="Draw the fit at --lat and --lon.")
+@click.option("--lat", type=float)
+@click.option("--lon", type=float)
+@long_running
+def invert_picks(
+    table: str, region: dict[str, float], output: str, picture: str | None, **flags: Any
+) -> None:
+    """Invert Pg and Pn first arrivals, from a table or a catalogue, for a crustal model."""
+    for path in (output, picture):
+        check_output(path, table, flags["prior"], flags["stations"])
+    place = given(lat=flags.pop("lat"), lon=flags.pop("lon"))
+    if len(place) != (2 if picture else 0):
+        raise InputError("--plot, --lat and --lon go together.")
+    model = regional.invert_first_arrivals(table, **region, **given(**flags))  # type: ignore[arg-type]
+    model.crust.to_netcdf(output)
+    enough, sparse, too_few = (int((model["status"] == flag).sum()) for flag in range(3))
+    click.echo("Picks: {picks_usable:,} usable. Not used: {picks_rejected}".format(**model.attrs))
+    click.echo(f"Cells: {enough:,} fitted, {sparse:,} fitted on few picks, {too_few:,} left empty")
+    click.echo(f"Median RMS {float(model['rms'].median()):.2f} s\nWrote {output}")
+    if picture:
+        reading = {
+            name: flags[name] for name in ("stations", "columns", "encoding", "elevation_unit")
+        }
+        save_picture(partial(regional.plot_fit, model, table, **place, **reading), picture)

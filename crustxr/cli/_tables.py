@@ -1,0 +1,110 @@
+"""Commands that add columns to a user's table."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import click
+import numpy as np
+import xarray as xr
+
+from ..accessor import correct as correct_rays
+from ..ingest._obspy_files import stations_or_table
+from ..model._errors import first_few, warn
+from ..model._grid import Grid
+from ..model._sphere import Array
+from ._app import (
+    check_output,
+    elevation_unit_option,
+    emit_csv,
+    given,
+    long_running,
+    main,
+    output_option,
+    say,
+    table_options,
+    with_model,
+)
+from ._quantities import HELP, Request, quantity_options
+
+_CSV_OUTPUT = output_option("CSV file to write; standard output without it.", False)
+
+
+def _columns(name: str, values: xr.DataArray) -> Iterator[tuple[str, Array]]:
+    """A column for each layer, depth or period, named after it."""
+    others = [dim for dim in values.dims if dim != "point"]
+    for index in np.ndindex(*(values.sizes[dim] for dim in others)):
+        column = values.isel(dict(zip(others, index, strict=True)))
+        labels = [column["layer_name" if dim == "layer" else dim] for dim in others]
+        words = [f"{v.item():g}" if v.dtype.kind == "f" else str(v.item()) for v in labels]
+        yield "_".join([name, *words]), column.to_numpy()
+
+
+@main.command(epilog=HELP)
+@with_model()
+@click.argument("table")
+@click.option(
+    "-q", "--quantity", "quantities", multiple=True, help="May be repeated; moho by default."
+)
+@_CSV_OUTPUT
+@table_options
+@quantity_options
+@long_running
+def sample(
+    model: xr.Dataset,
+    table: str,
+    quantities: tuple[str, ...],
+    output: str | None,
+    columns: str | None,
+    encoding: str | None,
+    **flags: Any,
+) -> None:
+    """Append the model's values to a table of positions."""
+    check_output(output, table)
+    request, rows = (
+        Request(quantities or ["moho"], flags),
+        stations_or_table(table, columns, encoding),
+    )
+    lat, lon = rows.coordinate("lat"), rows.coordinate("lon")
+    outside = rows.lines[~Grid.of(model).locate(lat, lon)[1]]
+    if outside.size:
+        warn(f"{table}: {outside.size:,} row(s) lie outside the model: line {first_few(outside)}.")
+    points = model.crust.sample(lat=lat, lon=lon, **given(method=request.sampling))
+    import dask
+
+    computed = dask.compute(*(request.evaluate(points, name) for name in request.names))
+    results: dict[str, Array] = {}
+    for name, values in zip(request.names, computed, strict=True):
+        results.update(_columns(name, values))
+        if "against" in values.attrs:
+            say(f"{name}: {values.attrs['long_name']}")
+    emit_csv(rows.with_results(results), output)
+
+
+@main.command()
+@with_model()
+@click.argument("table")
+@_CSV_OUTPUT
+@table_options
+@elevation_unit_option
+@click.option(
+    "--method", type=click.Choice(["column", "wavefront"]), help="1-D (the default) or 3-D."
+)
+@click.option("--reference", help="iasp91 (the default), ak135, prem, or a .nd or .tvel file.")
+@click.option("--mantle", help="reference (the default), or model for its own Pn and Sn.")
+@click.option("--phase", help="For all rows, if the table has no such column.")
+@click.option("--ray-parameter", type=float, help="For all rows, s/degree.")
+@click.option("--back-azimuth", type=float, help="For all rows, degrees.")
+@click.option("--event-lat", type=float, help="For all rows.")
+@click.option("--event-lon", type=float, help="For all rows.")
+@click.option("--event-depth", type=float, help="For all rows, km.")
+@click.option("--spacing-km", type=float, help="Of the wave-front grid; 2 by default.")
+@click.option("--memory-limit-gb", type=float, help="For one wave front; 2 by default.")
+@long_running
+def correct(model: xr.Dataset, table: str, output: str | None, **flags: Any) -> None:
+    """Append crustal corrections to a table of rays, or to a station file.
+
+    Positive means later than the reference: subtract correction_s from the observed time.
+    """
+    check_output(output, table)
+    emit_csv(correct_rays(model, table, **given(**flags)), output)
+    say("Positive means later than the reference: subtract correction_s from the observed time.")

@@ -1,0 +1,1 @@
+"""Geometry, averages, isostasy, statistics and harmonics. Private: use the accessor."""

@@ -1,0 +1,205 @@
+"""Models beside each other (Sun et al. 2012, section 3.4), and beside measurements."""
+
+from collections.abc import Callable, Mapping
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..ingest._grid_files import as_map, open_model_or_map
+from ..ingest._tables import Table, TableLike, as_table
+from ..model._errors import InputError, choice, positive
+from ..model._grid import Grid, area_weights, check_box
+from ..model._schema import crustal, labelled
+from ..model._sphere import Array, wrap_longitude
+from ..select._regrid import onto_grid
+from ..select._sample import sample
+from . import _geometry as geometry
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MEASURES = ("depth", "thickness")
+Source = xr.Dataset | xr.DataArray
+
+
+class Comparison:
+    """What `crustxr.compare` returns.
+
+    `maps` is a Dataset on the common grid: `value` and `departure` for each model, and their
+    `mean` and `spread`. It is lazy if the models are.
+    """
+
+    def __init__(self, maps: xr.Dataset, sources: Mapping[str, Source], quantity: str) -> None:
+        self.maps = maps
+        self._sources, self._quantity = sources, quantity
+
+    def pairs(self) -> pd.DataFrame:
+        """Area-weighted bias (first minus second), RMS difference and correlation."""
+        values = self.maps["value"].compute()
+        known = values.notnull().all("model").to_numpy()
+        if not known.any():
+            raise InputError("No cell of the overlap has a value in every model.")
+        area = np.broadcast_to(area_weights(values).to_numpy()[:, None], known.shape)[known]
+        maps = dict(zip(self._sources, values.to_numpy()[:, known], strict=True))
+        rows = {(a, b): _agreement(maps[a], maps[b], area) for a, b in combinations(maps, 2)}
+        index = pd.MultiIndex.from_tuples(rows, names=["first", "second"])
+        return pd.DataFrame(list(rows.values()), index, ["bias", "rms", "correlation"])
+
+    def score(self, table: TableLike, *, measure: str) -> pd.DataFrame:
+        """Measured minus each model's own cell: bias, RMS, correlation, and rows used or not.
+
+        `measure` says what the table holds: "depth" below sea level, or crustal "thickness".
+        """
+        measure = choice("measure", measure, MEASURES)
+        measured = as_table(table)
+        observed = measured_moho(measured)
+        wanted = {"depth": "moho", "thickness": "thickness"}[measure]
+        rows = {}
+        for name, source in self._sources.items():
+            if isinstance(source, xr.Dataset):
+                grid = (
+                    geometry.moho(source)
+                    if wanted == "moho"
+                    else geometry.thickness(source, "crust")
+                )
+            elif self._quantity == wanted:
+                grid = source
+            else:
+                raise InputError(f"{name} is a bare map of {self._quantity}, not of {wanted}.")
+            position = measured.coordinate("lat"), measured.coordinate("lon")
+            predicted = sample(grid.to_dataset(name="z"), *position, "cell")["z"].to_numpy()
+            used = ~np.isnan(observed - predicted)
+            scores = _agreement(observed[used], predicted[used], np.ones(used.sum()))
+            rows[name] = [*scores, used.sum(), (~used).sum()]
+        columns = ["bias", "rms", "correlation", "rows_used", "rows_unused"]
+        return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("model")
+
+    def plot(self) -> "Figure":
+        """Maps of the mean, the spread and each model's departure from the mean."""
+        from ..output._plots import plot_panels
+
+        maps = self.maps.compute()
+        limit = float(abs(maps["departure"]).max()) or 1.0
+        scale = {"vmin": -limit, "vmax": limit}
+        panels = [(maps["mean"], {}), (maps["spread"], {})]
+        return plot_panels(panels + [(departure, scale) for departure in maps["departure"]])
+
+    def __repr__(self) -> str:
+        return (
+            f"<crustxr comparison of {self._quantity} in {', '.join(self._sources)}: "
+            f"{Grid.of(self.maps)}; see .maps, .pairs(), .score() and .plot()>"
+        )
+
+
+def measured_moho(table: Table) -> Array:
+    """The table's Moho depths or thicknesses in km; NaN where a row has none."""
+    values = table.kilometres("moho")
+    table.refuse((values <= 0) | (values > 150), "the Moho must be 0 to 150 km, positive down")
+    return values
+
+
+def _agreement(first: Array, second: Array, weights: Array) -> list[float]:
+    if not first.size:
+        return [np.nan] * 3
+    weights = weights / weights.sum()
+    a, b = first - weights @ first, second - weights @ second
+    spread = np.sqrt((weights @ a**2) * (weights @ b**2))
+    correlation = weights @ (a * b) / spread if np.ptp(first) and np.ptp(second) else np.nan
+    return [weights @ (first - second), np.sqrt(weights @ (first - second) ** 2), correlation]
+
+
+def _common_grid(grids: list[Grid], spacing: float | None) -> Grid:
+    """Whole cells of the coarsest grid, or of `spacing`, inside all the grids."""
+    south, north = max(-90, *(g.south for g in grids)), min(90, *(g.north for g in grids))
+    west, east = -180.0, 180.0
+    for count, grid in enumerate(g for g in grids if not g.wraps):
+        start = wrap_longitude(grid.west, (west + east - grid.east + grid.west) / 2 - 180)
+        end = start + grid.east - grid.west
+        west, east = (max(west, start), min(east, end)) if count else (start, end)
+    coarsest = max(grids, key=lambda grid: grid.dlat * grid.dlon)
+    size = spacing or max(coarsest.dlat, coarsest.dlon)
+    origin = (-90, -180) if spacing or coarsest.wraps else (coarsest.south, coarsest.west)
+
+    def inward(low: float, high: float, zero: float) -> tuple[float, float]:
+        first, last = np.ceil((low - zero) / size - 1e-6), np.floor((high - zero) / size + 1e-6)
+        if last <= first:
+            listed = "; ".join(map(str, grids))
+            raise InputError(f"The models share no whole cell of {size:g} degrees: {listed}.")
+        return round(zero + first * size, 9), round(zero + last * size, 9)
+
+    box = check_box(*inward(west, east, origin[1]), *inward(south, north, origin[0]))
+    return Grid.covering(box, size)
+
+
+def _source(name: str, given: Any, quantity: str) -> Source:
+    if not isinstance(given, xr.Dataset | xr.DataArray):
+        given = open_model_or_map(given, quantity)
+    if isinstance(given, xr.Dataset) and "top" in given:
+        return crustal(given)
+    values = as_map(given, quantity, name)
+    if values.attrs.get("units") in ("m", "metres", "meters"):
+        values = (values / 1000).assign_attrs(values.attrs, units="km")
+    if quantity == "moho" and not values.chunks and values.notnull().any():
+        typical = float(values.median())
+        if not 0 < typical < 150:
+            raise InputError(
+                f"{name} has a median of {typical:g}, which is no Moho depth in km, positive "
+                "down. Change its sign or units."
+            )
+    return values
+
+
+def _evaluate(model: xr.Dataset, quantity: str | Callable[..., xr.DataArray]) -> xr.DataArray:
+    try:
+        values = getattr(model.crust, quantity)() if isinstance(quantity, str) else quantity(model)
+    except (AttributeError, TypeError) as error:
+        if not isinstance(quantity, str):
+            raise
+        raise InputError(
+            f"{quantity!r} is not a quantity that needs no arguments. Give one such as 'moho', "
+            "or a function: lambda ds: ds.crust.thickness('sediments')."
+        ) from error
+    if not isinstance(values, xr.DataArray):
+        raise InputError(f"{quantity!r} does not give a map.")
+    return values
+
+
+def compare(
+    models: Mapping[str, Any],
+    wanted: str | Callable[[xr.Dataset], xr.DataArray],
+    spacing: float | None,
+) -> Comparison:
+    quantity = wanted if isinstance(wanted, str) else getattr(wanted, "__name__", "quantity")
+    if not isinstance(models, Mapping) or not models:
+        raise InputError("Give the models as a dictionary: {name: model or map, ...}.")
+    sources = {str(name): _source(name, given, quantity) for name, given in models.items()}
+    maps = {n: _evaluate(s, wanted) if isinstance(s, xr.Dataset) else s for n, s in sources.items()}
+    for name, values in maps.items():
+        if values.ndim != 2 or values.dtype.kind not in "fb":
+            raise InputError(f"{quantity} of {name} is not one map of numbers: {values.dims}.")
+    units = {values.attrs["units"] for values in maps.values() if "units" in values.attrs}
+    if len(units) > 1:
+        raise InputError(f"The maps differ in units: {', '.join(sorted(units))}.")
+    unit = units.pop() if units else "km" if quantity in ("moho", "thickness") else "1"
+
+    target = _common_grid(
+        [Grid.of(values) for values in maps.values()], spacing and positive("spacing", spacing)
+    )
+    bare = [v.astype(float).reset_coords(drop=True).to_dataset(name="z") for v in maps.values()]
+    moved = [onto_grid(data, target, "area")["z"].variable for data in bare]
+    result = xr.Dataset(coords=target.coords()).assign_coords(model=list(maps))
+    result["value"] = xr.Variable.concat(moved, "model")
+    value = result["value"]
+    mean = value.mean("model", skipna=False)
+    what = next((v.attrs["long_name"] for v in maps.values() if "long_name" in v.attrs), quantity)
+    for name, array, long_name in (
+        ("value", value, what),
+        ("mean", mean, f"mean {what}"),
+        ("spread", value.std("model", skipna=False), "standard deviation among the models"),
+        ("departure", value - mean, "departure from the mean"),
+    ):
+        result[name] = labelled(array, name, unit, long_name)
+    return Comparison(result, sources, quantity)

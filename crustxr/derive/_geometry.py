@@ -1,0 +1,66 @@
+"""Boundaries and thicknesses."""
+
+import xarray as xr
+
+from ..model._errors import InputError
+from ..model._layers import (
+    Layers,
+    describe_layers,
+    first_of_kind,
+    kinds_of,
+    layer_positions,
+    thicknesses,
+)
+from ..model._schema import labelled
+
+
+def _top_of(model: xr.Dataset, kind: str) -> xr.DataArray:
+    return model["top"].isel(layer=first_of_kind(kinds_of(model), kind), drop=True)
+
+
+def moho(model: xr.Dataset) -> xr.DataArray:
+    depth = _top_of(model, "mantle")
+    return labelled(depth.copy(data=-depth.data), "moho", "km", "Moho depth below sea level")
+
+
+def surface(model: xr.Dataset) -> xr.DataArray:
+    return labelled(_top_of(model, "ice").copy(), "surface", "km", "elevation of the solid surface")
+
+
+def bedrock(model: xr.Dataset) -> xr.DataArray:
+    return labelled(_top_of(model, "sediments").copy(), "bedrock", "km", "elevation of the bedrock")
+
+
+def basement(model: xr.Dataset) -> xr.DataArray:
+    top = _top_of(model, "crystalline").copy()
+    return labelled(top, "basement", "km", "elevation of the crystalline basement")
+
+
+def layer_thickness(model: xr.Dataset) -> xr.DataArray:
+    return labelled(thicknesses(model), "layer_thickness", "km", "layer thickness")
+
+
+def chosen_thicknesses(model: xr.Dataset, layers: Layers) -> xr.DataArray:
+    """Thickness of each layer above the mantle, zero for those not chosen."""
+    chosen = layer_positions(model, layers)
+    if model.sizes["layer"] - 1 in chosen:
+        raise InputError("The mantle has no bottom, so no thickness or mean. See pn() and sn().")
+    weights = [float(i in chosen) for i in range(model.sizes["layer"] - 1)]
+    return thicknesses(model) * xr.Variable("layer", weights)
+
+
+def layer_sum(values: xr.DataArray) -> xr.DataArray:
+    """Sum that keeps NaN, so that a gap in a model never reads as zero."""
+    return values.sum("layer", skipna=False)
+
+
+def weighted_sum(thickness: xr.DataArray, values: xr.DataArray) -> xr.DataArray:
+    """Σ hᵢ·valueᵢ, leaving out whatever an absent layer holds."""
+    return layer_sum(
+        thickness * values.variable.isel(layer=slice(None, -1)).where(thickness.variable != 0, 0)
+    )
+
+
+def thickness(model: xr.Dataset, layers: Layers) -> xr.DataArray:
+    total = layer_sum(chosen_thicknesses(model, layers))
+    return labelled(total, "thickness", "km", f"thickness of {describe_layers(layers)}")

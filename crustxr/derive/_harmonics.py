@@ -1,0 +1,124 @@
+"""Spherical harmonics of a global map: real, 4π-normalised, no Condon-Shortley phase."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..model._errors import InputError, choice, import_extra
+from ..model._grid import Grid, ascending
+from ..model._schema import labelled
+from ..model._sphere import Array
+
+_FIRST_ROLLOFF_DEGREE = 6
+
+
+def _highest_degree(grid: Grid) -> int:
+    return min(grid.nlat - 1, (grid.nlon - 1) // 2)
+
+
+def _geometry(grid: Grid) -> dict[str, Any]:
+    # Rings at cell centres are the nodes of Fejér's first rule, and phi0 is the first centre.
+    return {"spin": 0, "geometry": "F1", "phi0": float(np.radians(grid.lon[0])) % (2 * np.pi)}
+
+
+def _analyse(grid: Grid, lmax: int, values: Array) -> Array:
+    """ducc0's complex coefficients up to lmax, order by order."""
+    if not np.isfinite(values).all():
+        raise InputError("The map has NaN, which no harmonic can fit. Use .fillna() first.")
+    # Analysing in full keeps the degrees above lmax from leaking into those below.
+    highest = _highest_degree(grid)
+    north_first = np.ascontiguousarray(values[None, ::-1], dtype=float)
+    sht = import_extra("ducc0", "harmonics").sht
+    packed = sht.analysis_2d(map=north_first, lmax=highest, **_geometry(grid))[0]
+    return packed[np.triu_indices(highest + 1)[1] <= lmax]
+
+
+def _real_coefficients(grid: Grid, lmax: int, values: Array) -> Array:
+    order, degree = np.triu_indices(lmax + 1)
+    scale = np.where(order == 0, 1, np.sqrt(2) * (-1.0) ** order) / np.sqrt(4 * np.pi)
+    packed = _analyse(grid, lmax, values) * scale
+    result = np.zeros((2, lmax + 1, lmax + 1))
+    result[:, degree, order] = packed.real, np.where(order == 0, 0, -packed.imag)
+    return result
+
+
+def _low_pass(grid: Grid, lmax: int, values: Array) -> Array:
+    sht = import_extra("ducc0", "harmonics").sht
+    size = {"ntheta": grid.nlat, "nphi": grid.nlon}
+    packed = _analyse(grid, lmax, values)[None]
+    return sht.synthesis_2d(alm=packed, lmax=lmax, **size, **_geometry(grid))[0, ::-1]
+
+
+def _transform(
+    function: Callable[..., Array], values: xr.DataArray, lmax: int, sizes: dict[str, int] | None
+) -> xr.DataArray:
+    import_extra("ducc0", "harmonics")
+    grid = Grid.of(values)
+    if not grid.is_global:
+        raise InputError(f"Spherical harmonics need a global grid of cells; this one is {grid}.")
+    if not isinstance(lmax, int | np.integer) or not 0 <= lmax <= _highest_degree(grid):
+        raise InputError(
+            f"lmax must be a whole degree from 0 to {_highest_degree(grid)} on this grid "
+            f"({grid}); got {lmax!r}."
+        )
+    return xr.apply_ufunc(
+        partial(function, grid, int(lmax)),
+        ascending(values).drop_vars("crs" if sizes else [], errors="ignore"),
+        input_core_dims=[["lat", "lon"]],
+        output_core_dims=[list(sizes or ["lat", "lon"])],
+        vectorize=True,
+        dask="parallelized",
+        output_dtypes=[float],
+        dask_gufunc_kwargs={"output_sizes": sizes or {}, "allow_rechunk": True},
+        keep_attrs=True,
+    )
+
+
+def _describe(values: xr.DataArray) -> tuple[str, str]:
+    return values.attrs.get("units", "1"), values.attrs.get("long_name", values.name or "the map")
+
+
+def harmonics(values: xr.DataArray, lmax: int) -> xr.DataArray:
+    count = lmax + 1 if isinstance(lmax, int | np.integer) else 0
+    result = _transform(
+        _real_coefficients, values, lmax, {"part": 2, "degree": count, "order": count}
+    )
+    coords = {n: (n, np.arange(count), {"long_name": f"harmonic {n}"}) for n in ("degree", "order")}
+    units, name = _describe(values)
+    return labelled(
+        result.assign_coords(part=["cos", "sin"], **coords),
+        "harmonics",
+        units,
+        f"harmonic coefficients of {name}",
+        normalisation="4pi, real, without the Condon-Shortley phase",
+    )
+
+
+def spectrum(values: xr.DataArray, lmax: int, kind: str) -> xr.DataArray:
+    kind = choice("kind", kind, ("power", "amplitude"))
+    power = (harmonics(values, lmax) ** 2).sum(["part", "order"], skipna=False)
+    units, name = _describe(values)
+    if kind == "power":
+        squared = "1" if units == "1" else f"{units}2" if units.isalpha() else f"({units})2"
+        return labelled(power, "power", squared, f"power of {name}", normalisation="4pi")
+    amplitude = (power / (2 * power["degree"].variable + 1)) ** 0.5
+    if lmax > _FIRST_ROLLOFF_DEGREE:
+        fitted = amplitude.isel(degree=slice(_FIRST_ROLLOFF_DEGREE, None))
+        x = np.log(fitted["degree"].variable)
+        x = x - x.mean()
+        slope = (np.log(fitted.variable.where(fitted > 0)) * x).sum("degree", skipna=False) / (
+            x * x
+        ).sum()
+        slope.attrs = {"long_name": "exponent a of amplitude ~ degree**a, above degree 5"}
+        amplitude = amplitude.assign_coords(rolloff=slope)
+    note = "sqrt(4pi power / (2 degree + 1)): flat for a spike"
+    return labelled(amplitude, "amplitude", units, f"amplitude of {name}", normalisation=note)
+
+
+def truncate(values: xr.DataArray, lmax: int) -> xr.DataArray:
+    units, name = _describe(values)
+    result = _transform(_low_pass, values, lmax, None)
+    return labelled(result, str(values.name or "truncated"), units, f"{name}, to degree {lmax}")

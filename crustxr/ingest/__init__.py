@@ -1,0 +1,1 @@
+"""Recipes, sources, the cache and readers. Private: use the accessor."""

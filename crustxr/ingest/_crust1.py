@@ -1,0 +1,49 @@
+"""CRUST1.0's format: one file a field, one line a cell, from the north-west corner."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..model._checks import Fault
+from ..model._crust_types import TypeMap
+from ..model._grid import Grid
+from ..model._sphere import Array
+from ._raw import RawModel
+from ._recipe import Recipe
+from ._text import TextFile
+
+
+def read(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
+    grid, layers = recipe.cells, len(recipe.layers)
+    fields = {}
+    for name, file in files.items():
+        values = file.matrix(grid.nlat * grid.nlon, layers).reshape(*grid.shape, layers)
+        fields[name] = np.ascontiguousarray(values[::-1].transpose(2, 0, 1))
+
+    def place_of(fault: Fault) -> str:
+        row, column = fault.cell
+        file = files[fault.field]
+        return f"{file.name}, line {file.lines[(grid.nlat - 1 - row) * grid.nlon + column][0]}"
+
+    return RawModel(grid, fields, place_of)
+
+
+def read_types(file: TextFile, grid: Grid, descriptions: Mapping[str, str]) -> TypeMap:
+    rows = [(number, line.split()) for number, line in file.lines]
+    index = code_positions(file, rows, grid, list(descriptions))
+    return TypeMap(index, list(descriptions), list(descriptions.values()))
+
+
+def code_positions(
+    file: TextFile, rows: Sequence[tuple[int, list[str]]], grid: Grid, codes: Sequence[str]
+) -> Array:
+    """A map of type codes, north first, as positions in `codes`, south first."""
+    positions = {code: i for i, code in enumerate(codes)}
+    for number, words in rows:
+        if len(words) != grid.nlon:
+            raise file.error(number, f"expected {grid.nlon} type codes, found {len(words)}.")
+        for word in words:
+            if word not in positions:
+                raise file.error(number, f"unknown type code {word!r}.")
+    file.check_length(len(rows), grid.nlat)
+    return np.array([[positions[word] for word in words] for _, words in reversed(rows)])

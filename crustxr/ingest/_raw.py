@@ -1,0 +1,19 @@
+"""What every reader returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..model._checks import Fault
+from ..model._crust_types import TypeMap
+from ..model._grid import Grid
+from ..model._sphere import Array
+
+
+@dataclass(frozen=True)
+class RawModel:
+    """Unchecked (layer, lat, lon) arrays, south first, and the way back to their text."""
+
+    grid: Grid
+    fields: dict[str, Array]
+    place_of: Callable[[Fault], str]
+    types: TypeMap | None = None

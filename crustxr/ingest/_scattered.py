@@ -1,0 +1,72 @@
+"""Placing rows of longitude and latitude on the regular grid that they came from."""
+
+import numpy as np
+
+from ..model._errors import InputError, first_few
+from ..model._grid import Grid
+from ..model._sphere import Array, wrap_longitude
+from ._tables import Table
+
+
+def _unwrapped(lon: Array) -> Array:
+    """Longitudes that run on from the western end, which follows the widest gap."""
+    lon = np.round(wrap_longitude(lon), 8)
+    distinct = np.unique(lon)
+    gaps = np.diff(distinct, prepend=distinct[-1] - 360)
+    west = distinct[gaps.argmax()] if gaps.max() > 1.02 * gaps[0] else distinct[0]
+    return wrap_longitude(lon, west)
+
+
+def _axis(
+    table: Table, name: str, values: Array, spacing: float | None
+) -> tuple[float, float, Array]:
+    """First edge, cell size and each row's cell along one axis."""
+    distinct = np.unique(np.round(values, 8))
+    if distinct.size < 2 and spacing is None:
+        raise InputError(f"{table.name} has one {name} only, so its spacing must be stated.")
+    steps = np.diff(distinct)
+    step = spacing or float(np.sort(steps)[(steps.size - 1) // 2])
+    uneven = np.abs(steps / step - np.rint(steps / step).clip(1)) > 0.02
+    if uneven.any():
+        before, after = distinct[uneven.argmax() :][:2]
+        line = table.lines[np.abs(values - after).argmin()]
+        raise InputError(
+            f"{table.name}, line {line}: uneven spacing; {name} goes from {before:g} to "
+            f"{after:g}, but the step is {step:g}."
+        )
+    if spacing is None:
+        step = round(float(steps.sum() / np.rint(steps / step).sum()), 12)
+    return (
+        round(distinct[0] - step / 2, 9),
+        step,
+        np.rint((values - distinct[0]) / step).astype(int),
+    )
+
+
+def grid_of_rows(table: Table, spacing: float | None = None) -> tuple[Grid, Array]:
+    """The grid whose cell centres the rows are, and the row for each of its cells."""
+    lat, lon = table.coordinate("lat"), _unwrapped(table.coordinate("lon"))
+    south, dlat, row = _axis(table, "latitude", lat, spacing)
+    west, dlon, column = _axis(table, "longitude", lon, spacing)
+    grid = Grid(south, west, dlat, dlon, int(row.max()) + 1, int(column.max()) + 1)
+    cells = row * grid.nlon + column
+    order = np.argsort(cells, kind="stable")
+    twins = np.flatnonzero(np.diff(cells[order]) == 0)
+    if twins.size:
+        first, second = order[twins[0] :][:2]
+        raise InputError(
+            f"{table.name}, line {table.lines[second]}: duplicate of line {table.lines[first]}, "
+            f"the cell at lat {lat[first]:g}, lon {wrap_longitude(lon[first]):g} "
+            f"({twins.size:,} in all)."
+        )
+    missing = grid.nlat * grid.nlon - cells.size
+    if missing:
+        absent = np.setdiff1d(np.arange(cells.size + min(missing, 4)), cells)[:4]
+        places = [
+            f"lat {grid.lat[i // grid.nlon]:g}, lon {wrap_longitude(grid.lon[i % grid.nlon]):g}"
+            for i in absent
+        ]
+        raise InputError(
+            f"{table.name}: {missing:,} missing cell(s), first {first_few(places, '; ')}."
+        )
+    return grid, order.reshape(grid.shape)

@@ -1,0 +1,99 @@
+"""Lining up a user's numbers with a model's columns."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ._errors import InputError
+
+CELLS_PER_CHUNK = 200_000
+
+
+def column_dims(model: xr.Dataset) -> list[str]:
+    return [str(dim) for dim in model["top"].dims if dim != "layer"]
+
+
+def along_axis(keyword: str, values: Any, attrs: dict[str, str]) -> xr.DataArray:
+    """A number, or a list of numbers on a new dimension named after the keyword."""
+    if isinstance(values, xr.DataArray):
+        return values.astype(float).assign_attrs(attrs)
+    numbers = _numbers(keyword, values)
+    if numbers.ndim > 1 or numbers.size == 0:
+        raise InputError(f"{keyword} must be a number, a list of numbers or a DataArray.")
+    variable = xr.Variable((keyword,) * numbers.ndim, numbers, attrs)
+    return xr.DataArray(variable, coords={keyword: variable})
+
+
+def per_column(
+    model: xr.Dataset, keyword: str, values: Any, new_axis: dict[str, str] | None = None
+) -> xr.DataArray:
+    """`values` ready to broadcast against the model.
+
+    A plain array of the model's shape gives one value a column. Any other list becomes a new
+    dimension with the attributes `new_axis`, if that is given.
+    """
+    if isinstance(values, xr.DataArray):
+        return aligned(model, keyword, values)
+    numbers, dims = _numbers(keyword, values), column_dims(model)
+    shape = tuple(model.sizes[dim] for dim in dims)
+    if numbers.ndim == 0:
+        return xr.DataArray(numbers)
+    if numbers.shape == shape:
+        return xr.DataArray(numbers, dims=dims)
+    if new_axis is None:
+        raise InputError(f"{keyword} has shape {numbers.shape}, but the model's is {shape}.")
+    return along_axis(keyword, numbers, new_axis)
+
+
+def aligned(model: xr.Dataset, keyword: str, values: xr.DataArray) -> xr.DataArray:
+    """`values` at the model's labels. xarray's own alignment would drop cells in silence."""
+    values = values.reset_coords(drop=True)
+    for dim in map(str, values.dims):
+        if dim not in model.dims:
+            if dim in ("lat", "lon"):
+                raise InputError(f"{keyword} is a grid and the model is not. Sample it first.")
+        elif dim in values.indexes and dim in model.indexes:
+            if not values.indexes[dim].equals(model.indexes[dim]):
+                try:
+                    values = values.sel({dim: model[dim].to_numpy()})
+                except KeyError:
+                    raise InputError(f"{keyword} lacks some of the model's {dim} values.") from None
+            values = values.drop_vars(dim)
+        elif values.sizes[dim] != model.sizes[dim]:
+            raise InputError(f"{keyword} and the model differ in length along {dim}.")
+    return values
+
+
+def map_columns(
+    kernel: Callable[..., Any],
+    model: xr.Dataset,
+    fields: Sequence[str],
+    *others: xr.DataArray,
+    outputs: int = 1,
+) -> Any:
+    """Apply a NumPy function, lazily, to fields with layers last and to per-column values."""
+    results = xr.apply_ufunc(
+        kernel,
+        *(model[name] for name in fields),
+        *others,
+        input_core_dims=[["layer"]] * len(fields) + [[]] * len(others),
+        output_core_dims=[[]] * outputs,
+        dask="parallelized",
+        output_dtypes=[float] * outputs,
+        keep_attrs="override",
+    )
+    dims = column_dims(model)
+    if outputs == 1:
+        return results.transpose(..., *dims)
+    return [result.transpose(..., *dims) for result in results]
+
+
+def _numbers(keyword: str, values: Any) -> Any:
+    try:
+        if values is None:
+            raise TypeError
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{keyword} must be numeric; got {values!r}.") from None

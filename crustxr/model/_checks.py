@@ -1,0 +1,92 @@
+"""Checks of a model's numbers."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ._errors import InputError
+from ._grid import Grid, is_gridded
+from ._schema import FIELDS, PROPERTIES
+
+# Wide enough for any Earth model, narrow enough to catch metres and kg/m3.
+_HIGHEST_TOP, _LOWEST_TOP = 12.0, -300.0
+_LARGEST = {"vp": 15.0, "vs": 10.0, "rho": 6.0}
+
+
+@dataclass(frozen=True)
+class Fault:
+    """The first value that breaks a rule."""
+
+    field: str
+    layer: int
+    cell: tuple[int, ...]
+    cause: str
+
+
+def _rules(
+    fields: Mapping[str, Any], layer: int, kind: str, upper_name: str
+) -> Iterator[tuple[str, Any, str]]:
+    """Field, mask of bad cells and cause, for each rule that one layer must keep."""
+    top = fields["top"]
+    vp, vs = fields["vp"][layer], fields["vs"][layer]
+    # A column of NaN is a gap in a regional model; one with some NaN is a fault.
+    known = top[-1] == top[-1]
+    yield "top", (top[layer] == top[layer]) != known, "top is missing for some layers only"
+    yield (
+        "top",
+        (top[layer] > _HIGHEST_TOP) | (top[layer] < _LOWEST_TOP),
+        f"top is outside {_LOWEST_TOP:g} to {_HIGHEST_TOP:g} km. Check the units and the sign",
+    )
+    if layer:
+        cause = f"its top lies above the top of {upper_name}, the layer over it"
+        yield "top", top[layer] > top[layer - 1], cause
+    present = known if kind == "mantle" else top[layer] > top[layer + 1]
+    for name in PROPERTIES:
+        values = fields[name][layer]
+        if name == "vs" and kind == "water":
+            yield name, present & (values != 0), "vs of water must be 0. Are vp and vs exchanged?"
+        else:
+            hint = " Are vp and vs exchanged?" if name == "vp" else ""
+            cause = f"{name} is zero, negative or missing where the layer is present.{hint}"
+            yield name, present & ~(values > 0), cause
+        cause = f"{name} is above {_LARGEST[name]:g}. Check the units"
+        yield name, present & (values > _LARGEST[name]), cause
+    yield "vs", present & (vs >= vp), "vs is not below vp. Are vp and vs exchanged?"
+
+
+def find_fault(
+    fields: Mapping[str, Any], names: Sequence[str], kinds: Sequence[str]
+) -> Fault | None:
+    """Check NumPy or dask arrays of top, vp, vs and rho, layers first."""
+    rules = [
+        (layer, *rule)
+        for layer, kind in enumerate(kinds)
+        for rule in _rules(fields, layer, kind, names[layer - 1])
+    ]
+    broken = [mask.any() for _, _, mask, _ in rules]
+    if any(hasattr(flag, "dask") for flag in broken):
+        import dask
+
+        broken = list(dask.compute(*broken))
+    for (layer, field, mask, cause), is_broken in zip(rules, broken, strict=True):
+        if is_broken:
+            cell = tuple(int(i) for i in np.unravel_index(int(mask.argmax()), mask.shape))
+            values = ", ".join(f"{n} {float(fields[n][(layer, *cell)]):g}" for n in FIELDS)
+            return Fault(field, layer, cell, f"{names[layer]} ({values}): {cause}")
+    return None
+
+
+def validate(model: xr.Dataset) -> None:
+    if is_gridded(model):
+        Grid.of(model)
+    dims = model["top"].dims
+    fields = {name: model[name].transpose(*dims).data for name in FIELDS}
+    names, kinds = (model[label].to_numpy().tolist() for label in ("layer_name", "layer_kind"))
+    fault = find_fault(fields, names, kinds)
+    if fault:
+        cell = model["top"].isel(dict(zip(dims[1:], fault.cell, strict=True)))
+        place = ", ".join(f"{n} {float(cell[n]):g}" for n in ("lat", "lon") if n in cell.coords)
+        raise InputError(f"At {place or fault.cell}, {fault.cause}")

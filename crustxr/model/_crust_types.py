@@ -1,0 +1,82 @@
+"""Crustal types: integer flags that stand for the source's codes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ._errors import InputError, first_few
+from ._schema import labelled
+from ._sphere import Array
+
+SETTINGS = ("shield", "platform", "orogen", "arc", "rift", "margin", "oceanic")
+
+
+@dataclass(frozen=True)
+class TypeMap:
+    """Each cell's position in the lists of codes and descriptions."""
+
+    index: Array
+    codes: Sequence[str]
+    descriptions: Sequence[str]
+
+    def variable(self, setting_of_prefix: dict[str, str]) -> xr.Variable:
+        settings = [
+            setting_of_prefix.get(code, setting_of_prefix.get(code[0], "unknown"))
+            for code in self.codes
+        ]
+        attrs = {
+            "long_name": "crustal type",
+            "flag_values": np.arange(1, len(self.codes) + 1, dtype=np.int16),
+            "flag_meanings": " ".join(self.codes),
+            "type_settings": " ".join(settings),
+            "type_descriptions": "\n".join(self.descriptions),
+            "grid_mapping": "crs",
+        }
+        return xr.Variable(("lat", "lon"), (self.index + 1).astype(np.int16), attrs)
+
+
+def type_table(model: xr.Dataset) -> pd.DataFrame:
+    if "crust_type" not in model:
+        raise InputError(
+            "This model has no crust_type. For CRUST1.0, put CNtype1-1.txt or "
+            "crust1.0-addon.tar.gz beside the source, or name it with types= (--types)."
+        )
+    attrs = model["crust_type"].attrs
+    codes = attrs["flag_meanings"].split()
+    columns = {
+        "value": np.atleast_1d(attrs["flag_values"]),
+        "setting": attrs.get("type_settings", "unknown " * len(codes)).split(),
+        "description": attrs.get("type_descriptions", "\n".join(codes)).split("\n"),
+    }
+    return pd.DataFrame(columns, index=pd.Index(codes, name="code"))
+
+
+def type_code(model: xr.Dataset) -> xr.DataArray:
+    table = type_table(model)
+    codes = np.array([*table.index, ""], dtype=str)
+    flags = pd.Index(table["value"].astype(float))
+
+    def look_up(values: Array) -> Array:
+        return codes[flags.get_indexer(np.ravel(values))].reshape(np.shape(values))
+
+    result = xr.apply_ufunc(
+        look_up, model["crust_type"], dask="parallelized", output_dtypes=[codes.dtype]
+    )
+    return labelled(result.assign_coords(model["crust_type"].coords), "type_code", "1", "type code")
+
+
+def is_type(model: xr.Dataset, types: str | Sequence[str]) -> xr.DataArray:
+    table = type_table(model)
+    wanted = [types] if isinstance(types, str) else list(types)
+    for name in wanted:
+        if name not in table.index and name not in SETTINGS:
+            raise InputError(
+                f"Unknown crustal type {name!r}. Give a setting ({', '.join(SETTINGS)}) or one "
+                f"of this model's codes ({first_few(table.index)}; see .crust.crust_types())."
+            )
+    chosen = table["value"][table.index.isin(wanted) | table["setting"].isin(wanted)]
+    mask = model["crust_type"].copy(data=np.isin(model["crust_type"].data, chosen.to_numpy()))
+    return labelled(mask, "is_type", "1", f"crust of type {', '.join(wanted)}")

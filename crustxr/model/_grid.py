@@ -1,0 +1,229 @@
+"""Regular grids of cells: their edges, areas, and which cell holds a point."""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+import xarray as xr
+
+from ._errors import InputError, positive
+from ._sphere import Array, check_position, wrap_longitude
+
+Data = TypeVar("Data", xr.Dataset, xr.DataArray)
+
+MAX_CELLS = 500_000_000
+# In cells. Absorbs the rounding of edges such as 0.1 degree, and nothing a user would mean.
+EDGE_TOLERANCE = 1e-9
+
+LAT_ATTRS = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
+LON_ATTRS = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}
+
+
+def crs() -> xr.Variable:
+    wkt = (
+        'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],'
+        'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],'
+        'AXIS["Latitude",NORTH],AXIS["Longitude",EAST],AUTHORITY["EPSG","4326"]]'
+    )
+    attrs = {
+        "long_name": "WGS 84",
+        "grid_mapping_name": "latitude_longitude",
+        "semi_major_axis": 6378137.0,
+        "inverse_flattening": 298.257223563,
+        "longitude_of_prime_meridian": 0.0,
+        "crs_wkt": wkt,
+    }
+    return xr.Variable((), np.int32(0), attrs)
+
+
+def is_gridded(data: xr.Dataset | xr.DataArray) -> bool:
+    return all(name in data.dims and name in data.coords for name in ("lat", "lon"))
+
+
+def ascending(data: Data) -> Data:
+    """The same grid with south before north and west before east."""
+    if not is_gridded(data):
+        raise InputError(
+            f"This needs a grid with dimensions lat and lon; got dimensions {tuple(data.dims)}."
+        )
+    for name in ("lat", "lon"):
+        index = data.indexes[name]
+        if not index.is_monotonic_increasing:
+            backwards = index.is_monotonic_decreasing
+            data = data.isel({name: slice(None, None, -1) if backwards else index.argsort()})
+    return data
+
+
+def check_box(
+    west: float, east: float, south: float, north: float
+) -> tuple[float, float, float, float]:
+    """The box with west in [-180, 180) and east after it, past 180 if need be."""
+    (south, north), (west, east) = check_position([south, north], [west, east])
+    if not south < north:
+        raise InputError(f"south ({south:g}) must be less than north ({north:g}).")
+    width = east - west if east > west else (east - west) % 360
+    if west == east or not 0 <= width <= 360:
+        raise InputError(f"west ({west:g}) and east ({east:g}) must span up to 360 degrees.")
+    if width in (0, 360):
+        return -180.0, 180.0, float(south), float(north)
+    west = float(wrap_longitude(west))
+    return west, west + float(width), float(south), float(north)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells of equal size in degrees, counted from the south-west corner."""
+
+    south: float
+    west: float
+    dlat: float
+    dlon: float
+    nlat: int
+    nlon: int
+
+    @classmethod
+    def of(cls, data: xr.Dataset | xr.DataArray) -> "Grid":
+        data = ascending(data)  # type: ignore[type-var]
+        south, dlat = _axis(data["lat"])
+        west, dlon = _axis(data["lon"])
+        grid = cls(south, west, dlat, dlon, data.sizes["lat"], data.sizes["lon"])
+        if grid.east - grid.west > 360 + 1e-3 * dlon:
+            raise InputError("The grid's cells span more than 360 degrees of longitude.")
+        return grid
+
+    @classmethod
+    def covering(
+        cls, box: tuple[float, float, float, float], spacing: float, max_cells: int = MAX_CELLS
+    ) -> "Grid":
+        """Square cells that fill a checked (west, east, south, north) box exactly."""
+        west, east, south, north = box
+        spacing = positive("spacing", spacing)
+        rows, columns = (north - south) / spacing, (east - west) / spacing
+        if rows * columns > max_cells:
+            raise InputError(
+                f"Spacing {spacing:g} gives {rows:,.0f} by {columns:,.0f} = {rows * columns:.3g} "
+                f"cells ({rows * columns * 8e-9:,.1f} GB a map); the limit is {max_cells:,} "
+                "cells. Use a larger spacing or a smaller region."
+            )
+        if any(round(n) < 1 or abs(n - round(n)) > 1e-5 * n for n in (rows, columns)):
+            raise InputError(
+                f"Spacing {spacing:g} does not divide the extent, {east - west:g} by "
+                f"{north - south:g} degrees. Change the spacing or the region."
+            )
+        nlat, nlon = round(rows), round(columns)
+        return cls(south, west, (north - south) / nlat, (east - west) / nlon, nlat, nlon)
+
+    @property
+    def north(self) -> float:
+        return round(self.south + self.nlat * self.dlat, 9)
+
+    @property
+    def east(self) -> float:
+        return round(self.west + self.nlon * self.dlon, 9)
+
+    @property
+    def box(self) -> tuple[float, float, float, float]:
+        return self.west, self.east, self.south, self.north
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.nlat, self.nlon
+
+    @property
+    def lat(self) -> Array:
+        return np.round(self.south + (np.arange(self.nlat) + 0.5) * self.dlat, 12)
+
+    @property
+    def lon(self) -> Array:
+        return np.round(self.west + (np.arange(self.nlon) + 0.5) * self.dlon, 12)
+
+    @property
+    def lat_edges(self) -> Array:
+        return np.round(self.south + np.arange(self.nlat + 1) * self.dlat, 12).clip(-90, 90)
+
+    @property
+    def lon_edges(self) -> Array:
+        return np.round(self.west + np.arange(self.nlon + 1) * self.dlon, 12)
+
+    @property
+    def wraps(self) -> bool:
+        return abs(self.nlon * self.dlon - 360) < 1e-3 * self.dlon
+
+    @property
+    def is_global(self) -> bool:
+        return self.wraps and abs(self.south + 90) + abs(self.north - 90) < 1e-3 * self.dlat
+
+    @property
+    def row_areas(self) -> Array:
+        """Area of one cell in each row, on the unit sphere."""
+        return np.diff(np.sin(np.radians(self.lat_edges))) * np.radians(self.dlon)
+
+    def rows(self, start: int, stop: int) -> "Grid":
+        south = self.south + start * self.dlat
+        return Grid(south, self.west, self.dlat, self.dlon, stop - start, self.nlon)
+
+    def coords(self) -> dict[str, xr.Variable]:
+        """CF coordinates. `cell_size` outlives the bounds, which a DataArray cannot hold."""
+        coords = {"crs": crs()}
+        for name, axis, centres, edges, size, attrs in (
+            ("lat", "Y", self.lat, self.lat_edges, self.dlat, LAT_ATTRS),
+            ("lon", "X", self.lon, self.lon_edges, self.dlon, LON_ATTRS),
+        ):
+            extra = {"axis": axis, "bounds": f"{name}_bnds", "cell_size": size}
+            coords[name] = xr.Variable(name, centres, attrs | extra)
+            coords[f"{name}_bnds"] = xr.Variable((name, "bnds"), np.c_[edges[:-1], edges[1:]])
+        return coords
+
+    def offsets(self, lat: Array, lon: Array) -> tuple[Array, Array, Array]:
+        """Distance from the south and west edges in cells (0 outside), and what is inside."""
+        north = (lat - self.south) / self.dlat
+        east = (wrap_longitude(lon, self.west - EDGE_TOLERANCE * self.dlon) - self.west) / self.dlon
+        inside = (north >= -EDGE_TOLERANCE) & (north <= self.nlat + EDGE_TOLERANCE)
+        inside &= east <= self.nlon + (1 if self.wraps else EDGE_TOLERANCE)
+        if not inside.all():
+            north, east = np.where(inside, north, 0), np.where(inside, east, 0)
+        return north, east, inside
+
+    def locate(self, lat: Array, lon: Array) -> tuple[Array, Array]:
+        """Row-major index of each point's cell (south and east of an edge), and what is inside."""
+        north, east, inside = self.offsets(lat, lon)
+        row = np.minimum((north - EDGE_TOLERANCE).astype(np.intp), self.nlat - 1)
+        column = np.minimum((east + EDGE_TOLERANCE).astype(np.intp), self.nlon - 1)
+        return row * self.nlon + column, inside
+
+    def __str__(self) -> str:
+        size = f"{self.dlat:g}" if self.dlat == self.dlon else f"{self.dlon:g} x {self.dlat:g}"
+        extent = "global" if self.is_global else "/".join(f"{edge:g}" for edge in self.box)
+        return f"{self.nlon} x {self.nlat} cells of {size} deg, {extent}"
+
+
+def _axis(coord: xr.DataArray) -> tuple[float, float]:
+    """First edge and cell size of an ascending coordinate."""
+    centres = coord.to_numpy().astype(float)
+    recorded = coord.attrs.get("cell_size")
+    if centres.size < 2:
+        if recorded is None or centres.size == 0:
+            raise InputError(
+                f"The cell size along {coord.name} is unknown: it has {centres.size} value(s) "
+                "and no cell_size attribute."
+            )
+        return round(centres[0] - recorded / 2, 9), float(recorded)
+    size = (centres[-1] - centres[0]) / (centres.size - 1)
+    steps = np.diff(centres)
+    if not size > 0 or np.abs(steps - size).max() > 0.01 * size:
+        worst = np.abs(steps - np.median(steps)).argmax()
+        raise InputError(
+            f"{coord.name} is not evenly spaced: {centres[worst]:g} is followed by "
+            f"{centres[worst + 1]:g}, but the usual step is {np.median(steps):g}. "
+            "To cut across the date line, use .crust.region()."
+        )
+    if recorded is not None and abs(size - recorded) < 1e-6 * size:
+        size = recorded
+    return round(centres[0] - size / 2, 9), float(size)
+
+
+def area_weights(data: xr.Dataset | xr.DataArray) -> xr.DataArray:
+    """Area of a cell at each latitude, on the unit sphere."""
+    lat = ascending(data)["lat"]  # type: ignore[type-var]
+    weights = xr.DataArray(Grid.of(data).row_areas, coords={"lat": lat.variable}, dims="lat")
+    return weights.sel(lat=data["lat"].to_numpy())

@@ -1,0 +1,134 @@
+"""The crustal Dataset: how it is put together, and recognised again."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ._errors import InputError
+from ._grid import Grid, crs
+from ._sphere import Array
+from ._version import __version__
+
+FORMAT_VERSION = 1
+KINDS = ("water", "ice", "sediments", "crystalline", "mantle")
+PROPERTIES = ("vp", "vs", "rho")
+FIELDS = ("top", *PROPERTIES)
+FIELD_ATTRS = {
+    "top": {"long_name": "elevation of the layer's top above sea level", "units": "km"},
+    "vp": {"long_name": "P-wave velocity", "units": "km s-1"},
+    "vs": {"long_name": "S-wave velocity", "units": "km s-1"},
+    "rho": {"long_name": "density", "units": "g cm-3"},
+}
+_LABELS = ("layer_name", "layer_kind")
+
+
+def global_attrs(title: str, source: str, references: str) -> dict[str, Any]:
+    return {
+        "Conventions": "CF-1.11",
+        "title": title,
+        "source": source,
+        "references": references,
+        "history": f"Built by crustxr {__version__}",
+        "crustxr_format_version": np.int32(FORMAT_VERSION),
+    }
+
+
+def assemble(
+    grid: Grid,
+    names: Sequence[str],
+    kinds: Sequence[str],
+    fields: Mapping[str, Array],
+    attrs: Mapping[str, Any],
+) -> xr.Dataset:
+    """A crustal Dataset from (layer, lat, lon) arrays of top, vp, vs and rho."""
+    numbers = np.arange(1, len(names) + 1, dtype=np.int32)
+    coords = {
+        "layer": ("layer", numbers, {"long_name": "layer number, from the top", "units": "1"}),
+        "layer_name": ("layer", np.array(names, dtype=str), {"long_name": "layer name"}),
+        "layer_kind": ("layer", np.array(kinds, dtype=str), {"long_name": "layer kind"}),
+    }
+    variables = {
+        name: (("layer", "lat", "lon"), fields[name], FIELD_ATTRS[name] | {"grid_mapping": "crs"})
+        for name in FIELDS
+    }
+    return xr.Dataset(variables, {**coords, **grid.coords()}, dict(attrs))
+
+
+def crustal(data: xr.Dataset) -> xr.Dataset:
+    """`data` checked against the schema, with layers first and whole. No field is read."""
+    version = data.attrs.get("crustxr_format_version", FORMAT_VERSION)
+    if str(version) not in (str(FORMAT_VERSION), f"{FORMAT_VERSION}.0"):
+        raise InputError(
+            f"This dataset has crustxr format version {version}, and crustxr {__version__} "
+            f"reads version {FORMAT_VERSION}. Upgrade crustxr."
+        )
+    missing = [name for name in (*FIELDS, "layer", *_LABELS) if name not in data.variables]
+    if missing:
+        raise InputError(
+            f"This is not a crustal dataset: it lacks {', '.join(missing)}. Get one from "
+            "crustxr.open_model() or, from a Moho grid, crustxr.regional.layered_model()."
+        )
+    for name in FIELDS:
+        field, units = data.variables[name], FIELD_ATTRS[name]["units"]
+        if "layer" not in field.dims or set(field.dims) != set(data.variables["top"].dims):
+            raise InputError(f"{name} has dimensions {field.dims}; it needs layer, and top's.")
+        if field.attrs.get("units", units) != units:
+            raise InputError(f"{name} is in {field.attrs['units']}; it must be in {units}.")
+    steps = np.diff(data.variables["layer"].values)
+    if (steps == -1).all():
+        data = data.isel(layer=slice(None, None, -1))
+    elif (steps != 1).any():
+        raise InputError("Layers are missing or out of order. Select with layers= instead.")
+
+    labels = {name: _label(data.variables[name]) for name in _LABELS}
+    check_layers(labels["layer_name"].values.tolist(), labels["layer_kind"].values.tolist())
+    bounds = [name for name in ("lat_bnds", "lon_bnds") if name in data.data_vars]
+    data = data.set_coords(bounds).assign_coords(labels | {"crs": crs()})
+    for name in FIELDS:
+        field = data.variables[name]
+        if field.dims[0] != "layer" or (field.chunks and len(field.chunksizes["layer"]) > 1):
+            field = field.transpose("layer", ...)
+            data[name] = field.chunk({"layer": -1}) if field.chunks else field
+    return data
+
+
+def _label(variable: xr.Variable) -> xr.Variable:
+    values = variable.data
+    if variable.chunks:
+        # xarray wraps even these few strings in dask. They are metadata: read them on the spot,
+        # unless they may live on a cluster.
+        import dask
+
+        on_cluster = dask.config.get("scheduler", None) == "dask.distributed"
+        values = values.compute(scheduler=None if on_cluster else "synchronous")
+    return xr.Variable(variable.dims, np.asarray(values).astype(str), variable.attrs)
+
+
+def check_layers(names: Sequence[str], kinds: Sequence[str]) -> None:
+    unknown = sorted(set(kinds) - set(KINDS))
+    if unknown:
+        raise InputError(f"Unknown layer kind {unknown[0]!r}; the kinds are {', '.join(KINDS)}.")
+    if list(kinds) != sorted(kinds, key=KINDS.index):
+        raise InputError(f"Layers must run from the top in the order {', '.join(KINDS)}.")
+    if kinds.count("mantle") != 1 or kinds.count("water") > 1 or len(kinds) < 2:
+        raise InputError("A model needs one mantle layer, last, and at most one water layer.")
+    if len(set(names)) != len(names):
+        raise InputError(f"Layer names must differ; got {', '.join(names)}.")
+    for name, kind in zip(names, kinds, strict=True):
+        if name == "crust" or (name in KINDS and (name != kind or kinds.count(kind) > 1)):
+            raise InputError(f"The layer name {name!r} would be mistaken for a group of layers.")
+
+
+def labelled(
+    values: xr.DataArray, name: str, units: str, long_name: str, **attrs: Any
+) -> xr.DataArray:
+    """A result with its own name and attributes, and none left over from its inputs."""
+    leftovers = [] if "layer" in values.dims else ["layer", *_LABELS]
+    result = values.drop_vars(leftovers, errors="ignore").rename(name)
+    result.attrs = {"long_name": long_name, "units": units, **attrs}
+    if "crs" in result.coords:
+        result.attrs["grid_mapping"] = "crs"
+    result.encoding = {}
+    return result

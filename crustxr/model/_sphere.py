@@ -1,0 +1,76 @@
+"""Positions, distances and directions on a sphere. Angles are in degrees."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._errors import InputError
+
+Array = NDArray[Any]
+
+EARTH_RADIUS = 6371.0
+KM_PER_DEGREE = EARTH_RADIUS * np.pi / 180
+
+
+def check_position(lat: ArrayLike, lon: ArrayLike) -> tuple[Array, Array]:
+    """Latitude and longitude as floats. NaN passes; an impossible latitude does not."""
+    try:
+        lat, lon = np.asarray(lat, dtype=float), np.asarray(lon, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Latitude and longitude must be numbers: {error}.") from error
+    beyond = np.abs(lat) > 90
+    if beyond.any():
+        raise InputError(
+            f"Latitude {lat[beyond].flat[0]:g} is outside [-90, 90]. "
+            "Are latitude and longitude swapped?"
+        )
+    if np.isinf(lon).any():
+        raise InputError("A longitude is infinite.")
+    return lat, lon
+
+
+def wrap_longitude(lon: Any, west: float = -180.0) -> Any:
+    """The same longitude in [west, west + 360), untouched if it is there already."""
+    return lon - 360 * np.floor((lon - west) / 360)
+
+
+def unit_vectors(lat: ArrayLike, lon: ArrayLike) -> Array:
+    phi, lam = np.broadcast_arrays(np.radians(lat), np.radians(lon))
+    return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
+
+
+def positions(vectors: Array) -> tuple[Array, Array]:
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+
+def distance_and_azimuth(lat: Any, lon: Any, to_lat: Any, to_lon: Any) -> tuple[Array, Array]:
+    """Arc from the first point to the second, and its direction clockwise from north."""
+    phi, to_phi, lam = np.radians(lat), np.radians(to_lat), np.radians(to_lon - lon)
+    toward = np.cos(to_phi) * np.cos(lam)
+    east = np.cos(to_phi) * np.sin(lam)
+    north = np.cos(phi) * np.sin(to_phi) - np.sin(phi) * toward
+    up = np.sin(phi) * np.sin(to_phi) + np.cos(phi) * toward
+    return (
+        np.degrees(np.arctan2(np.hypot(east, north), up)),
+        np.degrees(np.arctan2(east, north)) % 360,
+    )
+
+
+def destination(lat: Any, lon: Any, distance: Any, azimuth: Any) -> tuple[Array, Array]:
+    """Where a great circle leads after `distance` degrees."""
+    phi, arc, heading = np.radians(lat), np.radians(distance), np.radians(azimuth)
+    north, east = np.sin(arc) * np.cos(heading), np.sin(arc) * np.sin(heading)
+    x = np.cos(phi) * np.cos(arc) - np.sin(phi) * north
+    z = np.sin(phi) * np.cos(arc) + np.cos(phi) * north
+    return np.degrees(np.arctan2(z, np.hypot(x, east))), lon + np.degrees(np.arctan2(east, x))
+
+
+def great_circle(start_lat: Any, start_lon: Any, end_lat: Any, end_lon: Any) -> tuple[Array, Array]:
+    """Length and starting azimuth of the minor arcs between checked end points."""
+    start, end = check_position(start_lat, start_lon), check_position(end_lat, end_lon)
+    distance, azimuth = distance_and_azimuth(*start, *end)
+    if (distance > 180 - 1e-6).any():
+        raise InputError("No single great circle joins antipodal points. Split the path in two.")
+    return distance, azimuth

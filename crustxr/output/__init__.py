@@ -1,0 +1,1 @@
+"""File writers and plots. Private: use the accessor."""

@@ -1,0 +1,52 @@
+"""Writing the dataset as CF NetCDF."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..model._broadcast import CELLS_PER_CHUNK
+from ..model._grid import Grid, ascending, is_gridded
+from ..model._schema import FORMAT_VERSION
+from ._atomic import PathLike, replacing
+
+
+def write_netcdf(data: xr.Dataset, path: PathLike, compress: bool = True) -> None:
+    data = data.drop_encoding().copy()
+    data.attrs = {"Conventions": "CF-1.11", **data.attrs}
+    data.attrs["crustxr_format_version"] = np.int32(FORMAT_VERSION)
+    if is_gridded(data):
+        data = ascending(data)
+        # Bounds go stale when a user strides or coarsens; the centres do not.
+        coords = Grid.of(data).coords()
+        for name in ("lat", "lon"):
+            coords[name] = xr.Variable(name, data[name].to_numpy(), coords[name].attrs)
+        data = data.assign_coords(coords).transpose(..., "lat", "lon", "bnds")
+    else:
+        data = data.drop_vars(["lat_bnds", "lon_bnds"], errors="ignore")
+        for name in {"lat", "lon"} & set(data.variables):
+            data[name].attrs.pop("bounds", None)
+    for name, variable in data.variables.items():
+        variable.encoding = _encoding(variable, name in data.coords, compress)
+    # As coordinates, xarray would list these in attributes where CF does not want them.
+    data = data.reset_coords([n for n in ("crs", "lat_bnds", "lon_bnds") if n in data.coords])
+    with replacing(path) as temporary:
+        data.to_netcdf(temporary, engine="netcdf4", format="NETCDF4")
+
+
+def _encoding(variable: xr.Variable, is_coord: bool, compress: bool) -> dict[str, Any]:
+    if variable.dtype.kind in "UO":
+        return {"dtype": "S1"}
+    if is_coord:
+        return {"_FillValue": None}
+    encoding: dict[str, Any] = {}
+    if "flag_values" in variable.attrs and variable.dtype.kind == "f":
+        encoding |= {"dtype": variable.attrs["flag_values"].dtype, "_FillValue": -1}
+    if compress and variable.ndim and variable.size:
+        # Shuffling splits up the repeated values that make these models compress so well.
+        encoding |= {"zlib": True, "shuffle": False, "complevel": 4}
+        if variable.dims[-2:] == ("lat", "lon"):
+            nlat, nlon = variable.shape[-2:]
+            rows = min(nlat, max(1, CELLS_PER_CHUNK // nlon))
+            encoding["chunksizes"] = (1,) * (variable.ndim - 2) + (rows, nlon)
+    return encoding

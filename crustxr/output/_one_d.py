@@ -1,0 +1,54 @@
+"""1-D model formats: TauP's .nd and Herrmann's model96."""
+
+import numpy as np
+import pandas as pd
+
+from ..model._reference import LID_DEPTH, ReferenceEarth, values_at
+from ..model._schema import PROPERTIES
+from ..model._sphere import Array
+
+# Both formats print 4 decimals of a km, so a thinner layer would be written with none.
+_THINNEST = 1e-4
+
+
+def _printable(layers: pd.DataFrame) -> pd.DataFrame:
+    return layers[~(layers["thickness"] < 2 * _THINNEST)]
+
+
+def nd_lines(crust: Array, interior: Array) -> str:
+    """Rows of depth, vp, vs and rho, with TauP's names at the three main boundaries."""
+    lines = []
+    for nodes, name in ((crust, ""), (interior, "mantle")):
+        lines += [name] * bool(name)
+        for i, row in enumerate(nodes):
+            if name and i and (row[2] == 0) != (nodes[i - 1, 2] == 0):
+                lines.append("outer-core" if row[2] == 0 else "inner-core")
+            lines.append("{:10.4f} {:9.5f} {:9.5f} {:9.5f}".format(*row))
+    return "\n".join(lines) + "\n"
+
+
+def nd_text(layers: pd.DataFrame, reference: ReferenceEarth, own_lid: bool) -> str:
+    reference.require_whole_earth()
+    layers = _printable(layers)
+    tops, values = layers["top_depth"].to_numpy(), layers[list(PROPERTIES)].to_numpy()
+    crust = np.c_[np.repeat(tops, 2)[1:-1], np.repeat(values[:-1], 2, axis=0)]
+    moho = start = tops[-1]
+    lid = []
+    if own_lid and moho < LID_DEPTH:
+        lid, start = [[moho, *values[-1]], [LID_DEPTH, *values[-1]]], LID_DEPTH
+    nodes = reference.interior
+    first = [start, *values_at(nodes, start)]
+    interior = np.array([*lid, first, *nodes[nodes[:, 0] > start + _THINNEST]])
+    shift = [tops[0], 0, 0, 0]
+    return nd_lines(crust - shift, interior - shift)
+
+
+def model96_text(layers: pd.DataFrame, title: str) -> str:
+    lines = ["MODEL.01", " ".join(title.split())[:80], "ISOTROPIC", "KGS", "FLAT EARTH", "1-D"]
+    lines += ["CONSTANT VELOCITY", "LINE08", "LINE09", "LINE10", "LINE11"]
+    names = "H(KM) VP(KM/S) VS(KM/S) RHO(GM/CC) QP QS ETAP ETAS FREFP FREFS"
+    lines.append("".join(f"{name:>11}" for name in names.split()))
+    for row in _printable(layers)[["thickness", *PROPERTIES]].fillna(0).to_numpy():
+        # Q of 0 turns attenuation off; the models give none.
+        lines.append("".join(f"{value:11.4f}" for value in (*row, 0, 0, 0, 0, 1, 1)))
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,1 @@
+"""Body waves, wave fronts and surface waves. Private: use the accessor."""

@@ -1,0 +1,325 @@
+"""Corrections for a table of rays."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..ingest._cache import ModelLike, as_model
+from ..ingest._obspy_files import stations_or_table
+from ..ingest._reference_files import load_reference
+from ..ingest._tables import Columns, Table
+from ..ingest._taup_tables import MAX_DEPTH, UnknownPhaseError, ray_parameters, surface_distances
+from ..model._errors import InputError, choice, first_few, warn
+from ..model._grid import Grid
+from ..model._layers import first_of_kind, kinds_of
+from ..model._reference import MANTLES, ReferenceEarth
+from ..model._sphere import KM_PER_DEGREE, Array, check_position, destination, distance_and_azimuth
+from ..output._atomic import PathLike
+from ..select._sample import sample
+from ._delay import PARTS, DelayKernel
+from ._vertical import WAVE_FIELDS
+from ._wavefront import centre_of, wavefront_correction
+
+_PER_DEGREE = {
+    "": 1.0,
+    "sdeg": 1.0,
+    "sdegree": 1.0,
+    "s°": 1.0,
+    "skm": KM_PER_DEGREE,
+    "srad": np.pi / 180,
+}
+# Bulletins' names for phases that TauP spells otherwise.
+_TAUP_NAMES = {"PKPdf": "PKIKP", "SKSdf": "SKIKS", "Pdif": "Pdiff", "Sdif": "Sdiff"}
+# A station this far above its cell's surface, km, is on an island or peak that the cell misses.
+_SUSPECT_HEIGHT = 1.0
+_RAYS_A_TASK = 50_000
+
+
+@dataclass
+class _Rays:
+    table: Table
+    reference: ReferenceEarth
+    constants: dict[str, Any]
+    elevation: Array | None
+    notes: Array
+
+    def has(self, role: str) -> bool:
+        if self.constants.get(role) is not None and self.table.has(role):
+            raise InputError(f"{self.table.name} has a {role} column; do not give {role} too.")
+        return self.constants.get(role) is not None or self.table.has(role)
+
+    def values(self, role: str) -> Array:
+        if not self.has(role):
+            raise InputError(
+                f"{self.table.name} has no {role} column. Add one, or give one value for all "
+                f"rows with {role}= (--{role.replace('_', '-')})."
+            )
+        if self.constants.get(role) is not None:
+            return np.full(
+                len(self.table), self.constants[role], object if role == "phase" else float
+            )
+        if role == "ray_parameter":
+            unit = re.sub(r"per|ec|[/_\s]", "", self.table.unit(role))
+            if unit not in _PER_DEGREE:
+                raise InputError(
+                    f"{self.table.name}: ray parameters must be in s/deg, s/km or s/rad."
+                )
+            return self.table.numbers(role) * _PER_DEGREE[unit]
+        readers = {"phase": self.table.text, "event_depth": self.table.kilometres}
+        readers["back_azimuth"] = self.table.numbers
+        return readers.get(role, self.table.coordinate)(role)
+
+    @property
+    def position(self) -> tuple[Array, Array]:
+        return self.table.coordinate("lat"), self.table.coordinate("lon")
+
+    @property
+    def event(self) -> tuple[Array, Array]:
+        return check_position(self.values("event_lat"), self.values("event_lon"))
+
+    def note(self, rows: Array, text: Any) -> None:
+        """Record a remark for rows (a mask) that have none yet."""
+        rows = rows & (self.notes == "")
+        self.notes[rows] = (
+            text if isinstance(text, str) else [text(i) for i in np.flatnonzero(rows)]
+        )
+
+
+def _by_phase(phases: Array) -> Iterator[tuple[str, Array]]:
+    index, names = pd.factorize(phases)
+    return ((name, index == i) for i, name in enumerate(names))
+
+
+def _arriving_wave(phase: str) -> str:
+    """P or S, from the last leg of a phase's name; "" if it is not a body wave's."""
+    match = re.fullmatch(r"(?:[PSps][\w^.']*)?([PSps])(?:diff?|df|ab|bc|ac|[ngb*])?", phase)
+    return match[1].upper() if match else ""
+
+
+def _ray_parameter(rays: _Rays, phases: Array) -> Array:
+    """From the table where it has one, else from the event's position."""
+    located = rays.has("event_lat") or not rays.has("ray_parameter")
+    p = rays.values("ray_parameter") if rays.has("ray_parameter") else np.full(len(phases), np.nan)
+    rays.table.refuse(p < 0, "the ray parameter is negative")
+    if located and np.isnan(p).any():
+        if not rays.has("event_lat"):
+            raise InputError(
+                f"{rays.table.name} needs a ray_parameter column, or event_lat, event_lon and "
+                "event_depth. Each can also be given once for all rows, as --ray-parameter."
+            )
+        distance, depth = (
+            distance_and_azimuth(*rays.position, *rays.event)[0],
+            rays.values("event_depth"),
+        )
+        rays.table.refuse(
+            (depth > MAX_DEPTH) | (depth < -9), f"the event's depth is not within {MAX_DEPTH:g} km"
+        )
+        for phase, rows in _by_phase(phases):
+            rows &= np.isnan(p) & ~np.isnan(depth) & (rays.notes == "")
+            if rows.any():
+                try:
+                    p[rows] = ray_parameters(
+                        rays.reference, _TAUP_NAMES.get(phase, phase), depth[rows], distance[rows]
+                    )
+                except UnknownPhaseError as error:
+                    rays.note(rows, str(error))
+                rays.note(
+                    rows & np.isnan(p),
+                    lambda i: (
+                        f"no {phases[i]} at {distance[i]:.1f} degrees from {depth[i]:g} km depth"
+                    ),
+                )
+    rays.note(np.isnan(p), "no ray parameter or event depth")
+    return p
+
+
+def _column_parts(
+    model: xr.Dataset,
+    kernel: DelayKernel,
+    lat: Array,
+    lon: Array,
+    p: Array,
+    elevation: Array | None,
+) -> Array:
+    """The parts, then the height of the receiver over the cell's surface."""
+    field = WAVE_FIELDS[kernel.wave]
+    columns = sample(model[["top", field]], lat, lon, "cell")
+    top, velocity = (columns[name].to_numpy().T for name in ("top", field))
+    surface = top[:, first_of_kind(kernel.kinds, "ice")]
+    receiver = surface if elevation is None else np.where(np.isnan(elevation), surface, elevation)
+    return np.array([*kernel(top, velocity, p, receiver), receiver - surface])
+
+
+def _in_batches(model: xr.Dataset, kernel: DelayKernel, *per_ray: Array | None) -> Array:
+    import dask
+
+    shared = dask.delayed(model, traverse=False)
+    count = np.size(per_ray[0])  # type: ignore[arg-type]
+    tasks = [
+        dask.delayed(_column_parts)(
+            shared,
+            dask.delayed(kernel, traverse=False),
+            *(v if v is None else v[i : i + _RAYS_A_TASK] for v in per_ray),
+        )
+        for i in range(0, count, _RAYS_A_TASK)
+    ]
+    return np.concatenate(dask.compute(*tasks), axis=1)
+
+
+def _bounces(model: xr.Dataset, kernel: DelayKernel, rays: _Rays, rows: Array, p: Array) -> Array:
+    """Two-way corrections where PP or SS meets the surface, one leg back from the station."""
+    if not rays.has("event_lat"):
+        rays.note(rows, "receiver side only: the bounce point needs the event's position")
+        return np.full(rows.sum(), np.nan)
+    lat, lon = (values[rows] for values in rays.position)
+    distance, azimuth = distance_and_azimuth(lat, lon, *(values[rows] for values in rays.event))
+    leg = np.clip(surface_distances(rays.reference, kernel.wave, p[rows]), distance / 2, distance)
+    return 2 * _in_batches(model, kernel, *destination(lat, lon, leg, azimuth), p[rows], None)[0]
+
+
+def _wavefronts(
+    model: xr.Dataset, rays: _Rays, waves: Array, p: Array, usable: Array, options: dict[str, Any]
+) -> Array:
+    """One solve for each event and phase, over all the stations."""
+    import dask
+
+    lat, lon = rays.position
+    height = np.full(lat.shape, np.nan) if rays.elevation is None else rays.elevation
+    surface = sample(model[["top"]], lat, lon, "linear")["top"][
+        first_of_kind(kinds_of(model), "ice")
+    ]
+    places = np.c_[lat, lon, np.where(np.isnan(height), surface, height)][usable]
+    stations, station_of_row = np.unique(places, axis=0, return_inverse=True)
+    centre = centre_of(stations[:, 0], stations[:, 1])
+    if rays.has("event_lat"):
+        keys = [*rays.event, rays.values("phase")]
+        keys += [rays.values("event_depth")] if rays.has("event_depth") else []
+        toward = distance_and_azimuth(*centre, *rays.event)[1]
+    else:
+        toward = rays.values("back_azimuth")
+        keys = [p, toward, waves]
+        rays.note(np.isnan(toward), "no back azimuth")
+    frame = pd.DataFrame({i: key[usable] for i, key in enumerate(keys)})
+    groups = list(frame.groupby(list(frame.columns), dropna=False).indices.values())
+
+    lazy, tasks = model.chunk(), []
+    for group in groups:
+        rows = np.flatnonzero(usable)[group]
+        front = float(p[rows].mean()), float(toward[rows[0]])
+        delays = wavefront_correction(
+            lazy,
+            waves[rows[0]],
+            front,
+            rays.reference,
+            tuple(stations.T),
+            method="linear",
+            **options,
+        )
+        tasks.append(delays.data)
+    result = np.full(lat.size, np.nan)
+    for group, delays in zip(groups, dask.compute(*tasks), strict=True):
+        result[np.flatnonzero(usable)[group]] = delays[station_of_row.ravel()[group]]
+    return result
+
+
+def correct(
+    model: ModelLike,
+    table: Any,
+    *,
+    columns: Columns = None,
+    encoding: str | None = None,
+    elevation_unit: str | None = None,
+    phase: str | None = None,
+    ray_parameter: float | None = None,
+    back_azimuth: float | None = None,
+    event_lat: float | None = None,
+    event_lon: float | None = None,
+    event_depth: float | None = None,
+    reference: PathLike = "iasp91",
+    mantle: str = "reference",
+    method: str = "column",
+    spacing_km: float = 2.0,
+    memory_limit_gb: float = 2.0,
+) -> pd.DataFrame:
+    """Append crustal corrections, in s, to a table of rays. Positive means later.
+
+    `table` is a file or DataFrame with the station's position, perhaps its elevation, the phase,
+    and a ray parameter (s/degree) or the event's position and depth; or an ObsPy station file.
+    The keywords from `phase` to `event_depth` give one value for all rows. `method` is "column"
+    (`traveltime_correction`) or "wavefront" (`wavefront_correction`).
+
+    Subtract `correction_s` from the observed time. It is the sum of the columns after it. A row
+    that has no correction, or needs care, says why in `correction_note`.
+
+    >>> rays = pandas.DataFrame({"lat": [33], "lon": [91], "ray_parameter": [6.76]})
+    >>> float(crustxr.correct(ds, rays, phase="P").correction_s.round(2)[0])
+    1.53
+    """
+    method = choice("method", method, ("column", "wavefront"))
+    own_lid = choice("mantle", mantle, MANTLES) == "model"
+    crust = as_model(model)[["top", "vp", "vs", "rho"]].compute()
+    rows_in = stations_or_table(table, columns, encoding)
+    constants = {"phase": phase, "ray_parameter": ray_parameter, "back_azimuth": back_azimuth}
+    constants |= {"event_lat": event_lat, "event_lon": event_lon, "event_depth": event_depth}
+    elevation = rows_in.elevation(elevation_unit) if rows_in.has("elevation") else None
+    notes = np.full(len(rows_in), "", dtype=object)
+    rays = _Rays(rows_in, load_reference(reference), constants, elevation, notes)
+
+    phases, waves = rays.values("phase"), np.full(len(notes), "")
+    for name, rows in _by_phase(phases):
+        waves[rows] = _arriving_wave(name)
+    rays.note(waves == "", lambda i: f"phase {phases[i]!r} does not end in a P or S leg")
+    p = _ray_parameter(rays, phases)
+    rays.note(~Grid.of(crust).locate(*rays.position)[1], "outside the model")
+    usable = notes == ""
+
+    parts, bounce = np.full((len(PARTS) + 1, len(notes)), np.nan), np.zeros(len(notes))
+    for wave in WAVE_FIELDS:
+        kernel = DelayKernel(kinds_of(crust), wave, rays.reference, own_lid)
+        rows, bouncing = usable & (waves == wave), usable & (phases == wave * 2)
+        if rows.any():
+            per_ray = (v if v is None else v[rows] for v in (*rays.position, p, elevation))
+            parts[:, rows] = _in_batches(crust, kernel, *per_ray)
+        if bouncing.any():
+            bounce[bouncing] = _bounces(crust, kernel, rays, bouncing, p)
+    total, *named, height = parts
+    results = {f"correction_{n}_s": values for n, values in zip(PARTS[1:], named, strict=True)}
+    if method == "wavefront" and (usable := usable & ~np.isnan(total)).any():
+        options = {"mantle": mantle, "spacing_km": spacing_km, "memory_limit_gb": memory_limit_gb}
+        in_3d = _wavefronts(crust, rays, waves, p, usable, options)
+        results["correction_3d_s"], total = in_3d - total, in_3d
+    if bounce.any():
+        results["correction_bounce_s"], total = bounce, total + np.nan_to_num(bounce)
+
+    notes[np.isnan(total) & usable] = ""
+    rays.note(np.isnan(total), "the ray is too flat to cross the crust, or the model has a gap")
+    rays.note(np.isnan(bounce), "receiver side only: no correction at the bounce point")
+    rays.note(
+        height > _SUSPECT_HEIGHT, lambda i: f"check: top layer lengthened by {height[i]:.1f} km"
+    )
+    if elevation is not None:
+        rays.note(np.isnan(elevation), "no elevation: receiver put on the solid surface")
+    _warn_of_notes(rows_in, notes, int(np.isnan(total).sum()))
+    results = {"correction_s": total, **results}
+    if not rays.has("ray_parameter"):
+        results = {"ray_parameter_s_per_deg": p, **results}
+    return rows_in.with_results(
+        {n: v.round(6) + 0.0 for n, v in results.items()} | {"correction_note": notes}
+    )
+
+
+def _warn_of_notes(table: Table, notes: Array, failed: int) -> None:
+    noted = np.flatnonzero(notes != "")
+    if noted.size:
+        listed = first_few(
+            (f"{table.row_word} {table.lines[i]}: {notes[i]}" for i in noted), "\n  "
+        )
+        warn(
+            f"{table.name}: {failed:,} row(s) have no correction and {noted.size - failed:,} "
+            f"need care; see correction_note.\n  {listed}"
+        )

@@ -1,0 +1,1 @@
+"""Points, regions, sections, regridding and depth. Private: use the accessor."""

@@ -1,0 +1,54 @@
+"""Weighted means of columns, layer by layer. All arrays here are (..., cell)."""
+
+import numpy as np
+
+from ..model._sphere import Array
+from ._weights import Weights
+
+# The weight of an absent layer's values: they count only where no neighbour has the layer, and
+# a power of two gives them back exactly.
+_ABSENT = 2.0**-200
+
+
+def blend_columns(columns: Array, weights: Weights, conserve: bool) -> Array:
+    """Mix (field, layer, cell) values of top, vp, vs and rho.
+
+    Boundaries are mixed as they are. Properties come only from cells that have the layer; to
+    `conserve` mass and vertical travel time, they are weighted by its thickness too.
+    """
+    top, properties = columns[0], columns[1:]
+    thickness = np.concatenate([top[:-1] - top[1:], np.ones_like(top[:1])])
+    share = np.where(thickness > 0, thickness if conserve else 1.0, _ABSENT)
+    share[(thickness == 0) & np.isnan(properties).any(axis=0)] = 0
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if conserve:
+            properties = np.concatenate([1 / properties[:2], properties[2:]])
+        terms = np.concatenate([top[None], np.where(share > 0, properties * share, 0), share[None]])
+        sums = weights.apply(np.ascontiguousarray(terms.reshape(-1, top.shape[1]).T))
+        sums = sums.reshape(len(sums), 5, len(top))
+        sums[:, 1:4] /= sums[:, 4:]
+        if conserve:
+            sums[:, 1:3] = 1 / sums[:, 1:3]
+    return sums[:, :4].transpose(1, 2, 0)
+
+
+def blend_values(values: Array, weights: Weights) -> Array:
+    flat = values.reshape(-1, values.shape[-1]).astype(float)
+    return weights.apply(flat.T).T.reshape(*values.shape[:-1], -1)
+
+
+def commonest(values: Array, weights: Weights) -> Array:
+    """The category with the largest total weight; NaN where there is none."""
+    from scipy.sparse import csr_array
+
+    results = []
+    for row in values.reshape(-1, values.shape[-1]):
+        categories, index = np.unique(row, return_inverse=True)
+        member = csr_array((np.ones(row.size), (np.arange(row.size), index)))
+        totals = weights.matrix @ member
+        totals.sort_indices()
+        # Rounded, so that a tie goes the same way however the sums were ordered.
+        totals.data = totals.data.round(9)
+        winner = categories[np.ravel(totals.argmax(axis=1))]
+        results.append(np.where(np.diff(totals.indptr) > 0, winner, np.nan))
+    return np.reshape(results, (*values.shape[:-1], -1))

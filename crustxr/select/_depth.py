@@ -1,0 +1,58 @@
+"""A model's values at given depths."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..model._broadcast import along_axis, map_columns
+from ..model._layers import first_of_kind, kinds_of
+from ..model._schema import FIELD_ATTRS, FIELDS, PROPERTIES, labelled
+from ..model._sphere import Array
+
+# A depth typed as a boundary's must land on it, even after a subtraction has rounded it.
+_ROUNDING = 1e-9
+
+
+def depth_axis(depth: Any, datum: str = "sea level") -> xr.DataArray:
+    attrs = {"long_name": f"depth below {datum}", "units": "km", "positive": "down"}
+    return along_axis("depth", depth, attrs)
+
+
+def _values_at_depth(
+    first_solid: int, fill: bool, below_surface: bool, *arrays: Array
+) -> tuple[Array, ...]:
+    top, *properties, depth = arrays
+    surface = top[..., first_solid]
+    elevation = (surface if below_surface else 0) - depth - _ROUNDING
+    if fill:
+        elevation = np.minimum(elevation, surface)
+    # The count of tops at or above a point is its layer's number, and skips absent layers.
+    number = sum((top[..., i] >= elevation).astype(np.intp) for i in range(top.shape[-1]))
+    index = np.maximum(number - 1, 0)[..., None]
+    shape = (*np.shape(number), top.shape[-1])
+    found = [np.take_along_axis(np.broadcast_to(p, shape), index, -1)[..., 0] for p in properties]
+    return tuple(np.where(number > 0, values, np.nan) for values in (*found, number))
+
+
+def at_depth(model: xr.Dataset, depth: Any, fill: bool, below_surface: bool) -> xr.Dataset:
+    depths = depth_axis(depth, "the solid surface" if below_surface else "sea level")
+    if model["top"].chunks and depths.ndim == 1 and depths.dims[0] not in model.dims:
+        depths = depths.copy(data=depths.variable.chunk(16).data)
+    kernel = partial(_values_at_depth, first_of_kind(kinds_of(model), "ice"), fill, below_surface)
+    *values, layer = map_columns(kernel, model, FIELDS, depths, outputs=4)
+    variables = {
+        name: labelled(array, name, **FIELD_ATTRS[name])
+        for name, array in zip(PROPERTIES, values, strict=True)
+    }
+    variables["layer"] = labelled(layer, "layer", "1", "layer number, from the top")
+    variables["layer"].attrs["flag_values"] = model["layer"].to_numpy().astype(np.int16)
+    variables["layer"].attrs["flag_meanings"] = " ".join(
+        name.replace(" ", "_") for name in model["layer_name"].to_numpy()
+    )
+    result = xr.Dataset(variables, attrs=model.attrs)
+    if "distance" in result.dims:
+        # Travels with vp, vs and rho, so that a plot of one of them can draw the boundaries.
+        result = result.assign_coords(layer_number=result["layer"].variable)
+    return result

@@ -1,0 +1,98 @@
+"""A model on another grid, one band of latitude a task."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..model._broadcast import CELLS_PER_CHUNK
+from ..model._errors import InputError, choice, positive
+from ..model._grid import Grid, ascending, check_box
+from ..model._schema import FIELDS
+from ..model._sphere import Array
+from ._blend import blend_columns, blend_values, commonest
+from ._gather import apply, concatenate, gridded_variables, is_category, is_lazy, off_grid_coords
+from ._sample import METHODS, values_at_points
+from ._weights import by_area
+
+MAX_EAGER_BYTES = 4e9
+
+
+def regrid(
+    data: xr.Dataset, spacing: float, method: str, box: tuple[Any, Any, Any, Any]
+) -> xr.Dataset:
+    source = Grid.of(data)
+    edges = [own if given is None else given for own, given in zip(source.box, box, strict=True)]
+    edges[2:] = [
+        edge if given is not None else np.clip(edge, -90, 90)
+        for edge, given in zip(edges[2:], box[2:], strict=True)
+    ]
+    target = Grid.covering(check_box(*edges), positive("spacing", spacing))
+    method = choice("method", method, METHODS)
+    coarser = target.dlat > 1.000001 * source.dlat or target.dlon > 1.000001 * source.dlon
+    return onto_grid(data, target, "area" if coarser else method)
+
+
+def _band(
+    source: Grid, target: Grid, method: str, category: bool, names: list[str], *arrays: Array
+) -> Array:
+    """One band of the named variables, stacked."""
+    if method == "area":
+        weights = by_area(source, target)
+        flat = np.array([array.reshape(*array.shape[:-2], -1) for array in arrays])
+        if tuple(names) == FIELDS:
+            values = blend_columns(flat, weights, conserve=True)
+        else:
+            values = (commonest if category else blend_values)(flat, weights)
+    else:
+        lat, lon = np.repeat(target.lat, target.nlon), np.tile(target.lon, target.nlat)
+        variables = {
+            name: xr.Variable([f"dim{i}" for i in range(array.ndim)], array)
+            for name, array in zip(names, arrays, strict=True)
+        }
+        found = values_at_points(variables, source, lat, lon, "cell" if category else method)
+        values = np.array([found[name] for name in names])
+    return values.reshape(*values.shape[:-1], *target.shape)
+
+
+def _cast(dtype: Any, function: Any, *arrays: Array) -> Array:
+    return function(*arrays).astype(dtype, copy=False)
+
+
+def onto_grid(data: xr.Dataset, target: Grid, method: str) -> xr.Dataset:
+    """`method` is "cell", "linear" or "area"."""
+    data = ascending(data)
+    source, variables = Grid.of(data), gridded_variables(data)
+    size = sum(8 * v.size / source.nlat / source.nlon for v in variables.values())
+    size *= target.nlat * target.nlon
+    if size > MAX_EAGER_BYTES and not any(is_lazy(v.data) for v in variables.values()):
+        raise InputError(
+            f"The result would take {size * 1e-9:,.1f} GB; the limit for a model in memory is "
+            f"{MAX_EAGER_BYTES * 1e-9:g} GB. Call .chunk() first, to work lazily."
+        )
+    corner_lat, corner_lon = np.meshgrid(target.box[2:], target.lon_edges)
+    covered = source.offsets(corner_lat, corner_lon)[2].all()
+
+    width = max(target.nlon, source.nlon * target.dlat / source.dlat)
+    step = max(1, int(CELLS_PER_CHUNK / 2 / width))
+    bands = [target.rows(i, min(i + step, target.nlat)) for i in range(0, target.nlat, step)]
+    together = method != "cell" and set(FIELDS) <= set(variables)
+    groups = [list(FIELDS)] * together + [[n] for n in variables if not (together and n in FIELDS)]
+
+    result = {}
+    for names in groups:
+        first = variables[names[0]]
+        dtype = first.dtype if covered and is_category(first) else float
+        pieces = []
+        for band in bands:
+            start = int(np.clip((band.south - source.south) / source.dlat - 1, 0, source.nlat - 1))
+            stop = int(np.clip((band.north - source.south) / source.dlat + 2, 1, source.nlat))
+            work = partial(_band, source.rows(start, stop), band, method, is_category(first), names)
+            shape = (len(names), *first.shape[:-2], *band.shape)
+            arrays = [variables[name].data[..., start:stop, :] for name in names]
+            pieces.append(apply(partial(_cast, dtype, work), shape, dtype, *arrays))
+        joined = concatenate(pieces, axis=-2)
+        for i, name in enumerate(names):
+            result[name] = xr.Variable(first.dims, joined[i], variables[name].attrs)
+    return xr.Dataset(result, off_grid_coords(data) | target.coords(), data.attrs)

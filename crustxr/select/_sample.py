@@ -1,0 +1,150 @@
+"""A model at points and along great circles."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..model._broadcast import CELLS_PER_CHUNK
+from ..model._errors import InputError, choice
+from ..model._grid import LAT_ATTRS, LON_ATTRS, Grid, ascending
+from ..model._schema import FIELDS
+from ..model._sphere import (
+    KM_PER_DEGREE,
+    Array,
+    check_position,
+    destination,
+    great_circle,
+    wrap_longitude,
+)
+from ._blend import blend_columns, blend_values
+from ._gather import (
+    apply,
+    concatenate,
+    gridded_variables,
+    is_category,
+    is_lazy,
+    off_grid_coords,
+    take_cells,
+)
+from ._weights import Weights, bilinear
+
+METHODS = ("cell", "linear")
+MAX_SECTION_POINTS = 10_000_000
+
+
+def as_points(**given: Any) -> list[xr.DataArray]:
+    """Scalars, arrays, Series or DataArrays as DataArrays that broadcast against each other."""
+    values = [_from_series(v) if isinstance(v, pd.Series) else v for v in given.values()]
+    labelled = [value for value in values if isinstance(value, xr.DataArray) and value.ndim]
+    try:
+        if labelled:
+            template = xr.broadcast(*xr.align(*labelled, join="exact", copy=False))[0]
+            shape, dims = template.shape, template.dims
+        else:
+            shape = np.broadcast_shapes(*map(np.shape, values))
+            dims = ("point",) if len(shape) == 1 else tuple(f"point_{i}" for i in range(len(shape)))
+        return [
+            value
+            if isinstance(value, xr.DataArray)
+            else xr.DataArray(np.broadcast_to(value, shape), dims=dims)
+            for value in values
+        ]
+    except ValueError as error:
+        raise InputError(f"{' and '.join(given)} differ in shape or labels: {error}") from error
+
+
+def _from_series(series: pd.Series) -> xr.DataArray:
+    dim = str(series.index.name or "point")
+    return xr.DataArray(series.to_numpy(), {dim: series.index.to_numpy()}, dim)
+
+
+def point_coords(lat: xr.DataArray, lon: xr.DataArray) -> dict[Any, xr.Variable]:
+    """The points' own labels, with their position as lat and lon."""
+    coords = {name: c.variable for p in (lon, lat) for name, c in p.coords.items()}
+    for name, given, attrs in (("lat", lat, LAT_ATTRS), ("lon", lon, LON_ATTRS)):
+        values = given.to_numpy().astype(float)
+        if name in (*lat.dims, *lon.dims) and given.dims != (name,):
+            raise InputError(f"The points have a dimension called {name}. Rename it.")
+        if name not in given.indexes or not np.array_equal(given[name], values):
+            coords[name] = xr.Variable(given.dims, values, attrs)
+    return coords
+
+
+def _blank_outside(inside: Array, values: Array) -> Array:
+    return np.where(inside, values, np.nan)
+
+
+def _blend_fields(weights: Weights, *fields: Array) -> Array:
+    return blend_columns(np.array(fields), weights, conserve=False)
+
+
+def values_at_points(
+    variables: dict[str, xr.Variable], grid: Grid, lat: Array, lon: Array, method: str
+) -> dict[str, Any]:
+    """Each variable as (..., point)."""
+    smooth = [n for n, v in variables.items() if method == "linear" and not is_category(v)]
+    result = {}
+    if len(smooth) < len(variables):
+        cells, inside = grid.locate(lat, lon)
+        for name in variables.keys() - smooth:
+            values = take_cells(variables[name].data, cells)
+            if not inside.all():
+                values = apply(partial(_blank_outside, inside), values.shape, float, values)
+            result[name] = values
+    if smooth:
+        cells, weights = bilinear(grid, lat, lon).compact()
+        corners = {name: take_cells(variables[name].data, cells) for name in smooth}
+        if set(FIELDS) <= set(corners):
+            fields = [corners.pop(name) for name in FIELDS]
+            shape = (len(FIELDS), fields[0].shape[0], lat.size)
+            blended = apply(partial(_blend_fields, weights), shape, float, *fields)
+            result |= {name: blended[i] for i, name in enumerate(FIELDS)}
+        for name, values in corners.items():
+            shape = (*values.shape[:-1], lat.size)
+            result[name] = apply(partial(blend_values, weights=weights), shape, float, values)
+    return result
+
+
+def sample(data: xr.Dataset, lat: Any, lon: Any, method: str) -> xr.Dataset:
+    method = choice("method", method, METHODS)
+    data = ascending(data)
+    grid, variables = Grid.of(data), gridded_variables(data)
+    lat, lon = as_points(lat=lat, lon=lon)
+    lats, lons = xr.broadcast(lat.reset_coords(drop=True), lon.reset_coords(drop=True))
+    flat_lat, flat_lon = check_position(lats.to_numpy().ravel(), lons.to_numpy().ravel())
+
+    lazy = any(is_lazy(variable.data) for variable in variables.values())
+    step = CELLS_PER_CHUNK if lazy else max(flat_lat.size, 1)
+    batches = [
+        values_at_points(variables, grid, flat_lat[i : i + step], flat_lon[i : i + step], method)
+        for i in range(0, max(flat_lat.size, 1), step)
+    ]
+    sampled = {}
+    for name, variable in variables.items():
+        values = concatenate([batch[name] for batch in batches], axis=-1)
+        values = values.reshape((*variable.shape[:-2], *lats.shape))
+        sampled[name] = xr.Variable((*variable.dims[:-2], *lats.dims), values, variable.attrs)
+    return xr.Dataset(sampled, point_coords(lat, lon) | off_grid_coords(data), data.attrs)
+
+
+def section(
+    model: xr.Dataset, ends: tuple[float, float, float, float], points: int | None, method: str
+) -> xr.Dataset:
+    arc, azimuth = great_circle(*ends)
+    if arc.ndim or not arc > 0:
+        raise InputError("A section needs one start and one end, at different places.")
+    if points is None:
+        grid = Grid.of(model)
+        points = max(101, int(np.ceil(4 * arc / min(grid.dlat, grid.dlon))) + 1)
+    if not 2 <= points <= MAX_SECTION_POINTS:
+        raise InputError(f"points must be from 2 to {MAX_SECTION_POINTS:,}; got {points:,}.")
+    along = np.linspace(0, arc, int(points))
+    lat, lon = destination(ends[0], ends[1], along, azimuth)
+    lat[[0, -1]], lon[[0, -1]] = ends[::2], ends[1::2]
+    attrs = {"long_name": "distance along the section", "units": "km"}
+    coords = {"distance": ("distance", along * KM_PER_DEGREE, attrs)}
+    lats, lons = (xr.DataArray(v, coords, "distance") for v in (lat, wrap_longitude(lon)))
+    return sample(model, lats, lons, method)

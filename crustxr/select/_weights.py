@@ -1,0 +1,114 @@
+"""Sparse matrices that take a grid's cells to points or to other cells."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..model._grid import EDGE_TOLERANCE, Grid
+from ..model._sphere import Array, wrap_longitude
+
+
+@dataclass(frozen=True)
+class Weights:
+    """A row a target; a column a source cell, then one for each group of cells in `rings`.
+
+    A ring is the row of cells around a pole, and stands for their mean.
+    """
+
+    matrix: Any
+    rings: tuple[Array, ...] = ()
+
+    def apply(self, values: Array) -> Array:
+        """Weighted sums of (cell, field) values; NaN for a target with no source."""
+        if self.rings:
+            values = np.vstack([values, *(values[ring].mean(axis=0) for ring in self.rings)])
+        result = self.matrix @ values
+        result[np.diff(self.matrix.indptr) == 0] = np.nan
+        return result
+
+    def compact(self) -> tuple[Array, "Weights"]:
+        """The cells that are used, and the same weights on those cells alone."""
+        from scipy.sparse import csr_array
+
+        matrix, cell_count = self.matrix, self.matrix.shape[1] - len(self.rings)
+        used = np.zeros(matrix.shape[1], dtype=bool)
+        used[matrix.indices] = True
+        rings = [ring for i, ring in enumerate(self.rings) if used[cell_count + i]]
+        for ring in rings:
+            used[ring] = True
+        used[0] |= not used.any()
+        columns = np.flatnonzero(used)
+        renumber = np.zeros(used.size, dtype=matrix.indices.dtype)
+        renumber[columns] = np.arange(columns.size)
+        parts = matrix.data, renumber[matrix.indices], matrix.indptr
+        small = csr_array(parts, shape=(matrix.shape[0], columns.size))
+        return columns[columns < cell_count], Weights(small, tuple(renumber[r] for r in rings))
+
+
+def _between(offset: Array) -> tuple[Array, Array]:
+    """The cell centre before an offset from the edge, and the fraction of the way to the next."""
+    before = np.floor(offset - 0.5 + EDGE_TOLERANCE)
+    fraction = offset - 0.5 - before
+    return before.astype(np.intp), np.where(fraction < EDGE_TOLERANCE, 0, fraction)
+
+
+def bilinear(grid: Grid, lat: Array, lon: Array) -> Weights:
+    """Between cell centres; constant from the outermost centres to a region's edge."""
+    from scipy.sparse import csr_array
+
+    north, east, inside = grid.offsets(lat, lon)
+    (row, up), (column, right) = _between(north), _between(east)
+    rows = np.clip([row, row + 1], 0, grid.nlat - 1)
+    columns = np.array([column, column + 1])
+    columns = columns % grid.nlon if grid.wraps else columns.clip(0, grid.nlon - 1)
+    cells = np.stack([r * grid.nlon + c for r in rows for c in columns], axis=1)
+
+    count, ring = grid.nlat * grid.nlon, np.arange(grid.nlon)
+    # A pole lies half a cell beyond the last centres, and has one value for all longitudes.
+    if grid.wraps and grid.south <= -90:
+        polar = row < 0
+        up[polar], cells[polar, :2] = (2 * up[polar] - 1).clip(0), count
+    if grid.wraps and grid.north >= 90:
+        polar = row >= grid.nlat - 1
+        up[polar], cells[polar, 2:] = (2 * up[polar]).clip(max=1), count + 1
+    shares = np.stack(
+        [a * b for a in ((1 - up) * inside, up * inside) for b in (1 - right, right)], axis=1
+    )
+    starts = np.arange(0, shares.size + 1, 4)
+    matrix = csr_array((shares.ravel(), cells.ravel(), starts), shape=(lat.size, count + 2))
+    matrix.eliminate_zeros()
+    return Weights(matrix, (ring, ring + count - grid.nlon))
+
+
+def _overlaps(source: Array, target: Array, index: Array, count: int) -> Any:
+    """Each target interval's share in each source interval, from ascending edges.
+
+    A target that the source does not cover wholly gets no shares.
+    """
+    from scipy.sparse import csr_array
+
+    cuts = np.union1d(source, target)
+    middle, length = (cuts[1:] + cuts[:-1]) / 2, np.diff(cuts)
+    i, j = np.searchsorted(target, middle) - 1, np.searchsorted(source, middle) - 1
+    keep = (i >= 0) & (i < target.size - 1) & (j >= 0) & (j < source.size - 1)
+    i, j, length = i[keep], index[j[keep]], length[keep]
+    keep = (j >= 0) & (length > 1e-7 * np.diff(target)[i])
+    i, j, length = i[keep], j[keep], length[keep]
+    covered = np.bincount(i, length, target.size - 1)
+    keep = (covered > (1 - 1e-5) * np.diff(target))[i]
+    shares = (length / covered[i])[keep]
+    return csr_array((shares, (i[keep], j[keep])), shape=(target.size - 1, count))
+
+
+def by_area(source: Grid, target: Grid) -> Weights:
+    from scipy.sparse import kron
+
+    sines = [np.sin(np.radians(grid.lat_edges)) for grid in (source, target)]
+    along_lat = _overlaps(sines[0], sines[1], np.arange(source.nlat), source.nlat)
+    # Lay the source out twice, a turn apart, so that a target may straddle its seam.
+    edges = source.lon_edges + (wrap_longitude(source.west, target.west) - source.west)
+    twice = np.r_[np.minimum(edges - 360, edges[0]), edges]
+    index = np.r_[np.arange(source.nlon), -1, np.arange(source.nlon)]
+    along_lon = _overlaps(twice, target.lon_edges, index, source.nlon)
+    return Weights(kron(along_lat, along_lon, format="csr"))

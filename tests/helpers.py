@@ -1,0 +1,106 @@
+"""Small models and shortcuts that several test files use."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from click.testing import CliRunner
+
+import crustxr
+from crustxr.cli import main
+
+ROOT = Path(__file__).parents[1]
+FIELDS = ("top", "vp", "vs", "rho")
+TIBET = {"west": 70, "east": 110, "south": 20, "north": 46}
+DATE_LINE = {"west": 170, "east": -160, "south": -30, "north": -10}
+
+
+def refused(pattern):
+    return pytest.raises(crustxr.CrustError, match=pattern)
+
+
+def cli(command, *more, stdin=None, ok=True):
+    result = CliRunner().invoke(
+        main, [*command.split(), *map(str, more)], stdin, catch_exceptions=False
+    )
+    assert (result.exit_code == 0) == ok, result.output
+    return result
+
+
+def run(*command, stdin=None):
+    """The output of another program, which must not complain."""
+    if not shutil.which(command[0]):
+        pytest.skip(f"{command[0]} is not installed")
+    done = subprocess.run(command, input=stdin, text=True, capture_output=True, check=False)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout
+
+
+def layered(layers, lat=(0.5, 1.5), lon=(0.5, 1.5)):
+    """A model from rows of kind, top, vp, vs and rho: numbers, or (lat, lon) arrays."""
+    kinds = [layer[0] for layer in layers]
+    fields = {
+        name: (
+            ("layer", "lat", "lon"),
+            np.array([np.broadcast_to(layer[i], (len(lat), len(lon))) for layer in layers], float),
+        )
+        for i, name in enumerate(FIELDS, 1)
+    }
+    coords = {"lat": np.array(lat), "lon": np.array(lon), "layer": np.arange(1, len(kinds) + 1)}
+    coords["layer_kind"] = ("layer", kinds)
+    coords["layer_name"] = ("layer", [f"{kind}{i}" for i, kind in enumerate(kinds, 1)])
+    return xr.Dataset(fields, coords)
+
+
+def random_points(count, seed=0):
+    rng = np.random.default_rng(seed)
+    return {"lat": rng.uniform(-90, 90, count), "lon": rng.uniform(-360, 360, count)}
+
+
+def cosine_mean(values):
+    return values.weighted(np.cos(np.radians(values.lat))).mean(["lat", "lon"])
+
+
+def write_crust1_format(model, folder):
+    """A model as CRUST1.0's four files, with a recipe beside them. Returns the recipe."""
+    folder = Path(folder)
+    folder.mkdir(exist_ok=True)
+    for name, extension in zip(FIELDS, ("bnds", "vp", "vs", "rho"), strict=True):
+        rows = model[name].fillna(0).values[:, ::-1].reshape(model.sizes["layer"], -1).T
+        np.savetxt(folder / f"crust1.{extension}", rows, "%8.3f")
+    layers = zip(model.layer_name.values, model.layer_kind.values, strict=True)
+    (folder / "mine.toml").write_text(
+        'name = "mine"\ntitle = "Mine"\ncitation = "None"\nreader = "crust1"\nlayers = ['
+        + ",".join(f'{{name = "{name}", kind = "{kind}"}}' for name, kind in layers)
+        + ']\nfiles = {top = "crust1.bnds", vp = "crust1.vp", vs = "crust1.vs", rho = "crust1.rho"}'
+        + "\ngrid = {west = -180, east = 180, south = -90, north = 90, "
+        + f"spacing = {360 / model.sizes['lon']}}}\n"
+    )
+    return folder / "mine.toml"
+
+
+def synthetic_picks(lat, lon, moho=40.0, events=60, stations=25, seed=0):
+    """First arrivals with 0.1 s noise from the textbook formulas for a flat 6.2 km/s layer."""
+    import pandas as pd
+    from obspy.geodetics import locations2degrees
+
+    rng = np.random.default_rng(seed)
+
+    def scatter(count):
+        offsets = rng.uniform(-1.8, 1.8, (2, count))
+        return lat + offsets[0], (lon + offsets[1] / np.cos(np.radians(lat)) + 180) % 360 - 180
+
+    event, station = np.divmod(np.arange(events * stations), stations)
+    (event_lat, event_lon), (station_lat, station_lon) = scatter(events), scatter(stations)
+    picks = pd.DataFrame({"event_lat": event_lat[event], "event_lon": event_lon[event]})
+    picks["event_depth"] = depth = rng.uniform(2, 15, events)[event]
+    picks["station_lat"], picks["station_lon"] = station_lat[station], station_lon[station]
+    x = 111.195 * locations2degrees(*picks.drop(columns="event_depth").values.T)
+    picks["pg_time"] = np.hypot(x, depth) / 6.2
+    pn = x / 8.1 + (2 * moho - depth) * np.sqrt(6.2**-2 - 8.1**-2)
+    picks["phase"] = np.where(pn < picks.pg_time, "Pn", "Pg")
+    picks["traveltime"] = np.minimum(pn, picks.pg_time) + rng.normal(0, 0.1, x.size)
+    return picks

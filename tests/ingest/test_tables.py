@@ -1,0 +1,138 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from helpers import cli, refused
+
+import crustxr
+
+PLAIN = "name,lat,lon\nNAN,-33.5,4.1\n5053,10,-170.25\n"
+
+
+def read(content, **options):
+    Path("t.txt").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return crustxr.read_table("t.txt", **options)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        PLAIN,
+        PLAIN.replace(",", "\t"),
+        PLAIN.replace(",", "   "),
+        PLAIN.replace(",", ", "),
+        PLAIN.replace(",", ";").replace(".", ","),
+        PLAIN.replace(",", " ").replace(".", ","),
+        PLAIN.replace("\n", ",,\r\n"),
+        PLAIN.encode("utf-8-sig"),
+        PLAIN.encode("utf-16"),
+        PLAIN.encode("utf-16-be"),
+        "Stations by lat and lon\n\n# made in 2020\n" + PLAIN.replace("4.1\n", "4.1\n,,\n\n# x\n"),
+        "# name lat lon\nNAN -33.5 4.1\n5053 10 -170.25",
+        "LONG,Latitude,name\n+04.10,33.5S,NAN\n170.25 W,10°N,5053",
+        "name stla lon (deg)\nNAN −33.5 4.1\n5053 1e1 -170.25",
+        'name,lat,Longitude (°W)\n"NAN","-33,5",-4.1\n5053,10,170.25',
+    ],
+)
+def test_spellings_of_one_table(content):
+    table = read(content)
+    assert table[["name", "lat", "lon"]].values.tolist() == [
+        ["NAN", -33.5, 4.1],
+        ["5053", 10, -170.25],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Zürich", "cp1252"), ("北京", "gb18030"), ("Москва", "cp1251")]
+)
+def test_code_pages(name, encoding):
+    content = f"name,lat,lon\n{name},1,2\n".encode(encoding)
+    with pytest.warns(crustxr.CrustWarning, match=encoding):
+        assert read(content).name[0] == name
+    assert read(content, encoding=encoding).name[0] == name
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("10,20\n30,40\n", "no header.*--columns"),
+        (PLAIN + "X,100,20\n", "line 4: lat 100 is outside.*swapped"),
+        (PLAIN + "X,10\n", "line 4: expected 3 cells, found 2"),
+        (PLAIN + "X,10,5,20,5\n", "line 4: expected 3 cells, found 5"),
+        (PLAIN + "\nX,,20\n", "line 5: lat '' is empty"),
+        (PLAIN + "X,nan,20\n", "line 4: lat 'nan'"),
+        (PLAIN + "X,1_0,20\n", "line 4: lat '1_0'"),
+        (PLAIN + "X,10E,20N\n", "line 4: .*wrong hemisphere"),
+        (PLAIN + "X,-10S,20\n", "line 4: .*sign twice"),
+        (PLAIN + '"X,10,20\nY,1,2\n', "line 4: badly quoted"),
+        ("name lat lon\nA 1 2\nB 7 3 4\n", "line 3: expected 3 cells"),
+        ("lat,latitude,lon\n1,2,3\n", "both 'lat' and 'latitude'"),
+        ("lat,lon\n", "no rows"),
+    ],
+)
+def test_bad_tables(content, message):
+    with refused(message):
+        read(content)
+
+
+def test_columns_never_hide_a_bad_first_row():
+    assert read("20 10\n40 30\n", columns="lon,lat").lat.tolist() == [10, 30]
+    with refused("line 1"):
+        read("2O 10\n40 30\n", columns="lon,lat")
+
+
+def test_a_row_commented_out_is_reported():
+    with pytest.warns(crustxr.CrustWarning, match="line 4 looks like a row"):
+        assert len(read(PLAIN + "#7,1,2\n")) == 2
+
+
+def test_shifted_columns_are_not_misread(shared):
+    path, columns = (
+        shared / "data/moho/south_america.dat",
+        "id,lon,lat,elevation,thickness,uncertainty,source",
+    )
+    with refused("south_america.dat, line 755: "):
+        crustxr.read_table(path, columns)
+    lines = path.read_bytes().splitlines()
+    assert read(b"\n".join(lines[:754]), columns=columns).thickness[0] == 34.51
+
+
+def test_shift_that_leaves_a_plausible_latitude():
+    with refused("line 2: elevation 'Smith' is not a number"):
+        read(
+            "A -70 -15 80 Smith 2012\n-72 -30 45 Smith et al.\n",
+            columns="id,lon,lat,elevation,source",
+        )
+
+
+def test_isc_stations_come_back_unchanged(shared):
+    path = shared / "data/stations/isc_stations.txt"
+    cli("sample crust2.0 --columns a,b,lat,lon,elevation -o out.csv", path)
+    written = [line.split(",")[:5] for line in Path("out.csv").read_text().splitlines()[1:]]
+    given = [[cell.strip() for cell in line.split(",")] for line in path.read_text().splitlines()]
+    # A spreadsheet would run a code such as -A0MA.
+    assert written == [[f"'{c}" if c[0] == "-" else c for c in row[:2]] + row[2:] for row in given]
+    assert {"NAN", "INF", "TRUE", "5053"} <= {row[0] for row in written}
+
+
+def test_sample_keeps_text_and_defuses_formulas():
+    Path("in.csv").write_text(
+        '=name,lat,lon,moho\n=1+1,+33.0,091,007\n"a,\nb",19,-141,-\n@x,33,91,-1.50\n'
+    )
+    cli("sample crust2.0 in.csv -q moho -q type_code -q vs --depth 20,50 -o out.csv")
+    out = pd.read_csv("out.csv", dtype=str, keep_default_na=False)
+    assert list(out) == [
+        "'=name",
+        "lat",
+        "lon",
+        "moho",
+        "crustxr_moho",
+        "type_code",
+        "vs_20",
+        "vs_50",
+    ]
+    assert out.values[:, :5].tolist() == [
+        ["'=1+1", "+33.0", "091", "007", "69.865"],
+        ["a,\nb", "19", "-141", "-", "12.084"],
+        ["'@x", "33", "91", "-1.50", "69.865"],
+    ]

@@ -1,0 +1,128 @@
+"""What holds for every lazy method."""
+
+import dask
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import DATE_LINE
+
+from crustxr.accessor import CrustDatasetAccessor
+
+ENDS = {"start_lat": -25, "start_lon": 172, "end_lat": -12, "end_lon": -165}
+ARGUMENTS = {
+    "is_type": {"types": "oceanic"},
+    "sample": {"lat": [-20.3, -11, 5], "lon": [179.9, -171, 0], "method": "linear"},
+    "region": {"west": 176, "east": 186, "south": -20, "north": -12},
+    "section": ENDS,
+    "regrid": {"spacing": 5},
+    "at_depth": {"depth": [2, 20]},
+    "traveltime_correction": {"ray_parameter": [5, 7]},
+    "wavefront_correction": {
+        "ray_parameter": 6,
+        "back_azimuth": 30,
+        "lat": -20,
+        "lon": 180,
+        "spacing_km": 5,
+    },
+    "phase_velocity": {"period": [40, 10]},
+    "group_velocity": {"period": 40, "wave": "rayleigh"},
+    "phase_correction": {"period": 40},
+    "path_correction": {"period": 40, **ENDS},
+    "sensitivity": {"period": 40, "depth": [20]},
+}
+# These exist to read the values, or to give a table or a file.
+EAGER = {
+    "validate",
+    "to_netcdf",
+    "to_emc",
+    "plot",
+    "profile",
+    "mean_profile",
+    "summary",
+    "crust_types",
+}
+LAZY = [name for name in vars(CrustDatasetAccessor) if name[0] != "_" and name not in EAGER]
+ON_GRIDS_ONLY = {"sample", "region", "section", "regrid", "wavefront_correction", "path_correction"}
+
+
+def call(data, name):
+    return getattr(data.crust, name)(**ARGUMENTS.get(name, {}))
+
+
+def arrays(result):
+    return list(result.data_vars.values()) if isinstance(result, xr.Dataset) else [result]
+
+
+def forbid_computing():
+    def scheduler(*_, **__):
+        raise AssertionError("computed")
+
+    return dask.config.set(scheduler=scheduler)
+
+
+@pytest.fixture(scope="module")
+def part(model):
+    return model.crust.region(**DATE_LINE)
+
+
+@pytest.fixture(scope="module")
+def file(part, tmp_path_factory):
+    path = tmp_path_factory.mktemp("part") / "part.nc"
+    part.crust.to_netcdf(path)
+    return path
+
+
+@pytest.mark.parametrize("name", LAZY)
+def test_lazy_labelled_and_the_same_in_any_layout(part, file, name):
+    expected = call(part, name)
+    for array in arrays(expected):
+        assert isinstance(array.data, np.ndarray)
+        assert array.name
+        assert array.attrs["long_name"]
+        assert "units" in array.attrs or array.name == "crust_type"
+        assert "crs" in array.coords or name == "path_correction"
+    opened = xr.open_dataset(file, chunks={})
+    awkward = (
+        opened.chunk(layer=3, lat=4, lon=7)
+        .transpose("lon", "layer", ...)
+        .isel(lat=slice(None, None, -1))
+    )
+    for data in (opened, awkward):
+        with forbid_computing():
+            result = call(data, name)
+            repr(data.crust)
+        for found, wanted in zip(arrays(result), arrays(expected), strict=True):
+            assert found.chunks is not None
+            found = found.sortby("lat") if "lat" in found.dims else found
+            xr.testing.assert_allclose(found.transpose(*wanted.dims).compute(), wanted, rtol=1e-12)
+
+
+@pytest.mark.parametrize("name", sorted(set(LAZY) - ON_GRIDS_ONLY))
+def test_quantities_commute_with_sampling(part, name):
+    on_grid = call(part, name).sel(lat=-21, lon=187)
+    for selection in (
+        part.crust.sample(lat=-21, lon=-173),
+        part.chunk().crust.sample(lat=[[-21, np.nan, 0]], lon=187).isel(point_0=0),
+        part.crust.section(start_lat=-21, start_lon=187, end_lat=-15, end_lon=180),
+    ):
+        result = call(selection, name).compute()
+        first = result.isel({dim: 0 for dim in selection.top.dims[1:]})
+        for found, wanted in zip(arrays(first), arrays(on_grid), strict=True):
+            xr.testing.assert_allclose(found.variable, wanted.variable)
+        for array in arrays(result) if "point_1" in result.dims else []:
+            assert array.dtype.kind != "f" or array.isel(point_1=[1, 2]).isnull().all()
+
+
+def test_map_methods_are_lazy(lazy):
+    with forbid_computing():
+        moho = lazy.chunk(lat=30).crust.moho().crust
+        results = [
+            moho.area_mean(),
+            moho.histogram([0, 20, 80]),
+            moho.harmonics(4),
+            moho.truncate(4),
+        ]
+        results += [moho.spectrum(12, "amplitude"), lazy.crust.phase_correction(40)]
+        repr(moho)
+    assert all(result.chunks is not None for result in results)
+    assert all(np.isfinite(result).all() for result in dask.compute(*results))
