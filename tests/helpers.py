@@ -83,7 +83,7 @@ def write_crust1_format(model, folder):
 
 
 def synthetic_picks(lat, lon, moho=40.0, events=60, stations=25, seed=0):
-    """First arrivals with 0.1 s noise from the textbook formulas for a flat 6.2 km/s layer."""
+    """First arrivals with 0.1 s noise from the textbook formulas for three flat crustal layers."""
     import pandas as pd
     from obspy.geodetics import locations2degrees
 
@@ -96,11 +96,18 @@ def synthetic_picks(lat, lon, moho=40.0, events=60, stations=25, seed=0):
     event, station = np.divmod(np.arange(events * stations), stations)
     (event_lat, event_lon), (station_lat, station_lon) = scatter(events), scatter(stations)
     picks = pd.DataFrame({"event_lat": event_lat[event], "event_lon": event_lon[event]})
-    picks["event_depth"] = depth = rng.uniform(2, 15, events)[event]
+    picks["event_depth"] = depth = rng.uniform(2, 12, events)[event]
     picks["station_lat"], picks["station_lon"] = station_lat[station], station_lon[station]
     x = 111.195 * locations2degrees(*picks.drop(columns="event_depth").values.T)
-    picks["pg_time"] = np.hypot(x, depth) / 6.2
-    pn = x / 8.1 + (2 * moho - depth) * np.sqrt(6.2**-2 - 8.1**-2)
+    vp, h = np.array([6.0, 6.45, 6.95, 8.1]), np.array([0.35, 0.3, 0.35]) * moho
+
+    def head_wave(layer):
+        vertical = np.sqrt(vp[:layer] ** -2 - vp[layer] ** -2)
+        return x / vp[layer] + 2 * h[:layer] @ vertical - depth * vertical[0]
+
+    # Near the source the head waves' lines mean nothing.
+    crustal = np.where(x > 60, np.minimum(head_wave(1), head_wave(2)), np.inf)
+    picks["pg_time"], pn = np.minimum(np.hypot(x, depth) / vp[0], crustal), head_wave(3)
     picks["phase"] = np.where(pn < picks.pg_time, "Pn", "Pg")
     picks["traveltime"] = np.minimum(pn, picks.pg_time) + rng.normal(0, 0.1, x.size)
     return picks

@@ -106,7 +106,7 @@ def test_quantities_commute_with_sampling(part, name):
         part.crust.section(start_lat=-21, start_lon=187, end_lat=-15, end_lon=180),
     ):
         result = call(selection, name).compute()
-        first = result.isel({dim: 0 for dim in selection.top.dims[1:]})
+        first = result.isel(dict.fromkeys(selection.top.dims[1:], 0))
         for found, wanted in zip(arrays(first), arrays(on_grid), strict=True):
             xr.testing.assert_allclose(found.variable, wanted.variable)
         for array in arrays(result) if "point_1" in result.dims else []:

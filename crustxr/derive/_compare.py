@@ -84,7 +84,10 @@ class Comparison:
         maps = self.maps.compute()
         limit = float(abs(maps["departure"]).max()) or 1.0
         scale = {"vmin": -limit, "vmax": limit}
-        panels = [(maps["mean"], {}), (maps["spread"], {})]
+        panels: list[tuple[xr.DataArray, dict[str, Any]]] = [
+            (maps["mean"], {}),
+            (maps["spread"], {}),
+        ]
         return plot_panels(panels + [(departure, scale) for departure in maps["departure"]])
 
     def __repr__(self) -> str:

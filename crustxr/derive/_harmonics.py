@@ -89,7 +89,7 @@ def harmonics(values: xr.DataArray, lmax: int) -> xr.DataArray:
     coords = {n: (n, np.arange(count), {"long_name": f"harmonic {n}"}) for n in ("degree", "order")}
     units, name = _describe(values)
     return labelled(
-        result.assign_coords(part=["cos", "sin"], **coords),
+        result.assign_coords({"part": ["cos", "sin"], **coords}),
         "harmonics",
         units,
         f"harmonic coefficients of {name}",

@@ -93,8 +93,9 @@ def _picks(catalogue: Any) -> pd.DataFrame:
         arrivals = origin.arrivals if origin else []
         phases = {str(arrival.pick_id): arrival.phase for arrival in arrivals}
         place = (origin.latitude, origin.longitude, origin.depth) if origin else (None,) * 3
+        start = origin.time if origin else None
         for pick in event.picks:
-            timed = origin and origin.time is not None and pick.time is not None
+            timed = start is not None and pick.time is not None
             code = pick.waveform_id.station_code if pick.waveform_id else None
             network = pick.waveform_id.network_code if pick.waveform_id else None
             phase = phases.get(str(pick.resource_id)) or pick.phase_hint
@@ -103,7 +104,7 @@ def _picks(catalogue: Any) -> pd.DataFrame:
                     network or "",
                     code or "",
                     str(phase or ""),
-                    pick.time - origin.time if timed else None,
+                    pick.time - start if timed else None,
                     *place,
                 )
             )

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -169,7 +170,7 @@ class Table:
         return frame.set_axis(names, axis="columns")
 
 
-TableLike = Table | pd.DataFrame | PathLike
+TableLike: TypeAlias = Table | pd.DataFrame | PathLike
 
 
 def parse_table(

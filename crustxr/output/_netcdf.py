@@ -26,8 +26,8 @@ def write_netcdf(data: xr.Dataset, path: PathLike, compress: bool = True) -> Non
         data = data.drop_vars(["lat_bnds", "lon_bnds"], errors="ignore")
         for name in {"lat", "lon"} & set(data.variables):
             data[name].attrs.pop("bounds", None)
-    for name, variable in data.variables.items():
-        variable.encoding = _encoding(variable, name in data.coords, compress)
+    for key, variable in data.variables.items():
+        variable.encoding = _encoding(variable, key in data.coords, compress)
     # As coordinates, xarray would list these in attributes where CF does not want them.
     data = data.reset_coords([n for n in ("crs", "lat_bnds", "lon_bnds") if n in data.coords])
     with replacing(path) as temporary:

@@ -86,7 +86,9 @@ def _colour_bar(ax: Axes, artist: Any, values: xr.DataArray) -> None:
     if "flag_meanings" in values.attrs:
         names = values.attrs["flag_meanings"].split()
         step = -(-len(names) // 18)
-        bar.set_ticks(np.atleast_1d(values.attrs["flag_values"])[::step], labels=names[::step])
+        bar.set_ticks(
+            np.atleast_1d(values.attrs["flag_values"])[::step].tolist(), labels=names[::step]
+        )
         bar.minorticks_off()
 
 
@@ -99,7 +101,7 @@ def _coastlines() -> list[Array]:
 def _frame_map(ax: Any, box: Sequence[float]) -> dict[str, Any]:
     """Set the limits, labels and coast; return what artists in degrees need on these axes."""
     west, east, south, north = box
-    style = {"colors": "black", "linewidths": 0.5, "zorder": 3}
+    style: dict[str, Any] = {"colors": "black", "linewidths": 0.5, "zorder": 3}
     if hasattr(ax, "projection"):
         from cartopy.crs import PlateCarree
 
@@ -234,14 +236,15 @@ def _plot_curves(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axes:
     names = band_names(values.expand_dims("spare", -1)) if values.ndim == 2 else [None]
     ax = new_axes(ax, (4.8, 5.5) if dim == "depth" else (7, 4))
     for curve, name in zip(curves, names, strict=True):
+        named: dict[str, Any] = {"label": name} | style
         if dim == "depth":
-            ax.plot(curve, x, **({"label": name} | style))
+            ax.plot(curve, x, **named)
         elif dim == "degree":
-            ax.loglog(x[1:], curve[1:], **({"label": name} | style))
+            ax.loglog(x[1:], curve[1:], **named)
         elif values.name == "histogram":
-            ax.step(x, curve, where="mid", **({"label": name} | style))
+            ax.step(x, curve, where="mid", **named)
         else:
-            ax.plot(x, curve, **({"label": name} | style))
+            ax.plot(x, curve, **named)
     labels = [label_of(values[dim]), textwrap.fill(label_of(values), 50)]
     xlabel, ylabel = labels[::-1] if dim == "depth" else labels
     ax.set(xlabel=xlabel, ylabel=ylabel, title=_title(values))

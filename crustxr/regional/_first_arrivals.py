@@ -186,8 +186,9 @@ def invert_first_arrivals(
     )
     sediment = thickness(local, "sediments").to_numpy()
     cells = [
-        Cell(grid.lat[i], grid.lon[j], sediment[i, j], limits[i, j].copy())
-        for i, j in np.ndindex(grid.shape)
+        Cell(lat, lon, sediment[i, j], limits[i, j].copy())
+        for i, lat in enumerate(grid.lat)
+        for j, lon in enumerate(grid.lon)
     ]
 
     usable, settings = (

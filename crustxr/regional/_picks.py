@@ -143,6 +143,9 @@ def read_picks(
         unit_vectors(event_lat[rows], event_lon[rows]),
         unit_vectors(lat[rows], lon[rows]),
         label[rows].astype(np.int8),
-        *(values[rows] for values in (distance, depth, elevation, time)),
+        distance[rows],
+        depth[rows],
+        elevation[rows],
+        time[rows],
         rejected,
     )

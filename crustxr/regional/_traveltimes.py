@@ -67,16 +67,19 @@ def _direct_wave(
 ) -> float:
     low, high = min(source, station), max(source, station)
     # The flattest ray grazes the source's depth, or the bottom of a faster layer over it.
-    flattest, at_source = math.inf, True
+    flattest, floor, ceiling = math.inf, low, high
     for layer in range(MANTLE + 1):
         bottom = low if layer == MANTLE else max(low, radii[layer + 1])
         top = math.inf if layer == 0 else radii[layer]
         if min(top, high + 1e-9) > bottom and bottom / model[layer] < flattest:
-            flattest, at_source = bottom / model[layer], bottom == low
+            flattest, floor, ceiling = bottom / model[layer], bottom, min(top, high)
     time, angle = _climb(flattest, low, high, radii, model)
     if distance >= angle:
-        run = distance - angle
-        return time + flattest * (math.sin(run) if at_source else run)
+        # Further still, the ray's leg in that layer becomes a longer chord.
+        own_time, own_angle = _climb(flattest, floor, ceiling, radii, model)
+        across = 2 * math.sin((distance - angle + own_angle) / 2)
+        chord = math.sqrt((ceiling - floor) ** 2 + ceiling * floor * across**2)
+        return time - own_time + chord * flattest / floor
     # τ + pΔ is stationary at the true ray, so a rough p gives a close time. In the tangent of
     # the ray's angle, distance is nearly linear.
     tangent, before, miss_before = distance * high / (high - low), 0.0, -distance

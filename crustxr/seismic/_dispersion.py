@@ -20,6 +20,8 @@ SHORTEST_PERIOD, LONGEST_PERIOD = 5.0, 250.0
 # Depths in km at which the mantle is cut into uniform layers. They are fixed, so that a result
 # depends on nothing but its own column.
 MANTLE_EDGES = np.r_[10:80:10, 80:400:20, 400:800:25, 800:1400:50, 1400:2900:100]
+# Flattening turns a uniform layer into a gradient, so the crust is cut too: km under its top.
+CRUST_CUTS = np.array([2, 4.5, 7.5, 11.5, 16, 22, 29, 38, 48, 60, 75])
 _SOLVES_A_TASK = 8192
 
 
@@ -38,10 +40,11 @@ class Setup:
         import_extra("numba", "seismic")
 
     @property
-    def kernel_arguments(self) -> tuple[Array, float, bool, bool]:
+    def kernel_arguments(self) -> tuple[Array, Array, float, bool, bool]:
         layers = uniform_layers(self.reference.mantle, MANTLE_EDGES)
         lid = LID_DEPTH if self.mantle == "model" else -1e3
-        return layers, lid, self.wave == "love", bool(self.spherical)
+        cuts = CRUST_CUTS if self.spherical else np.empty(0)
+        return layers, cuts, lid, self.wave == "love", bool(self.spherical)
 
     @property
     def attrs(self) -> dict[str, str]:

@@ -11,31 +11,39 @@ _KERNEL_HALF_WIDTH, _KERNEL_STEP = 0.05, 5e-3
 
 
 @compiled
+def _append(stack: Array, size: int, thickness: float, properties: Array) -> int:
+    stack[size, THICKNESS] = thickness
+    for field in range(3):
+        stack[size, field + 1] = properties[field]
+    return size + 1
+
+
+@compiled
 def column_stack(
-    column: Array, mantle: Array, lid: float, love: bool, stack: Array
+    column: Array, mantle: Array, cuts: Array, lid: float, love: bool, stack: Array
 ) -> tuple[int, float]:
     """Fill `stack` from rows of (top, vp, vs, rho); return its length and the depth of its top.
 
     `mantle` has rows of top, bottom, vp, vs and rho. The column's own mantle holds to `lid`.
+    Its solid layers are cut at the depths `cuts` under the stack's top.
     """
-    size, surface, depth = 0, math.nan, -column[-1, 0]
+    size, surface, moho = 0, math.nan, -column[-1, 0]
     for layer in range(len(column)):
         top = -column[layer, 0]
         bottom = -column[layer + 1, 0] if layer + 1 < len(column) else max(top, lid)
         if bottom > top and not (love and column[layer, VS] == 0):
             surface = top if size == 0 else surface
-            stack[size, THICKNESS] = bottom - top
-            for field in range(1, 4):
-                stack[size, field] = column[layer, field]
-            size += 1
-    surface = depth if size == 0 else surface
-    depth = max(depth, lid)
+            for cut in cuts:
+                if top < surface + cut < bottom and column[layer, VS] > 0:
+                    size = _append(stack, size, surface + cut - top, column[layer, 1:])
+                    top = surface + cut
+            size = _append(stack, size, bottom - top, column[layer, 1:])
+    surface = moho if size == 0 else surface
+    depth = max(moho, lid)
     for layer in range(len(mantle)):
-        if mantle[layer, 1] > depth or layer == len(mantle) - 1:
-            stack[size, THICKNESS] = max(mantle[layer, 1] - max(mantle[layer, 0], depth), 0.0)
-            for field in range(1, 4):
-                stack[size, field] = mantle[layer, field + 1]
-            size += 1
+        thickness = max(mantle[layer, 1] - max(mantle[layer, 0], depth), 0.0)
+        if thickness > 0 or layer == len(mantle) - 1:
+            size = _append(stack, size, thickness, mantle[layer, 2:])
     return size, surface
 
 
@@ -73,6 +81,7 @@ def velocities(
     columns: Array,
     periods: Array,
     mantle: Array,
+    cuts: Array,
     lid: float,
     love: bool,
     spherical: bool,
@@ -80,10 +89,10 @@ def velocities(
 ) -> Array:
     """A velocity for each (column, layer, field) and its period."""
     result = np.full(len(columns), np.nan)
-    room = np.empty((columns.shape[1] + len(mantle), 4))
+    room = np.empty((columns.shape[1] + len(mantle) + len(cuts), 4))
     for i in range(len(columns)):
         if _usable(columns[i]) and not math.isnan(periods[i]):
-            size, _ = column_stack(columns[i], mantle, lid, love, room)
+            size, _ = column_stack(columns[i], mantle, cuts, lid, love, room)
             if spherical:
                 flatten(room[:size], love)
             result[i] = fundamental(room[:size], periods[i], love, group)
@@ -134,18 +143,19 @@ def kernels(
     periods: Array,
     depths: Array,
     mantle: Array,
+    cuts: Array,
     lid: float,
     love: bool,
     spherical: bool,
 ) -> Array:
     """(δc/c) / (δm/m) per km for vp, vs and rho, by central differences on a thin slice."""
     result = np.full((len(columns), 3), np.nan)
-    phase = velocities(columns, periods, mantle, lid, love, spherical, False)
-    room = np.empty((columns.shape[1] + len(mantle), 4))
+    phase = velocities(columns, periods, mantle, cuts, lid, love, spherical, False)
+    room = np.empty((columns.shape[1] + len(mantle) + len(cuts), 4))
     for i in range(len(columns)):
         if math.isnan(phase[i] + depths[i]):
             continue
-        size, surface = column_stack(columns[i], mantle, lid, love, room)
+        size, surface = column_stack(columns[i], mantle, cuts, lid, love, room)
         split = np.empty((size + 2, 4))
         layer = _isolate(room[:size], depths[i] - surface, split)
         result[i] = 0.0

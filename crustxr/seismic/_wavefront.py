@@ -88,10 +88,10 @@ class _Block:
         shells = reference_shells(self.reference.mantle, self.wave)
         return shells[shells[:, 0] < 400]
 
-    def box(self, p: float, back_azimuth: float, height: float) -> tuple[float, ...]:
+    def box(self, p: float, back_azimuth: float) -> tuple[float, ...]:
         """West, east, south and north in km: the receivers, and room for the wave to enter."""
         sine = min(p * self.mantle[0, 2], _STEEPEST_SINE)
-        reach, toward = height * sine / np.sqrt(1 - sine**2), np.radians(back_azimuth)
+        reach, toward = _ASSUMED_HEIGHT * sine / np.sqrt(1 - sine**2), np.radians(back_azimuth)
         edges = []
         for values, shift in ((self.x, reach * np.sin(toward)), (self.y, reach * np.cos(toward))):
             margin = _MARGIN + 2 * self.spacing
@@ -132,7 +132,7 @@ class _Block:
         if np.isnan(p + back_azimuth):
             return unknown
         step = self.spacing
-        west, east, south, north = self.box(p, back_azimuth, _ASSUMED_HEIGHT)
+        west, east, south, north = self.box(p, back_azimuth)
         x, y = np.meshgrid(
             np.arange(west, east, step) + step / 2, np.arange(south, north, step) + step / 2
         )
@@ -169,7 +169,7 @@ class _Block:
         arrival = _at_receivers(times, levels, place, own, np.maximum(own_depth[0], -own_top[0]), p)
 
         lone = replace(self, x=np.zeros(1), y=np.zeros(1))
-        west, east, south, north = lone.box(p, back_azimuth, _ASSUMED_HEIGHT)
+        west, east, south, north = lone.box(p, back_azimuth)
         shape = levels.size - 1, int((north - south) / step) + 1, int((east - west) / step) + 1
         times = arrival_times(np.broadcast_to(flat_slowness, shape), step, p, back_azimuth)
         place = -np.array([south]) / step, -np.array([west]) / step
@@ -194,7 +194,7 @@ def _refuse_large(block: _Block, events: Array, limit_gb: float) -> None:
             f"The area reaches {radius:,.0f} km from its centre; a plane wave front on a flat "
             f"grid holds to {MAX_RADIUS:,.0f} km. Select a smaller region, or give stations."
         )
-    boxes = np.array([block.box(*event, _ASSUMED_HEIGHT) for event in np.nan_to_num(events)])
+    boxes = np.array([block.box(p, toward) for p, toward in np.nan_to_num(events)])
     area = ((boxes[:, 1] - boxes[:, 0]) * (boxes[:, 3] - boxes[:, 2])).max()
 
     def gigabytes(spacing: float) -> float:

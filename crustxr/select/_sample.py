@@ -99,7 +99,7 @@ def values_at_points(
         corners = {name: take_cells(variables[name].data, cells) for name in smooth}
         if set(FIELDS) <= set(corners):
             fields = [corners.pop(name) for name in FIELDS]
-            shape = (len(FIELDS), fields[0].shape[0], lat.size)
+            shape: tuple[int, ...] = (len(FIELDS), fields[0].shape[0], lat.size)
             blended = apply(partial(_blend_fields, weights), shape, float, *fields)
             result |= {name: blended[i] for i, name in enumerate(FIELDS)}
         for name, values in corners.items():

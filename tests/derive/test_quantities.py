@@ -1,6 +1,5 @@
 import harmonica
 import numpy as np
-import pytest
 import xarray as xr
 from helpers import TIBET, cosine_mean, layered, refused
 from pytest import approx

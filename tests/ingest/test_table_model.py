@@ -10,12 +10,19 @@ import crustxr
 
 HEAD = 'name = "own"\ntitle = "Own"\ncitation = "None"\nreader = "table"\nfiles.table = "own.csv"\n'
 SMALL = """
-table = {positive = "down", length_unit = "m", density_unit = "kg/m3", missing = -999, lat = "Y", lon = "X"}
 layers = [
   {name = "cover", kind = "sediments", top = 0, thickness = "sed", vp = 3, vs = 1.5, rho = 2200},
   {name = "rock", kind = "crystalline", vp = "v", vs = 3.5, rho = 2800},
   {name = "mantle", kind = "mantle", top = "moho", vp = 8, vs = 4.5, rho = 3300},
-]"""
+]
+[table]
+lat = "Y"
+lon = "X"
+positive = "down"
+length_unit = "m"
+density_unit = "kg/m3"
+missing = -999
+"""
 ROWS = [f"{x},{y},1500,{30000 + 1000 * y},6.1" for x in (10, 11, 12, 13) for y in (1, 2, 3)]
 
 

@@ -1,0 +1,85 @@
+"""Other codes' answers to our problems, for the tests and the benchmarks."""
+
+import subprocess
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from disba import GroupDispersion, PhaseDispersion
+from pysurf96 import surf96
+
+import crustxr
+from crustxr.ingest._reference_files import load_reference
+from crustxr.model._reference import uniform_layers
+from crustxr.seismic._dispersion import CRUST_CUTS, MANTLE_EDGES
+
+MOHO_REGIONS = {
+    "Fennoscandia": (4, 42, 54, 72),
+    "China": (73, 135, 18, 54),
+    "Australia": (112, 155, -44, -10),
+    "western US": (-125, -102, 30, 50),
+}
+
+
+def stacks(points, wave, spherical=False):
+    """Thickness, vp, vs and rho of each column over PREM's mantle, as the peers take them."""
+    mantle = uniform_layers(load_reference("prem").mantle, MANTLE_EDGES)
+    columns = np.stack([points[name].values.T for name in ("top", "vp", "vs", "rho")], axis=-1)
+    for column in columns:
+        crust = np.c_[-np.diff(column[:, 0]), column[:-1, 1:]]
+        crust = crust[(crust[:, 0] > 0) & ((crust[:, 2] > 0) | (wave == "rayleigh"))]
+        if spherical:
+            bottoms = crust[:, 0].cumsum()
+            cuts = CRUST_CUTS[
+                (bottoms[0] * (crust[0, 2] == 0) < CRUST_CUTS) & (bottoms[-1] > CRUST_CUTS)
+            ]
+            edges = np.unique(np.r_[0, bottoms, cuts].round(9))
+            crust = np.c_[np.diff(edges), crust[np.searchsorted(bottoms, edges[1:] - 1e-7), 1:]]
+        under = mantle[mantle[:, 1] > -column[-1, 0]]
+        under = np.c_[under[:, 1] - np.maximum(under[:, 0], -column[-1, 0]), under[:, 2:]]
+        yield np.ascontiguousarray(np.vstack([crust, under]).T)
+
+
+def by_disba(stack, period, wave, kind="phase", **options):
+    solver = PhaseDispersion if kind == "phase" else GroupDispersion
+    return solver(*stack, **options)(np.array([period], float), wave=wave).velocity[0]
+
+
+def by_surf96(stack, period, wave, kind="phase"):
+    return surf96(*stack, np.array([period], float), wave, 1, kind, flat_earth=False)[0]
+
+
+def moho_holdout(table, prior, box):
+    """Errors of the prior, GMT and grid_moho on 0.5-degree blocks held out in 5 folds."""
+    west, east, south, north = box
+    rows = table[table.LONG.between(west, east) & table.LAT.between(south, north)]
+    rows = rows[["LONG", "LAT", "MOHO_DEPTH"]]
+    block = pd.factorize(np.floor(rows.LONG * 2) * 1000 + np.floor(rows.LAT * 2))[0]
+    fold = np.random.default_rng(0).permutation(block.max() + 1)[block] % 5
+    errors = []
+    for held in range(5):
+        train, test = rows[fold != held], rows[fold == held]
+        at = {
+            "lat": xr.DataArray(test.LAT.clip(south + 0.125, north - 0.125).values),
+            "lon": xr.DataArray(test.LONG.clip(west + 0.125, east - 0.125).values),
+        }
+        edges = {"west": west, "east": east, "south": south, "north": north}
+        grid = crustxr.regional.grid_moho(train, **edges, spacing=0.25, prior=prior)
+        ours = grid[["moho", "moho_uncertainty"]].interp(at)
+        text, area = (
+            train.to_csv(header=False, index=False),
+            [f"-R{west}/{east}/{south}/{north}", "-I0.25"],
+        )
+        for step in (["blockmedian"], ["surface", "-T0.35", "-Gsurface.nc"]):
+            text = subprocess.check_output(["gmt", *step, *area, "-Ve"], input=text, text=True)
+        gmt = xr.load_dataarray("surface.nc")
+        models = {
+            "prior": prior.crust.sample(**at).crust.moho(),
+            "gmt": gmt.interp(dict(zip(gmt.dims, at.values(), strict=True))),
+            "ours": ours.moho,
+        }
+        frame = pd.DataFrame({name: test.MOHO_DEPTH - v.values for name, v in models.items()})
+        errors.append(
+            frame.assign(sigma=np.hypot(ours.moho_uncertainty, grid.observed_uncertainty[0]))
+        )
+    return pd.concat(errors)

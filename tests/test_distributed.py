@@ -1,0 +1,66 @@
+"""The same answers from worker processes."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from distributed import Client, LocalCluster
+from helpers import cli, random_points, synthetic_picks
+
+import crustxr
+
+WORK = {
+    "accessor": lambda m: m.crust.residual_topography().crust.truncate(8),
+    "sampling": lambda m: m.crust.sample(**random_points(500), method="linear").crust.mean_vs(),
+    "regridding": lambda m: m.crust.regrid(5).crust.at_depth([5, 50]).vs,
+    "types": lambda m: m.crust.type_code(),
+    "rays": lambda m: m.crust.traveltime_correction(ray_parameter=6),
+    "dispersion": lambda m: m.crust.phase_correction(40, "rayleigh"),
+    "wave fronts": lambda m: m.crust.wavefront_correction(
+        ray_parameter=6, back_azimuth=[0, 90], lat=33, lon=91
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def address():
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(processes=True, host="127.0.0.1", **options) as cluster:
+        yield cluster.scheduler_address
+
+
+@pytest.mark.parametrize("name", WORK)
+def test_accessor(address, model, name):
+    model.crust.to_netcdf("model.nc")
+    with Client(address):
+        found = WORK[name](xr.open_dataset("model.nc", chunks={"lat": 40}).persist()).compute()
+    xr.testing.assert_allclose(found, WORK[name](model))
+
+
+def test_writing(address, model, lazy):
+    with Client(address):
+        lazy.chunk(lat=30).crust.to_netcdf("model.nc")
+    xr.testing.assert_equal(crustxr.open_model("model.nc"), model)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "invert-picks picks.csv --region 22/32/62/63 --trials 2000 -o {}.nc",
+        "export crust2.0 group_velocity --period 30 --spacing 6 -o {}.csv",
+        "correct crust2.0 picks.csv --ray-parameter 6 -o {}.csv",
+    ],
+)
+def test_commands(address, command, tmp_path):
+    synthetic_picks(63, 27).to_csv("picks.csv")
+    cli(command.format("here"))
+    assert "Running on" in cli(command.format("there"), "--scheduler", address).stderr
+    here, there = (next(tmp_path.glob(f"{name}.*")).read_bytes() for name in ("here", "there"))
+    assert here == there
+
+
+def test_zarr_round_trip(lazy):
+    fine = lazy.crust.regrid(0.5, method="linear")
+    fine.to_zarr("model.zarr", zarr_format=2)
+    stored = xr.open_zarr("model.zarr")
+    xr.testing.assert_identical(stored.crust.mean_vp(), fine.crust.mean_vp())
+    np.testing.assert_array_equal(stored.crust.is_type("arc"), fine.crust.is_type("arc"))
