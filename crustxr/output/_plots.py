@@ -69,7 +69,8 @@ def _colours(values: xr.DataArray, style: dict[str, Any]) -> dict[str, Any]:
     name = str(values.name)
     defaults: dict[str, Any] = {"cmap": "viridis"}
     if name in _ELEVATIONS or any(word in name for word in _ANOMALY_WORDS):
-        defaults["cmap"] = "RdBu_r"
+        # Red is late or slow, as seismologists expect.
+        defaults["cmap"] = "RdBu" if name == "phase_correction" else "RdBu_r"
         if not {"vmin", "vmax", "norm"} & set(style):
             defaults["norm"] = CenteredNorm()
     elif "flag_values" in values.attrs:
@@ -191,6 +192,7 @@ def plot_section(section: xr.Dataset, field: str, ax: Axes | None, **style: Any)
         list(shapes[~wet]),
         array=colours[~wet],
         edgecolors="face",
+        antialiased=False,
         linewidths=0.3,
         **_colours(section[field], style),
     )
@@ -219,11 +221,11 @@ def _plot_depth_slice(values: xr.DataArray, ax: Axes | None, **style: Any) -> Ax
 def plot_profile(table: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
     ax = new_axes(ax, (4.8, 5.5))
     tops = table["top_depth"].to_numpy()
-    edges = np.r_[tops, tops[-1] + 0.2 * (tops[-1] - tops[0])]
+    edges, floor = np.r_[tops, tops[-1] + 100], tops[0] + _MANTLE_SHOWN * (tops[-1] - tops[0])
     for name, units in zip(PROPERTIES, ("km/s", "km/s", "g/cm³"), strict=True):
         ax.plot(np.repeat(table[name], 2), np.repeat(edges, 2)[1:-1], label=f"{name} ({units})")
     ax.set(xlabel="velocity (km/s), density (g/cm³)", ylabel="depth below sea level (km)")
-    ax.set(ylim=(edges[-1], edges[0]), title=_literal(title))
+    ax.set(ylim=(floor, tops[0]), title=_literal(title))
     ax.set_xlim(left=0)
     ax.legend(loc="lower left")
     return ax

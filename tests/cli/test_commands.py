@@ -49,9 +49,8 @@ def test_every_quantity_exports_what_python_gives(model, quantity):
 def test_stored_variables_and_regridding(model):
     cli("export crust2.0 vs --layer upper_crust -o layer.nc")
     np.testing.assert_array_equal(xr.load_dataset("layer.nc").vs, model.vs[4])
-    cli(
-        "export crust2.0 vs --depth 20 --region 70/110/20/46 --spacing 0.5 --method linear -o depth.nc"
-    )
+    grid = "--region 70/110/20/46 --spacing 0.5 --method linear"
+    cli(f"export crust2.0 vs --depth 20 {grid} -o depth.nc")
     expected = model.crust.regrid(0.5, method="linear", **TIBET).crust.at_depth(20).vs
     np.testing.assert_array_equal(xr.load_dataset("depth.nc").vs, expected)
 

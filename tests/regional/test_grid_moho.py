@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import cli, refused
+from helpers import cli, refused, run
 from peers import MOHO_REGIONS, moho_holdout
 from pytest import approx
 
@@ -159,6 +159,7 @@ def test_command(table, flags):
 
 @pytest.mark.parametrize("name", MOHO_REGIONS)
 def test_beats_gmt_and_crust1_on_held_out_blocks(shared, crust1, name):
+    run("gmt", "--version")
     errors = moho_holdout(
         pd.read_csv(shared / "data/moho/seiscrust.csv"), crust1, MOHO_REGIONS[name]
     )

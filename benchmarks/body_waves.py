@@ -1,0 +1,36 @@
+"""A million rays, and one wave front through the grid of Sandoval et al. (2003)."""
+
+import warnings
+
+import fteikpy
+import numpy as np
+import pandas as pd
+from obspy.taup import TauPyModel
+from timing import crust1, measure, race, report, seconds
+
+import crustxr
+
+warnings.simplefilter("ignore", crustxr.CrustWarning)
+model, rng, count = crust1().load(), np.random.default_rng(0), 10**6
+rays = pd.DataFrame({"lat": rng.uniform(0, 60, count), "lon": rng.uniform(-180, 180, count)})
+rays = rays.assign(evla=rays.lat - rng.uniform(30, 90, count), evlo=rays.lon, phase="P")
+rays["evdp"] = rng.uniform(0, 600, count)
+taup, few = TauPyModel("iasp91"), list(rays[:200].itertuples())
+each = seconds(lambda: [taup.get_travel_times(r.evdp, r.lat - r.evla, ["P"]) for r in few], 2) / 200
+report(
+    "a million rays",
+    seconds(lambda: crustxr.correct(model, rays), 3),
+    "TauP, from 200",
+    each * count,
+)
+
+# 1000 km from north to south by 850 km across its widest part.
+front = (
+    "crustxr.open_model('crust1.0').crust.region(west=18, east=34, south=59, north=68)"
+    ".crust.regrid(0.1, method='linear').crust"
+    ".wavefront_correction(ray_parameter=6.8, back_azimuth=50).compute()"
+)
+bare = fteikpy.Eikonal3D(np.full((35, 500, 425), 7.0), (2.0, 2.0, 2.0))
+ours, theirs = race(lambda: eval(front), lambda: bare.solve((0.0, 0.0, 0.0), nsweep=1), repeat=3)
+report("one wave front", ours, "fteikpy, one round of sweeps on 1000 x 850 x 70 km", theirs)
+measure("one wave front, whole process", front)

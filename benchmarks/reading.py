@@ -1,0 +1,49 @@
+"""Building, opening, sampling and the commands."""
+
+import numpy as np
+import xarray as xr
+from timing import DATA, crust1, process, race, report
+
+import crustxr
+
+source = DATA / "crust1.0"
+model = crust1().load()
+model.crust.to_netcdf("crust1.nc")
+
+loadtxt, build, opening = race(
+    lambda: [np.loadtxt(path) for path in source.glob("crust1.*")],
+    lambda: crustxr.build("crust1.0", source),
+    lambda: crustxr.open_model("crust1.0").crust.moho().compute(),
+    repeat=15,
+)
+report("build", build, "np.loadtxt", loadtxt)
+report("open and Moho", opening, "np.loadtxt", loadtxt)
+
+rng = np.random.default_rng(0)
+points = {"lat": rng.uniform(-89, 89, 10**6), "lon": rng.uniform(-179, 179, 10**6)}
+points = {name: xr.DataArray(values, dims="point") for name, values in points.items()}
+fields = model[["top", "vp", "vs", "rho"]]
+for method, peer_name, peer in (
+    ("cell", ".sel", lambda: fields.sel(points, method="nearest")),
+    ("linear", ".interp", lambda: fields.interp(points)),
+):
+    ours, theirs = race(lambda m=method: model.crust.sample(**points, method=m), peer)
+    report(f"a million points, {method}", ours, peer_name, theirs)
+
+ours, theirs = race(
+    *(lambda n=n: process("-c", f"import {n}") for n in ("crustxr", "xarray")), repeat=15
+)
+report("import crustxr", ours, "import xarray", theirs)
+
+one_cell = "import xarray; print(xarray.open_dataset('crust1.nc').sel(lat=50.5, lon=100.5).load())"
+for command in (
+    "point crust1.0 --lat 50.5 --lon 100.5",
+    "getcn1 maps crust1.0",
+    "getcn1 xyz crust1.0",
+):
+    ours, theirs = race(
+        lambda c=command: process("-m", "crustxr.cli", *c.split()),
+        lambda: process("-c", one_cell),
+        repeat=9,
+    )
+    report(command, ours, "xarray printing one cell", theirs)

@@ -1,0 +1,25 @@
+name: crustxr
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - click>=8.2
+  - dask-core>=2025.1
+  - matplotlib-base>=3.9
+  - netcdf4>=1.7.2
+  - numpy>=2.0
+  - pandas>=2.2.2
+  - pooch>=1.8.2
+  - rasterio>=1.4
+  - scipy>=1.13
+  - tqdm>=4.66
+  - xarray>=2025.1
+  # The extras
+  - distributed>=2025.1
+  - ducc0>=0.36
+  - numba>=0.60
+  - obspy>=1.5
+  - pip
+  - pip:
+      - fteikpy>=2.4
+      - .

@@ -1,0 +1,47 @@
+"""The README's and the manual's examples, and the notebooks, run as printed."""
+
+import re
+import shlex
+from pathlib import Path
+
+import nbformat
+import pytest
+from helpers import ROOT, cli, run
+from nbclient import NotebookClient
+
+BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+CLAIMS = {
+    "1": "assert float(tibet.max()) == 75",
+    "2": "assert all(-2 < spectrum.rolloff < -0.5 for spectrum in spectra.values())",
+    "3": "assert errors['corrected'] < 0.9 * errors['uncorrected']",
+    "4": "assert comparison.pairs().correlation.iloc[0] > 0.9",
+}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page):
+    """A block with a title is a file; `python` and `sh` blocks run; `console` ones do not."""
+    text, names = page.read_text(encoding="utf-8"), {}
+    for language, title, code in BLOCK.findall(text):
+        if title:
+            Path(title).write_text(code, encoding="utf-8")
+        elif language == "python":
+            exec(compile(code, str(page), "exec"), names)
+        elif language == "sh":
+            for line in code.replace("\\\n", "").splitlines():
+                program, *words = shlex.split(line, comments=True)
+                _ = cli("", *words) if program == "crustxr" else run(program, *words)
+    links = re.findall(r"\]\((?!http)([^)#]+)", text)
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_notebook(path, monkeypatch):
+    notebook = nbformat.read(path, as_version=4)
+    assert not any(cell.get("outputs") for cell in notebook.cells)
+    notebook.cells.append(nbformat.v4.new_code_cell(CLAIMS[path.name[0]]))
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    NotebookClient(notebook, timeout=300).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("image/png" in output.get("data", {}) for output in outputs) >= 3
