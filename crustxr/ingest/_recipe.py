@@ -126,7 +126,8 @@ def _check(recipe: Recipe) -> None:
     _check_keys("[files]", recipe.files, dict.fromkeys(_FILE_ROLES[recipe.reader], str))
     if any("/" in name or "\\" in name for name in recipe.files.values()):
         raise InputError("[files] takes bare file names; put their folder in source.")
-    columns = dict.fromkeys((*_GEOMETRY, *PROPERTIES), (str, *_NUMBER))
+    columns: dict[str, Any] = dict.fromkeys((*_GEOMETRY, *PROPERTIES), (str, *_NUMBER))
+    columns["positive"] = str
     for number, layer in enumerate(recipe.layers, 1):
         optional = columns if recipe.reader == "table" else {}
         _check_keys(f"layer {number}", layer, {"name": str, "kind": str}, optional)
@@ -166,8 +167,9 @@ def _check_table(recipe: Recipe) -> None:
     _check_keys(
         "[table]", recipe.table, {"positive": str}, optional | dict.fromkeys(TABLE_CHOICES, str)
     )
-    for key in TABLE_CHOICES.keys() & recipe.table.keys():
-        recipe.table[key] = choice(key, recipe.table[key], TABLE_CHOICES[key])
+    for entries in (recipe.table, *recipe.layers):
+        for key in TABLE_CHOICES.keys() & entries.keys():
+            entries[key] = choice(key, entries[key], TABLE_CHOICES[key])
     for upper, layer in zip([{}, *recipe.layers], recipe.layers, strict=False):
         where = f"layer {layer['name']!r}"
         for name in PROPERTIES:

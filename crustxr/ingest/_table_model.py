@@ -54,7 +54,8 @@ def read(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
     tops: list[Array] = []
     for upper, layer in zip([{}, *recipe.layers], recipe.layers, strict=False):
         if "top" in layer:
-            tops.append(values(layer, "top") * TABLE_CHOICES["positive"][options["positive"]])
+            sign = TABLE_CHOICES["positive"][layer.get("positive", options["positive"])]
+            tops.append(sign * values(layer, "top"))
         else:
             tops.append(np.round(tops[-1] - values(upper, "thickness"), 9))
     fields = {
