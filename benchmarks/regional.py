@@ -44,7 +44,8 @@ window, cell = (
     synthetic_picks(63, 27, events=24),
     {"west": 26.5, "east": 27.5, "south": 62.5, "north": 63.5},
 )
-ours = seconds(lambda: invert_first_arrivals(window, **cell))
+prior = crust1().load()
+ours = seconds(lambda: invert_first_arrivals(window, **cell, prior=prior))
 report("one window of 600 picks", ours, "NumPy search", seconds(lambda: numpy_search(window), 2))
 
 places = [(lat, lon) for lat in np.linspace(16, 54, 20) for lon in np.linspace(71, 134, 40)]

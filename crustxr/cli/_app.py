@@ -156,7 +156,8 @@ def emit_csv(frame: pd.DataFrame, output: str | None) -> None:
         write_csv(frame, output)
         say(f"Wrote {len(frame):,} rows to {output}")
     else:
-        click.echo(csv_text(frame), nl=False)
+        # As bytes, since the terminal's code page may lack some of the user's letters.
+        click.echo(csv_text(frame).encode(), nl=False)
 
 
 def save_picture(draw: Callable[[], Any], path: str) -> None:

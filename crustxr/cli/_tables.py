@@ -71,9 +71,12 @@ def sample(
     points = model.crust.sample(lat=lat, lon=lon, **given(method=request.sampling))
     import dask
 
-    computed = dask.compute(*(request.evaluate(points, name) for name in request.names))
+    wanted = [request.evaluate(points, name) for name in request.names]
+    computed, known = dask.compute(wanted, points.crust.moho().notnull())
     results: dict[str, Array] = {}
     for name, values in zip(request.names, computed, strict=True):
+        if values.dtype == bool:
+            values = values.astype(object).where(known, "")
         results.update(_columns(name, values))
         if "against" in values.attrs:
             say(f"{name}: {values.attrs['long_name']}")

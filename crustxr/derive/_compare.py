@@ -1,6 +1,7 @@
 """Models beside each other (Sun et al. 2012, section 3.4), and beside measurements."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MEASURES = ("depth", "thickness")
+_DEPTH_LIKE = ("moho", "thickness")
 Source = xr.Dataset | xr.DataArray
 
 
@@ -56,7 +58,7 @@ class Comparison:
         measure = choice("measure", measure, MEASURES)
         measured = as_table(table)
         observed = measured_moho(measured)
-        wanted = {"depth": "moho", "thickness": "thickness"}[measure]
+        wanted = _DEPTH_LIKE[MEASURES.index(measure)]
         rows = {}
         for name, source in self._sources.items():
             if isinstance(source, xr.Dataset):
@@ -145,13 +147,26 @@ def _source(name: str, given: Any, quantity: str) -> Source:
     values = as_map(given, quantity, name)
     if values.attrs.get("units") in ("m", "metres", "meters"):
         values = (values / 1000).assign_attrs(values.attrs, units="km")
-    if quantity == "moho" and not values.chunks and values.notnull().any():
-        typical = float(values.median())
-        if not 0 < typical < 150:
-            raise InputError(
-                f"{name} has a median of {typical:g}, which is no Moho depth in km, positive "
-                "down. Change its sign or units."
-            )
+    if quantity not in _DEPTH_LIKE:
+        return values
+    if values.name in _DEPTH_LIKE and values.name != quantity:
+        raise InputError(
+            f"{name} is a map of {values.name}, not of {quantity}. To compare that, give "
+            f"quantity={values.name!r} (-q {values.name})."
+        )
+    check = partial(_plausible, name, quantity)
+    return values.copy(
+        data=values.data.map_blocks(check, dtype=float) if values.chunks else check(values.data)
+    )
+
+
+def _plausible(name: str, quantity: str, values: Array) -> Array:
+    wrong = values[(values < 0) | (values > 150)]
+    if wrong.size:
+        raise InputError(
+            f"{name} holds {wrong[0]:g}, which is no {quantity} in km, positive down. Check its "
+            "sign and units, and mark missing values as NaN."
+        )
     return values
 
 
@@ -186,7 +201,7 @@ def compare(
     units = {values.attrs["units"] for values in maps.values() if "units" in values.attrs}
     if len(units) > 1:
         raise InputError(f"The maps differ in units: {', '.join(sorted(units))}.")
-    unit = units.pop() if units else "km" if quantity in ("moho", "thickness") else "1"
+    unit = units.pop() if units else "km" if quantity in _DEPTH_LIKE else "1"
 
     target = _common_grid(
         [Grid.of(values) for values in maps.values()], spacing and positive("spacing", spacing)

@@ -5,7 +5,7 @@ from typing import Any
 import xarray as xr
 
 from ..model._broadcast import per_column
-from ..model._errors import InputError, positive
+from ..model._errors import InputError, moho_depth, positive
 from ..model._schema import labelled
 from ._geometry import bedrock, chosen_thicknesses, layer_sum, surface, weighted_sum
 
@@ -29,6 +29,7 @@ def isostatic_topography(
     model: xr.Dataset, mantle_density: Any, reference_depth: float, reference_density: float
 ) -> xr.DataArray:
     density_mantle, density_reference = _densities(model, mantle_density, reference_density)
+    reference_depth = moho_depth("reference_depth", reference_depth)
     thickness = chosen_thicknesses(model, "crust")
     buoyancy = layer_sum(thickness) - weighted_sum(thickness, model["rho"]) / density_mantle
     in_air = buoyancy - reference_depth * (density_mantle - density_reference) / density_mantle
@@ -48,5 +49,5 @@ def airy_moho(
     density_mantle, density_crust = _densities(model, mantle_density, reference_density)
     cover = weighted_sum(chosen_thicknesses(model, ["water", "ice"]), model["rho"])
     load = density_crust * bedrock(model) + cover
-    depth = reference_depth + load / (density_mantle - density_crust)
+    depth = moho_depth("reference_depth", reference_depth) + load / (density_mantle - density_crust)
     return labelled(depth, "airy_moho", "km", "Airy Moho depth below sea level")

@@ -39,6 +39,8 @@ def _percent_of_area(values: Array, weights: Array, edges: Array) -> Array:
 
 def histogram(values: xr.DataArray, bins: Any) -> xr.DataArray:
     weights = area_weights(values)
+    if isinstance(bins, str):
+        raise InputError("bins must be a count or a list of edges.")
     values = values.astype(float, keep_attrs=True)
     if bins is None or np.ndim(bins) == 0:
         from matplotlib.ticker import MaxNLocator
@@ -83,6 +85,8 @@ def _groups(model: xr.Dataset, by: str | None, flat: dict[str, Array]) -> dict[s
 
 
 def summary(model: xr.Dataset, by: str | None) -> pd.DataFrame:
+    if model["top"].ndim > 3:
+        raise InputError(f"summary takes one model; select one from {model['top'].dims}.")
     by = by and choice("by", by, ("type", "setting"))
     quantities = {
         "moho": geometry.moho(model),
@@ -122,7 +126,7 @@ def mean_profile(model: xr.Dataset, where: Any) -> Profile:
     if where is not None:
         mask = per_column(model, "where", where)
         area = area * (mask.fillna(0) != 0)
-        if area.ndim != 2:
+        if set(mask.dims) - set(_GRID):
             raise InputError(f"where must be a mask on lat and lon; got dimensions {mask.dims}.")
     # The mantle has no thickness to weigh by.
     thickness = thicknesses(model).variable.pad(layer=(0, 1), constant_values=1)

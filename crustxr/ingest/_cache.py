@@ -152,7 +152,7 @@ def _open_by_name(recipe: Recipe, types: PathLike | None) -> xr.Dataset:
     """From the last source if it is still there, else its build, else a download."""
     record = _read_record(recipe)
     if record:
-        last_types = record["types"] if Path(record["types"]).is_file() else None
+        last_types = record["types"] if record["types"] and Path(record["types"]).exists() else None
         if Path(record["source"]).exists():
             try:
                 model = _open_built(recipe, Path(record["source"]), types or last_types)

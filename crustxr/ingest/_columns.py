@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
+from ..model._errors import InputError
 from ._text import NUMBER, is_number
 
 
@@ -39,13 +40,14 @@ _ROLES = {
 }
 COORDINATES = ("lat", "lon", "event_lat", "event_lon")
 MEASUREMENTS = ("elevation", "event_depth", "moho", "uncertainty", "ray_parameter", "traveltime")
+_HEMISPHERES = {"N": "north", "S": "south", "E": "east", "W": "west"}
 MISSING = frozenset(["", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none"])
 
 _UNIT = re.compile(
     r"\s*[(\[](.*)[)\]]\s*$"
     r"|[_\s/]+(s(?:_per_|/|_)(?:deg|km|rad)|deg(?:rees?)?(?:_?(?:[nsew]|north|south|east|west))?"
     r"|km|m|ft|ms|s|sec|rad)$"
-    r"|\s*(°[nsew]?)$"
+    r"|\s*([°º][nsew]?)$"
 )
 
 
@@ -66,6 +68,18 @@ def positions_of(role: str, header: Sequence[str]) -> list[int]:
         if found:
             return found
     return []
+
+
+def counts_backward(file: str, header: str, hemispheres: str) -> bool:
+    """Whether a coordinate's header says that it counts south or west, as "lon (°W)" does."""
+    unit = name_and_unit(header)[1]
+    words = set(re.findall("[a-z]+|-", re.sub("deg(rees?)?", " ", unit)))
+    forward, backward = ({letter.lower(), _HEMISPHERES[letter]} for letter in hemispheres)
+    if words and words <= backward | {"positive"} and words & backward:
+        return True
+    if words & {"rad", "radians", "m", "km"} or (words & backward and not words & forward):
+        raise InputError(f"{file}: the unit of {header!r} is unclear. Use plain signed degrees.")
+    return False
 
 
 def parse_number(cell: str, decimal_comma: bool) -> float:

@@ -82,6 +82,11 @@ def _find_header(
             if keys := _keys(header, required):
                 following = lines[index + 1 : index + _LINES_TO_SNIFF]
                 fit = _fit(following, header, delimiter, keys)
+                if best and fit == best[0] and _is_comment(line) > _is_comment(lines[best[3]]):
+                    raise InputError(
+                        f"{name}: line {best[3] + 1} or the comment at line {index + 1} could be "
+                        "the header. Remove one."
+                    )
                 # A title or comment may mention latitude and longitude too: the last one wins.
                 if best is None or fit > best[0] or (index > best[3] and fit == best[0]):
                     best = fit, header, delimiter, index

@@ -52,8 +52,9 @@ def as_map(data: xr.Dataset | xr.DataArray, variable: str, label: str) -> xr.Dat
     return data.astype(float)
 
 
-def _on_grid(values: np.ndarray, grid: Grid, attrs: dict[str, str]) -> xr.DataArray:
-    return xr.Dataset({"z": (("lat", "lon"), values, attrs)}, grid.coords())["z"]
+def _on_grid(values: np.ndarray, grid: Grid, name: str, unit: str | None) -> xr.DataArray:
+    attrs = {"units": unit} if unit else {}
+    return xr.Dataset({"z": (("lat", "lon"), values, attrs)}, grid.coords())["z"].rename(name)
 
 
 def _read_geotiff(path: Path) -> xr.DataArray:
@@ -70,10 +71,10 @@ def _read_geotiff(path: Path) -> xr.DataArray:
             values = values * file.scales[0] + file.offsets[0]
             south = min(shift.f, shift.f + shift.e * file.height)
             grid = Grid(south, shift.c, abs(shift.e), shift.a, file.height, file.width)
-            attrs = {"units": file.units[0]} if file.units[0] else {}
+            name, unit = file.descriptions[0] or "z", file.units[0]
     except rasterio.errors.RasterioError as error:
         raise InputError(f"Cannot read {path} as a GeoTIFF: {error}") from error
-    return _on_grid(values[::-1] if shift.e < 0 else values, grid, attrs)
+    return _on_grid(values[::-1] if shift.e < 0 else values, grid, name, unit)
 
 
 def _read_xyz(path: Path) -> xr.DataArray:
@@ -94,5 +95,4 @@ def _read_xyz(path: Path) -> xr.DataArray:
         table.coordinates = {role: column[keep] for role, column in table.coordinates.items()}
         table.lines, values = table.lines[keep], values[keep]
     grid, rows = grid_of_rows(table)
-    unit = name_and_unit(table.header[position])[1]
-    return _on_grid(values[rows], grid, {"units": unit} if unit else {})
+    return _on_grid(values[rows], grid, *name_and_unit(table.header[position]))

@@ -162,6 +162,8 @@ def _check_types(types: dict[str, Any]) -> None:
 
 
 def _check_table(recipe: Recipe) -> None:
+    if recipe.grid:
+        raise InputError("a table's rows give its grid: remove [grid].")
     optional: dict[str, Any] = {"lat": str, "lon": str, "columns": list, "encoding": str}
     optional |= {"missing": (str, *_NUMBER), "spacing": _NUMBER}
     _check_keys(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..model._errors import InputError, first_few
-from ..model._grid import Grid
+from ..model._grid import Grid, tidy_axis
 from ..model._sphere import Array, wrap_longitude
 from ._tables import Table
 
@@ -34,13 +34,10 @@ def _axis(
             f"{table.name}, line {line}: uneven spacing; {name} goes from {before:g} to "
             f"{after:g}, but the step is {step:g}."
         )
-    if spacing is None:
-        step = round(float(steps.sum() / np.rint(steps / step).sum()), 12)
-    return (
-        round(distinct[0] - step / 2, 9),
-        step,
-        np.rint((values - distinct[0]) / step).astype(int),
-    )
+    edge, count = round(distinct[0] - step / 2, 9), int(np.rint(steps / step).sum()) + 1
+    if count > 1:
+        edge, step = tidy_axis(distinct[0], distinct[-1], count)
+    return edge, step, ((values - edge) // step).astype(int)
 
 
 def grid_of_rows(table: Table, spacing: float | None = None) -> tuple[Grid, Array]:

@@ -16,13 +16,15 @@ from ..output._atomic import PathLike
 from ._columns import (
     COORDINATES,
     MEASUREMENTS,
+    MISSING,
+    counts_backward,
     name_and_unit,
     parse_angle,
     parse_number,
     positions_of,
 )
 from ._delimited import SPACES, split_rows
-from ._text import TextFile, decode
+from ._text import NUMBER, TextFile, decode
 
 Columns = str | Sequence[str] | None
 
@@ -139,14 +141,12 @@ class Table:
     def read_coordinates(self, problems: list[tuple[int, str]]) -> None:
         for role in filter(self.has, COORDINATES):
             position, is_lat = self.require(role), role.endswith("lat")
-            values = self.parse(
-                position, partial(parse_angle, hemispheres="NS" if is_lat else "EW"), problems
-            )
-            unit = re.sub(r"deg(rees?)?|[°_\s]", "", self.unit(role))
-            if unit in (("s", "south") if is_lat else ("w", "west")):
-                values = -values
-            elif unit in ("rad", "radians", "m", "km"):
-                raise InputError(f"{self.name}: {self.header[position]!r} must be in degrees.")
+            hemispheres = "NS" if is_lat else "EW"
+            values = self.parse(position, partial(parse_angle, hemispheres=hemispheres), problems)
+            if counts_backward(self.name, self.header[position], hemispheres):
+                # A cell that names its own hemisphere has its sign already.
+                own = [re.search("[NSEW]", str(cell).upper()) for cell in self.cells[position]]
+                values = np.where([match is None for match in own], -values, values)
             limit = 90 if is_lat else 720
             hint = ". Are the columns swapped or shifted?"
             for row in np.flatnonzero(~(np.abs(values) <= limit)):
@@ -173,6 +173,23 @@ class Table:
 TableLike: TypeAlias = Table | pd.DataFrame | PathLike
 
 
+def _find_shifts(table: Table, problems: list[tuple[int, str]]) -> None:
+    """Spaces cannot mark an empty cell, or one of two words. Either shifts the columns after it,
+    which puts text among numbers or a decimal number among text."""
+    measured = {i for role in MEASUREMENTS for i in positions_of(role, table.header)}
+    for position in measured:
+        table.parse(position, partial(parse_number, decimal_comma=table.decimal_comma), problems)
+    others = set(range(len(table.header))) - measured - set(map(table.require, table.coordinates))
+    for position in others if len(table) else ():
+        words = pd.Series(table.cells[position], dtype=object).str.split(n=1).str[0].fillna("")
+        decimal = words.str.fullmatch(r"[+-]?\d+[.,]\d+").to_numpy(bool)
+        text = ~(words.str.fullmatch(NUMBER) | words.str.lower().isin(MISSING)).to_numpy(bool)
+        text &= ~decimal
+        if text[0] or text.mean() >= 0.5:
+            cause = f"a number among the text of {table.header[position]!r}. Have columns shifted?"
+            problems += [(line, cause) for line in table.lines[decimal].tolist()]
+
+
 def parse_table(
     file: TextFile,
     columns: Columns = None,
@@ -193,11 +210,7 @@ def parse_table(
     table.decimal_comma = "," in spelt or (rows.delimiter == ";" and "." not in spelt)
     table.read_coordinates(rows.problems)
     if rows.delimiter == SPACES:
-        # Spaces cannot mark an empty cell, so text among numbers means that columns have shifted.
-        for position in {i for role in MEASUREMENTS for i in positions_of(role, table.header)}:
-            table.parse(
-                position, partial(parse_number, decimal_comma=table.decimal_comma), rows.problems
-            )
+        _find_shifts(table, rows.problems)
     table.report(rows.problems)
     if not len(table):
         raise InputError(f"{file.name} has no rows of data.")

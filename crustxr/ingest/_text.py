@@ -23,6 +23,10 @@ _MARKS = (
 
 
 def _guess_code_page(content: bytes) -> str:
+    lenient = content.decode("utf-8", errors="replace")
+    damaged = lenient.count("\ufffd")
+    if sum(not char.isascii() for char in lenient[:1_000_000]) >= 5 * damaged:
+        return "utf-8"
     runs = re.findall(rb"[\x80-\xff]+", content[:1_000_000])
     # Western accents stand alone; Chinese comes in pairs of high bytes and Cyrillic in words.
     if sum(map(len, runs)) < 1.8 * len(runs):
@@ -52,7 +56,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> str:
         chosen = _guess_code_page(content)
         text = content.decode(chosen, errors="backslashreplace")
         warn(
-            f"{name} is not UTF-8; read as {chosen}. Numbers are unaffected. If names look "
+            f"{name} is not valid UTF-8; read as {chosen}. Numbers are unaffected. If names look "
             "wrong, save it as UTF-8 or give its encoding."
         )
     if "\0" in text:
@@ -95,6 +99,13 @@ class TextFile:
 
     def matrix(self, rows: int, columns: int) -> Array:
         """The whole file as finite numbers of a known shape."""
+        decimals = [len(word.partition(b".")[2]) for word in self.content[-400:].split()[-8:]]
+        if (
+            not self.content[-1:].isspace()
+            and decimals
+            and decimals[-1] < min(decimals[:-1] or [0])
+        ):
+            raise self.error(self.lines[-1][0], "the last number is cut short.")
         try:
             with warnings.catch_warnings(action="ignore"):
                 values = np.loadtxt(io.BytesIO(self.content), ndmin=2)

@@ -90,10 +90,15 @@ def map_columns(
     return [result.transpose(..., *dims) for result in results]
 
 
+def unmasked(values: Any) -> Any:
+    """NaN for a masked value: most of NumPy would drop the mask and use what lies under it."""
+    return values.astype(float).filled(np.nan) if np.ma.isMaskedArray(values) else values
+
+
 def _numbers(keyword: str, values: Any) -> Any:
     try:
         if values is None:
             raise TypeError
-        return np.asarray(values, dtype=float)
+        return np.asarray(unmasked(values), dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"{keyword} must be numeric; got {values!r}.") from None

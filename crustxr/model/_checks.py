@@ -13,7 +13,7 @@ from ._schema import FIELDS, PROPERTIES
 
 # Wide enough for any Earth model, narrow enough to catch metres and kg/m3.
 _HIGHEST_TOP, _LOWEST_TOP = 12.0, -300.0
-_LARGEST = {"vp": 15.0, "vs": 10.0, "rho": 6.0}
+_RANGES = {"vp": (0.1, 15.0), "vs": (0.01, 10.0), "rho": (0.1, 6.0)}
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,9 @@ def _rules(
             hint = " Are vp and vs exchanged?" if name == "vp" else ""
             cause = f"{name} is zero, negative or missing where the layer is present.{hint}"
             yield name, present & ~(values > 0), cause
-        cause = f"{name} is above {_LARGEST[name]:g}. Check the units"
-        yield name, present & (values > _LARGEST[name]), cause
+            low, high = _RANGES[name]
+            cause = f"{name} is outside {low:g} to {high:g}. Check the units"
+            yield name, present & ((values < low) | (values > high)), cause
     yield "vs", present & (vs >= vp), "vs is not below vp. Are vp and vs exchanged?"
 
 

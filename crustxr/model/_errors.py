@@ -72,6 +72,12 @@ def positive(keyword: str, value: float) -> float:
     return number
 
 
+def moho_depth(keyword: str, value: float) -> float:
+    if not 0 <= value <= 150:
+        raise InputError(f"{keyword} must be a depth from 0 to 150 km; got {value!r}.")
+    return value
+
+
 def first_few(items: Iterable[object], separator: str = ", ", most: int = 8) -> str:
     """A list for a message, cut short when it is long."""
     listed = list(items)

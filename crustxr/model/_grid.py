@@ -1,6 +1,7 @@
 """Regular grids of cells: their edges, areas, and which cell holds a point."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TypeVar
 
 import numpy as np
@@ -218,8 +219,21 @@ def _axis(coord: xr.DataArray) -> tuple[float, float]:
             "To cut across the date line, use .crust.region()."
         )
     if recorded is not None and abs(size - recorded) < 1e-6 * size:
-        size = recorded
-    return round(centres[0] - size / 2, 9), float(size)
+        return round(centres[0] - recorded / 2, 9), float(recorded)
+    return tidy_axis(centres[0], centres[-1], centres.size)
+
+
+def tidy_axis(first: float, last: float, count: int) -> tuple[float, float]:
+    """First edge and cell size from two outer centres that may have been rounded.
+
+    A simple fraction is taken where it moves no centre by more than 1% of a cell.
+    """
+    size = float(last - first) / (count - 1)
+    fractions = (float(Fraction(size).limit_denominator(n)) for n in (1, 10, 100, 1000, 3600))
+    size = next((f for f in fractions if abs(f - size) * (count - 1) < 0.01 * size), size)
+    edge = float(first + last - count * size) / 2
+    nearest = round(2 * edge / size) * size / 2
+    return round(nearest if abs(nearest - edge) < 0.005 * size else edge, 9), size
 
 
 def area_weights(data: xr.Dataset | xr.DataArray) -> xr.DataArray:

@@ -12,7 +12,8 @@ from ._atomic import PathLike, replacing
 
 
 def write_netcdf(data: xr.Dataset, path: PathLike, compress: bool = True) -> None:
-    data = data.drop_encoding().copy()
+    stacked = [dim for dim in data.dims if dim in data.indexes and data.indexes[dim].nlevels > 1]
+    data = data.reset_index(stacked).drop_encoding().copy()
     data.attrs = {"Conventions": "CF-1.11", **data.attrs}
     data.attrs["crustxr_format_version"] = np.int32(FORMAT_VERSION)
     if is_gridded(data):
@@ -28,8 +29,8 @@ def write_netcdf(data: xr.Dataset, path: PathLike, compress: bool = True) -> Non
             data[name].attrs.pop("bounds", None)
     for key, variable in data.variables.items():
         variable.encoding = _encoding(variable, key in data.coords, compress)
-    # As coordinates, xarray would list these in attributes where CF does not want them.
-    data = data.reset_coords([n for n in ("crs", "lat_bnds", "lon_bnds") if n in data.coords])
+    # As coordinates, xarray would list the bounds in an attribute where CF does not want them.
+    data = data.reset_coords([name for name in ("lat_bnds", "lon_bnds") if name in data.coords])
     with replacing(path) as temporary:
         data.to_netcdf(temporary, engine="netcdf4", format="NETCDF4")
 

@@ -16,8 +16,7 @@ from ..model._layers import layer_positions, thicknesses
 from ..model._schema import FIELDS, assemble, global_attrs
 from ..model._sphere import EARTH_RADIUS, Array, unit_vectors
 from ..select._profile import column_at
-from ..select._regrid import onto_grid
-from ._layered import LOWER_VP_VS, MANTLE_VP_VS, UPPER_VP_VS, density_of, require_cover
+from ._layered import LOWER_VP_VS, MANTLE_VP_VS, UPPER_VP_VS, density_of, prior_on
 from ._picks import PN, Picks, read_picks
 from ._window import LEAST, Cell, Settings, choose_window, invert_cell
 
@@ -178,8 +177,7 @@ def invert_first_arrivals(
         raise InputError(f"trials must be 100 or more and seed 0 or more; got {trials}, {seed}.")
     import_extra("numba", "seismic")
     start = as_model(prior)
-    require_cover(start, grid)
-    local = onto_grid(start[list(FIELDS)], grid, "cell").compute()
+    local = prior_on(grid, start, "cell", FIELDS)
     fixed = {"wide": _WIDE_BOUNDS, "paper": _PAPER_BOUNDS}
     limits = np.broadcast_to(
         fixed[bounds] if bounds in fixed else _prior_bounds(local), (*grid.shape, 2, 8)

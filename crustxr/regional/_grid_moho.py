@@ -26,7 +26,7 @@ from ..model._sphere import (
 )
 from ..select._sample import sample
 from ._kriging import Covariance, Sites, cross_validate, leave_one_out, predict, smoothest
-from ._layered import CITATION, require_cover
+from ._layered import CITATION, prior_on
 
 MAX_CELLS = 5_000_000
 # The paper's uncertainties for the best and the worst reflectors, km.
@@ -240,7 +240,7 @@ def grid_moho(
         level = positive("prior", prior)  # type: ignore[arg-type]
         expected: Field = lambda lat, _: np.full(lat.shape, level)  # noqa: E731
     else:
-        require_cover(model, grid)
+        prior_on(grid, model.isel(layer=[-1]), "linear", ["top"])
         expected = _field(moho(model))
     depth, (sigma, sigma_source) = (
         _depths(rows, measure, model, elevation_unit),

@@ -1,5 +1,6 @@
 """A whole crustal model around a Moho surface."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -35,16 +36,16 @@ def density_of(vp: Array) -> Array:
     return np.polynomial.polynomial.polyval(vp, [0, 1.6612, -0.4721, 0.0671, -0.0043, 0.000106])
 
 
-def require_cover(model: xr.Dataset, grid: Grid) -> None:
-    covered = onto_grid(moho_of(model).to_dataset(), grid, "linear")["moho"].notnull()
-    if not covered.all():
-        raise InputError(f"The prior ({Grid.of(model)}) does not cover all of {grid}.")
+def prior_on(grid: Grid, prior: xr.Dataset, method: str, names: Sequence[str]) -> xr.Dataset:
+    """The prior's named variables, in memory, on a grid that it has to cover."""
+    local = onto_grid(prior[list(names)], grid, method).compute()
+    if local["top"].isnull().any():
+        raise InputError(f"The prior ({Grid.of(prior)}) does not cover all of {grid}.")
+    return local
 
 
 def _stretched(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
-    require_cover(prior, grid)
-    kept = [*FIELDS, *(["crust_type"] if "crust_type" in prior else [])]
-    model = onto_grid(prior[kept], grid, "linear").compute()
+    model = prior_on(grid, prior, "linear", [n for n in (*FIELDS, "crust_type") if n in prior])
     first, top = first_of_kind(kinds_of(model), "crystalline"), model["top"].to_numpy().copy()
     old = top[first] - top[-1]
     if not (old > 0).all():

@@ -4,7 +4,7 @@ import xarray as xr
 
 from ..derive._averages import slowness
 from ..derive._geometry import chosen_thicknesses, moho, weighted_sum
-from ..model._errors import choice, positive
+from ..model._errors import choice, moho_depth, positive
 from ..model._schema import labelled
 
 WAVE_FIELDS = {"P": "vp", "S": "vs"}
@@ -27,6 +27,7 @@ def two_way_anomaly(
     mantle_velocity: float | None,
 ) -> xr.DataArray:
     wave = choice("wave", wave, WAVE_FIELDS)
+    reference_depth = moho_depth("reference_depth", reference_depth)
     crust, mantle = _AVERAGE_VELOCITIES[wave]
     if reference_velocity is not None:
         crust = positive("reference_velocity", reference_velocity)

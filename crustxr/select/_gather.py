@@ -15,11 +15,11 @@ def is_lazy(array: Any) -> bool:
 
 
 def gridded_variables(data: xr.Dataset) -> dict[str, xr.Variable]:
-    """The data variables that cover the grid, with lat and lon last."""
+    """The numeric data variables that cover the grid, with lat and lon last."""
     return {
         str(name): variable.variable.transpose(..., "lat", "lon")
         for name, variable in data.data_vars.items()
-        if {"lat", "lon"} <= set(variable.dims)
+        if {"lat", "lon"} <= set(variable.dims) and variable.dtype.kind in "fiub"
     }
 
 

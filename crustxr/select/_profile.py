@@ -30,7 +30,9 @@ class Profile:
     """
 
     def __init__(self, column: xr.Dataset, title: str) -> None:
-        loaded = column[list(FIELDS)].compute()
+        loaded = column[list(FIELDS)].squeeze().compute()
+        if loaded["top"].ndim > 1:
+            raise InputError(f"A profile is one column; select one along {loaded['top'].dims[1:]}.")
         depth = 0.0 - loaded["top"].to_numpy()
         if np.isnan(depth).any():
             raise InputError(f"There is no data for {title}: it is outside the model or in a gap.")

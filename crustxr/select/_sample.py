@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..model._broadcast import CELLS_PER_CHUNK
+from ..model._broadcast import CELLS_PER_CHUNK, unmasked
 from ..model._errors import InputError, choice
 from ..model._grid import LAT_ATTRS, LON_ATTRS, Grid, ascending
 from ..model._schema import FIELDS
@@ -37,7 +37,7 @@ MAX_SECTION_POINTS = 10_000_000
 
 def as_points(**given: Any) -> list[xr.DataArray]:
     """Scalars, arrays, Series or DataArrays as DataArrays that broadcast against each other."""
-    values = [_from_series(v) if isinstance(v, pd.Series) else v for v in given.values()]
+    values = [_from_series(v) if isinstance(v, pd.Series) else unmasked(v) for v in given.values()]
     labelled = [value for value in values if isinstance(value, xr.DataArray) and value.ndim]
     try:
         if labelled:
@@ -57,8 +57,11 @@ def as_points(**given: Any) -> list[xr.DataArray]:
 
 
 def _from_series(series: pd.Series) -> xr.DataArray:
-    dim = str(series.index.name or "point")
-    return xr.DataArray(series.to_numpy(), {dim: series.index.to_numpy()}, dim)
+    dim, index = str(series.index.name or "point"), series.index
+    if index.nlevels == 1:
+        return xr.DataArray(series.to_numpy(), {dim: index.to_numpy()}, dim)
+    levels = index.to_frame(index=False).items()
+    return xr.DataArray(series.to_numpy(), {str(n): (dim, v.to_numpy()) for n, v in levels}, dim)
 
 
 def point_coords(lat: xr.DataArray, lon: xr.DataArray) -> dict[Any, xr.Variable]:

@@ -63,3 +63,12 @@ def test_crust1_against_measured_depths(crust1, shared):
             shared / "data/moho/seiscrust.csv", measure=measure
         )
         np.testing.assert_allclose(score.loc["c", ["bias", "rms"]], expected, atol=0.006)
+
+
+def test_a_map_of_the_wrong_thing_is_refused(lazy):
+    lazy.crust.thickness().crust.export("thickness.tif")
+    assert "-q thickness" in cli("compare crust2.0 thickness.tif", ok=False).stderr
+    assert "1.000" in cli("compare crust2.0 thickness.tif -q thickness").stdout
+    moho = lazy.crust.moho()
+    with refused("holds -9999"):
+        crustxr.compare({"a": lazy, "b": moho.where(moho < 60, -9999)}).pairs()

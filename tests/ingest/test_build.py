@@ -277,3 +277,10 @@ def test_xarray_engine(model):
         assert_same_numbers(xr.open_dataset(ROOT / "recipes" / path, engine="crustxr"), model)
     with refused("no built-in model"):
         xr.open_dataset(".", engine="crustxr")
+
+
+def test_file_cut_inside_its_last_number(recipe):
+    path = Path("raw/crust1.bnds")
+    path.write_bytes(path.read_bytes()[:-3])
+    with refused("crust1.bnds, line 648: the last number is cut short"):
+        crustxr.build(recipe)

@@ -85,3 +85,18 @@ def test_units_sign_constants_and_gaps():
 def test_faults_are_named(rows, message):
     with refused(message):
         small(rows)
+
+
+def test_rounded_centres_give_exact_cells():
+    centres = (np.arange(12) + 0.5) / 3
+    built = small([f"{10 + x:.3f},{40 + y:.3f},1500,30000,6" for x in centres for y in centres])
+    single = built.assign_coords(
+        lat=built.lat.values.astype("f4"), lon=built.lon.values.astype("f4")
+    )
+    for model in (built, single):
+        np.testing.assert_allclose(model.crust.regrid(1).crust.moho(), np.full((4, 4), 30))
+
+
+def test_units_that_shrink_a_value_are_caught():
+    with refused("vp is outside 0.1 to 15"):
+        small([row.replace("6.1", "0.0061") for row in ROWS])

@@ -136,3 +136,19 @@ def test_sample_keeps_text_and_defuses_formulas():
         ["a,\nb", "19", "-141", "-", "12.084"],
         ["'@x", "33", "91", "-1.50", "69.865"],
     ]
+
+
+def test_shifts_that_free_text_would_swallow():
+    with refused("line 3: a number among the text of 'network'"):
+        read("station lat lon network\nA 1.5 2.5 IU\nMount 1 10.5 20.5 IU\n")
+    with refused("line 2: a number among the text of 'sta'"):
+        read("AAA 10.5 20.5 35 ref A\n11.5 21.5 36 40 ref B\n", columns="sta,lat,lon")
+
+
+def test_hemispheres_in_the_header():
+    table = read("Lat (ºS),lon (W positive)\n33.5S,70.5\n1,2E\n")
+    assert table.values.tolist() == [[-33.5, -70.5], [-1, 2]]
+    with refused("unclear"):
+        read("lat,lon (W negative)\n1,2\n")
+    with refused("could be the header"):
+        read("lon,lat,moho\n# lat,lon,checked\n20,10,35\n")

@@ -84,3 +84,13 @@ def test_validate_names_the_cell(model, chunked):
     broken["top"].loc[{"layer": 7, "lat": 33, "lon": 91}] = 3
     with refused("At lat 33, lon 91, lower_crust.*above"):
         (broken.chunk(lat=20) if chunked else broken).crust.validate()
+
+
+def test_results_go_back_into_a_plainly_opened_file(model):
+    model.crust.to_netcdf("m.nc")
+    opened = xr.load_dataset("m.nc")
+    opened["moho"], opened["code"] = opened.crust.moho(), opened.crust.type_code()
+    coarse = opened.crust.regrid(10)
+    np.testing.assert_allclose(coarse.moho, coarse.crust.moho())
+    opened.drop_dims("bnds").stack(cell=["lat", "lon"]).crust.to_netcdf("stacked.nc")
+    assert crustxr.open_model("stacked.nc").top.dims == ("layer", "cell")

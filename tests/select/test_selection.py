@@ -197,3 +197,13 @@ def test_at_depth():
 
 def test_at_each_columns_own_depth(model):
     np.testing.assert_array_equal(model.crust.at_depth(model.crust.moho()).vp, model.crust.pn())
+
+
+def test_depth_map_is_matched_by_label(model):
+    part = model.crust.region(**TIBET)
+    np.testing.assert_array_equal(part.crust.at_depth(model.crust.moho()[::-1]).vp, part.crust.pn())
+
+
+def test_masked_coordinates_give_nan(model):
+    moho = model.crust.sample(lat=np.ma.masked_equal([33, 0], 0), lon=91).crust.moho()
+    np.testing.assert_array_equal(moho, [69.865, np.nan])
