@@ -1,20 +1,24 @@
-"""Speed against disba at 40 s, and agreement with disba and surf96 in every cell of CRUST1.0."""
+"""Speed against disba at 40 s or, with the argument `agreement`, every cell against the peers."""
 
 import itertools
 import multiprocessing
+import sys
 import time
 import warnings
 
 import dask
 import numpy as np
+from disba import GroupDispersion, PhaseDispersion
+from pysurf96 import surf96
 from timing import crust1, report, seconds
 
 # isort: split
-from peers import by_disba, by_surf96, stacks
+from peers import by_disba, stacks
 
 warnings.simplefilter("ignore", RuntimeWarning)
 model = crust1().load()
 points = model[["top", "vp", "vs", "rho"]].stack(point=["lat", "lon"], create_index=False)
+PERIODS = np.array([10.0, 40.0, 167.0])
 TOLERANCE = {"phase": 5e-4, "group": 5e-3}
 
 
@@ -38,39 +42,42 @@ def speed(wave):
         report(f"{wave} at 40 s, {cores} core(s)", ours, "disba loop", loop)
 
 
+def curve(peer, stack, wave, kind):
+    """All the periods in one call, which spares the peer most of its steps."""
+    try:
+        if peer == "surf96":
+            return surf96(*stack, PERIODS, wave, 1, kind, flat_earth=False)
+        solver = PhaseDispersion if kind == "phase" else GroupDispersion
+        return solver(*stack)(PERIODS, wave=wave).velocity.reshape(PERIODS.shape)
+    except Exception:
+        return PERIODS * np.nan
+
+
 def agreement(case):
-    wave, peer, kind, period = case
-    spherical = peer is by_surf96
+    wave, kind, peer = case
+    spherical = peer == "surf96"
     columns = list(stacks(points, wave, spherical))
-    ours = getattr(points.crust, f"{kind}_velocity")(period, wave, spherical).values
-    error = abs(
-        np.array([attempt(peer, stack, period, wave, kind) for stack in columns]) / ours - 1
-    )
-    off = np.flatnonzero(~(error <= TOLERANCE[kind]))
-    text = f"{wave} {kind} {period} s, {peer.__name__[3:]}: {off.size} cells disagree"
-    text += f"; the rest within {100 * np.delete(error, off).max():.4f}%"
-    if off.size:
-        # The peers step past close roots, and difference over a wide band for group velocity.
-        # Given fine steps, and the stack already flattened, disba should come to our answer.
-        steps = {"dc": 2e-5} | ({"dt": 0.001} if kind == "group" else {})
-        fine = [
-            attempt(
-                by_disba,
-                flattened(columns[i], wave) if spherical else columns[i],
-                period,
-                wave,
-                kind,
-                **steps,
-            )
-            for i in off
-        ]
-        left = ~(abs(fine / ours[off] - 1) <= TOLERANCE[kind])
-        text += f"; with fine steps {left.sum()} do"
-        text += "".join(
-            f"\n  cell {i}: ours {ours[i]:.4f}, disba {f:.4f}"
-            for i, f in zip(off[left][:5], np.array(fine)[left], strict=False)
+    all_ours = getattr(points.crust, f"{kind}_velocity")(PERIODS, wave, spherical).values
+    all_theirs = np.transpose([curve(peer, stack, wave, kind) for stack in columns])
+    for period, ours, theirs in zip(PERIODS, all_ours, all_theirs, strict=True):
+
+        def disagree(cells, values, ours=ours):
+            return cells[~(abs(values / ours[cells] - 1) <= TOLERANCE[kind])]
+
+        off = disagree(np.arange(ours.size), theirs)
+        text = f"{wave} {kind} {period:g} s, {peer}: {off.size} cells disagree"
+        # The peers difference over a wide band for group velocity, and step past close roots.
+        # Mend each in turn, in disba, on the stack flattened if need be.
+        band = {"dt": 0.002} if kind == "group" else {}
+        for remedy, options in (("alone, narrow band", band), ("fine steps", band | {"dc": 5e-5})):
+            if off.size:
+                again = (flattened(columns[i], wave) if spherical else columns[i] for i in off)
+                theirs[off] = [attempt(by_disba, s, period, wave, kind, **options) for s in again]
+                off = disagree(off, theirs[off])
+                text += f"; {remedy}: {off.size}"
+        print(
+            text, *(f"[cell {i}: {ours[i]:.4f}, peer {theirs[i]:.4f}]" for i in off[:6]), flush=True
         )
-    print(text, flush=True)
 
 
 def flattened(stack, wave):
@@ -80,8 +87,10 @@ def flattened(stack, wave):
     return -6371 * np.diff(np.log(radius)), stack[1] * scale, stack[2] * scale, density
 
 
-for name in ("love", "rayleigh"):
-    speed(name)
-cases = itertools.product(("love", "rayleigh"), (by_disba, by_surf96), TOLERANCE, (10, 40, 167))
-with multiprocessing.get_context("fork").Pool() as pool:
-    pool.map(agreement, cases, chunksize=1)
+if "agreement" in sys.argv:
+    cases = itertools.product(("rayleigh", "love"), ("group", "phase"), ("surf96", "disba"))
+    with multiprocessing.get_context("fork").Pool() as pool:
+        pool.map(agreement, cases, chunksize=1)
+else:
+    speed("love")
+    speed("rayleigh")

@@ -98,6 +98,7 @@ def grid_moho(
 @main.command("invert-picks")
 @_common
 @click.option("--stations", metavar="FILE", help="Station positions, for picks that lack them.")
+@click.option("--station-columns", metavar="A,B,C", help="As --columns, for --stations.")
 @click.option("--spacing", type=float, metavar="DEG", help="1 by default.")
 @click.option("--prior", metavar="MODEL", help="For the sediment thickness; crust2.0 by default.")
 @click.option("--bounds", type=click.Choice(["wide", "paper", "prior"]), help="wide by default.")
@@ -130,6 +131,7 @@ def invert_picks(
     click.echo(f"Median RMS {float(model['rms'].median()):.2f} s\nWrote {output}")
     if picture:
         reading = {
-            name: flags[name] for name in ("stations", "columns", "encoding", "elevation_unit")
+            name: flags[name]
+            for name in ("stations", "station_columns", "columns", "encoding", "elevation_unit")
         }
         save_picture(partial(regional.plot_fit, model, table, **place, **reading), picture)

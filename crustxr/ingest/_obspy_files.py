@@ -75,6 +75,8 @@ def catalogue_or_table(
     """A table, or a row for each pick of an ObsPy Catalog or of a file that ObsPy reads as one."""
     if hasattr(given, "events") and not isinstance(given, pd.DataFrame):
         return _picks(given)
+    if hasattr(given, "origins") and not isinstance(given, pd.DataFrame):
+        return _picks([given])
     try:
         table = as_table(given, columns, encoding)
         table.require("event_lat")
@@ -104,11 +106,12 @@ def _picks(catalogue: Any) -> pd.DataFrame:
                     network or "",
                     code or "",
                     str(phase or ""),
+                    pick.evaluation_status == "rejected",
                     pick.time - start if timed else None,
                     *place,
                 )
             )
     numbers = ["traveltime", "event_lat", "event_lon", "event_depth"]
-    frame = pd.DataFrame(rows, columns=["network", "station", "phase", *numbers])
+    frame = pd.DataFrame(rows, columns=["network", "station", "phase", "rejected", *numbers])
     frame[numbers] = np.array(frame[numbers], dtype=float) / [1, 1, 1, 1000]
     return frame

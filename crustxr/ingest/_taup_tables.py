@@ -44,13 +44,15 @@ def _taup_model(reference: ReferenceEarth) -> Any:
             raise InputError(f"TauP cannot use {reference.name}: {error}") from error
 
 
-def _first_arrivals(branch: Any) -> Array:
+def _first_arrivals(branch: Any, limb: str) -> Array:
     """The ray parameter in s/degree of the earliest arrival at each of the table's distances."""
     earliest, result = np.full(_DISTANCES.size, np.inf), np.full(_DISTANCES.size, np.nan)
     if branch.dist is None or not len(branch.dist):
         return result
     distance, time, p = np.degrees(branch.dist), branch.time, np.radians(branch.ray_param)
-    for i in range(len(distance) - 1):
+    # A core phase's ab and bc limbs meet at its caustic, the shortest distance.
+    caustic, last = int(distance.argmin()), len(distance) - 1
+    for i in {"ab": range(caustic), "bc": range(caustic, last)}.get(limb, range(last)):
         span = distance[i + 1] - distance[i]
         # TauP marks a shadow zone by repeating a ray parameter; a head wave has only that pair.
         if span == 0 or (p[i] == p[i + 1] and len(p) > 2):
@@ -70,9 +72,10 @@ def _make_table(reference: ReferenceEarth, phase: str) -> Array:
     seismic_phase = import_extra("obspy.taup.seismic_phase", "seismic").SeismicPhase
     impossible = import_extra("obspy.taup.helper_classes", "seismic").TauModelError
     table = np.full((_DEPTHS.size, _DISTANCES.size), np.nan)
+    name, limb = (phase[:-2], phase[-2:]) if phase.endswith(("ab", "bc")) else (phase, "")
     for row, depth in enumerate(_DEPTHS):
         try:
-            table[row] = _first_arrivals(seismic_phase(phase, model.depth_correct(depth)))
+            table[row] = _first_arrivals(seismic_phase(name, model.depth_correct(depth)), limb)
         except impossible:
             continue
         except (ValueError, IndexError) as error:

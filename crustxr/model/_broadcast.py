@@ -92,7 +92,7 @@ def map_columns(
 
 def unmasked(values: Any) -> Any:
     """NaN for a masked value: most of NumPy would drop the mask and use what lies under it."""
-    return values.astype(float).filled(np.nan) if np.ma.isMaskedArray(values) else values
+    return np.ma.filled(values.astype(float), np.nan) if np.ma.isMaskedArray(values) else values
 
 
 def _numbers(keyword: str, values: Any) -> Any:

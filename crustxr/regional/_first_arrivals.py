@@ -146,6 +146,7 @@ def invert_first_arrivals(
     north: float,
     spacing: float = 1.0,
     stations: Any = None,
+    station_columns: Columns = None,
     prior: ModelLike = "crust2.0",
     bounds: str = "wide",
     trials: int = 100_000,
@@ -190,7 +191,7 @@ def invert_first_arrivals(
     ]
 
     usable, settings = (
-        read_picks(picks, stations, columns, encoding, elevation_unit),
+        read_picks(picks, stations, station_columns, columns, encoding, elevation_unit),
         Settings(int(trials), refine, int(seed)),
     )
     shared = dask.delayed(usable, traverse=False)
@@ -233,6 +234,7 @@ def plot_fit(
     lat: float,
     lon: float,
     stations: Any = None,
+    station_columns: Columns = None,
     columns: Columns = None,
     encoding: str | None = None,
     elevation_unit: str | None = None,
@@ -258,7 +260,9 @@ def plot_fit(
     cell = Cell(grid.lat[i], grid.lon[j], top[0, 0] - top[0, 1], limits)
     settings = Settings(0, False, int(inverted.attrs["seed"]))
     window = choose_window(
-        cell, settings, read_picks(picks, stations, columns, encoding, elevation_unit)
+        cell,
+        settings,
+        read_picks(picks, stations, station_columns, columns, encoding, elevation_unit),
     )
     if not window.holds(LEAST):
         raise InputError("These are not the picks that the model was made from.")

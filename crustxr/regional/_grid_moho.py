@@ -1,5 +1,6 @@
 """A Moho surface from scattered measurements (Sandoval et al. 2003, sections 3 and 4)."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -13,7 +14,7 @@ from ..derive._compare import MEASURES, measured_moho
 from ..derive._geometry import moho, surface
 from ..ingest._cache import ModelLike, as_model
 from ..ingest._tables import Columns, Table, TableLike, as_table
-from ..model._errors import InputError, choice, positive
+from ..model._errors import InputError, choice, moho_depth, positive
 from ..model._grid import LAT_ATTRS, LON_ATTRS, Grid, check_box
 from ..model._schema import global_attrs
 from ..model._sphere import (
@@ -25,7 +26,7 @@ from ..model._sphere import (
     wrap_longitude,
 )
 from ..select._sample import sample
-from ._kriging import Covariance, Sites, cross_validate, leave_one_out, predict, smoothest
+from ._kriging import Covariance, Sites, cross_validate, predict, screen, smoothest
 from ._layered import CITATION, prior_on
 
 MAX_CELLS = 5_000_000
@@ -92,9 +93,9 @@ def _outliers(xyz: Array, residual: Array, sigma: Array, length: float | None) -
         sites = _merge(xyz[kept], residual[kept], sigma[kept])
         if len(sites.value) < 5:
             break
-        covariance = covariance or cross_validate(sites, length)
+        covariance = covariance or cross_validate(sites, length, screening=True)
         site = _cubes(xyz[kept], _SITE_SIZE)
-        mean, variance = (values[site] for values in leave_one_out(sites, covariance))
+        mean, variance = (values[site] for values in screen(sites, covariance))
         score = abs(residual[kept] - mean) / np.sqrt(variance + covariance.variance_of(sigma[kept]))
         # If the stated sigmas are all too small, that is not the fault of single rows.
         limit = _OUTLIER_SIGMAS * max(
@@ -108,6 +109,12 @@ def _outliers(xyz: Array, residual: Array, sigma: Array, length: float | None) -
             score[i] >= 0.7 * score[suspects[j]].max() for i, j in zip(suspects, near, strict=True)
         ]
         outlier[kept[suspects[worst]]] = True
+    if covariance and outlier.any():
+        # A good row beside bad ones looked bad too; with those gone, it comes back.
+        sites = _merge(xyz[~outlier], residual[~outlier], sigma[~outlier])
+        mean, spread = predict(sites, covariance, xyz[outlier])
+        spread = np.sqrt(spread**2 + covariance.variance_of(sigma[outlier]))
+        outlier[outlier] = abs(residual[outlier] - mean) > limit * spread
     return outlier
 
 
@@ -164,7 +171,7 @@ def _sigmas(table: Table, uncertainty: float | None) -> tuple[Array, str]:
         table.refuse(sigma <= 0, "an uncertainty must be positive; leave it empty if unknown")
         return sigma, "uncertainty column"
     if table.has("weight"):
-        weight = table.numbers("weight")
+        weight = np.nan_to_num(table.numbers("weight"))
         table.refuse(
             (weight < 0) | (weight > 1), "a quality weight runs from 0 (worst) to 1 (best)"
         )
@@ -174,7 +181,7 @@ def _sigmas(table: Table, uncertainty: float | None) -> tuple[Array, str]:
 
 def _depths(table: Table, measure: str | None, model: xr.Dataset | None, unit: str | None) -> Array:
     values, header = measured_moho(table), table.header[table.require("moho")]
-    if measure is None and "th" in header.lower().replace("depth", ""):
+    if measure is None and not re.search("moho|depth", header.lower()):
         raise InputError(
             f"{table.name} has {header!r}: say measure='thickness' (--measure) or 'depth'."
         )
@@ -237,7 +244,7 @@ def grid_moho(
 
     model = None if isinstance(prior, Real) else as_model(prior)  # type: ignore[arg-type]
     if model is None:
-        level = positive("prior", prior)  # type: ignore[arg-type]
+        level = moho_depth("prior", prior)  # type: ignore[arg-type]
         expected: Field = lambda lat, _: np.full(lat.shape, level)  # noqa: E731
     else:
         prior_on(grid, model.isel(layer=[-1]), "linear", ["top"])

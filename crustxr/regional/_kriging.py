@@ -17,6 +17,9 @@ _NEIGHBOURS, _TEST_SITES = 32, 700
 # Sites in one exact solve.
 _TILE_SITES = 1500
 _NODES_A_SOLVE = 4000
+# Bad values come in twos and threes, which would vouch for each other: when looking for outliers,
+# this many of a site's nearest companions within this many km are held out with it.
+_COMPANIONS, _COMPANION_RANGE = 2, 20.0
 _LENGTH_RANGE = (10.0, 5000.0)
 
 
@@ -64,13 +67,17 @@ def _table() -> Array:
 class Holdout:
     """Sites, each predicted from its nearest neighbours outside its own `group`."""
 
-    def __init__(self, sites: Sites, targets: Array, group: Array) -> None:
+    def __init__(self, sites: Sites, targets: Array, group: Array, screening: bool = False) -> None:
         from scipy.spatial import KDTree
 
         self.sites, self.targets = sites, targets
-        reach = min(len(sites.value), _NEIGHBOURS + int(np.bincount(group).max()))
+        # Student's t, so that an outlier weighs little: heavier in its tails while they are sought.
+        self.power, self.width = (2.0, 2.2) if screening else (4.5, 6.0)
+        reach = min(len(sites.value), _NEIGHBOURS + _COMPANIONS + int(np.bincount(group).max()))
         distance, index = KDTree(sites.xyz).query(sites.xyz[targets], k=np.arange(1, reach + 1))
         own = group[index] == group[targets, None]
+        if screening:
+            own[:, : 1 + _COMPANIONS] |= distance[:, : 1 + _COMPANIONS] < _COMPANION_RANGE
         order = np.argsort(own, axis=1, kind="stable")[:, :_NEIGHBOURS]
         self.distance, self.index, own = (
             np.take_along_axis(a, order, 1) for a in (distance, index, own)
@@ -96,26 +103,27 @@ class Holdout:
         mean, variance = self.predict(covariance)
         variance = variance + covariance.variance_of(self.sites.sigma[self.targets])
         squared = (self.sites.value[self.targets] - mean) ** 2 / variance
-        # Student's t with 8 degrees of freedom, so that an outlier not yet found weighs little.
-        return float((0.5 * np.log(variance) + 4.5 * np.log1p(squared / 6)).sum())
+        return float((np.log(variance) / 2 + self.power * np.log1p(squared / self.width)).sum())
 
 
-def leave_one_out(sites: Sites, covariance: Covariance) -> tuple[Array, Array]:
+def screen(sites: Sites, covariance: Covariance) -> tuple[Array, Array]:
+    """Mean and variance at each site, without it or its companions."""
     every = np.arange(len(sites.value))
     batches = np.array_split(every, -(-every.size // _NODES_A_SOLVE))
     mean, variance = zip(
-        *(Holdout(sites, b, every).predict(covariance) for b in batches), strict=True
+        *(Holdout(sites, b, every, True).predict(covariance) for b in batches), strict=True
     )
     return np.concatenate(mean), np.concatenate(variance)
 
 
-def cross_validate(sites: Sites, length: float | None) -> Covariance:
+def cross_validate(sites: Sites, length: float | None, screening: bool = False) -> Covariance:
     """The covariance that best predicts held-out blocks, and held-out single sites."""
     from scipy.optimize import minimize
 
     every = np.arange(len(sites.value))
     targets = np.random.default_rng(0).permutation(every)[:_TEST_SITES]
-    tests = [Holdout(sites, targets, group) for group in (sites.block, every)]
+    tests = [Holdout(sites, targets, every, screening)]
+    tests += [] if screening else [Holdout(sites, targets, sites.block)]
     # Weak expectations, which decide only when the sites are few.
     usual = np.log([max(np.sqrt(np.mean(sites.value**2)), 3.0), 150.0, 2.5])
 

@@ -9,7 +9,7 @@ import xarray as xr
 from ..derive._geometry import moho as moho_of
 from ..ingest._cache import ModelLike, as_model
 from ..ingest._grid_files import as_map
-from ..model._broadcast import aligned
+from ..model._broadcast import per_column
 from ..model._checks import validate
 from ..model._errors import InputError, warn
 from ..model._grid import Grid, ascending, is_gridded
@@ -29,6 +29,7 @@ _SLOWEST_CRUST = 5.3
 UPPER_VP_VS, LOWER_VP_VS, MANTLE_VP_VS = 1.71, 1.76, 1.78
 _UPPER_LAYERS, _LOWER_LAYERS = 10, 6
 _THINNEST_CRUST = 1.0
+_OPTION_RANGES = {"surface": (-12, 9), "lower_crust_top": (0, 150), "mean_vp": (1, 9)}
 
 
 def density_of(vp: Array) -> Array:
@@ -150,10 +151,12 @@ def layered_model(
     def on_grid(name: str) -> Any:
         if name not in given:
             return None
-        values = aligned(depths.to_dataset(name="moho"), name, xr.DataArray(given[name]))
-        return (
-            values.variable.set_dims(depths.sizes).transpose("lat", "lon").to_numpy().astype(float)
-        )
+        cells = depths.expand_dims("layer").to_dataset(name="top")
+        values = per_column(cells, name, given[name]).variable.set_dims(depths.sizes)
+        numbers, (low, high) = values.transpose("lat", "lon").to_numpy(), _OPTION_RANGES[name]
+        if not (((numbers >= low) & (numbers <= high)) | depths.isnull().to_numpy()).all():
+            raise InputError(f"{name} must be from {low} to {high} wherever the Moho is known.")
+        return numbers.astype(float)
 
     attrs = global_attrs("Regional model", "crustxr layered_model", CITATION)
     if prior is not None:
@@ -169,7 +172,7 @@ def layered_model(
             grid, depths.to_numpy(), ground, on_grid("lower_crust_top"), on_grid("mean_vp")
         )
         attrs["layers"] = "velocity gradients of Sandoval et al. (2003)"
-        attrs |= {n: "a map" if isinstance(v, xr.DataArray) else float(v) for n, v in given.items()}
+        attrs |= {n: "a map" if np.ndim(v) else float(v) for n, v in given.items()}
     model.attrs = attrs
     if isinstance(moho, xr.Dataset) and "moho" in moho and is_gridded(moho):
         extras = ascending(moho).data_vars.items()

@@ -99,14 +99,24 @@ def _locate_stations(picks: pd.DataFrame, stations: Table, unit: str | None) -> 
 
 
 def read_picks(
-    picks: Any, stations: Any, columns: Columns, encoding: str | None, elevation_unit: str | None
+    picks: Any,
+    stations: Any,
+    station_columns: Columns,
+    columns: Columns,
+    encoding: str | None,
+    elevation_unit: str | None,
 ) -> Picks:
     given = catalogue_or_table(picks, columns, encoding)
     frame = _from_table(given, elevation_unit) if isinstance(given, Table) else given
     if "lat" not in frame:
         if stations is None:
             raise InputError("These picks lack station positions. Give stations= (--stations).")
-        frame = _locate_stations(frame, stations_or_table(stations), elevation_unit)
+        try:
+            known = stations_or_table(stations, station_columns, encoding)
+        except InputError as error:
+            mend = "columns= (--columns)", "station_columns= (--station-columns)"
+            raise InputError(str(error).replace(*mend)) from error
+        frame = _locate_stations(frame, known, elevation_unit)
     elif stations is not None:
         raise InputError("The picks have their own station positions; leave stations out.")
     names = ("lat", "lon", "elevation", "event_lat", "event_lon", "event_depth", "traveltime")
@@ -118,6 +128,7 @@ def read_picks(
     path = np.hypot(distance * KM_PER_DEGREE, depth + elevation)
 
     reasons = {
+        "marked rejected": np.asarray(frame.get("rejected", False), dtype=bool),
         "not Pg, Pn or P": np.isnan(label),
         "no hypocentre": np.isnan(event_lat + event_lon + depth),
         "station unknown or ambiguous": np.isnan(lat + lon),

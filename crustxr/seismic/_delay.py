@@ -16,6 +16,8 @@ from ._vertical import SIGN, WAVE_FIELDS
 
 PARTS = ("total", "elevation", "sediments", "rest")
 RAY_PARAMETER_ATTRS = {"long_name": "ray parameter", "units": "s/degree"}
+# Seconds from lengthening a slow top layer, past which a station is surely not on that layer.
+SUSPECT_DELAY = 0.75
 # A reference's gradients are cut into uniform shells at these depths, km.
 _SHELL_EDGES = np.arange(0.0, 400.0, 5.0)
 
@@ -66,10 +68,25 @@ class DelayKernel:
     reference: ReferenceEarth
     own_lid: bool
     too_flat: Any = field(default=lambda: None)
+    lengthened: Any = field(default=lambda: None)
+
+    def lengthening(self, top: Array, velocity: Array, elevation: Array) -> Array:
+        """Seconds that lengthening the top solid layer adds, beyond what crystalline rock would."""
+        solid = first_of_kind(self.kinds, "ice")
+        top, velocity = top[..., solid:], velocity[..., solid:]
+        first = np.argmax(top[..., :-1] > top[..., 1:], axis=-1)[..., None]
+        cover = np.take_along_axis(velocity, first, axis=-1)[..., 0]
+        rock = self.reference.nodes[0, 1 if self.wave == "P" else 2]
+        return np.maximum(elevation - top[..., 0], 0) * (1 / cover - 1 / rock)
 
     def __call__(
         self, top: Array, velocity: Array, ray_parameter: Array, elevation: Array | None = None
     ) -> tuple[Array, ...]:
+        if (
+            elevation is not None
+            and (self.lengthening(top, velocity, elevation) > SUSPECT_DELAY).any()
+        ):
+            self.lengthened()
         solid = first_of_kind(self.kinds, "ice")
         top, velocity, kinds = top[..., solid:], velocity[..., solid:], self.kinds[solid:]
         depth = -top if elevation is None else depths_under_receiver(top, elevation)
@@ -140,7 +157,11 @@ def traveltime_correction(
         "NaN. Is ray_parameter in s/degree, and for this wave?"
     )
     own_lid = choice("mantle", mantle, MANTLES) == "model"
-    kernel = DelayKernel(kinds_of(model), wave, reference, own_lid, too_flat)
+    lengthened = WarnOnce(
+        f"At some receivers, elevation lengthens a slow top layer and so adds over {SUSPECT_DELAY} "
+        "s. If they stand on rock, as on an island or a peak, that delay is false."
+    )
+    kernel = DelayKernel(kinds_of(model), wave, reference, own_lid, too_flat, lengthened)
     parts = map_columns(kernel, model, ("top", WAVE_FIELDS[wave]), *per_ray, outputs=len(PARTS))
     what = f"{wave * 2} bounce-point correction" if bounce else f"{wave} correction"
     what += "" if part == "total" else f" ({part} part)"

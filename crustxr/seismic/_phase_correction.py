@@ -81,6 +81,8 @@ def path_correction(
 
     phase, base, attrs = _against(ascending(model), period, setup, against)
     phase = phase.transpose(..., "lat", "lon")
+    if set(phase.dims) & set(points[0].dims):
+        raise InputError("Periods and paths must not share a dimension: each path gets them all.")
     slowness = (1 / phase.variable - 1 / base.variable).data
     if phase.chunks:
         slowness = slowness.rechunk(-1)

@@ -21,7 +21,7 @@ from ..model._reference import MANTLES, ReferenceEarth
 from ..model._sphere import KM_PER_DEGREE, Array, check_position, destination, distance_and_azimuth
 from ..output._atomic import PathLike
 from ..select._sample import sample
-from ._delay import PARTS, DelayKernel
+from ._delay import PARTS, SUSPECT_DELAY, DelayKernel
 from ._vertical import WAVE_FIELDS
 from ._wavefront import centre_of, wavefront_correction
 
@@ -34,9 +34,7 @@ _PER_DEGREE = {
     "srad": np.pi / 180,
 }
 # Bulletins' names for phases that TauP spells otherwise.
-_TAUP_NAMES = {"PKPdf": "PKIKP", "SKSdf": "SKIKS", "Pdif": "Pdiff", "Sdif": "Sdiff"}
-# A station this far above its cell's surface, km, is on an island or peak that the cell misses.
-_SUSPECT_HEIGHT = 1.0
+_TAUP_NAMES = {"PKPdf": "PKIKP", "SKSdf": "SKIKS", "SKSac": "SKS", "Pdif": "Pdiff", "Sdif": "Sdiff"}
 _RAYS_A_TASK = 50_000
 
 
@@ -97,7 +95,7 @@ def _by_phase(phases: Array) -> Iterator[tuple[str, Array]]:
 
 def _arriving_wave(phase: str) -> str:
     """P or S, from the last leg of a phase's name; "" if it is not a body wave's."""
-    match = re.fullmatch(r"(?:[PSps][\w^.']*)?([PSps])(?:diff?|df|ab|bc|ac|[ngb*])?", phase)
+    match = re.fullmatch(r"(?:[PSps][\w^.']*)?([PSps])(?:diff?|df|ab|bc|ac|[ngb*'])?", phase)
     return match[1].upper() if match else ""
 
 
@@ -141,21 +139,26 @@ def _ray_parameter(rays: _Rays, phases: Array) -> Array:
 def _column_parts(
     model: xr.Dataset,
     kernel: DelayKernel,
+    sampling: str,
     lat: Array,
     lon: Array,
     p: Array,
     elevation: Array | None,
 ) -> Array:
-    """The parts, then the height of the receiver over the cell's surface."""
+    """The parts, then the delay from lengthening the top layer."""
     field = WAVE_FIELDS[kernel.wave]
-    columns = sample(model[["top", field]], lat, lon, "cell")
+    columns = sample(model if sampling == "linear" else model[["top", field]], lat, lon, sampling)
     top, velocity = (columns[name].to_numpy().T for name in ("top", field))
     surface = top[:, first_of_kind(kernel.kinds, "ice")]
     receiver = surface if elevation is None else np.where(np.isnan(elevation), surface, elevation)
-    return np.array([*kernel(top, velocity, p, receiver), receiver - surface])
+    return np.array(
+        [*kernel(top, velocity, p, receiver), kernel.lengthening(top, velocity, receiver)]
+    )
 
 
-def _in_batches(model: xr.Dataset, kernel: DelayKernel, *per_ray: Array | None) -> Array:
+def _in_batches(
+    model: xr.Dataset, kernel: DelayKernel, sampling: str, *per_ray: Array | None
+) -> Array:
     import dask
 
     shared = dask.delayed(model, traverse=False)
@@ -164,6 +167,7 @@ def _in_batches(model: xr.Dataset, kernel: DelayKernel, *per_ray: Array | None) 
         dask.delayed(_column_parts)(
             shared,
             dask.delayed(kernel, traverse=False),
+            sampling,
             *(v if v is None else v[i : i + _RAYS_A_TASK] for v in per_ray),
         )
         for i in range(0, count, _RAYS_A_TASK)
@@ -179,7 +183,10 @@ def _bounces(model: xr.Dataset, kernel: DelayKernel, rays: _Rays, rows: Array, p
     lat, lon = (values[rows] for values in rays.position)
     distance, azimuth = distance_and_azimuth(lat, lon, *(values[rows] for values in rays.event))
     leg = np.clip(surface_distances(rays.reference, kernel.wave, p[rows]), distance / 2, distance)
-    return 2 * _in_batches(model, kernel, *destination(lat, lon, leg, azimuth), p[rows], None)[0]
+    return (
+        2
+        * _in_batches(model, kernel, "cell", *destination(lat, lon, leg, azimuth), p[rows], None)[0]
+    )
 
 
 def _wavefronts(
@@ -203,7 +210,6 @@ def _wavefronts(
     else:
         toward = rays.values("back_azimuth")
         keys = [p, toward, waves]
-        rays.note(np.isnan(toward), "no back azimuth")
     frame = pd.DataFrame({i: key[usable] for i, key in enumerate(keys)})
     groups = list(frame.groupby(list(frame.columns), dropna=False).indices.values())
 
@@ -266,6 +272,9 @@ def correct(
     rows_in = stations_or_table(table, columns, encoding)
     constants = {"phase": phase, "ray_parameter": ray_parameter, "back_azimuth": back_azimuth}
     constants |= {"event_lat": event_lat, "event_lon": event_lon, "event_depth": event_depth}
+    for name, value in constants.items():
+        if name != "phase" and value is not None and not np.isfinite(value):  # type: ignore[arg-type]
+            raise InputError(f"{name} must be a finite number; got {value}.")
     elevation = rows_in.elevation(elevation_unit) if rows_in.has("elevation") else None
     notes = np.full(len(rows_in), "", dtype=object)
     rays = _Rays(rows_in, load_reference(reference), constants, elevation, notes)
@@ -276,6 +285,10 @@ def correct(
     rays.note(waves == "", lambda i: f"phase {phases[i]!r} does not end in a P or S leg")
     p = _ray_parameter(rays, phases)
     rays.note(~Grid.of(crust).locate(*rays.position)[1], "outside the model")
+    # The parts have to describe the column that the wave front crosses.
+    sampling = "linear" if method == "wavefront" else "cell"
+    if method == "wavefront" and not rays.has("event_lat"):
+        rays.note(np.isnan(rays.values("back_azimuth")), "no back azimuth")
     usable = notes == ""
 
     parts, bounce = np.full((len(PARTS) + 1, len(notes)), np.nan), np.zeros(len(notes))
@@ -284,10 +297,10 @@ def correct(
         rows, bouncing = usable & (waves == wave), usable & (phases == wave * 2)
         if rows.any():
             per_ray = (v if v is None else v[rows] for v in (*rays.position, p, elevation))
-            parts[:, rows] = _in_batches(crust, kernel, *per_ray)
+            parts[:, rows] = _in_batches(crust, kernel, sampling, *per_ray)
         if bouncing.any():
             bounce[bouncing] = _bounces(crust, kernel, rays, bouncing, p)
-    total, *named, height = parts
+    total, *named, lengthening = parts
     results = {f"correction_{n}_s": values for n, values in zip(PARTS[1:], named, strict=True)}
     if method == "wavefront" and (usable := usable & ~np.isnan(total)).any():
         options = {"mantle": mantle, "spacing_km": spacing_km, "memory_limit_gb": memory_limit_gb}
@@ -300,7 +313,10 @@ def correct(
     rays.note(np.isnan(total), "the ray is too flat to cross the crust, or the model has a gap")
     rays.note(np.isnan(bounce), "receiver side only: no correction at the bounce point")
     rays.note(
-        height > _SUSPECT_HEIGHT, lambda i: f"check: top layer lengthened by {height[i]:.1f} km"
+        lengthening > SUSPECT_DELAY,
+        lambda i: (
+            f"check: {lengthening[i]:.1f} s is from a slow top layer lengthened to the station"
+        ),
     )
     if elevation is not None:
         rays.note(np.isnan(elevation), "no elevation: receiver put on the solid surface")

@@ -111,8 +111,6 @@ class _Block:
         top, velocity = (
             np.ascontiguousarray(found[n][solid]) for n in ("top", WAVE_FIELDS[self.wave])
         )
-        if np.isnan(top).any():
-            raise InputError("The model has gaps (NaN) where the wave front passes. Fill them.")
         return top.reshape(-1, *x.shape), velocity.reshape(-1, *x.shape)
 
     def stack(self, depth: Array, velocity: Array, own_lid: bool, base: float) -> Stack:
@@ -221,6 +219,8 @@ def _refuse_large(block: _Block, events: Array, limit_gb: float) -> None:
 def _events(ray_parameter: Any, back_azimuth: Any) -> xr.Dataset:
     p, azimuth = as_points(ray_parameter=ray_parameter, back_azimuth=back_azimuth)
     check_ray_parameter(p)
+    if np.isinf(p).any() or np.isinf(azimuth).any():
+        raise InputError("ray_parameter and back_azimuth must be finite.")
     if not any(isinstance(v, xr.DataArray) and v.ndim for v in (ray_parameter, back_azimuth)):
         names = {dim: str(dim).replace("point", "event") for dim in p.dims}
         p, azimuth = p.rename(names), azimuth.rename(names)
@@ -307,5 +307,15 @@ def wavefront_correction(
 
 def _solve(block: _Block, used: Array, p: float, back_azimuth: float, *fields: Array) -> Array:
     delays = np.full((1, used.size), np.nan)
-    delays[:, used] = block.delays(p, back_azimuth, *fields)
+    gaps = np.isnan(fields[0][-1])
+    if gaps.all():
+        return delays
+    if gaps.any():
+        # As at a region's edge, the nearest column goes on. A receiver in a gap gets nothing.
+        from scipy.ndimage import distance_transform_edt
+
+        rows, columns = distance_transform_edt(gaps, return_distances=False, return_indices=True)
+        fields = tuple(field[:, rows, columns] for field in fields)
+    cells = block.grid.locate(*_unproject(block.centre, block.x, block.y))[0]
+    delays[:, used] = np.where(gaps.ravel()[cells], np.nan, block.delays(p, back_azimuth, *fields))
     return delays

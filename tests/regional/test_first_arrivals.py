@@ -133,7 +133,7 @@ def test_clock_times_catalogues_and_rejects(picks):
         origin_time=start, arrival_time=start + pd.to_timedelta(picks.traveltime, "s")
     )
     clocked.drop(columns="traveltime").to_csv("clocked.csv")
-    picks[:25][["station", "station_lat", "station_lon"]].to_csv("stations.csv")
+    picks[:25][["station", "station_lat", "station_lon"]].to_csv("stations.csv", header=False)
     catalogue, zero = Catalog(), obspy.UTCDateTime(start)
     for (lat, lon, depth), rows in picks.groupby(["event_lat", "event_lon", "event_depth"]):
         listed = [
@@ -151,11 +151,20 @@ def test_clock_times_catalogues_and_rejects(picks):
                 picks=found,
             )
         )
+    withdrawn = catalogue[0].picks[0].copy()
+    withdrawn.time, withdrawn.evaluation_status = withdrawn.time + 0.5, "rejected"
+    catalogue[0].picks.append(withdrawn)
     catalogue.write("events.xml", "QUAKEML")
-    from_catalogue, expected = invert("events.xml", stations="stations.csv"), invert(picks)
+    from_catalogue, expected = (
+        invert("events.xml", stations="stations.csv", station_columns="n,station,lat,lon"),
+        invert(picks),
+    )
     for result in (invert("clocked.csv"), from_catalogue):
         np.testing.assert_allclose(result.top, expected.top, atol=0.01)
-    assert from_catalogue.picks_rejected == "not Pg, Pn or P: 60; station unknown or ambiguous: 60"
+    assert (
+        from_catalogue.picks_rejected
+        == "marked rejected: 1; not Pg, Pn or P: 60; station unknown or ambiguous: 60"
+    )
     with refused("--stations"):
         invert(catalogue)
     with refused("No window holds 50 Pg and 20 Pn.*duplicate: 30"):

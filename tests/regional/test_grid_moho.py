@@ -174,3 +174,27 @@ def test_thickest_crust_is_under_central_finland(shared, crust1):
     assert 61 < deepest.lat < 64.5
     assert 24 < deepest.lon < 30
     assert 56 < deepest < 66
+
+
+@pytest.mark.parametrize(("count", "apart"), [(2, 0.02), (2, 0.1), (3, 0.06)])
+@pytest.mark.parametrize("uncertainty", [None, 2])
+def test_bad_rows_cannot_vouch_for_each_other(table, count, apart, uncertainty):
+    bad = pd.DataFrame({"lat": 61 + apart * np.arange(count), "lon": 22, "moho": 80})
+    result = grid_moho(
+        pd.concat([bad, table[:60]]), **FINLAND, spacing=0.5, uncertainty=uncertainty
+    )
+    assert np.flatnonzero(result.outlier).tolist() == list(range(count))
+    assert result.moho.max() < 62
+
+
+def test_options_in_the_wrong_unit_or_with_gaps(table, fitted):
+    with refused("prior must be a depth"):
+        grid_moho(table, **FINLAND, spacing=1, prior=42000)
+    with refused("measure="):
+        grid_moho(table.rename(columns={"moho": "H"}), **FINLAND, spacing=1)
+    for options in (
+        {"lower_crust_top": 30000},
+        {"mean_vp": np.where(fitted.moho > 50, np.nan, 6.5)},
+    ):
+        with refused("wherever the Moho is known"):
+            layered_model(fitted, **options)

@@ -173,3 +173,22 @@ def test_users_reference_and_a_regional_model(model):
     assert result.correction_s[0] == approx(
         5.135 * np.sqrt(8.04**-2 - (6.76 / 110) ** 2), abs=0.003
     )
+
+
+def test_a_stretched_soil_is_flagged():
+    soil = layered([("sediments", 0.05, 1, 0.2, 2), *IASP91_CRUST])
+    with pytest.warns(crustxr.CrustWarning, match="slow top layer"):
+        soil.crust.traveltime_correction("S", ray_parameter=12, elevation=0.55)
+    rays = pd.DataFrame({"lat": 1, "lon": 1, "elev_m": [550, 60], "p": 12, "baz": 0, "phase": "S"})
+    for method in ("column", "wavefront"):
+        with pytest.warns(crustxr.CrustWarning, match="1 need care.*\n  row 0: check: 2.4 s"):
+            crustxr.correct(soil, rays, method=method)
+
+
+def test_limbs_of_pkp(model):
+    rays = pd.DataFrame({"lat": 0, "lon": 0, "phase": ["PKPdf", "PKPbc", "PKPab"]})
+    ours = crustxr.correct(model, rays, event_lat=0, event_lon=148, event_depth=10)
+    theirs = TauPyModel("iasp91").get_travel_times(10, 148, ["PKIKP", "PKP"])
+    np.testing.assert_allclose(
+        ours.ray_parameter_s_per_deg, [a.ray_param_sec_degree for a in theirs], atol=0.02
+    )

@@ -98,3 +98,10 @@ def test_limits(lazy):
         False,
         True,
     ]
+
+
+def test_gaps_spoil_only_their_own_receivers():
+    whole = dipping(0, 0, 0)
+    ray = {"ray_parameter": 7, "back_azimuth": 90, "lat": 0, "lon": [0, 0.5]}
+    found = whole.where(whole.lon < 0.2).crust.wavefront_correction(**ray)
+    np.testing.assert_allclose(found, [whole.crust.wavefront_correction(**ray)[0], np.nan])
