@@ -32,7 +32,7 @@ def address():
 def test_accessor(address, model, name):
     model.crust.to_netcdf("model.nc")
     with Client(address):
-        found = WORK[name](xr.open_dataset("model.nc", chunks={"lat": 40}).persist()).compute()
+        found = WORK[name](xr.open_dataset("model.nc", chunks={}).chunk(lat=40).persist()).compute()
     xr.testing.assert_allclose(found, WORK[name](model))
 
 

@@ -49,7 +49,7 @@ def test_format_1_file_opens_whole(model):
     xr.testing.assert_equal(old, model.crust.region(west=84, east=94, south=16, north=36))
     assert old.crust.profile(lat=33, lon=91).to_dataframe().top_depth["mantle"] == 69.865
     assert (
-        old.crust.crust_types().setting[old.crust.type_code().sel(lat=33, lon=91).item()]
+        old.crust.crust_types().setting[old.crust.type_code().sel(lat=33, lon=91).values.item()]
         == "orogen"
     )
     assert "Bassin" in old.references

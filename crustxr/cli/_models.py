@@ -23,7 +23,7 @@ _PROMPT = " enter center lat, long of desired tile (q to quit)"
 @main.command()
 def models() -> None:
     """List the built-in models."""
-    for name, row in list_models().iterrows():
+    for name, row in list_models().items():
         click.echo(f"{name}  ({row['data']})\n    {row['citation']}")
 
 

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from ..model._checks import find_fault
@@ -22,18 +21,18 @@ from ._text import TextFile
 _READERS = {"crust1": _crust1.read, "type_key": _type_key.read, "table": _table_model.read}
 
 
-def models() -> pd.DataFrame:
-    """The built-in recipes: a row a name, with its title, where its data is, and its citation.
+def models() -> dict[str, dict[str, str]]:
+    """The built-in recipes: for each name, its title, where its data is, and its citation.
 
     >>> import crustxr
-    >>> list(crustxr.models().index)
+    >>> list(crustxr.models())
     ['crust1.0', 'crust2.0', 'crust5.1']
     """
     rows = {}
     for recipe in map(load_recipe, built_in_names()):
         data = "bundled" if recipe.source else "download" if recipe.download else "your --source"
         rows[recipe.name] = {"title": recipe.title, "data": data, "citation": recipe.citation}
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("name")
+    return rows
 
 
 def build(

@@ -29,6 +29,10 @@ def write_netcdf(data: xr.Dataset, path: PathLike, compress: bool = True) -> Non
             data[name].attrs.pop("bounds", None)
     for key, variable in data.variables.items():
         variable.encoding = _encoding(variable, key in data.coords, compress)
+        if "flag_values" in variable.attrs:
+            # CF wants them in the stored type, and Zarr hands them back as a list.
+            stored = variable.encoding.get("dtype", variable.dtype)
+            variable.attrs["flag_values"] = np.asarray(variable.attrs["flag_values"], stored)
     # As coordinates, xarray would list the bounds in an attribute where CF does not want them.
     data = data.reset_coords([name for name in ("lat_bnds", "lon_bnds") if name in data.coords])
     with replacing(path) as temporary:
@@ -42,7 +46,7 @@ def _encoding(variable: xr.Variable, is_coord: bool, compress: bool) -> dict[str
         return {"_FillValue": None}
     encoding: dict[str, Any] = {}
     if "flag_values" in variable.attrs and variable.dtype.kind == "f":
-        encoding |= {"dtype": variable.attrs["flag_values"].dtype, "_FillValue": -1}
+        encoding |= {"dtype": np.int16, "_FillValue": -1}
     if compress and variable.ndim and variable.size:
         # Shuffling splits up the repeated values that make these models compress so well.
         encoding |= {"zlib": True, "shuffle": False, "complevel": 4}

@@ -19,7 +19,7 @@ from ..model._errors import InputError
 from ..model._grid import Grid, ascending, is_gridded
 from ..model._layers import first_of_kind, kinds_of
 from ..model._schema import PROPERTIES
-from ..model._sphere import Array
+from ..model._sphere import Array, wrap_longitude
 from ._atomic import PathLike, replacing
 from ._bands import band_names
 
@@ -41,23 +41,21 @@ def _literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def _place(values: xr.DataArray) -> str:
+    lat, lon = float(values["lat"]), wrap_longitude(float(values["lon"]))
+    return f"{abs(lat):g}°{'S' if lat < 0 else 'N'} {abs(lon):g}°{'W' if lon < 0 else 'E'}"
+
+
 def _title(values: xr.DataArray) -> str:
     """What was selected to leave this slice: a layer, a depth, a period."""
-    names = (
-        "layer_name",
-        "depth",
-        "period",
-        "ray_parameter",
-        "back_azimuth",
-        "model",
-        "lat",
-        "lon",
-    )
+    names = ("layer_name", "depth", "period", "ray_parameter", "back_azimuth", "model")
     coords = [values[name] for name in names if name in values.coords and values[name].ndim == 0]
     parts = [
         f"{c.name} {c.item():g} {c.attrs.get('units', '')}" if c.dtype.kind == "f" else c.item()
         for c in coords
     ]
+    if all(name in values.coords and values[name].ndim == 0 for name in ("lat", "lon")):
+        parts.append(_place(values))
     return _literal(", ".join(part.strip().replace("_", " ") for part in parts))
 
 
@@ -160,7 +158,7 @@ def _plot_points(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axes:
 
 
 def _frame_section(ax: Axes, data: xr.DataArray, depth_label: str, limits: Sequence[float]) -> None:
-    ends = [f"{float(data['lat'][i]):g}°N {float(data['lon'][i]):g}°E" for i in (0, -1)]
+    ends = [_place(data.isel(distance=i)) for i in (0, -1)]
     ax.set(xlabel=label_of(data["distance"]), ylabel=depth_label, title=" to ".join(ends))
     ax.set(xlim=data["distance"].to_numpy()[[0, -1]], ylim=(max(limits), min(limits)))
 
@@ -187,7 +185,7 @@ def plot_section(section: xr.Dataset, field: str, ax: Axes | None, **style: Any)
     wet = layer < first_of_kind(kinds_of(section), "ice")
 
     ax = new_axes(ax, (9, 4))
-    ax.add_collection(PolyCollection(list(shapes[wet]), color="lightblue", linewidths=0.3))
+    ax.add_collection(PolyCollection(list(shapes[wet]), color="lightblue", antialiased=False))
     rock = PolyCollection(
         list(shapes[~wet]),
         array=colours[~wet],

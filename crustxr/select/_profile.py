@@ -26,7 +26,8 @@ UNITS |= {"vp": "km/s", "vs": "km/s", "rho": "g/cm3"}
 class Profile:
     """The layers that are present in one column. Depths are in km below sea level.
 
-    Get one from `ds.crust.profile()` or `ds.crust.mean_profile()`.
+    Get one from `ds.crust.profile()` or `ds.crust.mean_profile()`. Without a path, `to_nd` and
+    `to_model96` return the text.
     """
 
     def __init__(self, column: xr.Dataset, title: str) -> None:
@@ -73,8 +74,8 @@ class Profile:
         reference: PathLike = "iasp91",
         mantle: str = "reference",
         water: bool = False,
-    ) -> str:
-        """Write and return a whole-Earth .nd model for TauP: this crust on a reference mantle.
+    ) -> str | None:
+        """Write a whole-Earth .nd model for TauP: this crust on a reference mantle.
 
         Depth 0 is the top of the column, and the reference keeps its radii. With
         `mantle="model"`, the column's own Pn and Sn hold down to 80 km. `water` keeps the
@@ -83,8 +84,8 @@ class Profile:
         own_lid = choice("mantle", mantle, MANTLES) == "model"
         return _written(path, nd_text(self._layers(water), load_reference(reference), own_lid))
 
-    def to_model96(self, path: PathLike | None = None, *, water: bool = False) -> str:
-        """Write and return Herrmann's model96 format, with the column's mantle as half-space."""
+    def to_model96(self, path: PathLike | None = None, *, water: bool = False) -> str | None:
+        """Write Herrmann's model96 format, with the column's mantle as half-space."""
         return _written(path, model96_text(self._layers(water), self.title))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -94,10 +95,11 @@ class Profile:
         return plot_profile(self._table, self.title, ax)
 
 
-def _written(path: PathLike | None, text: str) -> str:
-    if path is not None:
-        write_text(path, text)
-    return text
+def _written(path: PathLike | None, text: str) -> str | None:
+    if path is None:
+        return text
+    write_text(path, text)
+    return None
 
 
 def column_at(model: xr.Dataset, lat: Any, lon: Any, method: str = "cell") -> xr.Dataset:
