@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 from xarray.backends import BackendEntrypoint
 
-from .ingest._build import build
+from .ingest._cache import build
 from .ingest._recipe import built_in_names, load_recipe
 from .ingest._sources import holds_any
 from .model._errors import InputError

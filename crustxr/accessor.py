@@ -18,13 +18,12 @@ from .model._layers import Layers
 from .output import _emc, _export, _netcdf
 from .output._atomic import PathLike
 from .seismic import _delay, _dispersion, _phase_correction, _vertical, _wavefront
-from .seismic._rays import correct
 from .select import _depth, _plot, _profile, _region, _regrid, _sample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["CrustDataArrayAccessor", "CrustDatasetAccessor", "compare", "correct"]
+__all__ = ["CrustDataArrayAccessor", "CrustDatasetAccessor", "compare"]
 
 
 @xr.register_dataset_accessor("crust")

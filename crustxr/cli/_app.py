@@ -121,7 +121,7 @@ def _progress(address: str | None) -> Iterator[None]:
         from tqdm import tqdm
         from tqdm.dask import TqdmCallback
 
-        pause = 0.2 if sys.stderr.isatty() else 10
+        pause = 0.2 if sys.stderr.isatty() else 2
         with TqdmCallback(tqdm_class=tqdm, delay=_PROGRESS_DELAY, mininterval=pause, unit="task"):
             yield
         return

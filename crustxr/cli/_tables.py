@@ -7,11 +7,11 @@ import click
 import numpy as np
 import xarray as xr
 
-from ..accessor import correct as correct_rays
 from ..ingest._obspy_files import stations_or_table
 from ..model._errors import first_few, warn
 from ..model._grid import Grid
 from ..model._sphere import Array
+from ..seismic._rays import correct as correct_rays
 from ._app import (
     check_output,
     elevation_unit_option,

@@ -13,7 +13,6 @@ from ..model._schema import FIELDS, PROPERTIES, assemble, global_attrs
 from ..model._sphere import Array
 from ..output._atomic import PathLike
 from . import _crust1, _table_model, _type_key
-from ._download import fetch
 from ._recipe import Recipe, built_in_names, load_recipe
 from ._sources import files_under, read_source
 from ._text import TextFile
@@ -33,24 +32,6 @@ def models() -> dict[str, dict[str, str]]:
         data = "bundled" if recipe.source else "download" if recipe.download else "your --source"
         rows[recipe.name] = {"title": recipe.title, "data": data, "citation": recipe.citation}
     return rows
-
-
-def build(
-    recipe: PathLike, source: PathLike | None = None, *, types: PathLike | None = None
-) -> xr.Dataset:
-    """Read and check a model's raw text, in memory.
-
-    `recipe` is a built-in name or a .toml file. `source` is the folder or archive of raw files;
-    without it they are bundled, beside the recipe, or downloaded. `types` names CRUST1.0's
-    add-on if it does not lie beside the source.
-
-    >>> import crustxr
-    >>> crustxr.build("crust2.0").top.shape
-    (8, 90, 180)
-    """
-    loaded = load_recipe(recipe)
-    folder = as_path(source) or loaded.local_source or fetch(loaded)
-    return build_from(loaded, folder, find_types(loaded, folder, types))
 
 
 def as_path(path: PathLike | None) -> Path | None:

@@ -6,6 +6,7 @@ content, so that neither a race nor a dataset that is still open can see a mixtu
 
 import hashlib
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,33 @@ from ._recipe import Recipe, load_recipe
 from ._sources import files_under
 
 ModelLike = xr.Dataset | PathLike
+
+
+def build(
+    recipe: PathLike, source: PathLike | None = None, *, types: PathLike | None = None
+) -> xr.Dataset:
+    """Read and check a model's raw text, in memory.
+
+    `recipe` is a built-in name or a .toml file. `source` is the folder or archive of raw files;
+    without it they are bundled, beside the recipe, the last given, or downloaded.
+    `types` names CRUST1.0's
+    add-on if it does not lie beside the source.
+
+    >>> import crustxr
+    >>> crustxr.build("crust2.0").top.shape
+    (8, 90, 180)
+    """
+    loaded = load_recipe(recipe)
+    folder = as_path(source) or loaded.local_source
+    if folder is None:
+        with _open_by_name(loaded, types) as cached:
+            return cached.load().drop_encoding()
+    found = find_types(loaded, folder, types)
+    model = build_from(loaded, folder, found)
+    # A record that exists may point to a finished build, which is worth more than this source.
+    if not _read_record(loaded):
+        _remember(loaded, model, folder, found)
+    return model
 
 
 def open_model(
@@ -131,13 +159,20 @@ def _open_built(recipe: Recipe, source: Path, named_types: PathLike | None) -> x
             warn(f"The model was not cached ({error}). Set CRUSTXR_CACHE to a writable folder.")
             return model
         model = _open(path)
-    # A modified model must never answer to the published model's name.
-    if not recipe.local_source and "source_modified" not in model.attrs:
-        record = {"key": _recipe_key(recipe), "file": path.name, "source": str(source)}
-        record["types"] = str(types or "")
-        if record != _read_record(recipe):
-            write_text(_record_path(recipe), json.dumps(record))
+    _remember(recipe, model, source, types)
     return model
+
+
+def _remember(recipe: Recipe, model: xr.Dataset, source: Path, types: Path | None) -> None:
+    """Let the bare name stand for this source, unless that would pass off a modified model."""
+    if recipe.local_source or "source_modified" in model.attrs:
+        return
+    record = {"key": _recipe_key(recipe), "file": _built_path(recipe, source, types).name}
+    record |= {"source": str(source), "types": str(types or "")}
+    if record != _read_record(recipe):
+        with suppress(OSError, CrustError):
+            _record_path(recipe).parent.mkdir(parents=True, exist_ok=True)
+            write_text(_record_path(recipe), json.dumps(record))
 
 
 def _read_record(recipe: Recipe) -> dict[str, str]:

@@ -97,7 +97,8 @@ def test_plots(what):
         ("info crust1.0", "Fetch https://igppweb.ucsd.edu/~gabi/crust1/crust1.0.tar.gz"),
     ],
 )
-def test_errors_are_plain(command, message):
+def test_errors_are_plain(command, message, monkeypatch):
+    monkeypatch.setenv("CRUSTXR_CACHE", "empty")
     assert message in cli(command, ok=False).stderr
     assert not list(Path().iterdir())
 

@@ -139,3 +139,11 @@ def test_unknown_and_unobtainable_models():
         crustxr.open_model("crust5.1")
     with refused("Cannot open absent.nc"):
         crustxr.open_model("absent.nc")
+
+
+def test_build_shares_the_remembered_source(published):
+    Path("served/model.tar.gz").unlink()
+    built = crustxr.build(published, "raw")
+    assert crustxr.open_model(published).equals(built)
+    shutil.rmtree("raw")
+    assert crustxr.build(published).identical(built)
