@@ -32,9 +32,8 @@ def build(
     """Read and check a model's raw text, in memory.
 
     `recipe` is a built-in name or a .toml file. `source` is the folder or archive of raw files;
-    without it they are bundled, beside the recipe, the last given, or downloaded.
-    `types` names CRUST1.0's
-    add-on if it does not lie beside the source.
+    without it they are bundled, beside the recipe, the last given, or downloaded. `types` names
+    CRUST1.0's add-on if it does not lie beside the source.
 
     >>> import crustxr
     >>> crustxr.build("crust2.0").top.shape

@@ -97,8 +97,9 @@ def test_plots(what):
         ("info crust1.0", "Fetch https://igppweb.ucsd.edu/~gabi/crust1/crust1.0.tar.gz"),
     ],
 )
-def test_errors_are_plain(command, message, monkeypatch):
-    monkeypatch.setenv("CRUSTXR_CACHE", "empty")
+def test_errors_are_plain(command, message, monkeypatch, tmp_path_factory):
+    # Another test may have left CRUST1.0 in the usual cache.
+    monkeypatch.setenv("CRUSTXR_CACHE", str(tmp_path_factory.mktemp("cache")))
     assert message in cli(command, ok=False).stderr
     assert not list(Path().iterdir())
 
