@@ -118,5 +118,10 @@ def parse_angle(cell: str, hemispheres: str) -> float:
     return float(match[2]) * (1 if letter == hemispheres[0] else -1)
 
 
+def names_hemisphere(cell: str) -> bool:
+    match = _match_angle(cell)
+    return bool(match and match[1] + match[3])
+
+
 def looks_numeric(cell: str) -> bool:
     return _match_angle(cell) is not None

@@ -1,6 +1,5 @@
 """Users' tables: the one reader behind every command that takes one."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -19,6 +18,7 @@ from ._columns import (
     MISSING,
     counts_backward,
     name_and_unit,
+    names_hemisphere,
     parse_angle,
     parse_number,
     positions_of,
@@ -145,8 +145,8 @@ class Table:
             values = self.parse(position, partial(parse_angle, hemispheres=hemispheres), problems)
             if counts_backward(self.name, self.header[position], hemispheres):
                 # A cell that names its own hemisphere has its sign already.
-                own = [re.search("[NSEW]", str(cell).upper()) for cell in self.cells[position]]
-                values = np.where([match is None for match in own], -values, values)
+                signed = [names_hemisphere(str(cell)) for cell in self.cells[position]]
+                values = np.where(signed, values, -values)
             limit = 90 if is_lat else 720
             hint = ". Are the columns swapped or shifted?"
             for row in np.flatnonzero(~(np.abs(values) <= limit)):

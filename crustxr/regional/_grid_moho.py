@@ -244,7 +244,7 @@ def grid_moho(
 
     model = None if isinstance(prior, Real) else as_model(prior)  # type: ignore[arg-type]
     if model is None:
-        level = moho_depth("prior", prior)  # type: ignore[arg-type]
+        level = moho_depth("prior", positive("prior", prior))  # type: ignore[arg-type]
         expected: Field = lambda lat, _: np.full(lat.shape, level)  # noqa: E731
     else:
         prior_on(grid, model.isel(layer=[-1]), "linear", ["top"])

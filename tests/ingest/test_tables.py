@@ -148,6 +148,7 @@ def test_shifts_that_free_text_would_swallow():
 def test_hemispheres_in_the_header():
     table = read("Lat (ºS),lon (W positive)\n33.5S,70.5\n1,2E\n")
     assert table.values.tolist() == [[-33.5, -70.5], [-1, 2]]
+    assert read("lat,lon (W)\n1,7.05e+01\n").lon[0] == -70.5
     with refused("unclear"):
         read("lat,lon (W negative)\n1,2\n")
     with refused("could be the header"):

@@ -188,6 +188,8 @@ def test_bad_rows_cannot_vouch_for_each_other(table, count, apart, uncertainty):
 
 
 def test_options_in_the_wrong_unit_or_with_gaps(table, fitted):
+    with refused("prior must be a positive"):
+        grid_moho(table, **FINLAND, spacing=1, prior=0)
     with refused("prior must be a depth"):
         grid_moho(table, **FINLAND, spacing=1, prior=42000)
     with refused("measure="):
