@@ -43,12 +43,14 @@ _selection_options = options(
 )
 
 
-def _select(model: xr.Dataset, quantity: str, flags: dict[str, Any]) -> tuple[xr.Dataset, Request]:
+def _select(
+    model: xr.Dataset, quantity: str, truncate: int | None, flags: dict[str, Any]
+) -> tuple[xr.Dataset, Request]:
     """Take the selection out of the flags; the rest are the quantity's."""
     region, spacing = flags.pop("region"), flags.pop("spacing")
     ends = given(**{name: flags.pop(name) for name in _ENDS})
     place = given(lat=flags.pop("lat"), lon=flags.pop("lon"))
-    if flags.pop("truncate") is not None and (region or ends or place or quantity == "emc"):
+    if truncate is not None and (region or ends or place or quantity == "emc"):
         raise InputError("--truncate needs a global map of one quantity.")
     request = Request([quantity], flags)
     method = given(method=request.sampling)
@@ -88,7 +90,7 @@ def export(
 ) -> None:
     """Write a quantity for GMT, QGIS or a spreadsheet."""
     extension = check_extension(output)
-    selected, request = _select(model, quantity, flags | {"truncate": truncate})
+    selected, request = _select(model, quantity, truncate, flags)
     if quantity != "emc":
         _values(selected, request, truncate).crust.export(output)
     elif "depth" in request.flags and "below_surface" not in request.flags and extension == ".nc":
@@ -108,7 +110,7 @@ def export(
 @long_running
 def plot(model: xr.Dataset, quantity: str, output: str, truncate: int | None, **flags: Any) -> None:
     """Draw a map, a section or a profile."""
-    selected, request = _select(model, quantity, flags | {"truncate": truncate})
+    selected, request = _select(model, quantity, truncate, flags)
     if quantity in (*PROPERTIES, "profile") and "lat" not in selected.dims and not request.flags:
         save_picture(
             lambda: selected.crust.plot("vp" if quantity == "profile" else quantity), output

@@ -11,7 +11,7 @@ import xarray as xr
 
 from ..ingest._grid_files import as_map, open_model_or_map
 from ..ingest._tables import Table, TableLike, as_table
-from ..model._errors import InputError, choice, positive
+from ..model._errors import DEEPEST_MOHO, InputError, choice, positive
 from ..model._grid import Grid, area_weights, check_box
 from ..model._schema import crustal, labelled
 from ..model._sphere import Array, wrap_longitude
@@ -22,8 +22,9 @@ from . import _geometry as geometry
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MEASURES = ("depth", "thickness")
-_DEPTH_LIKE = ("moho", "thickness")
+# What a table may hold, and the quantity that it measures.
+MEASURES = {"depth": "moho", "thickness": "thickness"}
+_DEPTH_LIKE = tuple(MEASURES.values())
 Source = xr.Dataset | xr.DataArray
 
 
@@ -58,7 +59,7 @@ class Comparison:
         measure = choice("measure", measure, MEASURES)
         measured = as_table(table)
         observed = measured_moho(measured)
-        wanted = _DEPTH_LIKE[MEASURES.index(measure)]
+        wanted = MEASURES[measure]
         rows = {}
         for name, source in self._sources.items():
             if isinstance(source, xr.Dataset):
@@ -102,7 +103,10 @@ class Comparison:
 def measured_moho(table: Table) -> Array:
     """The table's Moho depths or thicknesses in km; NaN where a row has none."""
     values = table.kilometres("moho")
-    table.refuse((values <= 0) | (values > 150), "the Moho must be 0 to 150 km, positive down")
+    table.refuse(
+        (values <= 0) | (values > DEEPEST_MOHO),
+        f"the Moho must be 0 to {DEEPEST_MOHO} km, positive down",
+    )
     return values
 
 
@@ -161,7 +165,7 @@ def _source(name: str, given: Any, quantity: str) -> Source:
 
 
 def _plausible(name: str, quantity: str, values: Array) -> Array:
-    wrong = values[(values < 0) | (values > 150)]
+    wrong = values[(values < 0) | (values > DEEPEST_MOHO)]
     if wrong.size:
         raise InputError(
             f"{name} holds {wrong[0]:g}, which is no {quantity} in km, positive down. Check its "

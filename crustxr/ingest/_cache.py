@@ -48,7 +48,7 @@ def build(
     model = build_from(loaded, folder, found)
     # A record that exists may point to a finished build, which is worth more than this source.
     if not _read_record(loaded):
-        _remember(loaded, model, folder, found)
+        _remember(loaded, model, folder, found, _built_path(loaded, folder, found))
     return model
 
 
@@ -158,16 +158,18 @@ def _open_built(recipe: Recipe, source: Path, named_types: PathLike | None) -> x
             warn(f"The model was not cached ({error}). Set CRUSTXR_CACHE to a writable folder.")
             return model
         model = _open(path)
-    _remember(recipe, model, source, types)
+    _remember(recipe, model, source, types, path)
     return model
 
 
-def _remember(recipe: Recipe, model: xr.Dataset, source: Path, types: Path | None) -> None:
+def _remember(
+    recipe: Recipe, model: xr.Dataset, source: Path, types: Path | None, built: Path
+) -> None:
     """Let the bare name stand for this source, unless that would pass off a modified model."""
     if recipe.local_source or "source_modified" in model.attrs:
         return
-    record = {"key": _recipe_key(recipe), "file": _built_path(recipe, source, types).name}
-    record |= {"source": str(source), "types": str(types or "")}
+    record = {"key": _recipe_key(recipe), "file": built.name, "source": str(source)}
+    record["types"] = str(types or "")
     if record != _read_record(recipe):
         with suppress(OSError, CrustError):
             _record_path(recipe).parent.mkdir(parents=True, exist_ok=True)

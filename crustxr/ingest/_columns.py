@@ -70,6 +70,10 @@ def positions_of(role: str, header: Sequence[str]) -> list[int]:
     return []
 
 
+def all_positions(roles: Sequence[str], header: Sequence[str]) -> set[int]:
+    return {position for role in roles for position in positions_of(role, header)}
+
+
 def counts_backward(file: str, header: str, hemispheres: str) -> bool:
     """Whether a coordinate's header says that it counts south or west, as "lon (°W)" does."""
     unit = name_and_unit(header)[1]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ..model._errors import InputError, first_few, warn
-from ._columns import COORDINATES, MEASUREMENTS, looks_numeric, positions_of
+from ._columns import COORDINATES, MEASUREMENTS, all_positions, looks_numeric, positions_of
 
 SPACES = " "
 _DELIMITERS = ("\t", ";", ",", "|", SPACES)
@@ -161,7 +161,7 @@ def split_rows(
     while header and not header[-1] and not any("".join(r[len(header) - 1 :]) for _, r in records):
         header.pop()
 
-    numeric = {i for role in (*COORDINATES, *MEASUREMENTS) for i in positions_of(role, header)}
+    numeric = all_positions((*COORDINATES, *MEASUREMENTS), header)
     # Between spaces, a last column of free text takes the rest of its line.
     free_text = delimiter == SPACES and len(header) - 1 not in numeric and not required
     if columns is not None and records:

@@ -16,6 +16,7 @@ from ._columns import (
     COORDINATES,
     MEASUREMENTS,
     MISSING,
+    all_positions,
     counts_backward,
     name_and_unit,
     names_hemisphere,
@@ -176,7 +177,7 @@ TableLike: TypeAlias = Table | pd.DataFrame | PathLike
 def _find_shifts(table: Table, problems: list[tuple[int, str]]) -> None:
     """Spaces cannot mark an empty cell, or one of two words. Either shifts the columns after it,
     which puts text among numbers or a decimal number among text."""
-    measured = {i for role in MEASUREMENTS for i in positions_of(role, table.header)}
+    measured = all_positions(MEASUREMENTS, table.header)
     for position in measured:
         table.parse(position, partial(parse_number, decimal_comma=table.decimal_comma), problems)
     others = set(range(len(table.header))) - measured - set(map(table.require, table.coordinates))
@@ -251,7 +252,7 @@ def read_table(
     """
     table = as_table(path, columns, encoding)
     names, cells = list(table.header), list(table.cells)
-    for position in {i for role in MEASUREMENTS for i in positions_of(role, names)}:
+    for position in all_positions(MEASUREMENTS, names):
         with suppress(InputError):
             cells[position] = table.numbers_at(position)
     for role, values in table.coordinates.items():

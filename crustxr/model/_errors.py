@@ -7,6 +7,9 @@ import warnings
 from collections.abc import Collection, Iterable
 from types import ModuleType
 
+# In km. Anything deeper is in the wrong unit.
+DEEPEST_MOHO = 150
+
 
 class CrustError(Exception):
     """Base of every error that crustxr raises on purpose."""
@@ -73,8 +76,8 @@ def positive(keyword: str, value: float) -> float:
 
 
 def moho_depth(keyword: str, value: float) -> float:
-    if not 0 <= value <= 150:
-        raise InputError(f"{keyword} must be a depth from 0 to 150 km; got {value!r}.")
+    if not 0 <= value <= DEEPEST_MOHO:
+        raise InputError(f"{keyword} must be a depth from 0 to {DEEPEST_MOHO} km; got {value!r}.")
     return value
 
 

@@ -11,7 +11,7 @@ from ..ingest._cache import ModelLike, as_model
 from ..ingest._grid_files import as_map
 from ..model._broadcast import per_column
 from ..model._checks import validate
-from ..model._errors import InputError, warn
+from ..model._errors import DEEPEST_MOHO, InputError, warn
 from ..model._grid import Grid, ascending, is_gridded
 from ..model._layers import first_of_kind, kinds_of
 from ..model._schema import FIELDS, assemble, global_attrs
@@ -29,7 +29,7 @@ _SLOWEST_CRUST = 5.3
 UPPER_VP_VS, LOWER_VP_VS, MANTLE_VP_VS = 1.71, 1.76, 1.78
 _UPPER_LAYERS, _LOWER_LAYERS = 10, 6
 _THINNEST_CRUST = 1.0
-_OPTION_RANGES = {"surface": (-12, 9), "lower_crust_top": (0, 150), "mean_vp": (1, 9)}
+_OPTION_RANGES = {"surface": (-12, 9), "lower_crust_top": (0, DEEPEST_MOHO), "mean_vp": (1, 9)}
 
 
 def density_of(vp: Array) -> Array:
@@ -142,8 +142,8 @@ def layered_model(
     6.7
     """
     depths = as_map(moho, "moho", "moho").compute()
-    if ((depths <= 0) | (depths > 150)).any():
-        raise InputError("moho must be a depth in km below sea level, from 0 to 150.")
+    if ((depths <= 0) | (depths > DEEPEST_MOHO)).any():
+        raise InputError(f"moho must be a depth in km below sea level, from 0 to {DEEPEST_MOHO}.")
     grid = Grid.of(depths)
     options = {"surface": surface, "lower_crust_top": lower_crust_top, "mean_vp": mean_vp}
     given = {name: value for name, value in options.items() if value is not None}

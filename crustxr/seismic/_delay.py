@@ -61,7 +61,7 @@ def depths_under_receiver(top: Array, elevation: Array) -> Array:
 
 @dataclass
 class DelayKernel:
-    """The correction and its parts, for arrays with layers last."""
+    """The correction's PARTS, then the delay from lengthening. Arrays have layers last."""
 
     kinds: list[str]
     wave: str
@@ -70,23 +70,16 @@ class DelayKernel:
     too_flat: Any = field(default=lambda: None)
     lengthened: Any = field(default=lambda: None)
 
-    def lengthening(self, top: Array, velocity: Array, elevation: Array) -> Array:
-        """Seconds that lengthening the top solid layer adds, beyond what crystalline rock would."""
-        solid = first_of_kind(self.kinds, "ice")
-        top, velocity = top[..., solid:], velocity[..., solid:]
+    def _lengthening(self, top: Array, velocity: Array, height: Array) -> Array:
+        """Seconds that `height` more of the top solid layer adds, beyond what rock would."""
         first = np.argmax(top[..., :-1] > top[..., 1:], axis=-1)[..., None]
         cover = np.take_along_axis(velocity, first, axis=-1)[..., 0]
         rock = self.reference.nodes[0, 1 if self.wave == "P" else 2]
-        return np.maximum(elevation - top[..., 0], 0) * (1 / cover - 1 / rock)
+        return np.maximum(height, 0) * (1 / cover - 1 / rock)
 
     def __call__(
         self, top: Array, velocity: Array, ray_parameter: Array, elevation: Array | None = None
     ) -> tuple[Array, ...]:
-        if (
-            elevation is not None
-            and (self.lengthening(top, velocity, elevation) > SUSPECT_DELAY).any()
-        ):
-            self.lengthened()
         solid = first_of_kind(self.kinds, "ice")
         top, velocity, kinds = top[..., solid:], velocity[..., solid:], self.kinds[solid:]
         depth = -top if elevation is None else depths_under_receiver(top, elevation)
@@ -121,7 +114,12 @@ class DelayKernel:
         )
         height = shell_delay(depth[..., 0], 0.0, crust[0, 2], p)
         parts = (total, height, sediments, total - height - sediments)
-        return tuple(np.where(np.isnan(total), np.nan, part) for part in parts)
+        lengthening = np.zeros_like(total)
+        if elevation is not None:
+            lengthening = lengthening + self._lengthening(top, velocity, elevation - top[..., 0])
+            if (lengthening > SUSPECT_DELAY).any():
+                self.lengthened()
+        return (*(np.where(np.isnan(total), np.nan, part) for part in parts), lengthening)
 
 
 def check_ray_parameter(ray_parameter: xr.DataArray) -> None:
@@ -162,7 +160,7 @@ def traveltime_correction(
         "s. If they stand on rock, as on an island or a peak, that delay is false."
     )
     kernel = DelayKernel(kinds_of(model), wave, reference, own_lid, too_flat, lengthened)
-    parts = map_columns(kernel, model, ("top", WAVE_FIELDS[wave]), *per_ray, outputs=len(PARTS))
+    parts = map_columns(kernel, model, ("top", WAVE_FIELDS[wave]), *per_ray, outputs=len(PARTS) + 1)
     what = f"{wave * 2} bounce-point correction" if bounce else f"{wave} correction"
     what += "" if part == "total" else f" ({part} part)"
     long_name = f"{what} against {reference.name}, positive later"

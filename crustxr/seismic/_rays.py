@@ -151,9 +151,7 @@ def _column_parts(
     top, velocity = (columns[name].to_numpy().T for name in ("top", field))
     surface = top[:, first_of_kind(kernel.kinds, "ice")]
     receiver = surface if elevation is None else np.where(np.isnan(elevation), surface, elevation)
-    return np.array(
-        [*kernel(top, velocity, p, receiver), kernel.lengthening(top, velocity, receiver)]
-    )
+    return np.array(kernel(top, velocity, p, receiver))
 
 
 def _in_batches(
@@ -183,10 +181,8 @@ def _bounces(model: xr.Dataset, kernel: DelayKernel, rays: _Rays, rows: Array, p
     lat, lon = (values[rows] for values in rays.position)
     distance, azimuth = distance_and_azimuth(lat, lon, *(values[rows] for values in rays.event))
     leg = np.clip(surface_distances(rays.reference, kernel.wave, p[rows]), distance / 2, distance)
-    return (
-        2
-        * _in_batches(model, kernel, "cell", *destination(lat, lon, leg, azimuth), p[rows], None)[0]
-    )
+    points = destination(lat, lon, leg, azimuth)
+    return 2 * _in_batches(model, kernel, "cell", *points, p[rows], None)[0]
 
 
 def _wavefronts(

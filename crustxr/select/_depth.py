@@ -38,11 +38,8 @@ def _values_at_depth(
 
 def at_depth(model: xr.Dataset, depth: Any, fill: bool, below_surface: bool) -> xr.Dataset:
     depths = depth_axis(depth, "the solid surface" if below_surface else "sea level")
-    depths = (
-        aligned(model, "depth", depths)
-        if isinstance(depth, xr.DataArray) and depth.ndim
-        else depths
-    )
+    if isinstance(depth, xr.DataArray) and depth.ndim:
+        depths = aligned(model, "depth", depths)
     if model["top"].chunks and depths.ndim == 1 and depths.dims[0] not in model.dims:
         depths = depths.copy(data=depths.variable.chunk(16).data)
     kernel = partial(_values_at_depth, first_of_kind(kinds_of(model), "ice"), fill, below_surface)
