@@ -19,11 +19,12 @@ from ..model import (
     is_lazy,
     settled,
 )
+from ._kept import with_small_arrays_read
 from ._sample import sample
 
 
 def column_at(model: xr.Dataset, lat: Any, lon: Any, method: str = "cell") -> xr.Dataset:
-    """One column: at a position, or the only one that the dataset has."""
+    """One column, to be read now: at a position, or the only one that the dataset has."""
     if lat is None and lon is None and model.variables["top"].size == model.sizes["layer"]:
         return model.squeeze()
     if lat is None or lon is None or np.ndim(lat) or np.ndim(lon):
@@ -34,7 +35,11 @@ def column_at(model: xr.Dataset, lat: Any, lon: Any, method: str = "cell") -> xr
         cell, inside = grid.locate(*check_position(lat, lon))
         if inside:
             row, column = divmod(int(cell), grid.nlon)
-            return ascending(model).isel(lat=row, lon=column).assign_coords(lat=lat, lon=lon)
+            one = ascending(with_small_arrays_read(model)).isel(lat=row, lon=column)
+            for name, degrees in (("lat", lat), ("lon", lon)):
+                # As assign_coords would, without its merge.
+                one.variables[name].data, one.variables[name].attrs = np.asarray(degrees), {}
+            return one
     return sample(model, lat=lat, lon=lon, method=method)
 
 

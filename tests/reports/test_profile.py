@@ -6,6 +6,8 @@ from helpers import TIBET, refused
 from obspy.taup import TauPyModel
 from obspy.taup.taup_create import build_taup_model
 
+import crustxr
+
 
 def test_table_leaves_absent_layers_out(model):
     profile = model.crust.profile(lat=33, lon=91)
@@ -61,3 +63,30 @@ def test_water_only_when_asked(model):
     assert (dry[:-1, :4] > 0).all()
     assert dry[-1, 0] == 0
     assert profile.to_nd(water=True).split()[:3] == ["0.0000", "1.50000", "0.00000"]
+
+
+def test_a_loop_over_a_lazy_model_reads_it_once(model):
+    reads = []
+    lazy = model.compute().chunk()
+    lazy["vp"] = lazy.vp.map_blocks(lambda block: reads.append(1) or block, template=lazy.vp)
+    for lat, lon in [(33, 91), (19, -141), (-79, 45)]:
+        wanted = model.compute().crust.sample(lat=lat, lon=lon).crust.profile()
+        assert repr(lazy.crust.profile(lat=lat, lon=lon)) == repr(wanted)
+    assert len(reads) == 1
+
+
+def test_a_profile_follows_a_change_to_a_lazy_model_or_its_file(model):
+    def pn(of):
+        return of.crust.profile(lat=33, lon=91).to_dataframe().vp["mantle"]
+
+    lazy = model.compute().chunk()
+    assert pn(lazy) == 8.0
+    lazy.vp.data[-1] = 7.5
+    assert pn(lazy) == 7.5
+    held = []
+    for value in (7.6, 7.7):
+        lazy.vp.data[-1] = value
+        lazy.crust.to_netcdf("changing.nc")
+        with crustxr.open_model("changing.nc") as opened:
+            held.append(opened)
+            assert pn(opened) == value
