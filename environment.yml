@@ -5,6 +5,7 @@ dependencies:
   - python>=3.11
   - click>=8.2
   - dask-core>=2025.1
+  - h5py>=3.11
   - matplotlib-base>=3.9
   - netcdf4>=1.7.2
   - numpy>=2.0
@@ -12,6 +13,7 @@ dependencies:
   - pooch>=1.8.2
   - pyarrow>=16
   - python-calamine>=0.3
+  - python-isal>=1.6
   - rasterio>=1.4
   - scipy>=1.13
   - tqdm>=4.66
@@ -20,7 +22,6 @@ dependencies:
   - boule>=0.6
   - distributed>=2025.1
   - ducc0>=0.36
-  - h5py>=3.11
   - numba>=0.60
   - obspy>=1.5
   - pyproj>=3.6

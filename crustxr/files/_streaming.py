@@ -4,17 +4,21 @@ Left to xarray, each dask worker would open the file and write its own chunks. O
 several threads a worker, that hangs or fails.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 from xarray.backends import NetCDF4DataStore
 
+from ..model import Array
 from ._bands import pieces_along
+from ._deflate import fill_in_bands, is_in_bands
 from ._netcdf_lock import NETCDF_LOCK
+
+# With this many values in one variable, a quicker compressor repays its import.
+_LARGE = 1e7
 
 
 class _Writer:
@@ -53,6 +57,19 @@ def _one_ahead(items: Iterator[Any]) -> Iterator[Any]:
             yield item
 
 
+def _computed(sources: dict[str, Any]) -> Iterator[tuple[dict[Any, slice], dict[str, Array]]]:
+    # Numbered, so that a lazy variable cannot be taken for a dimension's index.
+    names, lazy = list(sources), xr.Dataset(dict(enumerate(sources.values())))
+    for where, piece in _one_ahead(_pieces(lazy)):
+        yield where, {name: piece[i].to_numpy() for i, name in enumerate(names) if i in piece}
+
+
+def _worth_deflating(data: xr.Dataset, lazy: Iterable[str]) -> list[str]:
+    # NetCDF stores a variable that has a dimension's name under another.
+    names = [name for name in lazy if name not in data.dims and is_in_bands(data.variables[name])]
+    return names if any(data[name].size >= _LARGE for name in names) else []
+
+
 def stream_netcdf(data: xr.Dataset, path: Path, form: Any = "NETCDF4") -> None:
     """Write `data` with the encoding of its variables."""
     data, writer = data.copy(), _Writer()
@@ -65,14 +82,15 @@ def stream_netcdf(data: xr.Dataset, path: Path, form: Any = "NETCDF4") -> None:
     try:
         with NETCDF_LOCK:
             data.dump_to_store(store, writer=writer)
-        # Numbered, so that a lazy variable cannot be taken for a dimension's index.
-        names = list(writer.waiting)
-        lazy = {i: (data[name].dims, writer.waiting[name][0]) for i, name in enumerate(names)}
-        for where, piece in _one_ahead(_pieces(xr.Dataset(lazy))):
-            for i, variable in piece.variables.items():
-                region = tuple(where.get(dim, slice(None)) for dim in variable.dims)
+        banded = _worth_deflating(data, writer.waiting) if form == "NETCDF4" else []
+        sources = {name: (data[name].dims, source) for name, (source, _) in writer.waiting.items()}
+        for where, piece in _computed({n: v for n, v in sources.items() if n not in banded}):
+            for name, values in piece.items():
+                region = tuple(where.get(dim, slice(None)) for dim in data[name].dims)
                 with NETCDF_LOCK:
-                    writer.waiting[names[i]][1][region] = np.asarray(variable)  # type: ignore[call-overload]
+                    writer.waiting[name][1][region] = values
     finally:
         with NETCDF_LOCK:
             store.close()
+    if banded:
+        fill_in_bands(path, (piece for _, piece in _computed({n: sources[n] for n in banded})))

@@ -10,7 +10,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..files import NETCDF_LOCK, PathLike, replacing
-from ..model import InputError, choice, import_extra, remark
+from ..model import InputError, choice, remark
 from ._solver_cube import refuse_options, solver_cube, whole_bands
 
 
@@ -36,7 +36,8 @@ def to_tomoatt(
     >>> box = {"west": 90, "east": 92, "south": 32, "north": 34}
     >>> ds.crust.to_tomoatt("model.h5", range(-10, 81, 5), spacing=0.5, **box)
     """
-    h5py = import_extra("h5py", "solvers")
+    import h5py
+
     refuse_options("TomoATT, whose grid is in degrees", options, "spacing_km")
     which = "PS".index(choice("wave", wave, ("P", "S")))
     values = solver_cube(model, path, depth, 8, options)
