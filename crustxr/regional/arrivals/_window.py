@@ -175,14 +175,10 @@ def candidates(cell: Cell, picks: Picks) -> tuple[Array, Array, Array]:
     # A corner of the largest window is this far from its centre.
     reach = 0.72 * SIZES[-1]
     start, stop = np.searchsorted(picks.event_lat, [cell.lat - reach, cell.lat + reach])
-    up, north, east = local_axes(cell)
-
-    def dot(vectors: Array, axis: Array) -> Array:
-        return np.einsum("ij,j->i", vectors, axis)
-
-    rows = start + np.flatnonzero(dot(picks.event[start:stop], up) > np.cos(np.radians(reach)))
-    ends = picks.event.take(rows, axis=0), picks.station.take(rows, axis=0)
-    sine = np.max([abs(dot(end, axis)) for end in ends for axis in (north, east)], axis=0)
+    nearby = importlib.import_module("._nearby", __package__).nearby
+    ends = picks.event[start:stop], picks.station[start:stop]
+    rows, sine = nearby(*ends, local_axes(cell), np.cos(np.radians(reach)))
+    rows += start
     distance, label = picks.distance[rows] * KM_PER_DEGREE, picks.label[rows]
     # A first guess for bare P: Pn beats any crustal wave, and is not late for the deepest Moho.
     early = picks.time[rows] < np.minimum(distance / 6.3, distance / 7.9 + 13.5)

@@ -1,0 +1,30 @@
+"""Finding the picks around a cell, in one pass over a large bulletin. A Numba kernel."""
+
+import numpy as np
+
+from ...files import compiled
+from ...model import Array
+
+
+@compiled
+def _dot(vectors: Array, row: int, axes: Array, axis: int) -> float:
+    x, y, z = vectors[row, 0], vectors[row, 1], vectors[row, 2]
+    return x * axes[axis, 0] + y * axes[axis, 1] + z * axes[axis, 2]
+
+
+@compiled
+def nearby(event: Array, station: Array, axes: Array, least_cosine: float) -> tuple[Array, Array]:
+    """The rows whose events are near, and the sine of half the square that holds both their ends.
+
+    `event` and `station` are unit vectors, and `axes` points up, north and east at the cell.
+    """
+    rows, sines, found = np.empty(len(event), np.int64), np.empty(len(event)), 0
+    for row in range(len(event)):
+        if _dot(event, row, axes, 0) > least_cosine:
+            sine = 0.0
+            for axis in (1, 2):
+                ends = abs(_dot(event, row, axes, axis)), abs(_dot(station, row, axes, axis))
+                sine = max(sine, ends[0], ends[1])
+            rows[found], sines[found] = row, sine
+            found += 1
+    return rows[:found], sines[:found]
