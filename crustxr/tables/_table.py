@@ -73,9 +73,12 @@ class Table:
         return name_and_unit(self.header[self.require(role)])[1]
 
     def text(self, role: str) -> Array:
-        return np.array(
-            [str(cell).strip() for cell in self.cells[self.require(role)]], dtype=object
-        )
+        cells = self.cells[self.require(role)]
+        if pd.api.types.infer_dtype(cells, skipna=False) != "string":
+            return np.array([str(cell).strip() for cell in cells], dtype=object)
+        # A long table repeats a few names.
+        index, names = pd.factorize(cells)
+        return np.array([str(name).strip() for name in names], dtype=object)[index]
 
     def coordinate(self, role: str) -> Array:
         self.require(role)

@@ -42,13 +42,19 @@ def shell_delay(top: Any, bottom: Any, velocity: Any, p: Any) -> Array:
 
     Depths are in km. It is 0 for a shell of no thickness, and NaN if the ray turns inside.
     """
+    top, bottom, velocity, p = np.broadcast_arrays(top, bottom, velocity, p)
+    # Most rays miss most shells, and most columns lack some layers.
+    crossed = top != bottom
+    velocity, p = velocity[crossed], p[crossed]
 
-    def antiderivative(depth: Any) -> Array:
-        vertical = np.sqrt(((EARTH_RADIUS - depth) / velocity) ** 2 - p**2)
+    def antiderivative(depth: Array) -> Array:
+        vertical = np.sqrt(((EARTH_RADIUS - depth[crossed]) / velocity) ** 2 - p**2)
         return vertical - p * np.arctan2(vertical, p)
 
+    delay = np.zeros(crossed.shape)
     with np.errstate(invalid="ignore", divide="ignore"):
-        return np.where(top == bottom, 0, antiderivative(top) - antiderivative(bottom))
+        delay[crossed] = antiderivative(top) - antiderivative(bottom)
+    return delay
 
 
 def reference_shells(nodes: Array, wave: str) -> Array:
