@@ -26,6 +26,7 @@ dependencies:
   - obspy>=1.5
   - pyproj>=3.6
   - pyshtools>=4.13
+  - threadpoolctl>=3.5
   - pip
   - pip:
       - .

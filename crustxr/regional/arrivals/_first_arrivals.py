@@ -127,7 +127,9 @@ def invert_first_arrivals(
     shared = [dask.delayed(value, traverse=False) for value in (usable, along)]
     batches = (cells[i : i + _WINDOWS_A_TASK] for i in range(0, len(cells), _WINDOWS_A_TASK))
     tasks = [dask.delayed(partial(_invert_cells, batch, settings))(*shared) for batch in batches]
-    results = [result for batch in dask.compute(*tasks) for result in batch]
+    # Dask has every core at work. Threads of BLAS on top of that double the time.
+    with import_extra("threadpoolctl", "seismic").threadpool_limits(1, "blas"):
+        results = [result for batch in dask.compute(*tasks) for result in batch]
     unused = "; ".join(f"{reason}: {count}" for reason, count in usable.rejected.items()) or "none"
     if not any("best" in result for result in results):
         alone = f", or {LEAST_PN} Pn alone" * robust
