@@ -7,8 +7,10 @@ from ._choosing import plot_model, plot_values
 
 if TYPE_CHECKING:
     from ._colours import colours_of
+    from ._curves import plot_profile
+    from ._figures import save_figure
     from ._fit_plot import plot_traveltime_fit
-    from ._plots import plot_panels, plot_profile, save_figure
+    from ._maps import plot_panels
 
 __all__ = [
     "colours_of",
@@ -23,10 +25,10 @@ __all__ = [
 # These load matplotlib, which `import crustxr` must not.
 _ON_FIRST_USE = {
     "colours_of": "._colours",
-    "plot_panels": "._plots",
-    "plot_profile": "._plots",
+    "plot_panels": "._maps",
+    "plot_profile": "._curves",
     "plot_traveltime_fit": "._fit_plot",
-    "save_figure": "._plots",
+    "save_figure": "._figures",
 }
 
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from ..model import PROPERTIES, InputError, choice
+from ..model import PROPERTIES, InputError, choice, is_gridded
 from ..select import column_at, column_title, layer_table
 
 if TYPE_CHECKING:
@@ -32,7 +32,8 @@ def plot_model(
     --------
     >>> ax = ds.crust.section(start_lat=0, start_lon=90, end_lat=45, end_lon=90).crust.plot("vs")
     """
-    from ._plots import plot_profile, plot_section
+    from ._curves import plot_profile
+    from ._sections import plot_section
 
     variable = choice("variable", variable, PROPERTIES)
     if set(model["top"].dims) == {"layer", "distance"}:
@@ -65,6 +66,23 @@ def plot_values(values: xr.DataArray, *, ax: "Axes | None" = None, **style: Any)
     --------
     >>> ax = ds.crust.moho().crust.plot(cmap="magma")
     """
-    from ._plots import plot
+    from ._curves import plot_curves
+    from ._maps import plot_map, plot_points
+    from ._sections import plot_depth_slice
 
-    return plot(values, ax, **style)
+    keep = ("lat", "lon") if is_gridded(values) else ()
+    values = values.squeeze([d for d in values.dims if values.sizes[d] == 1 and d not in keep])
+    if values.dtype.kind not in "fiub" or values.ndim not in (1, 2):
+        raise InputError(
+            f"Cannot draw {values.name}, of dimensions {values.dims}: select numbers along one "
+            "or two dimensions first, such as one layer, depth or period."
+        )
+    if is_gridded(values):
+        return plot_map(values, ax, **style)
+    values = values.compute()
+    if set(values.dims) == {"depth", "distance"}:
+        return plot_depth_slice(values, ax, **style)
+    located = {"lat", "lon"} <= set(values.coords) and "distance" not in values.dims
+    if located and {*values["lat"].dims, *values["lon"].dims} == set(values.dims):
+        return plot_points(values, ax, **style)
+    return plot_curves(values, ax, **style)
