@@ -5,6 +5,8 @@ import inspect
 from collections.abc import Callable
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
+from .model import model_title, with_model_title
+
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
@@ -16,7 +18,8 @@ def method(
 
     @functools.wraps(function)
     def bound(self: Any, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        return function(self._checked(), *args, **kwargs)
+        data = self._checked()
+        return with_model_title(function(data, *args, **kwargs), model_title(data))
 
     signature = inspect.signature(function)
     first, *others = signature.parameters.values()

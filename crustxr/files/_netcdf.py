@@ -6,7 +6,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..model import CELLS_PER_CHUNK, FORMAT_VERSION, Grid, InputError, ascending, is_gridded
+from ..model import (
+    CELLS_PER_CHUNK,
+    FORMAT_VERSION,
+    Grid,
+    InputError,
+    ascending,
+    is_gridded,
+    with_model_title,
+)
 from ._atomic import PathLike, replacing
 from ._netcdf_lock import NETCDF_LOCK
 from ._streaming import stream_netcdf
@@ -29,7 +37,7 @@ def to_netcdf(model: xr.Dataset, path: PathLike) -> None:
 
 def write_netcdf(data: xr.Dataset, path: PathLike, compress: bool = True) -> None:
     stacked = [dim for dim in data.dims if dim in data.indexes and data.indexes[dim].nlevels > 1]
-    data = data.reset_index(stacked).drop_encoding().copy()
+    data = with_model_title(data.reset_index(stacked).drop_encoding()).copy()
     data.attrs = {"Conventions": "CF-1.11", **data.attrs}
     data.attrs["crustxr_format_version"] = np.int32(FORMAT_VERSION)
     if is_gridded(data):

@@ -17,6 +17,7 @@ from ..model import (
     find_fault,
     global_attrs,
     with_estimates,
+    with_model_title,
     within_poles,
 )
 from . import _crust1, _litho1, _table_model, _type_key
@@ -121,4 +122,4 @@ def build_from(recipe: Recipe, source: Path, types: Path | None) -> xr.Dataset:
         settings = recipe.types.get("settings", {})
         by_prefix = {prefix: name for name, text in settings.items() for prefix in text.split()}
         model["crust_type"] = type_map.variable(by_prefix)
-    return within_poles(model)
+    return with_model_title(within_poles(model))

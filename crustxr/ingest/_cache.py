@@ -20,7 +20,15 @@ from ..files import (
     write_netcdf,
     write_text,
 )
-from ..model import FORMAT_VERSION, CrustError, InputError, __version__, crustal, warn
+from ..model import (
+    FORMAT_VERSION,
+    CrustError,
+    InputError,
+    __version__,
+    crustal,
+    warn,
+    with_model_title,
+)
 from ._build import build_from, find_types
 from ._recipe import Recipe
 
@@ -28,7 +36,7 @@ from ._recipe import Recipe
 def open_file(path: Path) -> xr.Dataset:
     file = open_netcdf(path)
     try:
-        model = crustal(file)
+        model = with_model_title(crustal(file))
     except InputError as error:
         file.close()
         raise InputError(f"{path}: {error}") from error

@@ -87,6 +87,7 @@ from ._sphere import (
     unit_vectors,
     wrap_longitude,
 )
+from ._titles import model_title, with_model_title
 from ._version import __version__
 from ._weights import Weights, bilinear, by_area, on_triangles
 
@@ -172,6 +173,7 @@ __all__ = [
     "layer_positions",
     "map_columns",
     "map_variable",
+    "model_title",
     "moho_depth",
     "on_triangles",
     "per_column",
@@ -193,6 +195,7 @@ __all__ = [
     "warn_if_lacking",
     "with_estimates",
     "with_methods",
+    "with_model_title",
     "with_usual_axes",
     "within_poles",
     "without_repeated_meridian",

@@ -1,9 +1,13 @@
 """The words on a picture."""
 
+import textwrap
+
 import xarray as xr
 
-from ..model import wrap_longitude
+from ..model import model_title, wrap_longitude
 from ._colours import PRETTY_UNITS
+
+_TITLE_WIDTH = 80
 
 
 def label_of(values: xr.DataArray) -> str:
@@ -24,7 +28,7 @@ def place_of(values: xr.DataArray) -> str:
 
 
 def title_of(values: xr.DataArray) -> str:
-    """What was selected to leave this slice: a layer, a depth, a period."""
+    """The model, and what was selected to leave this slice: a layer, a depth, a period."""
     names = ("layer_name", "depth", "period", "ray_parameter", "back_azimuth", "model")
     coords = [values[name] for name in names if name in values.coords and values[name].ndim == 0]
     parts = [
@@ -33,4 +37,10 @@ def title_of(values: xr.DataArray) -> str:
     ]
     if all(name in values.coords and values[name].ndim == 0 for name in ("lat", "lon")):
         parts.append(place_of(values))
-    return literal(", ".join(part.strip().replace("_", " ") for part in parts))
+    parts = [str(part).strip().replace("_", " ") for part in parts]
+    # Several models joined along `model` keep the first one's attributes.
+    return joined("" if "model" in values.coords else model_title(values), *parts)
+
+
+def joined(*parts: str) -> str:
+    return literal(textwrap.fill(", ".join(filter(None, parts)), _TITLE_WIDTH))

@@ -84,4 +84,5 @@ def plot_points(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axes:
     ax = new_axes(ax, (9, 4.8))
     style = {"s": 12} | colour_style(values, style) | _frame_map(ax, box)
     colour_bar(ax, ax.scatter(lon, lat, c=shown, **style), values)
+    ax.set_title(title_of(values))
     return ax

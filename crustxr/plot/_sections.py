@@ -8,23 +8,24 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from ..model import InputError, first_of_kind, kinds_of
+from ..model import InputError, first_of_kind, kinds_of, model_title, with_model_title
 from ._colours import colour_style
 from ._figures import colour_bar, new_axes
-from ._labels import label_of, place_of
+from ._labels import joined, label_of, place_of
 
 MANTLE_SHOWN = 1.2
 
 
 def _frame_section(ax: Axes, data: xr.DataArray, depth_label: str, limits: Sequence[float]) -> None:
     ends = [place_of(data.isel(distance=i)) for i in (0, -1)]
-    ax.set(xlabel=label_of(data["distance"]), ylabel=depth_label, title=" to ".join(ends))
+    ax.set(xlabel=label_of(data["distance"]), ylabel=depth_label)
+    ax.set_title(joined(model_title(data), " to ".join(ends)))
     ax.set(xlim=data["distance"].to_numpy()[[0, -1]], ylim=(max(limits), min(limits)))
 
 
 def plot_section(section: xr.Dataset, field: str, ax: Axes | None, **style: Any) -> Axes:
     """Each layer between its own boundaries, coloured by `field`."""
-    section = section[["top", field]].compute().transpose("layer", "distance")
+    section = with_model_title(section[["top", field]]).compute().transpose("layer", "distance")
     depth = -section["top"].to_numpy()
     x = section["distance"].to_numpy()
     if np.isnan(depth).all():

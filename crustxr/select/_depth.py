@@ -99,5 +99,6 @@ def at_depth(
     result = xr.Dataset(variables, attrs=model.attrs)
     if "distance" in result.dims:
         # Travels with vp, vs and rho, so that a plot of one of them can draw the boundaries.
-        result = result.assign_coords(layer_number=result["layer"].variable)
+        number = result["layer"].assign_attrs(layer_kinds=" ".join(kinds_of(model)))
+        result = result.assign_coords(layer_number=number.variable)
     return result

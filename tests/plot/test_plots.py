@@ -2,6 +2,7 @@ import cartopy.crs
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+import xarray as xr
 from helpers import DATE_LINE, refused
 
 ENDS = {"start_lat": 10, "start_lon": 88, "end_lat": 45, "end_lon": 90}
@@ -43,3 +44,22 @@ def test_depth_runs_downward(model):
 def test_too_much_for_one_picture(model, draw):
     with refused("one layer|choose a quantity"):
         draw(model)
+
+
+def test_titles_name_the_model(model, lazy):
+    model.assign_attrs(title="Mine: $5 or $6").crust.to_netcdf("mine.nc")
+    with xr.open_dataset("mine.nc") as mine:
+        both = xr.concat([model.crust.moho(), mine.crust.moho()], "model")
+        for title, picture in [
+            ("CRUST2.0", model.crust.moho().crust.regrid(10)),
+            ("CRUST2.0", lazy.crust.sample(lat=[1, 5], lon=[3, 9]).crust.pn()),
+            ("CRUST2.0, mantle", lazy.vs.isel(layer=-1)),
+            ("CRUST2.0, 10°N 88°E to 45°N 90°E", model.crust.section(**ENDS)),
+            (r"Mine: \$5 or \$6, mantle", mine.vs.isel(layer=-1)),
+            ("Other", model.assign_attrs(title="Other").crust.moho()),
+            ("b", both.assign_coords(model=["a", "b"]).sel(model="b")),
+            ("", model.crust.moho() - mine.crust.moho()),
+        ]:
+            assert picture.crust.plot().get_title() == title
+    assert "smoothed" in model.crust.smooth(500).vp.isel(layer=-1).crust.plot().get_title()
+    assert model.vp.model_title == "CRUST2.0"
