@@ -6,7 +6,7 @@ dependencies:
   - click>=8.2
   - dask-core>=2025.1
   - h5py>=3.11
-  - matplotlib-base>=3.9
+  - matplotlib-base>=3.10
   - netcdf4>=1.7.2
   - numpy>=2.0
   - pandas>=2.2.2
@@ -20,6 +20,7 @@ dependencies:
   - xarray>=2025.1
   # The extras
   - boule>=0.6
+  - cartopy>=0.24
   - distributed>=2025.1
   - ducc0>=0.36
   - numba>=0.60

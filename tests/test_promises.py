@@ -62,10 +62,8 @@ def test_format_1_file_opens_whole(model):
 
 def test_conda_environment_and_citation_follow_the_project():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    extras = [
-        project["optional-dependencies"][name]
-        for name in ("seismic", "harmonics", "gravity", "solvers", "distributed")
-    ]
+    optional = project["optional-dependencies"]
+    extras = [optional[name] for name in re.findall(r"\w+", optional["all"][0])[1:]]
     wanted = {need.lower() for group in (project["dependencies"], *extras) for need in group}
     listed = re.findall(r"- (\S+>=\S+)", (ROOT / "environment.yml").read_text())
     assert {re.sub("-core|-base|python-(?=isal)", "", need) for need in listed} == wanted | {

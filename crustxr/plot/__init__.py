@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from ._choosing import plot_model, plot_values
+from ._projections import PROJECTIONS
 
 if TYPE_CHECKING:
     from ._colours import colours_of
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from ._maps import plot_panels
 
 __all__ = [
+    "PROJECTIONS",
     "colours_of",
     "plot_model",
     "plot_panels",

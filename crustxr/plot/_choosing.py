@@ -12,7 +12,12 @@ if TYPE_CHECKING:
 
 
 def plot_model(
-    model: xr.Dataset, variable: str = "vp", *, ax: "Axes | None" = None, **style: Any
+    model: xr.Dataset,
+    variable: str = "vp",
+    *,
+    ax: "Axes | None" = None,
+    title: str | None = None,
+    **style: Any,
 ) -> "Axes":
     """Draw a section with its layer boundaries, or one column.
 
@@ -21,8 +26,12 @@ def plot_model(
     variable : str
         What colours a section: "vp", "vs" or "rho".
     ax : Axes, optional
+        Without it, a section has a map of its line beside it.
+    title : str, optional
+        In place of the model's name and the position.
     **style
-        Passed to matplotlib.
+        Passed to matplotlib, as `cmap`, `vmin` and `vmax` are. Without limits, the colours span
+        the crystalline crust.
 
     Returns
     -------
@@ -37,26 +46,38 @@ def plot_model(
 
     variable = choice("variable", variable, PROPERTIES)
     if set(model["top"].dims) == {"layer", "distance"}:
-        return plot_section(model, variable, ax, **style)
+        return _titled(plot_section(model, variable, ax, **style), title)
     if model["top"].size == model.sizes["layer"]:
         column = column_at(model, None, None)
-        title = column_title(column)
-        return plot_profile(layer_table(column, title), title, ax)
+        place = column_title(column)
+        return _titled(plot_profile(layer_table(column, place), place, ax), title)
     raise InputError(
         "A whole model is drawn as a section or one column. For a map, choose a quantity: "
         "ds.crust.moho().crust.plot()."
     )
 
 
-def plot_values(values: xr.DataArray, *, ax: "Axes | None" = None, **style: Any) -> "Axes":
+def plot_values(
+    values: xr.DataArray,
+    *,
+    ax: "Axes | None" = None,
+    projection: Any = None,
+    title: str | None = None,
+    **style: Any,
+) -> "Axes":
     """Draw a map, a section or a curve, whichever the dimensions call for.
 
     Parameters
     ----------
     ax : Axes, optional
         It may be Cartopy's.
+    projection : str or cartopy.crs.Projection, optional
+        For a map: "equal-earth", "mollweide", "robinson", "lambert", "north-polar", "south-polar",
+        or "auto" for one that suits the region. It needs the `maps` extra.
+    title : str, optional
+        In place of the model's name and the slice.
     **style
-        Passed to matplotlib.
+        Passed to matplotlib, as `cmap`, `vmin` and `vmax` are.
 
     Returns
     -------
@@ -66,6 +87,20 @@ def plot_values(values: xr.DataArray, *, ax: "Axes | None" = None, **style: Any)
     --------
     >>> ax = ds.crust.moho().crust.plot(cmap="magma")
     """
+    return _titled(_draw(values, ax, projection, style), title)
+
+
+def _titled(ax: "Axes", title: str | None) -> "Axes":
+    from ._labels import literal
+
+    if title is not None:
+        ax.set_title(literal(title))
+    return ax
+
+
+def _draw(
+    values: xr.DataArray, ax: "Axes | None", projection: Any, style: dict[str, Any]
+) -> "Axes":
     from ._curves import plot_curves
     from ._maps import plot_map, plot_points
     from ._sections import plot_depth_slice
@@ -78,11 +113,13 @@ def plot_values(values: xr.DataArray, *, ax: "Axes | None" = None, **style: Any)
             "or two dimensions first, such as one layer, depth or period."
         )
     if is_gridded(values):
-        return plot_map(values, ax, **style)
+        return plot_map(values, ax, projection, **style)
     values = values.compute()
-    if set(values.dims) == {"depth", "distance"}:
-        return plot_depth_slice(values, ax, **style)
     located = {"lat", "lon"} <= set(values.coords) and "distance" not in values.dims
     if located and {*values["lat"].dims, *values["lon"].dims} == set(values.dims):
-        return plot_points(values, ax, **style)
+        return plot_points(values, ax, projection, **style)
+    if projection is not None:
+        raise InputError(f"A projection is for a map, and {values.name} runs along {values.dims}.")
+    if set(values.dims) == {"depth", "distance"}:
+        return plot_depth_slice(values, ax, **style)
     return plot_curves(values, ax, **style)

@@ -1,18 +1,20 @@
 """The colours of each quantity, for our pictures and for other programs."""
 
+import difflib
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
-from matplotlib.colors import BoundaryNorm, CenteredNorm, to_hex
+from matplotlib.colors import BoundaryNorm, CenteredNorm, Colormap, ListedColormap, to_hex
 from matplotlib.ticker import MaxNLocator
 
 from ..model import InputError
 from ..output import Colours
+from ._categories import categories_of, categories_shown, is_categorical
 
-PRETTY_UNITS = {"km s-1": "km/s", "g cm-3": "g/cm³", "km2": "km²", "km-1": "1/km", "percent": "%"}
-PRETTY_UNITS |= {"m2 s-2": "m²/s²", "1e-9 s-2": "E", "J m-2": "J/m²"}
+_PRETTY_UNITS = {"km s-1": "km/s", "g cm-3": "g/cm³", "km2": "km²", "km-1": "1/km", "percent": "%"}
+_PRETTY_UNITS |= {"m2 s-2": "m²/s²", "1e-9 s-2": "E", "J m-2": "J/m²"}
 _ANOMALY_WORDS = ("anomaly", "correction", "residual", "departure", "misfit", "topography")
 _SIGNED_IF_BOTH = ("gravity", "mantle_gravity")
 _ELEVATIONS = ("surface", "bedrock", "basement")
@@ -22,7 +24,37 @@ def _is_signed(values: xr.DataArray) -> bool:
     return values.name in _SIGNED_IF_BOTH and bool(values.min() < 0 < values.max())
 
 
+def _named_ramp(cmap: Any) -> Colormap:
+    if isinstance(cmap, str) and cmap not in colormaps:
+        like = ", ".join(difflib.get_close_matches(cmap, list(colormaps)) or ["viridis", "RdBu_r"])
+        raise InputError(f"matplotlib has no colour map {cmap!r}. Try {like}.")
+    return colormaps.get_cmap(cmap)
+
+
+def _category_style(values: xr.DataArray, style: dict[str, Any]) -> dict[str, Any]:
+    if {"vmin", "vmax"} & set(style):
+        # A mask has always been drawn between any limits.
+        if values.dtype.kind == "b":
+            return style
+        raise InputError(f"{values.name} holds categories, which take no vmin or vmax.")
+    categories = categories_shown(values) or categories_of(values)
+    flags = np.array([category.value for category in categories])
+    edges = np.r_[flags[0] - 0.5, (flags[1:] + flags[:-1]) / 2, flags[-1] + 0.5]
+    colours: Any = [category.colour for category in categories]
+    if "cmap" in style:
+        colours = style["cmap"](np.linspace(0, 1, len(flags)))
+    return {"norm": BoundaryNorm(edges, len(flags))} | style | {"cmap": ListedColormap(colours)}
+
+
 def colour_style(values: xr.DataArray, style: dict[str, Any]) -> dict[str, Any]:
+    """The user's style, filled out with the quantity's own colours."""
+    if "cmap" in style:
+        style = style | {"cmap": _named_ramp(style["cmap"])}
+    low, high = style.get("vmin"), style.get("vmax")
+    if low is not None and high is not None and not low <= high:
+        raise InputError(f"vmin ({low:g}) must be less than vmax ({high:g}).")
+    if is_categorical(values):
+        return _category_style(values, style)
     name = str(values.name)
     defaults: dict[str, Any] = {"cmap": "viridis"}
     if name in _ELEVATIONS or any(word in name for word in _ANOMALY_WORDS) or _is_signed(values):
@@ -30,33 +62,28 @@ def colour_style(values: xr.DataArray, style: dict[str, Any]) -> dict[str, Any]:
         defaults["cmap"] = "RdBu" if name == "phase_correction" else "RdBu_r"
         if not {"vmin", "vmax", "norm"} & set(style):
             defaults["norm"] = CenteredNorm()
-    elif "flag_values" in values.attrs:
-        flags = np.atleast_1d(values.attrs["flag_values"])
-        defaults["norm"] = BoundaryNorm(np.r_[flags - 0.5, flags[-1] + 0.5], len(flags))
-        defaults["cmap"] = colormaps["viridis"].resampled(len(flags))
     return defaults | style
+
+
+def unit_of(values: xr.DataArray) -> str:
+    units = values.attrs.get("units", "1")
+    return "" if units == "1" else _PRETTY_UNITS.get(units, units)
 
 
 def colours_of(values: xr.DataArray) -> Colours:
     """Those of a map of these values, at round numbers."""
-    style, units = colour_style(values, {}), values.attrs.get("units", "1")
-    ramp = colormaps.get_cmap(style["cmap"])
-    unit = "" if units == "1" else PRETTY_UNITS.get(units, units)
+    unit = unit_of(values)
     label = str(values.attrs.get("long_name", values.name)) + f" ({unit})" * bool(unit)
-    names = None
-    if "flag_values" in values.attrs:
-        stops = np.atleast_1d(values.attrs["flag_values"])
-        names = values.attrs.get("flag_meanings", " ".join(map(str, stops))).split()
-        if described := values.attrs.get("type_descriptions"):
-            names = [f"{a}: {b}" for a, b in zip(names, described.split("\n"), strict=True)]
-    else:
-        numbers = values.astype(float)
-        low, high = xr.concat([numbers.min(), numbers.max()], "end").to_numpy()
-        if not np.isfinite(high - low):
-            raise InputError(f"{values.name} has no range of values to colour.")
-        if isinstance(style.get("norm"), CenteredNorm):
-            low, high = -max(-low, high), max(-low, high)
-        ticks = MaxNLocator(14, symmetric=low == -high).tick_values(low, high + (low == high))
-        stops = np.asarray(ticks).round(12)
-    colours = [to_hex(ramp(share)) for share in np.linspace(0, 1, len(stops))]
-    return Colours(stops.astype(float).tolist(), colours, label, unit, names)
+    if is_categorical(values):
+        flags, names, _, shades = map(list, zip(*categories_of(values), strict=True))
+        return Colours([float(flag) for flag in flags], shades, label, unit, names)
+    style, numbers = colour_style(values, {}), values.astype(float)
+    low, high = xr.concat([numbers.min(), numbers.max()], "end").to_numpy()
+    if not np.isfinite(high - low):
+        raise InputError(f"{values.name} has no range of values to colour.")
+    if isinstance(style.get("norm"), CenteredNorm):
+        low, high = -max(-low, high), max(-low, high)
+    ticks = MaxNLocator(14, symmetric=low == -high).tick_values(low, high + (low == high))
+    ramp = colormaps.get_cmap(style["cmap"])
+    colours = [to_hex(ramp(share)) for share in np.linspace(0, 1, len(ticks))]
+    return Colours(np.asarray(ticks, float).round(12).tolist(), colours, label, unit)

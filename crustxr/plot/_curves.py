@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ..model import PROPERTIES
+from ..model import PROPERTIES, InputError
 from ..output import band_names
 from ._figures import new_axes
 from ._labels import label_of, literal, title_of
@@ -34,6 +34,9 @@ def plot_curves(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axes:
     x = values[dim].to_numpy()
     curves = np.atleast_2d(values.to_numpy().astype(float))
     names = band_names(values.expand_dims("spare", -1)) if values.ndim == 2 else [None]
+    if "cmap" in style:
+        raise InputError(f"{values.name} is drawn as a curve, which takes no colour map.")
+    limits = style.pop("vmin", None), style.pop("vmax", None)
     ax = new_axes(ax, (4.8, 5.5) if dim == "depth" else (7, 4))
     for curve, name in zip(curves, names, strict=True):
         named: dict[str, Any] = {"label": name} | style
@@ -48,6 +51,8 @@ def plot_curves(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axes:
     labels = [label_of(values[dim]), textwrap.fill(label_of(values), 50)]
     xlabel, ylabel = labels[::-1] if dim == "depth" else labels
     ax.set(xlabel=xlabel, ylabel=ylabel, title=title_of(values))
+    if limits != (None, None):
+        (ax.set_xlim if dim == "depth" else ax.set_ylim)(*limits)
     if (dim == "depth" or str(values.name).endswith("moho")) and not ax.yaxis_inverted():
         ax.invert_yaxis()
     if values.ndim == 2:

@@ -5,15 +5,14 @@ import textwrap
 import xarray as xr
 
 from ..model import model_title, wrap_longitude
-from ._colours import PRETTY_UNITS
+from ._colours import unit_of
 
 _TITLE_WIDTH = 80
 
 
 def label_of(values: xr.DataArray) -> str:
-    name = str(values.attrs.get("long_name", values.name or ""))
-    units = values.attrs.get("units", "1")
-    return literal(name if units == "1" else f"{name} ({PRETTY_UNITS.get(units, units)})")
+    name, unit = str(values.attrs.get("long_name", values.name or "")), unit_of(values)
+    return literal(f"{name} ({unit})" if unit else name)
 
 
 def literal(text: str) -> str:

@@ -1,8 +1,6 @@
 """Maps of grids and of points."""
 
 from collections.abc import Sequence
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -12,77 +10,106 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ..model import Array, Grid, ascending, without_repeated_meridian
+from ..model import Grid, InputError, ascending, without_repeated_meridian
+from ._coast import coastlines, coastlines_over
 from ._colours import colour_style
-from ._figures import colour_bar, new_axes
+from ._figures import colour_key, new_axes
 from ._labels import title_of
+from ._projections import Box, add_graticule, projected, show_box
 
 _MOST_PIXELS = 2000
+_COAST: dict[str, Any] = {"colors": "black", "linewidths": 0.5, "zorder": 3}
+# In inches: the most that a row of panels may take, and what each needs for its labels.
+_PAGE_WIDTH, _ROW_HEIGHT = 14.0, 4.2
+_LEFT, _RIGHT, _BELOW, _ABOVE = 0.75, 1.1, 0.55, 0.35
 
 
-@cache
-def _coastlines() -> list[Array]:
-    lines = Path(__file__).with_name("coastlines.txt").read_text().splitlines()[1:]
-    return [np.array(line.split(), dtype=float).reshape(-1, 2) for line in lines]
+def _stretch(box: Box) -> float:
+    """How much longer a degree of latitude is drawn than one of longitude."""
+    return 1 / max(np.cos(np.radians((box[2] + box[3]) / 2)), 0.3)
 
 
-def _frame_map(ax: Any, box: Sequence[float]) -> dict[str, Any]:
-    """Set the limits, labels and coast; return what artists in degrees need on these axes."""
-    west, east, south, north = box
-    style: dict[str, Any] = {"colors": "black", "linewidths": 0.5, "zorder": 3}
+def _map_axes(ax: Any, box: Box, projection: Any) -> tuple[Axes, dict[str, Any]]:
+    """Axes with their limits, labels and coast; and what artists in degrees need on them."""
+    if projection is not None:
+        if ax is not None:
+            raise InputError("Give ax or projection, not both: axes keep their own projection.")
+        crs, box = projected(projection, box)
+        ax = new_axes(None, (9, 5.2), crs)
+        add_graticule(ax, box)
+    ax = new_axes(ax, (9, 4.8))
     if hasattr(ax, "projection"):
         from cartopy.crs import PlateCarree
 
         in_degrees = {"transform": PlateCarree()}
-        ax.add_collection(LineCollection(_coastlines(), **style, **in_degrees), autolim=False)
-        if east - west >= 360 and north - south >= 180:
-            ax.set_global()
-        else:
-            centred = PlateCarree(central_longitude=(west + east) / 2)
-            ax.set_extent([(west - east) / 2, (east - west) / 2, south, north], centred)
-        return in_degrees
-    lines = [line + np.array([turn, 0]) for turn in (-360, 0, 360) for line in _coastlines()]
-    ax.add_collection(LineCollection(lines, **style), autolim=False)
+        ax.add_collection(LineCollection(coastlines(), **_COAST, **in_degrees), autolim=False)
+        show_box(ax, projected(ax.projection, box)[1])
+        return ax, in_degrees
+    west, east, south, north = box
+    ax.add_collection(LineCollection(coastlines_over(west, east), **_COAST), autolim=False)
     ax.set(xlim=(west, east), ylim=(south, north), xlabel="longitude (°E)", ylabel="latitude (°N)")
-    ax.set_aspect(1 / max(np.cos(np.radians((south + north) / 2)), 0.3))
-    return {}
+    ax.set_aspect(_stretch(box))
+    return ax, {}
 
 
-def plot_map(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axes:
+def plot_map(values: xr.DataArray, ax: Axes | None, projection: Any = None, **style: Any) -> Axes:
     values = without_repeated_meridian(ascending(values)).transpose("lat", "lon")
     grid = Grid.of(values)
     step = -(-max(grid.shape) // _MOST_PIXELS)
-    values = values[::step, ::step].compute()
-    shown = values.to_numpy().astype(float)
+    values = values[::step, ::step]
     lon, lat = (np.r_[edges[:-1:step], edges[-1]] for edges in (grid.lon_edges, grid.lat_edges))
-    ax = new_axes(ax, (9, 4.8))
-    style = colour_style(values, style) | _frame_map(ax, grid.box)
-    colour_bar(ax, ax.pcolormesh(lon, lat, shown, rasterized=True, **style), values)
+    if projection is not None:
+        # What a polar view leaves out takes none of its colours.
+        south, north = projected(projection, grid.box)[1][2:]
+        rows = np.flatnonzero((lat[1:] > south) & (lat[:-1] < north))
+        values, lat = values[rows], lat[rows[0] : rows[-1] + 2]
+    values, is_ours = values.compute(), ax is None
+    style = {"rasterized": True} | colour_style(values, style)
+    ax, in_degrees = _map_axes(ax, grid.box, projection)
+    mesh = ax.pcolormesh(lon, lat, values.to_numpy().astype(float), **style | in_degrees)
+    colour_key(ax, mesh, values, is_ours)
+    ax.set_title(title_of(values))
+    return ax
+
+
+def plot_points(
+    values: xr.DataArray, ax: Axes | None, projection: Any = None, **style: Any
+) -> Axes:
+    lon, lat, shown = (
+        v.to_numpy().ravel() for v in xr.broadcast(values["lon"], values["lat"], values)
+    )
+    box = (
+        np.nanmin(lon) - 2,
+        np.nanmax(lon) + 2,
+        max(np.nanmin(lat) - 2, -90),
+        min(np.nanmax(lat) + 2, 90),
+    )
+    style, is_ours = {"s": 12} | colour_style(values, style), ax is None
+    ax, in_degrees = _map_axes(ax, box, projection)
+    colour_key(
+        ax, ax.scatter(lon, lat, c=shown.astype(float), **style | in_degrees), values, is_ours
+    )
     ax.set_title(title_of(values))
     return ax
 
 
 def plot_panels(panels: Sequence[tuple[xr.DataArray, dict[str, Any]]]) -> Figure:
-    """Maps, each with its style, two to a row."""
-    rows = -(-len(panels) // 2)
-    figure = plt.figure(figsize=(13, 3.4 * rows), layout="constrained")
-    for number, (values, style) in enumerate(panels, 1):
-        plot_map(values, figure.add_subplot(rows, 2, number), **style)
+    """Maps of one region, each with its style. The figure takes their shape; no row has a hole."""
+    west, east, south, north = box = Grid.of(panels[0][0]).box
+    shape = (north - south) * _stretch(box) / (east - west)
+    count = -(-len(panels) // (2 if shape < 0.8 else 3 if shape < 1.8 else 6))
+    # An odd one out joins the last row.
+    count = max(min(count, len(panels) // 2), 1)
+    rows = [row[::-1] for row in np.array_split(np.arange(len(panels))[::-1], count)[::-1]]
+    width = min(_PAGE_WIDTH, len(rows[0]) * (_ROW_HEIGHT / shape + _LEFT + _RIGHT))
+    widths = [max(width / len(row) - _LEFT - _RIGHT, 0.3) for row in rows]
+    height = top = shape * sum(widths) + count * (_BELOW + _ABOVE)
+    # Placed by hand: matplotlib's layouts shrink axes of a fixed shape to leave room for labels.
+    figure = plt.figure(figsize=(width, height), layout="none")
+    for row, own in zip(rows, widths, strict=True):
+        top -= _ABOVE + shape * own + _BELOW
+        for place, number in enumerate(row):
+            left, bottom = place / len(row) + _LEFT / width, (top + _BELOW) / height
+            ax = figure.add_axes((left, bottom, own / width, shape * own / height))
+            plot_map(panels[number][0], ax, **panels[number][1])
     return figure
-
-
-def plot_points(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axes:
-    lon, lat, shown = (
-        v.to_numpy().ravel() for v in xr.broadcast(values["lon"], values["lat"], values)
-    )
-    box = [
-        np.nanmin(lon) - 2,
-        np.nanmax(lon) + 2,
-        max(np.nanmin(lat) - 2, -90),
-        min(np.nanmax(lat) + 2, 90),
-    ]
-    ax = new_axes(ax, (9, 4.8))
-    style = {"s": 12} | colour_style(values, style) | _frame_map(ax, box)
-    colour_bar(ax, ax.scatter(lon, lat, c=shown, **style), values)
-    ax.set_title(title_of(values))
-    return ax

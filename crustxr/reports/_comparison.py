@@ -9,7 +9,7 @@ import xarray as xr
 from .. import plot
 from ..derive import Source, as_source, compared_maps, pair_statistics, scores
 from ..files import PathLike
-from ..model import Grid, InputError
+from ..model import Grid, InputError, with_model_title
 from ..tables import Columns, Reading, TableLike, Use, as_table
 
 if TYPE_CHECKING:
@@ -62,8 +62,8 @@ class Comparison:
         limit = float(abs(maps["departure"]).max()) or 1.0
         scale = {"vmin": -limit, "vmax": limit}
         panels: list[tuple[xr.DataArray, dict[str, Any]]] = [
-            (maps["mean"], {}),
-            (maps["spread"], {}),
+            (with_model_title(maps["mean"], "Mean of the models"), {}),
+            (with_model_title(maps["spread"], "Spread"), {}),
         ]
         return plot.plot_panels(panels + [(departure, scale) for departure in maps["departure"]])
 
