@@ -29,7 +29,7 @@ def test_depth_runs_downward(model):
     section = model.crust.section(**ENDS)
     layers, cube = section.crust.plot("vs"), section.crust.at_depth(np.arange(80)).vs.crust.plot()
     np.testing.assert_array_equal(layers.lines[-1].get_ydata(), section.crust.moho())
-    assert len(cube.collections) == 2
+    assert len(cube.collections) == 3  # the values, the water and the boundaries
     for ax in (
         layers,
         cube,
@@ -63,3 +63,24 @@ def test_titles_name_the_model(model, lazy):
             assert picture.crust.plot().get_title() == title
     assert "smoothed" in model.crust.smooth(500).vp.isel(layer=-1).crust.plot().get_title()
     assert model.vp.model_title == "CRUST2.0"
+
+
+def test_a_section_spends_its_colours_on_the_crystalline_crust(model):
+    section = model.crust.section(**ENDS)
+    crust = section.vp.where(section.layer_kind == "crystalline")
+    for ax in (section.crust.plot(), section.crust.at_depth(np.arange(0, 80, 0.5)).vp.crust.plot()):
+        mesh = next(artist for artist in ax.collections if artist.colorbar)
+        assert mesh.get_clim() == (crust.min(), crust.max())
+        assert mesh.colorbar.extend == "both"
+        assert len({mesh.to_rgba(vp) for vp in (2.0, *mesh.get_clim(), 8.0)}) == 4
+
+
+def test_a_section_shows_where_it_runs(model):
+    across = {"start_lat": 0, "start_lon": 160, "end_lat": 0, "end_lon": -160}
+    ax = model.crust.section(**across).crust.plot()
+    (locator,) = (child for child in ax.child_axes if child.get_label() == "locator")
+    np.testing.assert_allclose(
+        locator.lines[0].get_xydata()[[0, -1]], [[-20, 0], [20, 0]], atol=1e-9
+    )
+    ax.figure.canvas.draw()
+    assert locator.bbox.x1 <= ax.figure.bbox.x1
