@@ -9,6 +9,7 @@ import xarray as xr
 
 from ..model import PROPERTIES, InputError
 from ..output import check_extension
+from ..plot import PROJECTIONS
 from ..reports import compare as compare_models
 from ..reports import export_maps
 from ..tables import Reading, as_table
@@ -30,6 +31,7 @@ from ._flags import HELP, WithQuantities
 from ._quantities import Request
 
 _ENDS = ("start_lat", "start_lon", "end_lat", "end_lon")
+_STYLE = ("projection", "cmap", "vmin", "vmax", "title")
 
 _selection_options = options(
     region_option(),
@@ -130,19 +132,27 @@ def export(
 @click.argument("quantity")
 @output_option("Picture to write: .png, .pdf or .svg.")
 @_selection_options
+@click.option("--projection", type=click.Choice(PROJECTIONS), help="For a map; needs Cartopy.")
+@click.option("--cmap", metavar="NAME", help="One of matplotlib's colour maps.")
+@click.option("--vmin", type=float, help="The lower limit of the colours, or of a curve.")
+@click.option("--vmax", type=float, help="The upper limit.")
+@click.option("--title", help="In place of the model's name.")
 @long_running
 def plot(model: xr.Dataset, quantity: str, output: str, truncate: int | None, **flags: Any) -> None:
     """Draw a map, a section or a profile."""
+    style = given(**{name: flags.pop(name) for name in _STYLE})
     selected, request = _select(model, [quantity], truncate, flags)
     if quantity in (*PROPERTIES, "profile") and "lat" not in selected.dims and not request.flags:
-        save_picture(
-            lambda: selected.crust.plot("vp" if quantity == "profile" else quantity), output
-        )
+        takes = set(_STYLE) - {"projection"} if "distance" in selected.dims else {"title"}
+        if unused := sorted(set(style) - takes):
+            raise InputError(f"--{unused[0]} does not apply to this section or profile.")
+        variable = "vp" if quantity == "profile" else quantity
+        save_picture(lambda: selected.crust.plot(variable, **style), output)
         return
     (values,) = _values(model, selected, request, truncate)
     if "layer" in values.dims and "lat" in values.dims:
         raise InputError(f"A map shows one layer of {quantity}: add --layer NAME or --depth KM.")
-    save_picture(values.crust.plot, output)
+    save_picture(lambda: values.crust.plot(**style), output)
 
 
 @main.command(cls=WithQuantities)

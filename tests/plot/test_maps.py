@@ -134,3 +134,18 @@ def test_a_comparisons_panels_fill_their_figure(model, box, count):
     for i, one in enumerate(boxes):
         assert figure.bbox.padded(3).count_contains(one.corners()) == 4
         assert not any(one.padded(-3).overlaps(other) for other in boxes[:i])
+
+
+def test_the_command_passes_its_style(monkeypatch):
+    drawn = []
+    monkeypatch.setattr("crustxr.cli._grids.save_picture", lambda draw, _: drawn.append(draw()))
+    style = "--cmap magma --vmin 3 --vmax 40 --title $5 -o a.png"
+    cli(f"plot crust2.0 moho --spacing 10 --projection mollweide {style}")
+    cli(f"plot crust2.0 vp --start-lat 0 --start-lon 0 --end-lat 9 --end-lon 9 {style}")
+    assert isinstance(drawn[0].projection, crs.Mollweide)
+    for ax in drawn:
+        mesh = next(artist for artist in ax.collections if artist.colorbar)
+        assert (mesh.cmap.name, mesh.get_clim(), ax.get_title()) == ("magma", (3, 40), r"\$5")
+    assert (
+        "--cmap does not" in cli(f"plot crust2.0 profile --lat 1 --lon 1 {style}", ok=False).output
+    )
