@@ -39,3 +39,19 @@ def quantity(
     bound = method(function)
     vars(bound).update(is_quantity=True, of_whole_model=of_whole_model)
     return bound
+
+
+class Topic(str):
+    """A heading in an accessor's table, for the methods that follow it."""
+
+
+def topics_of(accessor: type) -> dict[str, dict[str, Callable[..., Any]]]:
+    """The public methods by topic and name, in the table's order."""
+    topics: dict[str, dict[str, Callable[..., Any]]] = {}
+    methods: dict[str, Callable[..., Any]] = {}
+    for name, entry in vars(accessor).items():
+        if isinstance(entry, Topic):
+            methods = topics[entry] = {}
+        elif not name.startswith("_"):
+            methods[name] = entry
+    return topics

@@ -8,7 +8,7 @@ import xarray as xr
 
 from . import derive, files, model, output, reports, seismic, select
 from . import gravity as attraction
-from ._binding import method, quantity
+from ._binding import Topic, method, quantity, topics_of
 from .plot import plot_model, plot_values
 
 __all__ = ["CrustDataArrayAccessor", "CrustDatasetAccessor"]
@@ -29,9 +29,12 @@ class CrustDatasetAccessor:
         return model.crustal(self._dataset)
 
     def __repr__(self) -> str:
-        return model.with_methods(model.describe_model(self._dataset), type(self))
+        return model.as_text(model.describe_model(self._dataset), topics_of(type(self)))
 
-    # Geometry
+    def _repr_html_(self) -> str:
+        return model.as_html(model.describe_model(self._dataset), topics_of(type(self)))
+
+    _geometry = Topic("Geometry")
     moho = quantity(derive.moho)
     surface = quantity(derive.surface)
     bedrock = quantity(derive.bedrock)
@@ -39,7 +42,7 @@ class CrustDatasetAccessor:
     thickness = quantity(derive.thickness)
     layer_thickness = quantity(derive.layer_thickness)
 
-    # Averages
+    _averages = Topic("Averages")
     mean_vp = quantity(derive.mean_vp)
     mean_vs = quantity(derive.mean_vs)
     mean_density = quantity(derive.mean_density)
@@ -49,36 +52,36 @@ class CrustDatasetAccessor:
     sn = quantity(derive.sn)
     oceanic = quantity(derive.oceanic)
 
-    # Isostasy
+    _isostasy = Topic("Isostasy")
     isostatic_topography = quantity(derive.isostatic_topography)
     residual_topography = quantity(derive.residual_topography)
     airy_moho = quantity(derive.airy_moho)
     pressure = quantity(derive.pressure)
     potential_energy = quantity(derive.potential_energy)
 
-    # Gravity
+    _gravity = Topic("Gravity")
     gravity = quantity(attraction.gravity, of_whole_model=True)
     mantle_gravity = quantity(attraction.mantle_gravity, of_whole_model=True)
 
-    # Crustal types
+    _crustal_types = Topic("Crustal types")
     crust_types = method(model.crust_types)
     type_code = quantity(model.type_code)
     is_type = quantity(model.is_type)
 
-    # Body waves
+    _body_waves = Topic("Body waves")
     vertical_time = quantity(seismic.vertical_time)
     two_way_anomaly = quantity(seismic.two_way_anomaly)
     traveltime_correction = quantity(seismic.traveltime_correction)
     wavefront_correction = quantity(seismic.wavefront_correction)
 
-    # Surface waves
+    _surface_waves = Topic("Surface waves")
     phase_velocity = quantity(seismic.phase_velocity)
     group_velocity = quantity(seismic.group_velocity)
     phase_correction = quantity(seismic.phase_correction)
     sensitivity = quantity(seismic.sensitivity)
     path_correction = method(seismic.path_correction)
 
-    # Selection
+    _selection = Topic("Selection")
     sample = method(select.sample)
     region = method(select.region)
     section = method(select.section)
@@ -86,19 +89,19 @@ class CrustDatasetAccessor:
     at_depth = method(select.at_depth)
     cube = method(select.cube)
 
-    # Models from several
+    _models_from_several = Topic("Models from several")
     replace = method(select.replace_boundaries)
     embed = method(select.embed)
     smooth = method(select.smooth)
 
-    # Summaries
+    _summaries = Topic("Summaries")
     validate = method(model.validate)
     summary = method(derive.summary)
     profile = method(reports.profile)
     mean_profile = method(reports.mean_profile)
     plot = method(plot_model)
 
-    # Files
+    _files = Topic("Files")
     export = method(reports.export_quantities)
     to_netcdf = method(files.to_netcdf)
     to_emc = method(output.to_emc)
@@ -121,15 +124,23 @@ class CrustDataArrayAccessor:
         return model.with_usual_axes(self._values)
 
     def __repr__(self) -> str:
-        return model.with_methods(model.describe_values(self._checked()), type(self))
+        return model.as_text(model.describe_values(self._checked()), topics_of(type(self)))
 
+    def _repr_html_(self) -> str:
+        return model.as_html(model.describe_values(self._checked()), topics_of(type(self)))
+
+    _selection = Topic("Selection")
     sample = method(select.for_maps(select.sample))
     region = method(select.for_maps(select.region))
     section = method(select.for_maps(select.section))
     regrid = method(select.for_maps(select.regrid))
+
+    _files = Topic("Files and pictures")
     export = method(reports.export)
     to_pygmt = method(output.to_pygmt)
     plot = method(plot_values)
+
+    _statistics = Topic("Statistics")
     area_mean = method(derive.area_mean)
     histogram = method(derive.histogram)
     harmonics = method(derive.harmonics)

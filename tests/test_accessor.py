@@ -1,6 +1,7 @@
 """What holds for every lazy method."""
 
 import inspect
+from xml.etree import ElementTree
 
 import dask
 import numpy as np
@@ -163,3 +164,16 @@ def test_the_documented_unit_is_the_results(part, name):
 def test_bound_methods_show_their_own_signature(lazy):
     assert list(inspect.signature(lazy.crust.mean_vp).parameters) == ["layers", "method"]
     assert lazy.crust.moho.__doc__.startswith("Depth of the Moho")
+
+
+def test_html_repr_groups_every_method_and_keeps_text_as_text(lazy):
+    title = "<b>Tom & Jerry's</b>"
+    with forbid_computing():
+        page = ElementTree.fromstring(lazy.assign_attrs(title=title).crust._repr_html_())
+    rows = {row[0].text: [code.text for code in row.iter("code")] for row in page.iter("tr")}
+    assert page.find("p/b").text == title
+    assert rows["Gravity"] == ["gravity", "mantle_gravity"]
+    assert {name for names in rows.values() for name in names} == {*LAZY, *EAGER}
+    assert page.find(".//code").get("title") == "Depth of the Moho below sea level."
+    assert "truncate" in lazy.crust.moho().crust._repr_html_()
+    assert "not a crustal dataset" in xr.Dataset().crust._repr_html_()

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..files import is_netcdf
 from ..ingest import models as list_models
-from ..model import CrustError, InputError, describe_model, is_gridded
+from ..model import CrustError, InputError, as_lines, describe_model, is_gridded
 from ..output import FortranModel, csv_text
 from ..reports import UNITS
 from ..select import METHODS
@@ -41,7 +41,7 @@ def models() -> None:
 @click.option("--by", type=click.Choice(["type", "setting"]), help="Group by crustal type.")
 def info(model: xr.Dataset, by: str | None) -> None:
     """Describe a model, with area-weighted statistics."""
-    click.echo(describe_model(model) + "\n")
+    click.echo(as_lines(describe_model(model)) + "\n")
     if is_gridded(model):
         print_table(model.crust.summary(by))
 
@@ -51,7 +51,7 @@ def info(model: xr.Dataset, by: str | None) -> None:
 @output_option("NetCDF file to write. Without it, the model is built into the cache.", False)
 def build(model: xr.Dataset, output: str | None) -> None:
     """Check a model's raw text and turn it into NetCDF."""
-    click.echo(describe_model(model))
+    click.echo(as_lines(describe_model(model)))
     if output:
         model.crust.to_netcdf(output)
     if "source_modified" in model.attrs:
@@ -107,7 +107,7 @@ def combine(
     if smooth is not None:
         model = model.crust.smooth(smooth)
     model.crust.to_netcdf(output)
-    click.echo(describe_model(model))
+    click.echo(as_lines(describe_model(model)))
     say(f"Wrote {output}")
 
 

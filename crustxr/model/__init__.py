@@ -12,7 +12,7 @@ from ._broadcast import (
 )
 from ._checks import Fault, find_fault, validate
 from ._crust_types import SETTINGS, TypeMap, crust_types, is_type, type_code
-from ._describe import describe_model, describe_values, with_methods
+from ._describe import as_html, as_lines, as_text, describe_model, describe_values
 from ._errors import (
     DEEPEST_MOHO,
     CrustError,
@@ -133,6 +133,9 @@ __all__ = [
     "anisotropic_prem",
     "apply",
     "area_weights",
+    "as_html",
+    "as_lines",
+    "as_text",
     "ascending",
     "assemble",
     "bilinear",
@@ -194,7 +197,6 @@ __all__ = [
     "warn",
     "warn_if_lacking",
     "with_estimates",
-    "with_methods",
     "with_model_title",
     "with_usual_axes",
     "within_poles",
