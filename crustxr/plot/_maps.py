@@ -24,7 +24,7 @@ _PAGE_WIDTH, _ROW_HEIGHT = 14.0, 4.2
 _LEFT, _RIGHT, _BELOW, _ABOVE = 0.75, 1.1, 0.55, 0.35
 
 
-def _stretch(box: Box) -> float:
+def stretch(box: Box) -> float:
     """How much longer a degree of latitude is drawn than one of longitude."""
     return 1 / max(np.cos(np.radians((box[2] + box[3]) / 2)), 0.3)
 
@@ -48,7 +48,7 @@ def _map_axes(ax: Any, box: Box, projection: Any) -> tuple[Axes, dict[str, Any]]
     west, east, south, north = box
     ax.add_collection(LineCollection(coastlines_over(west, east), **_COAST), autolim=False)
     ax.set(xlim=(west, east), ylim=(south, north), xlabel="longitude (°E)", ylabel="latitude (°N)")
-    ax.set_aspect(_stretch(box))
+    ax.set_aspect(stretch(box))
     return ax, {}
 
 
@@ -96,7 +96,7 @@ def plot_points(
 def plot_panels(panels: Sequence[tuple[xr.DataArray, dict[str, Any]]]) -> Figure:
     """Maps of one region, each with its style. The figure takes their shape; no row has a hole."""
     west, east, south, north = box = Grid.of(panels[0][0]).box
-    shape = (north - south) * _stretch(box) / (east - west)
+    shape = (north - south) * stretch(box) / (east - west)
     count = -(-len(panels) // (2 if shape < 0.8 else 3 if shape < 1.8 else 6))
     # An odd one out joins the last row.
     count = max(min(count, len(panels) // 2), 1)
