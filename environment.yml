@@ -19,10 +19,12 @@ dependencies:
   - tqdm>=4.66
   - xarray>=2025.1
   # The extras
+  - bokeh>=3.9,<4
   - boule>=0.6
   - cartopy>=0.24
   - distributed>=2025.1
   - ducc0>=0.36
+  - jinja2>=3.1
   - numba>=0.60
   - obspy>=1.5
   - pyproj>=3.6
