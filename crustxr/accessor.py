@@ -9,7 +9,7 @@ import xarray as xr
 from . import derive, files, model, output, reports, seismic, select
 from . import gravity as attraction
 from ._binding import Topic, method, quantity, topics_of
-from .plot import plot_model, plot_values
+from .plot import explore, plot_model, plot_values
 
 __all__ = ["CrustDataArrayAccessor", "CrustDatasetAccessor"]
 
@@ -94,12 +94,13 @@ class CrustDatasetAccessor:
     embed = method(select.embed)
     smooth = method(select.smooth)
 
-    _summaries = Topic("Summaries")
+    _summaries = Topic("Summaries and pictures")
     validate = method(model.validate)
     summary = method(derive.summary)
     profile = method(reports.profile)
     mean_profile = method(reports.mean_profile)
     plot = method(plot_model)
+    explore = method(explore)
 
     _files = Topic("Files")
     export = method(reports.export_quantities)

@@ -48,6 +48,7 @@ EAGER = {
     "to_netcdf",
     "to_emc",
     "plot",
+    "explore",
     "profile",
     "mean_profile",
     "summary",

@@ -1,4 +1,4 @@
-"""Commands that make maps: export, plot and compare."""
+"""Commands that make maps: export, plot, explore and compare."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -153,6 +153,20 @@ def plot(model: xr.Dataset, quantity: str, output: str, truncate: int | None, **
     if "layer" in values.dims and "lat" in values.dims:
         raise InputError(f"A map shows one layer of {quantity}: add --layer NAME or --depth KM.")
     save_picture(lambda: values.crust.plot(**style), output)
+
+
+@main.command()
+@with_model()
+@output_option("Web page to write: .html.")
+@region_option()
+@long_running
+def explore(model: xr.Dataset, output: str, region: dict[str, float] | None) -> None:
+    """Write an interactive page that needs no server and no network.
+
+    A fine model is coarsened; with --region, a part of it may keep its own cells.
+    """
+    (model.crust.region(**region) if region else model).crust.explore(output)
+    say(f"Wrote {output}")
 
 
 @main.command(cls=WithQuantities)

@@ -1,9 +1,10 @@
-"""Maps, sections, profiles and fits. The only package that imports matplotlib."""
+"""Maps, sections, profiles, fits and the explorer. The only package that imports matplotlib."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
 from ._choosing import plot_model, plot_values
+from ._explorer import explore
 from ._projections import PROJECTIONS
 
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 __all__ = [
     "PROJECTIONS",
     "colours_of",
+    "explore",
     "plot_model",
     "plot_panels",
     "plot_profile",
