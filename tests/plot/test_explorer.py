@@ -1,0 +1,257 @@
+"""The explorer in a real browser, against what Python gives for the same places."""
+
+import io
+import sys
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from browser import MISSING, Browser
+from helpers import DATE_LINE, TIBET, cli, layered, random_points, refused
+from PIL import Image
+from pytest import approx
+
+import crustxr
+
+
+@pytest.fixture(scope="module")
+def chromium(tmp_path_factory):
+    if MISSING:
+        pytest.skip(f"{MISSING[0]} is not installed")
+    browser = Browser(tmp_path_factory.mktemp("downloads"))
+    yield browser
+    browser.driver.quit()
+
+
+@pytest.fixture
+def explore(chromium):
+    """Opens a model's page. No test may leave a console error, or a request to the network."""
+
+    def opened(model, **size):
+        model.crust.explore("page.html")
+        chromium.open("page.html", **size)
+        return chromium
+
+    yield opened
+    assert chromium.complaints() == []
+
+
+def numbers(page):
+    return np.array([[float(c.rstrip("*") or "nan") for c in row[1:]] for row in page.table()])
+
+
+def profile_numbers(model, lat, lon):
+    return model.crust.profile(lat=lat, lon=lon).to_dataframe().iloc[:, 1:7].to_numpy(float)
+
+
+def colour_at(page, lat, lon):
+    picture = Image.open(io.BytesIO(page.driver.get_screenshot_as_png())).convert("RGB")
+    return np.array(picture.getpixel(tuple(page.pixel_of(lat, lon)))) / 255
+
+
+def saved_csv(page):
+    page["save"].click()
+    (path,) = page.until(lambda: list(page.downloads.glob("*.csv")))
+    table = pd.read_csv(path)
+    path.unlink()
+    return table
+
+
+def test_a_click_shows_the_column_and_saves_it(explore, model):
+    page = explore(model)
+    page.point_at(33, 91, click=True)
+    assert page.table()[0] == [
+        "upper crust",
+        "-5.135",
+        "19.865",
+        "25.000",
+        "6.000",
+        "3.500",
+        "2.700",
+    ]
+    assert page.table()[-1][:2] == ["mantle", "69.865"]
+    assert page["readout"].text.endswith(": 69.865 km")
+    assert page.source("profile")["vp"] == [6, 6, 6.4, 6.4, 7.1, 7.1, 8, 8]
+    assert not page["section-panel"].is_displayed()
+    assert "Bassin" in page.driver.find_element("tag name", "footer").text
+    table = saved_csv(page)
+    assert list(table.layer) == ["upper_crust", "middle_crust", "lower_crust", "mantle"]
+    np.testing.assert_allclose(
+        table.loc[:, "top_depth_km":"rho_g_cm3"], profile_numbers(model, 33, 91)
+    )
+
+
+def test_the_page_finds_the_cells_that_python_does(explore, model):
+    for part in (model, model.crust.region(**DATE_LINE).isel(lat=slice(None, None, -1))):
+        points = random_points(1500)
+        # Half of them on edges, and some on a pole or the date line.
+        lat, lon = (np.r_[v, 2 * np.round(v / 2)] for v in points.values())
+        lat, lon = np.r_[lat, 90, -90, -10, -30, -20], np.r_[lon, 180, -180, -160, 170, 180]
+        found = explore(part).run(
+            "return arguments[0].map((lat, i) => explorer.model.column("
+            "explorer.model.cellAt({lat, lon: arguments[1][i]})).at(-1)?.top ?? null)",
+            lat.tolist(),
+            lon.tolist(),
+        )
+        wanted = part.crust.sample(lat=lat, lon=lon).crust.moho()
+        np.testing.assert_allclose(np.array(found, float), wanted, atol=1e-9)
+
+
+def test_each_quantity_is_drawn_and_read(explore, model):
+    part = model.crust.region(**TIBET)
+    page = explore(part)
+    for label, values, cmap in [
+        ("thickness of sediments (km)", part.crust.thickness("sediments"), "viridis"),
+        ("Moho depth below sea level (km)", part.crust.moho(), "viridis"),
+        ("residual topography (km)", part.crust.residual_topography(), "RdBu_r"),
+    ]:
+        page.choose("quantity", label)
+        low, high = float(values.min()), float(values.max())
+        low, high = (low, high) if cmap == "viridis" else (-max(-low, high), max(-low, high))
+        for lat, lon in [(39, 83), (25, 101)]:
+            page.point_at(lat, lon)
+            value = float(values.sel(lat=lat, lon=lon))
+            assert float(page["readout"].text.split()[-2]) == approx(value, abs=6e-4)
+            wanted = matplotlib.colormaps[cmap]((value - low) / (high - low))[:3]
+            assert colour_at(page, lat, lon) == approx(wanted, abs=0.04)
+    page.choose("quantity", "crustal type")
+    page.point_at(33, 91)
+    assert ": R5: " in page["readout"].text
+    assert "orogen" in page["legend"].text
+
+
+def test_a_click_after_zooming(explore, model):
+    page = explore(model)
+    before = np.ptp([page.pixel_of(33, lon)[0] for lon in (80, 100)])
+    x, y = page.pixel_of(33, 91)
+    wheel = {"type": "mouseWheel", "x": x, "y": y, "deltaX": 0, "deltaY": -400}
+    page.driver.execute_cdp_cmd("Input.dispatchMouseEvent", wheel)
+    page.until(lambda: np.ptp([page.pixel_of(33, lon)[0] for lon in (80, 100)]) > 1.3 * before)
+    page.point_at(27, 85, click=True)
+    np.testing.assert_allclose(numbers(page), profile_numbers(model, 27, 85))
+
+
+@pytest.mark.parametrize("box", [None, DATE_LINE])
+def test_two_points_show_the_section_across_the_date_line(explore, model, box):
+    page = explore(model.crust.region(**box) if box else model)
+    page.point_at(-25, 173, click=True)
+    page.point_at(-13, 195 if box else -165, click=True)
+    assert page["section-panel"].is_displayed()
+    page.type_places(-25.1, 173, -12.5, -165.2)
+    page.choose("field", "vs (km/s)")
+    ends = {"start_lat": -25.1, "start_lon": 173, "end_lat": -12.5, "end_lon": -165.2}
+    section = model.crust.section(**ends, points=20001)
+    assert page["section-title"].text.endswith(f": {float(section.distance[-1]):.0f} km")
+    rock = pd.DataFrame(page.source("rock")).query("right - left > 10")
+    assert rock.left.nunique() > 10
+    for block in rock.itertuples():
+        column = section.sel(distance=(block.left + block.right) / 2, method="nearest")
+        layer = column.isel(layer=list(column.layer_name).index(block.layer))
+        assert (block.top, block.value) == approx((-float(layer.top), float(layer.vs)))
+    assert page.source("route")["x"].count(None) == (0 if box else 1)
+    assert "at A" in page["column-title"].text
+    page.type_places(-25.1, 173, -15, -170)
+    assert "at B, 15°S 170°W" in page["column-title"].text
+    page["clear"].click()
+    assert not page["section-panel"].is_displayed()
+
+
+def test_places_with_no_answer(explore, model):
+    part = model.crust.region(**TIBET)
+    page = explore(part.where(part.lon > 80))
+    for places, name, words in [
+        ((0, 0), "column-title", "No data"),
+        ((33, 75), "column-title", "No data"),
+        ((-33, -89, 33, 91), "section-title", "No single great circle"),
+        ((0, 0, 5, 5), "section-title", "outside the model"),
+    ]:
+        page.type_places(*places)
+        assert words in page[name].text
+        assert not page["save"].is_displayed()
+    page.type_places(33, 91)
+    page.type_places(91, 33)
+    assert page["lat-a"].get_property("validationMessage")
+    assert "33°N 91°E" in page["column-title"].text
+
+
+def test_a_users_text_stays_text(explore):
+    text = '</script><img src="missing.png"> $$x$$ {{ 7 * 7 }} Zürich'
+    model = layered([("crystalline", 0, 6, 3.5, 2.8), ("mantle", -30, 8, 4.5, 3.3)])
+    model = model.assign_coords(layer_name=("layer", [f"={text}", "mantle"]))
+    model["own"] = model.top[0].drop_vars(["layer", "layer_name", "layer_kind"])
+    model["own"].attrs = {"long_name": text, "flag_values": [0], "flag_meanings": "<b>zero"}
+    model.vs.attrs["estimated"] = f"mantle: {text}"
+    page = explore(model.assign_attrs(title=text, references=text))
+    assert page.driver.title == page.driver.find_element("tag name", "h1").text == text
+    assert page.driver.find_element("tag name", "footer").text.count(text) == 2
+    assert (page.table()[0][0], page.table()[1][5]) == (f"={text}", "4.500*")
+    page.choose("quantity", text)
+    assert page["legend"].text == "<b>zero"
+    table = saved_csv(page)
+    assert (table.layer[0], table.estimated[1]) == (f"'={text}", "vs")
+
+
+def test_a_fine_model_is_coarsened_and_says_so(explore, lazy):
+    fine = lazy.crust.regrid(0.1, method="linear", **TIBET)
+    page = explore(fine)
+    assert "200 x 130 cells of 0.2 deg" in page["coarsened"].text
+    page.type_places(28.05, 88.05)
+    wanted = profile_numbers(fine.crust.regrid(0.2), 28.05, 88.05)
+    np.testing.assert_allclose(numbers(page), wanted, atol=1.1e-3)
+
+
+def test_it_fits_a_phone(explore, model):
+    page = explore(model.crust.region(**TIBET), width=375, height=700)
+    page.point_at(33, 91, click=True)
+    page.point_at(23, 75, click=True)
+    assert page["section"].is_displayed()
+    assert page.run("return document.documentElement.scrollWidth") <= 375
+
+
+def test_a_notebooks_frame(chromium, model):
+    view = model.crust.region(**TIBET).crust.explore()._repr_html_()
+    Path("cell.html").write_text(f'<meta charset="utf-8">{view}', encoding="utf-8")
+    chromium.open("cell.html", in_frame=True)
+    chromium.type_places(33, 91)
+    assert saved_csv(chromium).top_depth_km.iloc[-1] == 69.865
+    assert chromium.complaints() == []
+
+
+def test_the_check_of_complaints_can_fail(chromium):
+    script = "<script>performance.mark('ready'); console.error('oops')</script>"
+    Path("bad.html").write_text(script)
+    chromium.open("bad.html")
+    assert "oops" in chromium.complaints()[0]
+
+
+def test_crust1_is_whole_and_small(explore, crust1):
+    page = explore(crust1)
+    assert Path("page.html").stat().st_size < 12e6
+    assert not page.driver.find_elements("id", "coarsened")
+    page.type_places(50.5, 100.5)
+    np.testing.assert_allclose(numbers(page), profile_numbers(crust1, 50.5, 100.5))
+
+
+@pytest.mark.parametrize("name", ["epcrust", "eucrust07", "lithoref18"])
+def test_other_groups_models(explore, other_model, name):
+    page = explore(other_model(name))
+    page.type_places(46.4, 9.1)
+    np.testing.assert_allclose(
+        numbers(page), profile_numbers(other_model(name), 46.4, 9.1), atol=1.1e-3
+    )
+    assert page["estimated"].is_displayed()
+
+
+def test_the_command_and_its_refusals(model, monkeypatch):
+    cli("explore crust2.0 --region 170/-160/-30/-10 -o fiji.html")
+    assert "15 x 10 cells" in Path("fiji.html").read_text(encoding="utf-8")
+    assert ".html" in cli("explore crust2.0 -o fiji.nc", ok=False).output
+    with refused("needs a grid"):
+        model.crust.sample(lat=1, lon=1).crust.explore()
+    with refused("is a gap"):
+        model.where(False).crust.explore()
+    monkeypatch.setitem(sys.modules, "bokeh", None)
+    with pytest.raises(crustxr.CrustError, match=r"\[explore\]"):
+        model.crust.explore()
