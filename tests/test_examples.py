@@ -21,7 +21,22 @@ CLAIMS = {
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_page(page):
+def test_page(page, model):
+    if page.name == "README.md":
+        # In place of the download.
+        model.crust.to_netcdf("crust1.nc")
+    run_page(page)
+
+
+def test_the_readme_prints_what_it_shows(crust1, capsys):
+    crust1.crust.to_netcdf("crust1.nc")
+    run_page(ROOT / "README.md")
+    assert f"```text\n{capsys.readouterr().out}```" in (ROOT / "README.md").read_text(
+        encoding="utf-8"
+    )
+
+
+def run_page(page):
     """A block with a title is a file; `python` and `sh` blocks run; `console` ones do not."""
     text, names = page.read_text(encoding="utf-8"), {}
     for language, title, code in BLOCK.findall(text):
@@ -37,12 +52,22 @@ def test_page(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
+def texts_of(notebook):
+    """What its cells print or return, without remarks on standard error."""
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    texts = [output.text for output in outputs if output.get("name") == "stdout"]
+    return texts + [o.data["text/plain"] for o in outputs if o.output_type == "execute_result"]
+
+
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
 def test_notebook(path, monkeypatch):
     notebook = nbformat.read(path, as_version=4)
-    assert not any(cell.get("outputs") for cell in notebook.cells)
+    stored = texts_of(notebook)
+    assert bool(stored) == (path.stem == "1-tour")
+    assert path.stat().st_size < 300_000
     notebook.cells.append(nbformat.v4.new_code_cell(CLAIMS[path.name[0]]))
     monkeypatch.delenv("MPLBACKEND", raising=False)
     NotebookClient(notebook, timeout=300).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("image/png" in output.get("data", {}) for output in outputs) >= 3
+    assert not stored or stored == texts_of(notebook), "Run `make pictures`."
