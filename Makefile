@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs pictures
 
 demo: .venv/base
 	mkdir -p demo
@@ -17,6 +17,15 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/dev
+	rm -rf build/source build/site build/doctrees
+	$(BIN)/python docs/site/stage.py build/source
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/sphinx-build --quiet --fail-on-warning \
+		--conf-dir docs/site --doctree-dir build/doctrees build/source build/site
+
+pictures: .venv/dev
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python docs/site/pictures.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

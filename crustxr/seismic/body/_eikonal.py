@@ -76,7 +76,7 @@ def _upwind_squared(times: Array, axis: int, slope: float) -> Array:
 def march(cube: Array, levels: Array, p: float, back_azimuth: float) -> Iterator[Array]:
     """The (y, x) times at each level, less that of the plane wave at the base under each column.
 
-    A teleseismic front only travels upward, so dT/dz = √(s² - |∇T|²) gives each level from the
+    A teleseismic front only travels upward, so dT/dz = √(s² - ‖∇T‖²) gives each level from the
     one under it. They are NaN from a level on that is too fast for the wave somewhere.
     """
     spacing, toward = float(levels[0] - levels[1]), math.radians(back_azimuth)

@@ -85,7 +85,7 @@ def wavefront_correction(
 ) -> xr.DataArray:
     """Crustal correction of a plane wave front, through the 3-D crust.
 
-    The front's time T obeys |∇T| = 1/v on a grid of cubes. The correction is T in the model less T
+    The front's time T obeys ‖∇T‖ = 1/v on a grid of cubes. The correction is T in the model less T
     in the reference.
 
     Parameters

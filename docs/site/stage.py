@@ -1,0 +1,83 @@
+"""Gathers the site's sources in one folder, so that the Markdown needs nothing of Sphinx's."""
+
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import nbformat
+from reference import write_reference
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def toctree(entries, caption=""):
+    options = f":caption: {caption}\n" * bool(caption) + ":hidden:\n"
+    return "\n```{toctree}\n" + options + "\n" + "\n".join(entries) + "\n```\n"
+
+
+def front_page(notebooks, reference):
+    """The README, with its table of pages as the guide."""
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
+    guide = re.findall(r"^\| \[.+?\]\((docs/[\w-]+)\.md\)", text, re.MULTILINE)
+    text = text.replace("](docs/gallery)", "](docs/gallery/index.rst)")
+    text = text.replace("](notebooks)", f"]({notebooks[0]})")
+    return text + "".join(
+        toctree(*part)
+        for part in [
+            (["docs/gallery/index"], "Examples"),
+            (guide, "Guide"),
+            (notebooks, "Notebooks"),
+            (reference, "Reference"),
+        ]
+    )
+
+
+def guide_page(text):
+    """With captions for the fences that are files, and pages for the links to folders."""
+    text = re.sub(
+        r'^```(\w+) title="(.+)"$', r"```{code-block} \1\n:caption: \2\n", text, flags=re.M
+    )
+    text = text.replace("](gallery)", "](gallery/index.rst)")
+    return text.replace("](../recipes)", "](built-in-recipes.md)")
+
+
+def recipes_page():
+    text = "---\norphan: true\n---\n# The built-in recipes\n"
+    for path in sorted(ROOT.glob("recipes/*.toml")):
+        text += f"\n## {path.stem}\n\n```toml\n{path.read_text(encoding='utf-8')}```\n"
+    return text
+
+
+def as_notebook(text):
+    """A page whose Python is to be run, so that its pictures show."""
+    parts = re.split(r"^```python\n(.*?)^```\n", text, flags=re.MULTILINE | re.DOTALL)
+    kinds = nbformat.v4.new_markdown_cell, nbformat.v4.new_code_cell
+    cells = [kinds[i % 2](part.strip() + ";" * (i % 2)) for i, part in enumerate(parts)]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    return nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}))
+
+
+def stage(target):
+    shutil.copytree(ROOT / "docs/gallery", target / "examples")
+    shutil.copytree(ROOT / "notebooks", target / "notebooks", ignore=shutil.ignore_patterns(".*"))
+    pages = {
+        f"docs/{path.name}": guide_page(path.read_text(encoding="utf-8"))
+        for path in ROOT.glob("docs/*.md")
+    }
+    pages["docs/plots.ipynb"] = as_notebook(pages.pop("docs/plots.md"))
+    pages["docs/built-in-recipes.md"] = recipes_page()
+    terms = "recipes/crust2.0/README.md"
+    pages[terms] = "---\norphan: true\n---\n" + (ROOT / terms).read_text(encoding="utf-8")
+    notebooks = sorted(f"notebooks/{path.name}" for path in ROOT.glob("notebooks/*.ipynb"))
+    pages["index.md"] = front_page(notebooks, write_reference(target))
+    for name, text in pages.items():
+        (target / name).parent.mkdir(parents=True, exist_ok=True)
+        text = re.sub(r"(\]\((?:docs/)?plots)\.md", r"\1.ipynb", text)
+        (target / name).write_text(text, encoding="utf-8")
+    for path in [ROOT / "LICENSE", *ROOT.glob("docs/*.png")]:
+        shutil.copy(path, target / path.relative_to(ROOT))
+
+
+if __name__ == "__main__":
+    stage(Path(sys.argv[1]))
