@@ -53,10 +53,11 @@ def model():
 @pytest.fixture(scope="session")
 def shared():
     if not _SHARED:
-        pytest.skip("CRUSTXR_TEST_DATA does not name the folder of published data")
+        pytest.skip(_NO_DATA)
     return _SHARED
 
 
+_NO_DATA = "CRUSTXR_TEST_DATA does not name the folder of published data"
 _SHARED = (folder := os.environ.get("CRUSTXR_TEST_DATA")) and Path(folder).resolve()
 
 
@@ -75,6 +76,7 @@ def other_model(shared):
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield
-    if report.skipped and os.environ.get("CI"):
+    excused = os.environ.get("CRUSTXR_WITHOUT_DATA") and _NO_DATA in str(report.longrepr)
+    if report.skipped and os.environ.get("CI") and not excused:
         report.outcome, report.longrepr = "failed", f"A skip fails in CI: {report.longrepr}"
     return report

@@ -5,18 +5,21 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
+    # Ubuntu has Chromium only as a snap.
+    container: python:3.11-bookworm
     timeout-minutes: 30
     env:
       CRUSTXR_TEST_DATA: /tmp/crustxr-test-data
+      URL: ${{ vars.TEST_DATA_URL }}
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
-        with:
-          python-version: "3.11"
-      - name: Fetch the test data (see docs/contributing.md)
-        env:
-          URL: ${{ vars.TEST_DATA_URL }}
+      - name: Check, with the published data (see docs/contributing.md)
+        if: env.URL != ''
+        shell: bash
         run: |
           mkdir "$CRUSTXR_TEST_DATA"
-          curl --fail --location "${URL:?set the repository variable TEST_DATA_URL}" | tar -xz -C "$CRUSTXR_TEST_DATA"
-      - run: bash .ci/run
+          curl --fail --location "$URL" | tar -xz -C "$CRUSTXR_TEST_DATA"
+          bash .ci/run
+      - name: Check, without it
+        if: env.URL == ''
+        run: bash .ci/run --without-data
