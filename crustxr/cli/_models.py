@@ -1,5 +1,6 @@
 """Commands about a model as a whole, or one column of it."""
 
+import itertools
 import json
 import re
 import sys
@@ -71,9 +72,11 @@ def build(model: xr.Dataset, output: str | None) -> None:
 @click.option("--method", type=click.Choice(METHODS), help="How to sample a finer grid.")
 @click.option("--embed", multiple=True, metavar="MODEL", help="A regional model. May be repeated.")
 @click.option("--taper", type=float, metavar="DEG", help="Of each --embed; 2 by default.")
-@click.option("--surface", metavar="MAP", help="Elevation of the ice, land or sea floor.")
-@click.option("--sediments", metavar="MAP", help="Thickness of the sediments.")
-@click.option("--moho", metavar="MAP", help="Depth of the Moho.")
+@click.option(
+    "--surface", multiple=True, metavar="MAP", help="Elevation of the ice, land or sea floor."
+)
+@click.option("--sediments", multiple=True, metavar="MAP", help="Thickness of the sediments.")
+@click.option("--moho", multiple=True, metavar="MAP", help="Depth of the Moho.")
 @click.option("--smooth", type=float, metavar="KM", help="Average over caps of this radius.")
 @long_running
 def combine(
@@ -85,13 +88,14 @@ def combine(
     embed: tuple[str, ...],
     taper: float | None,
     smooth: float | None,
-    **maps: str | None,
+    **maps: tuple[str, ...],
 ) -> None:
     """Make a model from several: regrid, put in maps, embed, then smooth.
 
-    A MAP is any grid file, or a model to take it from.
+    A MAP is any grid file, or a model to take it from. Of several for one flag, each goes over
+    those before it.
     """
-    check_output(output, *embed, *(str(name).split("?")[0] for name in given(**maps).values()))
+    check_output(output, *embed, *(name.split("?")[0] for names in maps.values() for name in names))
     if not is_netcdf(output):
         raise InputError("combine writes a whole model, as .nc. For a map of it, use export.")
     if (method and spacing is None) or (taper is not None and not embed):
@@ -100,8 +104,8 @@ def combine(
         model = model.crust.regrid(spacing, **given(method=method), **(region or {}))
     elif region:
         model = model.crust.region(**region)
-    if given(**maps):
-        model = model.crust.replace(**maps)
+    for turn in itertools.zip_longest(*maps.values()):
+        model = model.crust.replace(**dict(zip(maps, turn, strict=True)))
     for regional in embed:
         model = model.crust.embed(regional, **given(taper=taper))
     if smooth is not None:

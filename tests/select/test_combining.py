@@ -274,3 +274,12 @@ def test_layered_model_keeps_the_callers_longitudes(lon):
     assert (model.crust.moho() - moho).values == approx(np.zeros(moho.shape))
     with pytest.warns(crustxr.CrustWarning, match="named as a map of thickness"):
         crustxr.regional.layered_model(moho.rename("thickness"))
+
+
+def test_each_repeated_map_goes_over_those_before_it(model):
+    for name, west, depth in (("a.nc", 80, 50.0), ("b.nc", 90, 60.0)):
+        part = model.crust.region(west=west, east=west + 20, south=30, north=40).crust.moho()
+        xr.full_like(part, depth).crust.export(name)
+    cli("combine crust2.0 --moho a.nc --moho b.nc -o out.nc")
+    with crustxr.open_model("out.nc") as out:
+        assert out.crust.moho().sel(lat=35, lon=[85, 95, 105]).values.tolist() == [50, 60, 60]
