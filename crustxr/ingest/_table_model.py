@@ -186,10 +186,19 @@ def read(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
             values[:, np.all(from_file, axis=0)] = np.nan
     named = list(zip(recipe.names, layers, strict=True))
     table, rows = columns.main.table, columns.main.rows
+    maps = {name: _extra_map(name, entries, columns) for name, entries in recipe.maps.items()}
+    if (
+        "boundary" in recipe.maps.get("lab", {})
+        and (maps["lab"] < 0).sum() > (maps["lab"] > 0).sum()
+    ):
+        raise InputError(
+            f"{table.name}: lab comes out above sea level. Say in [maps.lab] whether its column is "
+            'positive = "down" or "up".'
+        )
     return RawModel(
         columns.main.grid,
         fields,
         lambda fault: f"{table.name}, line {table.lines[rows[fault.cell]]}",
-        maps={name: _extra_map(name, entries, columns) for name, entries in recipe.maps.items()},
+        maps=maps,
         estimates={p: {n: how[p] for n, (_, how) in named if p in how} for p in PROPERTIES},
     )

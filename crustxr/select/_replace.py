@@ -29,6 +29,7 @@ from ._provenance import derived_attrs, describe_source, without_stale_moho
 from ._relayer import Layering, map_layers, relayer
 
 THINNEST_CRUST = 1.0
+_LAB_ROUNDING = 1e-3
 _LIMITS = {"surface": (-12.0, 9.0), "sediments": (-0.1, 25.0)}
 # vp, vs and rho for a layer that a column gains and has no values for. Water is CRUST1.0's; the
 # rocks' vs and rho follow from their vp by Brocher (2005).
@@ -99,6 +100,21 @@ class _Replacement:
         defaults = np.array([_NEW_LAYERS.get(kind, [np.nan] * 3) for kind in self.layering.kinds])
         for values, default in zip(properties, defaults.T, strict=True):
             yield np.where(gained & np.isnan(values), default, values)
+
+
+def _under_moho(lab: xr.DataArray, moho: xr.Variable) -> xr.DataArray:
+    lowered = WarnOnce(
+        "In some cells the Moho passed the base of the lithosphere, which went with it."
+    )
+
+    def deeper(base: Array, floor: Array) -> Array:
+        if (passed := floor > base + _LAB_ROUNDING).any():
+            lowered()
+        return np.where(passed, floor, base)
+
+    return xr.apply_ufunc(
+        deeper, lab, moho, dask="parallelized", output_dtypes=[float], keep_attrs="override"
+    )
 
 
 def _in_km(name: str, given: MapLike) -> xr.DataArray:
@@ -188,6 +204,8 @@ def replace_boundaries(
             if (name, kind) != ("vs", "water") and kind not in kinds_of(model):
                 estimates[name][layer] = "a constant"
     result = with_estimates(without_stale_moho(layered).assign(fields), estimates)
+    if "lab" in result.data_vars:
+        result["lab"] = _under_moho(result["lab"], -result["top"].variable.isel(layer=-1))
     changes = [f"the {name} of {describe_source(values)}" for name, values in maps.items()]
     result.attrs = derived_attrs(model, "with " + " and ".join(changes), list(maps.values()))
     if "sediments" in maps:

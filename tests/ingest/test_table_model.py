@@ -223,3 +223,8 @@ def test_a_row_of_nothing_is_a_gap_and_relations_have_a_range():
     Path("own.toml").write_text(HEAD + beyond)
     with pytest.warns(crustxr.CrustWarning, match="vp from 1.5 to 8.5"):
         crustxr.build("own.toml")
+
+
+def test_a_lab_of_the_wrong_sign_is_refused():
+    with refused("lab comes out above sea level"):
+        general('"lab", positive = "down"', '"lab"')

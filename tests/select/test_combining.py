@@ -283,3 +283,12 @@ def test_each_repeated_map_goes_over_those_before_it(model):
     cli("combine crust2.0 --moho a.nc --moho b.nc -o out.nc")
     with crustxr.open_model("out.nc") as out:
         assert out.crust.moho().sel(lat=35, lon=[85, 95, 105]).values.tolist() == [50, 60, 60]
+
+
+def test_a_deeper_moho_takes_the_lithospheres_base_with_it(model):
+    part = model.crust.region(west=84, east=94, south=16, north=36)
+    part = part.assign(lab=xr.full_like(part.crust.moho(), 75.0)).chunk()
+    with pytest.warns(crustxr.CrustWarning, match="base of the lithosphere"):
+        lab = part.crust.replace(moho=part.crust.moho() + 10).lab.compute()
+    assert lab.sel(lat=[17, 33], lon=91).values == pytest.approx([75, 79.865])
+    assert lab.units == "km"
