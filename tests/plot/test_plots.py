@@ -5,6 +5,8 @@ import pytest
 import xarray as xr
 from helpers import DATE_LINE, refused
 
+import crustxr
+
 ENDS = {"start_lat": 10, "start_lon": 88, "end_lat": 45, "end_lon": 90}
 
 
@@ -84,3 +86,11 @@ def test_a_section_shows_where_it_runs(model):
     )
     ax.figure.canvas.draw()
     assert locator.bbox.x1 <= ax.figure.bbox.x1
+
+
+def test_no_title_credits_the_wrong_model(model):
+    part = model.crust.region(**DATE_LINE)
+    regional = crustxr.regional.layered_model(part.crust.moho() + 5, prior=model)
+    assert {regional[name].model_title for name in regional.data_vars} == {regional.title}
+    host = part.assign(other=regional.crust.moho()).crust.smooth(300)
+    assert host.other.model_title == regional.title != host.title == host.crust_type.model_title

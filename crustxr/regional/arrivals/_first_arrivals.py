@@ -7,7 +7,17 @@ import xarray as xr
 
 from ...derive import thickness
 from ...ingest import ModelLike, as_model
-from ...model import Grid, InputError, check_box, choice, global_attrs, import_extra, positive, warn
+from ...model import (
+    Grid,
+    InputError,
+    check_box,
+    choice,
+    global_attrs,
+    import_extra,
+    positive,
+    warn,
+    with_model_title,
+)
 from ...tables import Columns, Reading, Use
 from ._cells import cells_of
 from ._picks import Picks, read_picks
@@ -160,4 +170,4 @@ def invert_first_arrivals(
     reach = thickness(model, "crystalline") / deepest
     if pinned := int((reach > 0.93).sum()):
         warn(f"In {pinned:,} cell(s) the Moho is close to the deepest that the bounds allow.")
-    return model
+    return with_model_title(model)

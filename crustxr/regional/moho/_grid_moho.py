@@ -27,6 +27,7 @@ from ...model import (
     moho_depth,
     positive,
     unit_vectors,
+    with_model_title,
     wrap_longitude,
 )
 from ...select import sample
@@ -358,4 +359,4 @@ def grid_moho(
         "rows_without_value": int((inside & ~used).sum()),
         "rms_misfit_km": float(np.sqrt(np.mean(misfit[~fit.outlier] ** 2))),
     }
-    return xr.Dataset(variables, grid.coords(), attrs)
+    return with_model_title(xr.Dataset(variables, grid.coords(), attrs))

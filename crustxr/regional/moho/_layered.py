@@ -25,6 +25,7 @@ from ...model import (
     validate,
     warn,
     with_estimates,
+    with_model_title,
     within_poles,
     wrap_longitude,
 )
@@ -236,4 +237,4 @@ def layered_model(
         model["moho"] = moho_of(model)
         model.attrs = moho.attrs | attrs | {"source": moho.attrs.get("source", attrs["source"])}
     validate(model)
-    return model
+    return with_model_title(model)
