@@ -109,9 +109,9 @@ class Profile:
         """
         return _written(path, model96_text(self._layers(water), self.title))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, *, title: str | None = None) -> "Axes":
         """Draw vp, vs and rho against depth."""
-        return plot.plot_profile(self._table, self.title, ax)
+        return plot.plot_profile(self._table, self.title if title is None else title, ax)
 
 
 def _written(path: PathLike | None, text: str) -> str | None:

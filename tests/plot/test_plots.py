@@ -65,6 +65,7 @@ def test_titles_name_the_model(model, lazy):
             assert picture.crust.plot().get_title() == title
     assert "smoothed" in model.crust.smooth(500).vp.isel(layer=-1).crust.plot().get_title()
     assert model.vp.model_title == "CRUST2.0"
+    assert model.crust.profile(lat=1, lon=1).plot(title="Here").get_title() == "Here"
 
 
 def test_a_section_spends_its_colours_on_the_crystalline_crust(model):
