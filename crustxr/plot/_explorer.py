@@ -28,8 +28,8 @@ class _InNotebook:
 def explore(model: xr.Dataset, path: PathLike | None = None) -> object:
     """An interactive map, with the column under a click and the section between two.
 
-    It reads the model now, and needs the `explore` extra. A model of more than about 65,000 cells
-    is coarsened, and the page says so.
+    It reads the model now, and needs the `explore` extra. A model of more than 70,000 cells, or
+    fewer with over nine layers, is coarsened, and the page says so.
 
     Parameters
     ----------
