@@ -24,7 +24,10 @@ class Category(NamedTuple):
 
 
 def is_categorical(values: xr.DataArray) -> bool:
-    return "flag_values" in values.attrs or values.dtype.kind == "b"
+    """A mask, or flags. xarray keeps their names through arithmetic that gives other values."""
+    if values.dtype.kind == "b" or "flag_values" not in values.attrs:
+        return values.dtype.kind == "b"
+    return bool((values.isin(np.atleast_1d(values.attrs["flag_values"])) | values.isnull()).all())
 
 
 def _colour(hue: float, lightness: float, saturation: float) -> str:
@@ -52,7 +55,7 @@ def _shaded(categories: list[Category]) -> list[Category]:
 def categories_of(values: xr.DataArray) -> list[Category]:
     """All that the attributes list, in order of value."""
     attrs = values.attrs
-    if "flag_values" not in attrs:
+    if values.dtype.kind == "b":
         return [Category(0, "no", "", "#dddddd"), Category(1, "yes", "", "#3b6fb6")]
     flags = np.atleast_1d(attrs["flag_values"]).tolist()
 

@@ -46,6 +46,8 @@ def plot_model(
 
     variable = choice("variable", variable, PROPERTIES)
     if set(model["top"].dims) == {"layer", "distance"}:
+        if "projection" in style:
+            raise InputError("A projection is for a map, and this is a section.")
         return _titled(plot_section(model, variable, ax, **style), title)
     if model["top"].size == model.sizes["layer"]:
         column = column_at(model, None, None)

@@ -46,15 +46,28 @@ def _category_style(values: xr.DataArray, style: dict[str, Any]) -> dict[str, An
     return {"norm": BoundaryNorm(edges, len(flags))} | style | {"cmap": ListedColormap(colours)}
 
 
+def _checked_limits(
+    values: xr.DataArray, low: float | None, high: float | None
+) -> dict[str, float]:
+    """The other limit, if one alone leaves out all the values: matplotlib would swap the two."""
+    if not np.isfinite([limit for limit in (low, high) if limit is not None]).all():
+        raise InputError(f"vmin and vmax must be finite; got {low} and {high}.")
+    if low is not None and high is not None and low > high:
+        raise InputError(f"vmin ({low:g}) must be less than vmax ({high:g}).")
+    if low is not None and high is None and not (values > low).any():
+        return {"vmax": low + 1}
+    if high is not None and low is None and not (values < high).any():
+        return {"vmin": high - 1}
+    return {}
+
+
 def colour_style(values: xr.DataArray, style: dict[str, Any]) -> dict[str, Any]:
     """The user's style, filled out with the quantity's own colours."""
     if "cmap" in style:
         style = style | {"cmap": _named_ramp(style["cmap"])}
-    low, high = style.get("vmin"), style.get("vmax")
-    if low is not None and high is not None and not low <= high:
-        raise InputError(f"vmin ({low:g}) must be less than vmax ({high:g}).")
     if is_categorical(values):
         return _category_style(values, style)
+    style = style | _checked_limits(values, style.get("vmin"), style.get("vmax"))
     name = str(values.name)
     defaults: dict[str, Any] = {"cmap": "viridis"}
     if name in _ELEVATIONS or any(word in name for word in _ANOMALY_WORDS) or _is_signed(values):
@@ -65,15 +78,21 @@ def colour_style(values: xr.DataArray, style: dict[str, Any]) -> dict[str, Any]:
     return defaults | style
 
 
-def unit_of(values: xr.DataArray) -> str:
-    units = values.attrs.get("units", "1")
-    return "" if units == "1" else _PRETTY_UNITS.get(units, units)
+def name_and_unit_of(values: xr.DataArray) -> tuple[str, str]:
+    name, units = (
+        str(values.attrs.get("long_name", values.name or "")),
+        values.attrs.get("units", "1"),
+    )
+    if values.dtype.kind == "b" and (units != "1" or "flag_values" in values.attrs):
+        # A comparison keeps the attributes of what was compared.
+        return f"condition on {name}", ""
+    return name, "" if units == "1" else _PRETTY_UNITS.get(units, units)
 
 
 def colours_of(values: xr.DataArray) -> Colours:
     """Those of a map of these values, at round numbers."""
-    unit = unit_of(values)
-    label = str(values.attrs.get("long_name", values.name)) + f" ({unit})" * bool(unit)
+    name, unit = name_and_unit_of(values)
+    label = name + f" ({unit})" * bool(unit)
     if is_categorical(values):
         flags, names, _, shades = map(list, zip(*categories_of(values), strict=True))
         return Colours([float(flag) for flag in flags], shades, label, unit, names)

@@ -10,11 +10,11 @@ from matplotlib import colormaps
 from matplotlib.colors import CenteredNorm, to_hex
 
 from .. import derive
-from ..model import PROPERTIES, Array, Grid, ascending, estimates_of, kinds_of
+from ..model import PROPERTIES, Array, Grid, ascending, estimates_of, kinds_of, model_title
 from ..output import csv_text
 from ..select import onto_grid, require_one_model
 from ._categories import categories_shown, is_categorical, legend_of
-from ._colours import colour_style, unit_of
+from ._colours import colour_style, name_and_unit_of
 
 # Cells times layers: CRUST1.0 fits, on cells or on nodes.
 _MOST_VALUES = 600_000
@@ -61,9 +61,21 @@ def _of_numbers(values: xr.DataArray) -> Shown:
     low, high = np.nanmin(numbers), np.nanmax(numbers)
     if isinstance(style.get("norm"), CenteredNorm):
         low, high = -max(-low, high), max(-low, high)
-    spare = 0.5 * (high - low < 1e-3)
-    settings = {"low": float(low - spare), "high": float(high + spare)}
-    return Shown(numbers.round(3), settings | {"palette": palette(style["cmap"])})
+    # Rounding shrinks the page. Small numbers keep their digits.
+    largest = max(-low, high)
+    decimals = 3 + int(np.clip(-np.floor(np.log10(largest)), 0, 30) if largest else 0)
+    spare = 0.5 * (high - low < 10.0**-decimals) * (largest or 1)
+    settings = {"low": float(low - spare), "high": float(high + spare), "decimals": decimals}
+    return Shown(numbers.round(decimals), settings | {"palette": palette(style["cmap"])})
+
+
+def _own_label(model: xr.Dataset, values: xr.DataArray) -> tuple[str, str]:
+    """With the variable's name, since maps that a user has added may share a long name."""
+    label, unit = name_and_unit_of(values)
+    if values.name not in (label, "crust_type"):
+        label = f"{values.name}: {label}"
+    is_foreign = model_title(values) not in ("", model_title(model["top"]), model_title(model))
+    return label + f", from {model_title(values)}" * is_foreign, unit
 
 
 def maps_of(model: xr.Dataset) -> list[Shown]:
@@ -73,13 +85,15 @@ def maps_of(model: xr.Dataset) -> list[Shown]:
     usual = (derive.surface, derive.basement, derive.mean_vp, derive.mean_vs, derive.mean_density)
     usual += (derive.vp_vs, derive.pn, derive.sn, derive.residual_topography)  # type: ignore[assignment]
     maps += [quantity(model) for quantity in usual]
-    maps += [values for values in model.data_vars.values() if values.dims == ("lat", "lon")]
+    labelled = [(name_and_unit_of(values), values) for values in maps]
+    labelled += [
+        (_own_label(model, v), v) for v in model.data_vars.values() if v.dims == ("lat", "lon")
+    ]
     shown = []
-    for values in maps:
+    for (label, unit), values in labelled:
         if values.dtype.kind in "fiub" and np.isfinite(values).any():
             one = (_of_categories if is_categorical(values) else _of_numbers)(values)
-            one.settings.update(label=str(values.attrs.get("long_name", values.name)))
-            one.settings.update(unit=unit_of(values))
+            one.settings.update(label=label, unit=unit)
             shown.append(one)
     return shown
 

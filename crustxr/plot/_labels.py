@@ -5,13 +5,13 @@ import textwrap
 import xarray as xr
 
 from ..model import model_title, wrap_longitude
-from ._colours import unit_of
+from ._colours import name_and_unit_of
 
 _TITLE_WIDTH = 80
 
 
 def label_of(values: xr.DataArray) -> str:
-    name, unit = str(values.attrs.get("long_name", values.name or "")), unit_of(values)
+    name, unit = name_and_unit_of(values)
     return literal(f"{name} ({unit})" if unit else name)
 
 

@@ -10,17 +10,17 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ..model import Grid, InputError, ascending, without_repeated_meridian
+from ..model import Grid, InputError, ascending, without_repeated_meridian, wrap_longitude
 from ._coast import coastlines, coastlines_over
 from ._colours import colour_style
 from ._figures import colour_key, new_axes
 from ._labels import title_of
-from ._projections import Box, add_graticule, projected, show_box
+from ._projections import Box, add_graticule, box_around, projected, show_box
 
 _MOST_PIXELS = 2000
 _COAST: dict[str, Any] = {"colors": "black", "linewidths": 0.5, "zorder": 3}
 # In inches: the most that a row of panels may take, and what each needs for its labels.
-_PAGE_WIDTH, _ROW_HEIGHT = 14.0, 4.2
+_PAGE_WIDTH, _ROW_HEIGHT, _LEAST_HEIGHT = 14.0, 4.2, 1.7
 _LEFT, _RIGHT, _BELOW, _ABOVE = 0.75, 1.1, 0.55, 0.35
 
 
@@ -78,12 +78,11 @@ def plot_points(
     lon, lat, shown = (
         v.to_numpy().ravel() for v in xr.broadcast(values["lon"], values["lat"], values)
     )
-    box = (
-        np.nanmin(lon) - 2,
-        np.nanmax(lon) + 2,
-        max(np.nanmin(lat) - 2, -90),
-        min(np.nanmax(lat) + 2, 90),
-    )
+    box = box_around(lat, lon)
+    lon = wrap_longitude(lon, box[0])
+    if projection is not None:
+        south, north = projected(projection, box)[1][2:]
+        lon, lat, shown = (v[(lat >= south) & (lat <= north)] for v in (lon, lat, shown))
     style, is_ours = {"s": 12} | colour_style(values, style), ax is None
     ax, in_degrees = _map_axes(ax, box, projection)
     colour_key(
@@ -103,13 +102,16 @@ def plot_panels(panels: Sequence[tuple[xr.DataArray, dict[str, Any]]]) -> Figure
     rows = [row[::-1] for row in np.array_split(np.arange(len(panels))[::-1], count)[::-1]]
     width = min(_PAGE_WIDTH, len(rows[0]) * (_ROW_HEIGHT / shape + _LEFT + _RIGHT))
     widths = [max(width / len(row) - _LEFT - _RIGHT, 0.3) for row in rows]
-    height = top = shape * sum(widths) + count * (_BELOW + _ABOVE)
+    heights = [max(shape * own, _LEAST_HEIGHT) for own in widths]
+    height = top = sum(heights) + count * (_BELOW + _ABOVE)
     # Placed by hand: matplotlib's layouts shrink axes of a fixed shape to leave room for labels.
     figure = plt.figure(figsize=(width, height), layout="none")
-    for row, own in zip(rows, widths, strict=True):
-        top -= _ABOVE + shape * own + _BELOW
+    for row, own, tall in zip(rows, widths, heights, strict=True):
+        top -= _ABOVE + tall + _BELOW
         for place, number in enumerate(row):
             left, bottom = place / len(row) + _LEFT / width, (top + _BELOW) / height
-            ax = figure.add_axes((left, bottom, own / width, shape * own / height))
+            ax = figure.add_axes((left, bottom, own / width, tall / height))
             plot_map(panels[number][0], ax, **panels[number][1])
+            for bar in ax.child_axes:
+                bar.yaxis.label.set_fontsize(8 if tall < 2.5 else 10)
     return figure

@@ -5,18 +5,38 @@ from typing import Any
 
 import numpy as np
 
-from ..model import InputError, choice, import_extra, wrap_longitude
+from ..model import Array, InputError, choice, import_extra, wrap_longitude
 
 Box = tuple[float, float, float, float]
 
 _OF_THE_WORLD = {"equal-earth": "EqualEarth", "mollweide": "Mollweide", "robinson": "Robinson"}
 PROJECTIONS = ("auto", *_OF_THE_WORLD, "lambert", "north-polar", "south-polar")
-# A polar view of a map that reaches the other hemisphere ends at this latitude.
-_POLAR_RIM = 55.0
+# A polar view of the globe ends at the first latitude. No other may pass the second.
+_POLAR_RIM, _POLAR_REACH = 55.0, -30.0
+_MARGIN = 2.0
 
 
 def goes_round(box: Sequence[float]) -> bool:
     return box[1] - box[0] > 359.99
+
+
+def box_around(lat: Array, lon: Array) -> Box:
+    """With a margin; across the date line, or round a pole, if that is where the points lie."""
+    placed = np.isfinite(lat + lon)
+    if not placed.any():
+        raise InputError("None of these points has a position.")
+    lat, lon = lat[placed], np.sort(wrap_longitude(lon[placed]))
+    gaps = np.diff(lon, append=lon[0] + 360)
+    widest = gaps.argmax()
+    west, span = wrap_longitude(lon[widest] + gaps[widest]), 360 - gaps[widest]
+    south, north = max(lat.min() - _MARGIN, -90), min(lat.max() + _MARGIN, 90)
+    if span > 180 and (lat.min() > _POLAR_RIM or lat.max() < -_POLAR_RIM):
+        return (-180, 180, south, 90) if north > 0 else (-180, 180, -90, north)
+    return (
+        (-180, 180, south, north)
+        if span > 270
+        else (west - _MARGIN, west + span + _MARGIN, south, north)
+    )
 
 
 def _suited_to(box: Box) -> str:
@@ -32,8 +52,10 @@ def _polar(crs: Any, is_north: bool, box: Box) -> tuple[Any, Box]:
     if near <= 0:
         pole = "north" if is_north else "south"
         raise InputError(f"This map lies outside the hemisphere of a {pole}-polar projection.")
-    if far < 0:
-        far = _POLAR_RIM if near > _POLAR_RIM else 0.0
+    if goes_round(box) and min(near, -far) > _POLAR_RIM:
+        far = _POLAR_RIM
+    elif far < _POLAR_REACH:
+        raise InputError('This map reaches too far from the pole for a polar view. Try "auto".')
     centre = 0 if goes_round(box) else (west + east) / 2
     if is_north:
         return crs.NorthPolarStereo(centre), (west, east, far, near)
@@ -44,6 +66,12 @@ def projected(projection: Any, box: Box) -> tuple[Any, Box]:
     """Cartopy's projection, and the part of the box that it can show."""
     crs = import_extra("cartopy.crs", "maps")
     if isinstance(projection, crs.Projection):
+        width, height = np.ptp(projection.x_limits), np.ptp(projection.y_limits)
+        if min(width, height) < 1e-6 * max(width, height):
+            raise InputError(
+                "Cartopy gives this projection no area, as it does EPSG:3031. Use "
+                '"south-polar" or "north-polar".'
+            )
         is_north = isinstance(projection, crs.NorthPolarStereo)
         is_polar = is_north or isinstance(projection, crs.SouthPolarStereo)
         return projection, _polar(crs, is_north, box)[1] if is_polar else box
@@ -77,6 +105,8 @@ def show_box(ax: Any, box: Box) -> None:
     xlim, ylim = (
         np.clip([v[seen].min(), v[seen].max()], *own) for v, own in zip((x, y), limits, strict=True)
     )
+    if not np.ptp(xlim) * np.ptp(ylim) > 0:
+        raise InputError("This map lies outside Cartopy's limits for that projection.")
     ax.set(xlim=xlim, ylim=ylim)
 
 
@@ -86,7 +116,7 @@ def add_graticule(ax: Any, box: Box) -> None:
     from matplotlib.patheffects import withStroke
     from matplotlib.ticker import MaxNLocator
 
-    kind = ax.projection.proj4_params["proj"]
+    kind = ax.projection.proj4_params.get("proj")
     is_cap = goes_round(box) and kind == "stere"
     if is_cap:
         turn = np.linspace(0, 2 * np.pi, 361)

@@ -62,6 +62,41 @@ def test_points_take_a_projection(model):
     )
 
 
+@pytest.mark.parametrize(
+    ("lat", "lon", "projection", "kind"),
+    [
+        ([-17, -18, -14], [178, -179, -172], "auto", crs.LambertAzimuthalEqualArea),
+        ([-80, -75, -85, -70], [0, 100, -170, -65], "auto", crs.SouthPolarStereo),
+        ([-80, -40, -20, 10], [0, -170, -65, 166], "south-polar", crs.SouthPolarStereo),
+        ([10, 40, 20], [10, 20, 30], crs.epsg(3857), crs.Projection),
+    ],
+)
+def test_no_point_is_left_off_its_map(model, lat, lon, projection, kind):
+    points = model.crust.sample(lat=lat, lon=lon).crust.moho()
+    ax = points.crust.plot(projection=projection, s=200)
+    assert isinstance(ax.projection, kind)
+    for *place, value in zip(lat, lon, points.values, strict=True):
+        assert pixel_at(ax, *place) == pytest.approx(ax.collections[1].to_rgba(value)[:3], abs=0.01)
+
+
+def test_points_across_the_date_line_stay_together(model):
+    ax = model.crust.sample(lat=[-17, -14], lon=[178, -172]).crust.moho().crust.plot()
+    assert ax.get_xlim() == (176, 190)
+    assert ax.collections[1].get_offsets()[:, 0].tolist() == [178, 188]
+
+
+def test_one_limit_beyond_all_values_stays_that_limit(model):
+    assert model.crust.moho().crust.plot(vmin=80).collections[1].norm.vmin == 80
+    assert model.crust.moho().crust.plot(vmax=0).collections[1].norm.vmax == 0
+
+
+def test_what_is_computed_from_types_loses_their_names(model):
+    ax = (model.crust_type == model.crust_type.sel(lat=33, lon=91, drop=True)).crust.plot()
+    assert list(legend_colours(ax)) == ["no", "yes"]
+    assert pixel_at(ax, 33, 91) == pytest.approx(legend_colours(ax)["yes"][:3], abs=0.01)
+    assert (model.crust_type / 7).crust.plot().collections[1].colorbar
+
+
 def test_styles_that_cannot_apply(model):
     moho = model.crust.moho()
     for values, style, message in [
@@ -72,6 +107,14 @@ def test_styles_that_cannot_apply(model):
         (moho.crust.histogram(), {"cmap": "magma"}, "no colour map"),
         (moho, {"cmap": "virdis"}, "Try viridis"),
         (moho, {"vmin": 50, "vmax": 10}, "less than"),
+        (moho, {"projection": crs.epsg(3031)}, "south-polar"),
+        (moho, {"vmin": np.nan}, "finite"),
+        (moho.sel(lat=slice(-56, 14)), {"projection": "north-polar"}, "too far"),
+        (
+            model.crust.section(start_lat=0, start_lon=0, end_lat=5, end_lon=5),
+            {"projection": "auto"},
+            "is for a map",
+        ),
         (model.crust_type, {"vmax": 10}, "categories"),
     ]:
         with refused(message):
