@@ -46,6 +46,8 @@ def describe_model(data: xr.Dataset) -> Description:
     facts += [("estimated", line) for line in estimate_lines(model)]
     for label, key in (("cite", "references"), ("note", "comment"), ("note", "source_modified")):
         facts += [(label, line) for line in str(model.attrs.get(key, "")).splitlines()]
+    cautions = str(model.attrs.get("cautions", "none")).splitlines()
+    facts += [("caution", line) for line in cautions if line != "none"]
     return Description(str(model.attrs.get("title", "Crustal model")), facts)
 
 

@@ -14,6 +14,7 @@ from ._maps import stretch
 from ._sections import OVER_COLOUR, UNDER_COLOUR
 
 _DEPTH = "depth below sea level (km)"
+_WIDEST_VIEW = 1440
 _MARK = "#e4002b"
 
 
@@ -48,6 +49,7 @@ def map_figure(model: xr.Dataset, maps: list[Shown]) -> Any:
     )
     for gesture in plot.toolbar.tools[:2]:
         gesture.visible = False
+    plot.toolbar.active_scroll.zoom_on_axis = False
     images = {f"map{i}": [shown.values.astype(np.float32)] for i, shown in enumerate(maps)}
     # In thousandths: whole numbers are exact in single precision, and compress well.
     columns = {n: [(1000 * model[n].to_numpy().ravel()).round().astype(np.float32)] for n in FIELDS}
@@ -64,7 +66,7 @@ def map_figure(model: xr.Dataset, maps: list[Shown]) -> Any:
         name="image",
     )
     for extent in (plot.x_range, plot.y_range):
-        extent.update(renderers=[image], range_padding=0)
+        extent.update(renderers=[image], range_padding=0, max_interval=_WIDEST_VIEW)
     if coast := coastlines_over(grid.west, grid.east):
         x, y = np.vstack([part for line in coast for part in (line, [[np.nan] * 2])]).T
         plot.line(x.astype(np.float32), y.astype(np.float32), color="black", line_width=0.7)
@@ -105,12 +107,13 @@ def section_figure() -> Any:
     edges = {side: side for side in ("left", "right", "top", "bottom")}
     fills = {"rock": {"field": "value", "transform": mapper}, "cover": "colour"}
     blocks = [
-        plot.quad(**edges, color=fill, source=_source(name, *edges, "value", "colour", "layer"))
+        plot.quad(
+            **edges, color=fill, source=_source(name, *edges, "value", "colour", "layer", "tip")
+        )
         for name, fill in fills.items()
     ]
     plot.line("x", "y", source=_source("moho", "x", "y"), color="black", line_width=1.5)
-    tips = [("layer", "@layer"), ("value", "@value{0.000}"), ("km", "@top{0.00} to @bottom{0.00}")]
-    plot.add_tools(models.HoverTool(renderers=blocks, tooltips=tips))
+    plot.add_tools(models.HoverTool(renderers=blocks, tooltips="@layer: @tip"))
     plot.add_layout(models.ColorBar(color_mapper=mapper, width=10, padding=4), "right")
     plot.grid.visible = False
     return plot

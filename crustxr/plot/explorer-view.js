@@ -22,6 +22,12 @@ function part(name) {
   return Bokeh.documents.map((owner) => owner.get_model_by_name(name)).find(Boolean);
 }
 
+function sectionTip(row, field) {
+  const depths = row.kind === "mantle" ? `from ${row.top} km down` : `${row.top} to ${row.bottom} km`;
+  const unit = field === "rho" ? "g/cm³" : "km/s";
+  return `${depths}; ${field} ${row[field]} ${unit}${row.estimated.includes(field) ? ", estimated" : ""}`;
+}
+
 class Explorer {
   constructor(content) {
     this.content = content;
@@ -91,9 +97,9 @@ class Explorer {
   hover(place) {
     if (!this.isOnMap(place)) return;
     this.pointer = place;
-    const { names, unit } = this.quantity;
+    const { names, unit, decimals } = this.quantity;
     const value = this.values[this.model.cellAt(place)];
-    const text = names ? names[value] : `${Number(value.toFixed(3))} ${unit}`;
+    const text = names ? names[value] : `${Number(value.toFixed(decimals))} ${unit}`;
     const shown = Number.isNaN(value) ? "no value" : text;
     byId("readout").textContent = `${placeName(rounded(place, 2))}: ${shown}`;
   }
@@ -188,6 +194,7 @@ class Explorer {
         right: to * length,
         layer: row.name,
         value: row[byId("field").value],
+        tip: sectionTip(row, byId("field").value),
         colour: this.content.coverColours[row.kind] ?? "",
       })),
     );
@@ -214,7 +221,7 @@ class Explorer {
     const crystalline = valued.filter((block) => block.kind === "crystalline");
     const values = (crystalline.length ? crystalline : valued).map((block) => block.value);
     part("section colours").setv({ low: Math.min(...values) - 0.01, high: Math.max(...values) + 0.01 });
-    const names = ["left", "right", "top", "bottom", "value", "colour", "layer"];
+    const names = ["left", "right", "top", "bottom", "value", "colour", "layer", "tip"];
     part("rock").data = columnsOf(blocks.filter((block) => !block.colour), ...names);
     part("cover").data = columnsOf(blocks.filter((block) => block.colour), ...names);
     const moho = mantle.flatMap(({ left, right, top }, i) => [

@@ -187,10 +187,32 @@ def test_a_users_text_stays_text(explore):
     assert page.driver.title == page.driver.find_element("tag name", "h1").text == text
     assert page.driver.find_element("tag name", "footer").text.count(text) == 2
     assert (page.table()[0][0], page.table()[1][5]) == (f"={text}", "4.500*")
-    page.choose("quantity", text)
+    page.choose("quantity", f"own: {text}")
     assert page["legend"].text == "<b>zero"
     table = saved_csv(page)
     assert (table.layer[0], table.estimated[1]) == (f"'={text}", "vs")
+
+
+def test_added_maps_are_told_apart_and_cautions_are_shown(explore, model):
+    part = model.crust.region(**TIBET)
+    other = part.assign_attrs(title="Other").crust.moho()
+    part = part.assign(
+        theirs=other,
+        tiny=other * 2e-6,
+        tibet=part.crust_type == part.crust_type.sel(lat=33, lon=91, drop=True),
+    )
+    page = explore(part.assign_attrs(cautions="34 cell(s) are crossed by no Pn ray"))
+    for label, value in [
+        ("theirs: Moho depth below sea level, from Other (km)", "69.865 km"),
+        ("tiny: Moho depth below sea level, from Other (km)", "0.0001397 km"),
+        ("tibet: condition on crustal type", "yes"),
+    ]:
+        page.choose("quantity", label)
+        page.point_at(33, 91)
+        assert page["readout"].text.endswith(f": {value}")
+    assert "no Pn ray" in page.driver.find_element("tag name", "footer").text
+    page.type_places(33, 91, 33, 91.5)
+    assert page.source("rock")["tip"][-1] == "from 69.865 km down; vp 8 km/s"
 
 
 def test_a_fine_model_is_coarsened_and_says_so(explore, lazy):
