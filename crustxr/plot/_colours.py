@@ -20,6 +20,21 @@ _SIGNED_IF_BOTH = ("gravity", "mantle_gravity")
 _ELEVATIONS = ("surface", "bedrock", "basement")
 
 
+def has_limits(style: dict[str, Any]) -> bool:
+    return bool({"vmin", "vmax", "norm"} & set(style))
+
+
+def range_of(style: dict[str, Any], low: float, high: float) -> tuple[float, float]:
+    """What the colours span for values from `low` to `high`: an anomaly's are even about zero."""
+    if isinstance(style.get("norm"), CenteredNorm):
+        return -max(-low, high), max(-low, high)
+    return low, high
+
+
+def palette(cmap: Any, count: int = 128) -> list[str]:
+    return [to_hex(colour) for colour in colormaps.get_cmap(cmap)(np.linspace(0, 1, count))]
+
+
 def _is_signed(values: xr.DataArray) -> bool:
     return values.name in _SIGNED_IF_BOTH and bool(values.min() < 0 < values.max())
 
@@ -33,7 +48,7 @@ def _named_ramp(cmap: Any) -> Colormap:
 
 def _category_style(values: xr.DataArray, style: dict[str, Any]) -> dict[str, Any]:
     if {"vmin", "vmax"} & set(style):
-        # A mask has always been drawn between any limits.
+        # A mask is numbers too, 0 and 1.
         if values.dtype.kind == "b":
             return style
         raise InputError(f"{values.name} holds categories, which take no vmin or vmax.")
@@ -73,7 +88,7 @@ def colour_style(values: xr.DataArray, style: dict[str, Any]) -> dict[str, Any]:
     if name in _ELEVATIONS or any(word in name for word in _ANOMALY_WORDS) or _is_signed(values):
         # Red is late or slow, as seismologists expect.
         defaults["cmap"] = "RdBu" if name == "phase_correction" else "RdBu_r"
-        if not {"vmin", "vmax", "norm"} & set(style):
+        if not has_limits(style):
             defaults["norm"] = CenteredNorm()
     return defaults | style
 
@@ -100,9 +115,7 @@ def colours_of(values: xr.DataArray) -> Colours:
     low, high = xr.concat([numbers.min(), numbers.max()], "end").to_numpy()
     if not np.isfinite(high - low):
         raise InputError(f"{values.name} has no range of values to colour.")
-    if isinstance(style.get("norm"), CenteredNorm):
-        low, high = -max(-low, high), max(-low, high)
+    low, high = range_of(style, low, high)
     ticks = MaxNLocator(14, symmetric=low == -high).tick_values(low, high + (low == high))
-    ramp = colormaps.get_cmap(style["cmap"])
-    colours = [to_hex(ramp(share)) for share in np.linspace(0, 1, len(ticks))]
+    colours = palette(style["cmap"], len(ticks))
     return Colours(np.asarray(ticks, float).round(12).tolist(), colours, label, unit)

@@ -6,15 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import xarray as xr
-from matplotlib import colormaps
-from matplotlib.colors import CenteredNorm, to_hex
 
 from .. import derive
 from ..model import PROPERTIES, Array, Grid, ascending, estimates_of, kinds_of, model_title
 from ..output import csv_text
 from ..select import onto_grid, require_one_model
 from ._categories import categories_shown, is_categorical, legend_of
-from ._colours import colour_style, name_and_unit_of
+from ._colours import colour_style, name_and_unit_of, palette, range_of
 
 # Cells times layers: CRUST1.0 fits, on cells or on nodes.
 _MOST_VALUES = 600_000
@@ -42,10 +40,6 @@ def small_enough(model: xr.Dataset) -> xr.Dataset:
     return ascending(model).transpose(..., "lat", "lon", missing_dims="ignore").compute()
 
 
-def palette(cmap: Any) -> list[str]:
-    return [to_hex(colour) for colour in colormaps.get_cmap(cmap)(np.linspace(0, 1, 128))]
-
-
 def _of_categories(values: xr.DataArray) -> Shown:
     categories = categories_shown(values)
     index = pd.Index([float(category.value) for category in categories])
@@ -58,9 +52,7 @@ def _of_categories(values: xr.DataArray) -> Shown:
 def _of_numbers(values: xr.DataArray) -> Shown:
     style, numbers = colour_style(values, {}), values.to_numpy().astype(float)
     numbers = np.where(np.isfinite(numbers), numbers, np.nan)
-    low, high = np.nanmin(numbers), np.nanmax(numbers)
-    if isinstance(style.get("norm"), CenteredNorm):
-        low, high = -max(-low, high), max(-low, high)
+    low, high = range_of(style, np.nanmin(numbers), np.nanmax(numbers))
     # Rounding shrinks the page. Small numbers keep their digits.
     largest = max(-low, high)
     decimals = 3 + int(np.clip(-np.floor(np.log10(largest)), 0, 30) if largest else 0)

@@ -9,7 +9,8 @@ from bokeh.plotting import figure
 
 from ..model import FIELDS, PROPERTIES, Grid
 from ._coast import coastlines_over
-from ._explorer_content import Shown, palette
+from ._colours import palette
+from ._explorer_content import Shown
 from ._maps import stretch
 from ._sections import OVER_COLOUR, UNDER_COLOUR
 

@@ -11,7 +11,7 @@ from bokeh.resources import Resources
 from ..model import KM_PER_DEGREE, Grid, InputError, __version__, describe_model, remark
 from ._explorer_content import layers_of, maps_of, small_enough
 from ._explorer_figures import map_figure, profile_figure, section_figure
-from ._maps import stretch
+from ._maps import height_over_width
 from ._sections import COVER_COLOURS, MANTLE_SHOWN
 
 
@@ -33,7 +33,6 @@ def page_of(whole: xr.Dataset) -> str:
         "profile": profile_figure(),
         "section": section_figure(),
     }
-    west, east, south, north = grid.box
     content = {
         "grid": asdict(grid) | {"wraps": bool(grid.wraps)},
         "layers": layers_of(model),
@@ -49,7 +48,7 @@ def page_of(whole: xr.Dataset) -> str:
     return templates.from_string(_beside_this("explorer.html")).render(
         description=description,
         coarsened=coarsened,
-        shape=(north - south) * stretch(grid.box) / (east - west),
+        shape=height_over_width(grid.box),
         version=__version__,
         content=content,
         scripts=[

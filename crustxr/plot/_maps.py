@@ -29,6 +29,11 @@ def stretch(box: Box) -> float:
     return 1 / max(np.cos(np.radians((box[2] + box[3]) / 2)), 0.3)
 
 
+def height_over_width(box: Box) -> float:
+    west, east, south, north = box
+    return (north - south) * stretch(box) / (east - west)
+
+
 def _map_axes(ax: Any, box: Box, projection: Any) -> tuple[Axes, dict[str, Any]]:
     """Axes with their limits, labels and coast; and what artists in degrees need on them."""
     if projection is not None:
@@ -94,8 +99,7 @@ def plot_points(
 
 def plot_panels(panels: Sequence[tuple[xr.DataArray, dict[str, Any]]]) -> Figure:
     """Maps of one region, each with its style. The figure takes their shape; no row has a hole."""
-    west, east, south, north = box = Grid.of(panels[0][0]).box
-    shape = (north - south) * stretch(box) / (east - west)
+    shape = height_over_width(Grid.of(panels[0][0]).box)
     count = -(-len(panels) // (2 if shape < 0.8 else 3 if shape < 1.8 else 6))
     # An odd one out joins the last row.
     count = max(min(count, len(panels) // 2), 1)

@@ -11,7 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap
 
 from ..model import PROPERTIES, Array, InputError, kinds_of, model_title, with_model_title
-from ._colours import colour_style
+from ._colours import colour_style, has_limits
 from ._figures import colour_bar, colour_key, new_axes
 from ._labels import joined, label_of, place_of
 from ._locator import add_locator
@@ -21,13 +21,12 @@ MANTLE_SHOWN = 1.2
 COVER_COLOURS = {"water": "#add8e6", "ice": "#eef6fb"}
 UNDER_COLOUR, OVER_COLOUR = "#e3c998", "#a9a9a9"
 _LEAST_RANGE = 0.2
-_LIMITS = {"vmin", "vmax", "norm"}
 
 
 def _crust_style(values: xr.DataArray, crystalline: Array, style: dict[str, Any]) -> dict[str, Any]:
     """Unless the user gives limits, all the colours go to the crystalline crust."""
     style, crystalline = colour_style(values, style), crystalline[np.isfinite(crystalline)]
-    if _LIMITS & set(style) or not crystalline.size:
+    if has_limits(style) or not crystalline.size:
         return style
     low, high = crystalline.min(), crystalline.max()
     spare = max(_LEAST_RANGE - (high - low), 0) / 2
@@ -111,12 +110,12 @@ def plot_depth_slice(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axe
     values = values.sortby("depth").transpose("depth", "distance")
     x, depth = values["distance"].to_numpy(), values["depth"].to_numpy()
     shown, kinds, is_ours = values.to_numpy(), _kinds_in(values), ax is None
-    has_limits = bool(_LIMITS & set(style))
+    covers = {} if has_limits(style) else COVER_COLOURS
     style = {"rasterized": True} | _crust_style(values, shown[kinds == "crystalline"], style)
     ax = _section_axes(ax, values)
     mesh = ax.pcolormesh(x, depth, shown, **style)
-    for kind, colour in COVER_COLOURS.items():
-        if not has_limits and (kinds == kind).any():
+    for kind, colour in covers.items():
+        if (kinds == kind).any():
             where = np.where(kinds == kind, 0, np.nan)
             ax.pcolormesh(x, depth, where, cmap=ListedColormap([colour]), rasterized=True)
     if "layer_number" in values.coords and depth.size > 1:
