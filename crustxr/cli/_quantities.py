@@ -7,7 +7,7 @@ from typing import Any
 import click
 import xarray as xr
 
-from ..model import PROPERTIES, InputError, is_gridded, layer_positions, with_model_title
+from ..model import PROPERTIES, InputError, is_gridded, layer_positions
 from ..select import METHODS
 from ._app import given, main
 from ._catalogue import QUANTITIES, Keyword
@@ -101,4 +101,4 @@ def _stored(model: xr.Dataset, name: str) -> xr.DataArray:
     if name not in stored:
         known = ", ".join(dict.fromkeys([*QUANTITIES, *stored]))
         raise InputError(f"Unknown quantity {name!r}. Choose from: {known}.")
-    return with_model_title(model)[name]
+    return model[name]
