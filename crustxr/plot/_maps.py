@@ -48,7 +48,7 @@ def _map_axes(ax: Any, box: Box, projection: Any) -> tuple[Axes, dict[str, Any]]
 
         in_degrees = {"transform": PlateCarree()}
         ax.add_collection(LineCollection(coastlines(), **_COAST, **in_degrees), autolim=False)
-        show_box(ax, projected(ax.projection, box)[1])
+        show_box(ax, box)
         return ax, in_degrees
     west, east, south, north = box
     ax.add_collection(LineCollection(coastlines_over(west, east), **_COAST), autolim=False)

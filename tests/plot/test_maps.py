@@ -54,6 +54,14 @@ def test_a_polar_view_spends_no_colours_on_the_rest_of_the_globe(model):
     assert mesh.norm.vmax == moho.sel(lat=slice(-90, -55)).max() < 50
 
 
+def test_a_users_polar_axes_are_not_cropped_or_refused(model):
+    moho = model.crust.moho().crust.regrid(10)
+    ax = moho.crust.plot(ax=plt.axes(projection=crs.NorthPolarStereo()))
+    assert ax.get_xlim() == pytest.approx(ax.projection.x_limits)
+    ax = plt.figure().add_subplot(projection=crs.NorthPolarStereo())
+    assert moho.crust.region(west=-80, east=-30, south=-50, north=10).crust.plot(ax=ax) is ax
+
+
 def test_points_take_a_projection(model):
     points = model.crust.sample(lat=[-70, -80, -75], lon=[-170, 0, 170]).crust.moho()
     ax = points.crust.plot(projection="south-polar", s=200)
