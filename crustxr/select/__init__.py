@@ -10,12 +10,13 @@ from ._of_maps import for_maps
 from ._region import region
 from ._regrid import onto_grid, regrid
 from ._relayer import Layering, relayer
-from ._replace import replace_boundaries
+from ._replace import THINNEST_CRUST, replace_boundaries, stretched
 from ._sample import METHODS, as_points, point_coords, sample, section, values_at_points
 from ._smooth import smooth
 
 __all__ = [
     "METHODS",
+    "THINNEST_CRUST",
     "Layering",
     "as_points",
     "at_depth",
@@ -38,5 +39,6 @@ __all__ = [
     "sample",
     "section",
     "smooth",
+    "stretched",
     "values_at_points",
 ]

@@ -44,7 +44,7 @@ def _mixed(old: Array, mean: Array, share: Array) -> Array:
     return np.where(share > 1 - 1e-9, mean, old + share * (mean - old)) + 0 * old
 
 
-def _stretched(top: Array, layers: list[int], upper: Array, lower: Array) -> Array:
+def stretched(top: Array, layers: list[int], upper: Array, lower: Array) -> Array:
     """The tops of some layers between new bounds. With no thickness, the first takes it all."""
     old = top[..., layers[0] : layers[0] + 1] - top[..., layers[0] : layers[-1] + 2]
     total = old[..., -1:]
@@ -84,7 +84,7 @@ class _Replacement:
         bounds = itertools.pairwise([surface, bedrock, basement, floor])
         for kind, (upper, lower) in zip(KINDS[1:-1], bounds, strict=True):
             if layers := self.layering.at(kind):
-                result[..., layers] = _stretched(top, layers, upper, lower)
+                result[..., layers] = stretched(top, layers, upper, lower)
         result[..., -1] = floor
         if kinds[0] == "water":
             # Land below sea level that was dry stays so.

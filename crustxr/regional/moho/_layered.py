@@ -29,6 +29,7 @@ from ...model import (
     within_poles,
     wrap_longitude,
 )
+from ...select import THINNEST_CRUST, stretched
 from .._priors import LOWER_VP_VS, MANTLE_VP_VS, UPPER_VP_VS, prior_on
 
 CITATION = (
@@ -40,28 +41,25 @@ CITATION = (
 _SURFACE_VP, _INTERFACE_VP, _BASE_VP, _BASE_DEPTH, _FASTEST_CRUST = 5.9, 7.0, 8.3, 70.0, 7.85
 _SLOWEST_CRUST = 5.3
 _UPPER_LAYERS, _LOWER_LAYERS = 10, 6
-_THINNEST_CRUST = 1.0
 _OPTION_RANGES = {"surface": (-12, 9), "lower_crust_top": (0, DEEPEST_MOHO), "mean_vp": (1, 9)}
 
 
-def _stretched(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
+def _from_prior(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
     model = prior_on(grid, prior, "linear", [n for n in (*FIELDS, "crust_type") if n in prior])
     first = first_of_kind(kinds_of(model), "crystalline")
     top = model["top"].to_numpy().copy()
-    old = top[first] - top[-1]
-    if not (old > 0).all():
+    if not (top[first] > top[-1]).all():
         raise InputError("The prior has no crystalline crust to stretch in part of the region.")
     new = top[first] + moho
-    if thin := int((new < _THINNEST_CRUST).sum()):
+    if thin := int((new < THINNEST_CRUST).sum()):
         warn(
             f"In {thin:,} cell(s) the Moho lies above, or just under, the prior's basement; "
-            f"it was lowered to leave {_THINNEST_CRUST:g} km of crystalline crust."
+            f"it was lowered to leave {THINNEST_CRUST:g} km of crystalline crust."
         )
-    floor = np.where(new < _THINNEST_CRUST, top[first] - _THINNEST_CRUST, -moho)
-    share = (top[first] - top[first:]) / old
-    top[first:] = np.where(
-        share == 1, floor, np.maximum(top[first] + share * (floor - top[first]), floor)
-    )
+    floor = np.where(new < THINNEST_CRUST, top[first] - THINNEST_CRUST, -moho)
+    columns, layers = np.moveaxis(top, 0, -1), list(range(first, len(top) - 1))
+    columns[..., layers] = stretched(columns, layers, top[first], floor)
+    top[-1] = floor
     top[:, np.isnan(moho)] = np.nan
     return model.assign(top=model["top"].copy(data=top))
 
@@ -204,7 +202,7 @@ def layered_model(
         if given:
             raise InputError(f"{' and '.join(given)} cannot be used with a prior, which sets them.")
         start = as_model(prior)
-        model = _stretched(start, grid, depths.to_numpy())
+        model = _from_prior(start, grid, depths.to_numpy())
         attrs["layers"] = f"{start.attrs.get('title', 'a prior')}, stretched to the Moho"
         attrs["references"] += f"\n{start.attrs.get('references', '')}"
     else:
