@@ -49,3 +49,7 @@ QUANTITIES = {
     for name, method in vars(CrustDatasetAccessor).items()
     if getattr(method, "is_quantity", False)
 }
+
+
+def takes_places(name: str) -> bool:
+    return name in QUANTITIES and "lat" in QUANTITIES[name].keywords

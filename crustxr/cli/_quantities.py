@@ -10,7 +10,7 @@ import xarray as xr
 from ..model import PROPERTIES, InputError, is_gridded, layer_positions
 from ..select import METHODS
 from ._app import given, main
-from ._catalogue import QUANTITIES, Keyword
+from ._catalogue import QUANTITIES, Keyword, takes_places
 from ._flags import AT_DEPTH, OF_A_LAYER, flag_name, keywords_of, write_help
 
 
@@ -72,9 +72,8 @@ class Request:
     ) -> xr.DataArray:
         """`model` may be a selection from `whole`."""
         arguments = self.arguments(name)
-        takes_places = name in QUANTITIES and "lat" in QUANTITIES[name].keywords
         if (
-            takes_places
+            takes_places(name)
             and whole is not None
             and (QUANTITIES[name].of_whole_model or not is_gridded(model))
         ):

@@ -15,7 +15,7 @@ from ..model import Array, Grid, first_few, warn
 from ..output import csv_bytes, csv_text
 from ..tables import NotPlainError, PlainRows, Reading, stations_or_table
 from ._app import emit_csv, given, say
-from ._catalogue import QUANTITIES
+from ._catalogue import takes_places
 from ._quantities import Request
 
 
@@ -97,7 +97,7 @@ def sample_table(
     model: xr.Dataset, table: str, reading: Reading, request: Request, output: str | None
 ) -> None:
     # A quantity that takes places itself, such as a wave front, needs them all together.
-    if not any(name in QUANTITIES and "lat" in QUANTITIES[name].keywords for name in request.names):
+    if not any(map(takes_places, request.names)):
         with suppress(NotPlainError):
             _sample_plain(PlainRows(table, reading), _Sampler(model, request), output)
             return

@@ -12,7 +12,7 @@ from typing import Any
 import xarray as xr
 from xarray.backends import NetCDF4DataStore
 
-from ..model import Array
+from ..model import Array, is_lazy
 from ._bands import pieces_along
 from ._deflate import fill_in_bands, is_in_bands
 from ._netcdf_lock import NETCDF_LOCK
@@ -28,7 +28,7 @@ class _Writer:
         self.waiting: dict[str, tuple[Any, Any]] = {}
 
     def add(self, source: Any, target: Any, region: Any = None) -> None:
-        if hasattr(source, "dask"):
+        if is_lazy(source):
             self.waiting[target.variable_name] = source, target
         else:
             target[...] = source

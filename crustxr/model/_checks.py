@@ -10,6 +10,7 @@ import xarray as xr
 from ._errors import InputError
 from ._grid import Grid, is_gridded
 from ._layers import LACKS_VALUES
+from ._lazy import is_lazy
 from ._schema import FIELDS, PROPERTIES, ROUNDING
 
 # Wide enough for any Earth model, narrow enough to catch metres and kg/m3.
@@ -69,7 +70,7 @@ def find_fault(
         for rule in _rules(fields, layer, kind, names[layer - 1])
     ]
     broken = [mask.any() for _, _, mask, _ in rules]
-    if any(hasattr(flag, "dask") for flag in broken):
+    if any(map(is_lazy, broken)):
         import dask
 
         broken = list(dask.compute(*broken))

@@ -5,7 +5,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...model import BROCHER, Array, Grid, assemble, density_of, unit_vectors, with_estimates
+from ...model import (
+    BROCHER,
+    Array,
+    Grid,
+    assemble,
+    density_of,
+    map_variable,
+    unit_vectors,
+    with_estimates,
+)
 from .._priors import LOWER_VP_VS, MANTLE_VP_VS, UPPER_VP_VS
 from ._cells import LAYERING
 from ._window import Cell
@@ -82,11 +91,7 @@ def as_dataset(
         maps["moho_uncertainty"] = best_top[-1].std(axis=0, ddof=1)
     for name, (long_name, units) in diagnostics.items():
         values = maps[name].astype(np.int32) if maps[name].dtype.kind == "i" else maps[name]
-        model[name] = (
-            ("lat", "lon"),
-            values,
-            {"long_name": long_name, "units": units, "grid_mapping": "crs"},
-        )
+        model[name] = map_variable(values, long_name, units)
     model["status"].attrs |= {
         "flag_values": np.arange(3, dtype=np.int32),
         "flag_meanings": "enough sparse too_few",

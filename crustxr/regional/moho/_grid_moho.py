@@ -24,6 +24,7 @@ from ...model import (
     choice,
     destination,
     global_attrs,
+    map_variable,
     moho_depth,
     positive,
     unit_vectors,
@@ -322,8 +323,7 @@ def grid_moho(
     nodes, misfit = slice(node_lat.size), data.depth - values[node_lat.size :]
 
     def on_grid(flat: Array, long_name: str) -> xr.Variable:
-        attrs = {"long_name": long_name, "units": "km", "grid_mapping": "crs"}
-        return xr.Variable(("lat", "lon"), flat[nodes].reshape(grid.shape), attrs)
+        return map_variable(flat[nodes].reshape(grid.shape), long_name, "km")
 
     def by_row(column: Array, long_name: str, units: str = "km") -> xr.Variable:
         return xr.Variable("observation", column, {"long_name": long_name, "units": units})
