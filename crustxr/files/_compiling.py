@@ -45,14 +45,13 @@ def _notice() -> Any:
     return notice
 
 
-def _move_cache() -> bool:
+def _move_cache() -> None:
     """Point Numba to a folder of ours, if there is one to write to."""
     try:
         folder = cache_folder() if is_writable(cache_folder()) else scratch_folder()
     except OSError:
-        return False
+        return
     import_extra("numba", "seismic").config.CACHE_DIR = str(folder / "numba")
-    return True
 
 
 def compiled(function: Callable[..., Any]) -> Any:

@@ -25,7 +25,7 @@ def _bare_columns(file: TextFile) -> str:
     )
     beyond = (
         (np.abs(pairs) > 90).any(axis=0).tolist()
-        if len(pairs) > 0.9 * len(rows) - 1 > -1 and len(pairs)
+        if len(pairs) and len(pairs) > 0.9 * len(rows) - 1
         else []
     )
     if beyond == [False, True]:

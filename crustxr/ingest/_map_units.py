@@ -79,12 +79,9 @@ def as_moho(values: xr.DataArray, label: str, quantity: str = "moho") -> xr.Data
     judge = partial(
         _as_depth, WarnOnce(), label, what, values["lat"].to_numpy(), values["lon"].to_numpy()
     )
+    data = apply(judge, values.shape, float, values.data)
     if values.chunks:
-        data = (
-            values.data.rechunk(-1).map_blocks(judge, meta=np.empty((0, 0))).rechunk(values.chunks)
-        )
-    else:
-        data = judge(values.to_numpy())
+        data = data.rechunk(values.chunks)
     return values.copy(data=data).assign_attrs(units="km", long_name=what)
 
 

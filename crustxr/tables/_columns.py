@@ -130,8 +130,7 @@ def positions_of(role: str, header: Sequence[str]) -> list[int]:
     """The columns with the role's best spelling, be it a loose one."""
     groups = (spelt(group, header) for group in (*ROLES[role].plain, ROLES[role].loose))
     found = next(filter(None, groups), [])
-    # Beside lat_d, lat_m and lat_s are its minutes and seconds.
-    whole = [i for i in found if name_and_unit(header[i])[1] not in ("m", "s", "sec")]
+    whole = [i for i in found if not is_angle_part(header[i])]
     return whole or found if role in COORDINATES else found
 
 
@@ -153,3 +152,8 @@ def counts_backward(file: str, header: str, hemispheres: str) -> bool:
     if words & {"rad", "radians", "m", "km", "o"} or (words & backward and not words & forward):
         raise InputError(f"{file}: the unit of {header!r} is unclear. Use plain signed degrees.")
     return False
+
+
+def is_angle_part(header: str) -> bool:
+    """Beside lat_d, lat_m and lat_s are its minutes and seconds."""
+    return name_and_unit(header)[1] in ("m", "s", "sec")

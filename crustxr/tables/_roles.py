@@ -11,6 +11,7 @@ from ._columns import (
     MOHO,
     ROLES,
     THICKNESS,
+    is_angle_part,
     name_and_unit,
     named,
     positions_of,
@@ -181,9 +182,7 @@ class Roles:
             f"{self._label(i)} for {role}"
             for role in self._asked
             for i in self.candidates(role)
-            if i not in taken.values() and not (role in COORDINATES and self._is_part(i))
+            if i not in taken.values()
+            and not (role in COORDINATES and is_angle_part(self._header[i]))
         ]
         return text + f"; passed over {', '.join(passed)}" * bool(passed)
-
-    def _is_part(self, position: int) -> bool:
-        return name_and_unit(self._header[position])[1] in ("m", "s", "sec")
