@@ -117,8 +117,11 @@ def _gradients(
 
 
 def _on_own_grid(given: xr.Dataset | xr.DataArray, label: str) -> xr.DataArray:
+    return _with_own_longitudes(as_map(given, label, "moho"), given)
+
+
+def _with_own_longitudes(values: xr.DataArray, given: xr.Dataset | xr.DataArray) -> xr.DataArray:
     """A map in our form, but with the caller's longitudes if those form a grid already."""
-    values = as_map(given, label, "moho")
     if not {"lat", "lon"} <= set(given.indexes):
         return values
     own = given["lon"].sortby("lon").to_numpy()
@@ -176,7 +179,7 @@ def layered_model(
     if isinstance(source, xr.Dataset):
         source = _on_own_grid(moho_of(source), label)
     elif isinstance(moho, xr.Dataset | xr.DataArray):
-        source = _on_own_grid(moho, label)
+        source = _with_own_longitudes(source, moho)
     given_depths = as_moho(source, label).compute()
     depths = within_poles(given_depths)
     grid = Grid.of(depths)
