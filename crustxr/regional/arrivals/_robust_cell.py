@@ -87,9 +87,7 @@ def fit_window(cell: Cell, picks: Picks, along: PriorAlong) -> tuple[Window, Fit
     """The picks as sorted, the fit if they are enough, and each ray's km from the cell's centre."""
     rows, size, guess, pn_only = _window(cell, picks)
     if (guess == PN).sum() < (LEAST_PN if pn_only else LEAST[1]):
-        rays = np.c_[guess, np.zeros((rows.size, 3))]
-        unfitted = Window(size, np.nan, rays, picks.time[rows], np.zeros(rows.size, bool))
-        return unfitted, None, np.empty(0)
+        return Window.unfitted(size, guess, picks.time[rows]), None, np.empty(0)
     if pn_only:
         rows, guess = rows[guess == PN], guess[guess == PN]
     elevation = np.nan_to_num(along.elevation[rows], nan=cell.surface)
@@ -142,13 +140,7 @@ def _draws(found: Fit, bounds: Array, rng: np.random.Generator) -> Array:
 
 def fit_cell(cell: Cell, settings: Settings, picks: Picks, along: PriorAlong) -> dict[str, Any]:
     window, found, off = fit_window(cell, picks, along)
-    pg, pn = window.counts
-    result = {
-        "pg_count": pg,
-        "pn_count": pn,
-        "stray_count": window.stray.sum(),
-        "window_size": window.size,
-    }
+    result, pn = window.diagnostics, window.counts[PN]
     if found is None or pn < LEAST[1] // 2:
         return result | {"status": 2, "ray_count": 0, "bounds_hit": 0}
     crossing = int(((found.branch == PN) & ~found.stray & (off < cell.radius)).sum())

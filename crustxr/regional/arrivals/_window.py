@@ -65,6 +65,17 @@ class Window:
         phase = self.rays[~self.stray, 0]
         return int((phase == PG).sum()), int((phase == PN).sum())
 
+    @property
+    def diagnostics(self) -> dict[str, Any]:
+        pg, pn = self.counts
+        strays = self.stray.sum()
+        return {"pg_count": pg, "pn_count": pn, "stray_count": strays, "window_size": self.size}
+
+    @classmethod
+    def unfitted(cls, size: int, guess: Array, time: Array) -> "Window":
+        rays = np.c_[guess, np.zeros((guess.size, 3))]
+        return cls(size, np.nan, rays, time, np.zeros(guess.size, dtype=bool))
+
     def holds(self, wanted: Iterable[float]) -> bool:
         return all(found >= least for found, least in zip(self.counts, wanted, strict=True))
 
@@ -198,21 +209,12 @@ def choose_window(cell: Cell, settings: Settings, picks: Picks) -> Window:
             window = _sort(cell, settings, picks, rows[inside], guess[inside], size)
             if size == SIZES[-1] or window.holds(ENOUGH):
                 return window
-    rays = np.c_[guess[inside], np.zeros((inside.sum(), 3))]
-    return Window(
-        SIZES[-1], np.nan, rays, picks.time[rows[inside]], np.zeros(len(rays), dtype=bool)
-    )
+    return Window.unfitted(SIZES[-1], guess[inside], picks.time[rows[inside]])
 
 
 def invert_cell(cell: Cell, settings: Settings, picks: Picks) -> dict[str, Any]:
     window = choose_window(cell, settings, picks)
-    pg, pn = window.counts
-    result = {
-        "pg_count": pg,
-        "pn_count": pn,
-        "stray_count": window.stray.sum(),
-        "window_size": window.size,
-    }
+    result = window.diagnostics
     if window.holds(LEAST):
         best = best_models(
             cell, window, settings.generator(cell, 0), settings.trials, settings.refine
