@@ -176,6 +176,11 @@ class Grid:
             coords[f"{name}_bnds"] = xr.Variable((name, "bnds"), np.c_[edges[:-1], edges[1:]])
         return coords
 
+    def clip(self, lat: Array, lon: Array) -> tuple[Array, Array]:
+        """The same points, with those outside moved onto the edge."""
+        west, east, south, north = self.box
+        return lat.clip(south, north), wrap_longitude(lon, (west + east) / 2 - 180).clip(west, east)
+
     def offsets(self, lat: Array, lon: Array) -> tuple[Array, Array, Array]:
         """Distance from the south and west edges in cells (0 outside), and what is inside."""
         north = (lat - self.south) / self.dlat

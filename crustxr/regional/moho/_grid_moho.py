@@ -29,7 +29,6 @@ from ...model import (
     positive,
     unit_vectors,
     with_model_title,
-    wrap_longitude,
 )
 from ...select import sample
 from ...tables import Columns, Reading, Table, TableLike, Use, as_table
@@ -162,12 +161,12 @@ def _migrate(
 
 def _field(values: xr.DataArray) -> Field:
     loaded = values.compute().to_dataset(name="z")
-    west, east, south, north = Grid.of(loaded).box
+    grid = Grid.of(loaded)
 
     def at(lat: Array, lon: Array) -> Array:
         # Migration may look a little past a regional prior's edge.
-        lon = wrap_longitude(lon, (west + east) / 2 - 180).clip(west, east)
-        return sample(loaded, lat=lat.clip(south, north), lon=lon, method="linear")["z"].to_numpy()
+        lat, lon = grid.clip(lat, lon)
+        return sample(loaded, lat=lat, lon=lon, method="linear")["z"].to_numpy()
 
     return at
 

@@ -22,7 +22,6 @@ from ...model import (
     positions,
     unit_vectors,
     usable_tops,
-    wrap_longitude,
 )
 from ...select import values_at_points
 from ._delay import reference_shells
@@ -99,13 +98,11 @@ class Block:
 
     def columns(self, fields: tuple[Array, ...], x: Array, y: Array) -> tuple[Array, Array]:
         """Solid tops and velocities, layers first. Past its edge, a region's edge goes on."""
-        lat, lon = _unproject(self.centre, x.ravel(), y.ravel())
-        west, east, south, north = self.grid.box
-        lon = wrap_longitude(lon, (west + east) / 2 - 180).clip(west, east)
+        lat, lon = self.grid.clip(*_unproject(self.centre, x.ravel(), y.ravel()))
         variables = {
             n: xr.Variable(("layer", "lat", "lon"), f) for n, f in zip(FIELDS, fields, strict=True)
         }
-        found = values_at_points(variables, self.grid, lat.clip(south, north), lon, self.method)
+        found = values_at_points(variables, self.grid, lat, lon, self.method)
         solid = slice(first_of_kind(self.kinds, "ice"), None)
         top, velocity = (
             np.ascontiguousarray(found[n][solid]) for n in ("top", WAVE_FIELDS[self.wave])
