@@ -12,7 +12,7 @@ import crustxr
 
 
 def test_released_interface_still_holds():
-    """Never edit interface.txt: taking anything out of it breaks users' programs."""
+    """Only add to interface.txt: taking anything out of it breaks users' programs."""
     released = (ROOT / "tests/data/interface.txt").read_text().splitlines()
     assert interface.broken(released, interface.current()) == []
 
