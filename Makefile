@@ -1,7 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet
+PYTEST := pytest -n 2 --dist worksteal
+# PyGMT cannot be imported without GMT, and then breaks pyshtools too.
+PYGMT := $(if $(shell command -v gmt),.venv/pygmt)
 
-.PHONY: demo test lint docs pictures
+.PHONY: demo test test-lowest lint docs pictures
 
 demo: .venv/base
 	mkdir -p demo
@@ -9,8 +13,18 @@ demo: .venv/base
 	$(BIN)/crustxr info demo/crust2.nc
 	$(BIN)/crustxr plot demo/crust2.nc moho -o demo/moho.png
 
-test: .venv/dev
-	$(BIN)/pytest -n 2 --dist worksteal
+test: .venv/test $(PYGMT)
+	$(BIN)/$(PYTEST) $(TESTS)
+
+# Each dependency of the package at its declared bound; the tests' own at the newest that fit.
+test-lowest: | $(BIN)/python
+	$(INSTALL) uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
+	$(BIN)/uv pip compile --quiet --python build/lowest --resolution lowest-direct --no-deps \
+		--extra all pyproject.toml > build/lowest/pins.txt
+	$(BIN)/uv pip install --quiet --python build/lowest --constraint build/lowest/pins.txt \
+		--editable ".[test]"
+	build/lowest/bin/$(PYTEST) $(TESTS)
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -31,11 +45,21 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/base: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) --editable .
 	touch $@
 
-.venv/dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
-	# Pyrocko asks for NumPy 1 on Python 3.11, but cake, which is all that we test, runs on 2.
-	$(BIN)/python -m pip install --quiet --no-deps pyrocko
+# Two peers have wheels for some platforms only; elsewhere their tests skip. Pyrocko asks for
+# NumPy 1 on Python 3.11, but cake, which is all that we test, runs on 2.
+.venv/test: pyproject.toml | $(BIN)/python
+	$(INSTALL) --editable ".[test]"
+	-$(INSTALL) --only-binary :all: --no-deps pyrocko
+	-$(INSTALL) --only-binary :all: --no-deps pysurf96
 	touch $@ .venv/base
+
+.venv/dev: .venv/test
+	$(INSTALL) --editable ".[dev]"
+	touch $@
+
+.venv/pygmt: .venv/test
+	$(INSTALL) "pygmt>=0.16,<0.17"
+	touch $@

@@ -8,10 +8,12 @@ import matplotlib
 import matplotlib.pyplot as plt
 import pandas
 import pytest
+from programs import LACKS_PROGRAM, load_pygmt, need_pygmt
 
 import crustxr
 
 matplotlib.use("agg")
+load_pygmt()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -73,10 +75,21 @@ def other_model(shared):
     return functools.cache(lambda name: crustxr.build(name, shared / "data" / name))
 
 
+def pytest_runtest_setup(item):
+    if item.name.endswith("to_pygmt"):
+        need_pygmt()
+
+
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
+def pytest_runtest_makereport(item):
     report = yield
-    excused = os.environ.get("CRUSTXR_WITHOUT_DATA") and _NO_DATA in str(report.longrepr)
-    if report.skipped and os.environ.get("CI") and not excused:
-        report.outcome, report.longrepr = "failed", f"A skip fails in CI: {report.longrepr}"
+    if not (report.skipped and os.environ.get("CI")):
+        return report
+    reason, deferred = str(report.longrepr), os.environ.get("CRUSTXR_DEFERRED_TESTS")
+    if deferred and LACKS_PROGRAM in reason:
+        # CI runs these again, with the programs.
+        with open(deferred, "a", encoding="utf-8") as file:
+            print(item.nodeid, file=file)
+    elif not (os.environ.get("CRUSTXR_WITHOUT_DATA") and _NO_DATA in reason):
+        report.outcome, report.longrepr = "failed", f"A skip fails in CI: {reason}"
     return report

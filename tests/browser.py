@@ -7,8 +7,6 @@ from pathlib import Path
 from selenium import webdriver
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
-MISSING = [name for name in ("chromium", "chromedriver") if not shutil.which(name)]
-
 
 class Browser:
     def __init__(self, downloads):

@@ -1,7 +1,6 @@
 """Small models and shortcuts that several test files use."""
 
 import os
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from click.testing import CliRunner
+from programs import need
 
 import crustxr
 from crustxr.cli import main
@@ -34,8 +34,7 @@ def cli(command, *more, stdin=None, ok=True):
 
 def run(*command, stdin=None):
     """The output of another program, which must not complain."""
-    if not shutil.which(command[0]):
-        pytest.skip(f"{command[0]} is not installed")
+    need(command[0])
     # Or gmt would join the modern-mode session that importing PyGMT opens.
     env = os.environ | {"GMT_SESSION_NAME": "classic"}
     done = subprocess.run(

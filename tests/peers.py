@@ -4,9 +4,9 @@ import subprocess
 
 import numpy as np
 import pandas as pd
+import pytest
 import xarray as xr
 from disba import GroupDispersion, PhaseDispersion
-from pysurf96 import surf96
 
 import crustxr
 from crustxr.ingest._reference_files import load_reference
@@ -47,6 +47,7 @@ def by_disba(stack, period, wave, kind="phase", **options):
 
 
 def by_surf96(stack, period, wave, kind="phase"):
+    surf96 = pytest.importorskip("pysurf96", reason="needs pip install pysurf96").surf96
     return surf96(*stack, np.array([period], float), wave, 1, kind, flat_earth=False)[0]
 
 

@@ -96,8 +96,9 @@ def to_pygmt(values: xr.DataArray) -> xr.DataArray:
     """
     try:
         importlib.import_module("pygmt")
-    except ImportError as error:
-        raise MissingExtraError(f"This needs PyGMT: pip install pygmt ({error})") from error
+    except Exception as error:
+        # Without GMT's library, PyGMT raises an error of its own.
+        raise MissingExtraError(f"This needs GMT, and pip install pygmt ({error})") from error
     if not is_gridded(values) or values.ndim != 2:
         raise InputError(f"PyGMT takes one map on lat and lon; got {values.dims}.")
     grid = as_stack(values).astype(float).compute()

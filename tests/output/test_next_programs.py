@@ -6,13 +6,13 @@ from xml.etree import ElementTree
 import matplotlib
 import numpy as np
 import pandas as pd
-import pygmt
 import pytest
 import rasterio
 import xarray as xr
 from helpers import TIBET, cli, refused, run
 from obspy.taup import TauPyModel
 from obspy.taup.taup_create import build_taup_model
+from programs import need_pygmt
 from pytest import approx
 
 import crustxr
@@ -23,7 +23,7 @@ EDGES = {"lon": [179.7, -179.7, 10.5, 100.5, 271.0], "lat": [0.5, -17, 89.7, -89
 @pytest.mark.filterwarnings("ignore:::pyrocko")
 @pytest.mark.parametrize(("lat", "lon"), [(33, 91), (1, -151)])
 def test_cake_and_taup_agree(model, lat, lon):
-    cake = pytest.importorskip("pyrocko.cake")
+    cake = pytest.importorskip("pyrocko.cake", reason="needs pip install --no-deps pyrocko")
     profile = model.crust.profile(lat=lat, lon=lon)
     top = -float(model.crust.sample(lat=lat, lon=lon).crust.surface())
     profile.to_nd("taup.nd")
@@ -39,6 +39,7 @@ def test_cake_and_taup_agree(model, lat, lon):
 
 @pytest.mark.filterwarnings("ignore:The 'pygmt.io.load_dataarray'")
 def test_pygmt_at_the_date_line_and_the_poles(lazy):
+    pygmt = need_pygmt()
     moho = lazy.crust.moho()
     moho.crust.export("moho.nc")
     expected = moho.crust.sample(**EDGES).values

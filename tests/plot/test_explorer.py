@@ -8,9 +8,10 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
-from browser import MISSING, Browser
+from browser import Browser
 from helpers import DATE_LINE, TIBET, cli, layered, random_points, refused
 from PIL import Image
+from programs import need
 from pytest import approx
 
 import crustxr
@@ -18,8 +19,8 @@ import crustxr
 
 @pytest.fixture(scope="module")
 def chromium(tmp_path_factory):
-    if MISSING:
-        pytest.skip(f"{MISSING[0]} is not installed")
+    need("chromium")
+    need("chromedriver")
     browser = Browser(tmp_path_factory.mktemp("downloads"))
     yield browser
     browser.driver.quit()
