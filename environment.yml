@@ -5,7 +5,7 @@ dependencies:
   - python>=3.11
   - click>=8.2
   - dask-core>=2025.1
-  - h5py>=3.11
+  - h5py>=3.12.1
   - matplotlib-base>=3.10
   - netcdf4>=1.7.2
   - numpy>=2.0
@@ -28,8 +28,9 @@ dependencies:
   - numba>=0.60
   - obspy>=1.5
   - pyproj>=3.6
-  - pyshtools>=4.13
   - threadpoolctl>=3.5
   - pip
   - pip:
+      # conda-forge has no build of it for Windows.
+      - pyshtools>=4.13
       - .
