@@ -3,7 +3,7 @@
 from ._atomic import PathLike, check_room, check_target, replacing, replacing_in, write_text
 from ._bands import bands, pieces_along
 from ._compiling import compiled
-from ._download import fetch
+from ._download import Copy, fetch
 from ._folders import cache_folder
 from ._netcdf import is_netcdf, open_netcdf, to_netcdf, write_netcdf
 from ._netcdf_lock import NETCDF_LOCK
@@ -14,6 +14,7 @@ from ._text import NUMBER, TextFile, decode, is_number
 __all__ = [
     "NETCDF_LOCK",
     "NUMBER",
+    "Copy",
     "Numbered",
     "PathLike",
     "TextFile",

@@ -3,13 +3,15 @@
 import hashlib
 import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 
-from ..model import CrustError
+from ..model import CrustError, warn
 from ._folders import cache_folder
 
-TIMEOUT_SECONDS = 30
+TIMEOUT_SECONDS = 15
 
 
 def _local_path(place: str) -> Path:
@@ -29,29 +31,12 @@ def _sha256(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def fetch(url: str, checksum: str) -> Path:
-    """A published file, from the cache, a mirror or its authors."""
-    name = url.rsplit("/", 1)[-1]
-    target = cache_folder() / "downloads" / name
-    if target.is_file() and _sha256(target) == checksum:
-        return target
-    mirror = os.environ.get("CRUSTXR_MIRROR", "")
-    remote = not mirror or ("://" in mirror and not mirror.lower().startswith("file:"))
-    tried = f"{mirror.rstrip('/')}/{name}" if mirror else url
-    try:
-        if remote:
-            _download(tried, checksum, target)
-            return target
-        local = _local_path(tried)
-        if _sha256(local) != checksum:
-            raise ValueError("its SHA-256 is not the published one")
-        return local
-    except (OSError, ValueError) as error:
-        raise CrustError(
-            f"Could not get {tried}: {error}\nFetch {url} (SHA-256 {checksum}) by hand and save "
-            f"it as {target}, or give it with source= (--source), or set CRUSTXR_MIRROR to a "
-            "base URL or folder that holds it."
-        ) from error
+class _NotServedError(Exception):
+    """Its text says where we tried, and what went wrong."""
+
+
+def _is_cached(target: Path, checksum: str) -> bool:
+    return target.is_file() and _sha256(target) == checksum
 
 
 def _download(url: str, checksum: str, target: Path) -> None:
@@ -59,3 +44,68 @@ def _download(url: str, checksum: str, target: Path) -> None:
 
     downloader = pooch.HTTPDownloader(progressbar=True, timeout=TIMEOUT_SECONDS)
     pooch.retrieve(url, f"sha256:{checksum}", target.name, target.parent, downloader=downloader)
+
+
+def _get(site: str, checksum: str, target: Path) -> Path:
+    """The file of the target's name from a base URL or a folder, unless the cache has it."""
+    if _is_cached(target, checksum):
+        return target
+    place = f"{site.rstrip('/')}/{target.name}"
+    try:
+        if "://" in site and not site.lower().startswith("file:"):
+            _download(place, checksum, target)
+            return target
+        local = _local_path(place)
+        if _sha256(local) != checksum:
+            raise ValueError("its SHA-256 is not the published one")
+        return local
+    except (OSError, ValueError) as error:
+        raise _NotServedError(f"{place}: {error}") from error
+
+
+class Copy(NamedTuple):
+    """A base URL that holds a download's files one by one, and the SHA-256 of each by name."""
+
+    site: str
+    checksums: Mapping[str, str]
+
+
+def fetch(url: str, checksum: str, copy: Copy | None = None) -> Path:
+    """A published file, from the cache or its authors; else a folder of its files, from a copy.
+
+    CRUSTXR_MIRROR takes the place of both sites.
+    """
+    site, _, name = url.rpartition("/")
+    mirror = os.environ.get("CRUSTXR_MIRROR")
+    target = cache_folder() / "downloads" / name
+    folder = target.with_name(f"{name}.files")
+    copied = {folder / file: digest for file, digest in copy.checksums.items()} if copy else {}
+    if copied and all(_is_cached(*entry) for entry in copied.items()):
+        return folder
+
+    try:
+        return _get(mirror or site, checksum, target)
+    except _NotServedError as error:
+        failures = [str(error)]
+    if copy:
+        try:
+            paths = [_get(mirror or copy.site, digest, path) for path, digest in copied.items()]
+        except _NotServedError as error:
+            failures.append(str(error))
+        else:
+            warn(
+                f"Could not get {failures[0]}\nTook its files from the copy at "
+                f"{mirror or copy.site} instead. They have the published checksums."
+            )
+            return _one_folder(paths, folder)
+    tried = "\nNor ".join(failures)
+    raise CrustError(
+        f"Could not get {tried}\nFetch {url} (SHA-256 {checksum}) by hand and save it as {target}, "
+        "or give it with source= (--source), or set CRUSTXR_MIRROR to a base URL or folder that "
+        "holds it."
+    )
+
+
+def _one_folder(paths: list[Path], cached: Path) -> Path:
+    """The cache holds only part of the files if a mirror on disk has the rest."""
+    return next((path.parent for path in paths if path.parent != cached), cached)

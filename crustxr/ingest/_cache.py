@@ -12,6 +12,7 @@ from pathlib import Path
 import xarray as xr
 
 from ..files import (
+    Copy,
     PathLike,
     cache_folder,
     fetch,
@@ -140,7 +141,11 @@ def _download(recipe: Recipe) -> Path:
             f"{recipe.name} cannot be downloaded. Give the folder or archive that holds "
             f"{', '.join(recipe.files.values())} with source= (--source)."
         )
-    return fetch(recipe.download["url"], recipe.download["sha256"])
+    copy = None
+    if "copy" in recipe.download:
+        checksums = {name: recipe.checksums[role] for role, name in recipe.named_files.items()}
+        copy = Copy(recipe.download["copy"], checksums)
+    return fetch(recipe.download["url"], recipe.download["sha256"], copy)
 
 
 def build_and_remember(recipe: Recipe, source: Path, types: PathLike | None) -> xr.Dataset:

@@ -122,7 +122,9 @@ def _check(recipe: Recipe) -> None:
         check_keys("[grid]", recipe.grid, dict.fromkeys((*_EDGES, "spacing"), NUMERIC))
         _ = recipe.cells
     if recipe.download:
-        check_keys("[download]", recipe.download, {"url": str, "sha256": str})
+        check_keys("[download]", recipe.download, {"url": str, "sha256": str}, {"copy": str})
+        if "copy" in recipe.download and not recipe.checksums:
+            raise InputError("a copy in [download] needs [checksums] to check its files by.")
     if recipe.checksums:
         required = dict.fromkeys([*recipe.named_files, "values"], str)
         check_keys("[checksums]", recipe.checksums, required)
