@@ -12,7 +12,7 @@ import crustxr
 from crustxr.ingest._reference_files import load_reference
 from crustxr.model._reference import uniform_layers
 from crustxr.seismic.surface._dispersion import CRUST_CUTS
-from crustxr.seismic.surface._mantle import MANTLE_EDGES
+from crustxr.seismic.surface._mantle import FINENESS
 
 MOHO_REGIONS = {
     "Fennoscandia": (4, 42, 54, 72),
@@ -24,7 +24,7 @@ MOHO_REGIONS = {
 
 def stacks(points, wave, spherical=False):
     """Thickness, vp, vs and rho of each column over PREM's mantle, as the peers take them."""
-    mantle = uniform_layers(load_reference("prem").mantle, MANTLE_EDGES)
+    mantle = uniform_layers(load_reference("prem").mantle, FINENESS)
     columns = np.stack([points[name].values.T for name in ("top", "vp", "vs", "rho")], axis=-1)
     for column in columns:
         crust = np.c_[-np.diff(column[:, 0]), column[:-1, 1:]]

@@ -17,9 +17,13 @@ from ..model import (
     ReferenceEarth,
     anisotropic_prem,
     remark,
+    warn,
 )
 
-_MANTLE_VP = 7.5
+# In km/s: the least vp of mantle, and of rock that is no sediment.
+_MANTLE_VP, _ROCK_VP = 7.5, 4.0
+# In km/s a km. The crust's and the mantle's own gradients are some ten times gentler.
+_STEEP = 0.1
 _COMMENT = re.compile(r"/\*.*?\*/|(?:#|//)[^\n]*", re.DOTALL)
 _TVEL_TITLES = 2
 
@@ -61,6 +65,60 @@ def _read(file: TextFile, titles: int) -> tuple[list[list[float]], float | None]
     return rows, moho
 
 
+def _is_steep_rise(above: list[float], below: list[float]) -> bool:
+    rise = below[1] - above[1]
+    return rise > 0 and rise >= _STEEP * (below[0] - above[0])
+
+
+def _moho(name: str, rows: list[list[float]], named: float | None) -> float:
+    """Where the mantle's own values start: under a jump, or at the foot of a steep rise."""
+    steps = list(itertools.pairwise(rows))
+    rises = [(above, below) for above, below in steps if _is_steep_rise(above, below)]
+    start = named
+    if named is None:
+        start = next((a[0] for a, b in rises if a[1] <= _MANTLE_VP <= b[1]), None)
+    jumps = {a[0] for a, b in steps if a[0] == b[0] and a[1:3] != b[1:3]}
+    # A file may end with the first values of the mantle.
+    if start is None or (rows[-1][0] == start and start not in jumps):
+        raise InputError(
+            f"{name} has no Moho with a mantle below: mark it with a line 'mantle', or let vp "
+            f"jump, or rise steeply, to {_MANTLE_VP} km/s or more."
+        )
+    moho = start
+    mantle_vp = [vp for depth, vp, *_ in rows if depth == start][-1]
+    if named is None or mantle_vp < _MANTLE_VP:
+        for above, below in rises:
+            if above[0] == moho and moho not in jumps:
+                moho, mantle_vp = below[:2]
+    if moho != start:
+        remark(f"{name}: took the Moho at the rise in vp from {start:g} to {moho:g} km")
+    elif named is None:
+        remark(f"{name}: took the Moho at {moho:g} km, where vp jumps past {_MANTLE_VP} km/s")
+    elif mantle_vp < _MANTLE_VP - 0.5:
+        warn(
+            f"{name} starts its mantle at {moho:g} km with a vp of only {mantle_vp:g} km/s. That "
+            "goes under any shallower Moho. Is the line 'mantle' in its place?"
+        )
+    return moho
+
+
+def _without_ocean(name: str, rows: list[list[float]], moho: float) -> list[list[float]]:
+    """With the first rock under any sediments in place of the water."""
+    solid = list(itertools.dropwhile(lambda row: row[2] == 0, rows))
+    if not solid or solid[0][0] > moho or any(vs == 0 for z, _, vs, *_ in solid if z <= moho):
+        raise InputError(f"{name} has a fluid layer in its crust, where only an ocean can be.")
+    floor = solid[0][0]
+    if floor == 0:
+        return solid
+    crust = (row for row in solid if row[0] < moho and row[1] >= _ROCK_VP)
+    _, *rock = next(crust, solid[0])
+    warn(
+        f"{name} has an ocean {floor:g} km deep. Rock with vp {rock[0]:g} and vs {rock[1]:g} km/s "
+        "was put in its place, as in our PREM."
+    )
+    return [[0.0, *rock], [floor, *rock], *solid]
+
+
 def load_reference(
     reference: PathLike | ReferenceEarth, anisotropic: bool = False
 ) -> ReferenceEarth:
@@ -81,22 +139,9 @@ def load_reference(
             ".tvel file."
         )
     file = TextFile.read(reference)
-    rows, moho = _read(file, _TVEL_TITLES * (suffix == ".tvel"))
-    jumps = [(above, below) for above, below in itertools.pairwise(rows) if above[0] == below[0]]
-    if moho is None:
-        moho = next((a[0] for a, b in jumps if a[1] < _MANTLE_VP <= b[1]), None)
-        if moho is not None:
-            remark(
-                f"{file.name}: took the Moho at {moho:g} km, where vp jumps past {_MANTLE_VP} km/s"
-            )
-    # A file may end with the first values of the mantle.
-    if moho is None or (rows[-1][0] == moho and not any(a[0] == moho for a, _ in jumps)):
-        raise InputError(
-            f"{file.name} has no Moho with a mantle below: mark it with a line 'mantle', or let "
-            f"vp jump to {_MANTLE_VP} km/s or more."
-        )
-    if any(vs == 0 for depth, _, vs, *_ in rows if depth <= moho):
-        raise InputError(f"{file.name} has a fluid layer in its crust. Remove the ocean.")
+    rows, named_moho = _read(file, _TVEL_TITLES * (suffix == ".tvel"))
+    moho = _moho(file.name, rows, named_moho)
+    rows = _without_ocean(file.name, rows, moho)
     table = np.array(rows)
     q = table[table[:, 2] > 0][:, [0, 4]]
     return ReferenceEarth(

@@ -57,7 +57,7 @@ from ._layers import (
 )
 from ._lazy import apply, concatenate, is_lazy
 from ._published_earths import ANISOTROPIC_PREM, PUBLISHED, anisotropic_prem
-from ._reference import LID_DEPTH, MANTLES, ReferenceEarth, uniform_layers, values_at
+from ._reference import LID_DEPTH, MANTLES, Fineness, ReferenceEarth, uniform_layers, values_at
 from ._relations import BROCHER, FITTED_RANGES, RELATIONS, density_of
 from ._schema import (
     FIELD_ATTRS,
@@ -119,6 +119,7 @@ __all__ = [
     "Data",
     "Estimates",
     "Fault",
+    "Fineness",
     "Grid",
     "InputError",
     "Layers",

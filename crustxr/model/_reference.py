@@ -1,6 +1,8 @@
 """A 1-D reference Earth, and its mantle under another crust."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -69,9 +71,43 @@ def values_at(nodes: Array, depth: Array | float) -> Array:
     return np.stack([np.interp(depth, nodes[:, 0], nodes[:, i]) for i in (1, 2, 3)], axis=-1)
 
 
-def uniform_layers(nodes: Array, edges: Array) -> Array:
-    """Rows of top, bottom, vp, vs and rho: cut at `edges` and at discontinuities."""
-    depths = nodes[:, 0]
-    jumps = depths[1:][(np.diff(depths) == 0) & (np.abs(np.diff(nodes, axis=0)) > 0).any(1)]
-    cuts = np.unique(np.r_[depths[0], edges, jumps, depths[-1]].clip(depths[0], depths[-1]))
-    return np.c_[cuts[:-1], cuts[1:], values_at(nodes, (cuts[:-1] + cuts[1:]) / 2)]
+class Fineness(NamedTuple):
+    """How thin uniform layers must be at each of some depths, and linearly so between them.
+
+    `thickest` is in km. `contrast`, in s, limits a layer's thickness times the change in slowness
+    across it: an eighth of that is the most by which the time to a depth inside it is wrong.
+    """
+
+    depth: Sequence[float]
+    thickest: Sequence[float]
+    contrast: Sequence[float]
+
+    def is_exceeded(self, upper: Array, lower: Array) -> Array:
+        """For each layer between a node in `upper` and one in `lower`."""
+        depth, thickness = upper[:, 0], lower[:, 0] - upper[:, 0]
+        # A change of density counts as the same share of velocity does.
+        change = np.nanmax(np.abs(np.log(lower[:, 1:] / upper[:, 1:])), axis=1)
+        contrast = thickness * change / np.minimum(upper[:, 2], lower[:, 2])
+        too_thick = thickness > np.interp(depth, self.depth, self.thickest)
+        return too_thick | (contrast > np.interp(depth, self.depth, self.contrast))
+
+
+def uniform_layers(nodes: Array, fineness: Fineness) -> Array:
+    """Rows of top, bottom, vp, vs and rho, for solid rock.
+
+    There is a cut at every node, and layers are halved until they are fine enough. Each keeps its
+    mass and its vertical times.
+    """
+    while (coarse := np.flatnonzero(fineness.is_exceeded(nodes[:-1], nodes[1:]))).size:
+        nodes = np.insert(nodes, coarse + 1, (nodes[coarse] + nodes[coarse + 1]) / 2, axis=0)
+    has_thickness = np.diff(nodes[:, 0]) > 0
+    upper, lower = nodes[:-1][has_thickness], nodes[1:][has_thickness]
+    velocities = _mean_of_gradient(upper[:, 1:3], lower[:, 1:3])
+    density = (upper[:, 3] + lower[:, 3]) / 2
+    return np.c_[upper[:, 0], lower[:, 0], velocities, density]
+
+
+def _mean_of_gradient(upper: Array, lower: Array) -> Array:
+    """The velocity that takes as long as a linear gradient does: Δv / Δln v."""
+    change = lower - upper
+    return np.divide(change, np.log1p(change / upper), out=upper.copy(), where=change != 0)

@@ -15,6 +15,7 @@ from ...model import (
     LID_DEPTH,
     MANTLES,
     Array,
+    Fineness,
     InputError,
     ReferenceEarth,
     WarnOnce,
@@ -33,8 +34,8 @@ from ._vertical import WAVE_FIELDS
 
 PARTS = ("total", "elevation", "sediments", "rest")
 RAY_PARAMETER_ATTRS = {"long_name": "ray parameter", "units": "s/degree"}
-# A reference's gradients are cut into uniform shells at these depths, km.
-_SHELL_EDGES = np.arange(0.0, 400.0, 5.0)
+# A shell may be of any thickness. Gradients count only as deep as a Moho or a wave front's grid.
+_FINENESS = Fineness(depth=(300, 400), thickest=(EARTH_RADIUS,) * 2, contrast=(0.001, 100))
 
 
 def shell_delay(top: Any, bottom: Any, velocity: Any, p: Any) -> Array:
@@ -59,7 +60,7 @@ def shell_delay(top: Any, bottom: Any, velocity: Any, p: Any) -> Array:
 
 def reference_shells(nodes: Array, wave: str) -> Array:
     """Rows of top, bottom and velocity."""
-    return uniform_layers(nodes, _SHELL_EDGES)[:, [0, 1, 2 if wave == "P" else 3]]
+    return uniform_layers(nodes, _FINENESS)[:, [0, 1, 2 if wave == "P" else 3]]
 
 
 def _delay_between(shells: Array, upper: Any, lower: Any, p: Any) -> Any:
@@ -111,8 +112,9 @@ class DelayKernel:
         if self.own_lid:
             total = total + shell_delay(moho, base, velocity[..., -1], p)
         # Even where no mantle lies between the two Mohos, the ray has to have come out of it.
+        column = 1 if self.wave == "P" else 2
         deeper = np.maximum(base, self.reference.moho)
-        mantle_velocity = np.interp(deeper, mantle[:, 0], mantle[:, 2])
+        mantle_velocity = np.interp(deeper, *self.reference.mantle[:, [0, column]].T)
         total = np.where(p * mantle_velocity <= EARTH_RADIUS - deeper, total, np.nan)
         if (np.isnan(total) & ~np.isnan(moho + p)).any():
             self.too_flat()
@@ -125,7 +127,7 @@ class DelayKernel:
             for i, kind in enumerate(kinds)
             if kind == "sediments"
         )
-        height = shell_delay(depth[..., 0], 0.0, crust[0, 2], p)
+        height = shell_delay(depth[..., 0], 0.0, self.reference.crust[0, column], p)
         parts = (total, height, sediments, total - height - sediments)
         return tuple(np.where(np.isnan(total), np.nan, part) for part in parts)
 

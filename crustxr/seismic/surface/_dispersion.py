@@ -33,7 +33,7 @@ from ...model import (
     usable_tops,
 )
 from ...select import depth_axis
-from ._mantle import mantle_layers, shear_loss
+from ._mantle import FINENESS, mantle_layers, shear_loss
 
 SHORTEST_PERIOD, LONGEST_PERIOD = 5.0, 250.0
 # Flattening turns a uniform layer into a gradient, so the crust is cut too: km under its top.
@@ -236,7 +236,7 @@ def group_velocity(
 
 def reference_velocity(period: Any, setup: Setup) -> xr.DataArray:
     """Phase velocity of the reference Earth under its own crust."""
-    crust = uniform_layers(setup.reference.crust, np.arange(0.0, 100.0, 5.0))
+    crust = uniform_layers(setup.reference.crust, FINENESS)
     rows = np.c_[-crust[:, 0], crust[:, 2:]]
     if ocean := setup.reference.ocean:
         rows = np.vstack([[0, *_SEA], rows])

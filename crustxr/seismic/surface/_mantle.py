@@ -2,16 +2,25 @@
 
 import numpy as np
 
-from ...model import Array, InputError, ReferenceEarth, uniform_layers
+from ...model import Array, Fineness, InputError, ReferenceEarth, uniform_layers
 
-# Depths in km at which the mantle is cut into uniform layers. They are fixed, so that a result
-# depends on nothing but its own column.
-MANTLE_EDGES = np.r_[10:80:10, 80:400:20, 400:800:25, 800:1400:50, 1400:2900:100]
+# A wave that reaches a depth is at least that long, so layers may grow with depth. Earth
+# flattening makes a gradient of uniform rock, which is why their thickness is limited too.
+FINENESS = Fineness(
+    depth=(0, 20, 70, 100, 400, 800, 1400, 2900),
+    thickest=(10, 10, 13, 25, 26, 51, 101, 101),
+    contrast=(0.0005, 0.001, 0.004, 0.007, 0.05, 0.2, 1, 1),
+)
+_CORE_DEPTH = 2891.0
 
 
 def mantle_layers(reference: ReferenceEarth, love: bool, attenuation: bool) -> Array:
     """Rows of top, bottom, vp, vs and rho, then the four columns of `_equivalent`."""
-    layers = uniform_layers(reference.mantle, MANTLE_EDGES)
+    nodes = reference.mantle
+    if nodes[-1, 0] < _CORE_DEPTH - 100:
+        # A file that ends sooner means the same as one that repeats its last values.
+        nodes = np.vstack([nodes, [_CORE_DEPTH, *nodes[-1, 1:]]])
+    layers = uniform_layers(nodes, FINENESS)
     middle = layers[:, :2].mean(axis=1)
     layers = np.c_[layers, shear_loss(reference, middle, attenuation), np.zeros((middle.size, 3))]
     if reference.anisotropy is None:

@@ -9,6 +9,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import crustxr
+from crustxr.model import Fineness
 from crustxr.seismic.surface import _dispersion, _mantle
 
 WAVES = ["love", "rayleigh"]
@@ -105,7 +106,7 @@ def test_no_overtone_in_seeded_slow_and_inverted_stacks(wave):
 def test_refining_the_layers_changes_little(model, wave, monkeypatch):
     points, periods = hard_and_random_columns(model).crust, [5, 10, 20, 40, 80, 167, 250]
     usual = points.phase_velocity(periods, wave)
-    monkeypatch.setattr(_mantle, "MANTLE_EDGES", np.arange(1, 2900, 2))
+    monkeypatch.setattr(_mantle, "FINENESS", Fineness([0], [2], [1]))
     monkeypatch.setattr(_dispersion, "CRUST_CUTS", np.arange(0.25, 90, 0.25))
     np.testing.assert_allclose(usual, points.phase_velocity(periods, wave), rtol=2e-4)
 
