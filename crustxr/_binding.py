@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from .model import model_title, with_model_title
+from .model import checks_arguments, model_title, with_model_title
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -16,10 +16,12 @@ def method(
 ) -> Callable[Concatenate[Any, Arguments], Result]:
     """The accessor's checked dataset or map becomes the function's first argument."""
 
+    checked = checks_arguments(function)
+
     @functools.wraps(function)
     def bound(self: Any, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
         data = self._checked()
-        return with_model_title(function(data, *args, **kwargs), model_title(data))
+        return with_model_title(checked(data, *args, **kwargs), model_title(data))
 
     signature = inspect.signature(function)
     first, *others = signature.parameters.values()

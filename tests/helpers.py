@@ -134,3 +134,7 @@ def dirty_picks(lat, lon, moho, seed):
     picks["traveltime"] += 0.25 * rng.standard_t(3, len(picks))
     picks["traveltime"] += (rng.random(len(picks)) < 0.05) * rng.uniform(-4, 12, len(picks))
     return picks.assign(phase="P") if seed % 2 else picks
+
+
+# For tests that put a receiver far from its cell's surface on purpose.
+ANY_ELEVATION = pytest.mark.filterwarnings(r"ignore:[\s\S]*an elevation (over 2 km|of 0 in)")

@@ -10,15 +10,17 @@ import xarray as xr
 
 from ..ingest import as_kilometres, as_moho, model_or_map
 from ..model import (
-    DEEPEST_MOHO,
     Array,
     Grid,
     InputError,
+    Measure,
     area_weights,
     check_box,
     choice,
+    is_stated,
     labelled,
     positive,
+    units_in,
     wrap_longitude,
 )
 from ..select import onto_grid, sample
@@ -28,7 +30,7 @@ from ._geometry import moho, thickness
 # What a table may hold, and the quantity that it measures.
 MEASURES = {"depth": "moho", "thickness": "thickness"}
 _DEPTH_LIKE = tuple(MEASURES.values())
-_METRES, _DEEPEST = ("m", "metres", "meters"), 700.0
+_UPPER_MANTLE = Measure("km", -700, 700)
 Source = xr.Dataset | xr.DataArray
 
 
@@ -36,12 +38,7 @@ def measured_moho(table: Table, measure: str | None) -> Array:
     """The table's Moho depths or thicknesses in km; NaN where a row has none."""
     if measure == "thickness":
         table.roles.prefer_thickness()
-    values = table.kilometres("moho")
-    table.refuse(
-        (values <= 0) | (values > DEEPEST_MOHO),
-        f"the Moho must be 0 to {DEEPEST_MOHO} km, positive down",
-    )
-    return values
+    return table.measurements("moho")
 
 
 def _agreement(first: Array, second: Array, weights: Array) -> list[float]:
@@ -121,16 +118,21 @@ def compared_maps(
     for name, values in maps.items():
         if values.ndim != 2 or values.dtype.kind not in "fb":
             raise InputError(f"{quantity} of {name} is not one map of numbers: {values.dims}.")
-    units_of = {name: str(values.attrs.get("units", "")).lower() for name, values in maps.items()}
-    in_km = "km" in units_of.values()
+    units_of = {name: values.attrs.get("units") for name, values in maps.items()}
+    in_km = any(units_in("km", unit) == 1 for unit in units_of.values())
     for name, unit in units_of.items():
-        is_bare = isinstance(sources[name], xr.DataArray)
-        if is_bare and (unit in _METRES or (in_km and unit in ("", "z"))):
-            maps[name] = as_kilometres(maps[name], name, (-_DEEPEST, _DEEPEST))
-    units = {values.attrs["units"] for values in maps.values() if "units" in values.attrs}
-    if len(units) > 1:
-        raise InputError(f"The maps differ in units: {', '.join(sorted(units))}.")
-    unit = units.pop() if units else "km" if quantity in _DEPTH_LIKE else "1"
+        is_length = units_in("km", unit) not in (None, 1) if is_stated(unit) else in_km
+        if is_length and isinstance(sources[name], xr.DataArray):
+            maps[name] = as_kilometres(maps[name], name, _UPPER_MANTLE)
+    stated = [
+        values.attrs["units"] for values in maps.values() if is_stated(values.attrs.get("units"))
+    ]
+    for name, values in maps.items():
+        if stated and is_stated(unit := values.attrs.get("units")):
+            if (divisor := units_in(stated[0], unit)) is None:
+                raise InputError(f"The maps differ in units: {stated[0]}, {unit}.")
+            maps[name] = values.copy(data=values.data / divisor)
+    unit = stated[0] if stated else "km" if quantity in _DEPTH_LIKE else "1"
 
     target = _common_grid(
         [Grid.of(values) for values in maps.values()], spacing and positive("spacing", spacing)

@@ -5,7 +5,7 @@ from typing import Any
 import xarray as xr
 
 from ..ingest import MapLike
-from ..model import InputError, labelled, moho_depth, per_column, positive
+from ..model import Array, InputError, labelled, per_column, positive
 from ._geometry import bedrock, chosen_thicknesses, layer_sum, surface, weighted_sum
 from ._plate_cooling import plate_subsidence
 
@@ -16,13 +16,14 @@ def _densities(model: xr.Dataset, mantle: Any, crust: float) -> tuple[xr.DataArr
     density_mantle = per_column(model, "mantle_density", mantle)
     density_crust = positive("reference_density", crust)
     lowest = max(density_crust, WATER_DENSITY)
-    impossible = (density_mantle <= lowest) | (density_mantle > 10)
-    if not density_mantle.chunks and impossible.any():
-        raise InputError(
-            f"mantle_density must lie between reference_density ({density_crust:g}) and 10. "
-            "Both are in g/cm3, not kg/m3."
-        )
-    return density_mantle.where(~impossible), density_crust
+
+    def floats(density: Array) -> Array:
+        if (density <= lowest).any():
+            raise InputError(f"mantle_density must exceed reference_density ({density_crust:g}).")
+        return density
+
+    checked = xr.apply_ufunc(floats, density_mantle, dask="parallelized", output_dtypes=[float])
+    return checked, density_crust
 
 
 def isostatic_topography(
@@ -63,7 +64,6 @@ def isostatic_topography(
     5.1
     """
     density_mantle, density_reference = _densities(model, mantle_density, reference_density)
-    reference_depth = moho_depth("reference_depth", reference_depth)
     thickness = chosen_thicknesses(model, "crust")
     buoyancy = layer_sum(thickness) - weighted_sum(thickness, model["rho"]) / density_mantle
     in_air = buoyancy - reference_depth * (density_mantle - density_reference) / density_mantle
@@ -157,5 +157,5 @@ def airy_moho(
     density_mantle, density_crust = _densities(model, mantle_density, reference_density)
     cover = weighted_sum(chosen_thicknesses(model, ["water", "ice"]), model["rho"])
     load = density_crust * bedrock(model) + cover
-    depth = moho_depth("reference_depth", reference_depth) + load / (density_mantle - density_crust)
+    depth = reference_depth + load / (density_mantle - density_crust)
     return labelled(depth, "airy_moho", "km", "Airy Moho depth below sea level")

@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from ..model import (
     Array,
-    InputError,
     aligned,
     estimate_note,
+    in_our_units,
     labelled,
     map_columns,
+    measures,
     positive,
     usable_tops,
 )
@@ -37,13 +38,11 @@ def _integral(
 def _load(
     model: xr.Dataset, power: int, depth: ArrayLike, mantle_density: float | None
 ) -> xr.DataArray:
-    depths = depth_axis(depth)
+    depths = depth_axis(in_our_units("depth", depth, measures.MANTLE_DEPTH))
     if isinstance(depth, xr.DataArray) and depth.ndim:
         depths = aligned(model, "depth", depths)
-    if not depths.chunks and (depths > 2900).any():
-        raise InputError(f"depth is in km, and {float(depths.max()):g} lies below the mantle.")
-    if mantle_density is not None and positive("mantle_density", mantle_density) > 10:
-        raise InputError("mantle_density is in g/cm3, not kg/m3.")
+    if mantle_density is not None:
+        mantle_density = positive("mantle_density", mantle_density)
     return map_columns(partial(_integral, power, mantle_density), model, ("top", "rho"), depths)
 
 

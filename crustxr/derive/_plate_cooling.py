@@ -6,23 +6,16 @@ import numpy as np
 import xarray as xr
 
 from ..ingest import as_map, find_axes
-from ..model import Array, InputError, per_column
+from ..model import Array, in_our_units, measures, per_column
 from ..select import covering, like_model
 from ..tables import is_path
 
 # In km. With it, CRUST1.0's oceans have a mean residual topography near zero.
 REFERENCE_SEA_DEPTH = 5.45
-_OLDEST = 400
 
 
 def _subsidence(age: Array) -> Array:
     """The depth of GDH1 (Stein & Stein 1992, Nature 359, 123-129) below the reference, km."""
-    if ((age < 0) | (age > _OLDEST)).any():
-        wrong = age[(age < 0) | (age > _OLDEST)].flat[0]
-        raise InputError(
-            f"An age of {wrong:g} is not that of a sea floor in Myr, 0 to {_OLDEST}. Check the "
-            "unit, and mark missing values as NaN."
-        )
     depth = np.where(age < 20, 2.6 + 0.365 * np.sqrt(age), 5.651 - 2.473 * np.exp(-0.0278 * age))
     return depth - REFERENCE_SEA_DEPTH
 
@@ -35,6 +28,7 @@ def plate_subsidence(model: xr.Dataset, age: Any) -> xr.DataArray | xr.Variable:
         and len(age.dims) > 1
     )
     ages = as_map(age, "age", "age") if is_map else per_column(model, "age", age)
+    ages = in_our_units("age", ages, measures.SEA_FLOOR_AGE)
     sunk = xr.apply_ufunc(_subsidence, ages, dask="parallelized", output_dtypes=[float])
     if not is_map:
         return sunk.fillna(0)

@@ -10,10 +10,13 @@ from numpy.typing import ArrayLike
 from ..model import (
     Array,
     InputError,
+    Measure,
     area_weights,
     choice,
     crust_types,
     estimates_of,
+    in_our_units,
+    is_stated,
     labelled,
     per_column,
     thicknesses,
@@ -88,6 +91,8 @@ def histogram(values: xr.DataArray, bins: int | ArrayLike | None = None) -> xr.D
     weights = area_weights(values)
     if isinstance(bins, str):
         raise InputError("bins must be a count or a list of edges.")
+    if isinstance(bins, xr.DataArray) and is_stated(unit := values.attrs.get("units")):
+        bins = in_our_units("bins", bins, Measure(str(unit)))
     values = values.astype(float, keep_attrs=True)
     if bins is None or np.ndim(bins) == 0:
         values = values.compute()

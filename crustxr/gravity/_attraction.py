@@ -74,17 +74,12 @@ class _Mass:
         return potential_coefficients(grid, lmax, boundaries[used], jump[used])
 
 
-def _density(keyword: str, value: float) -> float:
-    if not 0 <= value <= 10:
-        raise InputError(f"{keyword} must be from 0 to 10 g/cm3, not in kg/m3; got {value!r}.")
-    return float(value)
-
-
 def _heights(height: ArrayLike) -> xr.DataArray:
-    heights = along_axis("height", height, {"long_name": "height above sea level", "units": "km"})
-    if not ((heights > -100) & (heights < 50_000)).all():
-        raise InputError(f"height is in km above sea level; got {height!r}.")
-    return heights.compute()
+    attrs = {"long_name": "height above sea level", "units": "km"}
+    heights = along_axis("height", height, attrs).compute()
+    if heights.isnull().any():
+        raise InputError("height must not be NaN.")
+    return heights
 
 
 def _mass(
@@ -96,13 +91,11 @@ def _mass(
     heights: xr.DataArray,
 ) -> _Mass:
     everything = isinstance(layers, str) and layers == "all"
-    if positive("bottom", bottom) > 2900:
-        raise InputError(f"bottom is in km, and lies in the mantle; got {bottom!r}.")
     return _Mass(
         layer_positions(model, KINDS if everything else layers),
-        _density("reference_density", reference_density),
-        None if mantle_density is None else _density("mantle_density", mantle_density),
-        bottom,
+        float(reference_density),
+        None if mantle_density is None else float(mantle_density),
+        positive("bottom", bottom),
         float(heights.min()),
     )
 

@@ -17,6 +17,8 @@ import numpy as np
 from ..model import EARTH_RADIUS, Array, Grid, import_extra
 
 G = 6.6743e-11
+# In m³/s².
+EARTH_GM = 3.986004418e14
 # In km: above every surface. Coefficients are kept for this radius.
 REFERENCE_RADIUS = EARTH_RADIUS + 12
 _NEGLIGIBLE = 1e-10

@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..files import PathLike, TextFile
-from ..model import Array, InputError, import_extra
-from ._blocks import REFERENCE_RADIUS
+from ..model import EARTH_RADIUS, Array, InputError, import_extra
+from ._blocks import EARTH_GM, REFERENCE_RADIUS
 
 # The normal field's zonal terms have died out by this degree.
 _NORMAL_DEGREES = 10
+# A share of the Earth's GM or radius. Venus, the nearest in size, differs by 18% and 5%.
+_OTHER_PLANET = 0.03
 
 
 class Field(NamedTuple):
@@ -49,6 +51,14 @@ def read_icgem(path: PathLike) -> Field:
             raise InputError(
                 f"Cannot read {path} as a gravity field in ICGEM's format: {error}"
             ) from error
+    if (
+        abs(field.gm / EARTH_GM - 1) > _OTHER_PLANET
+        or abs(field.radius / 1e3 / EARTH_RADIUS - 1) > _OTHER_PLANET
+    ):
+        raise InputError(
+            f"{path} is not the Earth's field: its GM is {field.gm:.4g} m3/s2 and its radius "
+            f"{field.radius:.4g} m, not {EARTH_GM:.4g} and {1e3 * EARTH_RADIUS:.4g}."
+        )
     # pyshtools leaves at zero whatever a file lacks.
     found = len(re.findall(r"^\s*gfct?\s", body, re.MULTILINE))
     if not field.coefficients[0, -1].any() or (

@@ -17,10 +17,8 @@ from ..model import (
     import_extra,
 )
 from ..select import as_points, point_coords
-from ._blocks import REFERENCE_RADIUS, degrees_of
+from ._blocks import EARTH_GM, REFERENCE_RADIUS, degrees_of
 
-# Of the Earth, in m³/s²: it gives the gravity that turns a potential into a height.
-_GM = 3.986004418e14
 _HIGHEST_DEGREE = 5400
 FIELD_LABELS = {
     "g_z": ("mGal", "gravity, positive down,"),
@@ -50,7 +48,7 @@ def _at_height(field: str, degrees: Degrees, height: float, coefficients: Array)
     of_potential = {
         "g_z": 1e5 * (degree + 1) / radius,
         "potential": 1.0,
-        "geoid": radius**2 / _GM,
+        "geoid": radius**2 / EARTH_GM,
         "g_zz": 1e9 * (degree + 1) * (degree + 2) / radius**2,
     }[field]
     upward = (1e3 * REFERENCE_RADIUS / radius) ** (degree + 1) * (degree >= degrees.lmin)

@@ -87,7 +87,7 @@ def build_from(recipe: Recipe, source: Path, types: Path | None) -> xr.Dataset:
     raw = _READERS[recipe.reader](recipe, found | files if recipe.numbered_files else files)
     fault = find_fault(raw.fields, recipe.names, recipe.kinds)
     if fault:
-        raise InputError(f"{raw.place_of(fault)}: {fault.cause}")
+        raise InputError(f"{raw.place_of(fault)}: {fault.cause}{raw.advice(fault)}")
     for name in PROPERTIES:
         for values, kind in zip(raw.fields[name], recipe.kinds, strict=True):
             if (name, kind) != ("vs", "water"):

@@ -33,6 +33,9 @@ from ..model import (
 from ._build import build_from, find_types
 from ._recipe import Recipe
 
+# Raise it when a build gains a check, or a model that fails the check would live on in the cache.
+_CHECKS_REVISION = 2
+
 
 def open_file(path: Path) -> xr.Dataset:
     file = open_netcdf(path)
@@ -58,7 +61,8 @@ def _built_path(recipe: Recipe, source: Path, types: Path | None) -> Path:
     names = [*recipe.files.values(), recipe.types.get("file", "")]
     files = [f for p in paths for f in (_files_in(p, names) if p.is_dir() else [p]) if f.exists()]
     stamps = [(str(f), (s := f.stat()).st_size, s.st_mtime_ns, s.st_ctime_ns) for f in files]
-    return cache_folder() / "models" / f"{recipe.name}-{_digest(_recipe_key(recipe), stamps)}.nc"
+    digest = _digest(_recipe_key(recipe), _CHECKS_REVISION, stamps)
+    return cache_folder() / "models" / f"{recipe.name}-{digest}.nc"
 
 
 def _files_in(folder: Path, names: list[str]) -> list[Path]:

@@ -18,3 +18,4 @@ class RawModel:
     types: TypeMap | None = None
     maps: dict[str, xr.Variable] = field(default_factory=dict)
     estimates: Estimates = field(default_factory=dict)
+    advice: Callable[[Fault], str] = lambda _: ""

@@ -14,19 +14,19 @@ from ..model import (
     RELATIONS,
     ROUNDING,
     Array,
+    Fault,
     InputError,
+    Measure,
     first_few,
     map_variable,
+    units_in,
     warn,
 )
 from ..tables import Reading, Use, name_and_unit, parse_table
 from ._raw import RawModel
 from ._recipe import Recipe
 from ._scattered import grid_of_rows
-from ._table_recipe import TABLE_CHOICES
-
-_UNIT_KEYS = {"top": "length_unit", "thickness": "length_unit", "rho": "density_unit"}
-_UNIT_KEYS |= {"vp": "velocity_unit", "vs": "velocity_unit"}
+from ._table_recipe import OUR_UNITS, UNIT_KEYS
 
 
 def _trimmed(file: TextFile, options: Mapping[str, Any]) -> TextFile:
@@ -100,20 +100,28 @@ class _Columns:
             )
         return found[0][0].map_at(found[0][1], filled)
 
-    def of(self, entry: Any, key: str) -> Array:
-        """A column, a constant, or the sum of a list of them."""
-        total, unit_key = np.zeros(self.main.grid.shape), _UNIT_KEYS[key]
+    def of(self, entries: Mapping[str, Any], key: str, role: str | None = None) -> Array:
+        """A column, a constant, or the sum of a list of them. `role` is what `key` stands for."""
+        unit_keys = UNIT_KEYS[role or key]
+        ours = OUR_UNITS[unit_keys[0]]
+        stated = (
+            keys[name] for keys in (entries, self.options) for name in unit_keys if name in keys
+        )
+        unit, entry = next(stated, ours), entries[key]
+        total = np.zeros(self.main.grid.shape)
         for term in entry if isinstance(entry, list) else [entry]:
             total += self.named(term) if isinstance(term, str) else term
-            unit, own = self.options.get("length_unit", "km"), name_and_unit(str(term))[1]
-            if unit_key == "length_unit" and own in ("km", "m") and own != unit:
-                raise InputError(f"The column {term!r} is not in the length_unit, {unit}.")
-        total /= TABLE_CHOICES[unit_key].get(self.options.get(unit_key, ""), 1)
+            if units_in(unit, name_and_unit(str(term))[1]) not in (None, 1):
+                raise InputError(
+                    f"The column {term!r} is not in the {unit_keys[0]}, {unit}. A layer may have "
+                    f"its own {unit_keys[0]}."
+                )
+        total /= Measure(ours).divisor(unit, key)
         return total.round(9) if isinstance(entry, list) else total
 
     def elevation(self, entries: Mapping[str, Any], key: str) -> Array:
-        sign = TABLE_CHOICES["positive"][entries.get("positive", self.options["positive"])]
-        return sign * self.of(entries[key], "top")
+        values = self.of(entries, key, "top")
+        return values if entries.get("positive", self.options["positive"]) == "up" else -values
 
 
 def _tops(recipe: Recipe, columns: _Columns) -> Array:
@@ -124,7 +132,7 @@ def _tops(recipe: Recipe, columns: _Columns) -> Array:
         if "top" in layer:
             tops.append(columns.elevation(layer, "top"))
         else:
-            tops.append(np.round(tops[-1] - columns.of(upper["thickness"], "thickness"), 9))
+            tops.append(np.round(tops[-1] - columns.of(upper, "thickness"), 9))
     tolerance = recipe.table.get("tolerance", 0) + ROUNDING
     for above, below in itertools.pairwise(tops):
         rounded = (below > above) & (below <= above + tolerance)
@@ -154,7 +162,7 @@ def _properties(
                 )
             estimated[name] = f"from {source}, by {citation}"
         else:
-            values[name] = columns.of(entry, name)
+            values[name] = columns.of(layer, name)
             if isinstance(entry, int | float) and entry:
                 estimated[name] = "a constant"
     return values, estimated
@@ -166,6 +174,12 @@ def _extra_map(name: str, entries: Mapping[str, Any], columns: _Columns) -> xr.V
     else:
         values, units = columns.named(entries["column"]), entries.get("units", "1")
     return map_variable(values, entries.get("long_name", name), units)
+
+
+def _unit_advice(recipe: Recipe, fault: Fault) -> str:
+    key, layer = UNIT_KEYS[fault.field][0], recipe.layers[fault.layer]
+    unit = layer.get(key, recipe.table.get(key, OUR_UNITS[key]))
+    return f"\nIts {fault.field} was read in {unit}; {key} in a layer gives it a unit of its own."
 
 
 def read(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
@@ -200,5 +214,6 @@ def read(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
         fields,
         lambda fault: f"{table.name}, line {table.lines[rows[fault.cell]]}",
         maps=maps,
+        advice=lambda fault: _unit_advice(recipe, fault),
         estimates={p: {n: how[p] for n, (_, how) in named if p in how} for p in PROPERTIES},
     )

@@ -4,18 +4,27 @@ import re
 from collections.abc import Collection
 from typing import Any
 
-from ..model import FIELDS, PROPERTIES, RELATIONS, InputError, choice
+from ..model import FIELDS, PROPERTIES, RELATIONS, InputError, choice, units_in
 from ._keys import NUMERIC, check_keys
 
-TABLE_CHOICES = {
-    "positive": {"up": 1, "down": -1},
-    "length_unit": {"km": 1, "m": 1000},
-    "velocity_unit": {"km/s": 1, "m/s": 1000},
-    "density_unit": {"g/cm3": 1, "kg/m3": 1000},
+# For each entry of a layer: the keys that may give its unit, the first that is set winning.
+UNIT_KEYS = {
+    "top": ("length_unit",),
+    "thickness": ("thickness_unit", "length_unit"),
+    "vp": ("velocity_unit",),
+    "vs": ("velocity_unit",),
+    "rho": ("density_unit",),
+}
+OUR_UNITS = {"length_unit": "km", "thickness_unit": "km"}
+OUR_UNITS |= {"velocity_unit": "km/s", "density_unit": "g/cm3"}
+_CHOICES = {
+    "positive": ("up", "down"),
+    "registration": ("cells", "nodes"),
+    "fill": ("to sea level",),
 }
 _ENTRY = (str, list, *NUMERIC)
 LAYER_KEYS: dict[str, Any] = {"top": _ENTRY, "thickness": _ENTRY, "positive": str, "fill": str}
-LAYER_KEYS |= dict.fromkeys(PROPERTIES, (*_ENTRY, dict))
+LAYER_KEYS |= dict.fromkeys(PROPERTIES, (*_ENTRY, dict)) | dict.fromkeys(OUR_UNITS, str)
 _OF_A_FILE: dict[str, Any] = {"lat": str, "lon": str, "columns": list, "encoding": str}
 _OF_A_FILE |= {"skip_lines": int, "footer": str, "missing": (str, *NUMERIC)}
 _OF_A_FILE |= {"missing_as": NUMERIC, "noise": NUMERIC, "decimals": int}
@@ -25,15 +34,19 @@ _RESERVED = (*FIELDS, "lat", "lon", "lat_bnds", "lon_bnds", "bnds", "crs", "crus
 
 
 def _settle_choices(entries: dict[str, Any]) -> None:
-    options = TABLE_CHOICES | {"registration": ("cells", "nodes"), "fill": ("to sea level",)}
-    for key in options.keys() & entries.keys():
-        entries[key] = choice(key, entries[key], options[key])
+    for key in _CHOICES.keys() & entries.keys():
+        entries[key] = choice(key, entries[key], _CHOICES[key])
+    for key in OUR_UNITS.keys() & entries.keys():
+        if not units_in(OUR_UNITS[key], entries[key]):
+            raise InputError(
+                f"{key} must be a unit such as {OUR_UNITS[key]}; got {entries[key]!r}."
+            )
 
 
 def check_file_options(
     table: dict[str, Any], tables: dict[str, Any], files: Collection[str]
 ) -> None:
-    shared = _OF_ALL_FILES | dict.fromkeys(TABLE_CHOICES, str)
+    shared = _OF_ALL_FILES | dict.fromkeys(OUR_UNITS, str)
     check_keys("[table]", table, {"positive": str}, _OF_A_FILE | shared)
     _settle_choices(table)
     check_keys("[tables]", tables, {}, {role: dict for role in files if role != "table"})
@@ -93,7 +106,7 @@ def check_maps(maps: dict[str, Any]) -> None:
         if not isinstance(entries, dict):
             raise InputError(f"[maps.{name}] must be a table, with a column or a boundary.")
         keys = (
-            {"boundary": str, "positive": str}
+            {"boundary": str, "positive": str, "length_unit": str}
             if "boundary" in entries
             else {"column": str, "units": str}
         )

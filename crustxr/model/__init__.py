@@ -1,5 +1,7 @@
 """The schema and its checks, grids, the sphere, reference Earths and errors."""
 
+from . import _measures as measures
+from ._arguments import KEYWORDS, checks_arguments, in_our_units
 from ._blend import blend_columns, blend_values, commonest
 from ._broadcast import (
     CELLS_PER_CHUNK,
@@ -14,7 +16,6 @@ from ._checks import Fault, find_fault, validate
 from ._crust_types import SETTINGS, TypeMap, crust_types, is_type, type_code
 from ._describe import as_html, as_lines, as_text, describe_model, describe_values
 from ._errors import (
-    DEEPEST_MOHO,
     CrustError,
     CrustWarning,
     InputError,
@@ -23,7 +24,6 @@ from ._errors import (
     choice,
     first_few,
     import_extra,
-    moho_depth,
     positive,
     remark,
     warn,
@@ -56,6 +56,7 @@ from ._layers import (
     warn_if_lacking,
 )
 from ._lazy import apply, concatenate, is_lazy
+from ._measures import Measure
 from ._published_earths import ANISOTROPIC_PREM, PUBLISHED, anisotropic_prem
 from ._reference import LID_DEPTH, MANTLES, Fineness, ReferenceEarth, uniform_layers, values_at
 from ._relations import BROCHER, FITTED_RANGES, RELATIONS, density_of
@@ -88,6 +89,7 @@ from ._sphere import (
     wrap_longitude,
 )
 from ._titles import model_title, with_model_title
+from ._units import is_stated, units_in
 from ._version import __version__
 from ._weights import Weights, bilinear, by_area, on_triangles
 
@@ -95,12 +97,12 @@ __all__ = [
     "ANISOTROPIC_PREM",
     "BROCHER",
     "CELLS_PER_CHUNK",
-    "DEEPEST_MOHO",
     "EARTH_RADIUS",
     "FIELDS",
     "FIELD_ATTRS",
     "FITTED_RANGES",
     "FORMAT_VERSION",
+    "KEYWORDS",
     "KINDS",
     "KM_PER_DEGREE",
     "LACKS_VALUES",
@@ -123,6 +125,7 @@ __all__ = [
     "Grid",
     "InputError",
     "Layers",
+    "Measure",
     "MissingExtraError",
     "ReferenceEarth",
     "TypeMap",
@@ -146,6 +149,7 @@ __all__ = [
     "check_box",
     "check_layers",
     "check_position",
+    "checks_arguments",
     "choice",
     "column_dims",
     "commonest",
@@ -168,8 +172,10 @@ __all__ = [
     "global_attrs",
     "great_circle",
     "import_extra",
+    "in_our_units",
     "is_gridded",
     "is_lazy",
+    "is_stated",
     "is_type",
     "kinds_of",
     "labelled",
@@ -177,8 +183,8 @@ __all__ = [
     "layer_positions",
     "map_columns",
     "map_variable",
+    "measures",
     "model_title",
-    "moho_depth",
     "on_triangles",
     "per_column",
     "places_of",
@@ -191,6 +197,7 @@ __all__ = [
     "type_code",
     "uniform_layers",
     "unit_vectors",
+    "units_in",
     "unmasked",
     "usable_tops",
     "validate",

@@ -19,7 +19,11 @@ def column_dims(model: xr.Dataset) -> list[str]:
 def along_axis(keyword: str, values: Any, attrs: dict[str, str]) -> xr.DataArray:
     """A number, or a list of numbers on a new dimension named after the keyword."""
     if isinstance(values, xr.DataArray):
-        return values.astype(float).assign_attrs(attrs)
+        values = values.astype(float).assign_attrs(attrs)
+        if values.dims == (keyword,) and keyword not in values.coords:
+            # Or the result would be labelled by row numbers.
+            values = values.assign_coords({keyword: values.variable.compute()})
+        return values
     numbers = _numbers(keyword, values)
     if numbers.ndim > 1 or numbers.size == 0:
         raise InputError(f"{keyword} must be a number, a list of numbers or a DataArray.")

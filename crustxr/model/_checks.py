@@ -11,11 +11,10 @@ from ._errors import InputError
 from ._grid import Grid, is_gridded
 from ._layers import LACKS_VALUES
 from ._lazy import is_lazy
+from ._measures import DENSITY, LAYER_TOP, MOHO, VP, VS
 from ._schema import FIELDS, PROPERTIES, ROUNDING
 
-# Wide enough for any Earth model, narrow enough to catch metres and kg/m3.
-_HIGHEST_TOP, _LOWEST_TOP = 12.0, -300.0
-_RANGES = {"vp": (0.1, 15.0), "vs": (0.01, 10.0), "rho": (0.1, 6.0)}
+_MEASURES = {"vp": VP, "vs": VS, "rho": DENSITY}
 
 
 @dataclass(frozen=True)
@@ -37,14 +36,14 @@ def _rules(
     # A column of NaN is a gap in a regional model; one with some NaN is a fault.
     known = top[-1] == top[-1]
     yield "top", (top[layer] == top[layer]) != known, "top is missing for some layers only"
-    yield (
-        "top",
-        (top[layer] > _HIGHEST_TOP) | (top[layer] < _LOWEST_TOP),
-        f"top is outside {_LOWEST_TOP:g} to {_HIGHEST_TOP:g} km. Check the units and the sign",
-    )
+    cause = f"top is outside {LAYER_TOP}. Check the units and the sign"
+    yield "top", LAYER_TOP.is_impossible(top[layer]), cause
     if layer:
         cause = f"its top lies above the top of {upper_name}, the layer over it"
         yield "top", top[layer] > top[layer - 1] + ROUNDING, cause
+    if kind == "mantle":
+        cause = f"the Moho must lie {MOHO} below sea level. Check the units and the sign"
+        yield "top", MOHO.is_impossible(-top[layer]), cause
     present = known if kind == "mantle" else top[layer] > top[layer + 1] + ROUNDING
     for name in PROPERTIES:
         values = fields[name][layer]
@@ -54,9 +53,8 @@ def _rules(
             hint = " Are vp and vs exchanged?" if name == "vp" else ""
             cause = f"{name} is zero, negative or missing where the layer is present.{hint}"
             yield name, present & ~(values > 0), cause
-            low, high = _RANGES[name]
-            cause = f"{name} is outside {low:g} to {high:g}. Check the units"
-            yield name, present & ((values < low) | (values > high)), cause
+            cause = f"{name} is outside {_MEASURES[name]}. Check the units"
+            yield name, present & _MEASURES[name].is_impossible(values), cause
     yield "vs", present & (vs >= vp), "vs is not below vp. Are vp and vs exchanged?"
 
 

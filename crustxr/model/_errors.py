@@ -8,9 +8,6 @@ import warnings
 from collections.abc import Collection, Iterable
 from types import ModuleType
 
-# In km. Anything deeper is in the wrong unit.
-DEEPEST_MOHO = 150
-
 
 class CrustError(Exception):
     """Base of every error that crustxr raises on purpose."""
@@ -79,12 +76,6 @@ def positive(keyword: str, value: float) -> float:
     if not 0 < number < math.inf:
         raise InputError(f"{keyword} must be a positive number; got {value!r}.")
     return number
-
-
-def moho_depth(keyword: str, value: float) -> float:
-    if not 0 <= value <= DEEPEST_MOHO:
-        raise InputError(f"{keyword} must be a depth from 0 to {DEEPEST_MOHO} km; got {value!r}.")
-    return value
 
 
 def first_few(items: Iterable[object], separator: str = ", ", most: int = 8) -> str:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._errors import DEEPEST_MOHO, InputError
+from ._errors import InputError
+from ._measures import MOHO
 from ._sphere import Array
 
 MANTLES = ("reference", "model")
@@ -52,8 +53,8 @@ class ReferenceEarth:
     def mantle(self) -> Array:
         """The interior down to the core. One that ends sooner goes on at least past any Moho."""
         nodes = self.interior
-        if nodes[-1, 0] < DEEPEST_MOHO:
-            return np.vstack([nodes, [DEEPEST_MOHO, *nodes[-1, 1:]]])
+        if nodes[-1, 0] < MOHO.high:
+            return np.vstack([nodes, [MOHO.high, *nodes[-1, 1:]]])
         fluid = np.flatnonzero(nodes[:, 2] == 0)
         return nodes[: fluid[0]] if fluid.size else nodes
 

@@ -10,6 +10,7 @@ from ._errors import InputError
 from ._grid import Grid, crs
 from ._habits import unbroadcast, with_usual_axes
 from ._sphere import Array
+from ._units import units_in
 from ._version import __version__
 
 FORMAT_VERSION = 1
@@ -86,7 +87,7 @@ def crustal(data: xr.Dataset) -> xr.Dataset:
         field, units = data.variables[name], FIELD_ATTRS[name]["units"]
         if "layer" not in field.dims or set(field.dims) != set(data.variables["top"].dims):
             raise InputError(f"{name} has dimensions {field.dims}; it needs layer, and top's.")
-        if field.attrs.get("units", units) != units:
+        if units_in(units, field.attrs.get("units", units)) != 1:
             raise InputError(f"{name} is in {field.attrs['units']}; it must be in {units}.")
     steps = np.diff(data.variables["layer"].values)
     if (steps == -1).all():

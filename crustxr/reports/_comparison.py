@@ -9,7 +9,7 @@ import xarray as xr
 from .. import plot
 from ..derive import Source, as_source, compared_maps, pair_statistics, scores
 from ..files import PathLike
-from ..model import Grid, InputError, with_model_title
+from ..model import Grid, InputError, checks_arguments, with_model_title
 from ..tables import Columns, Reading, TableLike, Use, as_table
 
 if TYPE_CHECKING:
@@ -74,6 +74,7 @@ class Comparison:
         )
 
 
+@checks_arguments
 def compare(
     models: Mapping[str, xr.Dataset | xr.DataArray | PathLike],
     quantity: str | Callable[[xr.Dataset], xr.DataArray] = "moho",

@@ -21,6 +21,7 @@ from ..model import (
     first_of_kind,
     is_gridded,
     kinds_of,
+    measures,
     warn,
     with_estimates,
 )
@@ -30,7 +31,11 @@ from ._relayer import Layering, map_layers, relayer
 
 THINNEST_CRUST = 1.0
 _LAB_ROUNDING = 1e-3
-_LIMITS = {"surface": (-12.0, 9.0), "sediments": (-0.1, 25.0)}
+_MEASURES = {
+    "surface": measures.ELEVATION,
+    "sediments": measures.SEDIMENT_THICKNESS,
+    "moho": measures.MOHO,
+}
 # vp, vs and rho for a layer that a column gains and has no values for. Water is CRUST1.0's; the
 # rocks' vs and rho follow from their vp by Brocher (2005).
 _NEW_LAYERS = {
@@ -128,7 +133,9 @@ def _in_km(name: str, given: MapLike) -> xr.DataArray:
     if name == "surface" and str(source.attrs.get("positive")).lower() == "down":
         warn(f"{label} is positive down. It was turned into an elevation.")
         source = source.copy(data=-source.data).assign_attrs(positive="up")
-    return as_moho(source, label) if name == "moho" else as_kilometres(source, label, _LIMITS[name])
+    return (
+        as_moho(source, label) if name == "moho" else as_kilometres(source, label, _MEASURES[name])
+    )
 
 
 def _overlap(values: xr.DataArray, model: xr.Dataset) -> bool:

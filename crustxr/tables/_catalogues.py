@@ -121,7 +121,10 @@ def _table_reasons(table: Table) -> Array:
 
 def _table_picks(table: Table) -> pd.DataFrame:
     rows = {role: table.coordinate(role) for role in ("event_lat", "event_lon")}
-    rows |= {"event_depth": table.kilometres("event_depth"), "phase": table.text("phase")}
+    rows |= {
+        "event_depth": table.measurements("event_depth", check=False),
+        "phase": table.text("phase"),
+    }
     if table.has("reported_phase"):
         rows["phase"] = np.where(rows["phase"] == "", table.text("reported_phase"), rows["phase"])
     rows |= _table_times(table) | {"left_out": _table_reasons(table)}

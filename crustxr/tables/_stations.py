@@ -36,7 +36,6 @@ def sensors_of(table: Table) -> Sensors:
     if has_depth:
         depth = np.nan_to_num(table.height("sensor_depth"))
     if not table.has("sensor_elevation"):
-        table.refuse(depth < -0.5, "a sensor's depth is positive down")
         ground = table.height() if table.has("elevation") else np.full(len(table), np.nan)
     elif table.has("elevation") and not has_depth:
         ground = table.height()

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..model import Array, InputError, choice, first_few, remark
+from ..model import Array, InputError, choice, first_few, measures, remark, units_in, warn
 from ._cells import MISSING, looks_numeric, names_hemisphere, parse_angle, parse_number
 from ._columns import COORDINATES, counts_backward, name_and_unit
 from ._dialects import ISC, Dialect
@@ -18,7 +18,18 @@ from ._times import from_numbers, from_stamps
 
 Problems = list[tuple[int, str]]
 
-_KM_PER_UNIT = {"km": 1.0, "m": 1e-3, "metres": 1e-3, "meters": 1e-3, "masl": 1e-3}
+_MEASURES = {
+    "elevation": measures.ELEVATION,
+    "sensor_elevation": measures.ELEVATION,
+    # One on a roof is above the ground.
+    "sensor_depth": measures.SENSOR_DEPTH._replace(low=-0.5),
+    "event_depth": measures.EVENT_DEPTH,
+    "moho": measures.MOHO,
+    "uncertainty": measures.CRUSTAL_LENGTH,
+    "ray_parameter": measures.RAY_PARAMETER,
+    "azimuth": measures.AZIMUTH,
+    "back_azimuth": measures.AZIMUTH,
+}
 _CELLS_TO_SNIFF = 200
 
 
@@ -36,6 +47,8 @@ class Table:
     row_word: str = "line"
     remarks: list[str] = field(default_factory=list)
     coordinates: dict[str, Array] = field(default_factory=dict)
+    # For each role that has any, the rows with a placeholder that the user has yet to hear of.
+    placeholders: dict[str, Array] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.roles = Roles(self.name, self.header, self.reading, self.holds_numbers)
@@ -67,6 +80,11 @@ class Table:
         """Tell the user which columns have been taken for what, and return that text."""
         text = "; ".join([self.roles.describe(), *self.remarks])
         remark(f"{self.name}: {text}")
+        for role, rows in self.placeholders.items():
+            warn(
+                f"{self.name}, {self.row_word} {first_few(self.lines[rows])}: the "
+                f"{role.replace('_', ' ')} is a placeholder, and was taken as unknown."
+            )
         return text
 
     def unit(self, role: str) -> str:
@@ -97,34 +115,38 @@ class Table:
     def _number(self, cell: str) -> float:
         return parse_number(cell, self.decimal_comma)
 
-    def kilometres(self, role: str) -> Array:
-        """A depth or its error, which is in km unless the header says otherwise."""
-        return self.numbers(role) * self._km_per(self.unit(role) or "km", role)
-
-    def _km_per(self, unit: str | None, role: str) -> float:
-        if unit not in _KM_PER_UNIT:
-            column = self.header[self.require(role)]
-            mend = "" if unit else " or give elevation_unit= (--elevation-unit)"
-            raise InputError(
-                f"{self.name}: is {column!r} in m or km? Call it {role}_m or {role}_km{mend}."
-            )
-        return _KM_PER_UNIT[unit]
+    def measurements(self, role: str, unit: str | None = None, check: bool = True) -> Array:
+        """In our unit, from the one given or else the header's. A placeholder is unknown."""
+        measure, given = _MEASURES[role], self.numbers(role)
+        label = f"{self.name}: {self.header[self.require(role)]!r}"
+        divisor = measure.divisor(unit or self.unit(role), label)
+        unknown = measure.is_placeholder(given, divisor)
+        if unknown.any():
+            self.placeholders[role] = unknown
+        values = np.where(unknown, np.nan, given / divisor)
+        if check:
+            cause = f"the {role.replace('_', ' ')} must be {measure}"
+            if measure.positive:
+                cause += f", positive {measure.positive}"
+            self.refuse(measure.is_impossible(values), f"{cause}. Check its unit")
+        return values
 
     def height(self, role: str = "elevation") -> Array:
         """An elevation or a sensor's depth in km. There is no default unit: both are common."""
         own, given = self.unit(role), self.reading.elevation_unit
         if given is not None:
             given = choice("elevation_unit", given, ("m", "km"))
-            if role != "sensor_depth" and _KM_PER_UNIT.get(own or given) != _KM_PER_UNIT[given]:
+            if role != "sensor_depth" and units_in(given, own or given) != 1:
                 raise InputError(f"{self.name}: the header's elevation unit is not {given}.")
         by_format = "m" if self.require(role) in self.dialect.in_metres else None
-        values = self.numbers(role) * self._km_per(own or given or by_format, role)
-        highest = 13 if role == "sensor_depth" else 9
-        what = role.replace("_", " ")
-        self.refuse(
-            (values > highest) | (values < -13), f"the {what} is off the Earth. Check its unit"
-        )
-        return values
+        unit = own or given or by_format
+        if not units_in("km", unit):
+            column = self.header[self.require(role)]
+            mend = "" if unit else " or give elevation_unit= (--elevation-unit)"
+            raise InputError(
+                f"{self.name}: is {column!r} in m or km? Call it {role}_m or {role}_km{mend}."
+            )
+        return self.measurements(role, unit)
 
     def seconds(self, role: str, date_role: str | None = None) -> Array:
         """Times from dates, as seconds since 1970, or from plain numbers as they are."""

@@ -65,7 +65,7 @@ def test_cooling_is_removed_where_there_is_an_age():
     model.crust.to_netcdf("sea.nc")
     cli("export sea.nc residual_topography --age age.nc -o r.nc")
     assert "without plate cooling" in crustxr.open_map("r.nc").long_name
-    with refused("An age of 1.6e.07"):
+    with refused("age is in Myr.*1.6e.07"):
         model.crust.residual_topography(age=age * 1e6)
 
 

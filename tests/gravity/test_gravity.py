@@ -94,7 +94,7 @@ def test_maps_points_heights_and_degrees_agree(lazy):
     [
         ({"height": 3}, "3 km lies under the model's surface, which reaches 5"),
         ({"bottom": 50}, "Moho reaches .* below bottom=50"),
-        ({"reference_density": 2670}, "not in kg/m3"),
+        ({"reference_density": 2670}, "is in g/cm3"),
         ({"lmin": 90}, "whole degrees in order"),
         ({"field": "g_x"}, "field must be one of"),
         ({"lat": 3}, "both lat and lon"),
@@ -134,7 +134,8 @@ def pyshtools_disturbance(path, height, lmax, **at):
         )
     field.coeffs[:, :2] = 0
     radius = np.full(len(at["lat"]), 1e3 * (6371 + height))
-    return -1e5 * field.expand(**at, r=radius, omega=0)[:, 0]
+    field.omega = None
+    return -1e5 * field.expand(**at, r=radius)[:, 0]
 
 
 PLACES = {"lat": np.array([32.5, 0, -79.5, 5, 89]), "lon": np.array([90.5, -179, 45.5, 78, 10])}
@@ -194,6 +195,9 @@ def test_faults_in_a_field(model, field_file):
         (text.replace("errors no", "norm unnormalized"), "no fully normalised"),
         (text.replace("gfc 5 1 ", "gfc 5 1 x"), "Cannot read mine.gfc"),
         ("lat,lon\n1,2\n", "ICGEM"),
+        (text.replace("0.39D+15", "4.9028D+12").replace("6.4D", "1.738D"), "not the Earth's"),
+        (text.replace("0.39D+15", "3.2486D+14").replace("6.4D", "6.051D"), "not the Earth's"),
+        (text.replace("6.4D+06", "6378.1"), "not the Earth's"),
     ]:
         Path(field_file).write_text(changed)
         with refused(message):

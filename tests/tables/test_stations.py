@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import CASES, cli, refused
+from helpers import ANY_ELEVATION, CASES, cli, refused
 from obspy.core.inventory import Channel, Inventory, Network, Station
 from pytest import approx
 
@@ -46,6 +46,7 @@ def test_three_km_under_tokyo(crust1):
         (60, (90, -30), 90, 0),  # on a roof
     ],
 )
+@ANY_ELEVATION
 def test_what_a_channels_elevation_refers_to(model, station, channel, ground, depth):
     (found,) = crustxr.correct(model, inventory(station, channel), **RAY).correction_s
     assert found == by_keywords(model, ground, depth)
@@ -94,6 +95,7 @@ def test_sensor_depth_as_a_column_or_a_keyword(model, method):
         crustxr.correct(flat, table.assign(stdp=450), **ray, sensor_depth=0.45)
 
 
+@ANY_ELEVATION
 def test_a_deep_hole_that_ends_above_sea_level_is_queried(model):
     inventory(10, (10, 3000)).write("s.txt", "STATIONTXT")
     with pytest.warns(crustxr.CrustWarning, match="--use elevation=Elevation"):

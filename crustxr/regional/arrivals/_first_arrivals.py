@@ -11,6 +11,7 @@ from ...model import (
     Grid,
     InputError,
     check_box,
+    checks_arguments,
     choice,
     global_attrs,
     import_extra,
@@ -41,6 +42,7 @@ def _invert_cells(
     return [fit_cell(cell, settings, picks, along) for cell in cells]
 
 
+@checks_arguments
 def invert_first_arrivals(
     picks: Any,
     *,

@@ -6,7 +6,7 @@ import numpy as np
 
 from ... import plot
 from ...ingest import ModelLike, as_model
-from ...model import EARTH_RADIUS, Grid, InputError, import_extra
+from ...model import EARTH_RADIUS, Grid, InputError, checks_arguments, import_extra
 from ...select import column_at
 from ...tables import Columns, Reading, Use
 from ._picks import PN, read_picks
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@checks_arguments
 def plot_fit(
     model: ModelLike,
     picks: Any,

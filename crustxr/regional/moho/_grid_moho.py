@@ -21,13 +21,16 @@ from ...model import (
     Grid,
     InputError,
     check_box,
+    checks_arguments,
     choice,
     destination,
+    first_few,
     global_attrs,
     map_variable,
-    moho_depth,
+    measures,
     positive,
     unit_vectors,
+    warn,
     with_model_title,
 )
 from ...select import sample
@@ -178,7 +181,7 @@ def _sigmas(table: Table, uncertainty: float | None) -> tuple[Array, str]:
         if table.unit("moho") not in ("", "km") and not table.unit("uncertainty"):
             header = table.header[table.require("uncertainty")]
             raise InputError(f"{table.name}: is {header!r} in m or km? Put that in its header.")
-        sigma = table.kilometres("uncertainty")
+        sigma = table.measurements("uncertainty")
         table.refuse(sigma <= 0, "an uncertainty must be positive; leave it empty if unknown")
         return sigma, "uncertainty column"
     role = "weight" if table.has("weight") or "weight" in table.reading.assigned else "quality"
@@ -210,12 +213,18 @@ def _depths(table: Table, measure: str | None, model: xr.Dataset | None) -> Arra
     elevation = table.height() if table.has("elevation") else np.full(len(table), np.nan)
     if model is not None:
         ground = _field(surface(model))(table.coordinate("lat"), table.coordinate("lon"))
+        if (far := np.abs(elevation - ground) > measures.FAR_FROM_SURFACE).any():
+            warn(
+                f"{table.name}, {table.row_word} {first_few(table.lines[far])}: the elevation is "
+                f"over {measures.FAR_FROM_SURFACE:g} km from the prior's surface. It was used."
+            )
         elevation = np.where(np.isnan(elevation), ground, elevation)
     elif not table.has("elevation"):
         raise InputError("Thicknesses need an elevation column, or a prior model for its surface.")
     return values - elevation
 
 
+@checks_arguments
 def grid_moho(
     table: TableLike,
     *,
@@ -298,7 +307,7 @@ def grid_moho(
 
     model = None if isinstance(prior, Real) else as_model(prior)  # type: ignore[arg-type]
     if model is None:
-        level = moho_depth("prior", positive("prior", prior))  # type: ignore[arg-type]
+        level = positive("prior", prior)  # type: ignore[arg-type]
         expected: Field = lambda lat, _: np.full(lat.shape, level)  # noqa: E731
     else:
         prior_on(grid, model.isel(layer=[-1]), "linear", ["top"])
@@ -306,7 +315,7 @@ def grid_moho(
     measure = measure and choice("measure", measure, MEASURES)
     depth = _depths(rows, measure, model)
     sigma, sigma_source = _sigmas(rows, uncertainty)
-    azimuth = rows.numbers("azimuth") if migration else np.empty(0)
+    azimuth = rows.measurements("azimuth") if migration else np.empty(0)
     taken = rows.announce()
     inside = grid.locate(lat, lon)[1]
     used = inside & ~np.isnan(depth)

@@ -10,17 +10,19 @@ from ...files import PathLike
 from ...ingest import ModelLike, as_map, as_model, as_moho, model_or_map
 from ...model import (
     BROCHER,
-    DEEPEST_MOHO,
     FIELDS,
     Array,
     Grid,
     InputError,
     assemble,
+    checks_arguments,
     density_of,
     first_of_kind,
     global_attrs,
+    in_our_units,
     is_gridded,
     kinds_of,
+    measures,
     per_column,
     validate,
     warn,
@@ -41,7 +43,6 @@ CITATION = (
 _SURFACE_VP, _INTERFACE_VP, _BASE_VP, _BASE_DEPTH, _FASTEST_CRUST = 5.9, 7.0, 8.3, 70.0, 7.85
 _SLOWEST_CRUST = 5.3
 _UPPER_LAYERS, _LOWER_LAYERS = 10, 6
-_OPTION_RANGES = {"surface": (-12, 9), "lower_crust_top": (0, DEEPEST_MOHO), "mean_vp": (1, 9)}
 
 
 def _from_prior(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
@@ -132,6 +133,7 @@ def _with_own_longitudes(values: xr.DataArray, given: xr.Dataset | xr.DataArray)
     return values.roll(lon=-turn).assign_coords(lon=values["lon"].variable.copy(data=own))
 
 
+@checks_arguments
 def layered_model(
     moho: xr.Dataset | xr.DataArray | PathLike,
     *,
@@ -183,6 +185,7 @@ def layered_model(
     given_depths = as_moho(source, label).compute()
     depths = within_poles(given_depths)
     grid = Grid.of(depths)
+    surface = in_our_units("surface", surface, measures.ELEVATION)
     options = {"surface": surface, "lower_crust_top": lower_crust_top, "mean_vp": mean_vp}
     given = {name: value for name, value in options.items() if value is not None}
 
@@ -195,9 +198,9 @@ def layered_model(
             option = _on_own_grid(option, name)
         spread = per_column(cells, name, option).variable.set_dims(given_depths.sizes)
         values = within_poles(xr.DataArray(spread, given_depths.coords))
-        numbers, (low, high) = values.transpose("lat", "lon").to_numpy(), _OPTION_RANGES[name]
-        if not (((numbers >= low) & (numbers <= high)) | depths.isnull().to_numpy()).all():
-            raise InputError(f"{name} must be from {low} to {high} wherever the Moho is known.")
+        numbers = values.transpose("lat", "lon").to_numpy()
+        if (np.isnan(numbers) & depths.notnull().to_numpy()).any():
+            raise InputError(f"{name} must have a value wherever the Moho is known.")
         return numbers.astype(float)
 
     attrs = global_attrs("Regional model", "crustxr layered_model", CITATION)

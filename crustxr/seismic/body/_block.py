@@ -26,7 +26,7 @@ from ...model import (
 from ...select import values_at_points
 from ._delay import reference_shells
 from ._eikonal import Stack, march
-from ._receiver import depths_under_receiver
+from ._receiver import depths_under_receiver, warn_of_doubts
 from ._vertical import WAVE_FIELDS
 
 # Beyond this distance from the centre, km, neither a flat grid nor a plane wave will do.
@@ -78,7 +78,7 @@ class Block:
     elevation: Array | None
     sensor_depth: Array
     extend: str
-    too_flat: WarnOnce
+    say: WarnOnce
 
     @cached_property
     def mantle(self) -> Array:
@@ -142,7 +142,11 @@ class Block:
                 gaps, return_distances=False, return_indices=True
             )
             fields = tuple(field[:, rows, columns] for field in fields)
-        in_gap = gaps.ravel()[self.grid.locate(*_unproject(self.centre, self.x, self.y))[0]]
+        cells, _ = self.grid.locate(*_unproject(self.centre, self.x, self.y))
+        in_gap = gaps.ravel()[cells]
+        if self.elevation is not None:
+            water_top, surface = fields[0][[0, first_of_kind(self.kinds, "ice")]].reshape(2, -1)
+            warn_of_doubts(self.say, self.elevation, surface[cells], water_top[cells])
 
         step, extent = self.spacing, self.extent(events)
         x, y = np.meshgrid(*(step * np.arange(extent[i], extent[i + 1] + 1) for i in (0, 2)))
@@ -192,7 +196,7 @@ class Block:
         )
         delays -= built.reference.delay(built.reference.top[0], levels[0], p)
         if np.isnan(delays).any():
-            self.too_flat()
+            self.say("Some wave fronts are too flat to cross the crust or mantle; they give NaN.")
         return np.where(built.in_gap, np.nan, delays)
 
 

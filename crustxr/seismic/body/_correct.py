@@ -8,15 +8,16 @@ import xarray as xr
 
 from ...files import PathLike
 from ...ingest import ModelLike, as_model, load_reference
-from ...model import FIELDS, MANTLES, Array, Grid, choice
-from ...select import require_one_model
+from ...model import FIELDS, MANTLES, Array, Grid, checks_arguments, choice, first_of_kind, kinds_of
+from ...select import require_one_model, sample
 from ...tables import Columns, Reading, Use, stations_or_table
 from ._delay import PARTS
 from ._ray_delays import Method, bounce_delays, column_delays, wavefront_delays
 from ._rays import ForAllRows, Rays, find_ray_parameters
-from ._receiver import EXTENSIONS
+from ._receiver import EXTENSIONS, doubts_of
 
 
+@checks_arguments
 def correct(
     model: ModelLike,
     table: Any,
@@ -94,10 +95,16 @@ def correct(
     rays.note(rays.waves == "", lambda i: f"phase {rays.phases[i]!r} does not end in a P or S leg")
     p = find_ray_parameters(rays, how.reference)
     usable = _usable(rays, Grid.of(crust), how)
+    # They go into each row's note.
+    placeholders, rays.table.placeholders = rays.table.placeholders, {}
     rays.table.announce()
 
     delays = _delays(crust, rays, p, usable, how)
     _note_shortfalls(rays, delays, usable)
+    _note_ground(rays, crust, ~np.isnan(delays["correction_s"]))
+    for role, rows in placeholders.items():
+        rays.add_note(rows, f"the {role.replace('_', ' ')} was a placeholder")
+    rays.warn_of_notes(int(np.isnan(delays["correction_s"]).sum()))
     results = delays if rays.has("ray_parameter") else {"ray_parameter_s_per_deg": p} | delays
     rounded = {name: values.round(6) + 0.0 for name, values in results.items()}
     return rays.table.with_results(rounded | {"correction_note": rays.notes})
@@ -137,7 +144,16 @@ def _note_shortfalls(rays: Rays, delays: dict[str, Array], usable: Array) -> Non
     if "correction_bounce_s" in delays:
         no_bounce = np.isnan(delays["correction_bounce_s"])
         rays.note(no_bounce, "receiver side only: no correction at the bounce point")
-    if rays.table.has("elevation") or rays.table.has("sensor_elevation"):
-        no_ground = np.isnan(rays.receivers.elevation)
-        rays.note(no_ground, "no elevation: receiver put on the solid surface")
-    rays.warn_of_notes(int(failed.sum()))
+
+
+def _note_ground(rays: Rays, model: xr.Dataset, corrected: Array) -> None:
+    if not (rays.table.has("elevation") or rays.table.has("sensor_elevation")):
+        return
+    lat, lon, elevation, _ = rays.receivers
+    rays.add_note(
+        corrected & np.isnan(elevation), "no elevation: receiver put on the solid surface"
+    )
+    tops = model[["top"]].isel(layer=[0, first_of_kind(kinds_of(model), "ice")])
+    water_top, surface = sample(tops, lat=lat, lon=lon)["top"].to_numpy()
+    for doubt, rows in doubts_of(elevation, surface, water_top).items():
+        rays.add_note(corrected & rows, doubt)

@@ -1,6 +1,6 @@
 """Crustal corrections as differences in delay time τ(p) on the sphere."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,7 @@ from ...model import (
     usable_tops,
 )
 from .._signs import SIGN
-from ._receiver import EXTENSIONS, check_elevation, check_sensor_depth, depths_under_receiver
+from ._receiver import EXTENSIONS, depths_under_receiver, warn_of_doubts
 from ._vertical import WAVE_FIELDS
 
 PARTS = ("total", "elevation", "sediments", "rest")
@@ -83,7 +83,8 @@ class DelayKernel:
     reference: ReferenceEarth
     own_lid: bool
     extend: str = "rock"
-    too_flat: Any = field(default=lambda: None)
+    # None where the caller notes each ray's faults itself.
+    say: WarnOnce | None = None
 
     def __call__(
         self,
@@ -94,6 +95,8 @@ class DelayKernel:
         sensor_depth: Array | float = 0.0,
     ) -> tuple[Array, ...]:
         solid = first_of_kind(self.kinds, "ice")
+        if self.say and elevation is not None:
+            warn_of_doubts(self.say, elevation, top[..., solid], top[..., 0])
         top, velocity, kinds = top[..., solid:], velocity[..., solid:], self.kinds[solid:]
         top = usable_tops(top, velocity)
         depth = depths_under_receiver(top, kinds, elevation, sensor_depth, self.extend)
@@ -116,8 +119,11 @@ class DelayKernel:
         deeper = np.maximum(base, self.reference.moho)
         mantle_velocity = np.interp(deeper, *self.reference.mantle[:, [0, column]].T)
         total = np.where(p * mantle_velocity <= EARTH_RADIUS - deeper, total, np.nan)
-        if (np.isnan(total) & ~np.isnan(moho + p)).any():
-            self.too_flat()
+        if self.say and (np.isnan(total) & ~np.isnan(moho + p)).any():
+            self.say(
+                "Some rays are too flat to cross the crust or the mantle under it; their "
+                "corrections are NaN. Is ray_parameter in s/degree, and for this wave?"
+            )
 
         basement = velocity[..., -1]
         for i in reversed(range(first_of_kind(kinds, "crystalline"), len(kinds) - 1)):
@@ -130,11 +136,6 @@ class DelayKernel:
         height = shell_delay(depth[..., 0], 0.0, self.reference.crust[0, column], p)
         parts = (total, height, sediments, total - height - sediments)
         return tuple(np.where(np.isnan(total), np.nan, part) for part in parts)
-
-
-def check_ray_parameter(ray_parameter: xr.DataArray) -> None:
-    if not ray_parameter.chunks and (ray_parameter < 0).any():
-        raise InputError("ray_parameter must not be negative. Its unit is s/degree.")
 
 
 def traveltime_correction(
@@ -192,23 +193,18 @@ def traveltime_correction(
     earth = load_reference(reference)
     wave, part = choice("wave", wave, WAVE_FIELDS), choice("part", part, PARTS)
     per_ray = [per_column(model, "ray_parameter", ray_parameter, RAY_PARAMETER_ATTRS)]
-    check_ray_parameter(per_ray[0])
     if elevation is not None or sensor_depth is not None:
         if bounce:
             raise InputError(
                 "A ray bounces at the solid surface: leave elevation and sensor_depth out."
             )
         ground = surface(model) if elevation is None else elevation
-        per_ray.append(check_elevation(per_column(model, "elevation", ground)))
+        per_ray.append(per_column(model, "elevation", ground))
     if sensor_depth is not None:
-        per_ray.append(check_sensor_depth(per_column(model, "sensor_depth", sensor_depth)))
-    too_flat = WarnOnce(
-        "Some rays are too flat to cross the crust or the mantle under it; their corrections are "
-        "NaN. Is ray_parameter in s/degree, and for this wave?"
-    )
+        per_ray.append(per_column(model, "sensor_depth", sensor_depth))
     own_lid = choice("mantle", mantle, MANTLES) == "model"
     extend = choice("extend", extend, EXTENSIONS)
-    kernel = DelayKernel(kinds_of(model), wave, earth, own_lid, extend, too_flat)
+    kernel = DelayKernel(kinds_of(model), wave, earth, own_lid, extend, WarnOnce())
     parts = map_columns(kernel, model, ("top", WAVE_FIELDS[wave]), *per_ray, outputs=len(PARTS))
     what = f"{wave * 2} bounce-point correction" if bounce else f"{wave} correction"
     what += "" if part == "total" else f" ({part} part)"

@@ -1,6 +1,5 @@
 """A user's table of rays: what each row says, and what we have to note about it."""
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,10 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from ...model import (
-    KM_PER_DEGREE,
     Array,
     InputError,
     ReferenceEarth,
@@ -22,17 +19,8 @@ from ...model import (
 )
 from ...tables import Table, sensors_of
 from ._phase_names import arriving_wave, taup_name
-from ._receiver import Receivers, check_sensor_depth
-from ._taup_tables import MAX_DEPTH, UnknownPhaseError, ray_parameters
-
-_PER_DEGREE = {
-    "": 1.0,
-    "sdeg": 1.0,
-    "sdegree": 1.0,
-    "s°": 1.0,
-    "skm": KM_PER_DEGREE,
-    "srad": np.pi / 180,
-}
+from ._receiver import Receivers
+from ._taup_tables import UnknownPhaseError, ray_parameters
 
 
 class ForAllRows(NamedTuple):
@@ -67,7 +55,6 @@ class Rays:
                 raise InputError(
                     f"{self.table.name} places its sensors; do not give sensor_depth too."
                 )
-            check_sensor_depth(xr.DataArray(self.given.sensor_depth))
             depth = self.values("sensor_depth")
         return Receivers(lat, lon, ground, depth)
 
@@ -86,19 +73,16 @@ class Rays:
             )
         if (value := getattr(self.given, role)) is not None:
             return np.full(len(self.table), value, object if role == "phase" else float)
-        readers = {
-            "phase": self.table.text,
-            "event_depth": self.table.kilometres,
-            "back_azimuth": self.table.numbers,
-            "ray_parameter": self._per_degree,
-        }
-        return readers.get(role, self.table.coordinate)(role)
+        if role == "phase":
+            return self.table.text(role)
+        if role == "ray_parameter":
+            return self._per_degree(role)
+        if role in ("event_lat", "event_lon"):
+            return self.table.coordinate(role)
+        return self.table.measurements(role)
 
     def _per_degree(self, role: str) -> Array:
-        unit = re.sub(r"per|ec|[/_\s]", "", self.table.unit(role))
-        if unit not in _PER_DEGREE:
-            raise InputError(f"{self.table.name}: ray parameters must be in s/deg, s/km or s/rad.")
-        p = self.table.numbers(role)
+        unit, p = self.table.unit(role), self.table.measurements(role)
         # Receiver-function tables give s/km without saying so. No mantle ray is that steep.
         direct = p[np.isin(self.phases, ["P", "S"]) & (p > 0)]
         if not unit and direct.size and direct.max() < 0.3:
@@ -107,7 +91,7 @@ class Rays:
                 f"{self.table.name}: {header!r} is too small for s/degree. Put its unit in the "
                 f"header: {header}(s/km) or {header}(s/deg)."
             )
-        return p * _PER_DEGREE[unit]
+        return p
 
     @cached_property
     def phases(self) -> Array:
@@ -139,6 +123,11 @@ class Rays:
         rows = rows & self.unnoted
         self.notes[rows] = text if isinstance(text, str) else list(map(text, np.flatnonzero(rows)))
 
+    def add_note(self, rows: Array, text: str) -> None:
+        """Record a remark for rows (a mask), after any that they have."""
+        self.notes[rows & ~self.unnoted] += "; "
+        self.notes[rows] += text
+
     def warn_of_notes(self, failed: int) -> None:
         noted, table = np.flatnonzero(~self.unnoted), self.table
         if noted.size:
@@ -154,7 +143,6 @@ def find_ray_parameters(rays: Rays, reference: ReferenceEarth) -> Array:
     """In s/degree: from the table where it has one, else from the event's position."""
     stated = rays.has("ray_parameter")
     p = rays.values("ray_parameter") if stated else np.full(len(rays.table), np.nan)
-    rays.table.refuse(p < 0, "the ray parameter is negative")
     if rays.has("event_lat"):
         if np.isnan(p).any():
             _trace_missing(rays, reference, p)
@@ -170,8 +158,6 @@ def find_ray_parameters(rays: Rays, reference: ReferenceEarth) -> Array:
 def _trace_missing(rays: Rays, reference: ReferenceEarth, p: Array) -> None:
     distance, _ = distance_and_azimuth(rays.receivers.lat, rays.receivers.lon, *rays.event)
     depth = rays.values("event_depth")
-    impossible = (depth > MAX_DEPTH) | (depth < -9)
-    rays.table.refuse(impossible, f"the event's depth is not within {MAX_DEPTH:g} km")
     wanted = np.isnan(p) & ~np.isnan(depth) & rays.unnoted
     for phase, rows in rays.by_phase():
         rows &= wanted

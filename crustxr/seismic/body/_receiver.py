@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import xarray as xr
 
-from ...model import Array, InputError
+from ...model import Array, WarnOnce, measures
 
 EXTENSIONS = ("rock", "top_layer")
-# In km: beyond the deepest trench and the deepest borehole.
-_FARTHEST = 13
+# In km: the sea floor beyond the edge of a shelf.
+_OPEN_SEA = -0.2
 
 
 class Receivers(NamedTuple):
@@ -25,16 +24,20 @@ class Receivers(NamedTuple):
         return Receivers(*(values[rows] for values in self))
 
 
-def check_elevation(elevation: xr.DataArray) -> xr.DataArray:
-    if not elevation.chunks and (abs(elevation) > _FARTHEST).any():
-        raise InputError(f"An elevation of {float(abs(elevation).max()):g} is not in km.")
-    return elevation
+def doubts_of(elevation: Array, surface: Array, water_top: Array) -> dict[str, Array]:
+    """What may be wrong with the elevation of the ground, and where."""
+    at_sea = (elevation == 0) & (surface < _OPEN_SEA) & (water_top > surface)
+    far = ~at_sea & (np.abs(elevation - surface) > measures.FAR_FROM_SURFACE)
+    return {
+        "an elevation of 0 in the open sea: the water was taken for rock": at_sea,
+        f"an elevation over {measures.FAR_FROM_SURFACE:g} km from the cell's surface": far,
+    }
 
 
-def check_sensor_depth(depth: xr.DataArray) -> xr.DataArray:
-    if not depth.chunks and ((depth < 0) | (depth > _FARTHEST)).any():
-        raise InputError(f"sensor_depth is in km below the ground, from 0 to {_FARTHEST}.")
-    return depth
+def warn_of_doubts(say: WarnOnce, elevation: Array, surface: Array, water_top: Array) -> None:
+    for doubt, receivers in doubts_of(elevation, surface, water_top).items():
+        if receivers.any():
+            say(f"Some receivers have {doubt}. Leave out an elevation that is unknown.")
 
 
 def depths_under_receiver(

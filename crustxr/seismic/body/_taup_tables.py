@@ -11,11 +11,18 @@ import numpy as np
 
 from ...files import cache_folder, replacing
 from ...ingest import nd_lines
-from ...model import PUBLISHED, Array, CrustError, InputError, ReferenceEarth, import_extra
+from ...model import (
+    PUBLISHED,
+    Array,
+    CrustError,
+    InputError,
+    ReferenceEarth,
+    import_extra,
+    measures,
+)
 
-MAX_DEPTH = 800.0
 # Depth phases need a source under the surface, hence 0.01 km.
-_DEPTHS = np.r_[0, 0.01, 5:50:5, 50 : MAX_DEPTH + 1 : 25]
+_DEPTHS = np.r_[0, 0.01, 5:50:5, 50 : measures.EVENT_DEPTH.high + 1 : 25]
 _STEP = 0.05
 _DISTANCES = np.linspace(0, 180, round(180 / _STEP) + 1)
 

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from ...derive import chosen_thicknesses, moho, slowness, weighted_sum
-from ...model import choice, labelled, moho_depth, positive
+from ...model import choice, labelled, positive
 from .._signs import SIGN
 
 WAVE_FIELDS = {"P": "vp", "S": "vs"}
@@ -73,7 +73,6 @@ def two_way_anomaly(
     6.5
     """
     wave = choice("wave", wave, WAVE_FIELDS)
-    reference_depth = moho_depth("reference_depth", reference_depth)
     crust, mantle = _AVERAGE_VELOCITIES[wave]
     if reference_velocity is not None:
         crust = positive("reference_velocity", reference_velocity)

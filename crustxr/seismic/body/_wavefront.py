@@ -29,16 +29,13 @@ from ...model import (
 from ...select import METHODS, as_points, point_coords
 from .._signs import SIGN
 from ._block import MAX_RADIUS, Block, centre_of, project, refuse_large
-from ._delay import RAY_PARAMETER_ATTRS, check_ray_parameter
-from ._receiver import EXTENSIONS, Receivers, check_elevation, check_sensor_depth
+from ._delay import RAY_PARAMETER_ATTRS
+from ._receiver import EXTENSIONS, Receivers
 from ._vertical import WAVE_FIELDS
 
 
 def _events(ray_parameter: Any, back_azimuth: Any) -> xr.Dataset:
     p, azimuth = as_points(ray_parameter=ray_parameter, back_azimuth=back_azimuth)
-    check_ray_parameter(p)
-    if np.isinf(p).any() or np.isinf(azimuth).any():
-        raise InputError("ray_parameter and back_azimuth must be finite.")
     if not any(isinstance(v, xr.DataArray) and v.ndim for v in (ray_parameter, back_azimuth)):
         names = {dim: str(dim).replace("point", "event") for dim in p.dims}
         p, azimuth = p.rename(names), azimuth.rename(names)
@@ -140,10 +137,9 @@ def wavefront_correction(
     north, east = check_position(
         *(receivers[name].to_numpy().ravel() for name in ("north", "east"))
     )
-    burial = check_sensor_depth(receivers["down"]).to_numpy().ravel()
+    burial = receivers["down"].to_numpy().ravel()
     used, ground = grid.locate(north, east)[1] & ~np.isnan(burial), None
     if "up" in receivers:
-        check_elevation(receivers["up"])
         ground = receivers["up"].to_numpy().ravel()
         used &= ~np.isnan(ground)
     if not used.any():
@@ -166,7 +162,7 @@ def wavefront_correction(
         None if ground is None else ground[used],
         burial[used],
         choice("extend", extend, EXTENSIONS),
-        WarnOnce("Some wave fronts are too flat to cross the crust or mantle; they give NaN."),
+        WarnOnce(),
     )
     pairs = np.c_[
         events["p"].to_numpy().ravel() / KM_PER_DEGREE, events["toward"].to_numpy().ravel()

@@ -22,6 +22,7 @@ from ...model import (
     InputError,
     ReferenceEarth,
     WarnOnce,
+    aligned,
     along_axis,
     choice,
     column_dims,
@@ -35,7 +36,6 @@ from ...model import (
 from ...select import depth_axis
 from ._mantle import FINENESS, mantle_layers, shear_loss
 
-SHORTEST_PERIOD, LONGEST_PERIOD = 5.0, 250.0
 # Flattening turns a uniform layer into a gradient, so the crust is cut too: km under its top.
 CRUST_CUTS = np.array([2, 4.5, 7.5, 11.5, 16, 22, 29, 38, 48, 60, 75])
 _SOLVES_A_TASK = 8192
@@ -88,10 +88,8 @@ def _stacks() -> Any:
 
 def period_axis(period: Any) -> xr.DataArray:
     periods = along_axis("period", period, {"long_name": "period", "units": "s"}).compute()
-    if not ((periods >= SHORTEST_PERIOD) & (periods <= LONGEST_PERIOD)).all():
-        raise InputError(
-            f"period must be from {SHORTEST_PERIOD:g} to {LONGEST_PERIOD:g} s; got {period}."
-        )
+    if periods.isnull().any():
+        raise InputError("period must not be NaN.")
     return periods
 
 
@@ -295,6 +293,10 @@ def sensitivity(
         deepest = max(10 * float(periods.max()), 120)
         depth = np.r_[-7.875:80:0.25, 81:deepest:2]
     depths = depth_axis(depth)
+    if isinstance(depth, xr.DataArray) and depth.ndim:
+        depths = aligned(model, "depth", depths)
+    if periods.ndim:
+        periods = aligned(model, "period", periods)
     small = _in_small_chunks(model, 7 * periods.size * depths.size)
     results = map_columns(
         partial(_kernels, setup, setup.no_mode()), small, FIELDS, periods, depths, outputs=3

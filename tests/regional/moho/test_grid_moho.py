@@ -189,9 +189,9 @@ def test_bad_rows_cannot_vouch_for_each_other(table, count, apart, uncertainty):
 
 
 def test_options_in_the_wrong_unit_or_with_gaps(table, fitted):
-    with refused("prior must be a positive"):
+    with refused("prior is in km, and must be 0.5"):
         grid_moho(table, **FINLAND, spacing=1, prior=0)
-    with refused("prior must be a depth"):
+    with refused("prior is in km, and must be 0.5"):
         grid_moho(table, **FINLAND, spacing=1, prior=42000)
     with refused("measure="):
         grid_moho(table.rename(columns={"moho": "H"}), **FINLAND, spacing=1)

@@ -5,7 +5,7 @@ import obspy
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import TIBET, cli, layered, random_points, refused
+from helpers import ANY_ELEVATION, TIBET, cli, layered, random_points, refused
 from obspy.taup import TauPyModel
 from pytest import approx
 
@@ -45,6 +45,7 @@ def test_the_reference_crust_needs_no_correction():
     assert own.item() == approx(45 / 9 - 45 / 8.0426, abs=1e-4)
 
 
+@ANY_ELEVATION
 def test_parts_and_elevation_at_vertical_incidence():
     basin = layered(
         [
@@ -73,7 +74,7 @@ def test_parts_and_elevation_at_vertical_incidence():
     with refused("sensor_depth is in km"):
         correction(sensor_depth=450)
     assert correction(elevation=-2) == approx(-2 / 5.8)
-    with refused("not in km"):
+    with refused("elevation is in km"):
         correction(elevation=1500)
 
 
@@ -147,7 +148,7 @@ def test_units_are_never_guessed(model):
     rays = pd.DataFrame({"lat": [33], "lon": [91], "elevation": [5135], "slowness (s/km)": [0.06]})
     with refused("in m or km"):
         crustxr.correct(model, rays, phase="P")
-    with refused("off the Earth"):
+    with refused("must be -13 to 9 km"):
         crustxr.correct(model, rays, phase="P", elevation_unit="km")
     expected = model.crust.sample(lat=33, lon=91).crust.traveltime_correction(ray_parameter=6.6717)
     assert crustxr.correct(model, rays, phase="P", elevation_unit="m").correction_s[0] == approx(
@@ -191,6 +192,7 @@ def test_users_reference_and_a_regional_model(model):
     ],
 )
 @pytest.mark.parametrize("method", ["column", "wavefront"])
+@ANY_ELEVATION
 def test_higher_ground_is_rock_or_ice_and_never_mud(cover, added_vs, method):
     absent = ("crystalline", -3.2, np.nan, np.nan, np.nan)
     model = layered([*cover, absent, ("crystalline", -3.2, 5.8, 3.36, 2.7), *IASP91_CRUST[1:]])
@@ -201,6 +203,7 @@ def test_higher_ground_is_rock_or_ice_and_never_mud(cover, added_vs, method):
     assert old[1] - level == approx(3.5 / (1.9 if added_vs == 1.9 else 0.3), abs=1e-4)
 
 
+@ANY_ELEVATION
 def test_no_isc_station_gets_more_than_ice_would_add(crust1, shared):
     columns = "a,b,lat,lon,elevation"
     stations = crustxr.read_table(shared / "data/stations/isc_stations.txt", columns).dropna()

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pyproj
 import pytest
-from helpers import cli, layered, refused
+from helpers import ANY_ELEVATION, cli, layered, refused
 from obspy.geodetics import gps2dist_azimuth
 from peers import fteikpy_times
 
@@ -15,6 +15,7 @@ AZIMUTHS = [0, 50, 90, 200, 270, 315]
 
 @pytest.mark.parametrize(("lat", "lon"), [(33, 91), (19, -141), (-79, 45), (29, -91)])
 @pytest.mark.parametrize(("wave", "p", "mantle"), [("P", 8.5, "reference"), ("S", 15.2, "model")])
+@ANY_ELEVATION
 def test_uniform_crust_gives_the_column_correction(model, lat, lon, wave, p, mantle):
     cell = model.crust.region(west=lon - 1, east=lon + 1, south=lat - 1, north=lat + 1).crust
     for options in (

@@ -1,0 +1,127 @@
+"""The door for numbers that users pass: into our units, and against what is possible.
+
+A keyword means the same in every function, so one table serves them all.
+"""
+
+import functools
+import inspect
+from collections.abc import Callable
+from numbers import Real
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from . import _measures as measures
+from ._errors import InputError, WarnOnce, remark
+from ._lazy import is_lazy
+from ._measures import Measure
+from ._sphere import Array
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+_KEYWORDS_OF = {
+    measures.DEPTH: "depth",
+    measures.MANTLE_DEPTH: "bottom",
+    measures.ELEVATION: "elevation",
+    measures.SENSOR_DEPTH: "sensor_depth",
+    measures.EVENT_DEPTH: "event_depth",
+    measures.HEIGHT: "height",
+    measures.CRUSTAL_LENGTH: "reference_depth lower_crust_top uncertainty",
+    measures.MOHO: "prior",
+    measures.DISTANCE: "radius spacing_km smoothness",
+    measures.OFFSET: "extent_km",
+    measures.VP: "reference_velocity mantle_velocity mean_vp",
+    measures.VS: "min_vs",
+    measures.ANY_DENSITY: "mantle_density reference_density",
+    measures.RAY_PARAMETER: "ray_parameter",
+    measures.AZIMUTH: "back_azimuth",
+    measures.PERIOD: "period",
+    measures.ANGLE: "lat lon west east south north start_lat start_lon end_lat end_lon "
+    "event_lat event_lon centre spacing taper smoothing",
+}
+KEYWORDS = {word: measure for measure, words in _KEYWORDS_OF.items() for word in words.split()}
+
+
+def _checked(keyword: str, measure: Measure, divisor: float, say: WarnOnce, given: Array) -> Array:
+    given = np.asarray(given, dtype=float)
+    values = given / divisor
+    # Tables of stations and events bring placeholders with them; one number is no such table.
+    if measure in (measures.ELEVATION, measures.SENSOR_DEPTH, measures.AZIMUTH) and given.ndim:
+        unknown = measure.is_placeholder(given, divisor)
+        if unknown.any():
+            say(f"{keyword} has placeholders such as -999. They were taken as unknown, or NaN.")
+            values = np.where(unknown, np.nan, values)
+    impossible = measure.is_impossible(values)
+    if impossible.any():
+        raise InputError(
+            f"{keyword} is in {measure.unit}, and must be {measure}; got "
+            f"{values[impossible].flat[0]:g}. Check its unit and its sign."
+        )
+    return values
+
+
+def _labelled_in_our_units(keyword: str, given: xr.DataArray, measure: Measure) -> xr.DataArray:
+    if given.dtype.kind not in "fiu":
+        raise InputError(f"{keyword} must be numbers in {measure.unit}; got {given.dtype}.")
+    direction = str(given.attrs.get("positive", measure.positive)).lower()
+    if measure.positive and direction != measure.positive:
+        raise InputError(
+            f"{keyword} is positive {measure.positive}, but its attributes say {direction}. Change "
+            f"its sign, if you have not, and give it .assign_attrs(positive={measure.positive!r})."
+        )
+    divisor = measure.divisor(given.attrs.get("units"), keyword)
+    check = functools.partial(_checked, keyword, measure, divisor, WarnOnce())
+    data = given.data
+    data = data.map_blocks(check, meta=np.empty(0)) if is_lazy(data) else check(np.atleast_1d(data))
+    attrs = dict(given.attrs)
+    if divisor != 1:
+        remark(f"{keyword} is in {attrs['units']}; converted it to {measure.unit}")
+        attrs["units"] = measure.unit
+    variable = xr.Variable(given.dims, data.reshape(given.shape), attrs)
+    coords = {name: coord.variable for name, coord in given.coords.items()}
+    if divisor == 1 or given.name not in coords:
+        return given.copy(data=variable.data).assign_attrs(attrs)
+    # A coordinate, such as cube.depth, labels itself. Its labels must be in our unit too.
+    if not is_lazy(data) and coords[given.name].equals(given.variable):
+        coords[given.name] = variable
+    return xr.DataArray(variable, coords, name=given.name)
+
+
+def in_our_units(keyword: str, value: Any, measure: Measure) -> Any:
+    """The value in the form that it came in. What is no number is left for its function."""
+    if isinstance(value, xr.Variable):
+        value = xr.DataArray(value)
+    if isinstance(value, xr.DataArray):
+        return _labelled_in_our_units(keyword, value, measure)
+    if isinstance(value, list | tuple) and value and isinstance(value[0], xr.DataArray):
+        return [float(in_our_units(keyword, item, measure)) for item in value]
+    if measure == measures.ANGLE:
+        return value
+    if isinstance(value, Real):
+        _checked(keyword, measure, 1.0, WarnOnce(), np.array(value))
+    elif isinstance(value, list | tuple | range | np.ndarray | pd.Series):
+        try:
+            numbers: Array = np.ma.filled(np.ma.asarray(value, dtype=float), np.nan)
+        except (TypeError, ValueError):
+            return value
+        numbers = _checked(keyword, measure, 1.0, WarnOnce(), numbers)
+        return pd.Series(numbers, value.index) if isinstance(value, pd.Series) else numbers
+    return value
+
+
+def checks_arguments(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """The function, with each argument that KEYWORDS names converted and checked first."""
+    names = list(inspect.signature(function).parameters)
+
+    def convert(name: str, value: Any) -> Any:
+        return in_our_units(name, value, KEYWORDS[name]) if name in KEYWORDS else value
+
+    @functools.wraps(function)
+    def checked(*args: Any, **kwargs: Any) -> Result:
+        positional = [*map(convert, names, args), *args[len(names) :]]
+        return function(*positional, **{name: convert(name, v) for name, v in kwargs.items()})
+
+    return checked

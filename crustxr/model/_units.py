@@ -1,0 +1,91 @@
+"""Units as people write them. The one place that knows how many metres make a km."""
+
+import functools
+import math
+import re
+import unicodedata
+from collections import Counter
+from typing import NamedTuple
+
+_YEAR = 31_557_600.0
+# The spellings of each unit, what it measures, and its size in m, s, kg or degrees.
+_UNITS = [
+    ("km|kilomet(er|re)s?", "length", 1000.0),
+    ("m|met(er|re)s?", "length", 1.0),
+    ("cm|centimet(er|re)s?", "length", 0.01),
+    ("mm|millimet(er|re)s?", "length", 0.001),
+    ("ft|feet|foot", "length", 0.3048),
+    ("s|secs?|seconds?", "time", 1.0),
+    ("ms|milliseconds?", "time", 0.001),
+    ("min|minutes?", "time", 60.0),
+    ("a|yrs?|years?", "time", _YEAR),
+    ("ka|kyrs?", "time", 1e3 * _YEAR),
+    ("ma|my|myrs?", "time", 1e6 * _YEAR),
+    ("ga|gyrs?", "time", 1e9 * _YEAR),
+    ("g|grams?", "mass", 0.001),
+    ("kg|kilograms?", "mass", 1.0),
+    ("°|deg|degrees?", "angle", 1.0),
+    ("arcmin(utes?)?", "angle", 1 / 60),
+    ("arcsec(onds?)?", "angle", 1 / 3600),
+    ("rad|radians?", "angle", 180 / math.pi),
+]
+# What programs write where they know no unit.
+_UNSTATED = ("", "1", "z", "unknown", "none", "user_z_unit")
+# In order: patterns, and their plain form. A datum or a direction is no part of a unit.
+_RESPELLINGS = [
+    (r"[][(){}^]|\*\*", ""),
+    ("−", "-"),
+    (r"[ _,]+(above|below|relative|from|depth|positive|down|up|wrt)\b.*", ""),
+    (r"(?<=[mst])\.?[ _]?([ab]\.?m?\.?s\.?l|msl)\.?$", ""),
+    (r"^(deg|degrees?|°)[ _]?([ne]|north|east|true)$", "degree"),
+    (r"^(millions?[ _](of[ _])?years?|m\.y\.?)([ _]ago)?$", "myr"),
+    (r"[ _]per[ _]", "/"),
+    (r"^(s|sec)[ _](deg|km|rad)$", r"\1/\2"),
+    (r"^(k?m|k?g)(s-1|c?m-3)$", r"\1 \2"),
+    (r"/cc$", "/cm3"),
+]
+
+
+class _Unit(NamedTuple):
+    size: float
+    powers: frozenset[tuple[str, int]]
+
+
+def is_stated(unit: object) -> bool:
+    return unit is not None and str(unit).strip().lower() not in _UNSTATED
+
+
+@functools.cache
+def _parse(unit: str) -> _Unit | None:
+    """A product of known units with powers, as "km s-1" or "kg/m^3" are."""
+    text = unicodedata.normalize("NFKC", unit).strip().lower()
+    for pattern, plain in _RESPELLINGS:
+        text = re.sub(pattern, plain, text)
+    size = 1.0
+    powers: Counter[str] = Counter()
+    for position, part in enumerate(text.split("/")):
+        for term in re.split(r"[ .*·]+", part.strip()):
+            symbol = term.rstrip("-0123456789")
+            known = [row for row in _UNITS if re.fullmatch(row[0], symbol)]
+            if not known or not re.fullmatch(r"(-?\d)?", term[len(symbol) :]):
+                return None
+            power = int(term[len(symbol) :] or 1)
+            if position > 0:
+                power = -power
+            _, measured, own_size = known[0]
+            size *= own_size**power
+            powers[measured] += power
+    return _Unit(size, frozenset(powers.items()))
+
+
+def units_in(wanted: str, given: object) -> float | None:
+    """How many of the `given` unit make one of the `wanted`; None if none do, or we cannot tell.
+
+    Dividing by it keeps round numbers round, as multiplying by 0.001 would not.
+    """
+    if str(given).strip().lower() == wanted.lower():
+        return 1.0
+    ours, theirs = _parse(wanted), _parse(str(given))
+    if ours is None or theirs is None or ours.powers != theirs.powers:
+        return None
+    return float(f"{ours.size / theirs.size:.14g}")
