@@ -125,7 +125,7 @@ def _explained(total: Array, thickness: Array) -> Array:
 def weighted_sum(thickness: xr.DataArray, values: xr.DataArray) -> xr.DataArray:
     """Σ hᵢ·valueᵢ, leaving out whatever an absent layer holds."""
     present = values.variable.isel(layer=slice(None, -1)).where(thickness.variable != 0, 0)
-    total = layer_sum(thickness * present)
+    total = layer_sum(thickness.astype(float, copy=False) * present)
     first = thickness.variable.isel(layer=0)
     return xr.apply_ufunc(
         _explained, total, first, dask="parallelized", output_dtypes=[float], keep_attrs="override"

@@ -12,6 +12,7 @@ from ._broadcast import (
     per_column,
     unmasked,
 )
+from ._categories import Categories, blank_of, find_categories, is_marked_category, with_blanks
 from ._checks import Fault, find_fault, validate
 from ._crust_types import SETTINGS, TypeMap, crust_types, is_type, type_code
 from ._describe import as_html, as_lines, as_text, describe_model, describe_values
@@ -116,6 +117,7 @@ __all__ = [
     "ROUNDING",
     "SETTINGS",
     "Array",
+    "Categories",
     "CrustError",
     "CrustWarning",
     "Data",
@@ -143,6 +145,7 @@ __all__ = [
     "ascending",
     "assemble",
     "bilinear",
+    "blank_of",
     "blend_columns",
     "blend_values",
     "by_area",
@@ -166,6 +169,7 @@ __all__ = [
     "estimate_lines",
     "estimate_note",
     "estimates_of",
+    "find_categories",
     "find_fault",
     "first_few",
     "first_of_kind",
@@ -175,6 +179,7 @@ __all__ = [
     "in_our_units",
     "is_gridded",
     "is_lazy",
+    "is_marked_category",
     "is_stated",
     "is_type",
     "kinds_of",
@@ -204,6 +209,7 @@ __all__ = [
     "values_at",
     "warn",
     "warn_if_lacking",
+    "with_blanks",
     "with_estimates",
     "with_model_title",
     "with_usual_axes",

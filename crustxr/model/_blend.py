@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ._categories import blank_of
 from ._schema import ROUNDING
 from ._sphere import Array
 from ._weights import Weights
@@ -52,5 +53,5 @@ def commonest(values: Array, weights: Weights) -> Array:
         # Rounded, so that a tie goes the same way however the sums were ordered.
         totals.data = totals.data.round(9)
         winner = categories[np.ravel(totals.argmax(axis=1))]
-        results.append(np.where(np.diff(totals.indptr) > 0, winner, np.nan))
+        results.append(np.where(np.diff(totals.indptr) > 0, winner, blank_of(values.dtype)))
     return np.reshape(results, (*values.shape[:-1], -1))

@@ -81,7 +81,7 @@ def map_columns(
     """Apply a NumPy function, lazily, to fields with layers last and to per-column values."""
     results = xr.apply_ufunc(
         kernel,
-        *(model[name] for name in fields),
+        *(model[name].astype(float, copy=False) for name in fields),
         *others,
         input_core_dims=[["layer"]] * len(fields) + [[]] * len(others),
         output_core_dims=[[]] * outputs,

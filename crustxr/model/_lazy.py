@@ -1,6 +1,7 @@
 """Running a NumPy function at once, or as one dask task."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,13 @@ def is_lazy(array: Any) -> bool:
     return hasattr(array, "dask")
 
 
+def _of_type(dtype: Any, function: Callable[..., Array], *arrays: Array) -> Array:
+    return np.asarray(function(*arrays), dtype)
+
+
 def apply(function: Callable[..., Array], shape: tuple[int, ...], dtype: Any, *arrays: Any) -> Any:
     """`function(*arrays)` at once for NumPy arrays, or as one task if any is lazy."""
+    function = partial(_of_type, dtype, function)
     if not any(map(is_lazy, arrays)):
         return function(*arrays)
     import dask

@@ -25,7 +25,7 @@ class Category(NamedTuple):
 
 def is_categorical(values: xr.DataArray) -> bool:
     """A mask, or flags. xarray keeps their names through arithmetic that gives other values."""
-    if values.dtype.kind == "b" or "flag_values" not in values.attrs:
+    if "flag_values" not in values.attrs or values.dtype.kind == "b":
         return values.dtype.kind == "b"
     return bool((values.isin(np.atleast_1d(values.attrs["flag_values"])) | values.isnull()).all())
 

@@ -9,19 +9,23 @@ from ..ingest import ModelLike, as_model
 from ..model import (
     FIELDS,
     Array,
+    Categories,
     Grid,
     InputError,
+    Measure,
     Weights,
     apply,
     ascending,
     blend_columns,
     crustal,
     estimates_of,
+    find_categories,
+    is_stated,
     positive,
     unit_vectors,
     with_estimates,
 )
-from ._gather import gridded_variables, is_category, require_one_model
+from ._gather import require_one_model
 from ._map_onto import like_model
 from ._provenance import derived_attrs, describe_source, without_stale_moho
 from ._regrid import onto_grid
@@ -77,7 +81,20 @@ def _blended(*arrays: Array) -> tuple[Array, ...]:
     return tuple(results)
 
 
-def embed(model: xr.Dataset, regional: ModelLike, *, taper: float = 2.0) -> xr.Dataset:
+def _shared_maps(outer: xr.Dataset, inner: xr.Dataset, categories: Categories) -> list[str]:
+    """The maps that both models have, and that can be mixed."""
+    names = [str(name) for name in outer.data_vars if name in inner.data_vars]
+    for model in (outer, inner):
+        maps = {n: model[n].variable for n in names if set(model[n].dims) == {"lat", "lon"}}
+        unmixed = find_categories(maps, categories)
+        names = [name for name in maps if name not in unmixed]
+        categories = False
+    return names
+
+
+def embed(
+    model: xr.Dataset, regional: ModelLike, *, taper: float = 2.0, categories: Categories = None
+) -> xr.Dataset:
     """The model with a regional one set into it.
 
     Layers are matched by kind, and cut into equal parts where the other model has more of them. In
@@ -92,6 +109,9 @@ def embed(model: xr.Dataset, regional: ModelLike, *, taper: float = 2.0) -> xr.D
     taper : float
         The width of the rim inside the regional model's edge and around its gaps, in degrees of
         arc. Further in, its values hold exactly.
+    categories : bool or list of str, optional
+        Of the maps that both models have, those that hold categories. They stay this model's, where
+        others are mixed. By default their attributes decide, or else their names.
 
     Returns
     -------
@@ -109,14 +129,10 @@ def embed(model: xr.Dataset, regional: ModelLike, *, taper: float = 2.0) -> xr.D
         require_one_model(given["top"], "embed")
     grid, width = Grid.of(outer), 0 if taper == 0 else positive("taper", taper)
     layering = Layering.of(outer).joined(Layering.of(inner))
-    shared = [
-        n
-        for n, v in gridded_variables(inner).items()
-        if n in outer and v.ndim == 2 and not is_category(v)
-    ]
+    shared = _shared_maps(outer, inner, categories)
     inner = inner[[*FIELDS, *shared]]
     inner = crustal(inner.chunk()) if outer["top"].chunks and not inner["top"].chunks else inner
-    placed = onto_grid(inner, grid, _method(Grid.of(inner), grid))
+    placed = onto_grid(inner, grid, _method(Grid.of(inner), grid), categories=False)
     outer, placed = (relayer(given, layering) for given in (without_stale_moho(outer), placed))
 
     weights = apply(partial(_taper, grid, width), grid.shape, float, placed["top"].data[-1])
@@ -127,10 +143,12 @@ def embed(model: xr.Dataset, regional: ModelLike, *, taper: float = 2.0) -> xr.D
     )
     for name in set(shared) & set(outer.data_vars):
         own, (other,) = outer[name].variable, like_model([placed[name].variable], outer)
-        fields[name] = own.copy(
-            data=(own + (weight * (other - own)).fillna(0)).transpose(*own.dims).data
-        )
-
+        if is_stated(unit := own.attrs.get("units")):
+            other = other / Measure(unit).divisor(other.attrs.get("units"), f"The regional {name}")
+        own_weight = (1 - weight).where(other.notnull(), 1).where(own.notnull() | (weight == 0), 0)
+        mixed = (own_weight * own).where(own_weight > 0, 0)
+        mixed = mixed + ((1 - own_weight) * other).where(own_weight < 1, 0)
+        fields[name] = xr.Variable(own.dims, mixed.transpose(*own.dims).data, own.attrs)
     title, estimates = describe_source(inner), estimates_of(outer)
     for name, marks in estimates_of(placed).items():
         estimates[name] = {layer: f"in {title}, {how}" for layer, how in marks.items()} | estimates[

@@ -1,5 +1,6 @@
 """Reading chosen cells from NumPy or dask arrays, with no task for each cell."""
 
+from collections.abc import Hashable, Mapping
 from functools import partial
 from typing import Any
 
@@ -9,15 +10,37 @@ import xarray as xr
 from ..model import Array, InputError, apply, is_lazy
 
 
+def _is_of_the_grid(data: xr.Dataset, name: Hashable) -> bool:
+    bounds = [data.variables[axis].attrs.get("bounds") for axis in ("lat", "lon")]
+    return name in ("lat", "lon", "lat_bnds", "lon_bnds", *bounds)
+
+
 def gridded_variables(data: xr.Dataset) -> dict[str, xr.Variable]:
-    """The numeric data variables that cover the grid, with lat and lon last."""
-    return {
-        str(name): variable.transpose(..., "lat", "lon")
+    """All that varies over the grid, be it a coordinate, with lat and lon last."""
+    grid = {axis: data.sizes[axis] for axis in ("lat", "lon")}
+    found = {}
+    for name, variable in data.variables.items():
+        axes = grid.keys() & set(variable.dims)
+        if axes and not _is_of_the_grid(data, name):
+            if len(axes) == 1:
+                variable = variable.set_dims({**variable.sizes, **grid})
+            found[str(name)] = variable.transpose(..., "lat", "lon")
+    return found
+
+
+def with_new_grid(
+    data: xr.Dataset, moved: Mapping[str, xr.Variable], places: Mapping[Any, xr.Variable]
+) -> xr.Dataset:
+    """The `moved` variables at their new `places`, with all of `data` that is not on its grid."""
+    replaced = {"lat", "lon"}.union(*(place.dims for place in places.values()))
+    variables = {
+        name: moved.get(str(name), variable)
         for name, variable in data.variables.items()
-        if name not in data.coords
-        and {"lat", "lon"} <= set(variable.dims)
-        and variable.dtype.kind in "fiub"
+        if name in moved or replaced.isdisjoint(variable.dims)
     }
+    coords = {name: variables.pop(name) for name in data.coords if name in variables}
+    others = {name: place for name, place in places.items() if name not in variables}
+    return xr.Dataset(variables, others | coords, data.attrs)
 
 
 def require_one_model(top: xr.Variable | xr.DataArray, purpose: str) -> None:
@@ -25,18 +48,6 @@ def require_one_model(top: xr.Variable | xr.DataArray, purpose: str) -> None:
         raise InputError(
             f"{purpose} takes one model on a grid. Select along {', '.join(others)} first."
         )
-
-
-def off_grid_coords(data: xr.Dataset, variables: dict[str, xr.Variable]) -> dict[str, xr.Variable]:
-    """Coordinates, such as the layers', that outlast a change of the `variables`' grid."""
-    kept = {dim for v in variables.values() for dim in v.dims} - {"lat", "lon"}
-    return {
-        str(n): c for n, c in data.variables.items() if n in data.coords and set(c.dims) <= kept
-    }
-
-
-def is_category(variable: xr.Variable) -> bool:
-    return variable.dtype.kind != "f" or "flag_values" in variable.attrs
 
 
 def _take(cells: Array, block: Array) -> Array:

@@ -11,15 +11,7 @@ import xarray as xr
 from ..model import InputError, without_repeated_meridian
 
 Arguments = ParamSpec("Arguments")
-_NAME = "the values"
-_CATEGORY_WORDS = r"type|class|code|mask|index|layer|status|flag|(\b|_)id\b"
-
-
-def _is_rounded_measure(values: xr.DataArray) -> bool:
-    """Whole numbers, such as metres of elevation, that nothing marks as categories."""
-    named = f"{values.name} {values.attrs.get('long_name', '')}".lower()
-    is_marked = "flag_values" in values.attrs or re.search(_CATEGORY_WORDS, named)
-    return values.dtype.kind in "iu" and not is_marked
+_NAME = "the map"
 
 
 def for_maps(
@@ -31,11 +23,12 @@ def for_maps(
     ) -> xr.DataArray:
         if values.dtype.kind not in "fiub":
             raise InputError(f"{values.name} is text. Select from the model, then ask for it.")
-        blends = select.__name__ == "regrid" or kwargs.get("method") == "linear"
-        if blends and _is_rounded_measure(values):
-            values = values.astype(float)
-        data = without_repeated_meridian(values).to_dataset(name=_NAME)
-        selected = select(data, *args, **kwargs)[_NAME]
+        is_free = isinstance(values.name, str) and values.name not in (*values.coords, *values.dims)
+        name = values.name if is_free else _NAME
+        if kwargs.get("categories") is True:
+            kwargs["categories"] = [name]
+        data = without_repeated_meridian(values).to_dataset(name=name)
+        selected = select(data, *args, **kwargs)[name]
         selected.name = values.name
         return selected
 

@@ -5,6 +5,15 @@ from typing import Any
 
 import xarray as xr
 
+from ..model import remark
+
+OF_A_FITTED_MOHO = {
+    "moho": "Moho depth below sea level",
+    "moho_uncertainty": "one-sigma uncertainty of the Moho depth",
+    "moho_resolution": "share of the prior's Moho variance that the picks removed",
+    "best_top": "top of each of ten models that fit",
+    "best_vp": "vp of each of ten models that fit",
+}
 _LISTS = ("references", "history", "source_sha256", "comment")
 
 
@@ -30,6 +39,16 @@ def derived_attrs(
 
 
 def without_stale_moho(model: xr.Dataset) -> xr.Dataset:
-    """Without what a regional method has recorded about a Moho that is now changed."""
-    stale = [name for name in model.data_vars if str(name).startswith(("moho", "best_"))]
+    """Without what our regional methods recorded about a Moho that is now changed.
+
+    They are known by name and long name together, so that no variable of the user's goes.
+    """
+    stale = [
+        name
+        for name, long_name in OF_A_FITTED_MOHO.items()
+        if name in model and model[name].attrs.get("long_name") == long_name
+    ]
+    if "moho_uncertainty" not in stale:
+        return model
+    remark(f"Left out {', '.join(stale)}, which describe the Moho before the change")
     return model.drop_vars(stale)

@@ -1,7 +1,6 @@
 """A model on another grid, one band of latitude a task."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -10,6 +9,7 @@ from ..model import (
     CELLS_PER_CHUNK,
     FIELDS,
     Array,
+    Categories,
     Grid,
     InputError,
     apply,
@@ -21,10 +21,12 @@ from ..model import (
     choice,
     commonest,
     concatenate,
+    find_categories,
     is_lazy,
     positive,
+    with_blanks,
 )
-from ._gather import gridded_variables, is_category, off_grid_coords, require_one_model
+from ._gather import gridded_variables, require_one_model, with_new_grid
 from ._sample import METHODS, values_at_points
 
 MAX_EAGER_BYTES = 4e9
@@ -39,6 +41,7 @@ def regrid(
     east: float | None = None,
     south: float | None = None,
     north: float | None = None,
+    categories: Categories = None,
 ) -> xr.Dataset:
     """The values on cells of another size.
 
@@ -53,6 +56,9 @@ def regrid(
         How a finer grid is sampled: "cell" or "linear", as in `sample`.
     west, east, south, north : float, optional
         Edges in degrees; by default the grid's own.
+    categories : bool or list of str, optional
+        The variables that hold categories, which are never averaged; for one map, True or False.
+        By default their attributes decide, or else their names.
 
     Returns
     -------
@@ -69,7 +75,7 @@ def regrid(
     target = Grid.covering(check_box(*edges), positive("spacing", spacing))
     method = choice("method", method, METHODS)
     coarser = target.dlat > 1.000001 * source.dlat or target.dlon > 1.000001 * source.dlon
-    return onto_grid(data, target, "area" if coarser else method)
+    return onto_grid(data, target, "area" if coarser else method, categories)
 
 
 def _band(
@@ -95,11 +101,9 @@ def _band(
     return values.reshape(*values.shape[:-1], *target.shape)
 
 
-def _cast(dtype: Any, function: Any, *arrays: Array) -> Array:
-    return function(*arrays).astype(dtype, copy=False)
-
-
-def onto_grid(data: xr.Dataset, target: Grid, method: str) -> xr.Dataset:
+def onto_grid(
+    data: xr.Dataset, target: Grid, method: str, categories: Categories = None
+) -> xr.Dataset:
     """`method` is "cell", "linear" or "area"."""
     data = ascending(data)
     source, variables = Grid.of(data), gridded_variables(data)
@@ -121,19 +125,23 @@ def onto_grid(data: xr.Dataset, target: Grid, method: str) -> xr.Dataset:
         require_one_model(variables["top"], "Regridding")
     groups = [list(FIELDS)] * together + [[n] for n in variables if not (together and n in FIELDS)]
 
+    # Where no cells are mixed, nothing hangs on a name.
+    unmixed = find_categories(variables, False if method == "cell" else categories)
     result = {}
     for names in groups:
         first = variables[names[0]]
-        dtype = first.dtype if covered and is_category(first) else float
+        is_category = names[0] in unmixed
+        keeps_type = covered and (is_category or (method == "cell" and first.dtype.kind != "f"))
+        dtype = first.dtype if keeps_type else with_blanks(first.dtype)
         pieces = []
         for band in bands:
             start = int(np.clip((band.south - source.south) / source.dlat - 1, 0, source.nlat - 1))
             stop = int(np.clip((band.north - source.south) / source.dlat + 2, 1, source.nlat))
-            work = partial(_band, source.rows(start, stop), band, method, is_category(first), names)
+            work = partial(_band, source.rows(start, stop), band, method, is_category, names)
             shape = (len(names), *first.shape[:-2], *band.shape)
             arrays = [variables[name].data[..., start:stop, :] for name in names]
-            pieces.append(apply(partial(_cast, dtype, work), shape, dtype, *arrays))
+            pieces.append(apply(work, shape, dtype, *arrays))
         joined = concatenate(pieces, axis=-2)
         for i, name in enumerate(names):
             result[name] = xr.Variable(first.dims, joined[i], variables[name].attrs)
-    return xr.Dataset(result, off_grid_coords(data, variables) | target.coords(), data.attrs)
+    return with_new_grid(data, result, target.coords())

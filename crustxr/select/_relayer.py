@@ -14,6 +14,7 @@ from ..model import (
     PROPERTIES,
     Array,
     InputError,
+    blank_of,
     estimates_of,
     kinds_of,
     layer_coords,
@@ -90,7 +91,7 @@ def map_layers(
     """top, vp, vs and rho from a NumPy function of arrays that have any layers last."""
     results = xr.apply_ufunc(
         kernel,
-        *inputs,
+        *(values.astype(float, copy=False) for values in inputs),
         input_core_dims=[["layer"] if "layer" in values.dims else [] for values in inputs],
         output_core_dims=[["new"]] * len(FIELDS),
         dask="parallelized",
@@ -126,5 +127,15 @@ def relayer(model: xr.Dataset, wanted: Layering) -> xr.Dataset:
         }
         for field, marks in estimates_of(model).items()
     }
-    changed = model.drop_dims("layer").assign_coords(layer_coords(*wanted)).assign(fields)
+    coords = layer_coords(*wanted)
+    # Any other variable by layer follows its layer; a layer that is new has no value of it.
+    firsts = [parts[0] if parts else 0 for parts in sources]
+    is_old = xr.Variable("layer", [bool(parts) for parts in sources])
+    for name, variable in model.variables.items():
+        if "layer" in variable.dims and name not in (*FIELDS, *coords):
+            moved = variable.isel(layer=firsts)
+            if not is_old.all():
+                moved = moved.where(is_old, blank_of(moved.dtype))
+            (coords if name in model.coords else fields)[str(name)] = moved
+    changed = model.drop_dims("layer").assign_coords(coords).assign(fields)
     return with_estimates(changed, estimates)

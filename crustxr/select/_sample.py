@@ -1,5 +1,6 @@
 """A model at points and along great circles."""
 
+from collections.abc import Collection
 from functools import partial
 from typing import Any
 
@@ -15,24 +16,28 @@ from ..model import (
     LAT_ATTRS,
     LON_ATTRS,
     Array,
+    Categories,
     Grid,
     InputError,
     Weights,
     apply,
     ascending,
     bilinear,
+    blank_of,
     blend_columns,
     blend_values,
     check_position,
     choice,
     concatenate,
     destination,
+    find_categories,
     great_circle,
     is_lazy,
     unmasked,
+    with_blanks,
     wrap_longitude,
 )
-from ._gather import gridded_variables, is_category, off_grid_coords, require_one_model, take_cells
+from ._gather import gridded_variables, require_one_model, take_cells, with_new_grid
 
 METHODS = ("cell", "linear")
 MAX_SECTION_POINTS = 10_000_000
@@ -80,7 +85,7 @@ def point_coords(lat: xr.DataArray, lon: xr.DataArray) -> dict[Any, xr.Variable]
 
 
 def _blank_outside(inside: Array, values: Array) -> Array:
-    return np.where(inside, values, np.nan)
+    return np.where(inside, values, blank_of(values.dtype))
 
 
 def _blend_fields(weights: Weights, *fields: Array) -> Array:
@@ -88,17 +93,24 @@ def _blend_fields(weights: Weights, *fields: Array) -> Array:
 
 
 def values_at_points(
-    variables: dict[str, xr.Variable], grid: Grid, lat: Array, lon: Array, method: str
+    variables: dict[str, xr.Variable],
+    grid: Grid,
+    lat: Array,
+    lon: Array,
+    method: str,
+    categories: Collection[str] = (),
 ) -> dict[str, Any]:
     """Each variable as (..., point)."""
-    smooth = [n for n, v in variables.items() if method == "linear" and not is_category(v)]
+    smooth = [name for name in variables if method == "linear" and name not in categories]
     result = {}
     if len(smooth) < len(variables):
         cells, inside = grid.locate(lat, lon)
         for name in variables.keys() - smooth:
             values = take_cells(variables[name].data, cells)
             if not inside.all():
-                values = apply(partial(_blank_outside, inside), values.shape, float, values)
+                values = apply(
+                    partial(_blank_outside, inside), values.shape, with_blanks(values.dtype), values
+                )
             result[name] = values
     if smooth:
         cells, weights = bilinear(grid, lat, lon).compact()
@@ -130,10 +142,17 @@ def _one_cell(
         "lat": xr.Variable((), float(lat), LAT_ATTRS),
         "lon": xr.Variable((), float(lon), LON_ATTRS),
     }
-    return xr.Dataset(column, place | off_grid_coords(data, variables), data.attrs)
+    return with_new_grid(data, column, place)
 
 
-def sample(data: xr.Dataset, *, lat: ArrayLike, lon: ArrayLike, method: str = "cell") -> xr.Dataset:
+def sample(
+    data: xr.Dataset,
+    *,
+    lat: ArrayLike,
+    lon: ArrayLike,
+    method: str = "cell",
+    categories: Categories = None,
+) -> xr.Dataset:
     """The values at points.
 
     Parameters
@@ -143,6 +162,9 @@ def sample(data: xr.Dataset, *, lat: ArrayLike, lon: ArrayLike, method: str = "c
     method : str
         "cell" gives the cell's own values, and on an edge those to the south and east. "linear"
         interpolates each boundary, and each property among the cells that have the layer.
+    categories : bool or list of str, optional
+        The variables that hold categories, which are never averaged; for one map, True or False.
+        By default their attributes decide, or else their names.
 
     Returns
     -------
@@ -159,6 +181,7 @@ def sample(data: xr.Dataset, *, lat: ArrayLike, lon: ArrayLike, method: str = "c
     grid, variables = Grid.of(data), gridded_variables(data)
     if method == "linear" and set(FIELDS) <= set(variables):
         require_one_model(variables["top"], "Linear sampling")
+    unmixed = find_categories(variables, categories) if method == "linear" else set()
     if method == "cell" and isinstance(lat, float | int) and isinstance(lon, float | int):
         cell, inside = grid.locate(*check_position(lat, lon))
         if inside:
@@ -170,7 +193,9 @@ def sample(data: xr.Dataset, *, lat: ArrayLike, lon: ArrayLike, method: str = "c
     lazy = any(is_lazy(variable.data) for variable in variables.values())
     step = CELLS_PER_CHUNK if lazy else max(flat_lat.size, 1)
     batches = [
-        values_at_points(variables, grid, flat_lat[i : i + step], flat_lon[i : i + step], method)
+        values_at_points(
+            variables, grid, flat_lat[i : i + step], flat_lon[i : i + step], method, unmixed
+        )
         for i in range(0, max(flat_lat.size, 1), step)
     ]
     sampled = {}
@@ -178,9 +203,7 @@ def sample(data: xr.Dataset, *, lat: ArrayLike, lon: ArrayLike, method: str = "c
         values = concatenate([batch[name] for batch in batches], axis=-1)
         values = values.reshape((*variable.shape[:-2], *lats.shape))
         sampled[name] = xr.Variable((*variable.dims[:-2], *lats.dims), values, variable.attrs)
-    return xr.Dataset(
-        sampled, point_coords(lat, lon) | off_grid_coords(data, variables), data.attrs
-    )
+    return with_new_grid(data, sampled, point_coords(lat, lon))
 
 
 def section(
@@ -192,6 +215,7 @@ def section(
     end_lon: float,
     points: int | None = None,
     method: str = "cell",
+    categories: Categories = None,
 ) -> xr.Dataset:
     """The values along a great circle.
 
@@ -203,6 +227,9 @@ def section(
         How many; four a cell by default.
     method : str
         "cell" or "linear", as in `sample`.
+    categories : bool or list of str, optional
+        The variables that hold categories, which are never averaged; for one map, True or False.
+        By default their attributes decide, or else their names.
 
     Returns
     -------
@@ -230,4 +257,4 @@ def section(
     attrs = {"long_name": "distance along the section", "units": "km"}
     coords = {"distance": ("distance", along * KM_PER_DEGREE, attrs)}
     lats, lons = (xr.DataArray(v, coords, "distance") for v in (lat, wrap_longitude(lon)))
-    return sample(data, lat=lats, lon=lons, method=method)
+    return sample(data, lat=lats, lon=lons, method=method, categories=categories)

@@ -14,14 +14,16 @@ from ..model import (
     LACKS_VALUES,
     ROUNDING,
     Array,
+    Categories,
     Grid,
     InputError,
     apply,
     ascending,
     concatenate,
+    find_categories,
     positive,
 )
-from ._gather import gridded_variables, is_category, require_one_model
+from ._gather import gridded_variables, require_one_model
 from ._provenance import derived_attrs
 
 _BALANCING_STEPS = 30
@@ -133,10 +135,10 @@ def _map_band(grid: Grid, arc: float, wanted: range, factor: Array, values: Arra
     total, share = _means(
         grid, arc, wanted, factor, np.array([np.nan_to_num(values), ~np.isnan(values)])
     )
-    return total / np.where(np.isnan(values[wanted.start : wanted.stop]), np.nan, share)
+    return total / np.where(np.isnan(values[..., wanted.start : wanted.stop, :]), np.nan, share)
 
 
-def smooth(model: xr.Dataset, radius: float) -> xr.Dataset:
+def smooth(model: xr.Dataset, radius: float, *, categories: Categories = None) -> xr.Dataset:
     """The model averaged over a spherical cap around each cell.
 
     Each layer keeps its total volume Σah, mass Σahρ and vertical time Σah/v, where a is a cell's
@@ -146,6 +148,9 @@ def smooth(model: xr.Dataset, radius: float) -> xr.Dataset:
     ----------
     radius : float
         Of the cap, in km.
+    categories : bool or list of str, optional
+        The variables that hold categories, which are never averaged.
+        By default their attributes decide, or else their names.
 
     Returns
     -------
@@ -182,9 +187,10 @@ def smooth(model: xr.Dataset, radius: float) -> xr.Dataset:
 
     fields = in_bands(_band, (len(FIELDS), model.sizes["layer"]), FIELDS)
     smoothed = {name: fields[i] for i, name in enumerate(FIELDS)}
+    unchanged = {*FIELDS, *model.coords, *find_categories(variables, categories)}
     for name, values in variables.items():
-        if values.ndim == 2 and not is_category(values):
-            smoothed[name] = in_bands(_map_band, (), [name])
+        if name not in unchanged and {"lat", "lon"} <= set(model[name].dims):
+            smoothed[name] = in_bands(_map_band, values.shape[:-2], [name])
     result = model.assign(
         {
             name: (variables[name].dims, data, variables[name].attrs)

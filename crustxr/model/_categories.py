@@ -1,0 +1,71 @@
+"""Which variables hold categories, and so must never be averaged. One rule for maps and models."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ._errors import InputError, first_few, warn
+from ._units import is_stated
+
+Categories = bool | str | Sequence[str] | None
+
+_FLAG_ATTRS = {"flag_values", "flag_masks", "flag_meanings"}
+# Only where such a word says what the thing is: as in crust_type or "type of crust".
+_WORDS = "(type|class|category|code|id|flag|mask|status)"
+_CATEGORY_NAME = re.compile(rf"(.* )?{_WORDS}(s|es)?( \d+)?|{_WORDS} of .*")
+
+
+def is_marked_category(variable: xr.Variable | xr.DataArray) -> bool:
+    """Whether its metadata says so: it has CF's flags, or it is a mask or text."""
+    return variable.dtype.kind not in "fiu" or not _FLAG_ATTRS.isdisjoint(variable.attrs)
+
+
+def _is_named_category(name: str, variable: xr.Variable) -> bool:
+    for text in (name, str(variable.attrs.get("long_name", ""))):
+        words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", text)
+        if _CATEGORY_NAME.fullmatch(" ".join(words).lower()):
+            return True
+    return False
+
+
+def find_categories(variables: Mapping[str, xr.Variable], given: Categories = None) -> set[str]:
+    """The user's word comes first, then flags or a unit. Only without those does a name count."""
+    found = {name for name, variable in variables.items() if is_marked_category(variable)}
+    unmarked = [
+        name
+        for name, variable in variables.items()
+        if name not in {*found, "top", "vp", "vs", "rho"}
+        and not is_stated(variable.attrs.get("units"))
+    ]
+    if isinstance(given, bool):
+        return found | set(unmarked) if given else found
+    if given is not None:
+        listed = {given} if isinstance(given, str) else set(given)
+        if unknown := sorted(listed - set(variables)):
+            raise InputError(
+                f"categories names {unknown[0]!r}; the maps are {first_few(variables)}."
+            )
+        return found | listed
+    for name in unmarked:
+        if _is_named_category(name, variables[name]):
+            found.add(name)
+            warn(
+                f"{name} has no units and no flag_values. By its name it holds categories, and was "
+                "not averaged. Give it one of the two, or say which with categories=."
+            )
+    return found
+
+
+def blank_of(dtype: Any) -> Any:
+    """What stands for no value."""
+    if dtype.kind in "OSU":
+        return np.array("", dtype)
+    return np.array("NaT", dtype) if dtype.kind in "mM" else np.array(np.nan)
+
+
+def with_blanks(dtype: Any) -> Any:
+    """The type that holds these values, and a blank."""
+    return blank_of(dtype).dtype if dtype.kind in "OSUmM" else np.dtype(float)
