@@ -4,7 +4,7 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from ..model import CrustError, InputError
@@ -21,13 +21,28 @@ def check_target(path: PathLike) -> Path:
     return target
 
 
+def _copy_permissions(old: Path, new: Path) -> None:
+    status = old.stat()
+    # Only root may give a file away, and some file systems have no owners or modes.
+    for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+        with suppress(OSError, AttributeError):
+            os.chown(new, owner, group)
+    with suppress(OSError):
+        shutil.copymode(old, new)
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """A temporary path that takes the place of `path` once the block has succeeded."""
     target = check_target(path)
     temporary = target.with_name(f".crustxr-{uuid.uuid4().hex[:12]}.part")
     try:
+        if target.exists():
+            # The old file may be private, and so is the new one until it takes its place.
+            temporary.touch(mode=0o600)
         yield temporary
+        if target.exists():
+            _copy_permissions(target, temporary)
         temporary.replace(target)
     except OSError as error:
         raise CrustError(f"Cannot write {path}: {error.strerror or error}.") from error

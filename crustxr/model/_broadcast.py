@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ._errors import InputError
@@ -41,7 +42,13 @@ def per_column(
     """
     if isinstance(values, xr.DataArray):
         return aligned(model, keyword, values)
-    numbers, dims = _numbers(keyword, values), column_dims(model)
+    dims = column_dims(model)
+    if isinstance(values, pd.Series) and len(dims) == 1 and dims[0] in model.indexes:
+        labels = model.indexes[dims[0]]
+        # As pandas would, where its labels are the points' own in another order.
+        if values.index.is_unique and labels.is_unique and labels.isin(values.index).all():
+            values = values.loc[labels]
+    numbers = _numbers(keyword, values)
     shape = tuple(model.sizes[dim] for dim in dims)
     if numbers.ndim == 0:
         return xr.DataArray(numbers)

@@ -122,7 +122,7 @@ def _sensor_table(
         if not rows["sensor_depth_m"].any():
             rows = rows.drop(columns=["location", "sensor_depth_m"])
     own = replace(reading, columns=None, use=None)
-    table = frame_table(rows.drop_duplicates(), own, name)
+    table = frame_table(rows.drop_duplicates(ignore_index=True), own, name)
     table.remarks += remarks
     return table
 

@@ -47,6 +47,8 @@ class Table:
     row_word: str = "line"
     remarks: list[str] = field(default_factory=list)
     coordinates: dict[str, Array] = field(default_factory=dict)
+    # The user's DataFrame, if that is where the cells came from.
+    frame: pd.DataFrame | None = None
     # For each role that has any, the rows with a placeholder that the user has yet to hear of.
     placeholders: dict[str, Array] = field(default_factory=dict)
 
@@ -257,15 +259,16 @@ class Table:
 
     def with_results(self, results: Mapping[str, Array]) -> pd.DataFrame:
         """The user's columns, then ours. Coordinates are respelt only if they must be."""
-        cells = list(self.cells)
+        if self.frame is None:
+            frame = pd.DataFrame(dict(enumerate(self.cells))).set_axis(self.header, axis="columns")
+        else:
+            frame = self.frame.copy()
         for position in self.coordinate_columns().values():
-            if cells[position].dtype.kind == "O" and "," in "".join(map(str, cells[position])):
-                respelt = [str(cell).strip().replace(",", ".") for cell in cells[position]]
-                cells[position] = np.array(respelt, dtype=object)
-        names = list(self.header)
-        for name in results:
-            while name.casefold() in map(str.casefold, names):
+            cells = self.cells[position]
+            if cells.dtype.kind == "O" and "," in "".join(map(str, cells)):
+                frame.isetitem(position, [str(cell).strip().replace(",", ".") for cell in cells])
+        for name, values in results.items():
+            while name.casefold() in (str(column).casefold() for column in frame.columns):
                 name = f"crustxr_{name}"
-            names.append(name)
-        frame = pd.DataFrame(dict(enumerate([*cells, *results.values()])))
-        return frame.set_axis(names, axis="columns")
+            frame[name] = values
+        return frame

@@ -91,7 +91,7 @@ def frame_table(frame: pd.DataFrame, reading: Reading, name: str = "the table") 
     dialect = replace(dialect_of(header, ""), in_metres=())
     settled = frame.attrs.get("use", {}).items()
     dialect.roles.update({role: header.index(name) for role, name in settled if name in header})
-    table = Table(name, header, cells, np.arange(len(frame)), reading, dialect)
+    table = Table(name, header, cells, np.arange(len(frame)), reading, dialect, frame=frame)
     table.row_word, table.decimal_comma = "row", bool(frame.attrs.get("decimal_comma"))
     problems: Problems = []
     table.read_coordinates(problems)

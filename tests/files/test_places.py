@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, cli
 
 from crustxr.files import _compiling
 from crustxr.files._download import _local_path
@@ -60,3 +60,15 @@ def test_a_long_compilation_says_so_once(monkeypatch, caplog):
         exec("def double(x): return 2 * x", space)
         assert _compiling.compiled(space["double"])(2) == 4
     assert caplog.text.count("Compiling") == 1
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such modes")
+@pytest.mark.parametrize("mode", [0o600, 0o664])
+@pytest.mark.parametrize("name", ["a.nc", "a.grd", "a.tif", "a.csv", "a.png"])
+def test_overwriting_keeps_the_mode(name, mode):
+    Path(name).touch()
+    Path(name).chmod(mode)
+    words = {"a.nc": "build crust2.0", "a.png": "plot crust2.0 moho"}
+    cli(f"{words.get(name, 'export crust2.0 moho')} -o {name}")
+    assert Path(name).stat().st_size > 0
+    assert Path(name).stat().st_mode & 0o777 == mode

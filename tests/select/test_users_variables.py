@@ -101,3 +101,24 @@ def test_a_fits_record_goes_with_its_moho(model):
     fitted = crustxr.regional.layered_model(grid).assign(moho_mine=1.0)
     changed = fitted.crust.replace(moho=grid.moho + 1)
     assert set(fitted.data_vars) - set(changed.data_vars) == {"moho", "moho_uncertainty"}
+
+
+@pytest.mark.parametrize("index", [[2, 0, 1], ["c", "a", "a"], [("x", 2), ("x", 1), ("y", 1)]])
+def test_correct_gives_the_frame_back(model, index):
+    rays = pd.DataFrame({"lat": [33, 1, 63], "lon": [91, -151, 27]}, pd.Index(index))
+    rays[7] = pd.Categorical(["u", "v", "u"])
+    rays["n"] = pd.array([1, None, 3], "Int64")
+    result = crustxr.correct(model, rays, phase="P", ray_parameter=6)
+    pd.testing.assert_frame_equal(result.iloc[:, :4], rays)
+    rays["correction"] = result.correction_s
+    points = model.crust.sample(lat=rays.lat.values, lon=rays.lon.values)
+    assert rays.correction.values == approx(
+        points.crust.traveltime_correction(ray_parameter=6).values, abs=1e-6
+    )
+
+
+def test_a_series_goes_by_its_labels(model):
+    rays = pd.DataFrame({"lat": [33, 63], "lon": [91, 27], "p": [4.0, 8.0]}, ["A", "B"])
+    points = model.crust.sample(lat=rays.lat, lon=rays.lon).crust
+    expected = points.traveltime_correction(ray_parameter=[4, 8])
+    assert points.traveltime_correction(ray_parameter=rays.p[::-1]).equals(expected)
