@@ -19,7 +19,6 @@ from ..model import (
     is_lazy,
     settled,
 )
-from ._kept import with_small_arrays_read
 from ._sample import sample
 
 
@@ -35,7 +34,7 @@ def column_at(model: xr.Dataset, lat: Any, lon: Any, method: str = "cell") -> xr
         cell, inside = grid.locate(*check_position(lat, lon))
         if inside:
             row, column = divmod(int(cell), grid.nlon)
-            one = ascending(with_small_arrays_read(model)).isel(lat=row, lon=column)
+            one = ascending(model).isel(lat=row, lon=column)
             for name, degrees in (("lat", lat), ("lon", lon)):
                 # As assign_coords would, without its merge.
                 one.variables[name].data, one.variables[name].attrs = np.asarray(degrees), {}

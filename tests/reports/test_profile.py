@@ -65,14 +65,13 @@ def test_water_only_when_asked(model):
     assert profile.to_nd(water=True).split()[:3] == ["0.0000", "1.50000", "0.00000"]
 
 
-def test_a_loop_over_a_lazy_model_reads_it_once(model):
-    reads = []
+def test_a_profile_keeps_no_values(model):
+    source = model.vp.values.copy()
     lazy = model.compute().chunk()
-    lazy["vp"] = lazy.vp.map_blocks(lambda block: reads.append(1) or block, template=lazy.vp)
-    for lat, lon in [(33, 91), (19, -141), (-79, 45)]:
-        wanted = model.compute().crust.sample(lat=lat, lon=lon).crust.profile()
-        assert repr(lazy.crust.profile(lat=lat, lon=lon)) == repr(wanted)
-    assert len(reads) == 1
+    lazy["vp"] = lazy.vp.copy(data=lazy.vp.data.map_blocks(lambda _: source.copy()))
+    for value in (7.6, 7.7):
+        source[-1] = value
+        assert lazy.crust.profile(lat=33, lon=91).to_dataframe().vp["mantle"] == value
 
 
 def test_a_profile_follows_a_change_to_a_lazy_model_or_its_file(model):
