@@ -1,12 +1,18 @@
 """Errors, warnings and the checks of arguments that raise them."""
 
 import importlib
+import inspect
 import logging
 import math
+import sys
+import threading
 import uuid
 import warnings
 from collections.abc import Collection, Iterable
-from types import ModuleType
+from types import FrameType, ModuleType
+
+_NOT_THE_USERS = {"crustxr", "xarray", "dask", "distributed", "numpy", "pandas", "toolz"}
+_NOT_THE_USERS |= sys.stdlib_module_names
 
 
 class CrustError(Exception):
@@ -25,8 +31,25 @@ class CrustWarning(UserWarning):
     """A result was produced, but part of it needs the user's attention."""
 
 
+def _users_frame(frame: FrameType | None) -> FrameType | None:
+    """The innermost frame that is not ours, a library's that we run through, or Python's own."""
+    while frame and str(frame.f_globals.get("__name__")).split(".")[0] in _NOT_THE_USERS:
+        frame = frame.f_back
+    return frame
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, CrustWarning, stacklevel=3)
+    """Point at the user's line. For a dask task, that is the one that waits for the result."""
+    frame = _users_frame(inspect.currentframe())
+    frame = frame or _users_frame(sys._current_frames().get(threading.main_thread().ident or 0))
+    if frame is None:
+        warnings.warn(message, CrustWarning, stacklevel=2)
+        return
+    names = frame.f_globals
+    place = frame.f_code.co_filename, frame.f_lineno, names.get("__name__", "<string>")
+    warnings.warn_explicit(
+        message, CrustWarning, *place, names.setdefault("__warningregistry__", {})
+    )
 
 
 def remark(message: str) -> None:

@@ -201,3 +201,14 @@ def test_maps_in_any_length(model):
         model.crust.replace(moho=moho.assign_attrs(units="m"))
     in_si = (1000 * model.crust.pn()).assign_attrs(units="m/s")
     assert crustxr.compare({"a": model, "b": in_si}, "pn").pairs().rms.item() == approx(0)
+
+
+@pytest.mark.parametrize("lazily", [False, True])
+def test_warnings_point_at_the_callers_line(model, lazily):
+    data = model.chunk(lat=30) if lazily else model
+    with pytest.warns(crustxr.CrustWarning) as caught:
+        line = inspect.currentframe().f_lineno
+        data.crust.traveltime_correction(ray_parameter=30).compute()
+        data.crust.replace(moho=-data.crust.moho()).compute()
+        crustxr.correct(data, CASES / "placeholder.csv", phase="P", ray_parameter=6)
+    assert [(w.filename, w.lineno - line) for w in caught] == [(__file__, i) for i in (1, 2, 3)]
