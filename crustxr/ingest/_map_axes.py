@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from ..model import Array, Grid, InputError, tidy_axis, warn, wrap_longitude
+from ..model import Array, Grid, InputError, is_row_numbers, tidy_axis, warn, wrap_longitude
 from ..tables import positions_of
 
 _UNITS = {"lat": r"deg(ree)?s?[_ ]?n(orth)?", "lon": r"deg(ree)?s?[_ ]?e(ast)?"}
@@ -16,32 +16,66 @@ _CARTESIAN = {"lat": "y", "lon": "x"}
 # In cells. Coordinates this near to even steps were only rounded; others are really uneven.
 _ROUNDED = 0.1
 _MOST_REFINEMENT = 8
+_SAME_DEGREES = 1e-4
 
 
-def _says_it_is(role: str, coord: xr.DataArray) -> bool:
-    units = str(coord.attrs.get("units", "")).lower()
-    by_name = _STANDARD_NAMES[role] in (
-        str(coord.attrs.get(key)).lower() for key in ("standard_name", "long_name")
+# How surely a coordinate is a latitude or a longitude.
+_NOT_AT_ALL, _AS_ROW_NUMBERS, _AS_X_OR_Y, _BY_NAME, _BY_METADATA = range(5)
+
+
+def _sureness(role: str, coord: xr.DataArray) -> int:
+    if coord.dtype.kind not in "fiu":
+        return _NOT_AT_ALL
+    names = [str(coord.attrs.get(key)).lower() for key in ("standard_name", "long_name")]
+    if _STANDARD_NAMES[role] in names or re.fullmatch(
+        _UNITS[role], str(coord.attrs.get("units")).lower()
+    ):
+        return _BY_METADATA
+    is_named = positions_of(role, [str(coord.name).lower().removeprefix("nav_").removesuffix("2d")])
+    is_cartesian = _CARTESIAN[role] in (
+        str(coord.name).lower(),
+        str(coord.attrs.get("axis")).lower(),
     )
-    return by_name or bool(
-        re.fullmatch(_UNITS[role], units) or positions_of(role, [str(coord.name)])
-    )
+    if not (is_named or is_cartesian):
+        return _NOT_AT_ALL
+    if is_row_numbers(coord):
+        return _AS_ROW_NUMBERS
+    return _BY_NAME if is_named else _AS_X_OR_Y
+
+
+def is_position(values: xr.DataArray) -> bool:
+    return max(_sureness(role, values) for role in _CARTESIAN) >= _BY_NAME
 
 
 def find_axes(values: xr.DataArray | xr.Dataset) -> dict[str, Hashable]:
-    """The coordinates that are lat and lon: by their units or names, else as y and x."""
-    lines = {name: coord for name, coord in values.coords.items() if coord.ndim == 1}
+    """The 1-D coordinates that are lat and lon: by their units, else names, else as y and x."""
     found = {}
-    for role, letter in _CARTESIAN.items():
-        marked = [name for name, coord in lines.items() if _says_it_is(role, coord)]
-        plain = [
-            n
-            for n, c in lines.items()
-            if letter in (str(n).lower(), str(c.attrs.get("axis")).lower())
-        ]
-        if marked or plain:
-            found[role] = (marked or plain)[0]
+    for role in _CARTESIAN:
+        lines = {name: _sureness(role, c) for name, c in values.coords.items() if c.ndim == 1}
+        if any(lines.values()):
+            found[role] = max(lines, key=lines.__getitem__)
     return found
+
+
+def _with_real_axes(values: xr.DataArray, label: str) -> xr.DataArray:
+    """With 1-D positions in place of 2-D ones, where those are surer than the axes."""
+    axes = find_axes(values)
+    for role in _CARTESIAN:
+        least = max(_sureness(role, values[axes[role]]) if role in axes else 0, _AS_X_OR_Y)
+        sheets = [c for c in values.coords.values() if c.ndim == 2 and _sureness(role, c) > least]
+        if not sheets:
+            continue
+        sheet = sheets[0].variable.compute()
+        lines = [sheet.isel({dim: 0}) for dim in sheet.dims]
+        line = next((line for line in lines if abs(sheet - line).max() < _SAME_DEGREES), None)
+        if line is None:
+            raise InputError(
+                f"{label} is not in degrees along its axes: {sheets[0].name} varies along both. "
+                "Reproject it to EPSG:4326."
+            )
+        line.attrs = {"standard_name": _STANDARD_NAMES[role]}
+        values = values.assign_coords({f"the {role}": line})
+    return values
 
 
 def _even(
@@ -104,6 +138,7 @@ def _check_degrees(label: str, lat: xr.DataArray, lon: xr.DataArray) -> None:
 
 def on_our_grid(values: xr.DataArray, label: str) -> xr.DataArray:
     """The same values as floats. A node becomes the centre of a cell. Nothing is read."""
+    values = _with_real_axes(values, label)
     axes = find_axes(values)
     dims = [values[name].dims[0] for name in axes.values()]
     values = values.squeeze(
@@ -115,6 +150,10 @@ def on_our_grid(values: xr.DataArray, label: str) -> xr.DataArray:
         )
     lat, lon = (values[axes[role]].compute() for role in ("lat", "lon"))
     _check_degrees(label, lat, lon)
+    if _sureness("lat", lat) == _sureness("lon", lon) == _AS_ROW_NUMBERS:
+        warn(
+            f"The axes of {label} have no units, and look like row numbers. They were taken as degrees."
+        )
 
     rows = np.argsort(lat.to_numpy())
     columns, eastward = _eastward(lon.to_numpy().astype(float))

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ..model import InputError
-from ._map_axes import find_axes
+from ._map_axes import find_axes, is_position
 
 # Larger maps are opened lazily.
 LARGE_CELLS = 1_000_000
@@ -87,10 +87,9 @@ def map_in(file: xr.Dataset, label: str, variable: str | None, preferred: str = 
     if {"x_range", "y_range", "spacing", "dimension", "z"} <= set(file.variables):
         return _old_gmt(file)
     bounds = {v.attrs.get("bounds") for v in file.variables.values()} | {"lat_bnds", "lon_bnds"}
-    lines = [
-        name for name, v in file.data_vars.items() if v.ndim == 1 and v.dims[0] not in file.coords
-    ]
-    file = file.set_coords(lines)
+    # Positions may be stored as variables, beside axes of row numbers or none.
+    positions = [name for name, v in file.data_vars.items() if v.ndim == 1 or is_position(v)]
+    file = file.set_coords(positions)
     names = [
         str(n)
         for n, v in file.data_vars.items()

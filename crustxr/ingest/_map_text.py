@@ -11,7 +11,7 @@ from ..files import TextFile, is_number
 from ..model import Array, InputError, places_of, warn
 from ..tables import Columns, NoHeaderError, Reading, Table, name_and_unit, parse_table
 from ._map_netcdf import choose
-from ._scattered import UnevenSpacingError, place_rows
+from ._scattered import UnevenSpacingError, place_rows, without_repeats
 
 # With fewer of its nodes than this, a table is scattered points and no grid with gaps.
 _LEAST_FILLED = 0.1
@@ -59,10 +59,11 @@ def _placed(table: Table) -> tuple[Array, Array, Array, Array]:
         (lat, row), (lon, column) = (
             np.unique(table.coordinate(role), return_inverse=True) for role in ("lat", "lon")
         )
-        cells, rows = np.unique(row * lon.size + column, return_index=True)
-        if cells.size < len(table):
+        cells = row * lon.size + column
+        rows = without_repeats(table, cells, np.argsort(cells, kind="stable"))
+        if (np.diff(cells[rows]) == 0).any():
             raise
-        return lat, lon, cells, rows
+        return lat, lon, cells[rows], rows
 
 
 def read_text(

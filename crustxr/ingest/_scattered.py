@@ -63,6 +63,20 @@ def grid_of_rows(
     return grid, order.reshape(grid.shape)
 
 
+def without_repeats(table: Table, cells: Array, order: Array) -> Array:
+    """The rows in `order`, less each that says the same of the same cell as the one before it."""
+    later = np.flatnonzero(np.diff(cells[order]) == 0) + 1
+    if not later.size:
+        return order
+    agree = np.ones(later.size, dtype=bool)
+    for position in set(range(len(table.header))) - set(table.coordinate_columns().values()):
+        if table.holds_numbers(position):
+            values = table.numbers_at(position)
+            first, second = values[order[later - 1]], values[order[later]]
+            agree &= (first == second) | (np.isnan(first) & np.isnan(second))
+    return np.delete(order, later[agree])
+
+
 def place_rows(table: Table, spacing: float | None, at_nodes: bool) -> tuple[Grid, Array, Array]:
     """The grid, the cells that have a row in ascending order, and those rows."""
     given = table.coordinate("lon")
@@ -74,12 +88,13 @@ def place_rows(table: Table, spacing: float | None, at_nodes: bool) -> tuple[Gri
     order = np.argsort(cells, kind="stable")
     if at_nodes:
         order = order[given[order] < given.min() + 360 - dlon / 2]
+    order = without_repeats(table, cells, order)
     twins = np.flatnonzero(np.diff(cells[order]) == 0)
     if twins.size:
         first, second = order[twins[0] :][:2]
         raise InputError(
             f"{table.name}, line {table.lines[second]}: duplicate of line {table.lines[first]}, "
             f"the cell at lat {lat[first]:g}, lon {wrap_longitude(lon[first]):g} "
-            f"({twins.size:,} in all)."
+            f"with other values ({twins.size:,} in all)."
         )
     return grid, cells[order], order

@@ -43,7 +43,7 @@ from ._grid import (
     tidy_axis,
     within_poles,
 )
-from ._habits import with_usual_axes, without_repeated_meridian
+from ._habits import is_row_numbers, with_usual_axes, without_repeated_meridian
 from ._layers import (
     LACKS_VALUES,
     Layers,
@@ -180,6 +180,7 @@ __all__ = [
     "is_gridded",
     "is_lazy",
     "is_marked_category",
+    "is_row_numbers",
     "is_stated",
     "is_type",
     "kinds_of",

@@ -144,7 +144,9 @@ def embed(
     for name in set(shared) & set(outer.data_vars):
         own, (other,) = outer[name].variable, like_model([placed[name].variable], outer)
         if is_stated(unit := own.attrs.get("units")):
-            other = other / Measure(unit).divisor(other.attrs.get("units"), f"The regional {name}")
+            other = other / Measure(str(unit)).divisor(
+                other.attrs.get("units"), f"The regional {name}"
+            )
         own_weight = (1 - weight).where(other.notnull(), 1).where(own.notnull() | (weight == 0), 0)
         mixed = (own_weight * own).where(own_weight > 0, 0)
         mixed = mixed + ((1 - own_weight) * other).where(own_weight < 1, 0)

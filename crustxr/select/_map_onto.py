@@ -35,8 +35,8 @@ def covering(values: xr.DataArray, model: xr.Dataset) -> Covering:
         order = {name: model[name].to_numpy().argsort().argsort() for name in ("lat", "lon")}
         moved = [m.isel({n: i for n, i in order.items() if (np.diff(i) != 1).any()}) for m in moved]
     else:
-        place = {name: model[name].reset_coords(drop=True) for name in ("lat", "lon")}
-        moved = [sample(pair, **place, method=method) for method in ("linear", "cell")]
+        lat, lon = (model[name].reset_coords(drop=True) for name in ("lat", "lon"))
+        moved = [sample(pair, lat=lat, lon=lon, method=method) for method in ("linear", "cell")]
     # Interpolation would carry values into a gap, so the map's own cell says where there are any.
     return Covering(_mean_and_share(moved[0]).mean, _mean_and_share(moved[-1]).share)
 

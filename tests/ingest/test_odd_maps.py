@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import refused, run
+from helpers import CASES, refused, run
 from pytest import approx
 
 import crustxr
@@ -66,3 +66,42 @@ def test_a_column_by_its_name_without_the_unit():
     rows = [f"{x},{y},30,1" for x, y in np.ndindex(2, 2)]
     Path("a.csv").write_text("\n".join(["lon,lat,moho (km),error (km)", *rows]))
     assert open_map("a.csv?moho").mean() == 30
+
+
+def test_real_coordinates_beat_row_numbers():
+    found = crustxr.open_map(CASES / "index-axes.nc")
+    assert found.lat.values[[0, -1]].tolist() == [40.5, 49.5]
+    assert found.sel(lat=40.5, lon=10.5) == pytest.approx(31.55, abs=0.005)
+
+    file = xr.load_dataset(CASES / "index-axes.nc")
+    lat, lon = xr.broadcast(file.latitude, file.longitude)
+    by_units = file.assign(a=file.latitude.assign_attrs(units="degrees_north"), lat=file.y * 0.5)
+    for i, spelling in enumerate(
+        [
+            file.rename(y="lat", x="lon"),
+            file.assign_coords(y=file.y + 1.0, x=file.x + 1.0),
+            file.assign(latitude=lat, longitude=lon),
+            file.drop_vars(["x", "y"])
+            .assign(latitude=lat, longitude=lon)
+            .rename(latitude="nav_lat"),
+            by_units.drop_vars("latitude"),
+        ]
+    ):
+        spelling.to_netcdf(f"{i}.nc")
+        assert crustxr.open_map(f"{i}.nc").equals(found)
+    in_memory = file.rename(y="lat", x="lon").set_coords(["latitude", "longitude"]).moho
+    assert in_memory.crust.sample(lat=40.5, lon=10.5) == found.sel(lat=40.5, lon=10.5)
+
+    file.assign(latitude=lat + lon / 10, longitude=lon).to_netcdf("skewed.nc")
+    with refused("latitude varies along both"):
+        crustxr.open_map("skewed.nc")
+    file[["moho"]].to_netcdf("bare.nc")
+    with pytest.warns(crustxr.CrustWarning, match="row numbers"):
+        crustxr.open_map("bare.nc")
+
+
+def test_repeated_rows_must_agree():
+    assert crustxr.open_map(CASES / "map-repeated.xyz").values.tolist() == [[30, 31], [32, 33]]
+    Path("a.xyz").write_text((CASES / "map-repeated.xyz").read_text() + "11 46 34\n")
+    with refused("line 6: duplicate of line 4"):
+        crustxr.open_map("a.xyz")

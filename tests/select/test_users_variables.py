@@ -48,11 +48,11 @@ def test_the_same_rule_in_sampling_smoothing_and_embedding():
     assert (middle.sediment_layer, middle.unit) == (300, 100)
     smooth = both.crust.smooth(5000, categories=["unit"])
     assert smooth.sediment_layer.values == approx(np.full((2, 2), 300), abs=1)
-    assert smooth.unit.equals(both.unit)
+    assert (smooth.unit == NUMBERS).all()
     outer = both.assign(base=(0 * NUMBERS + 90).assign_attrs(units="km"))
     inner = both.assign(unit=NUMBERS + 1, base=(0 * NUMBERS + 120_000).assign_attrs(units="m"))
     joined = outer.crust.embed(inner, taper=0, categories="unit")
-    assert joined.unit.equals(both.unit)
+    assert (joined.unit == NUMBERS).all()
     assert (joined.base == 120).all()
     with refused("categories names 'absent'"):
         both.crust.regrid(2, categories="absent")
