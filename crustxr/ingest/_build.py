@@ -16,9 +16,10 @@ from ..model import (
     assemble,
     find_fault,
     global_attrs,
+    lab_above_moho,
     with_estimates,
+    with_lab_under_moho,
     with_model_title,
-    within_poles,
 )
 from . import _crust1, _litho1, _table_model, _type_key
 from ._recipe import Recipe
@@ -122,4 +123,9 @@ def build_from(recipe: Recipe, source: Path, types: Path | None) -> xr.Dataset:
         settings = recipe.types.get("settings", {})
         by_prefix = {prefix: name for name, text in settings.items() for prefix in text.split()}
         model["crust_type"] = type_map.variable(by_prefix)
-    return with_model_title(within_poles(model))
+    if lab_above_moho(model).sum() > model["top"][-1].count() / 2:
+        raise InputError(
+            f"{recipe.path}: lab comes out above the Moho. Say in [maps.lab] whether its column is "
+            'positive = "down" or "up", and give its length_unit.'
+        )
+    return with_model_title(with_lab_under_moho(model))

@@ -150,10 +150,8 @@ def on_our_grid(values: xr.DataArray, label: str) -> xr.DataArray:
         )
     lat, lon = (values[axes[role]].compute() for role in ("lat", "lon"))
     _check_degrees(label, lat, lon)
-    if _sureness("lat", lat) == _sureness("lon", lon) == _AS_ROW_NUMBERS:
-        warn(
-            f"The axes of {label} have no units, and look like row numbers. They were taken as degrees."
-        )
+    if all(is_row_numbers(c) and c.name in _CARTESIAN.values() for c in (lat, lon)):
+        warn(f"The axes of {label} look like row numbers, but were taken as degrees.")
 
     rows = np.argsort(lat.to_numpy())
     columns, eastward = _eastward(lon.to_numpy().astype(float))

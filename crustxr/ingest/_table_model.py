@@ -113,7 +113,7 @@ class _Columns:
             total += self.named(term) if isinstance(term, str) else term
             if units_in(unit, name_and_unit(str(term))[1]) not in (None, 1):
                 raise InputError(
-                    f"The column {term!r} is not in the {unit_keys[0]}, {unit}. A layer may have "
+                    f"The column {term!r} is not in the {unit_keys[-1]}, {unit}. A layer may have "
                     f"its own {unit_keys[0]}."
                 )
         total /= Measure(ours).divisor(unit, key)
@@ -201,14 +201,6 @@ def read(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
     named = list(zip(recipe.names, layers, strict=True))
     table, rows = columns.main.table, columns.main.rows
     maps = {name: _extra_map(name, entries, columns) for name, entries in recipe.maps.items()}
-    if (
-        "boundary" in recipe.maps.get("lab", {})
-        and (maps["lab"] < 0).sum() > (maps["lab"] > 0).sum()
-    ):
-        raise InputError(
-            f"{table.name}: lab comes out above sea level. Say in [maps.lab] whether its column is "
-            'positive = "down" or "up".'
-        )
     return RawModel(
         columns.main.grid,
         fields,

@@ -57,6 +57,7 @@ from ._layers import (
     warn_if_lacking,
 )
 from ._lazy import apply, concatenate, is_lazy
+from ._lithosphere import lab_above_moho, with_lab_under_moho
 from ._measures import Measure
 from ._published_earths import ANISOTROPIC_PREM, PUBLISHED, anisotropic_prem
 from ._reference import LID_DEPTH, MANTLES, Fineness, ReferenceEarth, uniform_layers, values_at
@@ -184,6 +185,7 @@ __all__ = [
     "is_stated",
     "is_type",
     "kinds_of",
+    "lab_above_moho",
     "labelled",
     "layer_coords",
     "layer_positions",
@@ -212,6 +214,7 @@ __all__ = [
     "warn_if_lacking",
     "with_blanks",
     "with_estimates",
+    "with_lab_under_moho",
     "with_model_title",
     "with_usual_axes",
     "within_poles",

@@ -11,6 +11,7 @@ from ._errors import InputError
 from ._grid import Grid, is_gridded
 from ._layers import LACKS_VALUES
 from ._lazy import is_lazy
+from ._lithosphere import lab_above_moho
 from ._measures import DENSITY, LAYER_TOP, MOHO, VP, VS
 from ._schema import FIELDS, PROPERTIES, ROUNDING
 
@@ -99,3 +100,7 @@ def validate(model: xr.Dataset) -> None:
         lacking = fault.field != "top" and np.isnan(fields[fault.field][(fault.layer, *fault.cell)])
         hint = f" {LACKS_VALUES}" if lacking else ""
         raise InputError(f"At {place or fault.cell}, {fault.cause}{hint}")
+    if count := int(lab_above_moho(model).sum()):
+        raise InputError(
+            f"In {count:,} cell(s) lab, the base of the lithosphere, is above the Moho."
+        )

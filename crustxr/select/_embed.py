@@ -24,6 +24,7 @@ from ..model import (
     positive,
     unit_vectors,
     with_estimates,
+    with_lab_under_moho,
 )
 from ._gather import require_one_model
 from ._map_onto import like_model
@@ -158,4 +159,4 @@ def embed(
         ]
     result = with_estimates(outer.assign(fields), estimates)
     result.attrs = derived_attrs(model, f"with {title} set in", [inner])
-    return result
+    return with_lab_under_moho(result)

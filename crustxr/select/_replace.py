@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 import xarray as xr
@@ -19,18 +20,19 @@ from ..model import (
     WarnOnce,
     estimates_of,
     first_of_kind,
+    in_our_units,
     is_gridded,
     kinds_of,
     measures,
     warn,
     with_estimates,
+    with_lab_under_moho,
 )
 from ._map_onto import covering, like_model
 from ._provenance import derived_attrs, describe_source, without_stale_moho
 from ._relayer import Layering, map_layers, relayer
 
 THINNEST_CRUST = 1.0
-_LAB_ROUNDING = 1e-3
 _MEASURES = {
     "surface": measures.ELEVATION,
     "sediments": measures.SEDIMENT_THICKNESS,
@@ -107,22 +109,18 @@ class _Replacement:
             yield np.where(gained & np.isnan(values), default, values)
 
 
-def _under_moho(lab: xr.DataArray, moho: xr.Variable) -> xr.DataArray:
-    lowered = WarnOnce(
-        "In some cells the Moho passed the base of the lithosphere, which went with it."
-    )
-
-    def deeper(base: Array, floor: Array) -> Array:
-        if (passed := floor > base + _LAB_ROUNDING).any():
-            lowered()
-        return np.where(passed, floor, base)
-
-    return xr.apply_ufunc(
-        deeper, lab, moho, dask="parallelized", output_dtypes=[float], keep_attrs="override"
-    )
+def _everywhere(name: str, given: float | xr.DataArray) -> xr.DataArray:
+    """One number as a map of the globe."""
+    km = float(in_our_units(name, given, _MEASURES[name]))
+    if np.isnan(km):
+        raise InputError(f"{name} must not be NaN.")
+    coords = {"lat": [-45.0, 45.0], "lon": [-90.0, 90.0]}
+    return xr.DataArray(np.full((2, 2), km), coords, attrs={"title": f"{km:g} km"})
 
 
-def _in_km(name: str, given: MapLike) -> xr.DataArray:
+def _in_km(name: str, given: MapLike | float) -> xr.DataArray:
+    if isinstance(given, Real | float) or (isinstance(given, xr.DataArray) and not given.ndim):
+        return _everywhere(name, given)  # type: ignore[arg-type]
     label = name if isinstance(given, xr.Dataset | xr.DataArray) else str(given)
     source = model_or_map(given, label, name)
     if isinstance(source, xr.Dataset):
@@ -153,23 +151,24 @@ def _overlap(values: xr.DataArray, model: xr.Dataset) -> bool:
 def replace_boundaries(
     model: xr.Dataset,
     *,
-    surface: MapLike | None = None,
-    sediments: MapLike | None = None,
-    moho: MapLike | None = None,
+    surface: MapLike | float | None = None,
+    sediments: MapLike | float | None = None,
+    moho: MapLike | float | None = None,
 ) -> xr.Dataset:
     """The model with a better surface, sediment thickness or Moho.
 
     Ice keeps its thickness, and the crystalline layers stretch between the basement and the Moho,
     but to no less than 1 km. Water fills from the new surface to sea level. Where a map has a gap,
-    the model stays. The grid is the model's: regrid first for a finer one.
+    the model stays. The grid is the model's: regrid first for a finer one. A plain number is in km,
+    and holds everywhere.
 
     Parameters
     ----------
-    surface : DataArray, path or model, optional
+    surface : DataArray, path, model or float, optional
         Elevation of the ice, land or sea floor, in km or m.
-    sediments : DataArray, path or model, optional
+    sediments : DataArray, path, model or float, optional
         Their total thickness, in km or m. Each of their layers keeps its share.
-    moho : DataArray, path or model, optional
+    moho : DataArray, path, model or float, optional
         Depth below sea level, or elevation, in km or m.
 
     Returns
@@ -211,11 +210,9 @@ def replace_boundaries(
             if (name, kind) != ("vs", "water") and kind not in kinds_of(model):
                 estimates[name][layer] = "a constant"
     result = with_estimates(without_stale_moho(layered).assign(fields), estimates)
-    if "lab" in result.data_vars:
-        result["lab"] = _under_moho(result["lab"], -result["top"].variable.isel(layer=-1))
     changes = [f"the {name} of {describe_source(values)}" for name, values in maps.items()]
     result.attrs = derived_attrs(model, "with " + " and ".join(changes), list(maps.values()))
     if "sediments" in maps:
         note = "Sediments in a column that had no values for any are estimated, with vp 2.5 km/s."
         result.attrs["comment"] = f"{result.attrs.get('comment', '')}\n{note}".strip()
-    return result
+    return with_lab_under_moho(result)

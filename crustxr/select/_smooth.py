@@ -21,7 +21,9 @@ from ..model import (
     ascending,
     concatenate,
     find_categories,
+    kinds_of,
     positive,
+    with_lab_under_moho,
 )
 from ._gather import gridded_variables, require_one_model
 from ._provenance import derived_attrs
@@ -105,7 +107,13 @@ def _balance(grid: Grid, arc: float, moho: Array) -> Array:
 
 
 def _band(
-    grid: Grid, arc: float, wanted: range, factor: Array, top: Array, *properties: Array
+    has_water: bool,
+    grid: Grid,
+    arc: float,
+    wanted: range,
+    factor: Array,
+    top: Array,
+    *properties: Array,
 ) -> Array:
     """Smoothed top, vp, vs and rho of some rows, from those rows and the ones in reach."""
     thickness = np.concatenate([top[:-1] - top[1:], np.ones_like(top[:1])])
@@ -120,6 +128,11 @@ def _band(
         thickness, p_time, s_time, mass = _means(grid, arc, wanted, factor, terms)
         highest = _means(grid, arc, wanted, factor, top[:1])
         tops = np.concatenate([highest, highest - thickness[:-1].cumsum(axis=0)])
+        if has_water:
+            # The mean surface may be land, or the mean water stand above the sea.
+            own = top[:2, wanted.start : wanted.stop]
+            level = np.where(own[0] > own[1], np.maximum(own[0], 0), 0)
+            tops[0] = np.maximum(tops[1], np.minimum(tops[0], level))
         vs = np.where((s_time == 0) & (thickness > 0), 0, thickness / s_time)
         return np.array([tops, thickness / p_time, vs, mass / thickness])
 
@@ -141,8 +154,9 @@ def _map_band(grid: Grid, arc: float, wanted: range, factor: Array, values: Arra
 def smooth(model: xr.Dataset, radius: float, *, categories: Categories = None) -> xr.Dataset:
     """The model averaged over a spherical cap around each cell.
 
-    Each layer keeps its total volume Σah, mass Σahρ and vertical time Σah/v, where a is a cell's
-    area. Gaps stay, and crustal types are not changed.
+    Each solid layer keeps its total volume Σah, mass Σahρ and vertical time Σah/v, where a is a
+    cell's area. The sea fills from the new surface to sea level. Gaps stay, and crustal types
+    are not changed.
 
     Parameters
     ----------
@@ -185,7 +199,9 @@ def smooth(model: xr.Dataset, radius: float, *, categories: Categories = None) -
             pieces.append(apply(work, (*leading, last - first, grid.nlon), float, *arrays))
         return concatenate(pieces, axis=-2)
 
-    fields = in_bands(_band, (len(FIELDS), model.sizes["layer"]), FIELDS)
+    fields = in_bands(
+        partial(_band, kinds_of(model)[0] == "water"), (len(FIELDS), model.sizes["layer"]), FIELDS
+    )
     smoothed = {name: fields[i] for i, name in enumerate(FIELDS)}
     unchanged = {*FIELDS, *model.coords, *find_categories(variables, categories)}
     for name, values in variables.items():
@@ -198,4 +214,4 @@ def smooth(model: xr.Dataset, radius: float, *, categories: Categories = None) -
         }
     )
     result.attrs = derived_attrs(model, f"smoothed over {radius:g} km")
-    return result
+    return with_lab_under_moho(result)

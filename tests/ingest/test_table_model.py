@@ -73,7 +73,10 @@ def test_units_sign_constants_and_gaps():
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ([*ROWS, ROWS[2]], "line 14: duplicate of line 4, the cell at lat 3, lon 10"),
+        (
+            [*ROWS, ROWS[2].replace("6.1", "6.2")],
+            "line 14: duplicate of line 4, the cell at lat 3, lon 10",
+        ),
         (ROWS[:4] + ROWS[5:], "1 missing cell.*lat 2, lon 11"),
         (ROWS[:3] + ROWS[6:], "3 missing cell.*lat 1, lon 11"),
         ([row.replace("13,", "13.4,") for row in ROWS], "line 11: uneven spacing.*12 to 13.4"),
@@ -141,7 +144,7 @@ vp = {relation = "brocher2005"}
 
 def general(old="", new="", both=-0.002):
     nodes = [(lat, lon) for lat in (0, 45, 90) for lon in range(0, 361, 90)]
-    rows = [f"{lon} {lat} {lat / 45 - 1} {3 if lat else both} 6 100 60" for lat, lon in nodes]
+    rows = [f"{lon} {lat} {lat / 45 - 1} {4 if lat else both} 6 100 60" for lat, lon in nodes]
     lines = ["lat and lon, 0 1 2 3 4", "lon lat bed both v lab q", *rows, "Key", "1 2 3 4 5 6 7"]
     Path("own.csv").write_text("\n".join(lines))
     ice = {0: "NaN", 45: -0.004, 90: 2.0001}
@@ -155,7 +158,7 @@ def test_nodes_in_two_files_with_water_sums_and_extra_maps():
     built.crust.validate()
     assert (built.sizes["lon"], built.lat_bnds.max()) == (4, 90)
     at = built.crust.sample(lat=[0, 45, 90], lon=0)
-    assert at.top.values.T.tolist() == [[0, -1, -1, -1], [0, 0, 0, -3], [3, 3, 1, 0]]
+    assert at.top.values.T.tolist() == [[0, -1, -1, -1], [0, 0, 0, -4], [3, 3, 1, -1]]
     assert (at.lab[0], at.heat[0], at.heat.units) == (100, 60, "mW m-2")
     # Brocher's curves give granite's 3.55 km/s and 2.72 g/cm3, and peridotite's velocities.
     assert [at.vs[2, 1], at.rho[2, 1]] == pytest.approx([3.55, 2.72], abs=0.005)
@@ -181,7 +184,7 @@ def test_estimates_are_marked_wherever_they_are_shown():
     ("change", "message"),
     [
         ({"both": -0.02}, "own.csv, line 5: mantle.*above"),
-        ({"old": '"nodes"', "new": '"cells"'}, "duplicate of line"),
+        ({"old": '"nodes"', "new": '"cells"'}, "reach past a pole"),
         ({"old": '"Key"', "new": '"Legend"'}, "no footer 'Legend'"),
         ({"old": '"-ice"', "new": '"-snow"'}, "needs one column 'snow'"),
         (
@@ -226,5 +229,5 @@ def test_a_row_of_nothing_is_a_gap_and_relations_have_a_range():
 
 
 def test_a_lab_of_the_wrong_sign_is_refused():
-    with refused("lab comes out above sea level"):
+    with refused("lab comes out above the Moho"):
         general('"lab", positive = "down"', '"lab"')

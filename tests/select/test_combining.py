@@ -143,9 +143,10 @@ def test_the_taper_keeps_mass_and_time():
 
 
 def totals(model):
-    thickness = model.crust.layer_thickness()
+    """Of the solid layers."""
+    thickness = model.crust.layer_thickness()[1:]
     area = np.cos(np.radians(model.lat))
-    parts = [thickness, thickness * model.rho, thickness / model.vp, (thickness / model.vs)[1:]]
+    parts = [thickness, thickness * model.rho, thickness / model.vp, thickness / model.vs]
     return np.concatenate([(part * area).sum(["lat", "lon"]) for part in parts])
 
 
@@ -249,7 +250,8 @@ def test_a_small_cap_is_round(radius):
 def test_whole_metres_are_averaged_and_types_are_not():
     heights = flat([[0, 0], [0, 400]]).astype("int16")
     assert heights.crust.regrid(2).item() == approx(100, abs=0.1)
-    assert heights.rename("rock_type").crust.regrid(2).item() == 0
+    with pytest.warns(crustxr.CrustWarning, match="By its name"):
+        assert heights.rename("rock_type").crust.regrid(2).item() == 0
 
 
 def test_comparing_sediments(model):
@@ -292,3 +294,48 @@ def test_a_deeper_moho_takes_the_lithospheres_base_with_it(model):
         lab = part.crust.replace(moho=part.crust.moho() + 10).lab.compute()
     assert lab.sel(lat=[17, 33], lon=91).values == pytest.approx([75, 79.865])
     assert lab.units == "km"
+
+
+def test_smoothing_leaves_the_sea_level_and_the_land_dry(model):
+    top = model.crust.smooth(600).top.values
+    water, surface = top[0] - top[1], top[1]
+    assert (water[surface >= 0] == 0).all()
+    assert top[0][water > 0].max() == 0
+    assert top[0][surface < -0.5] == pytest.approx(0, abs=1e-9)
+
+
+def test_one_number_replaces_a_boundary_everywhere(model):
+    part = model.crust.region(**TIBET)
+    in_metres = xr.DataArray(500, attrs={"units": "m"})
+    for data in (part, part.chunk(), part.crust.sample(lat=[33, 25], lon=91)):
+        flat = data.crust.replace(moho=35, surface=in_metres, sediments=0).crust
+        np.testing.assert_allclose(flat.moho(), 35)
+        np.testing.assert_allclose(flat.thickness("crystalline"), 35.5)
+    with refused("moho is in km"):
+        part.crust.replace(moho=35_000)
+
+
+@pytest.mark.parametrize(("unit", "size"), [("km", 1), ("m", 1000)])
+def test_the_lithosphere_always_holds_the_moho(model, unit, size):
+    part = model.crust.region(**TIBET)
+    part["lab"] = (size * (part.crust.moho() + 1)).assign_attrs(units=unit)
+    deep = part.drop_vars("lab").crust.replace(moho=90)
+    for change in (lambda: part.crust.replace(moho=90), lambda: part.crust.embed(deep)):
+        with pytest.warns(crustxr.CrustWarning, match="base of the lithosphere"):
+            np.testing.assert_allclose(change().lab, 90 * size)
+    with refused("lab, the base of the lithosphere, is above the Moho"):
+        deep.assign(lab=part.lab).crust.validate()
+
+
+@pytest.mark.parametrize("prior", [None, "crust2.0"])
+def test_a_model_on_polar_nodes_keeps_its_rows(prior):
+    lat = np.arange(-90.0, 91, 30)
+    moho = xr.DataArray(
+        35 + np.outer(lat, np.ones(12)) / 30, {"lat": lat, "lon": np.arange(0.0, 360, 30)}
+    )
+    built = crustxr.regional.layered_model(moho, prior=prior)
+    np.testing.assert_array_equal(built.lat, lat)
+    np.testing.assert_allclose(built.crust.moho(), moho)
+    assert built.crust.sample(lat=80, lon=0, method="linear").crust.moho() == pytest.approx(
+        35 + 8 / 3
+    )

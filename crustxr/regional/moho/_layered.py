@@ -27,8 +27,8 @@ from ...model import (
     validate,
     warn,
     with_estimates,
+    with_lab_under_moho,
     with_model_title,
-    within_poles,
     wrap_longitude,
 )
 from ...select import THINNEST_CRUST, stretched
@@ -182,8 +182,7 @@ def layered_model(
         source = _on_own_grid(moho_of(source), label)
     elif isinstance(moho, xr.Dataset | xr.DataArray):
         source = _with_own_longitudes(source, moho)
-    given_depths = as_moho(source, label).compute()
-    depths = within_poles(given_depths)
+    depths = as_moho(source, label).compute()
     grid = Grid.of(depths)
     surface = in_our_units("surface", surface, measures.ELEVATION)
     options = {"surface": surface, "lower_crust_top": lower_crust_top, "mean_vp": mean_vp}
@@ -192,12 +191,12 @@ def layered_model(
     def on_grid(name: str) -> Any:
         if name not in given:
             return None
-        cells = given_depths.expand_dims("layer").to_dataset(name="top")
+        cells = depths.expand_dims("layer").to_dataset(name="top")
         option = given[name]
         if isinstance(option, xr.DataArray) and option.ndim == 2:
             option = _on_own_grid(option, name)
-        spread = per_column(cells, name, option).variable.set_dims(given_depths.sizes)
-        values = within_poles(xr.DataArray(spread, given_depths.coords))
+        spread = per_column(cells, name, option).variable.set_dims(depths.sizes)
+        values = xr.DataArray(spread, depths.coords)
         numbers = values.transpose("lat", "lon").to_numpy()
         if (np.isnan(numbers) & depths.notnull().to_numpy()).any():
             raise InputError(f"{name} must have a value wherever the Moho is known.")
@@ -232,13 +231,10 @@ def layered_model(
         for name, values in moho.data_vars.items():
             if name not in model.variables and "layer" not in values.dims:
                 is_map = set(values.dims) == {"lat", "lon"}
-                placed = (
-                    within_poles(_on_own_grid(values, str(name))).astype(values.dtype)
-                    if is_map
-                    else values
-                )
+                placed = _on_own_grid(values, str(name)).astype(values.dtype) if is_map else values
                 model[name] = placed.variable
         model["moho"] = moho_of(model)
         model.attrs = moho.attrs | attrs | {"source": moho.attrs.get("source", attrs["source"])}
+    model = with_lab_under_moho(model)
     validate(model)
     return with_model_title(model)

@@ -1,0 +1,41 @@
+"""The optional map `lab`: the depth of the base of the lithosphere, which holds the Moho."""
+
+import numpy as np
+import xarray as xr
+
+from ._errors import WarnOnce
+from ._sphere import Array
+from ._units import is_stated, units_in
+
+_ROUNDING_KM = 1e-3
+
+
+def _units_a_km(model: xr.Dataset) -> float | None:
+    """None if the model has no such map of lengths."""
+    if "lab" not in model.data_vars or model["lab"].dtype.kind not in "fiu":
+        return None
+    unit = model["lab"].attrs.get("units")
+    return units_in("km", unit) if is_stated(unit) else 1.0
+
+
+def lab_above_moho(model: xr.Dataset) -> xr.Variable:
+    if (units_a_km := _units_a_km(model)) is None:
+        return xr.Variable((), False)
+    moho = -model["top"].variable.isel(layer=-1)
+    return moho > model["lab"].variable / units_a_km + _ROUNDING_KM
+
+
+def with_lab_under_moho(model: xr.Dataset) -> xr.Dataset:
+    """Every function that builds a model, or moves its Moho, ends with this."""
+    if (units_a_km := _units_a_km(model)) is None:
+        return model
+    say = WarnOnce()
+
+    def deeper(lab: Array, moho: Array, passed: Array) -> Array:
+        if passed.any():
+            say("In some cells the Moho passed the base of the lithosphere, which went with it.")
+        return np.where(passed, moho * units_a_km, lab).astype(float)
+
+    inputs = model["lab"].variable, -model["top"].variable.isel(layer=-1), lab_above_moho(model)
+    lab = xr.apply_ufunc(deeper, *inputs, dask="parallelized", output_dtypes=[float])
+    return model.assign(lab=(lab.dims, lab.data, model["lab"].attrs))
