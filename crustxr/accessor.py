@@ -122,7 +122,7 @@ class CrustDataArrayAccessor:
         self._values = values
 
     def _checked(self) -> xr.DataArray:
-        return model.with_usual_axes(self._values)
+        return model.with_usual_axes(model.without_stale_title(self._values))
 
     def __repr__(self) -> str:
         return model.as_text(model.describe_values(self._checked()), topics_of(type(self)))

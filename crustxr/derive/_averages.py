@@ -12,6 +12,7 @@ from ..model import (
     labelled,
     layer_positions,
     thicknesses,
+    with_gaps_marked,
 )
 from ._geometry import chosen_thicknesses, layer_sum, weighted_sum
 
@@ -219,4 +220,4 @@ def oceanic(model: xr.Dataset) -> xr.DataArray:
     for layer in reversed(layer_positions(model, "crystalline")):
         slow = model["vp"].isel(layer=layer, drop=True) <= OCEANIC_VP
         mask = mask.where(~(thickness.isel(layer=layer, drop=True) > 0), slow)
-    return labelled(mask, "oceanic", "1", "oceanic crust")
+    return labelled(with_gaps_marked(mask, model), "oceanic", "1", "oceanic crust")

@@ -21,6 +21,7 @@ from ..model import (
     labelled,
     positive,
     units_in,
+    with_gaps,
     wrap_longitude,
 )
 from ..select import onto_grid, sample
@@ -137,8 +138,15 @@ def compared_maps(
     target = _common_grid(
         [Grid.of(values) for values in maps.values()], spacing and positive("spacing", spacing)
     )
-    bare = [v.astype(float).reset_coords(drop=True).to_dataset(name="z") for v in maps.values()]
-    moved = [onto_grid(data, target, "area")["z"].variable for data in bare]
+    bare = [
+        with_gaps(v)
+        .astype(float)
+        .reset_coords(drop=True)
+        .drop_attrs(deep=False)
+        .to_dataset(name="z")
+        for v in maps.values()
+    ]
+    moved = [onto_grid(data, target, "area", categories=False)["z"].variable for data in bare]
     result = xr.Dataset(coords=target.coords()).assign_coords(model=list(maps))
     result["value"] = xr.Variable.concat(moved, "model")
     value = result["value"]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..model import Array, Grid, InputError, ascending, choice, import_extra, labelled
+from ..model import Array, Grid, InputError, ascending, choice, import_extra, labelled, with_gaps
 
 _FIRST_ROLLOFF_DEGREE = 6
 
@@ -63,7 +63,7 @@ def _transform(
         )
     return xr.apply_ufunc(
         partial(function, grid, int(lmax)),
-        ascending(values).drop_vars("crs" if sizes else [], errors="ignore"),
+        ascending(with_gaps(values)).drop_vars("crs" if sizes else [], errors="ignore"),
         input_core_dims=[["lat", "lon"]],
         output_core_dims=[list(sizes or ["lat", "lon"])],
         vectorize=True,

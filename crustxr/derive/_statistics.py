@@ -21,6 +21,7 @@ from ..model import (
     per_column,
     thicknesses,
     with_estimates,
+    with_gaps,
     without_repeated_meridian,
 )
 from ._averages import mean_density, mean_vp, mean_vs, oceanic, pn, slowness
@@ -43,7 +44,7 @@ def area_mean(values: xr.DataArray) -> xr.DataArray:
     >>> round(float(ds.crust.moho().crust.area_mean()), 3)
     21.588
     """
-    values = without_repeated_meridian(values)
+    values = without_repeated_meridian(with_gaps(values))
     weights = area_weights(values).variable * values.notnull()
     total = weights.sum(_GRID)
     mean = (values.fillna(0) * weights).sum(_GRID) / total.where(total > 0)
@@ -87,7 +88,7 @@ def histogram(values: xr.DataArray, bins: int | ArrayLike | None = None) -> xr.D
     >>> ds.crust.moho().crust.histogram([0, 20, 80]).values.round(1)
     array([58., 42.])
     """
-    values = without_repeated_meridian(values)
+    values = without_repeated_meridian(with_gaps(values))
     weights = area_weights(values)
     if isinstance(bins, str):
         raise InputError("bins must be a count or a list of edges.")

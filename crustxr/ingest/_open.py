@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from ..files import PathLike, is_netcdf
-from ..model import CELLS_PER_CHUNK, InputError, crustal
+from ..model import CELLS_PER_CHUNK, InputError, crustal, with_model_title
 from ._build import find_source
 from ._cache import build_and_remember, open_built, open_by_name, open_file
 from ._recipe import load_recipe
@@ -42,7 +42,7 @@ def build(
     folder = find_source(loaded, source)
     if folder is None:
         with open_by_name(loaded, types) as cached:
-            return cached.load().drop_encoding()
+            return with_model_title(cached.load().drop_encoding())
     return build_and_remember(loaded, folder, types)
 
 

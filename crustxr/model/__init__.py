@@ -58,6 +58,7 @@ from ._layers import (
 )
 from ._lazy import apply, concatenate, is_lazy
 from ._lithosphere import lab_above_moho, with_lab_under_moho
+from ._masks import IN_GAP, MASK_MEANINGS, with_gaps, with_gaps_marked
 from ._measures import Measure
 from ._published_earths import ANISOTROPIC_PREM, PUBLISHED, anisotropic_prem
 from ._reference import LID_DEPTH, MANTLES, Fineness, ReferenceEarth, uniform_layers, values_at
@@ -90,7 +91,7 @@ from ._sphere import (
     unit_vectors,
     wrap_longitude,
 )
-from ._titles import model_title, with_model_title
+from ._titles import model_title, with_model_title, without_stale_title
 from ._units import is_stated, units_in
 from ._version import __version__
 from ._weights import Weights, bilinear, by_area, on_triangles
@@ -104,6 +105,7 @@ __all__ = [
     "FIELD_ATTRS",
     "FITTED_RANGES",
     "FORMAT_VERSION",
+    "IN_GAP",
     "KEYWORDS",
     "KINDS",
     "KM_PER_DEGREE",
@@ -112,6 +114,7 @@ __all__ = [
     "LID_DEPTH",
     "LON_ATTRS",
     "MANTLES",
+    "MASK_MEANINGS",
     "PROPERTIES",
     "PUBLISHED",
     "RELATIONS",
@@ -214,10 +217,13 @@ __all__ = [
     "warn_if_lacking",
     "with_blanks",
     "with_estimates",
+    "with_gaps",
+    "with_gaps_marked",
     "with_lab_under_moho",
     "with_model_title",
     "with_usual_axes",
     "within_poles",
     "without_repeated_meridian",
+    "without_stale_title",
     "wrap_longitude",
 ]

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from ._errors import InputError, first_few
+from ._masks import with_gaps_marked
 from ._schema import labelled
 from ._sphere import Array
 
@@ -139,4 +140,6 @@ def is_type(model: xr.Dataset, types: str | Sequence[str]) -> xr.DataArray:
         output_dtypes=[model["crust_type"].dtype],
     )
     mask = model["crust_type"].copy(data=np.isin(numbers.data, chosen.to_numpy()))
-    return labelled(mask, "is_type", "1", f"crust of type {', '.join(wanted)}")
+    return labelled(
+        with_gaps_marked(mask, model), "is_type", "1", f"crust of type {', '.join(wanted)}"
+    )

@@ -1,4 +1,9 @@
-"""The model's name on each variable, where it outlasts a selection from the Dataset."""
+"""The model's name on each variable, where it outlasts a selection from the Dataset.
+
+xarray also carries attributes through arithmetic and `concat`, which make values that are no longer
+that model's. So a name counts only with a seal in the variable's encoding, which arithmetic drops.
+The seal lists the labels that the variable had, and `concat` adds one.
+"""
 
 from typing import Any, TypeVar
 
@@ -7,12 +12,29 @@ import xarray as xr
 from ._schema import FIELDS
 
 Result = TypeVar("Result")
-
-_ATTRIBUTE = "model_title"
+_ATTRIBUTE, _SEAL = "model_title", "labels_of_model_title"
 
 
 def model_title(data: xr.Dataset | xr.DataArray) -> str:
-    return str(data.attrs.get("title" if isinstance(data, xr.Dataset) else _ATTRIBUTE, ""))
+    if isinstance(data, xr.Dataset):
+        return str(data.attrs.get("title", ""))
+    if _SEAL in data.encoding:
+        is_unchanged = {*data.coords, *data.dims} <= set(data.encoding[_SEAL])
+    else:
+        is_unchanged = "source" in data.encoding
+    return str(data.attrs.get(_ATTRIBUTE, "")) if is_unchanged else ""
+
+
+def without_stale_title(values: xr.DataArray) -> xr.DataArray:
+    if _ATTRIBUTE in values.attrs and not model_title(values):
+        values = values.copy(deep=False)
+        del values.attrs[_ATTRIBUTE]
+    return values
+
+
+def _name(variable: xr.Variable, title: str, owner: xr.Dataset | xr.DataArray) -> None:
+    variable.attrs[_ATTRIBUTE] = title
+    variable.encoding[_SEAL] = (*owner.coords, *owner.dims)
 
 
 def with_model_title(result: Result, title: str = "") -> Result:
@@ -20,13 +42,13 @@ def with_model_title(result: Result, title: str = "") -> Result:
     named: Any = result
     # No needless copy: that of a map for PyGMT would forget that it is geographic.
     if isinstance(result, xr.DataArray) and title not in ("", model_title(result)):
-        named = result.assign_attrs({_ATTRIBUTE: title})
+        named = result.copy(deep=False)
+        _name(named.variable, title, named)
     elif isinstance(result, xr.Dataset) and (new := model_title(result) or title):
         old = {n: result.variables[n].attrs.get(_ATTRIBUTE, "") for n in result.data_vars}
-        # A map that the user took from another model keeps that one's name.
-        own = ("", title, old.get("top"))
-        names = [n for n in old if old[n] != new and (old[n] in own or n in FIELDS)]
-        named = result.copy() if names else result
-        for name in names:
-            named.variables[name].attrs[_ATTRIBUTE] = new
+        named = result.copy()
+        for name in old:
+            # A map that the user took from another model keeps that one's name.
+            if name in FIELDS or old[name] in ("", title, new, old.get("top")):
+                _name(named.variables[name], new, named)
     return named

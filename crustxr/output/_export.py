@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from ..files import PathLike, bands, replacing
-from ..model import InputError, ascending, is_gridded
+from ..model import MASK_MEANINGS, Array, InputError, ascending, is_gridded
 from ._csv import csv_text
 from ._geotiff import write_geotiff
 from ._gmt import write_gmt
@@ -56,15 +56,24 @@ def check_extension(path: PathLike) -> str:
     return extension
 
 
+def _cells(values: xr.DataArray) -> Array:
+    """In a row, with a mask spelt as True and False."""
+    flat = values.to_numpy().ravel()
+    if values.attrs.get("flag_meanings") != MASK_MEANINGS:
+        return flat
+    return np.where(np.isnan(flat), "", np.where(flat == 1, "True", "False"))
+
+
 def _rows(values: xr.DataArray) -> pd.DataFrame:
     """A row a value: lon, lat, the other labels, and the value last."""
     values = values.drop_vars(["crs", "layer_kind", "layer_number"], errors="ignore")
     first = [name for name in ("lon", "lat") if name in values.coords]
     names = first + [str(name) for name in values.coords if name not in first]
-    columns = [values[name].variable.set_dims(values.sizes) for name in names] + [values.variable]
+    columns = [values[name].variable.set_dims(values.sizes) for name in names]
     flat = {
         i: column.transpose(*values.dims).to_numpy().ravel() for i, column in enumerate(columns)
     }
+    flat[len(flat)] = _cells(values)
     return pd.DataFrame(flat).set_axis([*names, str(values.name)], axis="columns")
 
 
@@ -84,7 +93,7 @@ def _write_csv(maps: Sequence[xr.DataArray], path: Path) -> None:
         for number, (first, *others) in enumerate(_pieces(maps)):
             rows = _rows(first)
             for values in others:
-                rows[values.name] = values.transpose(*first.dims).to_numpy().ravel()
+                rows[values.name] = _cells(values.transpose(*first.dims))
             file.write(csv_text(rows, header=number == 0))
 
 

@@ -9,7 +9,18 @@ import numpy as np
 import xarray as xr
 
 from ..files import NETCDF_LOCK, bands
-from ..model import LAT_ATTRS, LON_ATTRS, Grid, InputError, MissingExtraError, crs, is_gridded
+from ..model import (
+    LAT_ATTRS,
+    LON_ATTRS,
+    Grid,
+    InputError,
+    MissingExtraError,
+    crs,
+    is_gridded,
+    model_title,
+    with_gaps,
+    with_model_title,
+)
 from ._stacks import as_stack, band_names, plain_attrs
 
 
@@ -101,6 +112,7 @@ def to_pygmt(values: xr.DataArray) -> xr.DataArray:
         raise MissingExtraError(f"This needs GMT, and pip install pygmt ({error})") from error
     if not is_gridded(values) or values.ndim != 2:
         raise InputError(f"PyGMT takes one map on lat and lon; got {values.dims}.")
-    grid = as_stack(values).astype(float).compute()
+    grid = as_stack(with_gaps(values)).astype(float).compute()
+    grid = with_model_title(grid, model_title(values))
     grid.gmt.registration = grid.gmt.gtype = 1
     return grid

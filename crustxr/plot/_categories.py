@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.colors import to_hex
 
-from ..model import SETTINGS
+from ..model import MASK_MEANINGS, SETTINGS
 
 # In degrees round the colour wheel.
 _HUES = dict(zip(SETTINGS, (335, 120, 22, 275, 52, 175, 215), strict=True))
@@ -21,6 +21,10 @@ class Category(NamedTuple):
     name: str
     setting: str
     colour: str = ""
+
+
+def is_mask(values: xr.DataArray) -> bool:
+    return values.dtype.kind == "b" or values.attrs.get("flag_meanings") == MASK_MEANINGS
 
 
 def is_categorical(values: xr.DataArray) -> bool:
@@ -55,7 +59,7 @@ def _shaded(categories: list[Category]) -> list[Category]:
 def categories_of(values: xr.DataArray) -> list[Category]:
     """All that the attributes list, in order of value."""
     attrs = values.attrs
-    if values.dtype.kind == "b":
+    if is_mask(values):
         return [Category(0, "no", "", "#dddddd"), Category(1, "yes", "", "#3b6fb6")]
     flags = np.atleast_1d(attrs["flag_values"]).tolist()
 

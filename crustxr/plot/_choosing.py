@@ -4,7 +4,15 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from ..model import PROPERTIES, InputError, choice, is_gridded
+from ..model import (
+    PROPERTIES,
+    InputError,
+    choice,
+    is_gridded,
+    model_title,
+    with_gaps,
+    with_model_title,
+)
 from ..select import column_at, column_title, layer_table
 
 if TYPE_CHECKING:
@@ -107,6 +115,7 @@ def _draw(
     from ._maps import plot_map, plot_points
     from ._sections import plot_depth_slice
 
+    values = with_model_title(with_gaps(values), model_title(values))
     keep = ("lat", "lon") if is_gridded(values) else ()
     values = values.squeeze([d for d in values.dims if values.sizes[d] == 1 and d not in keep])
     if values.dtype.kind not in "fiub" or values.ndim not in (1, 2):

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..model import InputError
 from ..output import Colours
-from ._categories import categories_of, categories_shown, is_categorical
+from ._categories import categories_of, categories_shown, is_categorical, is_mask
 
 _PRETTY_UNITS = {"km s-1": "km/s", "g cm-3": "g/cm³", "km2": "km²", "km-1": "1/km", "percent": "%"}
 _PRETTY_UNITS |= {"m2 s-2": "m²/s²", "1e-9 s-2": "E", "J m-2": "J/m²"}
@@ -49,7 +49,7 @@ def _named_ramp(cmap: Any) -> Colormap:
 def _category_style(values: xr.DataArray, style: dict[str, Any]) -> dict[str, Any]:
     if {"vmin", "vmax"} & set(style):
         # A mask is numbers too, 0 and 1.
-        if values.dtype.kind == "b":
+        if is_mask(values):
             return style
         raise InputError(f"{values.name} holds categories, which take no vmin or vmax.")
     categories = categories_shown(values) or categories_of(values)

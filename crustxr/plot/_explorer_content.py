@@ -8,7 +8,16 @@ import pandas as pd
 import xarray as xr
 
 from .. import derive
-from ..model import PROPERTIES, Array, Grid, ascending, estimates_of, kinds_of, model_title
+from ..model import (
+    PROPERTIES,
+    Array,
+    Grid,
+    ascending,
+    estimates_of,
+    kinds_of,
+    model_title,
+    with_gaps,
+)
 from ..output import csv_text
 from ..select import onto_grid, require_one_model
 from ._categories import categories_shown, is_categorical, legend_of
@@ -79,7 +88,9 @@ def maps_of(model: xr.Dataset) -> list[Shown]:
     maps += [quantity(model) for quantity in usual]
     labelled = [(name_and_unit_of(values), values) for values in maps]
     labelled += [
-        (_own_label(model, v), v) for v in model.data_vars.values() if v.dims == ("lat", "lon")
+        (_own_label(model, v), with_gaps(v))
+        for v in model.data_vars.values()
+        if v.dims == ("lat", "lon")
     ]
     shown = []
     for (label, unit), values in labelled:

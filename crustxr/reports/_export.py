@@ -7,13 +7,14 @@ import xarray as xr
 
 from .. import plot
 from ..files import PathLike
-from ..model import InputError
+from ..model import InputError, with_gaps
 from ..output import check_extension, write_maps
 
 
 def export_maps(maps: Sequence[xr.DataArray], path: PathLike, style: bool) -> None:
     if style and (check_extension(path) == ".csv" or any(m.dtype.kind not in "fiub" for m in maps)):
         raise InputError("A style goes with numbers in .tif, .nc, .grd or .xyz.")
+    maps = [with_gaps(values) for values in maps]
     write_maps(maps, path, [plot.colours_of(values) for values in maps] if style else [])
 
 

@@ -199,7 +199,7 @@ def test_added_maps_are_told_apart_and_cautions_are_shown(explore, model):
     other = part.assign_attrs(title="Other").crust.moho()
     part = part.assign(
         theirs=other,
-        tiny=other * 2e-6,
+        tiny=other.copy(data=other.data * 2e-6),
         tibet=part.crust_type == part.crust_type.sel(lat=33, lon=91, drop=True),
     )
     page = explore(part.assign_attrs(cautions="34 cell(s) are crossed by no Pn ray"))

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import cartopy.crs
 import matplotlib.pyplot as plt
 import numpy as np
@@ -60,6 +62,10 @@ def test_titles_name_the_model(model, lazy):
             (r"Mine: \$5 or \$6, mantle", mine.vs.isel(layer=-1)),
             ("Other", model.assign_attrs(title="Other").crust.moho()),
             ("b", both.assign_coords(model=["a", "b"]).sel(model="b")),
+            ("", model.crust.moho() - 35),
+            ("", (model.crust.moho() - mine.crust.moho().drop_attrs()).crust.regrid(10)),
+            ("", both.mean("model", keep_attrs=True)),
+            ("", both.rename(model="run").assign_coords(run=[1, 2]).sel(run=2)),
             ("", model.crust.moho() - mine.crust.moho()),
         ]:
             assert picture.crust.plot().get_title() == title
@@ -95,3 +101,19 @@ def test_no_title_credits_the_wrong_model(model):
     assert {regional[name].model_title for name in regional.data_vars} == {regional.title}
     host = part.assign(other=regional.crust.moho()).crust.smooth(300)
     assert host.other.model_title == regional.title != host.title == host.crust_type.model_title
+
+
+def test_a_mask_leaves_gaps_out(model):
+    north = model.where(model.lat > 0)
+    for mask in (north.crust.oceanic(), ~north.chunk().crust.is_type("shield")):
+        assert mask.dtype == bool
+        ax = mask.crust.plot()
+        drawn = next(c for c in ax.collections if c.get_array() is not None).get_array()
+        assert drawn.mask.reshape(90, 180).all(axis=1).tolist() == [True] * 45 + [False] * 45
+        half = mask.sel(lat=slice(0, 90)).reset_coords(drop=True)
+        assert mask.crust.area_mean().values == pytest.approx(half.crust.area_mean().values)
+        mask.crust.export("mask.tif")
+        assert crustxr.open_map("mask.tif").count() == half.size
+        mask.crust.export("mask.csv")
+        cells = [row.split(",")[2] for row in Path("mask.csv").read_text().splitlines()[1:]]
+        assert (cells.count(""), cells.count("True")) == (half.size, half.sum())

@@ -1,0 +1,25 @@
+"""Masks of a model that has gaps. True and False cannot say "unknown", so a coordinate does."""
+
+import numpy as np
+import xarray as xr
+
+IN_GAP = "in_gap"
+MASK_MEANINGS = "no yes"
+
+
+def with_gaps_marked(mask: xr.DataArray, model: xr.Dataset) -> xr.DataArray:
+    in_gap = model["top"].variable.isel(layer=-1).isnull()
+    attrs = {"long_name": "whether the model has no values here"}
+    return mask.assign_coords({IN_GAP: (in_gap.dims, in_gap.data, attrs)})
+
+
+def with_gaps(values: xr.DataArray) -> xr.DataArray:
+    """A mask as 0, 1 and NaN, for a picture, a file or a mean. Any other map is as it was."""
+    if IN_GAP not in values.coords:
+        return values
+    in_gap, bare = values[IN_GAP].variable, values.drop_vars(IN_GAP)
+    if values.dtype.kind != "b":
+        return bare
+    numbers = bare.variable.astype(float).where(in_gap == 0)
+    flags = {"flag_values": np.array([0.0, 1.0]), "flag_meanings": MASK_MEANINGS}
+    return bare.copy(data=numbers.transpose(*bare.dims).data).assign_attrs(flags)
