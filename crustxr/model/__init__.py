@@ -29,7 +29,16 @@ from ._errors import (
     remark,
     warn,
 )
-from ._estimates import Estimates, estimate_lines, estimate_note, estimates_of, with_estimates
+from ._estimates import (
+    Estimates,
+    estimate_lines,
+    estimate_note,
+    estimated_share,
+    estimates_of,
+    share_name,
+    with_estimates,
+    with_estimates_that_apply,
+)
 from ._grid import (
     LAT_ATTRS,
     LON_ATTRS,
@@ -172,6 +181,7 @@ __all__ = [
     "distance_and_azimuth",
     "estimate_lines",
     "estimate_note",
+    "estimated_share",
     "estimates_of",
     "find_categories",
     "find_fault",
@@ -203,6 +213,7 @@ __all__ = [
     "positive",
     "remark",
     "settled",
+    "share_name",
     "thicknesses",
     "tidy_axis",
     "type_code",
@@ -217,6 +228,7 @@ __all__ = [
     "warn_if_lacking",
     "with_blanks",
     "with_estimates",
+    "with_estimates_that_apply",
     "with_gaps",
     "with_gaps_marked",
     "with_lab_under_moho",

@@ -1,13 +1,14 @@
 """Marking the properties that a source lacks, and that we have estimated.
 
-A property's attribute `estimated` has a line "layer: how" for each such layer.
+A property's attribute `estimated` has a line "layer: how" for each such layer. Where that holds
+for part of a model only, a variable such as `vs_estimated` gives the share of each value that does.
 """
 
 from collections.abc import Collection, Iterable, Sequence
 
 import xarray as xr
 
-from ._schema import PROPERTIES
+from ._schema import PROPERTIES, ROUNDING
 
 # For each property, how it was estimated in each layer.
 Estimates = dict[str, dict[str, str]]
@@ -50,4 +51,30 @@ def estimate_note(model: xr.Dataset, fields: Sequence[str], positions: Iterable[
     """Words for a result's long name, if it rests on an estimate in one of these layers."""
     names, marks = model["layer_name"].to_numpy(), estimates_of(model)
     found = [names[i] in marks.get(field, ()) for i in positions for field in fields]
-    return ", estimated" if found and all(found) else ", partly estimated" * any(found)
+    if not any(found):
+        return ""
+    is_local = any(share_name(field) in model for field in fields)
+    return ", estimated" if all(found) and not is_local else ", partly estimated"
+
+
+def share_name(field: str) -> str:
+    return f"{field}_estimated"
+
+
+def estimated_share(model: xr.Dataset, field: str) -> xr.Variable:
+    """From 0 to 1: by layer, and by place too if it differs among places."""
+    marks = estimates_of(model)[field]
+    share = xr.Variable("layer", [float(name in marks) for name in model["layer_name"].to_numpy()])
+    if share_name(field) not in model:
+        return share
+    return share * model[share_name(field)].variable.fillna(1)
+
+
+def with_estimates_that_apply(column: xr.Dataset) -> xr.Dataset:
+    """One column, without the marks that are for other places."""
+    estimates, names = estimates_of(column), column["layer_name"].to_numpy()
+    local = [field for field in PROPERTIES if share_name(field) in column]
+    for field in local:
+        here = names[estimated_share(column, field).to_numpy().ravel() > ROUNDING]
+        estimates[field] = {name: how for name, how in estimates[field].items() if name in here}
+    return with_estimates(column, estimates) if local else column

@@ -18,6 +18,7 @@ from ..model import (
     InputError,
     ascending,
     estimates_of,
+    share_name,
 )
 from ..select import at_depth
 
@@ -56,7 +57,7 @@ def _global_attrs(cube: xr.Dataset) -> dict[str, Any]:
 def _source(model: xr.Dataset, name: str) -> str:
     """EMC's word for measured values, with any layers that are not."""
     estimated = estimates_of(model)[name]
-    if len(estimated) == model.sizes["layer"]:
+    if len(estimated) == model.sizes["layer"] and share_name(name) not in model:
         return f"assumed ({'; '.join(dict.fromkeys(estimated.values()))})"
     listed = "; ".join(f"{layer}: {how}" for layer, how in estimated.items())
     return f"data-derived, but assumed in some layers ({listed})" if estimated else "data-derived"

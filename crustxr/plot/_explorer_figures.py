@@ -7,7 +7,7 @@ import xarray as xr
 from bokeh import models
 from bokeh.plotting import figure
 
-from ..model import FIELDS, PROPERTIES, Grid
+from ..model import FIELDS, PROPERTIES, ROUNDING, Grid, share_name
 from ._coast import coastlines_over
 from ._colours import palette
 from ._explorer_content import Shown
@@ -54,6 +54,9 @@ def map_figure(model: xr.Dataset, maps: list[Shown]) -> Any:
     images = {f"map{i}": [shown.values.astype(np.float32)] for i, shown in enumerate(maps)}
     # In thousandths: whole numbers are exact in single precision, and compress well.
     columns = {n: [(1000 * model[n].to_numpy().ravel()).round().astype(np.float32)] for n in FIELDS}
+    for name in map(share_name, PROPERTIES):
+        if name in model:
+            columns[name] = [(~(model[name].to_numpy().ravel() <= ROUNDING)).astype(np.uint8)]
     colours = {key: maps[0].settings[key] for key in ("palette", "low", "high")}
     mapper = models.LinearColorMapper(**colours, nan_color="white", name="map colours")
     image = plot.image(

@@ -53,7 +53,8 @@ class Model {
       const bottom = layer.kind === "mantle" ? NaN : 0 - at("top", i + 1);
       const depths = { top: top / 1000, bottom: bottom / 1000, thickness: (bottom - top) / 1000 };
       const values = Object.fromEntries(PROPERTIES.map((name) => [name, at(name, i) / 1000]));
-      return { ...layer, ...depths, ...values };
+      const isHere = (name) => !this.fields[`${name}_estimated`] || at(`${name}_estimated`, i);
+      return { ...layer, ...depths, ...values, estimated: layer.estimated.filter(isHere) };
     });
     return rows.filter((row) => row.thickness !== 0);
   }

@@ -32,7 +32,8 @@ class Explorer {
   constructor(content) {
     this.content = content;
     this.data = part("stock").data;
-    const fields = Object.fromEntries(["top", ...PROPERTIES].map((n) => [n, this.data[n][0]]));
+    const names = ["top", ...PROPERTIES, ...PROPERTIES.map((n) => `${n}_estimated`)];
+    const fields = Object.fromEntries(names.map((n) => [n, this.data[n]?.[0]]));
     this.model = new Model(content.grid, content.layers, fields);
     const labels = content.maps.map(({ label, unit }) => (unit ? `${label} (${unit})` : label));
     byId("quantity").append(...labels.map((label, i) => new Option(label, i)));

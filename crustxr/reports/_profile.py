@@ -10,7 +10,7 @@ from .. import plot
 from ..derive import mean_column
 from ..files import PathLike, write_text
 from ..ingest import load_reference
-from ..model import MANTLES, PROPERTIES, choice, estimate_lines
+from ..model import MANTLES, PROPERTIES, choice, estimate_lines, with_estimates_that_apply
 from ..output import model96_text, nd_text
 from ..select import column_at, column_title, layer_table
 
@@ -30,6 +30,7 @@ class Profile:
 
     def __init__(self, column: xr.Dataset, title: str) -> None:
         self.title = title
+        column = with_estimates_that_apply(column)
         self._table = layer_table(column, title)
         self._estimates = estimate_lines(column, self._table.index)
 

@@ -8,8 +8,10 @@ import xarray as xr
 from ..ingest import ModelLike, as_model
 from ..model import (
     FIELDS,
+    PROPERTIES,
     Array,
     Categories,
+    Estimates,
     Grid,
     InputError,
     Measure,
@@ -18,10 +20,12 @@ from ..model import (
     ascending,
     blend_columns,
     crustal,
+    estimated_share,
     estimates_of,
     find_categories,
     is_stated,
     positive,
+    share_name,
     unit_vectors,
     with_estimates,
     with_lab_under_moho,
@@ -82,6 +86,35 @@ def _blended(*arrays: Array) -> tuple[Array, ...]:
     return tuple(results)
 
 
+def _estimated_shares(
+    outer: xr.Dataset, inner: xr.Dataset, weight: xr.Variable
+) -> dict[str, xr.Variable]:
+    """For each property that is not estimated alike in both models."""
+    shares = {}
+    for field in PROPERTIES:
+        outside, inside = (estimated_share(model, field) for model in (outer, inner))
+        if outside.ndim == inside.ndim == 1 and outside.equals(inside):
+            continue
+        share = ((1 - weight) * outside + weight * inside).transpose("layer", "lat", "lon")
+        attrs = {"long_name": f"share of {field} that is estimated", "units": "1"}
+        (shares[share_name(field)],) = like_model(
+            [xr.Variable(share.dims, share.data, attrs)], outer
+        )
+    return shares
+
+
+def _joined_estimates(outer: xr.Dataset, inner: xr.Dataset, title: str) -> Estimates:
+    estimates = estimates_of(outer)
+    for field, marks in estimates_of(inner).items():
+        for layer, how in marks.items():
+            own = estimates[field].get(layer)
+            if own is None:
+                estimates[field][layer] = f"in {title}, {how}"
+            elif own != how:
+                estimates[field][layer] = f"{own}; in {title}, {how}"
+    return estimates
+
+
 def _shared_maps(outer: xr.Dataset, inner: xr.Dataset, categories: Categories) -> list[str]:
     """The maps that both models have, and that can be mixed."""
     names = [str(name) for name in outer.data_vars if name in inner.data_vars]
@@ -131,7 +164,7 @@ def embed(
     grid, width = Grid.of(outer), 0 if taper == 0 else positive("taper", taper)
     layering = Layering.of(outer).joined(Layering.of(inner))
     shared = _shared_maps(outer, inner, categories)
-    inner = inner[[*FIELDS, *shared]]
+    inner = inner[[*FIELDS, *shared, *(n for n in map(share_name, PROPERTIES) if n in inner)]]
     inner = crustal(inner.chunk()) if outer["top"].chunks and not inner["top"].chunks else inner
     placed = onto_grid(inner, grid, _method(Grid.of(inner), grid), categories=False)
     outer, placed = (relayer(given, layering) for given in (without_stale_moho(outer), placed))
@@ -152,11 +185,8 @@ def embed(
         mixed = (own_weight * own).where(own_weight > 0, 0)
         mixed = mixed + ((1 - own_weight) * other).where(own_weight < 1, 0)
         fields[name] = xr.Variable(own.dims, mixed.transpose(*own.dims).data, own.attrs)
-    title, estimates = describe_source(inner), estimates_of(outer)
-    for name, marks in estimates_of(placed).items():
-        estimates[name] = {layer: f"in {title}, {how}" for layer, how in marks.items()} | estimates[
-            name
-        ]
-    result = with_estimates(outer.assign(fields), estimates)
+    title = describe_source(inner)
+    result = outer.assign(fields | _estimated_shares(outer, placed, weight))
+    result = with_estimates(result, _joined_estimates(outer, placed, title))
     result.attrs = derived_attrs(model, f"with {title} set in", [inner])
     return with_lab_under_moho(result)

@@ -278,3 +278,11 @@ def test_the_command_and_its_refusals(model, monkeypatch):
     monkeypatch.setitem(sys.modules, "bokeh", None)
     with pytest.raises(crustxr.CrustError, match=r"\[explore\]"):
         model.crust.explore()
+
+
+def test_an_embedded_models_estimates_are_marked_only_there(explore, model):
+    core = model.crust.region(west=86, east=96, south=30, north=36).crust.moho()
+    page = explore(model.crust.region(**TIBET).crust.embed(crustxr.regional.layered_model(core)))
+    for lat, lon, is_marked in [(33, 91, True), (41, 75, False)]:
+        page.type_places(lat, lon)
+        assert ("*" in str(page.table())) == is_marked

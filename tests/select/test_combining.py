@@ -339,3 +339,18 @@ def test_a_model_on_polar_nodes_keeps_its_rows(prior):
     assert built.crust.sample(lat=80, lon=0, method="linear").crust.moho() == pytest.approx(
         35 + 8 / 3
     )
+
+
+def test_estimates_are_marked_only_where_they_are(model):
+    regional = crustxr.regional.layered_model(model.crust.region(**TIBET).crust.moho())
+    for outer in (model, model.chunk()):
+        joined = outer.crust.embed(regional, taper=0)
+        assert "partly estimated" in joined.crust.mean_vs("crystalline").long_name
+        for data in (joined, joined.crust.regrid(4, south=-88, north=88), joined.crust.smooth(300)):
+            assert "estimated" in repr(data.crust.profile(lat=33, lon=91))
+            assert "estimated" not in repr(data.crust.profile(lat=-25, lon=135))
+    core = model.crust.region(west=86, east=96, south=30, north=36)
+    for data in (regional, joined):
+        measured = data.crust.embed(core, taper=0).crust
+        assert "estimated" not in repr(measured.profile(lat=33, lon=91))
+        assert "estimated" in repr(measured.profile(lat=41, lon=75))
