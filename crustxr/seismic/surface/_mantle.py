@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...model import Array, Fineness, InputError, ReferenceEarth, uniform_layers
+from ...model import Array, Fineness, InputError, ReferenceEarth, uniform_layers, values_at
 
 # A wave that reaches a depth is at least that long, so layers may grow with depth. Earth
 # flattening makes a gradient of uniform rock, which is why their thickness is limited too.
@@ -20,6 +20,11 @@ def mantle_layers(reference: ReferenceEarth, love: bool, attenuation: bool) -> A
     if nodes[-1, 0] < _CORE_DEPTH - 100:
         # A file that ends sooner means the same as one that repeats its last values.
         nodes = np.vstack([nodes, [_CORE_DEPTH, *nodes[-1, 1:]]])
+    if attenuation and reference.shear_q is not None:
+        # Q may jump where nothing else does, as PREM's does at 80 km.
+        depths = np.setdiff1d(reference.shear_q[:, 0].clip(*nodes[[0, -1], 0]), nodes[:, 0])
+        added = np.c_[depths, values_at(nodes, depths)]
+        nodes = np.insert(nodes, np.searchsorted(nodes[:, 0], depths), added, axis=0)
     layers = uniform_layers(nodes, FINENESS)
     middle = layers[:, :2].mean(axis=1)
     layers = np.c_[layers, shear_loss(reference, middle, attenuation), np.zeros((middle.size, 3))]
