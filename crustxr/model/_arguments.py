@@ -7,17 +7,20 @@ import functools
 import inspect
 from collections.abc import Callable
 from numbers import Real
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, get_args
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from . import _measures as measures
 from ._errors import InputError, WarnOnce, remark
 from ._lazy import is_lazy
 from ._measures import Measure
 from ._sphere import Array
+from ._titles import model_title
+from ._units import units_in
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -63,6 +66,13 @@ def _checked(keyword: str, measure: Measure, divisor: float, say: WarnOnce, give
     return values
 
 
+def _has_leftover_unit(given: xr.DataArray, measure: Measure) -> bool:
+    """As `xr.full_like(moho, 3.3)` has: xarray keeps the unit of our map for the new values."""
+    unit = given.attrs.get("units")
+    was_our_map = unit in ("km", "km s-1", "g cm-3") and given.attrs.get("grid_mapping") == "crs"
+    return was_our_map and not model_title(given) and units_in(measure.unit, unit) is None
+
+
 def _labelled_in_our_units(keyword: str, given: xr.DataArray, measure: Measure) -> xr.DataArray:
     if given.dtype.kind not in "fiu":
         raise InputError(f"{keyword} must be numbers in {measure.unit}; got {given.dtype}.")
@@ -72,6 +82,11 @@ def _labelled_in_our_units(keyword: str, given: xr.DataArray, measure: Measure) 
             f"{keyword} is positive {measure.positive}, but its attributes say {direction}. Change "
             f"its sign, if you have not, and give it .assign_attrs(positive={measure.positive!r})."
         )
+    if _has_leftover_unit(given, measure):
+        remark(
+            f"{keyword} has the unit of the map that it was made from; took it as {measure.unit}"
+        )
+        given = given.assign_attrs(units=measure.unit)
     divisor = measure.divisor(given.attrs.get("units"), keyword)
     check = functools.partial(_checked, keyword, measure, divisor, WarnOnce())
     data = given.data
@@ -112,12 +127,29 @@ def in_our_units(keyword: str, value: Any, measure: Measure) -> Any:
     return value
 
 
+def _is_array_type(annotation: Any) -> bool:
+    options = set(get_args(annotation))
+    return (
+        xr.DataArray in options
+        or set() < set(get_args(ArrayLike)) <= options
+        or ArrayLike in (annotation, *options)
+    )
+
+
 def checks_arguments(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """The function, with each argument that KEYWORDS names converted and checked first."""
-    names = list(inspect.signature(function).parameters)
+    parameters = inspect.signature(function).parameters
+    names = list(parameters)
+    takes_labels = {n for n, p in parameters.items() if _is_array_type(p.annotation)}
 
     def convert(name: str, value: Any) -> Any:
-        return in_our_units(name, value, KEYWORDS[name]) if name in KEYWORDS else value
+        # A whole map as `prior` is an error for its function to name.
+        if name not in KEYWORDS or (name == "prior" and getattr(value, "ndim", 0)):
+            return value
+        value = in_our_units(name, value, KEYWORDS[name])
+        if isinstance(value, xr.DataArray) and name not in takes_labels:
+            return value.to_numpy().tolist()
+        return value
 
     @functools.wraps(function)
     def checked(*args: Any, **kwargs: Any) -> Result:

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from ._errors import InputError
-from ._habits import with_usual_axes
+from ._habits import with_usual_axes, without_repeated_meridian
 
 CELLS_PER_CHUNK = 200_000
 
@@ -59,19 +59,31 @@ def per_column(
     return along_axis(keyword, numbers, new_axis)
 
 
+def _labels(data: xr.Dataset | xr.DataArray, dim: str) -> pd.Index:
+    """A meridian is the same however many turns are added, and however it was rounded."""
+    if dim not in ("lat", "lon"):
+        return data.indexes[dim]
+    return pd.Index((data[dim].to_numpy().astype(float).round(9) % 360).round(9))
+
+
 def aligned(model: xr.Dataset, keyword: str, values: xr.DataArray) -> xr.DataArray:
     """`values` at the model's labels. xarray's own alignment would drop cells in silence."""
     values = with_usual_axes(values).reset_coords(drop=True)
+    if values.sizes.get("lon") != model.sizes.get("lon"):
+        values = without_repeated_meridian(values)
     for dim in map(str, values.dims):
         if dim not in model.dims:
             if dim in ("lat", "lon"):
                 raise InputError(f"{keyword} is a grid and the model is not. Sample it first.")
         elif dim in values.indexes and dim in model.indexes:
             if not values.indexes[dim].equals(model.indexes[dim]):
-                try:
-                    values = values.sel({dim: model[dim].to_numpy()})
-                except KeyError:
-                    raise InputError(f"{keyword} lacks some of the model's {dim} values.") from None
+                own, wanted = (_labels(data, dim) for data in (values, model))
+                rows = own.get_indexer_for(wanted) if own.is_unique else [-1]
+                if -1 in rows:
+                    raise InputError(
+                        f"{keyword} lacks some of the model's {dim} values, or repeats one."
+                    )
+                values = values.isel({dim: rows})
             values = values.drop_vars(dim)
         elif values.sizes[dim] != model.sizes[dim]:
             raise InputError(f"{keyword} and the model differ in length along {dim}.")

@@ -34,6 +34,8 @@ def _is_named_category(name: str, variable: xr.Variable) -> bool:
 def find_categories(variables: Mapping[str, xr.Variable], given: Categories = None) -> set[str]:
     """The user's word comes first, then flags or a unit. Only without those does a name count."""
     found = {name for name, variable in variables.items() if is_marked_category(variable)}
+    # The format defines it, even if it has lost its attributes.
+    found |= {"crust_type"} & set(variables)
     unmarked = [
         name
         for name, variable in variables.items()

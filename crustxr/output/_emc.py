@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from ..model import (
     ascending,
     estimates_of,
     share_name,
+    wrap_longitude,
 )
 from ..select import at_depth
 
@@ -92,6 +94,8 @@ def to_emc(
         raise InputError("An EMC cube needs a gridded model and a list of depths.")
     cube = ascending(cube).sortby("depth")
     grid = Grid.of(cube)
+    if not grid.wraps:
+        grid = replace(grid, west=float(wrap_longitude(grid.lon[0])) - grid.dlon / 2)
     # EMC takes -180 to 180 or 0 to 360; a region across the date line fits only the second.
     if grid.lon[-1] > 180 and (grid.lon[0] < 0 or grid.lon[-1] > 360):
         raise InputError("EMC cannot hold a region across both 0 and 180 degrees; use the globe.")

@@ -38,8 +38,8 @@ _MEASURES = {
     "sediments": measures.SEDIMENT_THICKNESS,
     "moho": measures.MOHO,
 }
-# vp, vs and rho for a layer that a column gains and has no values for. Water is CRUST1.0's; the
-# rocks' vs and rho follow from their vp by Brocher (2005).
+# vp, vs and rho for a layer that a column gains, whatever the absent layer held. Water is
+# CRUST1.0's; the rocks' vs and rho follow from their vp by Brocher (2005).
 _NEW_LAYERS = {
     "water": (1.5, 0.0, 1.02),
     "sediments": (2.5, 0.98, 2.09),
@@ -106,7 +106,7 @@ class _Replacement:
         gained = (-np.diff(top, append=np.nan) > 0) & ~(-np.diff(old_top, append=np.nan) > 0)
         defaults = np.array([_NEW_LAYERS.get(kind, [np.nan] * 3) for kind in self.layering.kinds])
         for values, default in zip(properties, defaults.T, strict=True):
-            yield np.where(gained & np.isnan(values), default, values)
+            yield np.where(gained, default, values)
 
 
 def _everywhere(name: str, given: float | xr.DataArray) -> xr.DataArray:
@@ -213,6 +213,6 @@ def replace_boundaries(
     changes = [f"the {name} of {describe_source(values)}" for name, values in maps.items()]
     result.attrs = derived_attrs(model, "with " + " and ".join(changes), list(maps.values()))
     if "sediments" in maps:
-        note = "Sediments in a column that had no values for any are estimated, with vp 2.5 km/s."
+        note = "Sediments in a column that had none are estimated, with vp 2.5 km/s."
         result.attrs["comment"] = f"{result.attrs.get('comment', '')}\n{note}".strip()
     return with_lab_under_moho(result)

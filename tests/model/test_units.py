@@ -98,6 +98,7 @@ def test_a_slowness_for_each_km(tibet):
         (lambda c: c.at_depth(stating([10], "furlong")), "depth is in furlong"),
         (lambda c: c.at_depth(stating([10], "s")), "depth is in s"),
         (lambda c: c.at_depth(stating([-10], "km", positive="up")), "attributes say up"),
+        (lambda c: c.airy_moho(c.pn()), "mantle_density is in km s-1"),
         (lambda c: c.at_depth(10_000), "depth is in km"),
         (lambda c: c.at_depth(stating([10_000], "km").chunk()).compute(), "depth is in km"),
         (lambda c: c.phase_velocity(stating(0.025, "Hz")), "period is in Hz"),
