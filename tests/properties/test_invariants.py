@@ -1,0 +1,151 @@
+"""A result depends on the physics alone. Every method in the accessors' tables is held to that."""
+
+import os
+
+import numpy as np
+import pytest
+import xarray as xr
+from calls import arguments, as_arrays, call, in_other_units
+from hypothesis import HealthCheck, Phase, example, given, settings
+from random_models import ALL_AT_ONCE, GRIDS, Plan, Spelling, build, plans, respelt, spellings
+
+import crustxr
+from crustxr.accessor import CrustDataArrayAccessor, CrustDatasetAccessor
+
+pytestmark = pytest.mark.filterwarnings("ignore::crustxr.CrustWarning")
+seeded = settings(
+    max_examples=int(os.environ.get("CRUSTXR_EXAMPLES", 6)),
+    derandomize=True,
+    database=None,
+    # A failure's plan is small already, and shrinking it would take minutes.
+    phases=[Phase.explicit, Phase.generate],
+    deadline=None,
+    report_multiple_bugs=False,
+    suppress_health_check=list(HealthCheck),
+)
+
+# The browser tests hold the explorer's page to `sample`; PyGMT may not be installed.
+UNSEEN = {"explore", "to_pygmt"}
+OF_MODELS, OF_MAPS = (
+    {
+        name: method
+        for name, method in vars(accessor).items()
+        if name[0] != "_" and name not in UNSEEN
+    }
+    for accessor in (CrustDatasetAccessor, CrustDataArrayAccessor)
+)
+# These give the layers as they are cut, or match two models' layers by their count.
+BY_LAYER = {"layer_thickness", "to_crust1", "embed"}
+# Flattening the Earth depends a little on the cuts, and these files hold few decimals.
+TOLERANCES = dict.fromkeys(("phase_velocity", "group_velocity"), 2e-4)
+TOLERANCES |= dict.fromkeys(("phase_correction", "path_correction", "sensitivity"), 1e-2)
+TOLERANCES |= dict.fromkeys(("to_specfem", "to_aspect"), 1e-4) | {"to_crust1": 0.011}
+# Every method must give a result here, so that none passes by always failing.
+WHOLE = Plan(1)
+
+
+def outcome(data, name, keywords, spelling, has_cut):
+    before = data.copy(deep=True)
+    try:
+        result = call(data, name, keywords)
+        if isinstance(result, xr.Dataset | xr.DataArray):
+            declared, result = result, result.compute()
+            for promised, found in zip(variables(declared), variables(result), strict=True):
+                assert promised.dtype == found.dtype
+        return as_arrays(result, spelling, has_cut)
+    except crustxr.CrustError as error:
+        return error
+    finally:
+        xr.testing.assert_identical(data, before)
+
+
+def variables(result):
+    return [result] if isinstance(result, xr.DataArray) else list(result.data_vars.values())
+
+
+def assert_same(found, expected, tolerance):
+    if isinstance(expected, Exception) or isinstance(found, Exception):
+        assert type(found) is type(expected), (found, expected)
+        return
+    assert found.keys() == expected.keys()
+    for key, values in expected.items():
+        if values.dtype.kind in "fiub":
+            np.testing.assert_allclose(found[key], values, tolerance, tolerance, err_msg=str(key))
+        else:
+            assert list(map(str, found[key].ravel())) == list(map(str, values.ravel())), key
+
+
+def check(method, name, plan, spelling, of_map):
+    if name in BY_LAYER:
+        spelling = spelling._replace(cut=None)
+    if name == "to_crust1":
+        # Those files keep whatever an absent layer holds, as CRUST1.0's do.
+        spelling = spelling._replace(junk_where_absent=False)
+    has_cut = spelling.cut is not None
+    model, keywords = build(plan), arguments(method, name, plan)
+    other = respelt(model, spelling)
+    if of_map:
+        model = model.extra.where(model.top[0].notnull().variable) if plan.gaps else model.extra
+        known = other.top.notnull().any("layer").variable
+        other = other[spelling.name].where(known) if plan.gaps else other[spelling.name]
+        for values in (model, other):
+            values.attrs["units"] = "m"
+    expected = outcome(model, name, keywords, Spelling(), has_cut)
+    assert plan != WHOLE or not isinstance(expected, Exception), expected
+    if spelling.other_units:
+        keywords = in_other_units(keywords)
+    tolerance = TOLERANCES.get(name, 2e-5 if spelling.single else 1e-8)
+    if "wavefront" in name:
+        # It works in single precision.
+        tolerance = 1e-4
+    assert_same(outcome(other, name, keywords, spelling, has_cut), expected, tolerance)
+    return expected
+
+
+@pytest.mark.parametrize("name", OF_MODELS)
+@seeded
+@given(plans, spellings)
+@example(WHOLE, ALL_AT_ONCE)
+@example(Plan(2, "date line", gaps=True), ALL_AT_ONCE._replace(cut=None, single=False))
+def test_a_models_spelling_changes_no_result(name, plan, spelling):
+    expected = check(OF_MODELS[name], name, plan, spelling, of_map=False)
+    is_model = isinstance(expected, dict) and any("crust_type" in str(key) for key in expected)
+    for own in ("extra", "of_no_cell") if is_model else ():
+        assert any(own in str(key) for key in expected)
+
+
+@pytest.mark.parametrize("name", OF_MAPS)
+@seeded
+@given(plans, spellings)
+@example(WHOLE, ALL_AT_ONCE)
+def test_a_maps_spelling_changes_no_result(name, plan, spelling):
+    check(OF_MAPS[name], name, plan, spelling, of_map=True)
+
+
+OF_ONE_COLUMN = [
+    name
+    for name, method in OF_MODELS.items()
+    if getattr(method, "is_quantity", False) and "lat" not in method.__signature__.parameters
+]
+
+
+@pytest.mark.parametrize("name", [*OF_ONE_COLUMN, "at_depth"])
+@settings(seeded, max_examples=seeded.max_examples // 2)
+@given(plans)
+@example(WHOLE)
+def test_sampling_and_computing_commute(name, plan):
+    model, keywords = build(plan), arguments(OF_MODELS[name], name, plan)
+    rng, step = np.random.default_rng(plan.seed), GRIDS[plan.grid][2]
+    cells = {
+        dim: xr.DataArray(rng.integers(model.sizes[dim], size=7), dims="point")
+        for dim in ("lat", "lon")
+    }
+    lat, lon = (model[d][i].values + step * rng.uniform(-0.49, 0.49, 7) for d, i in cells.items())
+    points = model.crust.sample(lat=lat.clip(-90, 90), lon=lon + 360 * rng.integers(-1, 2, 7))
+    on_grid = call(model, name, keywords).isel(cells)
+    if "age" in keywords:
+        keywords["age"] = keywords["age"].isel(cells).reset_coords(drop=True)
+    found, expected = (
+        as_arrays(r, Spelling(), False) for r in (call(points, name, keywords), on_grid)
+    )
+    assert_same(found, expected, 1e-9)
