@@ -9,7 +9,7 @@ from helpers import synthetic_picks
 from peers import MOHO_REGIONS, moho_holdout
 
 from crustxr.model._sphere import distance_and_azimuth
-from crustxr.regional import invert_first_arrivals
+from crustxr.regional.arrivals._first_arrivals import invert_first_arrivals
 
 table = DATA / "moho/seiscrust.csv"
 for name, box in MOHO_REGIONS.items():

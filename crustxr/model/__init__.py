@@ -1,7 +1,7 @@
 """The schema and its checks, grids, the sphere, reference Earths and errors."""
 
 from . import _measures as measures
-from ._arguments import KEYWORDS, checks_arguments, in_our_units
+from ._arguments import checks_arguments, in_our_units
 from ._blend import blend_columns, blend_values, commonest
 from ._broadcast import (
     CELLS_PER_CHUNK,
@@ -12,7 +12,7 @@ from ._broadcast import (
     per_column,
     unmasked,
 )
-from ._categories import Categories, blank_of, find_categories, is_marked_category, with_blanks
+from ._categories import Categories, blank_of, find_categories, with_blanks
 from ._checks import Fault, find_fault, validate
 from ._crust_types import SETTINGS, TypeMap, crust_types, is_type, type_code
 from ._describe import as_html, as_lines, as_text, describe_model, describe_values
@@ -67,7 +67,7 @@ from ._layers import (
 )
 from ._lazy import apply, concatenate, is_lazy
 from ._lithosphere import lab_above_moho, with_lab_under_moho
-from ._masks import IN_GAP, MASK_MEANINGS, with_gaps, with_gaps_marked
+from ._masks import MASK_MEANINGS, with_gaps, with_gaps_marked
 from ._measures import Measure
 from ._published_earths import ANISOTROPIC_PREM, PUBLISHED, anisotropic_prem
 from ._reference import LID_DEPTH, MANTLES, Fineness, ReferenceEarth, uniform_layers, values_at
@@ -114,8 +114,6 @@ __all__ = [
     "FIELD_ATTRS",
     "FITTED_RANGES",
     "FORMAT_VERSION",
-    "IN_GAP",
-    "KEYWORDS",
     "KINDS",
     "KM_PER_DEGREE",
     "LACKS_VALUES",
@@ -193,7 +191,6 @@ __all__ = [
     "in_our_units",
     "is_gridded",
     "is_lazy",
-    "is_marked_category",
     "is_row_numbers",
     "is_stated",
     "is_type",

@@ -11,10 +11,11 @@ from helpers import ROOT, refused
 from pytest import approx
 
 import crustxr
-from crustxr.files import Numbered, read_source
+from crustxr.files._sources import Numbered, read_source
 from crustxr.ingest import _litho1
 from crustxr.ingest._recipe import load_recipe
-from crustxr.model import on_triangles, unit_vectors
+from crustxr.model._sphere import unit_vectors
+from crustxr.model._weights import on_triangles
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,8 @@ from helpers import CASES, TIBET, cli, refused
 from pytest import approx
 
 import crustxr
-from crustxr.model import KEYWORDS, units_in
+from crustxr.model._arguments import KEYWORDS
+from crustxr.model._units import units_in
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from helpers import FIELDS
 from random_models import GRIDS, Plan, build
 
 import crustxr
-from crustxr.model import KEYWORDS
+from crustxr.model._arguments import KEYWORDS
 
 # For each of our units: another, and how many of it make one of ours.
 OTHER_UNITS = {

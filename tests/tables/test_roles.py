@@ -9,7 +9,7 @@ import xarray as xr
 from helpers import CASES, cli, refused
 
 import crustxr
-from crustxr.regional import grid_moho
+from crustxr.regional.moho._grid_moho import grid_moho
 
 BOX = {"west": 0, "east": 4, "south": 0, "north": 4, "spacing": 2}
 

@@ -10,7 +10,8 @@ import pytest
 import crustxr
 from crustxr.cli import _sampling
 from crustxr.cli._quantities import Request
-from crustxr.tables import Reading, _plain_rows
+from crustxr.tables import _plain_rows
+from crustxr.tables._reading import Reading
 
 HEADERS = {
     "lat": ["lat", "Latitude", "stla", "LAT", "lat(deg)"],

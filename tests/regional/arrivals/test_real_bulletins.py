@@ -6,7 +6,7 @@ import pytest
 from helpers import cli, dirty_picks, synthetic_picks
 from pytest import approx
 
-from crustxr.regional import invert_first_arrivals
+from crustxr.regional.arrivals._first_arrivals import invert_first_arrivals
 
 REGIONS = {
     "flinders.csv": (137, 140, -34, -31),

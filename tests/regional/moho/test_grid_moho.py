@@ -7,8 +7,9 @@ from peers import MOHO_REGIONS, moho_holdout
 from pytest import approx
 
 import crustxr
-from crustxr.regional import grid_moho, layered_model
 from crustxr.regional.moho import _kriging
+from crustxr.regional.moho._grid_moho import grid_moho
+from crustxr.regional.moho._layered import layered_model
 
 FINLAND = {"west": 18, "east": 34, "south": 59, "north": 68}
 

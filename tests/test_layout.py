@@ -1,0 +1,41 @@
+"""The rules of the layout that import-linter cannot see."""
+
+import ast
+
+import pytest
+from helpers import ROOT
+
+PACKAGE = ROOT / "crustxr"
+MODULES = sorted(PACKAGE.rglob("*.py"))
+
+
+def nodes(path, kind):
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    return [node for node in ast.walk(tree) if isinstance(node, kind)]
+
+
+def side_doors(path):
+    """Imports that reach into another package, and not through its __init__.py."""
+    for node in nodes(path, ast.ImportFrom):
+        parts = (node.module or "").split(".")
+        if node.level:
+            is_package = (path.parents[node.level - 1] / parts[0]).is_dir() and parts[0]
+            has_private = any(name.name.startswith("_") and name.name[1] != "_" for name in node.names)
+            if len(parts) > 1 or (is_package and has_private):
+                yield node.lineno
+        elif parts[0] == "crustxr":
+            yield node.lineno
+
+
+def test_packages_are_entered_by_their_doors():
+    assert [(path, line) for path in MODULES for line in side_doors(path)] == []
+
+
+@pytest.mark.parametrize(
+    "line", ["from ..b._c import d", "from ..b import _c", "from crustxr.b import c"]
+)
+def test_a_side_door_is_seen(tmp_path, line):
+    for name in "ab":
+        (tmp_path / name).mkdir()
+    (tmp_path / "a/x.py").write_text(line)
+    assert list(side_doors(tmp_path / "a/x.py")) == [1]
