@@ -8,7 +8,7 @@ from timing import DATA, crust1, measure, report, seconds
 from helpers import synthetic_picks
 from peers import MOHO_REGIONS, moho_holdout
 
-from crustxr.model._sphere import distance_and_azimuth
+from crustxr.geometry._sphere import distance_and_azimuth
 from crustxr.regional.arrivals._first_arrivals import invert_first_arrivals
 
 table = DATA / "moho/seiscrust.csv"

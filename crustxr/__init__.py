@@ -4,8 +4,8 @@ from . import (
     accessor,  # noqa: F401  (registers .crust)
     regional,
 )
+from .core import CrustError, CrustWarning, __version__
 from .ingest import build, models, open_map, open_model
-from .model import CrustError, CrustWarning, __version__
 from .reports import Comparison, Profile, compare
 from .seismic import correct
 from .tables import read_table

@@ -7,9 +7,9 @@ from typing import Any
 import xarray as xr
 from xarray.backends import BackendEntrypoint
 
+from .core import InputError
 from .files import PathLike, holds_any
 from .ingest import build, built_in_names, load_recipe
-from .model import InputError
 
 
 class RawTextBackend(BackendEntrypoint):

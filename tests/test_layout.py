@@ -20,7 +20,9 @@ def side_doors(path):
         parts = (node.module or "").split(".")
         if node.level:
             is_package = (path.parents[node.level - 1] / parts[0]).is_dir() and parts[0]
-            has_private = any(name.name.startswith("_") and name.name[1] != "_" for name in node.names)
+            has_private = any(
+                name.name.startswith("_") and name.name[1] != "_" for name in node.names
+            )
             if len(parts) > 1 or (is_package and has_private):
                 yield node.lineno
         elif parts[0] == "crustxr":

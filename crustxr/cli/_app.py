@@ -14,9 +14,9 @@ import click
 import pandas as pd
 
 from .. import plot
+from ..core import CrustError, CrustWarning, __version__, import_extra
 from ..files import check_target
 from ..ingest import open_model
-from ..model import CrustError, CrustWarning, __version__, import_extra
 from ..output import csv_text, write_csv
 
 Command = Callable[..., Any]

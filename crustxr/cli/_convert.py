@@ -7,7 +7,7 @@ from typing import Any
 import click
 import xarray as xr
 
-from ..model import InputError
+from ..core import InputError
 from ._app import check_output, given, long_running, main, region_option, say, with_model
 from ._flags import flag_name, numbers
 

@@ -7,7 +7,8 @@ from typing import Any
 import click
 import xarray as xr
 
-from ..model import PROPERTIES, InputError
+from ..core import InputError
+from ..model import PROPERTIES
 from ..output import check_extension
 from ..plot import PROJECTIONS
 from ..reports import compare as compare_models

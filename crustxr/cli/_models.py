@@ -9,9 +9,11 @@ from typing import Any
 import click
 import xarray as xr
 
+from ..core import CrustError, InputError
 from ..files import is_netcdf
+from ..geometry import is_gridded
 from ..ingest import models as list_models
-from ..model import CrustError, InputError, as_lines, describe_model, is_gridded
+from ..model import as_lines, describe_model
 from ..output import FortranModel, csv_text
 from ..reports import UNITS
 from ..select import METHODS

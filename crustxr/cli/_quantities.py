@@ -7,7 +7,9 @@ from typing import Any
 import click
 import xarray as xr
 
-from ..model import PROPERTIES, InputError, is_gridded, layer_positions
+from ..core import InputError
+from ..geometry import is_gridded
+from ..model import PROPERTIES, layer_positions
 from ..select import METHODS
 from ._app import given, main
 from ._catalogue import QUANTITIES, Keyword, takes_places

@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from .. import regional
+from ..core import InputError, first_few
 from ..files import write_netcdf
-from ..model import InputError, first_few
 from ._app import (
     check_output,
     elevation_unit_option,

@@ -10,8 +10,9 @@ from typing import IO
 import numpy as np
 import xarray as xr
 
+from ..core import Array, first_few, warn
 from ..files import replacing
-from ..model import Array, Grid, first_few, warn
+from ..geometry import Grid
 from ..output import csv_bytes, csv_text
 from ..tables import NotPlainError, PlainRows, Reading, stations_or_table
 from ._app import emit_csv, given, say

@@ -5,7 +5,7 @@ from typing import Any
 import click
 import xarray as xr
 
-from ..model import first_few, warn
+from ..core import first_few, warn
 from ..seismic import correct as correct_rays
 from ..tables import Reading, stations_or_table
 from ._app import (

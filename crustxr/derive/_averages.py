@@ -3,10 +3,10 @@
 import numpy as np
 import xarray as xr
 
+from ..core import choice
 from ..model import (
     FIELD_ATTRS,
     Layers,
-    choice,
     describe_layers,
     estimate_note,
     labelled,

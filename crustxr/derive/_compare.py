@@ -8,22 +8,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..core import Array, InputError, Measure, choice, is_stated, positive, units_in
+from ..geometry import Grid, area_weights, check_box, wrap_longitude
 from ..ingest import as_kilometres, as_moho, model_or_map
-from ..model import (
-    Array,
-    Grid,
-    InputError,
-    Measure,
-    area_weights,
-    check_box,
-    choice,
-    is_stated,
-    labelled,
-    positive,
-    units_in,
-    with_gaps,
-    wrap_longitude,
-)
+from ..model import labelled, with_gaps
 from ..select import onto_grid, sample
 from ..tables import Columns, Table
 from ._geometry import moho, thickness

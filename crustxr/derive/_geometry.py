@@ -3,9 +3,8 @@
 import numpy as np
 import xarray as xr
 
+from ..core import Array, InputError
 from ..model import (
-    Array,
-    InputError,
     Layers,
     describe_layers,
     first_of_kind,

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..model import Array, Grid, InputError, ascending, choice, import_extra, labelled, with_gaps
+from ..core import Array, InputError, choice, import_extra
+from ..geometry import Grid, ascending
+from ..model import labelled, with_gaps
 
 _FIRST_ROLLOFF_DEGREE = 6
 

@@ -6,17 +6,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..model import (
-    Array,
-    aligned,
-    estimate_note,
-    in_our_units,
-    labelled,
-    map_columns,
-    measures,
-    positive,
-    usable_tops,
-)
+from ..core import Array, measures, positive
+from ..model import aligned, estimate_note, in_our_units, labelled, map_columns, usable_tops
 from ..select import depth_axis
 
 GRAVITY = 9.81

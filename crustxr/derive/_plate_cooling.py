@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..core import Array, measures
 from ..ingest import as_map, find_axes
-from ..model import Array, in_our_units, measures, per_column
+from ..model import in_our_units, per_column
 from ..select import covering, like_model
 from ..tables import is_path
 

@@ -7,22 +7,17 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..core import Array, InputError, Measure, choice, is_stated
+from ..geometry import area_weights, without_repeated_meridian
 from ..model import (
-    Array,
-    InputError,
-    Measure,
-    area_weights,
-    choice,
     crust_types,
     estimates_of,
     in_our_units,
-    is_stated,
     labelled,
     per_column,
     thicknesses,
     with_estimates,
     with_gaps,
-    without_repeated_meridian,
 )
 from ._averages import mean_density, mean_vp, mean_vs, oceanic, pn, slowness
 from ._geometry import moho, surface, thickness

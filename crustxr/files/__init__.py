@@ -1,10 +1,8 @@
-"""Safe writes, NetCDF, text decoding, archives, downloads and the cache folder."""
+"""Safe writes, NetCDF, text decoding, archives and downloads."""
 
 from ._atomic import PathLike, check_room, check_target, replacing, replacing_in, write_text
 from ._bands import bands, pieces_along
-from ._compiling import compiled
 from ._download import Copy, fetch
-from ._folders import cache_folder
 from ._netcdf import is_netcdf, open_netcdf, to_netcdf, write_netcdf
 from ._netcdf_lock import NETCDF_LOCK
 from ._sources import Numbered, files_under, holds_any, is_archive, is_one_of, read_source
@@ -19,10 +17,8 @@ __all__ = [
     "PathLike",
     "TextFile",
     "bands",
-    "cache_folder",
     "check_room",
     "check_target",
-    "compiled",
     "decode",
     "fetch",
     "files_under",

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from ..model import CrustError, InputError
+from ..core import CrustError, InputError
 
 PathLike = str | os.PathLike[str]
 

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator
 import numpy as np
 import xarray as xr
 
-from ..model import Data
+from ..geometry import Data
 
 _BAND_BYTES = 32e6
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..model import Array
+from ..core import Array
 from ._netcdf_lock import NETCDF_LOCK
 
 _LEVEL = 2

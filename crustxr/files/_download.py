@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 
-from ..model import CrustError, warn
-from ._folders import cache_folder
+from ..core import CrustError, cache_folder, warn
 
 TIMEOUT_SECONDS = 15
 

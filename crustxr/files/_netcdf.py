@@ -6,15 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..model import (
-    CELLS_PER_CHUNK,
-    FORMAT_VERSION,
-    Grid,
-    InputError,
-    ascending,
-    is_gridded,
-    with_model_title,
-)
+from ..core import CELLS_PER_CHUNK, InputError
+from ..geometry import Grid, ascending, is_gridded
+from ..model import FORMAT_VERSION, with_model_title
 from ._atomic import PathLike, replacing
 from ._netcdf_lock import NETCDF_LOCK
 from ._streaming import stream_netcdf

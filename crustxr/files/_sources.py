@@ -10,7 +10,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from ..model import InputError
+from ..core import InputError
 from ._text import TextFile
 
 MAX_FILE_BYTES = 256 * 2**20

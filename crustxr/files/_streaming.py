@@ -12,7 +12,7 @@ from typing import Any
 import xarray as xr
 from xarray.backends import NetCDF4DataStore
 
-from ..model import Array, is_lazy
+from ..core import Array, is_lazy
 from ._bands import pieces_along
 from ._deflate import fill_in_bands, is_in_bands
 from ._netcdf_lock import NETCDF_LOCK

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..model import Array, InputError, warn
+from ..core import Array, InputError, warn
 from ._atomic import PathLike
 
 _GZIP = b"\x1f\x8b"

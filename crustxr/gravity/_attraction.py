@@ -8,27 +8,19 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..core import CELLS_PER_CHUNK, Array, InputError, apply, choice, import_extra, positive, remark
 from ..files import PathLike
+from ..geometry import Grid, ascending
 from ..model import (
-    CELLS_PER_CHUNK,
     KINDS,
     LACKS_VALUES,
     ROUNDING,
-    Array,
-    Grid,
-    InputError,
     Layers,
     along_axis,
-    apply,
-    ascending,
-    choice,
     describe_layers,
     estimate_note,
-    import_extra,
     labelled,
     layer_positions,
-    positive,
-    remark,
 )
 from ..select import require_one_model
 from ._blocks import potential_coefficients

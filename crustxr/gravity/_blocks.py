@@ -14,7 +14,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model import EARTH_RADIUS, Array, Grid, import_extra
+from ..core import EARTH_RADIUS, Array, import_extra
+from ..geometry import Grid
 
 G = 6.6743e-11
 # In m³/s².

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core import EARTH_RADIUS, Array, InputError, import_extra
 from ..files import PathLike, TextFile
-from ..model import EARTH_RADIUS, Array, InputError, import_extra
 from ._blocks import EARTH_GM, REFERENCE_RADIUS
 
 # The normal field's zonal terms have died out by this degree.

@@ -6,16 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..model import (
-    EARTH_RADIUS,
-    Array,
-    InputError,
-    apply,
-    check_position,
-    concatenate,
-    crs,
-    import_extra,
-)
+from ..core import EARTH_RADIUS, Array, InputError, apply, concatenate, import_extra
+from ..geometry import check_position, crs
 from ..select import as_points, point_coords
 from ._blocks import EARTH_GM, REFERENCE_RADIUS, degrees_of
 

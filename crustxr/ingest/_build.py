@@ -7,12 +7,11 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from ..core import Array, InputError
 from ..files import Numbered, PathLike, files_under, is_archive, is_one_of, read_source
 from ..model import (
     FIELDS,
     PROPERTIES,
-    Array,
-    InputError,
     assemble,
     find_fault,
     global_attrs,

@@ -11,25 +11,9 @@ from pathlib import Path
 
 import xarray as xr
 
-from ..files import (
-    Copy,
-    PathLike,
-    cache_folder,
-    fetch,
-    files_under,
-    open_netcdf,
-    write_netcdf,
-    write_text,
-)
-from ..model import (
-    FORMAT_VERSION,
-    CrustError,
-    InputError,
-    __version__,
-    crustal,
-    warn,
-    with_model_title,
-)
+from ..core import CrustError, InputError, __version__, cache_folder, warn
+from ..files import Copy, PathLike, fetch, files_under, open_netcdf, write_netcdf, write_text
+from ..model import FORMAT_VERSION, crustal, with_model_title
 from ._build import build_from, find_types
 from ._recipe import Recipe
 

@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ..core import Array
 from ..files import TextFile
-from ..model import Array, Fault, Grid, TypeMap
+from ..geometry import Grid
+from ..model import Fault, TypeMap
 from ._raw import RawModel
 from ._recipe import Recipe
 

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Mapping
 from typing import Any
 
-from ..model import InputError
+from ..core import InputError
 
 NUMERIC = (int, float)
 

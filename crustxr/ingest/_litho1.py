@@ -9,19 +9,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..core import Array, InputError, first_few
 from ..files import TextFile
-from ..model import (
-    FIELDS,
-    Array,
-    InputError,
-    blend_columns,
-    blend_values,
-    find_fault,
-    first_few,
-    map_variable,
-    on_triangles,
-    unit_vectors,
-)
+from ..geometry import on_triangles, unit_vectors
+from ..model import FIELDS, blend_columns, blend_values, find_fault, map_variable
 from ._raw import RawModel
 from ._recipe import Recipe
 

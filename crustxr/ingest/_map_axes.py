@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from ..model import Array, Grid, InputError, is_row_numbers, tidy_axis, warn, wrap_longitude
+from ..core import Array, InputError, warn
+from ..geometry import Grid, is_row_numbers, tidy_axis, wrap_longitude
 from ..tables import positions_of
 
 _UNITS = {"lat": r"deg(ree)?s?[_ ]?n(orth)?", "lon": r"deg(ree)?s?[_ ]?e(ast)?"}

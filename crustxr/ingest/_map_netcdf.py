@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from ..model import InputError
+from ..core import InputError
 from ._map_axes import find_axes, is_position
 
 # Larger maps are opened lazily.

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..model import Array, Grid, InputError, warn
+from ..core import Array, InputError, warn
+from ..geometry import Grid
 from ._map_axes import find_axes
 from ._map_netcdf import LARGE_CELLS, choose
 

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from ..core import Array, InputError, warn
 from ..files import TextFile, is_number
-from ..model import Array, InputError, places_of, warn
+from ..geometry import places_of
 from ..tables import Columns, NoHeaderError, Reading, Table, name_and_unit, parse_table
 from ._map_netcdf import choose
 from ._scattered import UnevenSpacingError, place_rows, without_repeats

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ..model import (
+from ..core import (
     EARTH_RADIUS,
     Array,
     InputError,
@@ -14,9 +14,9 @@ from ..model import (
     apply,
     is_stated,
     measures,
-    places_of,
     warn,
 )
+from ..geometry import places_of
 
 # The share of impossible values up to which they are flaws, and not a sign of something else.
 _FEW = 0.05

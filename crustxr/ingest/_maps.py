@@ -5,8 +5,9 @@ from typing import TypeAlias
 
 import xarray as xr
 
+from ..core import InputError
 from ..files import PathLike, is_netcdf, open_netcdf
-from ..model import InputError, crustal
+from ..model import crustal
 from ..tables import Columns, is_path
 from ._map_axes import on_our_grid
 from ._map_netcdf import check_whole, map_in, read_netcdf

@@ -5,8 +5,9 @@ from typing import Any
 
 import xarray as xr
 
+from ..core import CELLS_PER_CHUNK, InputError
 from ..files import PathLike, is_netcdf
-from ..model import CELLS_PER_CHUNK, InputError, crustal, with_model_title
+from ..model import crustal, with_model_title
 from ._build import find_source
 from ._cache import build_and_remember, open_built, open_by_name, open_file
 from ._recipe import load_recipe

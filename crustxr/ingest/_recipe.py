@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..core import InputError
 from ..files import PathLike, TextFile, decode
-from ..model import FIELDS, SETTINGS, Grid, InputError, check_box, check_layers
+from ..geometry import Grid, check_box
+from ..model import FIELDS, SETTINGS, check_layers
 from ._keys import NUMERIC, check_keys
 from ._table_recipe import LAYER_KEYS, check_file_options, check_maps, check_table_layers
 

@@ -8,17 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..core import Array, InputError, remark, warn
 from ..files import PathLike, TextFile, decode, is_number
-from ..model import (
-    ANISOTROPIC_PREM,
-    PUBLISHED,
-    Array,
-    InputError,
-    ReferenceEarth,
-    anisotropic_prem,
-    remark,
-    warn,
-)
+from ..model import ANISOTROPIC_PREM, PUBLISHED, ReferenceEarth, anisotropic_prem
 
 # In km/s: the least vp of mantle, and of rock that is no sediment.
 _MANTLE_VP, _ROCK_VP = 7.5, 4.0

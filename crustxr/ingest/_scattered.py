@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..model import Array, Grid, InputError, places_of, tidy_axis, wrap_longitude
+from ..core import Array, InputError
+from ..geometry import Grid, places_of, tidy_axis, wrap_longitude
 from ..tables import Table
 
 

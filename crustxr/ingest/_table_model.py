@@ -7,21 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..core import Array, InputError, Measure, first_few, units_in, warn
 from ..files import TextFile, decode, is_number
-from ..model import (
-    FITTED_RANGES,
-    PROPERTIES,
-    RELATIONS,
-    ROUNDING,
-    Array,
-    Fault,
-    InputError,
-    Measure,
-    first_few,
-    map_variable,
-    units_in,
-    warn,
-)
+from ..model import FITTED_RANGES, PROPERTIES, RELATIONS, ROUNDING, Fault, map_variable
 from ..tables import Reading, Use, name_and_unit, parse_table
 from ._raw import RawModel
 from ._recipe import Recipe

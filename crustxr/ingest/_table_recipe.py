@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection
 from typing import Any
 
-from ..model import FIELDS, PROPERTIES, RELATIONS, InputError, choice, units_in
+from ..core import InputError, choice, units_in
+from ..model import FIELDS, PROPERTIES, RELATIONS
 from ._keys import NUMERIC, check_keys
 
 # For each entry of a layer: the keys that may give its unit, the first that is set winning.

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core import Array, InputError
 from ..files import TextFile
-from ..model import PROPERTIES, Array, Fault, Grid, InputError, TypeMap, wrap_longitude
+from ..geometry import Grid, wrap_longitude
+from ..model import PROPERTIES, Fault, TypeMap
 from ._crust1 import code_positions
 from ._raw import RawModel
 from ._recipe import Recipe

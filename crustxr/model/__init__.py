@@ -1,34 +1,12 @@
-"""The schema and its checks, grids, the sphere, reference Earths and errors."""
+"""The crustal dataset: its schema, layers, checks and types, and arguments lined up with it."""
 
-from . import _measures as measures
 from ._arguments import checks_arguments, in_our_units
 from ._blend import blend_columns, blend_values, commonest
-from ._broadcast import (
-    CELLS_PER_CHUNK,
-    aligned,
-    along_axis,
-    column_dims,
-    map_columns,
-    per_column,
-    unmasked,
-)
+from ._broadcast import aligned, along_axis, column_dims, map_columns, per_column, unmasked
 from ._categories import Categories, blank_of, find_categories, with_blanks
 from ._checks import Fault, find_fault, validate
 from ._crust_types import SETTINGS, TypeMap, crust_types, is_type, type_code
 from ._describe import as_html, as_lines, as_text, describe_model, describe_values
-from ._errors import (
-    CrustError,
-    CrustWarning,
-    InputError,
-    MissingExtraError,
-    WarnOnce,
-    choice,
-    first_few,
-    import_extra,
-    positive,
-    remark,
-    warn,
-)
 from ._estimates import (
     Estimates,
     estimate_lines,
@@ -39,20 +17,6 @@ from ._estimates import (
     with_estimates,
     with_estimates_that_apply,
 )
-from ._grid import (
-    LAT_ATTRS,
-    LON_ATTRS,
-    Data,
-    Grid,
-    area_weights,
-    ascending,
-    check_box,
-    crs,
-    is_gridded,
-    tidy_axis,
-    within_poles,
-)
-from ._habits import is_row_numbers, with_usual_axes, without_repeated_meridian
 from ._layers import (
     LACKS_VALUES,
     Layers,
@@ -65,10 +29,8 @@ from ._layers import (
     usable_tops,
     warn_if_lacking,
 )
-from ._lazy import apply, concatenate, is_lazy
 from ._lithosphere import lab_above_moho, with_lab_under_moho
 from ._masks import MASK_MEANINGS, with_gaps, with_gaps_marked
-from ._measures import Measure
 from ._published_earths import ANISOTROPIC_PREM, PUBLISHED, anisotropic_prem
 from ._reference import LID_DEPTH, MANTLES, Fineness, ReferenceEarth, uniform_layers, values_at
 from ._relations import BROCHER, FITTED_RANGES, RELATIONS, density_of
@@ -87,39 +49,18 @@ from ._schema import (
     layer_coords,
     map_variable,
 )
-from ._sphere import (
-    EARTH_RADIUS,
-    KM_PER_DEGREE,
-    Array,
-    check_position,
-    destination,
-    distance_and_azimuth,
-    great_circle,
-    places_of,
-    positions,
-    unit_vectors,
-    wrap_longitude,
-)
 from ._titles import model_title, with_model_title, without_stale_title
-from ._units import is_stated, units_in
-from ._version import __version__
-from ._weights import Weights, bilinear, by_area, on_triangles
 
 __all__ = [
     "ANISOTROPIC_PREM",
     "BROCHER",
-    "CELLS_PER_CHUNK",
-    "EARTH_RADIUS",
     "FIELDS",
     "FIELD_ATTRS",
     "FITTED_RANGES",
     "FORMAT_VERSION",
     "KINDS",
-    "KM_PER_DEGREE",
     "LACKS_VALUES",
-    "LAT_ATTRS",
     "LID_DEPTH",
-    "LON_ATTRS",
     "MANTLES",
     "MASK_MEANINGS",
     "PROPERTIES",
@@ -127,72 +68,42 @@ __all__ = [
     "RELATIONS",
     "ROUNDING",
     "SETTINGS",
-    "Array",
     "Categories",
-    "CrustError",
-    "CrustWarning",
-    "Data",
     "Estimates",
     "Fault",
     "Fineness",
-    "Grid",
-    "InputError",
     "Layers",
-    "Measure",
-    "MissingExtraError",
     "ReferenceEarth",
     "TypeMap",
-    "WarnOnce",
-    "Weights",
-    "__version__",
     "aligned",
     "along_axis",
     "anisotropic_prem",
-    "apply",
-    "area_weights",
     "as_html",
     "as_lines",
     "as_text",
-    "ascending",
     "assemble",
-    "bilinear",
     "blank_of",
     "blend_columns",
     "blend_values",
-    "by_area",
-    "check_box",
     "check_layers",
-    "check_position",
     "checks_arguments",
-    "choice",
     "column_dims",
     "commonest",
-    "concatenate",
-    "crs",
     "crust_types",
     "crustal",
     "density_of",
     "describe_layers",
     "describe_model",
     "describe_values",
-    "destination",
-    "distance_and_azimuth",
     "estimate_lines",
     "estimate_note",
     "estimated_share",
     "estimates_of",
     "find_categories",
     "find_fault",
-    "first_few",
     "first_of_kind",
     "global_attrs",
-    "great_circle",
-    "import_extra",
     "in_our_units",
-    "is_gridded",
-    "is_lazy",
-    "is_row_numbers",
-    "is_stated",
     "is_type",
     "kinds_of",
     "lab_above_moho",
@@ -201,27 +112,17 @@ __all__ = [
     "layer_positions",
     "map_columns",
     "map_variable",
-    "measures",
     "model_title",
-    "on_triangles",
     "per_column",
-    "places_of",
-    "positions",
-    "positive",
-    "remark",
     "settled",
     "share_name",
     "thicknesses",
-    "tidy_axis",
     "type_code",
     "uniform_layers",
-    "unit_vectors",
-    "units_in",
     "unmasked",
     "usable_tops",
     "validate",
     "values_at",
-    "warn",
     "warn_if_lacking",
     "with_blanks",
     "with_estimates",
@@ -230,9 +131,5 @@ __all__ = [
     "with_gaps_marked",
     "with_lab_under_moho",
     "with_model_title",
-    "with_usual_axes",
-    "within_poles",
-    "without_repeated_meridian",
     "without_stale_title",
-    "wrap_longitude",
 ]

@@ -14,13 +14,8 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from . import _measures as measures
-from ._errors import InputError, WarnOnce, remark
-from ._lazy import is_lazy
-from ._measures import Measure
-from ._sphere import Array
+from ..core import Array, InputError, Measure, WarnOnce, is_lazy, measures, remark, units_in
 from ._titles import model_title
-from ._units import units_in
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

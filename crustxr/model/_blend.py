@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..core import Array
+from ..geometry import Weights
 from ._categories import blank_of
 from ._schema import ROUNDING
-from ._sphere import Array
-from ._weights import Weights
 
 # The weight of an absent layer's values: they count only where no neighbour has the layer, and
 # a power of two gives them back exactly.

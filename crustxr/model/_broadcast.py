@@ -7,10 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ._errors import InputError
-from ._habits import with_usual_axes, without_repeated_meridian
-
-CELLS_PER_CHUNK = 200_000
+from ..core import InputError
+from ..geometry import with_usual_axes, without_repeated_meridian
 
 
 def column_dims(model: xr.Dataset) -> list[str]:

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ._errors import InputError, first_few, warn
-from ._units import is_stated
+from ..core import InputError, first_few, is_stated, warn
 
 Categories = bool | str | Sequence[str] | None
 

@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ._errors import InputError
-from ._grid import Grid, is_gridded
+from ..core import DENSITY, LAYER_TOP, MOHO, VP, VS, InputError, is_lazy
+from ..geometry import Grid, is_gridded
 from ._layers import LACKS_VALUES
-from ._lazy import is_lazy
 from ._lithosphere import lab_above_moho
-from ._measures import DENSITY, LAYER_TOP, MOHO, VP, VS
 from ._schema import FIELDS, PROPERTIES, ROUNDING
 
 _MEASURES = {"vp": VP, "vs": VS, "rho": DENSITY}

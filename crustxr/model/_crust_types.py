@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ._errors import InputError, first_few
+from ..core import Array, InputError, first_few
 from ._masks import with_gaps_marked
 from ._schema import labelled
-from ._sphere import Array
 
 SETTINGS = ("shield", "platform", "orogen", "arc", "rift", "margin", "oceanic")
 

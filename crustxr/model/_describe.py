@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
-from ._errors import InputError
+from ..core import InputError
+from ..geometry import Grid
 from ._estimates import estimate_lines
-from ._grid import Grid
 from ._layers import kinds_of
 from ._schema import crustal
 

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from ._errors import InputError, warn
+from ..core import Array, InputError, warn
 from ._schema import KINDS, ROUNDING
-from ._sphere import Array
 
 Layers = str | Sequence[str]
 

@@ -3,9 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from ._errors import WarnOnce
-from ._sphere import Array
-from ._units import is_stated, units_in
+from ..core import Array, WarnOnce, is_stated, units_in
 
 _ROUNDING_KM = 1e-3
 

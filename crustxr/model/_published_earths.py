@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
+from ..core import EARTH_RADIUS, Array
 from ._reference import ReferenceEarth, values_at
-from ._sphere import EARTH_RADIUS, Array
 
 # A shell: its bottom depth in km, then polynomials in radius / 6371 km for vp, vs and density.
 _Shell = tuple[float, Sequence[float], Sequence[float], Sequence[float]]

@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._errors import InputError
-from ._measures import MOHO
-from ._sphere import Array
+from ..core import MOHO, Array, InputError
 
 MANTLES = ("reference", "model")
 # With mantle="model", a column's own Pn and Sn hold from its Moho to this depth in km. It lies

@@ -2,7 +2,7 @@
 
 from numpy.polynomial.polynomial import polyval
 
-from ._sphere import Array
+from ..core import Array
 
 BROCHER = "Brocher (2005, BSSA 95, 2081-2092)"
 

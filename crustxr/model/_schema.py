@@ -6,12 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ._errors import InputError
-from ._grid import Grid, crs
-from ._habits import unbroadcast, with_usual_axes
-from ._sphere import Array
-from ._units import units_in
-from ._version import __version__
+from ..core import Array, InputError, __version__, units_in
+from ..geometry import Grid, crs, with_usual_axes
 
 FORMAT_VERSION = 1
 # In km. A layer no thicker is absent: arithmetic on the boundaries leaves such slivers.
@@ -162,3 +158,20 @@ def labelled(
         result.attrs["grid_mapping"] = "crs"
     result.encoding = {}
     return result
+
+
+def unbroadcast(data: xr.Dataset) -> xr.Dataset:
+    """Each variable on its own dimensions again, after `to_dataframe().to_xarray()`."""
+    if data.variables["layer_kind"].ndim <= 1:
+        return data
+    data = data.drop_vars(["lat_bnds", "lon_bnds", "crs"], errors="ignore")
+    data = data.isel(bnds=0, drop=True, missing_dims="ignore")
+    columns = {dim: 0 for dim in data.variables["layer_kind"].dims if dim != "layer"}
+    labels = {name: data.variables[name].isel(columns) for name in ("layer_name", "layer_kind")}
+    by_column = {
+        name: data.variables[name].isel(layer=0, missing_dims="ignore")
+        for name in ("lat", "lon", "crust_type")
+        if name in data.data_vars
+    }
+    data = data.drop_vars(list(labels)).assign_coords(labels).assign(by_column)
+    return data.set_coords([name for name in ("lat", "lon") if name in by_column])

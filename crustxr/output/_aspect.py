@@ -13,8 +13,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..core import EARTH_RADIUS, Array, InputError, remark
 from ..files import PathLike, pieces_along, replacing, replacing_in
-from ..model import EARTH_RADIUS, FIELDS, Array, Grid, InputError, remark
+from ..geometry import Grid
+from ..model import FIELDS
 from ..select import sample
 from ._solver_cube import refuse_options, solver_cube, text_rows, whole_bands
 

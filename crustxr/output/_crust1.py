@@ -6,8 +6,10 @@ A line a cell of 1°, from 89.5°N 179.5°W with longitude running fastest, and 
 import numpy as np
 import xarray as xr
 
+from ..core import InputError
 from ..files import PathLike, replacing_in
-from ..model import FIELDS, PROPERTIES, Grid, InputError
+from ..geometry import Grid
+from ..model import FIELDS, PROPERTIES
 from ..select import Layering, regrid, relayer
 from ._solver_cube import text_rows
 

@@ -9,19 +9,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..core import InputError
 from ..files import PathLike, replacing, stream_netcdf
-from ..model import (
-    FIELD_ATTRS,
-    LAT_ATTRS,
-    LON_ATTRS,
-    PROPERTIES,
-    Grid,
-    InputError,
-    ascending,
-    estimates_of,
-    share_name,
-    wrap_longitude,
-)
+from ..geometry import LAT_ATTRS, LON_ATTRS, Grid, ascending, wrap_longitude
+from ..model import FIELD_ATTRS, PROPERTIES, estimates_of, share_name
 from ..select import at_depth
 
 _UNITS = {"vp": "km.s-1", "vs": "km.s-1", "rho": "g.cm-3"}

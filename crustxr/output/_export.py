@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..core import Array, InputError
 from ..files import PathLike, bands, replacing
-from ..model import MASK_MEANINGS, Array, InputError, ascending, is_gridded
+from ..geometry import ascending, is_gridded
+from ..model import MASK_MEANINGS
 from ._csv import csv_text
 from ._geotiff import write_geotiff
 from ._gmt import write_gmt

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ..files import bands
-from ..model import Grid
+from ..geometry import Grid
 from ._stacks import as_stack, band_names, plain_attrs
 
 

@@ -6,17 +6,10 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from ..core import Array, CrustError, InputError
 from ..files import PathLike, replacing
-from ..model import (
-    FIELDS,
-    Array,
-    CrustError,
-    Grid,
-    InputError,
-    ascending,
-    check_position,
-    layer_positions,
-)
+from ..geometry import Grid, ascending, check_position
+from ..model import FIELDS, layer_positions
 
 _VALUES_A_LINE = 72
 

@@ -8,19 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..core import InputError, MissingExtraError
 from ..files import NETCDF_LOCK, bands
-from ..model import (
-    LAT_ATTRS,
-    LON_ATTRS,
-    Grid,
-    InputError,
-    MissingExtraError,
-    crs,
-    is_gridded,
-    model_title,
-    with_gaps,
-    with_model_title,
-)
+from ..geometry import LAT_ATTRS, LON_ATTRS, Grid, crs, is_gridded
+from ..model import model_title, with_gaps, with_model_title
 from ._stacks import as_stack, band_names, plain_attrs
 
 

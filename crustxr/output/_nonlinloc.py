@@ -12,8 +12,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..core import InputError, remark
 from ..files import PathLike, replacing_in
-from ..model import InputError, remark
 from ._solver_cube import refuse_options, solver_cube, step_of, whole_bands
 
 

@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..core import Array, InputError
 from ..files import PathLike, check_room, pieces_along
-from ..model import PROPERTIES, Array, InputError
+from ..model import PROPERTIES
 from ..select import cube
 
 

@@ -11,8 +11,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..core import InputError, remark
 from ..files import PathLike, replacing
-from ..model import InputError, remark
 from ._solver_cube import solver_cube, step_of, text_rows, whole_bands
 
 # Lines of one width, so that each band of rows can go straight to its place in every level.

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..model import InputError, ascending, within_poles, without_repeated_meridian
+from ..core import InputError
+from ..geometry import ascending, within_poles, without_repeated_meridian
 
 
 def as_stack(values: xr.DataArray) -> xr.DataArray:

@@ -9,8 +9,8 @@ from typing import Any
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..core import InputError, choice, remark
 from ..files import NETCDF_LOCK, PathLike, replacing
-from ..model import InputError, choice, remark
 from ._solver_cube import refuse_options, solver_cube, whole_bands
 
 

@@ -7,20 +7,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..core import EARTH_RADIUS, Array, InputError, positive
 from ..files import PathLike, bands, check_room, pieces_along, replacing
-from ..model import (
-    EARTH_RADIUS,
-    FIELDS,
-    PROPERTIES,
-    ROUNDING,
-    Array,
-    Grid,
-    InputError,
-    ascending,
-    positive,
-    unit_vectors,
-    within_poles,
-)
+from ..geometry import Grid, ascending, unit_vectors, within_poles
+from ..model import FIELDS, PROPERTIES, ROUNDING
 from ..select import region
 from ._solver_cube import refuse_options, solver_cube
 

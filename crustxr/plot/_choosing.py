@@ -4,15 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from ..model import (
-    PROPERTIES,
-    InputError,
-    choice,
-    is_gridded,
-    model_title,
-    with_gaps,
-    with_model_title,
-)
+from ..core import InputError, choice
+from ..geometry import is_gridded
+from ..model import PROPERTIES, model_title, with_gaps, with_model_title
 from ..select import column_at, column_title, layer_table
 
 if TYPE_CHECKING:

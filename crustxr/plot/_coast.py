@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..model import Array
+from ..core import Array
 
 
 @cache

@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.colors import BoundaryNorm, CenteredNorm, Colormap, ListedColormap, to_hex
 from matplotlib.ticker import MaxNLocator
 
-from ..model import InputError
+from ..core import InputError
 from ..output import Colours
 from ._categories import categories_of, categories_shown, is_categorical, is_mask
 

@@ -8,7 +8,8 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ..model import PROPERTIES, InputError
+from ..core import InputError
+from ..model import PROPERTIES
 from ..output import band_names
 from ._figures import new_axes
 from ._labels import label_of, literal, title_of

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import xarray as xr
 
+from ..core import InputError, import_extra
 from ..files import PathLike, write_text
-from ..model import InputError, import_extra
 
 
 class _InNotebook:

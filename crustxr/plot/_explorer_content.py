@@ -8,16 +8,9 @@ import pandas as pd
 import xarray as xr
 
 from .. import derive
-from ..model import (
-    PROPERTIES,
-    Array,
-    Grid,
-    ascending,
-    estimates_of,
-    kinds_of,
-    model_title,
-    with_gaps,
-)
+from ..core import Array
+from ..geometry import Grid, ascending
+from ..model import PROPERTIES, estimates_of, kinds_of, model_title, with_gaps
 from ..output import csv_text
 from ..select import onto_grid, require_one_model
 from ._categories import categories_shown, is_categorical, legend_of

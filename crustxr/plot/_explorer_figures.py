@@ -7,7 +7,8 @@ import xarray as xr
 from bokeh import models
 from bokeh.plotting import figure
 
-from ..model import FIELDS, PROPERTIES, ROUNDING, Grid, share_name
+from ..geometry import Grid
+from ..model import FIELDS, PROPERTIES, ROUNDING, share_name
 from ._coast import coastlines_over
 from ._colours import palette
 from ._explorer_content import Shown

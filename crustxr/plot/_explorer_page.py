@@ -8,7 +8,9 @@ import xarray as xr
 from bokeh.embed import json_item
 from bokeh.resources import Resources
 
-from ..model import KM_PER_DEGREE, Grid, InputError, __version__, describe_model, remark
+from ..core import KM_PER_DEGREE, InputError, __version__, remark
+from ..geometry import Grid
+from ..model import describe_model
 from ._explorer_content import layers_of, maps_of, small_enough
 from ._explorer_figures import map_figure, profile_figure, section_figure
 from ._maps import height_over_width

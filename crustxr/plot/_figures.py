@@ -13,8 +13,8 @@ from matplotlib.colors import to_hex
 from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory, offset_copy
 
+from ..core import InputError
 from ..files import PathLike, replacing
-from ..model import InputError
 from ._categories import categories_shown, is_categorical, legend_of
 from ._labels import label_of, literal
 

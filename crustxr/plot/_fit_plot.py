@@ -4,7 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..model import Array
+from ..core import Array
 
 _REDUCING_VELOCITY = 8.0
 

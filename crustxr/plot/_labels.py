@@ -4,7 +4,8 @@ import textwrap
 
 import xarray as xr
 
-from ..model import model_title, wrap_longitude
+from ..geometry import wrap_longitude
+from ..model import model_title
 from ._colours import name_and_unit_of
 
 _TITLE_WIDTH = 80

@@ -5,7 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle
 
-from ..model import Array, distance_and_azimuth
+from ..core import Array
+from ..geometry import distance_and_azimuth
 from ._coast import coastlines
 from ._figures import beside
 

@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ..model import Grid, InputError, ascending, without_repeated_meridian, wrap_longitude
+from ..core import InputError
+from ..geometry import Grid, ascending, without_repeated_meridian, wrap_longitude
 from ._coast import coastlines, coastlines_over
 from ._colours import colour_style
 from ._figures import colour_key, new_axes

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..model import Array, InputError, choice, import_extra, wrap_longitude
+from ..core import Array, InputError, choice, import_extra
+from ..geometry import wrap_longitude
 
 Box = tuple[float, float, float, float]
 

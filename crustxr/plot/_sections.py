@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap
 
-from ..model import PROPERTIES, Array, InputError, kinds_of, model_title, with_model_title
+from ..core import Array, InputError
+from ..model import PROPERTIES, kinds_of, model_title, with_model_title
 from ._colours import colour_style, has_limits
 from ._figures import colour_bar, colour_key, new_axes
 from ._labels import joined, label_of, place_of

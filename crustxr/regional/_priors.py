@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import xarray as xr
 
-from ..model import Grid, InputError
+from ..core import InputError
+from ..geometry import Grid
 from ..select import onto_grid
 
 UPPER_VP_VS, LOWER_VP_VS, MANTLE_VP_VS = 1.71, 1.76, 1.78

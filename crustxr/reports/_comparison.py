@@ -7,9 +7,11 @@ import pandas as pd
 import xarray as xr
 
 from .. import plot
+from ..core import InputError
 from ..derive import Source, as_source, compared_maps, pair_statistics, scores
 from ..files import PathLike
-from ..model import Grid, InputError, checks_arguments, with_model_title
+from ..geometry import Grid
+from ..model import checks_arguments, with_model_title
 from ..tables import Columns, Reading, TableLike, Use, as_table
 
 if TYPE_CHECKING:

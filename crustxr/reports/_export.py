@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 import xarray as xr
 
 from .. import plot
+from ..core import InputError
 from ..files import PathLike
-from ..model import InputError, with_gaps
+from ..model import with_gaps
 from ..output import check_extension, write_maps
 
 

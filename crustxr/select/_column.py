@@ -6,19 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..model import (
-    FIELDS,
-    LACKS_VALUES,
-    PROPERTIES,
-    Grid,
-    InputError,
-    ascending,
-    check_position,
-    estimates_of,
-    is_gridded,
-    is_lazy,
-    settled,
-)
+from ..core import InputError, is_lazy
+from ..geometry import Grid, ascending, check_position, is_gridded
+from ..model import FIELDS, LACKS_VALUES, PROPERTIES, estimates_of, settled
 from ._sample import sample
 
 

@@ -9,25 +9,18 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..core import Array, InputError, apply, choice, concatenate, is_lazy, positive
 from ..files import PathLike
+from ..geometry import Grid, ascending
 from ..ingest import load_reference
 from ..model import (
     FIELD_ATTRS,
     FIELDS,
     PROPERTIES,
-    Array,
-    Grid,
-    InputError,
     ReferenceEarth,
-    apply,
-    ascending,
-    choice,
-    concatenate,
     estimate_note,
     first_of_kind,
-    is_lazy,
     kinds_of,
-    positive,
 )
 from ._cube_nodes import Nodes, cube_nodes
 from ._cube_values import Filling

@@ -6,20 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..model import (
-    KM_PER_DEGREE,
-    LAT_ATTRS,
-    LON_ATTRS,
-    Array,
-    Grid,
-    InputError,
-    check_box,
-    check_position,
-    crs,
-    import_extra,
-    positive,
-    wrap_longitude,
-)
+from ..core import KM_PER_DEGREE, Array, InputError, import_extra, positive
+from ..geometry import LAT_ATTRS, LON_ATTRS, Grid, check_box, check_position, crs, wrap_longitude
 
 _RIM_POINTS = 101
 _SLACK = 1e-6

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import Array, ReferenceEarth, settled, values_at, warn_if_lacking
+from ..core import Array
+from ..model import ReferenceEarth, settled, values_at, warn_if_lacking
 
 _REFERENCE_STEP_KM = 0.1
 

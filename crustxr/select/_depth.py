@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..core import Array
 from ..model import (
     FIELD_ATTRS,
     FIELDS,
     PROPERTIES,
-    Array,
     aligned,
     along_axis,
     estimate_note,

@@ -5,28 +5,20 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from ..core import Array, InputError, Measure, apply, is_stated, positive
+from ..geometry import Grid, Weights, ascending, unit_vectors
 from ..ingest import ModelLike, as_model
 from ..model import (
     FIELDS,
     PROPERTIES,
-    Array,
     Categories,
     Estimates,
-    Grid,
-    InputError,
-    Measure,
-    Weights,
-    apply,
-    ascending,
     blend_columns,
     crustal,
     estimated_share,
     estimates_of,
     find_categories,
-    is_stated,
-    positive,
     share_name,
-    unit_vectors,
     with_estimates,
     with_lab_under_moho,
 )

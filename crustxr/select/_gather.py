@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..model import Array, InputError, apply, is_lazy
+from ..core import Array, InputError, apply, is_lazy
 
 
 def _is_of_the_grid(data: xr.Dataset, name: Hashable) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..model import Grid, is_gridded
+from ..geometry import Grid, is_gridded
 from ._regrid import onto_grid
 from ._sample import sample
 

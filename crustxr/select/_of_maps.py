@@ -8,7 +8,8 @@ from typing import Concatenate, ParamSpec
 
 import xarray as xr
 
-from ..model import InputError, without_repeated_meridian
+from ..core import InputError
+from ..geometry import without_repeated_meridian
 
 Arguments = ParamSpec("Arguments")
 _NAME = "the map"

@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from ..model import remark
+from ..core import remark
 
 OF_A_FITTED_MOHO = {
     "moho": "Moho depth below sea level",

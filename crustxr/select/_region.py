@@ -3,7 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from ..model import Grid, InputError, ascending, check_box, wrap_longitude
+from ..core import InputError
+from ..geometry import Grid, ascending, check_box, wrap_longitude
 
 # In cells: a box has to reach this far into a cell to take it in.
 _SLIVER = 1e-6

@@ -5,25 +5,15 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from ..core import CELLS_PER_CHUNK, Array, InputError, apply, choice, concatenate, is_lazy, positive
+from ..geometry import Grid, ascending, by_area, check_box
 from ..model import (
-    CELLS_PER_CHUNK,
     FIELDS,
-    Array,
     Categories,
-    Grid,
-    InputError,
-    apply,
-    ascending,
     blend_columns,
     blend_values,
-    by_area,
-    check_box,
-    choice,
     commonest,
-    concatenate,
     find_categories,
-    is_lazy,
-    positive,
     with_blanks,
 )
 from ._gather import gridded_variables, require_one_model, with_new_grid

@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from ..core import Array, InputError
 from ..model import (
     FIELD_ATTRS,
     FIELDS,
     KINDS,
     PROPERTIES,
-    Array,
-    InputError,
     blank_of,
     estimates_of,
     kinds_of,

@@ -8,23 +8,18 @@ from numbers import Real
 import numpy as np
 import xarray as xr
 
+from ..core import Array, InputError, WarnOnce, measures, warn
+from ..geometry import Grid, is_gridded
 from ..ingest import MapLike, as_kilometres, as_map, as_moho, model_or_map
 from ..model import (
     FIELDS,
     KINDS,
     PROPERTIES,
     ROUNDING,
-    Array,
-    Grid,
-    InputError,
-    WarnOnce,
     estimates_of,
     first_of_kind,
     in_our_units,
-    is_gridded,
     kinds_of,
-    measures,
-    warn,
     with_estimates,
     with_lab_under_moho,
 )

@@ -9,33 +9,37 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..model import (
+from ..core import (
     CELLS_PER_CHUNK,
-    FIELDS,
     KM_PER_DEGREE,
+    Array,
+    InputError,
+    apply,
+    choice,
+    concatenate,
+    is_lazy,
+)
+from ..geometry import (
     LAT_ATTRS,
     LON_ATTRS,
-    Array,
-    Categories,
     Grid,
-    InputError,
     Weights,
-    apply,
     ascending,
     bilinear,
+    check_position,
+    destination,
+    great_circle,
+    wrap_longitude,
+)
+from ..model import (
+    FIELDS,
+    Categories,
     blank_of,
     blend_columns,
     blend_values,
-    check_position,
-    choice,
-    concatenate,
-    destination,
     find_categories,
-    great_circle,
-    is_lazy,
     unmasked,
     with_blanks,
-    wrap_longitude,
 )
 from ._gather import gridded_variables, require_one_model, take_cells, with_new_grid
 

@@ -7,22 +7,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..core import CELLS_PER_CHUNK, EARTH_RADIUS, Array, InputError, apply, concatenate, positive
+from ..geometry import Grid, ascending
 from ..model import (
-    CELLS_PER_CHUNK,
-    EARTH_RADIUS,
     FIELDS,
     LACKS_VALUES,
     ROUNDING,
-    Array,
     Categories,
-    Grid,
-    InputError,
-    apply,
-    ascending,
-    concatenate,
     find_categories,
     kinds_of,
-    positive,
     with_lab_under_moho,
 )
 from ._gather import gridded_variables, require_one_model

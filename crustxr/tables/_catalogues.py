@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..model import Array, InputError
+from ..core import Array, InputError
 from ._dialects import ISC
 from ._header import NoHeaderError
 from ._obspy import is_path, read_with_obspy

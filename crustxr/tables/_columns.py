@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ..model import InputError
+from ..core import InputError
 
 
 def _spellings(prefixes: str, names: str) -> str:

@@ -4,7 +4,7 @@ import csv
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from ..model import InputError, first_few, warn
+from ..core import InputError, first_few, warn
 from ._columns import COORDINATES, MEASUREMENTS, named, positions_of
 from ._dialects import mend_rows
 from ._header import (

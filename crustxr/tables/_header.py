@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..model import InputError, first_few, warn
+from ..core import InputError, first_few, warn
 from ._cells import MARKED_ANGLE, looks_numeric
 from ._columns import COORDINATES, named, positions_of
 from ._reading import Reading

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ..model import InputError
+from ..core import InputError
 from ._cells import MISSING, looks_numeric
 from ._columns import COORDINATES, MEASUREMENTS, name_and_unit, positions_of
 from ._header import SPACES, Layout, has_position, is_comment, split

@@ -9,8 +9,8 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
+from ..core import InputError, import_extra, remark
 from ..files import TextFile
-from ..model import InputError, import_extra, remark
 
 # Only formats that can hold what we look for: ObsPy would take almost any text for NDK.
 _FORMATS = {

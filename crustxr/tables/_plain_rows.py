@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core import Array, CrustError
 from ..files import PathLike, TextFile
-from ..model import Array, CrustError
 from ._reading import Reading
 from ._tables import parse_table
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ..model import InputError
+from ..core import InputError
 from ._columns import ROLES
 
 Columns = str | Sequence[str] | None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 
-from ..model import InputError, first_few
+from ..core import InputError, first_few
 from ._columns import (
     COORDINATES,
     ERROR_WORDS,

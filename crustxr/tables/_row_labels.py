@@ -4,8 +4,8 @@ import itertools
 import re
 from collections.abc import Sequence
 
+from ..core import InputError
 from ..files import is_number
-from ..model import InputError
 from ._cells import could_be, looks_numeric
 from ._header import SPACES, Layout, is_comment, key_columns
 from ._margins import Record

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model import Array
+from ..core import Array
 from ._cells import looks_numeric
 from ._columns import squashed
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..model import Array
+from ..core import Array
 from ._pick_rows import POSITION
 from ._stations import sensors_of
 from ._table import Table

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..model import Array, InputError, first_few, warn
+from ..core import Array, InputError, first_few, warn
 from ._dialects import FDSN
 from ._header import NoHeaderError
 from ._obspy import is_path, read_with_obspy

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..model import Array, InputError, choice, first_few, measures, remark, units_in, warn
+from ..core import Array, InputError, choice, first_few, measures, remark, units_in, warn
 from ._cells import MISSING, looks_numeric, names_hemisphere, parse_angle, parse_number
 from ._columns import COORDINATES, counts_backward, name_and_unit
 from ._dialects import ISC, Dialect

@@ -10,8 +10,8 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from ..core import InputError
 from ..files import NUMBER, PathLike, TextFile, decode
-from ..model import InputError
 from ._cells import MISSING, parse_number
 from ._delimited import split_rows
 from ._dialects import dialect_of

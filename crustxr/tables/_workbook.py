@@ -4,8 +4,8 @@ import csv
 import datetime
 import io
 
+from ..core import InputError
 from ..files import TextFile
-from ..model import InputError
 from ._header import NoHeaderError, find_header
 from ._reading import Reading
 

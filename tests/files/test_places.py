@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from helpers import ROOT, cli
 
-from crustxr.files import _compiling
+from crustxr.core import _compiling
 from crustxr.files._download import _local_path
 
 PROGRAM = """

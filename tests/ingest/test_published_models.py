@@ -12,10 +12,10 @@ from pytest import approx
 
 import crustxr
 from crustxr.files._sources import Numbered, read_source
+from crustxr.geometry._sphere import unit_vectors
+from crustxr.geometry._weights import on_triangles
 from crustxr.ingest import _litho1
 from crustxr.ingest._recipe import load_recipe
-from crustxr.model._sphere import unit_vectors
-from crustxr.model._weights import on_triangles
 
 
 @pytest.mark.parametrize(

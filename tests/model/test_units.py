@@ -12,8 +12,8 @@ from helpers import CASES, TIBET, cli, refused
 from pytest import approx
 
 import crustxr
+from crustxr.core._units import units_in
 from crustxr.model._arguments import KEYWORDS
-from crustxr.model._units import units_in
 
 
 @pytest.mark.parametrize(

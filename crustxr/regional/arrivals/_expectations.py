@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import Array
+from ...core import Array
 
 MODEL, THICKNESSES = slice(0, 8), slice(5, 8)
 # How much of the prior's Moho relief is missing; then errors of all origin times, of all Pn picks

@@ -5,20 +5,11 @@ from typing import Any
 
 import xarray as xr
 
+from ...core import InputError, choice, import_extra, positive, warn
 from ...derive import thickness
+from ...geometry import Grid, check_box
 from ...ingest import ModelLike, as_model
-from ...model import (
-    Grid,
-    InputError,
-    check_box,
-    checks_arguments,
-    choice,
-    global_attrs,
-    import_extra,
-    positive,
-    warn,
-    with_model_title,
-)
+from ...model import checks_arguments, global_attrs, with_model_title
 from ...tables import Columns, Reading, Use
 from ._cells import cells_of
 from ._picks import Picks, read_picks

@@ -8,8 +8,7 @@ import math
 
 import numpy as np
 
-from ...files import compiled
-from ...model import Array
+from ...core import Array, compiled
 from ._picks import PG, PN
 from ._traveltimes import MANTLE, crustal_wave, direct_wave, head_wave, set_radii
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ...files import compiled
-from ...model import Array
+from ...core import Array, compiled
 
 
 @compiled

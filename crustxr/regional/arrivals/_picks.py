@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...model import KM_PER_DEGREE, Array, InputError, distance_and_azimuth, unit_vectors
+from ...core import KM_PER_DEGREE, Array, InputError
+from ...geometry import distance_and_azimuth, unit_vectors
 from ...tables import Reading, catalogue_or_table, locate_stations, stations_or_table
 
 MAX_DISTANCE, MAX_DEPTH = 8.0, 80.0

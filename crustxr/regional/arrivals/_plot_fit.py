@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ... import plot
+from ...core import EARTH_RADIUS, InputError, import_extra
+from ...geometry import Grid
 from ...ingest import ModelLike, as_model
-from ...model import EARTH_RADIUS, Grid, InputError, checks_arguments, import_extra
+from ...model import checks_arguments
 from ...select import column_at
 from ...tables import Columns, Reading, Use
 from ._picks import PN, read_picks

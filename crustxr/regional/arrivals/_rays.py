@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import Array
+from ...core import Array
 
 _MOST_STATIONS, _FAR_KM, _AREA_KM = 60, 150.0, 100.0
 

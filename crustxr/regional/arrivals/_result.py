@@ -5,16 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...model import (
-    BROCHER,
-    Array,
-    Grid,
-    assemble,
-    density_of,
-    map_variable,
-    unit_vectors,
-    with_estimates,
-)
+from ...core import Array
+from ...geometry import Grid, unit_vectors
+from ...model import BROCHER, assemble, density_of, map_variable, with_estimates
 from .._priors import LOWER_VP_VS, MANTLE_VP_VS, UPPER_VP_VS
 from ._cells import LAYERING
 from ._window import Cell

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model import EARTH_RADIUS, Array
+from ...core import EARTH_RADIUS, Array
 from ._expectations import (
     BEND,
     FIRST_NODE,

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from ...core import EARTH_RADIUS, KM_PER_DEGREE, Array
 from ...derive import moho, surface
-from ...model import EARTH_RADIUS, KM_PER_DEGREE, Array, positions
+from ...geometry import positions
 from ...select import sample
 from ._expectations import BROAD_LENGTH, THICKNESSES
 from ._picks import PG, PN, Picks

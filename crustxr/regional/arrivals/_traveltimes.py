@@ -9,8 +9,7 @@ import math
 
 import numpy as np
 
-from ...files import compiled
-from ...model import Array
+from ...core import Array, compiled
 from ._picks import PN
 
 MANTLE = 4

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...model import EARTH_RADIUS, KM_PER_DEGREE, Array, unit_vectors
+from ...core import EARTH_RADIUS, KM_PER_DEGREE, Array
+from ...geometry import unit_vectors
 from ._picks import PG, PN, UNSORTED, Picks
 
 SIZES = range(4, 16)

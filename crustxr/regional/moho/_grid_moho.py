@@ -10,29 +10,21 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...derive import MEASURES, measured_moho, moho, surface
-from ...ingest import ModelLike, as_model
-from ...model import (
+from ...core import (
     EARTH_RADIUS,
     KM_PER_DEGREE,
-    LAT_ATTRS,
-    LON_ATTRS,
     Array,
-    Grid,
     InputError,
-    check_box,
-    checks_arguments,
     choice,
-    destination,
     first_few,
-    global_attrs,
-    map_variable,
     measures,
     positive,
-    unit_vectors,
     warn,
-    with_model_title,
 )
+from ...derive import MEASURES, measured_moho, moho, surface
+from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, check_box, destination, unit_vectors
+from ...ingest import ModelLike, as_model
+from ...model import checks_arguments, global_attrs, map_variable, with_model_title
 from ...select import sample
 from ...tables import Columns, Reading, Table, TableLike, Use, as_table
 from .._priors import prior_on

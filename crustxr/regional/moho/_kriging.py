@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from ...model import Array
+from ...core import Array
 
 # Neighbours that predict one held-out site, and the sites held out to judge a covariance.
 _NEIGHBOURS, _TEST_SITES = 32, 700

@@ -5,31 +5,26 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ...core import Array, InputError, measures, warn
 from ...derive import moho as moho_of
 from ...files import PathLike
+from ...geometry import Grid, is_gridded, wrap_longitude
 from ...ingest import ModelLike, as_map, as_model, as_moho, model_or_map
 from ...model import (
     BROCHER,
     FIELDS,
-    Array,
-    Grid,
-    InputError,
     assemble,
     checks_arguments,
     density_of,
     first_of_kind,
     global_attrs,
     in_our_units,
-    is_gridded,
     kinds_of,
-    measures,
     per_column,
     validate,
-    warn,
     with_estimates,
     with_lab_under_moho,
     with_model_title,
-    wrap_longitude,
 )
 from ...select import THINNEST_CRUST, stretched
 from .._priors import LOWER_VP_VS, MANTLE_VP_VS, UPPER_VP_VS, prior_on

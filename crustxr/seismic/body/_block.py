@@ -7,22 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...model import (
-    FIELDS,
-    KM_PER_DEGREE,
-    LID_DEPTH,
-    Array,
-    Grid,
-    InputError,
-    ReferenceEarth,
-    WarnOnce,
-    destination,
-    distance_and_azimuth,
-    first_of_kind,
-    positions,
-    unit_vectors,
-    usable_tops,
-)
+from ...core import KM_PER_DEGREE, Array, InputError, WarnOnce
+from ...geometry import Grid, destination, distance_and_azimuth, positions, unit_vectors
+from ...model import FIELDS, LID_DEPTH, ReferenceEarth, first_of_kind, usable_tops
 from ...select import values_at_points
 from ._delay import reference_shells
 from ._eikonal import Stack, march

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ...core import Array, choice
 from ...files import PathLike
+from ...geometry import Grid
 from ...ingest import ModelLike, as_model, load_reference
-from ...model import FIELDS, MANTLES, Array, Grid, checks_arguments, choice, first_of_kind, kinds_of
+from ...model import FIELDS, MANTLES, checks_arguments, first_of_kind, kinds_of
 from ...select import require_one_model, sample
 from ...tables import Columns, Reading, Use, stations_or_table
 from ._delay import PARTS

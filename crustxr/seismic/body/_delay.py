@@ -7,19 +7,15 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ...core import EARTH_RADIUS, Array, InputError, WarnOnce, choice
 from ...derive import surface
 from ...files import PathLike
 from ...ingest import load_reference
 from ...model import (
-    EARTH_RADIUS,
     LID_DEPTH,
     MANTLES,
-    Array,
     Fineness,
-    InputError,
     ReferenceEarth,
-    WarnOnce,
-    choice,
     first_of_kind,
     kinds_of,
     labelled,

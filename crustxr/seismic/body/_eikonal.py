@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model import EARTH_RADIUS, Array
+from ...core import EARTH_RADIUS, Array
 
 # The sine of the angle by which structure may turn a ray, as far as the step size allows for.
 _BENDING, _MOST_STEPS = 0.2, 20

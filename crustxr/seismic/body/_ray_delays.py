@@ -6,14 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...model import (
-    Array,
-    ReferenceEarth,
-    destination,
-    distance_and_azimuth,
-    first_of_kind,
-    kinds_of,
-)
+from ...core import Array
+from ...geometry import destination, distance_and_azimuth
+from ...model import ReferenceEarth, first_of_kind, kinds_of
 from ...select import sample
 from ._block import centre_of
 from ._delay import PARTS, DelayKernel

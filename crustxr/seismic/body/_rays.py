@@ -8,15 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...model import (
-    Array,
-    InputError,
-    ReferenceEarth,
-    check_position,
-    distance_and_azimuth,
-    first_few,
-    warn,
-)
+from ...core import Array, InputError, first_few, warn
+from ...geometry import check_position, distance_and_azimuth
+from ...model import ReferenceEarth
 from ...tables import Table, sensors_of
 from ._phase_names import arriving_wave, taup_name
 from ._receiver import Receivers

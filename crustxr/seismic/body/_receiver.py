@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model import Array, WarnOnce, measures
+from ...core import Array, WarnOnce, measures
 
 EXTENSIONS = ("rock", "top_layer")
 # In km: the sea floor beyond the edge of a shelf.

@@ -9,17 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ...files import cache_folder, replacing
+from ...core import Array, CrustError, InputError, cache_folder, import_extra, measures
+from ...files import replacing
 from ...ingest import nd_lines
-from ...model import (
-    PUBLISHED,
-    Array,
-    CrustError,
-    InputError,
-    ReferenceEarth,
-    import_extra,
-    measures,
-)
+from ...model import PUBLISHED, ReferenceEarth
 
 # Depth phases need a source under the surface, hence 0.01 km.
 _DEPTHS = np.r_[0, 0.01, 5:50:5, 50 : measures.EVENT_DEPTH.high + 1 : 25]

@@ -2,8 +2,9 @@
 
 import xarray as xr
 
+from ...core import choice, positive
 from ...derive import chosen_thicknesses, moho, slowness, weighted_sum
-from ...model import choice, labelled, positive
+from ...model import labelled
 from .._signs import SIGN
 
 WAVE_FIELDS = {"P": "vp", "S": "vs"}

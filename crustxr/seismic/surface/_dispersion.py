@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ...core import Array, InputError, WarnOnce, choice, import_extra
 from ...files import PathLike
 from ...ingest import load_reference
 from ...model import (
@@ -18,15 +19,10 @@ from ...model import (
     LID_DEPTH,
     MANTLES,
     PROPERTIES,
-    Array,
-    InputError,
     ReferenceEarth,
-    WarnOnce,
     aligned,
     along_axis,
-    choice,
     column_dims,
-    import_extra,
     labelled,
     map_columns,
     per_column,

@@ -2,8 +2,7 @@
 
 import math
 
-from ...files import compiled
-from ...model import Array
+from ...core import Array, compiled
 from ._modes import THICKNESS, VP, VS
 
 # More columns of a stack, all 0 in plain rock: 1/Q of shear, the share by which a Love wave's layer

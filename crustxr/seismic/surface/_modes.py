@@ -13,8 +13,7 @@ no slower mode and one with exactly one, so that it cannot be an overtone.
 
 import math
 
-from ...files import compiled
-from ...model import Array
+from ...core import Array, compiled
 
 THICKNESS, VP, VS, RHO = range(4)
 # Layers are ignored under the depth where the amplitude has fallen by e to this power.

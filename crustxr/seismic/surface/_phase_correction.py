@@ -7,23 +7,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ...core import KM_PER_DEGREE, Array, InputError, apply, choice, concatenate
 from ...derive import area_mean
 from ...files import PathLike
+from ...geometry import Grid, ascending, destination, great_circle, is_gridded
 from ...ingest import load_reference
-from ...model import (
-    KM_PER_DEGREE,
-    Array,
-    Grid,
-    InputError,
-    apply,
-    ascending,
-    choice,
-    concatenate,
-    destination,
-    great_circle,
-    is_gridded,
-    labelled,
-)
+from ...model import labelled
 from ...select import as_points
 from .._signs import SIGN
 from ._dispersion import Setup, reference_velocity, velocity

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from ...files import compiled
-from ...model import EARTH_RADIUS, Array
+from ...core import EARTH_RADIUS, Array, compiled
 from ._equivalent import EXCESS_A, LOSS, STRETCH, WIDTH, at_period
 from ._modes import RHO, THICKNESS, VP, VS, fundamental, root
 

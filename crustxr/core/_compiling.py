@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from ..model import import_extra
+from ._errors import import_extra
 from ._folders import cache_folder, is_writable, scratch_folder
 
 _NO_PLACE = "cannot cache function"

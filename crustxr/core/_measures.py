@@ -6,8 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._errors import InputError
-from ._sphere import EARTH_RADIUS, KM_PER_DEGREE, Array
+from ._lazy import Array
 from ._units import is_stated, units_in
+
+EARTH_RADIUS = 6371.0
+KM_PER_DEGREE = EARTH_RADIUS * np.pi / 180
 
 # What programs write for no value: SAC's is -12345, and ObsPy's elevation 123456.
 _ALWAYS_PLACEHOLDERS = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -12345, 9999, 123456)

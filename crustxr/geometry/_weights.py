@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..core import Array
 from ._grid import EDGE_TOLERANCE, Grid
-from ._sphere import Array, wrap_longitude
+from ._sphere import wrap_longitude
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,14 @@
-"""Running a NumPy function at once, or as one dask task."""
+"""Arrays, and running a NumPy function on them at once or as one dask task."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ._sphere import Array
+Array = NDArray[Any]
+CELLS_PER_CHUNK = 200_000
 
 
 def is_lazy(array: Any) -> bool:

@@ -7,8 +7,8 @@ from typing import TypeVar
 import numpy as np
 import xarray as xr
 
-from ._errors import InputError, positive
-from ._sphere import Array, check_position, wrap_longitude
+from ..core import Array, InputError, positive
+from ._sphere import check_position, wrap_longitude
 
 Data = TypeVar("Data", xr.Dataset, xr.DataArray)
 

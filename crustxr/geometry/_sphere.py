@@ -3,14 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ._errors import InputError
-
-Array = NDArray[Any]
-
-EARTH_RADIUS = 6371.0
-KM_PER_DEGREE = EARTH_RADIUS * np.pi / 180
+from ..core import Array, InputError
 
 
 def check_position(lat: ArrayLike, lon: ArrayLike) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""Undoing what ordinary xarray calls do to a dataset or a map."""
+"""The axes of a dataset or a map, however xarray or a file has left them."""
 
 import numpy as np
 import xarray as xr
@@ -38,20 +38,3 @@ def without_repeated_meridian(data: Data) -> Data:
         if abs(abs(last - first) - 360) < 0.01 * abs(second - first):
             return data.isel(lon=slice(None, -1))
     return data
-
-
-def unbroadcast(data: xr.Dataset) -> xr.Dataset:
-    """Each variable on its own dimensions again, after `to_dataframe().to_xarray()`."""
-    if data.variables["layer_kind"].ndim <= 1:
-        return data
-    data = data.drop_vars(["lat_bnds", "lon_bnds", "crs"], errors="ignore")
-    data = data.isel(bnds=0, drop=True, missing_dims="ignore")
-    columns = {dim: 0 for dim in data.variables["layer_kind"].dims if dim != "layer"}
-    labels = {name: data.variables[name].isel(columns) for name in ("layer_name", "layer_kind")}
-    by_column = {
-        name: data.variables[name].isel(layer=0, missing_dims="ignore")
-        for name in ("lat", "lon", "crust_type")
-        if name in data.data_vars
-    }
-    data = data.drop_vars(list(labels)).assign_coords(labels).assign(by_column)
-    return data.set_coords([name for name in ("lat", "lon") if name in by_column])

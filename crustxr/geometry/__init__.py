@@ -1,0 +1,56 @@
+"""The sphere, regular grids on it, and weights between their cells."""
+
+from ._axes import is_row_numbers, with_usual_axes, without_repeated_meridian
+from ._grid import (
+    LAT_ATTRS,
+    LON_ATTRS,
+    Data,
+    Grid,
+    area_weights,
+    ascending,
+    check_box,
+    crs,
+    is_gridded,
+    tidy_axis,
+    within_poles,
+)
+from ._sphere import (
+    check_position,
+    destination,
+    distance_and_azimuth,
+    great_circle,
+    places_of,
+    positions,
+    unit_vectors,
+    wrap_longitude,
+)
+from ._weights import Weights, bilinear, by_area, on_triangles
+
+__all__ = [
+    "LAT_ATTRS",
+    "LON_ATTRS",
+    "Data",
+    "Grid",
+    "Weights",
+    "area_weights",
+    "ascending",
+    "bilinear",
+    "by_area",
+    "check_box",
+    "check_position",
+    "crs",
+    "destination",
+    "distance_and_azimuth",
+    "great_circle",
+    "is_gridded",
+    "is_row_numbers",
+    "on_triangles",
+    "places_of",
+    "positions",
+    "tidy_axis",
+    "unit_vectors",
+    "with_usual_axes",
+    "within_poles",
+    "without_repeated_meridian",
+    "wrap_longitude",
+]
