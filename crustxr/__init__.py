@@ -5,7 +5,8 @@ from . import (
     regional,
 )
 from .core import CrustError, CrustWarning, __version__
-from .ingest import build, models, open_map, open_model
+from .ingest import build, models, open_model
+from .maps import open_map
 from .reports import Comparison, Profile, compare
 from .seismic import correct
 from .tables import read_table

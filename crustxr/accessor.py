@@ -6,7 +6,7 @@ In the examples there, `ds` is `crustxr.open_model("crust2.0")` and `tibet` is
 
 import xarray as xr
 
-from . import derive, files, model, output, reports, seismic, select
+from . import combine, derive, files, geometry, model, output, reports, seismic, select
 from . import gravity as attraction
 from ._binding import Topic, method, quantity, topics_of
 from .plot import explore, plot_model, plot_values
@@ -29,10 +29,10 @@ class CrustDatasetAccessor:
         return model.crustal(self._dataset)
 
     def __repr__(self) -> str:
-        return model.as_text(model.describe_model(self._dataset), topics_of(type(self)))
+        return reports.as_text(model.describe_model(self._dataset), topics_of(type(self)))
 
     def _repr_html_(self) -> str:
-        return model.as_html(model.describe_model(self._dataset), topics_of(type(self)))
+        return reports.as_html(model.describe_model(self._dataset), topics_of(type(self)))
 
     _geometry = Topic("Geometry")
     moho = quantity(derive.moho)
@@ -90,9 +90,9 @@ class CrustDatasetAccessor:
     cube = method(select.cube)
 
     _models_from_several = Topic("Models from several")
-    replace = method(select.replace_boundaries)
-    embed = method(select.embed)
-    smooth = method(select.smooth)
+    replace = method(combine.replace_boundaries)
+    embed = method(combine.embed)
+    smooth = method(combine.smooth)
 
     _summaries = Topic("Summaries and pictures")
     validate = method(model.validate)
@@ -122,13 +122,13 @@ class CrustDataArrayAccessor:
         self._values = values
 
     def _checked(self) -> xr.DataArray:
-        return model.with_usual_axes(model.without_stale_title(self._values))
+        return geometry.with_usual_axes(model.without_stale_title(self._values))
 
     def __repr__(self) -> str:
-        return model.as_text(model.describe_values(self._checked()), topics_of(type(self)))
+        return reports.as_text(model.describe_values(self._checked()), topics_of(type(self)))
 
     def _repr_html_(self) -> str:
-        return model.as_html(model.describe_values(self._checked()), topics_of(type(self)))
+        return reports.as_html(model.describe_values(self._checked()), topics_of(type(self)))
 
     _selection = Topic("Selection")
     sample = method(select.for_maps(select.sample))

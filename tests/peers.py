@@ -9,8 +9,8 @@ import xarray as xr
 from disba import GroupDispersion, PhaseDispersion
 
 import crustxr
-from crustxr.ingest._reference_files import load_reference
-from crustxr.model._reference import uniform_layers
+from crustxr.earth._reference import uniform_layers
+from crustxr.earth._reference_files import load_reference
 from crustxr.seismic.surface._dispersion import CRUST_CUTS
 from crustxr.seismic.surface._mantle import FINENESS
 

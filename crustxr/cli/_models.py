@@ -13,9 +13,9 @@ from ..core import CrustError, InputError
 from ..files import is_netcdf
 from ..geometry import is_gridded
 from ..ingest import models as list_models
-from ..model import as_lines, describe_model
+from ..model import describe_model
 from ..output import FortranModel, csv_text
-from ..reports import UNITS
+from ..reports import UNITS, as_lines
 from ..select import METHODS
 from ._app import (
     check_output,

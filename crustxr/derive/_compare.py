@@ -10,7 +10,8 @@ import xarray as xr
 
 from ..core import Array, InputError, Measure, choice, is_stated, positive, units_in
 from ..geometry import Grid, area_weights, check_box, wrap_longitude
-from ..ingest import as_kilometres, as_moho, model_or_map
+from ..ingest import model_or_map
+from ..maps import as_kilometres, as_moho
 from ..model import labelled, with_gaps
 from ..select import onto_grid, sample
 from ..tables import Columns, Table

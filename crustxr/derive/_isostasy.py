@@ -5,7 +5,7 @@ from typing import Any
 import xarray as xr
 
 from ..core import Array, InputError, positive
-from ..ingest import MapLike
+from ..maps import MapLike
 from ..model import labelled, per_column
 from ._geometry import bedrock, chosen_thicknesses, layer_sum, surface, weighted_sum
 from ._plate_cooling import plate_subsidence

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ..core import Array, measures
-from ..ingest import as_map, find_axes
+from ..maps import as_map, find_axes
 from ..model import in_our_units, per_column
 from ..select import covering, like_model
 from ..tables import is_path

@@ -20,14 +20,21 @@ from ..model import (
     with_lab_under_moho,
     with_model_title,
 )
-from . import _crust1, _litho1, _table_model, _type_key
 from ._recipe import Recipe
+from .readers import (
+    read_crust1,
+    read_litho1,
+    read_table_model,
+    read_type_key,
+    read_types,
+    upper_part,
+)
 
 _READERS = {
-    "crust1": _crust1.read,
-    "litho1": _litho1.read,
-    "type_key": _type_key.read,
-    "table": _table_model.read,
+    "crust1": read_crust1,
+    "litho1": read_litho1,
+    "type_key": read_type_key,
+    "table": read_table_model,
 }
 
 
@@ -77,9 +84,7 @@ def values_checksum(fields: Mapping[str, Array]) -> str:
 
 def build_from(recipe: Recipe, source: Path, types: Path | None) -> xr.Dataset:
     type_file = [recipe.types["file"]] if "file" in recipe.types else []
-    numbered = (
-        Numbered(recipe.numbered_files, _litho1.upper_part) if recipe.numbered_files else None
-    )
+    numbered = Numbered(recipe.numbered_files, upper_part) if recipe.numbered_files else None
     found = read_source(source, list(recipe.named_files.values()), type_file, numbered)
     if types:
         found |= read_source(types, type_file)
@@ -117,7 +122,7 @@ def build_from(recipe: Recipe, source: Path, types: Path | None) -> xr.Dataset:
     model = with_estimates(model.assign(raw.maps), raw.estimates)
     type_map = raw.types
     if type_file and type_file[0] in found:
-        type_map = _crust1.read_types(found[type_file[0]], raw.grid, recipe.types["codes"])
+        type_map = read_types(found[type_file[0]], raw.grid, recipe.types["codes"])
     if type_map:
         settings = recipe.types.get("settings", {})
         by_prefix = {prefix: name for name, text in settings.items() for prefix in text.split()}

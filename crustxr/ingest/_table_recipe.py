@@ -5,7 +5,8 @@ from collections.abc import Collection
 from typing import Any
 
 from ..core import InputError, choice, units_in
-from ..model import FIELDS, PROPERTIES, RELATIONS
+from ..earth import RELATIONS
+from ..model import FIELDS, PROPERTIES
 from ._keys import NUMERIC, check_keys
 
 # For each entry of a layer: the keys that may give its unit, the first that is set winning.

@@ -6,7 +6,7 @@ from ._broadcast import aligned, along_axis, column_dims, map_columns, per_colum
 from ._categories import Categories, blank_of, find_categories, with_blanks
 from ._checks import Fault, find_fault, validate
 from ._crust_types import SETTINGS, TypeMap, crust_types, is_type, type_code
-from ._describe import as_html, as_lines, as_text, describe_model, describe_values
+from ._describe import Description, describe_model, describe_values
 from ._estimates import (
     Estimates,
     estimate_lines,
@@ -31,9 +31,6 @@ from ._layers import (
 )
 from ._lithosphere import lab_above_moho, with_lab_under_moho
 from ._masks import MASK_MEANINGS, with_gaps, with_gaps_marked
-from ._published_earths import ANISOTROPIC_PREM, PUBLISHED, anisotropic_prem
-from ._reference import LID_DEPTH, MANTLES, Fineness, ReferenceEarth, uniform_layers, values_at
-from ._relations import BROCHER, FITTED_RANGES, RELATIONS, density_of
 from ._schema import (
     FIELD_ATTRS,
     FIELDS,
@@ -52,35 +49,23 @@ from ._schema import (
 from ._titles import model_title, with_model_title, without_stale_title
 
 __all__ = [
-    "ANISOTROPIC_PREM",
-    "BROCHER",
     "FIELDS",
     "FIELD_ATTRS",
-    "FITTED_RANGES",
     "FORMAT_VERSION",
     "KINDS",
     "LACKS_VALUES",
-    "LID_DEPTH",
-    "MANTLES",
     "MASK_MEANINGS",
     "PROPERTIES",
-    "PUBLISHED",
-    "RELATIONS",
     "ROUNDING",
     "SETTINGS",
     "Categories",
+    "Description",
     "Estimates",
     "Fault",
-    "Fineness",
     "Layers",
-    "ReferenceEarth",
     "TypeMap",
     "aligned",
     "along_axis",
-    "anisotropic_prem",
-    "as_html",
-    "as_lines",
-    "as_text",
     "assemble",
     "blank_of",
     "blend_columns",
@@ -91,7 +76,6 @@ __all__ = [
     "commonest",
     "crust_types",
     "crustal",
-    "density_of",
     "describe_layers",
     "describe_model",
     "describe_values",
@@ -118,11 +102,9 @@ __all__ = [
     "share_name",
     "thicknesses",
     "type_code",
-    "uniform_layers",
     "unmasked",
     "usable_tops",
     "validate",
-    "values_at",
     "warn_if_lacking",
     "with_blanks",
     "with_estimates",

@@ -6,11 +6,12 @@ A line a cell of 1°, from 89.5°N 179.5°W with longitude running fastest, and 
 import numpy as np
 import xarray as xr
 
+from ..combine import Layering, relayer
 from ..core import InputError
 from ..files import PathLike, replacing_in
 from ..geometry import Grid
 from ..model import FIELDS, PROPERTIES
-from ..select import Layering, regrid, relayer
+from ..select import regrid
 from ._solver_cube import text_rows
 
 _THIRDS = ("upper", "middle", "lower")

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ..ingest import nd_lines
-from ..model import LID_DEPTH, PROPERTIES, ReferenceEarth, values_at
+from ..earth import LID_DEPTH, ReferenceEarth, nd_lines, values_at
+from ..model import PROPERTIES
 
 # Both formats print 4 decimals of a km, so a thinner layer would be written with none.
 _THINNEST = 1e-4

@@ -2,12 +2,16 @@
 
 from ._comparison import Comparison, compare
 from ._export import export, export_maps, export_quantities
+from ._overview import as_html, as_lines, as_text
 from ._profile import UNITS, Profile, mean_profile, profile
 
 __all__ = [
     "UNITS",
     "Comparison",
     "Profile",
+    "as_html",
+    "as_lines",
+    "as_text",
     "compare",
     "export",
     "export_maps",

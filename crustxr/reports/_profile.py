@@ -9,9 +9,9 @@ import xarray as xr
 from .. import plot
 from ..core import choice
 from ..derive import mean_column
+from ..earth import MANTLES, load_reference
 from ..files import PathLike, write_text
-from ..ingest import load_reference
-from ..model import MANTLES, PROPERTIES, estimate_lines, with_estimates_that_apply
+from ..model import PROPERTIES, estimate_lines, with_estimates_that_apply
 from ..output import model96_text, nd_text
 from ..select import column_at, column_title, layer_table
 

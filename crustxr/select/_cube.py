@@ -10,18 +10,10 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core import Array, InputError, apply, choice, concatenate, is_lazy, positive
+from ..earth import ReferenceEarth, load_reference
 from ..files import PathLike
 from ..geometry import Grid, ascending
-from ..ingest import load_reference
-from ..model import (
-    FIELD_ATTRS,
-    FIELDS,
-    PROPERTIES,
-    ReferenceEarth,
-    estimate_note,
-    first_of_kind,
-    kinds_of,
-)
+from ..model import FIELD_ATTRS, FIELDS, PROPERTIES, estimate_note, first_of_kind, kinds_of
 from ._cube_nodes import Nodes, cube_nodes
 from ._cube_values import Filling
 from ._depth import depth_axis

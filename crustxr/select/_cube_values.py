@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core import Array
-from ..model import ReferenceEarth, settled, values_at, warn_if_lacking
+from ..earth import ReferenceEarth, values_at
+from ..model import settled, warn_if_lacking
 
 _REFERENCE_STEP_KM = 0.1
 

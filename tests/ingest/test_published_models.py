@@ -14,8 +14,8 @@ import crustxr
 from crustxr.files._sources import Numbered, read_source
 from crustxr.geometry._sphere import unit_vectors
 from crustxr.geometry._weights import on_triangles
-from crustxr.ingest import _litho1
 from crustxr.ingest._recipe import load_recipe
+from crustxr.ingest.readers import _litho1
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 from helpers import layered, refused
 from pytest import approx
 
-from crustxr.ingest._reference_files import load_reference
+from crustxr.earth._reference_files import load_reference
 
 SEA = [
     ("water", 0, 1.5, 0, 1.02),

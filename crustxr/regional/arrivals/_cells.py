@@ -3,11 +3,11 @@
 import numpy as np
 import xarray as xr
 
+from ...combine import Layering, relayer
 from ...core import KM_PER_DEGREE, Array, InputError
 from ...derive import surface, thickness
 from ...geometry import Grid
 from ...model import FIELDS, first_of_kind, kinds_of, layer_positions, thicknesses
-from ...select import Layering, relayer
 from .._priors import prior_on
 from ._window import Cell
 

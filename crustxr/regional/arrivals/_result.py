@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 from ...core import Array
+from ...earth import BROCHER, density_of
 from ...geometry import Grid, unit_vectors
-from ...model import BROCHER, assemble, density_of, map_variable, with_estimates
+from ...model import assemble, map_variable, with_estimates
 from .._priors import LOWER_VP_VS, MANTLE_VP_VS, UPPER_VP_VS
 from ._cells import LAYERING
 from ._window import Cell

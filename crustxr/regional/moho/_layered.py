@@ -5,17 +5,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ...combine import THINNEST_CRUST, stretched
 from ...core import Array, InputError, measures, warn
 from ...derive import moho as moho_of
+from ...earth import BROCHER, density_of
 from ...files import PathLike
 from ...geometry import Grid, is_gridded, wrap_longitude
-from ...ingest import ModelLike, as_map, as_model, as_moho, model_or_map
+from ...ingest import ModelLike, as_model, model_or_map
+from ...maps import as_map, as_moho
 from ...model import (
-    BROCHER,
     FIELDS,
     assemble,
     checks_arguments,
-    density_of,
     first_of_kind,
     global_attrs,
     in_our_units,
@@ -26,7 +27,6 @@ from ...model import (
     with_lab_under_moho,
     with_model_title,
 )
-from ...select import THINNEST_CRUST, stretched
 from .._priors import LOWER_VP_VS, MANTLE_VP_VS, UPPER_VP_VS, prior_on
 
 CITATION = (

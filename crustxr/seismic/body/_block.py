@@ -8,8 +8,9 @@ import numpy as np
 import xarray as xr
 
 from ...core import KM_PER_DEGREE, Array, InputError, WarnOnce
+from ...earth import LID_DEPTH, ReferenceEarth
 from ...geometry import Grid, destination, distance_and_azimuth, positions, unit_vectors
-from ...model import FIELDS, LID_DEPTH, ReferenceEarth, first_of_kind, usable_tops
+from ...model import FIELDS, first_of_kind, usable_tops
 from ...select import values_at_points
 from ._delay import reference_shells
 from ._eikonal import Stack, march

@@ -7,10 +7,11 @@ import pandas as pd
 import xarray as xr
 
 from ...core import Array, choice
+from ...earth import MANTLES, load_reference
 from ...files import PathLike
 from ...geometry import Grid
-from ...ingest import ModelLike, as_model, load_reference
-from ...model import FIELDS, MANTLES, checks_arguments, first_of_kind, kinds_of
+from ...ingest import ModelLike, as_model
+from ...model import FIELDS, checks_arguments, first_of_kind, kinds_of
 from ...select import require_one_model, sample
 from ...tables import Columns, Reading, Use, stations_or_table
 from ._delay import PARTS

@@ -9,21 +9,9 @@ from numpy.typing import ArrayLike
 
 from ...core import EARTH_RADIUS, Array, InputError, WarnOnce, choice
 from ...derive import surface
+from ...earth import LID_DEPTH, MANTLES, Fineness, ReferenceEarth, load_reference, uniform_layers
 from ...files import PathLike
-from ...ingest import load_reference
-from ...model import (
-    LID_DEPTH,
-    MANTLES,
-    Fineness,
-    ReferenceEarth,
-    first_of_kind,
-    kinds_of,
-    labelled,
-    map_columns,
-    per_column,
-    uniform_layers,
-    usable_tops,
-)
+from ...model import first_of_kind, kinds_of, labelled, map_columns, per_column, usable_tops
 from .._signs import SIGN
 from ._receiver import EXTENSIONS, depths_under_receiver, warn_of_doubts
 from ._vertical import WAVE_FIELDS

@@ -7,8 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from ...core import Array
+from ...earth import ReferenceEarth
 from ...geometry import destination, distance_and_azimuth
-from ...model import ReferenceEarth, first_of_kind, kinds_of
+from ...model import first_of_kind, kinds_of
 from ...select import sample
 from ._block import centre_of
 from ._delay import PARTS, DelayKernel

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ...core import Array, InputError, first_few, warn
+from ...earth import ReferenceEarth
 from ...geometry import check_position, distance_and_azimuth
-from ...model import ReferenceEarth
 from ...tables import Table, sensors_of
 from ._phase_names import arriving_wave, taup_name
 from ._receiver import Receivers

@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 
 from ...core import Array, CrustError, InputError, cache_folder, import_extra, measures
+from ...earth import PUBLISHED, ReferenceEarth, nd_lines
 from ...files import replacing
-from ...ingest import nd_lines
-from ...model import PUBLISHED, ReferenceEarth
 
 # Depth phases need a source under the surface, hence 0.01 km.
 _DEPTHS = np.r_[0, 0.01, 5:50:5, 50 : measures.EVENT_DEPTH.high + 1 : 25]

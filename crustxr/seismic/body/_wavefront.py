@@ -8,10 +8,10 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ...core import KM_PER_DEGREE, Array, InputError, WarnOnce, apply, choice, concatenate, positive
+from ...earth import MANTLES, load_reference
 from ...files import PathLike
 from ...geometry import Grid, ascending, check_position
-from ...ingest import load_reference
-from ...model import FIELDS, MANTLES, kinds_of, labelled
+from ...model import FIELDS, kinds_of, labelled
 from ...select import METHODS, as_points, point_coords
 from .._signs import SIGN
 from ._block import MAX_RADIUS, Block, centre_of, project, refuse_large

@@ -11,22 +11,18 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ...core import Array, InputError, WarnOnce, choice, import_extra
+from ...earth import LID_DEPTH, MANTLES, ReferenceEarth, load_reference, uniform_layers
 from ...files import PathLike
-from ...ingest import load_reference
 from ...model import (
     FIELD_ATTRS,
     FIELDS,
-    LID_DEPTH,
-    MANTLES,
     PROPERTIES,
-    ReferenceEarth,
     aligned,
     along_axis,
     column_dims,
     labelled,
     map_columns,
     per_column,
-    uniform_layers,
     usable_tops,
 )
 from ...select import depth_axis

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core import Array, InputError
-from ...model import Fineness, ReferenceEarth, uniform_layers, values_at
+from ...earth import Fineness, ReferenceEarth, uniform_layers, values_at
 
 # A wave that reaches a depth is at least that long, so layers may grow with depth. Earth
 # flattening makes a gradient of uniform rock, which is why their thickness is limited too.

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from ...core import KM_PER_DEGREE, Array, InputError, apply, choice, concatenate
 from ...derive import area_mean
+from ...earth import load_reference
 from ...files import PathLike
 from ...geometry import Grid, ascending, destination, great_circle, is_gridded
-from ...ingest import load_reference
 from ...model import labelled
 from ...select import as_points
 from .._signs import SIGN

@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import crustxr
-from crustxr.model._reference import Fineness
+from crustxr.earth._reference import Fineness
 from crustxr.seismic.surface import _dispersion, _mantle
 
 WAVES = ["love", "rayleigh"]

@@ -6,21 +6,18 @@ from typing import TypeAlias
 import xarray as xr
 
 from ..core import InputError
-from ..files import PathLike, is_netcdf, open_netcdf
-from ..model import crustal
+from ..files import PathLike, open_netcdf
 from ..tables import Columns, is_path
-from ._map_axes import on_our_grid
-from ._map_netcdf import check_whole, map_in, read_netcdf
-from ._map_rasters import in_degrees, is_raster, read_raster
-from ._map_text import read_text
-from ._open import open_model
-from ._recipe import built_in_names
+from ._axes import on_our_grid
+from ._netcdf import check_whole, map_in, read_netcdf
+from ._rasters import in_degrees, is_raster, read_raster
+from ._text import read_text
 
 MapLike: TypeAlias = xr.DataArray | xr.Dataset | PathLike
-_NETCDF_MARKS = (b"CDF", b"\x89HDF")
+NETCDF_MARKS = (b"CDF", b"\x89HDF")
 
 
-def _path_and_variable(given: PathLike, variable: str | None) -> tuple[Path, str | None]:
+def path_and_variable(given: PathLike, variable: str | None) -> tuple[Path, str | None]:
     """A name such as file.nc?moho chooses a variable, as in GMT."""
     path, (name, mark, suffix) = Path(given).expanduser(), str(given).rpartition("?")
     if mark and variable is None and not path.exists():
@@ -28,7 +25,7 @@ def _path_and_variable(given: PathLike, variable: str | None) -> tuple[Path, str
     return path, variable
 
 
-def _start_of(path: Path) -> bytes:
+def start_of(path: Path) -> bytes:
     try:
         with path.open("rb") as stream:
             return stream.read(64)
@@ -37,11 +34,11 @@ def _start_of(path: Path) -> bytes:
 
 
 def _read(given: PathLike, variable: str | None, columns: Columns, preferred: str) -> xr.DataArray:
-    path, variable = _path_and_variable(given, variable)
-    start = _start_of(path)
+    path, variable = path_and_variable(given, variable)
+    start = start_of(path)
     if start.startswith((b"CDF\x01", b"CDF\x02")):
         check_whole(path)
-    if start.startswith(_NETCDF_MARKS):
+    if start.startswith(NETCDF_MARKS):
         values = read_netcdf(open_netcdf(path, decode_times=False), str(path), variable, preferred)
     elif is_raster(path, start):
         values = read_raster(path, variable, preferred)
@@ -94,27 +91,3 @@ def as_map(
             raise InputError(f"{label} must be a map or the name of its file; got {given!r}.")
         return _read(given, None, columns, preferred)
     return on_our_grid(in_degrees(given, label), label)
-
-
-def model_or_map(
-    given: MapLike, label: str, preferred: str, columns: Columns = None
-) -> xr.Dataset | xr.DataArray:
-    """A whole model if that is what was given, in any form that `open_model` takes; else a map."""
-    if isinstance(given, xr.Dataset):
-        is_model = "top" in given and "layer" in given.dims
-        return crustal(given) if is_model else as_map(given, label, preferred)
-    if isinstance(given, xr.DataArray) or not is_path(given):
-        return as_map(given, label)
-    path, variable = _path_and_variable(given, None)
-    if (
-        variable is None
-        and is_netcdf(path)
-        and path.is_file()
-        and _start_of(path).startswith(_NETCDF_MARKS)
-    ):
-        with open_netcdf(path, decode_times=False) as file:
-            is_model = "top" in file and "layer" in file.dims
-    else:
-        is_recipe = str(given).lower() in built_in_names() or path.suffix.lower() == ".toml"
-        is_model = is_recipe or not (path.exists() or path.suffix[1:].isalpha())
-    return open_model(given) if is_model else as_map(given, label, preferred, columns)

@@ -11,7 +11,7 @@ from ..core import Array, InputError, warn
 from ..files import TextFile, is_number
 from ..geometry import places_of
 from ..tables import Columns, NoHeaderError, Reading, Table, name_and_unit, parse_table
-from ._map_netcdf import choose
+from ._netcdf import choose
 from ._scattered import UnevenSpacingError, place_rows, without_repeats
 
 # With fewer of its nodes than this, a table is scattered points and no grid with gaps.

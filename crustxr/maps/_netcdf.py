@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ..core import InputError
-from ._map_axes import find_axes, is_position
+from ._axes import find_axes, is_position
 
 # Larger maps are opened lazily.
 LARGE_CELLS = 1_000_000

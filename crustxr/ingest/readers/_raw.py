@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import xarray as xr
 
-from ..core import Array
-from ..geometry import Grid
-from ..model import Estimates, Fault, TypeMap
+from ...core import Array
+from ...geometry import Grid
+from ...model import Estimates, Fault, TypeMap
 
 
 @dataclass(frozen=True)

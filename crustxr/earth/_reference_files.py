@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core import Array, InputError, remark, warn
+from ..core import InputError, remark, warn
 from ..files import PathLike, TextFile, decode, is_number
-from ..model import ANISOTROPIC_PREM, PUBLISHED, ReferenceEarth, anisotropic_prem
+from ._published_earths import ANISOTROPIC_PREM, PUBLISHED, anisotropic_prem
+from ._reference import ReferenceEarth
 
 # In km/s: the least vp of mantle, and of rock that is no sediment.
 _MANTLE_VP, _ROCK_VP = 7.5, 4.0
@@ -139,15 +140,3 @@ def load_reference(
     return ReferenceEarth(
         Path(reference).name, table[:, :4], moho, None if np.isnan(q).any() else q
     )
-
-
-def nd_lines(crust: Array, interior: Array) -> str:
-    """Rows of depth, vp, vs and rho, with TauP's names at the three main boundaries."""
-    lines = []
-    for nodes, name in ((crust, ""), (interior, "mantle")):
-        lines += [name] * bool(name)
-        for i, row in enumerate(nodes):
-            if name and i and (row[2] == 0) != (nodes[i - 1, 2] == 0):
-                lines.append("outer-core" if row[2] == 0 else "inner-core")
-            lines.append("{:10.4f} {:9.5f} {:9.5f} {:9.5f}".format(*row))
-    return "\n".join(lines) + "\n"

@@ -10,7 +10,8 @@ import xarray as xr
 
 from ..core import Array, InputError, WarnOnce, measures, warn
 from ..geometry import Grid, is_gridded
-from ..ingest import MapLike, as_kilometres, as_map, as_moho, model_or_map
+from ..ingest import model_or_map
+from ..maps import MapLike, as_kilometres, as_map, as_moho
 from ..model import (
     FIELDS,
     KINDS,
@@ -23,7 +24,7 @@ from ..model import (
     with_estimates,
     with_lab_under_moho,
 )
-from ._map_onto import covering, like_model
+from ..select import covering, like_model
 from ._provenance import derived_attrs, describe_source, without_stale_moho
 from ._relayer import Layering, map_layers, relayer
 

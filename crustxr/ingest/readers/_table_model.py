@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..core import Array, InputError, Measure, first_few, units_in, warn
-from ..files import TextFile, decode, is_number
-from ..model import FITTED_RANGES, PROPERTIES, RELATIONS, ROUNDING, Fault, map_variable
-from ..tables import Reading, Use, name_and_unit, parse_table
+from ...core import Array, InputError, Measure, first_few, units_in, warn
+from ...earth import FITTED_RANGES, RELATIONS
+from ...files import TextFile, decode, is_number
+from ...maps import grid_of_rows
+from ...model import PROPERTIES, ROUNDING, Fault, map_variable
+from ...tables import Reading, Use, name_and_unit, parse_table
+from .._recipe import Recipe
+from .._table_recipe import OUR_UNITS, UNIT_KEYS
 from ._raw import RawModel
-from ._recipe import Recipe
-from ._scattered import grid_of_rows
-from ._table_recipe import OUR_UNITS, UNIT_KEYS
 
 
 def _trimmed(file: TextFile, options: Mapping[str, Any]) -> TextFile:
@@ -170,7 +171,7 @@ def _unit_advice(recipe: Recipe, fault: Fault) -> str:
     return f"\nIts {fault.field} was read in {unit}; {key} in a layer gives it a unit of its own."
 
 
-def read(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
+def read_table_model(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
     columns = _Columns(recipe, files)
     layers = [_properties(layer, columns) for layer in recipe.layers]
     fields = {name: np.array([values[name] for values, _ in layers]) for name in PROPERTIES}

@@ -18,7 +18,7 @@ from ..model import (
     kinds_of,
     with_lab_under_moho,
 )
-from ._gather import gridded_variables, require_one_model
+from ..select import gridded_variables, require_one_model
 from ._provenance import derived_attrs
 
 _BALANCING_STEPS = 30

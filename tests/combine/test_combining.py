@@ -165,7 +165,7 @@ def test_smooth_keeps_volume_mass_and_time(model, radius, where):
 
 @pytest.mark.parametrize(("lat", "lon"), [(33, 91), (1, 179), (-87, 1)])
 def test_smooth_is_the_mean_over_a_cap(model, lat, lon, monkeypatch):
-    monkeypatch.setattr("crustxr.select._smooth.CELLS_PER_CHUNK", 1)
+    monkeypatch.setattr("crustxr.combine._smooth.CELLS_PER_CHUNK", 1)
     moho = model.crust.moho()
     inside = (
         locations2degrees(lat, lon, moho.lat.values[:, None], moho.lon.values) <= 2000 / 111.195

@@ -8,7 +8,7 @@ from helpers import CASES, refused
 from obspy.taup import TauPyModel
 
 import crustxr
-from crustxr.ingest._reference_files import load_reference
+from crustxr.earth._reference_files import load_reference
 
 OBSPY = Path(obspy.taup.__file__).parent / "data"
 

@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..core import Array
-from ..files import TextFile
-from ..geometry import Grid
-from ..model import Fault, TypeMap
+from ...core import Array
+from ...files import TextFile
+from ...geometry import Grid
+from ...model import Fault, TypeMap
+from .._recipe import Recipe
 from ._raw import RawModel
-from ._recipe import Recipe
 
 
-def read(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
+def read_crust1(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
     grid, layers = recipe.cells, len(recipe.layers)
     fields = {}
     for name, file in files.items():

@@ -22,10 +22,8 @@ from ..model import (
     with_estimates,
     with_lab_under_moho,
 )
-from ._gather import require_one_model
-from ._map_onto import like_model
+from ..select import like_model, onto_grid, require_one_model
 from ._provenance import derived_attrs, describe_source, without_stale_moho
-from ._regrid import onto_grid
 from ._relayer import Layering, map_layers, relayer
 
 

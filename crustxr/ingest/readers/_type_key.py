@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import Array, InputError
-from ..files import TextFile
-from ..geometry import Grid, wrap_longitude
-from ..model import PROPERTIES, Fault, TypeMap
+from ...core import Array, InputError
+from ...files import TextFile
+from ...geometry import Grid, wrap_longitude
+from ...model import PROPERTIES, Fault, TypeMap
+from .._recipe import Recipe
 from ._crust1 import code_positions
 from ._raw import RawModel
-from ._recipe import Recipe
 
 _HEADER_LINES = 5
 _LINES_A_TYPE = 5
@@ -68,7 +68,7 @@ def _read_map(file: TextFile) -> tuple[Grid, list[tuple[int, list[str]]]]:
     return grid, rows
 
 
-def read(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
+def read_type_key(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
     key = _read_key(files["key"], len(recipe.layers))
     grid, type_rows = _read_map(files["types"])
     elevation_grid, rows = _read_map(files["elevation"])

@@ -9,12 +9,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..core import Array, InputError, first_few
-from ..files import TextFile
-from ..geometry import on_triangles, unit_vectors
-from ..model import FIELDS, blend_columns, blend_values, find_fault, map_variable
+from ...core import Array, InputError, first_few
+from ...files import TextFile
+from ...geometry import on_triangles, unit_vectors
+from ...model import FIELDS, blend_columns, blend_values, find_fault, map_variable
+from .._recipe import Recipe
 from ._raw import RawModel
-from ._recipe import Recipe
 
 _LABELS = ("WATER", "ICE", "SEDS1", "SEDS2", "SEDS3", "CRUST1", "CRUST2", "CRUST3", "LID")
 _ROW_OF = {f"{label}-TOP".encode(): i for i, label in enumerate(_LABELS)} | {
@@ -73,7 +73,7 @@ def read_nodes(recipe: Recipe, files: Mapping[str, TextFile]) -> tuple[Array, Ar
     return unit_vectors(positions[:, 0], positions[:, 2]), columns, depth[-1]
 
 
-def read(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
+def read_litho1(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
     nodes, columns, lab = read_nodes(recipe, files)
     grid = recipe.cells
     weights = on_triangles(nodes, unit_vectors(grid.lat[:, None], grid.lon).reshape(-1, 3))

@@ -12,8 +12,8 @@ import xarray as xr
 
 from ..core import Array, InputError, warn
 from ..geometry import Grid
-from ._map_axes import find_axes
-from ._map_netcdf import LARGE_CELLS, choose
+from ._axes import find_axes
+from ._netcdf import LARGE_CELLS, choose
 
 _MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"dsaa", b"dsbb", b"dsrb", b"ncols")
 _SUFFIXES = (".tif", ".tiff", ".asc", ".flt", ".bil", ".adf", ".img")

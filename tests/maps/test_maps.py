@@ -9,7 +9,6 @@ from helpers import CASES, cli, refused, run
 from pytest import approx
 
 import crustxr
-from crustxr.ingest import _map_netcdf, _map_rasters
 
 LAT, LON = np.arange(40.5, 44), np.arange(-2.5, 3)
 

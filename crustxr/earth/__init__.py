@@ -1,0 +1,23 @@
+"""Reference Earths and their files, and relations between the properties of rocks."""
+
+from ._nd_lines import nd_lines
+from ._published_earths import PUBLISHED
+from ._reference import LID_DEPTH, MANTLES, Fineness, ReferenceEarth, uniform_layers, values_at
+from ._reference_files import load_reference
+from ._relations import BROCHER, FITTED_RANGES, RELATIONS, density_of
+
+__all__ = [
+    "BROCHER",
+    "FITTED_RANGES",
+    "LID_DEPTH",
+    "MANTLES",
+    "PUBLISHED",
+    "RELATIONS",
+    "Fineness",
+    "ReferenceEarth",
+    "density_of",
+    "load_reference",
+    "nd_lines",
+    "uniform_layers",
+    "values_at",
+]

@@ -1,0 +1,44 @@
+"""A description, and the accessor's methods, as text or as HTML."""
+
+import textwrap
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+from ..model import Description
+
+Topics = Mapping[str, Mapping[str, Any]]
+
+
+def _line(label: str, text: str) -> str:
+    return textwrap.fill(text, 96, initial_indent=f"  {label:<11}", subsequent_indent=" " * 13)
+
+
+def as_lines(description: Description) -> str:
+    return "\n".join([description.title, *(_line(*fact) for fact in description.facts)])
+
+
+def as_text(description: Description, topics: Topics) -> str:
+    methods = ", ".join(name for methods in topics.values() for name in methods)
+    return f"<crust> {as_lines(description)}\n{_line('methods', methods)}"
+
+
+def _with_summary(name: str, method: Any) -> str:
+    summary = (method.__doc__ or "").strip().split("\n")[0]
+    return f'<code title="{escape(summary)}">{name}</code>'
+
+
+def as_html(description: Description, topics: Topics) -> str:
+    """The facts, then the methods by topic. Pointing at one shows what it does."""
+    facts = [(label, escape(text)) for label, text in description.facts]
+    methods = [
+        (topic, ", ".join(_with_summary(*entry) for entry in entries.items()))
+        for topic, entries in topics.items()
+    ]
+    cell = 'style="text-align: left; vertical-align: top; padding: 0.15em 0.6em"'
+    rows = "".join(f"<tr><th {cell}>{a}</th><td {cell}>{b}</td></tr>" for a, b in facts + methods)
+    # The classes keep a notebook's MathJax off the user's text.
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore">'
+        f"<p><b>{escape(description.title)}</b></p><table>{rows}</table></div>"
+    )
