@@ -139,7 +139,7 @@ def checks_arguments(function: Callable[Arguments, Result]) -> Callable[Argument
 
     def convert(name: str, value: Any) -> Any:
         # A whole map as `prior` is an error for its function to name.
-        if name not in KEYWORDS or (name == "prior" and getattr(value, "ndim", 0)):
+        if name not in KEYWORDS or (name == "prior" and getattr(value, "ndim", 0) > 0):
             return value
         value = in_our_units(name, value, KEYWORDS[name])
         if isinstance(value, xr.DataArray) and name not in takes_labels:

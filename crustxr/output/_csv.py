@@ -1,4 +1,4 @@
-"""CSV that a spreadsheet opens safely."""
+"""Rows of text: CSV that a spreadsheet opens safely, and plain numbers."""
 
 import re
 from collections.abc import Collection, Iterable, Sequence
@@ -71,3 +71,8 @@ def csv_bytes(
     columns[-1] = pc.binary_join_element_wise(columns[-1], "\n", "")
     rows = pc.binary_join_element_wise(*columns, ",")
     return memoryview(rows.buffers()[2])[: pc.sum(pc.binary_length(rows)).as_py()]
+
+
+def text_rows(form: bytes, *columns: Array) -> bytes:
+    table = np.stack(np.broadcast_arrays(*columns), axis=-1)
+    return form * (table.size // len(columns)) % tuple(table.ravel().tolist())

@@ -3,16 +3,15 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from ._choices import PROJECTIONS
 from ._choosing import plot_model, plot_values
-from ._explorer import explore
-from ._projections import PROJECTIONS
+from .explorer import explore
 
 if TYPE_CHECKING:
-    from ._colours import colours_of
-    from ._curves import plot_profile
-    from ._figures import save_figure
     from ._fit_plot import plot_traveltime_fit
-    from ._maps import plot_panels
+    from .columns import plot_profile
+    from .maps import plot_panels
+    from .style import colours_of, save_figure
 
 __all__ = [
     "PROJECTIONS",
@@ -28,11 +27,11 @@ __all__ = [
 
 # These load matplotlib, which `import crustxr` must not.
 _ON_FIRST_USE = {
-    "colours_of": "._colours",
-    "plot_panels": "._maps",
-    "plot_profile": "._curves",
+    "colours_of": ".style",
+    "plot_panels": ".maps",
+    "plot_profile": ".columns",
     "plot_traveltime_fit": "._fit_plot",
-    "save_figure": "._figures",
+    "save_figure": ".style",
 }
 
 

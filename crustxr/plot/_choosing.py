@@ -43,8 +43,7 @@ def plot_model(
     --------
     >>> ax = ds.crust.section(start_lat=0, start_lon=90, end_lat=45, end_lon=90).crust.plot("vs")
     """
-    from ._curves import plot_profile
-    from ._sections import plot_section
+    from .columns import plot_profile, plot_section
 
     variable = choice("variable", variable, PROPERTIES)
     if set(model["top"].dims) == {"layer", "distance"}:
@@ -95,7 +94,7 @@ def plot_values(
 
 
 def _titled(ax: "Axes", title: str | None) -> "Axes":
-    from ._labels import literal
+    from .style import literal
 
     if title is not None:
         ax.set_title(literal(title))
@@ -105,9 +104,8 @@ def _titled(ax: "Axes", title: str | None) -> "Axes":
 def _draw(
     values: xr.DataArray, ax: "Axes | None", projection: Any, style: dict[str, Any]
 ) -> "Axes":
-    from ._curves import plot_curves
-    from ._maps import plot_map, plot_points
-    from ._sections import plot_depth_slice
+    from .columns import plot_curves, plot_depth_slice
+    from .maps import plot_map, plot_points
 
     values = with_model_title(with_gaps(values), model_title(values))
     keep = ("lat", "lon") if is_gridded(values) else ()

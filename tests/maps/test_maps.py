@@ -9,6 +9,7 @@ from helpers import CASES, cli, refused, run
 from pytest import approx
 
 import crustxr
+from crustxr.maps import _netcdf, _rasters
 
 LAT, LON = np.arange(40.5, 44), np.arange(-2.5, 3)
 
@@ -120,7 +121,7 @@ def test_gdals_formats(driver, monkeypatch):
         "source.tif",
         name,
     )
-    for module in (_map_netcdf, _map_rasters):
+    for module in (_netcdf, _rasters):
         monkeypatch.setattr(module, "LARGE_CELLS", 10)
     found = crustxr.open_map(name)
     assert found.chunks is not None

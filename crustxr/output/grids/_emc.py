@@ -1,0 +1,116 @@
+"""A depth cube in the NetCDF conventions of EarthScope's Earth Model Collaboration."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ...core import InputError
+from ...files import PathLike, replacing, stream_netcdf
+from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, ascending, wrap_longitude
+from ...model import FIELD_ATTRS, PROPERTIES, estimates_of, share_name
+from ...select import at_depth
+
+_UNITS = {"vp": "km.s-1", "vs": "km.s-1", "rho": "g.cm-3"}
+
+
+def _global_attrs(cube: xr.Dataset) -> dict[str, Any]:
+    title, citation = cube.attrs.get("title", "model"), cube.attrs.get("references", "")
+    year = re.search(r"\((\d{4})\)", citation)
+    name = re.sub(r"[^\w.-]+", "_", title).strip("_")
+    return {
+        "Conventions": "CF-1.0",
+        "Metadata_Conventions": "Unidata Dataset Discovery v1.0",
+        "title": title,
+        "id": name,
+        "model": name,
+        "model_type": "Earth Model",
+        "model_subtype": "Crust",
+        "summary": f"Velocity and density of {title} at fixed depths, resampled by crustxr.",
+        "reference": citation,
+        "year": year[1] if year else "",
+        "author_name": citation[: year.start()].strip() if year else "",
+        "author_institution": cube.attrs.get("institution", ""),
+        "data_revision": "r0.0",
+        # Only the author and the repository can fill these in.
+        "reference_pid": "doi:",
+        "repository_pid": "doi:",
+        "repository_name": "EMC",
+        "repository_institution": "EarthScope DS",
+        "grid_ref": "latitude_longitude",
+        "grid_dim": "3D",
+        "data_layout": "cell",
+    }
+
+
+def _source(model: xr.Dataset, name: str) -> str:
+    """EMC's word for measured values, with any layers that are not."""
+    estimated = estimates_of(model)[name]
+    if len(estimated) == model.sizes["layer"] and share_name(name) not in model:
+        return f"assumed ({'; '.join(dict.fromkeys(estimated.values()))})"
+    listed = "; ".join(f"{layer}: {how}" for layer, how in estimated.items())
+    return f"data-derived, but assumed in some layers ({listed})" if estimated else "data-derived"
+
+
+def to_emc(
+    model: xr.Dataset,
+    path: PathLike,
+    depth: ArrayLike,
+    *,
+    fill: bool = False,
+    attrs: Mapping[str, Any] | None = None,
+) -> None:
+    """Write vp, vs and rho as a cube for EarthScope's Earth Model Collaboration.
+
+    Parameters
+    ----------
+    path : str or path
+    depth : list
+        Km below sea level.
+    fill : bool
+        Put the top solid layer in place of air and water.
+    attrs : dict, optional
+        Global attributes to add or replace.
+
+    Examples
+    --------
+    >>> ds.crust.to_emc("cube.nc", [10, 20, 30])
+    """
+    cube = at_depth(model, depth, fill=fill)
+    if set(cube.dims) != {"depth", "lat", "lon"}:
+        raise InputError("An EMC cube needs a gridded model and a list of depths.")
+    cube = ascending(cube).sortby("depth")
+    grid = Grid.of(cube)
+    if not grid.wraps:
+        grid = replace(grid, west=float(wrap_longitude(grid.lon[0])) - grid.dlon / 2)
+    # EMC takes -180 to 180 or 0 to 360; a region across the date line fits only the second.
+    if grid.lon[-1] > 180 and (grid.lon[0] < 0 or grid.lon[-1] > 360):
+        raise InputError("EMC cannot hold a region across both 0 and 180 degrees; use the globe.")
+    coords = {
+        "depth": ("depth", cube["depth"].to_numpy(), cube["depth"].attrs),
+        "latitude": ("latitude", grid.lat, LAT_ATTRS),
+        "longitude": ("longitude", grid.lon, LON_ATTRS),
+    }
+    header = _global_attrs(cube) | {"geospatial_vertical_positive": "down"}
+    header |= {"geospatial_lat_resolution": grid.dlat, "geospatial_lon_resolution": grid.dlon}
+    for key, (_, values, labels) in zip(("vertical", "lat", "lon"), coords.values(), strict=True):
+        header |= {f"geospatial_{key}_min": values.min(), f"geospatial_{key}_max": values.max()}
+        header[f"geospatial_{key}_units"] = labels["units"]
+    variables = {}
+    for name in PROPERTIES:
+        long_name = FIELD_ATTRS[name]["long_name"]
+        labels = {"long_name": long_name, "units": _UNITS[name], "missing_value": np.nan}
+        labels["display_name"] = f"{long_name} ({_UNITS[name]})"
+        labels["source"] = _source(model, name)
+        variables[name] = (tuple(coords), cube[name].transpose("depth", "lat", "lon").data, labels)
+    file = xr.Dataset(variables, coords, header | dict(attrs or {}))
+    for label, variable in file.variables.items():
+        variable.encoding = (
+            {"_FillValue": None} if label in coords else {"zlib": True, "shuffle": False}
+        )
+    with replacing(path) as temporary:
+        stream_netcdf(file, temporary, "NETCDF4_CLASSIC")

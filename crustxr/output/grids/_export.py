@@ -1,0 +1,130 @@
+"""Quantities as a GMT grid, a GeoTIFF, XYZ or CSV."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ...core import Array, InputError
+from ...files import PathLike, bands, replacing
+from ...geometry import ascending, is_gridded
+from ...model import MASK_MEANINGS
+from .._csv import csv_text
+from ._geotiff import write_geotiff
+from ._gmt import write_gmt
+from ._styles import Colours, cpt_text, qml_text
+
+
+def write_maps(
+    maps: Sequence[xr.DataArray], path: PathLike, colours: Sequence[Colours] = ()
+) -> None:
+    """Quantities on one grid or at the same points; with `colours` for each, their styles too."""
+    writer = _WRITERS[check_extension(path)]
+    maps = [values.rename(values.name or "value") for values in maps]
+    for values in maps:
+        if values.dtype.kind not in "fiub" and writer is not _write_csv:
+            raise InputError(f"{values.name} is text, which only .csv can hold.")
+        if not is_gridded(values) and writer in (write_gmt, write_geotiff):
+            raise InputError(f"{path} needs a grid; export points and sections as .csv or .xyz.")
+    try:
+        xr.align(*maps, join="exact", copy=False)
+    except ValueError as error:
+        raise InputError(
+            "The quantities of one file must share their places, depths and periods."
+        ) from error
+    if len({values.name for values in maps}) < len(maps):
+        raise InputError("Two quantities have the same name.")
+    target, styles = Path(path), {}
+    if colours and writer is write_geotiff:
+        styles[target.with_suffix(".qml")] = qml_text(colours[0])
+    elif colours:
+        for values, scale in zip(maps, colours, strict=True):
+            own = re.sub(r"\W+", "_", str(values.name))
+            styles[target.with_suffix(f".{own}.cpt" if len(maps) > 1 else ".cpt")] = cpt_text(scale)
+    with ExitStack() as stack:
+        for name, text in styles.items():
+            stack.enter_context(replacing(name)).write_text(text, encoding="utf-8", newline="\n")
+        writer(maps, stack.enter_context(replacing(path)))
+
+
+def check_extension(path: PathLike) -> str:
+    extension = Path(path).suffix.lower()
+    if extension not in _WRITERS:
+        raise InputError(f"Cannot tell the format of {path}. Use {', '.join(_WRITERS)}.")
+    return extension
+
+
+def _cells(values: xr.DataArray) -> Array:
+    """In a row, with a mask spelt as True and False."""
+    flat = values.to_numpy().ravel()
+    if values.attrs.get("flag_meanings") != MASK_MEANINGS:
+        return flat
+    return np.where(np.isnan(flat), "", np.where(flat == 1, "True", "False"))
+
+
+def _rows(values: xr.DataArray) -> pd.DataFrame:
+    """A row a value: lon, lat, the other labels, and the value last."""
+    values = values.drop_vars(["crs", "layer_kind", "layer_number"], errors="ignore")
+    first = [name for name in ("lon", "lat") if name in values.coords]
+    names = first + [str(name) for name in values.coords if name not in first]
+    columns = [values[name].variable.set_dims(values.sizes) for name in names]
+    flat = {
+        i: column.transpose(*values.dims).to_numpy().ravel() for i, column in enumerate(columns)
+    }
+    flat[len(flat)] = _cells(values)
+    return pd.DataFrame(flat).set_axis([*names, str(values.name)], axis="columns")
+
+
+def _pieces(maps: Sequence[xr.DataArray]) -> Iterator[list[xr.DataArray]]:
+    """The same rows of each."""
+    if not is_gridded(maps[0]):
+        yield [values.compute() for values in maps]
+        return
+    first, *others = (ascending(values).transpose("lat", "lon", ...) for values in maps)
+    for rows, band in bands(first):
+        yield [band, *(values.isel(lat=rows).compute() for values in others)]
+
+
+def _write_csv(maps: Sequence[xr.DataArray], path: Path) -> None:
+    maps = xr.broadcast(*maps) if len(maps) > 1 else maps
+    with path.open("w", encoding="utf-8", newline="") as file:
+        for number, (first, *others) in enumerate(_pieces(maps)):
+            rows = _rows(first)
+            for values in others:
+                rows[values.name] = _cells(values.transpose(*first.dims))
+            file.write(csv_text(rows, header=number == 0))
+
+
+def _write_xyz(maps: Sequence[xr.DataArray], path: Path) -> None:
+    values = maps[0]
+    if not {"lat", "lon"} <= set(values.coords):
+        raise InputError("XYZ needs lat and lon. Use .csv.")
+    position_dims = list(dict.fromkeys([*values["lat"].dims, *values["lon"].dims]))
+    with path.open("w", encoding="utf-8", newline="") as file:
+        for pieces in _pieces(maps):
+            piece = pieces[0]
+            sizes = {dim: piece.sizes[dim] for dim in position_dims}
+            lon, lat = (
+                piece[n].variable.set_dims(sizes).to_numpy().ravel() for n in ("lon", "lat")
+            )
+            columns = [
+                p.transpose(*position_dims, ...).to_numpy().reshape(lon.size, -1) for p in pieces
+            ]
+            table = np.column_stack([lon, lat, *columns])
+            pd.DataFrame(table).to_csv(
+                file,
+                sep=" ",
+                header=False,
+                index=False,
+                na_rep="NaN",
+                float_format="%.12g",
+                lineterminator="\n",
+            )
+
+
+_WRITERS = {".nc": write_gmt, ".grd": write_gmt, ".tif": write_geotiff, ".tiff": write_geotiff}
+_WRITERS |= {".xyz": _write_xyz, ".csv": _write_csv}

@@ -1,0 +1,109 @@
+"""Maps as GMT's NetCDF grids."""
+
+import importlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...core import InputError, MissingExtraError
+from ...files import NETCDF_LOCK, bands
+from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, crs, is_gridded
+from ...model import model_title, with_gaps, with_model_title
+from ._stacks import as_stack, band_names, plain_attrs
+
+
+def _define(file: Any, stack: xr.DataArray) -> Any:
+    """Add the grid's variable and any axes that the file lacks, and return the former."""
+    grid = Grid.of(stack)
+    axes: dict[Any, tuple[Any, dict[str, Any]]] = {
+        "lon": (grid.lon, LON_ATTRS | {"actual_range": grid.box[:2], "cell_size": grid.dlon}),
+        "lat": (grid.lat, LAT_ATTRS | {"actual_range": grid.box[2:], "cell_size": grid.dlat}),
+    }
+    for dim in stack.dims[:-2]:
+        numeric = stack[dim].dtype.kind in "fiu"
+        labels = stack[dim].to_numpy() if numeric else np.arange(stack.sizes[dim])
+        axes[dim] = labels, plain_attrs(stack[dim].attrs) | {"names": ", ".join(band_names(stack))}
+    for dim, (labels, attrs) in axes.items():
+        if dim in file.dimensions:
+            continue
+        file.createDimension(dim, len(labels))
+        axis = file.createVariable(dim, "f8", dim)
+        axis[:] = labels
+        axis.setncatts(attrs)
+    name = "z" if stack.name in axes else str(stack.name).replace("/", "_")
+    dims = tuple(map(str, stack.dims))
+    return file.createVariable(
+        name, "f8", dims, fill_value=np.nan, zlib=True, shuffle=False, complevel=1
+    )
+
+
+def _add(file: Any, values: xr.DataArray) -> None:
+    stack = as_stack(values)
+    stack = stack.assign_coords(
+        {name: c.variable.compute() for name, c in stack.coords.items() if c.ndim < 2}
+    )
+    with NETCDF_LOCK:
+        variable = _define(file, stack)
+    low = high = np.nan
+    for rows, band in bands(stack):
+        numbers = band.to_numpy().astype(float)
+        with NETCDF_LOCK:
+            variable[..., rows, :] = numbers
+        low = np.fmin(low, np.fmin.reduce(numbers, axis=None))
+        high = np.fmax(high, np.fmax.reduce(numbers, axis=None))
+    with NETCDF_LOCK:
+        variable.setncatts(
+            plain_attrs(stack.attrs) | {"actual_range": [low, high], "grid_mapping": "crs"}
+        )
+
+
+def write_gmt(maps: Sequence[xr.DataArray], path: Path) -> None:
+    import netCDF4
+
+    title = "; ".join(str(values.attrs.get("long_name", values.name)) for values in maps)
+    with NETCDF_LOCK:
+        file = netCDF4.Dataset(path, "w")
+    try:
+        for values in maps:
+            _add(file, values)
+        with NETCDF_LOCK:
+            # node_offset, and ranges that reach the cells' edges, tell GMT of pixel registration.
+            file.setncatts({"Conventions": "CF-1.11", "title": title, "node_offset": np.int32(1)})
+            # Or xarray would take crs for a second map.
+            file.setncatts({"coordinates": "crs"})
+            mapping = file.createVariable("crs", "i4")
+            mapping.setncatts(crs().attrs)
+            mapping.assignValue(0)
+    finally:
+        with NETCDF_LOCK:
+            file.close()
+
+
+def to_pygmt(values: xr.DataArray) -> xr.DataArray:
+    """The map in memory, marked so that PyGMT takes it for geographic cells.
+
+    PyGMT forgets the marks in any arithmetic or selection, so call this last.
+
+    Returns
+    -------
+    DataArray
+
+    Examples
+    --------
+    >>> int(ds.crust.moho().crust.to_pygmt().gmt.registration)
+    1
+    """
+    try:
+        importlib.import_module("pygmt")
+    except Exception as error:
+        # Without GMT's library, PyGMT raises an error of its own.
+        raise MissingExtraError(f"This needs GMT, and pip install pygmt ({error})") from error
+    if not is_gridded(values) or values.ndim != 2:
+        raise InputError(f"PyGMT takes one map on lat and lon; got {values.dims}.")
+    grid = as_stack(with_gaps(values)).astype(float).compute()
+    grid = with_model_title(grid, model_title(values))
+    grid.gmt.registration = grid.gmt.gtype = 1
+    return grid

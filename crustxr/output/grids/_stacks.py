@@ -1,0 +1,37 @@
+"""A grid as a stack of named maps."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...core import InputError
+from ...geometry import ascending, within_poles, without_repeated_meridian
+
+
+def as_stack(values: xr.DataArray) -> xr.DataArray:
+    """(lat, lon) or (band, lat, lon), ascending."""
+    values = ascending(within_poles(without_repeated_meridian(values))).transpose(..., "lat", "lon")
+    if values.ndim > 3:
+        raise InputError(
+            f"A grid file holds one dimension besides lat and lon; got {values.dims}. "
+            "Select along the others first."
+        )
+    return values
+
+
+def band_names(stack: xr.DataArray) -> list[str]:
+    if stack.ndim == 2:
+        return [str(stack.name or "value")]
+    if stack.dims[0] == "layer" and "layer_name" in stack.coords:
+        return [str(name) for name in stack["layer_name"].to_numpy()]
+    axis = stack[stack.dims[0]]
+    labels = [f"{v:g}" if axis.dtype.kind == "f" else str(v) for v in axis.to_numpy()]
+    return [f"{axis.name} {label} {axis.attrs.get('units', '')}".strip() for label in labels]
+
+
+def plain_attrs(attrs: dict[Any, Any]) -> dict[str, Any]:
+    """Attributes that still hold in a file of one variable."""
+    stale = ("bounds", "grid_mapping", "actual_range", "_FillValue", "coordinates")
+    kept = {key: value for key, value in attrs.items() if key not in stale}
+    return {k: v if isinstance(v, str | np.ndarray | float) else str(v) for k, v in kept.items()}

@@ -1,0 +1,50 @@
+"""What the writers for solvers share: a cube with no gaps, a band of rows at a time."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ...core import Array, InputError
+from ...files import PathLike, check_room, pieces_along
+from ...model import PROPERTIES
+from ...select import cube
+
+
+def solver_cube(
+    model: xr.Dataset, path: PathLike, depth: ArrayLike, bytes_a_node: int, options: dict[str, Any]
+) -> xr.Dataset:
+    """Lazy, filled unless the options say otherwise, and no larger than the disk."""
+    options = {"fill": True} | options
+    values = cube(model if model["top"].chunks else model.chunk(), depth, **options)
+    if min(values["vp"].shape) < 2:
+        raise InputError("A solver's grid needs two nodes or more along each axis.")
+    check_room(path, bytes_a_node * values["vp"].size)
+    return values
+
+
+def whole_bands(values: xr.Dataset) -> Iterator[tuple[slice, Array]]:
+    """Rows, and their (property, depth, row, column) values."""
+    for rows, band in pieces_along(values, values["vp"].dims[1]):
+        numbers = np.array([band[name] for name in PROPERTIES])
+        if np.isnan(numbers).any():
+            node = np.argwhere(np.isnan(numbers))[0, 1:]
+            place = ", ".join(
+                f"{d} {band[d].item(i):g}" for d, i in zip(band["vp"].dims, node, strict=True)
+            )
+            raise InputError(
+                f"There is no value at {place}: it is outside the model, in a gap of it, or in "
+                "the air without fill. A solver needs a value at every node."
+            )
+        yield rows, numbers
+
+
+def step_of(axis: xr.DataArray) -> float:
+    return float(axis[-1] - axis[0]) / (axis.size - 1)
+
+
+def refuse_options(program: str, options: dict[str, Any], *names: str) -> None:
+    if given := [name for name in names if options.get(name) is not None]:
+        raise InputError(f"{' and '.join(given)} does not apply to {program}.")

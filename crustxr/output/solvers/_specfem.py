@@ -1,0 +1,77 @@
+"""SPECFEM3D Cartesian's external tomography model.
+
+The format is that of its user manual, chapter "Changing the model": four lines of header, then x,
+y, z, vp, vs and rho in SI, with x running fastest and z, which is up, slowest.
+"""
+
+import re
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ...core import InputError, remark
+from ...files import PathLike, replacing
+from .._csv import text_rows
+from ._solver_cube import solver_cube, step_of, whole_bands
+
+# Lines of one width, so that each band of rows can go straight to its place in every level.
+_LINE = b"%12.2f %12.2f %11.2f %8.2f %8.2f %8.2f\n"
+_WIDTH = len(_LINE % ((0,) * 6))
+
+
+def to_specfem(
+    model: xr.Dataset, path: PathLike, depth: ArrayLike, *, spacing_km: float, **options: Any
+) -> None:
+    """Write a `tomography_model.xyz` for SPECFEM3D Cartesian, in metres on UTM.
+
+    Parameters
+    ----------
+    path : str or path
+    depth : list
+        Km below sea level, in even steps.
+    spacing_km : float
+        Between nodes. For another zone than the centre's, give its EPSG code as `crs`.
+    **options
+        As in `cube`. `fill` is on by default.
+
+    Examples
+    --------
+    >>> box = {"west": 90, "east": 92, "south": 32, "north": 34}
+    >>> ds.crust.to_specfem("tomography_model.xyz", range(-6, 81, 2), spacing_km=20, **box)
+    """
+    options = {"crs": "utm", "spacing_km": spacing_km} | options
+    values = solver_cube(model, path, depth, _WIDTH, options)
+    x, y, z = 1e3 * values["x"], 1e3 * values["y"], 0 - 1e3 * values["depth"][::-1]
+    lines = [
+        [float(axis[end]) for end in (0, -1) for axis in (x, y, z)],
+        [step_of(axis) for axis in (x, y, z)],
+    ]
+    header = "".join(" ".join(f"{number:.2f}" for number in line) + "\n" for line in lines)
+    header += f"{x.size} {y.size} {z.size}\n"
+    start = len(header) + _WIDTH
+    low, high = np.full(3, np.inf), np.zeros(3)
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        for rows, numbers in whole_bands(values):
+            in_si = 1e3 * numbers[:, ::-1]
+            low, high = (
+                np.minimum(low, in_si.min((1, 2, 3))),
+                np.maximum(high, in_si.max((1, 2, 3))),
+            )
+            for level, height in enumerate(z.to_numpy()):
+                text = text_rows(
+                    _LINE, x.to_numpy(), y.to_numpy()[rows, None], height, *in_si[:, level]
+                )
+                if len(text) != _WIDTH * in_si[0, level].size:
+                    raise InputError("The coordinates are too large for a mesh in metres.")
+                file.seek(start + _WIDTH * x.size * (level * y.size + rows.start))
+                file.write(text)
+        file.seek(0)
+        file.write(header.encode() + _LINE % tuple(np.c_[low, high].ravel()))
+    name = values["crs"].attrs.get("projected_crs_name", "")
+    if zone := re.search(r"UTM zone (\d+)([NS])", name):
+        number = int(zone[1]) * (1 if zone[2] == "N" else -1)
+        remark(f"In Par_file: MODEL = tomo, UTM_PROJECTION_ZONE = {number}")
+    else:
+        remark("In Par_file: MODEL = tomo, SUPPRESS_UTM_PROJECTION = .true.")

@@ -1,0 +1,60 @@
+"""TomoATT's model file, as PyTomoATT's `ATTModel` reads and writes it.
+
+HDF5 with `vel` in km/s and the anisotropy `xi`, `eta` and `zeta`, each on radius, latitude and
+longitude ascending. The file holds no axes: those are in the parameter file.
+"""
+
+from typing import Any
+
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ...core import InputError, choice, remark
+from ...files import NETCDF_LOCK, PathLike, replacing
+from ._solver_cube import refuse_options, solver_cube, whole_bands
+
+
+def to_tomoatt(
+    model: xr.Dataset, path: PathLike, depth: ArrayLike, *, wave: str = "P", **options: Any
+) -> None:
+    """Write an isotropic starting model for TomoATT.
+
+    The file's attributes hold the `domain` that its parameter file needs.
+
+    Parameters
+    ----------
+    path : str or path
+    depth : list
+        Km below sea level, in even steps.
+    wave : str
+        "P" or "S".
+    **options
+        As in `cube`. `fill` is on by default.
+
+    Examples
+    --------
+    >>> box = {"west": 90, "east": 92, "south": 32, "north": 34}
+    >>> ds.crust.to_tomoatt("model.h5", range(-10, 81, 5), spacing=0.5, **box)
+    """
+    import h5py
+
+    refuse_options("TomoATT, whose grid is in degrees", options, "spacing_km")
+    which = "PS".index(choice("wave", wave, ("P", "S")))
+    values = solver_cube(model, path, depth, 8, options)
+    domain: dict[str, Any] = {
+        f"min_max_{name[:3]}": values[name].to_numpy()[[0, -1]].tolist()
+        for name in ("depth", "lat", "lon")
+    }
+    domain["n_rtp"] = list(values["vp"].shape)
+    with replacing(path) as temporary:
+        # HDF5 may be the very library that reads the model, in other threads.
+        with NETCDF_LOCK, h5py.File(temporary, "w") as file:
+            file.attrs.update(domain)
+            for name in ("vel", "xi", "eta", "zeta"):
+                file.create_dataset(name, values["vp"].shape, "f8", fillvalue=0)
+        for rows, numbers in whole_bands(values):
+            if not numbers[which].all():
+                raise InputError("No S wave crosses water. Leave fill on.")
+            with NETCDF_LOCK, h5py.File(temporary, "r+") as file:
+                file["vel"][:, rows] = numbers[which, ::-1]
+    remark("In the parameter file's domain: " + ", ".join(f"{k}: {v}" for k, v in domain.items()))

@@ -1,0 +1,22 @@
+"""Pictures that run down into the crust: sections, profiles and other curves."""
+
+from ._curves import plot_curves, plot_profile
+from ._sections import (
+    COVER_COLOURS,
+    MANTLE_SHOWN,
+    OVER_COLOUR,
+    UNDER_COLOUR,
+    plot_depth_slice,
+    plot_section,
+)
+
+__all__ = [
+    "COVER_COLOURS",
+    "MANTLE_SHOWN",
+    "OVER_COLOUR",
+    "UNDER_COLOUR",
+    "plot_curves",
+    "plot_depth_slice",
+    "plot_profile",
+    "plot_section",
+]

@@ -1,0 +1,5 @@
+"""The interactive page."""
+
+from ._explore import explore
+
+__all__ = ["explore"]

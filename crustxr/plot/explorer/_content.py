@@ -1,0 +1,110 @@
+"""What the explorer shows of a model: its columns, few enough for a browser, and its maps."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ... import derive
+from ...core import Array
+from ...geometry import Grid, ascending
+from ...model import PROPERTIES, estimates_of, kinds_of, model_title, with_gaps
+from ...output import csv_text
+from ...select import onto_grid, require_one_model
+from ..style import (
+    categories_shown,
+    colour_style,
+    is_categorical,
+    legend_of,
+    name_and_unit_of,
+    palette,
+    range_of,
+)
+
+# Cells times layers: CRUST1.0 fits, on cells or on nodes.
+_MOST_VALUES = 600_000
+_MOST_CELLS = 70_000
+
+
+class Shown(NamedTuple):
+    """A map's values, and what the page's script needs to colour and name them."""
+
+    values: Array
+    settings: dict[str, Any]
+
+
+def small_enough(model: xr.Dataset) -> xr.Dataset:
+    """The model in memory, coarsened by the least whole factor that will do."""
+    grid = Grid.of(model)
+    require_one_model(model["top"], "The explorer")
+    most = min(_MOST_CELLS, _MOST_VALUES / model.sizes["layer"])
+    factor = math.ceil(math.sqrt(grid.nlat * grid.nlon / most))
+    if factor > 1:
+        west, east, south, north = grid.box
+        nlat, nlon = (math.ceil(count / factor) for count in grid.shape)
+        coarse = Grid(south, west, (north - south) / nlat, (east - west) / nlon, nlat, nlon)
+        model = onto_grid(model, coarse, "area")
+    return ascending(model).transpose(..., "lat", "lon", missing_dims="ignore").compute()
+
+
+def _of_categories(values: xr.DataArray) -> Shown:
+    categories = categories_shown(values)
+    index = pd.Index([float(category.value) for category in categories])
+    number = index.get_indexer(values.to_numpy().astype(float).ravel()).reshape(values.shape)
+    settings = {"low": -0.5, "high": len(categories) - 0.5, "legend": legend_of(categories)}
+    settings |= {"palette": [c.colour for c in categories], "names": [c.name for c in categories]}
+    return Shown(np.where(number < 0, np.nan, number), settings)
+
+
+def _of_numbers(values: xr.DataArray) -> Shown:
+    style, numbers = colour_style(values, {}), values.to_numpy().astype(float)
+    numbers = np.where(np.isfinite(numbers), numbers, np.nan)
+    low, high = range_of(style, np.nanmin(numbers), np.nanmax(numbers))
+    # Rounding shrinks the page. Small numbers keep their digits.
+    largest = max(-low, high)
+    decimals = 3 + int(np.clip(-np.floor(np.log10(largest)), 0, 30) if largest else 0)
+    spare = 0.5 * (high - low < 10.0**-decimals) * (largest or 1)
+    settings = {"low": float(low - spare), "high": float(high + spare), "decimals": decimals}
+    return Shown(numbers.round(decimals), settings | {"palette": palette(style["cmap"])})
+
+
+def _own_label(model: xr.Dataset, values: xr.DataArray) -> tuple[str, str]:
+    """With the variable's name, since maps that a user has added may share a long name."""
+    label, unit = name_and_unit_of(values)
+    if values.name not in (label, "crust_type"):
+        label = f"{values.name}: {label}"
+    is_foreign = model_title(values) not in ("", model_title(model["top"]), model_title(model))
+    return label + f", from {model_title(values)}" * is_foreign, unit
+
+
+def maps_of(model: xr.Dataset) -> list[Shown]:
+    """The usual quantities, then the model's own maps. The Moho is first."""
+    maps = [derive.moho(model), derive.thickness(model)]
+    maps += [derive.thickness(model, k) for k in ("sediments", "ice") if k in kinds_of(model)]
+    usual = (derive.surface, derive.basement, derive.mean_vp, derive.mean_vs, derive.mean_density)
+    usual += (derive.vp_vs, derive.pn, derive.sn, derive.residual_topography)  # type: ignore[assignment]
+    maps += [quantity(model) for quantity in usual]
+    labelled = [(name_and_unit_of(values), values) for values in maps]
+    labelled += [
+        (_own_label(model, v), with_gaps(v))
+        for v in model.data_vars.values()
+        if v.dims == ("lat", "lon")
+    ]
+    shown = []
+    for (label, unit), values in labelled:
+        if values.dtype.kind in "fiub" and np.isfinite(values).any():
+            one = (_of_categories if is_categorical(values) else _of_numbers)(values)
+            one.settings.update(label=label, unit=unit)
+            shown.append(one)
+    return shown
+
+
+def layers_of(model: xr.Dataset) -> list[dict[str, Any]]:
+    marks, layers = estimates_of(model), []
+    for name, kind in zip(model["layer_name"].to_numpy().tolist(), kinds_of(model), strict=True):
+        in_csv = csv_text(pd.DataFrame([[name, kind]]), header=False).removesuffix("\n")
+        estimated = [field for field in PROPERTIES if name in marks[field]]
+        layers.append({"name": name, "kind": kind, "csv": in_csv, "estimated": estimated})
+    return layers

@@ -1,0 +1,141 @@
+"""Cartopy's projections by name, each centred on the region that it is to show."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...core import Array, InputError, choice, import_extra
+from ...geometry import wrap_longitude
+from .._choices import PROJECTIONS
+
+Box = tuple[float, float, float, float]
+
+_OF_THE_WORLD = {"equal-earth": "EqualEarth", "mollweide": "Mollweide", "robinson": "Robinson"}
+# A polar view of the globe ends at the first latitude. No other may pass the second.
+_POLAR_RIM, _POLAR_REACH = 55.0, -30.0
+_MARGIN = 2.0
+
+
+def goes_round(box: Sequence[float]) -> bool:
+    return box[1] - box[0] > 359.99
+
+
+def box_around(lat: Array, lon: Array) -> Box:
+    """With a margin; across the date line, or round a pole, if that is where the points lie."""
+    placed = np.isfinite(lat + lon)
+    if not placed.any():
+        raise InputError("None of these points has a position.")
+    lat, lon = lat[placed], np.sort(wrap_longitude(lon[placed]))
+    gaps = np.diff(lon, append=lon[0] + 360)
+    widest = gaps.argmax()
+    west, span = wrap_longitude(lon[widest] + gaps[widest]), 360 - gaps[widest]
+    south, north = max(lat.min() - _MARGIN, -90), min(lat.max() + _MARGIN, 90)
+    if span > 180 and (lat.min() > _POLAR_RIM or lat.max() < -_POLAR_RIM):
+        return (-180, 180, south, 90) if north > 0 else (-180, 180, -90, north)
+    return (
+        (-180, 180, south, north)
+        if span > 270
+        else (west - _MARGIN, west + span + _MARGIN, south, north)
+    )
+
+
+def _suited_to(box: Box) -> str:
+    west, east, south, north = box
+    if goes_round(box) and (south >= 0 or north <= 0):
+        return "north-polar" if south >= 0 else "south-polar"
+    return "lambert" if east - west <= 150 else "equal-earth"
+
+
+def _polar(crs: Any, is_north: bool, box: Box) -> tuple[Any, Box]:
+    west, east, south, north = box
+    near, far = (north, south) if is_north else (-south, -north)
+    if near <= 0:
+        pole = "north" if is_north else "south"
+        raise InputError(f"This map lies outside the hemisphere of a {pole}-polar projection.")
+    if goes_round(box) and min(near, -far) > _POLAR_RIM:
+        far = _POLAR_RIM
+    elif far < _POLAR_REACH:
+        raise InputError('This map reaches too far from the pole for a polar view. Try "auto".')
+    centre = 0 if goes_round(box) else (west + east) / 2
+    if is_north:
+        return crs.NorthPolarStereo(centre), (west, east, far, near)
+    return crs.SouthPolarStereo(centre), (west, east, -near, -far)
+
+
+def projected(projection: Any, box: Box) -> tuple[Any, Box]:
+    """Cartopy's projection, and the part of the box that it can show."""
+    crs = import_extra("cartopy.crs", "maps")
+    if isinstance(projection, crs.Projection):
+        width, height = np.ptp(projection.x_limits), np.ptp(projection.y_limits)
+        if min(width, height) < 1e-6 * max(width, height):
+            raise InputError(
+                "Cartopy gives this projection no area, as it does EPSG:3031. Use "
+                '"south-polar" or "north-polar".'
+            )
+        is_north = isinstance(projection, crs.NorthPolarStereo)
+        is_polar = is_north or isinstance(projection, crs.SouthPolarStereo)
+        return projection, _polar(crs, is_north, box)[1] if is_polar else box
+    name = choice("projection", projection, PROJECTIONS)
+    name = _suited_to(box) if name == "auto" else name
+    west, east, south, north = box
+    if name in _OF_THE_WORLD:
+        return getattr(crs, _OF_THE_WORLD[name])(central_longitude=(west + east) / 2), box
+    if name == "lambert":
+        return crs.LambertAzimuthalEqualArea((west + east) / 2, (south + north) / 2), box
+    return _polar(crs, name == "north-polar", box)
+
+
+def show_box(ax: Any, box: Box) -> None:
+    """Set the limits of Cartopy's axes."""
+    from cartopy.crs import PlateCarree
+
+    west, east, south, north = box
+    if goes_round(box) and north - south > 179.99:
+        ax.set_global()
+        return
+    # From points all over the box, since a pole or the projection's seam may lie within it.
+    lon, lat = np.meshgrid(
+        np.linspace(west + 1e-6, east - 1e-6, 181), np.linspace(south, north, 91)
+    )
+    x, y, _ = ax.projection.transform_points(PlateCarree(), lon.ravel(), lat.ravel()).T
+    seen = np.isfinite(x + y)
+    if not seen.any():
+        raise InputError("This map lies outside what the projection shows.")
+    limits = ax.projection.x_limits, ax.projection.y_limits
+    xlim, ylim = (
+        np.clip([v[seen].min(), v[seen].max()], *own) for v, own in zip((x, y), limits, strict=True)
+    )
+    if not np.ptp(xlim) * np.ptp(ylim) > 0:
+        raise InputError("This map lies outside Cartopy's limits for that projection.")
+    ax.set(xlim=xlim, ylim=ylim)
+
+
+def add_graticule(ax: Any, box: Box) -> None:
+    """Meridians and parallels, and a round frame for a polar cap."""
+    from matplotlib.path import Path
+    from matplotlib.patheffects import withStroke
+    from matplotlib.ticker import MaxNLocator
+
+    kind = ax.projection.proj4_params.get("proj")
+    is_cap = goes_round(box) and kind == "stere"
+    if is_cap:
+        turn = np.linspace(0, 2 * np.pi, 361)
+        ax.set_boundary(Path(np.c_[np.cos(turn), np.sin(turn)] / 2 + 0.5), transform=ax.transAxes)
+    meridians = MaxNLocator(6, steps=[1, 2, 3, 5, 6, 10]).tick_values(*box[:2])
+    lines = ax.gridlines(
+        draw_labels=True,
+        xlocs=None if goes_round(box) else np.unique(wrap_longitude(np.asarray(meridians))),
+        ylocs=MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(*box[2:])[1:-1] if is_cap else None,
+        color="0.3",
+        alpha=0.4,
+        linewidth=0.4,
+        x_inline=False,
+        y_inline=is_cap,
+        rotate_labels=False,
+    )
+    lines.right_labels, lines.top_labels = is_cap, is_cap
+    # Mollweide's meridians all meet at the pole.
+    lines.bottom_labels = not (goes_round(box) and kind == "moll")
+    lines.xlabel_style = {"size": 8}
+    lines.ylabel_style = {"size": 8, "path_effects": [withStroke(linewidth=2, foreground="white")]}

@@ -1,0 +1,121 @@
+"""The colours of each quantity, for our pictures and for other programs."""
+
+import difflib
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.colors import BoundaryNorm, CenteredNorm, Colormap, ListedColormap, to_hex
+from matplotlib.ticker import MaxNLocator
+
+from ...core import InputError
+from ...output import Colours
+from ._categories import categories_of, categories_shown, is_categorical, is_mask
+
+_PRETTY_UNITS = {"km s-1": "km/s", "g cm-3": "g/cm³", "km2": "km²", "km-1": "1/km", "percent": "%"}
+_PRETTY_UNITS |= {"m2 s-2": "m²/s²", "1e-9 s-2": "E", "J m-2": "J/m²"}
+_ANOMALY_WORDS = ("anomaly", "correction", "residual", "departure", "misfit", "topography")
+_SIGNED_IF_BOTH = ("gravity", "mantle_gravity")
+_ELEVATIONS = ("surface", "bedrock", "basement")
+
+
+def has_limits(style: dict[str, Any]) -> bool:
+    return bool({"vmin", "vmax", "norm"} & set(style))
+
+
+def range_of(style: dict[str, Any], low: float, high: float) -> tuple[float, float]:
+    """What the colours span for values from `low` to `high`: an anomaly's are even about zero."""
+    if isinstance(style.get("norm"), CenteredNorm):
+        return -max(-low, high), max(-low, high)
+    return low, high
+
+
+def palette(cmap: Any, count: int = 128) -> list[str]:
+    return [to_hex(colour) for colour in colormaps.get_cmap(cmap)(np.linspace(0, 1, count))]
+
+
+def _is_signed(values: xr.DataArray) -> bool:
+    return values.name in _SIGNED_IF_BOTH and bool(values.min() < 0 < values.max())
+
+
+def _named_ramp(cmap: Any) -> Colormap:
+    if isinstance(cmap, str) and cmap not in colormaps:
+        like = ", ".join(difflib.get_close_matches(cmap, list(colormaps)) or ["viridis", "RdBu_r"])
+        raise InputError(f"matplotlib has no colour map {cmap!r}. Try {like}.")
+    return colormaps.get_cmap(cmap)
+
+
+def _category_style(values: xr.DataArray, style: dict[str, Any]) -> dict[str, Any]:
+    if {"vmin", "vmax"} & set(style):
+        # A mask is numbers too, 0 and 1.
+        if is_mask(values):
+            return style
+        raise InputError(f"{values.name} holds categories, which take no vmin or vmax.")
+    categories = categories_shown(values) or categories_of(values)
+    flags = np.array([category.value for category in categories])
+    edges = np.r_[flags[0] - 0.5, (flags[1:] + flags[:-1]) / 2, flags[-1] + 0.5]
+    colours: Any = [category.colour for category in categories]
+    if "cmap" in style:
+        colours = style["cmap"](np.linspace(0, 1, len(flags)))
+    return {"norm": BoundaryNorm(edges, len(flags))} | style | {"cmap": ListedColormap(colours)}
+
+
+def _checked_limits(
+    values: xr.DataArray, low: float | None, high: float | None
+) -> dict[str, float]:
+    """The other limit, if one alone leaves out all the values: matplotlib would swap the two."""
+    if not np.isfinite([limit for limit in (low, high) if limit is not None]).all():
+        raise InputError(f"vmin and vmax must be finite; got {low} and {high}.")
+    if low is not None and high is not None and low > high:
+        raise InputError(f"vmin ({low:g}) must be less than vmax ({high:g}).")
+    if low is not None and high is None and not (values > low).any():
+        return {"vmax": low + 1}
+    if high is not None and low is None and not (values < high).any():
+        return {"vmin": high - 1}
+    return {}
+
+
+def colour_style(values: xr.DataArray, style: dict[str, Any]) -> dict[str, Any]:
+    """The user's style, filled out with the quantity's own colours."""
+    if "cmap" in style:
+        style = style | {"cmap": _named_ramp(style["cmap"])}
+    if is_categorical(values):
+        return _category_style(values, style)
+    style = style | _checked_limits(values, style.get("vmin"), style.get("vmax"))
+    name = str(values.name)
+    defaults: dict[str, Any] = {"cmap": "viridis"}
+    if name in _ELEVATIONS or any(word in name for word in _ANOMALY_WORDS) or _is_signed(values):
+        # Red is late or slow, as seismologists expect.
+        defaults["cmap"] = "RdBu" if name == "phase_correction" else "RdBu_r"
+        if not has_limits(style):
+            defaults["norm"] = CenteredNorm()
+    return defaults | style
+
+
+def name_and_unit_of(values: xr.DataArray) -> tuple[str, str]:
+    name, units = (
+        str(values.attrs.get("long_name", values.name or "")),
+        values.attrs.get("units", "1"),
+    )
+    if values.dtype.kind == "b" and (units != "1" or "flag_values" in values.attrs):
+        # A comparison keeps the attributes of what was compared.
+        return f"condition on {name}", ""
+    return name, "" if units == "1" else _PRETTY_UNITS.get(units, units)
+
+
+def colours_of(values: xr.DataArray) -> Colours:
+    """Those of a map of these values, at round numbers."""
+    name, unit = name_and_unit_of(values)
+    label = name + f" ({unit})" * bool(unit)
+    if is_categorical(values):
+        flags, names, _, shades = map(list, zip(*categories_of(values), strict=True))
+        return Colours([float(flag) for flag in flags], shades, label, unit, names)
+    style, numbers = colour_style(values, {}), values.astype(float)
+    low, high = xr.concat([numbers.min(), numbers.max()], "end").to_numpy()
+    if not np.isfinite(high - low):
+        raise InputError(f"{values.name} has no range of values to colour.")
+    low, high = range_of(style, low, high)
+    ticks = MaxNLocator(14, symmetric=low == -high).tick_values(low, high + (low == high))
+    colours = palette(style["cmap"], len(ticks))
+    return Colours(np.asarray(ticks, float).round(12).tolist(), colours, label, unit)
