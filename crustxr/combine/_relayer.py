@@ -12,11 +12,12 @@ from ..model import (
     FIELD_ATTRS,
     FIELDS,
     KINDS,
-    PROPERTIES,
+    amounts_of,
     blank_of,
     estimates_of,
     kinds_of,
     layer_coords,
+    properties_of,
     with_estimates,
 )
 
@@ -59,28 +60,22 @@ def _sources(own: Layering, wanted: Layering) -> list[list[int]]:
     return sources
 
 
-def _merged(thickness: Array, values: Array, name: str) -> Array:
-    """The mean over the last axis that keeps mass, or vertical time."""
-    if values.shape[-1] == 1:
-        return values[..., 0]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        terms = np.where(thickness > 0, thickness * (values if name == "rho" else 1 / values), 0)
-        mean = terms.sum(axis=-1) / thickness.sum(axis=-1)
-        return mean if name == "rho" else 1 / mean
-
-
 def _relayered(sources: list[list[int]], top: Array, *properties: Array) -> tuple[Array, ...]:
     thickness = -np.diff(top, append=top[..., -1:])
     new_top = np.empty((*top.shape[:-1], len(sources)))
-    new = [np.full(new_top.shape, np.nan) for _ in properties]
+    new = np.full((len(properties), *new_top.shape), np.nan)
     for j, own in reversed(list(enumerate(sources))):
         if not own:
             new_top[..., j] = new_top[..., j + 1]
             continue
         share = sources[:j].count(own) / sources.count(own)
         new_top[..., j] = top[..., own[0]] - share * thickness[..., own[0]]
-        for name, values, result in zip(PROPERTIES, properties, new, strict=True):
-            result[..., j] = _merged(thickness[..., own], values[..., own], name)
+        parts = [values[..., own] for values in properties]
+        if len(own) == 1:
+            merged = np.array(parts)[..., 0]
+        else:
+            merged = properties_of(amounts_of(thickness[..., own], *parts).sum(axis=-1))
+        new[..., j] = merged
     return new_top, *new
 
 

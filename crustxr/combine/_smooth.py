@@ -12,10 +12,12 @@ from ..geometry import Grid, ascending
 from ..model import (
     FIELDS,
     LACKS_VALUES,
-    ROUNDING,
     Categories,
+    amounts_of,
     find_categories,
     kinds_of,
+    mixing_thickness,
+    properties_of,
     with_lab_under_moho,
 )
 from ..select import gridded_variables, require_one_model
@@ -109,25 +111,19 @@ def _band(
     *properties: Array,
 ) -> Array:
     """Smoothed top, vp, vs and rho of some rows, from those rows and the ones in reach."""
-    thickness = np.concatenate([top[:-1] - top[1:], np.ones_like(top[:1])])
-    thickness[abs(thickness) <= ROUNDING] = 0
-    vp, vs, rho = properties
-    with np.errstate(divide="ignore", invalid="ignore"):
-        # Time and mass add up. No S wave crosses water, and 0 stands for that.
-        amounts = [thickness / vp, np.where(vs == 0, 0, thickness / vs), thickness * rho]
-        terms = np.array([thickness, *(np.where(thickness > 0, a, 0) for a in amounts)])
-        if np.isnan(terms[:, :, factor > 0]).any():
-            raise InputError(f"A layer has no values in some columns. {LACKS_VALUES}")
-        thickness, p_time, s_time, mass = _means(grid, arc, wanted, factor, terms)
-        highest = _means(grid, arc, wanted, factor, top[:1])
-        tops = np.concatenate([highest, highest - thickness[:-1].cumsum(axis=0)])
-        if has_water:
-            # The mean surface may be land, or the mean water stand above the sea.
-            own = top[:2, wanted.start : wanted.stop]
-            level = np.where(own[0] > own[1], np.maximum(own[0], 0), 0)
-            tops[0] = np.maximum(tops[1], np.minimum(tops[0], level))
-        vs = np.where((s_time == 0) & (thickness > 0), 0, thickness / s_time)
-        return np.array([tops, thickness / p_time, vs, mass / thickness])
+    amounts = amounts_of(mixing_thickness(top), *properties)
+    if np.isnan(amounts[:, :, factor > 0]).any():
+        raise InputError(f"A layer has no values in some columns. {LACKS_VALUES}")
+    amounts = _means(grid, arc, wanted, factor, amounts)
+    thickness = amounts[0, :-1]
+    highest = _means(grid, arc, wanted, factor, top[:1])
+    tops = np.concatenate([highest, highest - thickness.cumsum(axis=0)])
+    if has_water:
+        # The mean surface may be land, or the mean water stand above the sea.
+        water_top, surface = top[:2, wanted.start : wanted.stop]
+        level = np.where(water_top > surface, np.maximum(water_top, 0), 0)
+        tops[0] = np.maximum(tops[1], np.minimum(tops[0], level))
+    return np.array([tops, *properties_of(amounts)])
 
 
 def _means(grid: Grid, arc: float, wanted: range, factor: Array, values: Array) -> Array:

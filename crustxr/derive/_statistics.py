@@ -10,16 +10,19 @@ from numpy.typing import ArrayLike
 from ..core import Array, InputError, Measure, choice, is_stated
 from ..geometry import area_weights, without_repeated_meridian
 from ..model import (
+    FIELDS,
+    amounts_of,
     crust_types,
     estimates_of,
     in_our_units,
     labelled,
+    mixing_thickness,
     per_column,
-    thicknesses,
+    properties_of,
     with_estimates,
     with_gaps,
 )
-from ._averages import mean_density, mean_vp, mean_vs, oceanic, pn, slowness
+from ._averages import mean_density, mean_vp, mean_vs, oceanic, pn
 from ._geometry import moho, surface, thickness
 
 _GRID = ("lat", "lon")
@@ -188,17 +191,21 @@ def mean_column(model: xr.Dataset, where: Any) -> xr.Dataset:
     area = area_weights(model) * moho(model).notnull()
     if where is not None:
         mask = per_column(model, "where", where)
-        area = area * (mask.fillna(0) != 0)
+        area = area.where(mask.fillna(0) != 0, 0)
         if set(mask.dims) - set(_GRID):
             raise InputError(f"where must be a mask on lat and lon; got dimensions {mask.dims}.")
-    # The mantle has no thickness to weigh by.
-    padded = thicknesses(model).variable.pad(layer=(0, 1), constant_values=1)
-    volume = (padded * area.variable).fillna(0)
-
-    def mean(values: xr.DataArray, weights: xr.Variable) -> xr.DataArray:
-        total = weights.sum(_GRID)
-        return (values.where(weights > 0, 0) * weights).sum(_GRID) / total.where(total > 0)
-
-    column = {"top": mean(model["top"], area.variable), "rho": mean(model["rho"], volume)}
-    column |= {name: 1 / mean(slowness(model[name]), volume) for name in ("vp", "vs")}
-    return with_estimates(xr.Dataset(column), estimates_of(model))
+    weights = area.variable.set_dims({dim: model.sizes[dim] for dim in _GRID})
+    weights = weights.transpose(*_GRID).data
+    top, vp, vs, rho = (model[name].transpose(..., *_GRID).data for name in FIELDS)
+    dims = [dim for dim in model["top"].dims if dim not in _GRID]
+    over_cells = (-2, -1)
+    amounts = amounts_of(mixing_thickness(top) * weights, vp, vs, rho).sum(axis=over_cells)
+    total = weights.sum()
+    mean_top = np.where(weights > 0, top * weights, 0).sum(axis=over_cells)
+    mean_top = mean_top / np.where(total > 0, total, np.nan)
+    # The sums read a lazy model once; what follows them is a few numbers.
+    sums = xr.Dataset({"top": (dims, mean_top), "amounts": (("amount", *dims), amounts)}).compute()
+    values = [sums["top"].data, *properties_of(sums["amounts"].data)]
+    fields = {name: (dims, data) for name, data in zip(FIELDS, values, strict=True)}
+    coords = {name: c for name, c in model["top"].coords.items() if not set(c.dims) & set(_GRID)}
+    return with_estimates(xr.Dataset(fields, coords), estimates_of(model))

@@ -3,7 +3,7 @@
 from ._arguments import checks_arguments, in_our_units
 from ._blend import blend_columns, blend_values, commonest
 from ._broadcast import aligned, along_axis, column_dims, map_columns, per_column, unmasked
-from ._categories import Categories, blank_of, find_categories, with_blanks
+from ._categories import Categories, blank_of, find_categories, is_marked_category, with_blanks
 from ._checks import Fault, find_fault, validate
 from ._crust_types import SETTINGS, TypeMap, crust_types, is_type, type_code
 from ._describe import Description, describe_model, describe_values
@@ -23,14 +23,17 @@ from ._layers import (
     describe_layers,
     first_of_kind,
     kinds_of,
+    layer_at,
     layer_positions,
     settled,
     thicknesses,
     usable_tops,
+    values_of_layer,
     warn_if_lacking,
 )
 from ._lithosphere import lab_above_moho, with_lab_under_moho
 from ._masks import MASK_MEANINGS, with_gaps, with_gaps_marked
+from ._means import amounts_of, mixing_thickness, properties_of
 from ._schema import (
     FIELD_ATTRS,
     FIELDS,
@@ -66,6 +69,7 @@ __all__ = [
     "TypeMap",
     "aligned",
     "along_axis",
+    "amounts_of",
     "assemble",
     "blank_of",
     "blend_columns",
@@ -88,16 +92,20 @@ __all__ = [
     "first_of_kind",
     "global_attrs",
     "in_our_units",
+    "is_marked_category",
     "is_type",
     "kinds_of",
     "lab_above_moho",
     "labelled",
+    "layer_at",
     "layer_coords",
     "layer_positions",
     "map_columns",
     "map_variable",
+    "mixing_thickness",
     "model_title",
     "per_column",
+    "properties_of",
     "settled",
     "share_name",
     "thicknesses",
@@ -105,6 +113,7 @@ __all__ = [
     "unmasked",
     "usable_tops",
     "validate",
+    "values_of_layer",
     "warn_if_lacking",
     "with_blanks",
     "with_estimates",

@@ -5,7 +5,7 @@ import numpy as np
 from ..core import Array
 from ..geometry import Weights
 from ._categories import blank_of
-from ._schema import ROUNDING
+from ._means import amounts_of, mixing_thickness, properties_of
 
 # The weight of an absent layer's values: they count only where no neighbour has the layer, and
 # a power of two gives them back exactly.
@@ -19,24 +19,20 @@ def blend_columns(columns: Array, weights: Weights, conserve: bool) -> Array:
     `conserve` mass and vertical travel time, they are weighted by its thickness too.
     """
     top, properties = columns[0], columns[1:]
-    thickness = np.concatenate([top[:-1] - top[1:], np.ones_like(top[:1])])
-    thickness[abs(thickness) <= ROUNDING] = 0
+    thickness = mixing_thickness(top)
     share = np.where(thickness > 0, thickness if conserve else 1.0, _ABSENT)
     share[(thickness == 0) & np.isnan(properties).any(axis=0)] = 0
-    with np.errstate(divide="ignore", invalid="ignore"):
-        if conserve:
-            properties = np.concatenate([1 / properties[:2], properties[2:]])
-        terms = np.concatenate([top[None], np.where(share > 0, properties * share, 0), share[None]])
-        sums = weights.apply(np.ascontiguousarray(terms.reshape(-1, top.shape[1]).T))
-        sums = sums.reshape(len(sums), 5, len(top))
-        sums[:, 1:4] /= sums[:, 4:]
-        if conserve:
-            sums[:, 1:3] = 1 / sums[:, 1:3]
-    return sums[:, :4].transpose(1, 2, 0)
+    if conserve:
+        mixed = properties_of(blend_values(amounts_of(share, *properties), weights))
+    else:
+        totals = blend_values(np.where(share > 0, properties * share, 0), weights)
+        with np.errstate(invalid="ignore"):
+            mixed = totals / blend_values(share, weights)
+    return np.concatenate([blend_values(top, weights)[None], mixed])
 
 
 def blend_values(values: Array, weights: Weights) -> Array:
-    flat = values.reshape(-1, values.shape[-1]).astype(float)
+    flat = values.reshape(-1, values.shape[-1]).astype(float, copy=False)
     return weights.apply(flat.T).T.reshape(*values.shape[:-1], -1)
 
 

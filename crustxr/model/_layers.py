@@ -76,3 +76,23 @@ def usable_tops(top: Array, *properties: Array) -> Array:
         lacking = lacking | (present & np.isnan(values[..., :-1])).any(axis=-1)
     warn_if_lacking(lacking)
     return np.where(lacking[..., None], np.nan, top) if lacking.any() else top
+
+
+def layer_at(top: Array, depth: Array) -> Array:
+    """The position of the layer at a depth below sea level; -1 in the air and in a gap.
+
+    `top` has layers last. A boundary belongs to the layer under it, even if a subtraction has
+    rounded the depth. Counting the tops at or above a point skips absent layers.
+    """
+    elevation = -depth - ROUNDING
+    position = np.full(np.broadcast_shapes(top.shape[:-1], np.shape(depth)), -1)
+    for layer in range(top.shape[-1]):
+        position += top[..., layer] >= elevation
+    return position
+
+
+def values_of_layer(values: Array, position: Array) -> Array:
+    """From values with layers last, those at each position that `layer_at` gave."""
+    spread = np.broadcast_to(values, (*np.shape(position), values.shape[-1]))
+    found = np.take_along_axis(spread, np.maximum(position, 0)[..., None], axis=-1)[..., 0]
+    return np.where(position >= 0, found, np.nan)

@@ -6,7 +6,15 @@ import numpy as np
 
 from ..core import Array
 from ..earth import ReferenceEarth, values_at
-from ..model import settled, warn_if_lacking
+from ..model import (
+    ROUNDING,
+    amounts_of,
+    layer_at,
+    properties_of,
+    settled,
+    values_of_layer,
+    warn_if_lacking,
+)
 
 _REFERENCE_STEP_KM = 0.1
 
@@ -24,64 +32,51 @@ class Filling:
 
     def __call__(self, top: Array, vp: Array, vs: Array, rho: Array) -> Array:
         """From (layer, column) to (property, depth, column)."""
-        tops = -settled(top.T).T
-        bottoms = np.concatenate([tops[1:], np.full_like(tops[:1], np.inf)])
-        present = bottoms > tops
-        raised = (vs > 0) & (vs < self.min_vs)
+        top = settled(top.T).T
+        too_slow = (vs > 0) & (vs < self.min_vs)
         # Poisson's ratio may not turn negative.
-        vp = np.where(raised, np.maximum(vp, self.min_vs * 2**0.5), vp)
-        values = np.array([vp, np.where(raised, self.min_vs, vs), rho])
+        vp = np.where(too_slow, np.maximum(vp, self.min_vs * 2**0.5), vp)
+        vs = np.where(too_slow, self.min_vs, vs)
+        values = np.array([vp, vs, rho])
         if self.fill:
-            present[: self.first_solid] = False
-            tops = np.where(present.cumsum(axis=0) == 1, np.where(present, -np.inf, tops), tops)
-        warn_if_lacking(present & np.isnan(values).any(axis=0))
-        layers = [i for i in range(len(tops)) if present[i].any()]
-        bottoms = np.where(present, bottoms, tops)
-        method = self._at_points if self.edges is None else self._over_cells
-        return method(layers, tops, bottoms, values)
+            # The top solid layer reaches up without end, and leaves no room for those over it.
+            top = np.where(top >= top[self.first_solid], np.inf, top)
+        bottom = np.concatenate([top[1:], np.full_like(top[:1], -np.inf)])
+        warn_if_lacking((top > bottom) & np.isnan(values).any(axis=0))
+        if self.edges is None:
+            return self._at_points(top, values)
+        return self._over_cells(-top, -bottom, values, self.edges)
 
-    def _at_points(self, layers: list[int], tops: Array, bottoms: Array, values: Array) -> Array:
-        result = np.full((3, self.depth.size, tops.shape[1]), np.nan)
-        # A depth typed as a boundary's belongs to the layer under it.
-        depth = self.depth[:, None] + 1e-9
-        for i in layers:
-            own = values[:, i, None]
-            if self.reference is not None and i == len(tops) - 1:
-                own = values_at(self.reference.interior, depth[:, 0]).T[..., None]
-            np.copyto(result, own, where=(tops[i] <= depth) & (depth < bottoms[i]))
+    def _at_points(self, top: Array, values: Array) -> Array:
+        position = layer_at(top.T, self.depth[:, None])
+        result = np.array([values_of_layer(field.T, position) for field in values])
+        if self.reference is not None:
+            mantle = values_at(self.reference.interior, self.depth + ROUNDING).T[..., None]
+            np.copyto(result, mantle, where=position == len(top) - 1)
         return result
 
-    def _over_cells(self, layers: list[int], tops: Array, bottoms: Array, values: Array) -> Array:
-        """Each cell keeps its vertical times and its mass. Air does not count."""
-        assert self.edges is not None
-        upper, lower = self.edges[:-1, None], self.edges[1:, None]
-        filled = np.zeros((self.depth.size, tops.shape[1]))
-        sums = np.zeros((3, *filled.shape))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            for i in layers:
-                start, end = (bound.clip(upper, lower) for bound in (tops[i], bottoms[i]))
-                if self.reference is not None and i == len(tops) - 1:
-                    amounts = self._running_sums(end) - self._running_sums(start)
-                else:
-                    amounts = (end - start) * _additive(values[:, i, None])
-                inside = end - start > 1e-9
-                sums += np.where(inside, amounts, 0)
-                filled += np.where(inside, end - start, 0)
-            return _additive(sums / filled)
-
-    def _running_sums(self, depth: Array) -> Array:
-        assert self.reference is not None
-        assert self.edges is not None
-        count = int(np.ptp(self.edges) / _REFERENCE_STEP_KM) + 2
-        nodes = self.reference.interior
-        cuts = np.union1d(
-            np.linspace(self.edges[0], self.edges[-1], count),
-            nodes[:, 0].clip(*self.edges[[0, -1]]),
-        )
-        slices = _additive(values_at(nodes, (cuts[1:] + cuts[:-1]) / 2).T) * np.diff(cuts)
-        return np.array([np.interp(depth, cuts, np.r_[0, row.cumsum()]) for row in slices])
+    def _over_cells(self, upper: Array, lower: Array, values: Array, edges: Array) -> Array:
+        """From the depths of each layer's ends. Air does not count."""
+        total = np.zeros(1)
+        for layer in np.flatnonzero((lower > upper).any(axis=1)):
+            start = upper[layer].clip(edges[:-1, None], edges[1:, None])
+            end = lower[layer].clip(edges[:-1, None], edges[1:, None])
+            is_inside = end - start > ROUNDING
+            if self.reference is not None and layer == len(upper) - 1:
+                amounts = np.where(is_inside, _between(self.reference, edges, start, end), 0)
+            else:
+                amounts = amounts_of(np.where(is_inside, end - start, 0), *values[:, layer, None])
+            total = total + amounts
+        if total.ndim == 1:
+            return np.full((len(values), self.depth.size, upper.shape[1]), np.nan)
+        return properties_of(total)
 
 
-def _additive(values: Array) -> Array:
-    """Slownesses and density from velocities and density, or back."""
-    return np.array([1 / values[0], 1 / values[1], values[2]])
+def _between(reference: ReferenceEarth, edges: Array, start: Array, end: Array) -> Array:
+    """The `amounts_of` a reference's mantle between depths that lie within the edges."""
+    nodes = reference.interior
+    steps = np.linspace(edges[0], edges[-1], int(np.ptp(edges) / _REFERENCE_STEP_KM) + 2)
+    cuts = np.union1d(steps, nodes[:, 0].clip(edges[0], edges[-1]))
+    slices = amounts_of(np.diff(cuts), *values_at(nodes, (cuts[1:] + cuts[:-1]) / 2).T)
+    running = np.c_[np.zeros(len(slices)), slices.cumsum(axis=1)]
+    return np.array([np.interp(end, cuts, row) - np.interp(start, cuts, row) for row in running])

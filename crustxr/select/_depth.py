@@ -18,13 +18,12 @@ from ..model import (
     first_of_kind,
     kinds_of,
     labelled,
+    layer_at,
     map_columns,
     settled,
+    values_of_layer,
     warn_if_lacking,
 )
-
-# A depth typed as a boundary's must land on it, even after a subtraction has rounded it.
-_ROUNDING = 1e-9
 
 
 def depth_axis(depth: Any, datum: str = "sea level") -> xr.DataArray:
@@ -38,16 +37,14 @@ def _values_at_depth(
     top, *properties, depth = arrays
     top = settled(top)
     surface = top[..., first_solid]
-    elevation = (surface if below_surface else 0) - depth - _ROUNDING
+    if below_surface:
+        depth = depth - surface
     if fill:
-        elevation = np.minimum(elevation, surface)
-    # The count of tops at or above a point is its layer's number, and skips absent layers.
-    number = sum((top[..., i] >= elevation).astype(np.intp) for i in range(top.shape[-1]))
-    index = np.maximum(number - 1, 0)[..., None]
-    shape = (*np.shape(number), top.shape[-1])
-    found = [np.take_along_axis(np.broadcast_to(p, shape), index, -1)[..., 0] for p in properties]
-    warn_if_lacking((number > 0) & np.isnan(sum(found)))
-    return tuple(np.where(number > 0, values, np.nan) for values in (*found, number))
+        depth = np.maximum(depth, -surface)
+    position = layer_at(top, depth)
+    found = [values_of_layer(values, position) for values in properties]
+    warn_if_lacking((position >= 0) & np.isnan(sum(found)))
+    return *found, np.where(position >= 0, position + 1, np.nan)
 
 
 def at_depth(

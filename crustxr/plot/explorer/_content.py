@@ -16,7 +16,7 @@ from ...select import onto_grid, require_one_model
 from ..style import (
     categories_shown,
     colour_style,
-    is_categorical,
+    has_legend,
     legend_of,
     name_and_unit_of,
     palette,
@@ -95,7 +95,7 @@ def maps_of(model: xr.Dataset) -> list[Shown]:
     shown = []
     for (label, unit), values in labelled:
         if values.dtype.kind in "fiub" and np.isfinite(values).any():
-            one = (_of_categories if is_categorical(values) else _of_numbers)(values)
+            one = (_of_categories if has_legend(values) else _of_numbers)(values)
             one.settings.update(label=label, unit=unit)
             shown.append(one)
     return shown

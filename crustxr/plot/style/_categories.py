@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.colors import to_hex
 
-from ...model import MASK_MEANINGS, SETTINGS
+from ...model import MASK_MEANINGS, SETTINGS, is_marked_category
 
 # In degrees round the colour wheel.
 _HUES = dict(zip(SETTINGS, (335, 120, 22, 275, 52, 175, 215), strict=True))
@@ -27,11 +27,16 @@ def is_mask(values: xr.DataArray) -> bool:
     return values.dtype.kind == "b" or values.attrs.get("flag_meanings") == MASK_MEANINGS
 
 
-def is_categorical(values: xr.DataArray) -> bool:
-    """A mask, or flags. xarray keeps their names through arithmetic that gives other values."""
-    if "flag_values" not in values.attrs or values.dtype.kind == "b":
-        return values.dtype.kind == "b"
-    return bool((values.isin(np.atleast_1d(values.attrs["flag_values"])) | values.isnull()).all())
+def has_legend(values: xr.DataArray) -> bool:
+    """Whether it holds categories that can be named.
+
+    xarray keeps flags through arithmetic that gives other values, so the values must be the flags.
+    """
+    if values.dtype.kind == "b":
+        return True
+    flags = np.atleast_1d(values.attrs.get("flag_values", []))
+    is_listed = is_marked_category(values) and flags.size > 0
+    return is_listed and bool((values.isin(flags) | values.isnull()).all())
 
 
 def _colour(hue: float, lightness: float, saturation: float) -> str:

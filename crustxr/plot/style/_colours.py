@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...core import InputError
 from ...output import Colours
-from ._categories import categories_of, categories_shown, is_categorical, is_mask
+from ._categories import categories_of, categories_shown, has_legend, is_mask
 
 _PRETTY_UNITS = {"km s-1": "km/s", "g cm-3": "g/cm³", "km2": "km²", "km-1": "1/km", "percent": "%"}
 _PRETTY_UNITS |= {"m2 s-2": "m²/s²", "1e-9 s-2": "E", "J m-2": "J/m²"}
@@ -80,7 +80,7 @@ def colour_style(values: xr.DataArray, style: dict[str, Any]) -> dict[str, Any]:
     """The user's style, filled out with the quantity's own colours."""
     if "cmap" in style:
         style = style | {"cmap": _named_ramp(style["cmap"])}
-    if is_categorical(values):
+    if has_legend(values):
         return _category_style(values, style)
     style = style | _checked_limits(values, style.get("vmin"), style.get("vmax"))
     name = str(values.name)
@@ -108,7 +108,7 @@ def colours_of(values: xr.DataArray) -> Colours:
     """Those of a map of these values, at round numbers."""
     name, unit = name_and_unit_of(values)
     label = name + f" ({unit})" * bool(unit)
-    if is_categorical(values):
+    if has_legend(values):
         flags, names, _, shades = map(list, zip(*categories_of(values), strict=True))
         return Colours([float(flag) for flag in flags], shades, label, unit, names)
     style, numbers = colour_style(values, {}), values.astype(float)

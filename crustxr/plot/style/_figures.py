@@ -15,7 +15,7 @@ from matplotlib.transforms import ScaledTranslation, blended_transform_factory, 
 
 from ...core import InputError
 from ...files import PathLike, replacing
-from ._categories import categories_shown, is_categorical, legend_of
+from ._categories import categories_shown, has_legend, legend_of
 from ._labels import label_of, literal
 
 _LEGEND_LETTERS, _SLACK_INCHES = 44, 0.5
@@ -71,7 +71,7 @@ def _legend(ax: Axes, artist: Any, values: xr.DataArray, is_ours: bool) -> None:
 
 def colour_key(ax: Axes, artist: Any, values: xr.DataArray, is_ours: bool) -> None:
     """A colour bar, or for categories a legend. A figure that `is_ours` grows to hold that."""
-    if is_categorical(values):
+    if has_legend(values):
         _legend(ax, artist, values, is_ours)
     else:
         colour_bar(ax, artist, values)
