@@ -8,13 +8,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core import InputError, remark, warn
+from ..core import EARTH_RADIUS, InputError, measures, remark, warn
 from ..files import PathLike, TextFile, decode, is_number
 from ._published_earths import ANISOTROPIC_PREM, PUBLISHED, anisotropic_prem
 from ._reference import ReferenceEarth
 
 # In km/s: the least vp of mantle, and of rock that is no sediment.
 _MANTLE_VP, _ROCK_VP = 7.5, 4.0
+# In km/s and g/cm3. No solid is as slow as the first, nor both as slow and as light as the others.
+_FLUID_VS = 0.02
+_MUD_VS = 0.1
+_WATER_DENSITY = 1.1
 # In km/s a km. The crust's and the mantle's own gradients are some ten times gentler.
 _STEEP = 0.1
 _COMMENT = re.compile(r"/\*.*?\*/|(?:#|//)[^\n]*", re.DOTALL)
@@ -35,8 +39,11 @@ def _node(file: TextFile, number: int, words: list[str]) -> list[float]:
     rho = 0.0
     if words[3:] and words[3].lower() != "nan":
         (rho,) = file.numbers(number, words[3:4], 1)
-    if not (0 <= vs < vp < 20 and 0 <= rho < 20):
+    if not (0 <= vs < vp < 20 and 0 <= rho < 20 and depth < 1.01 * EARTH_RADIUS):
         raise file.error(number, "expected depth, vp, vs and density in km, km/s and g/cm3.")
+    # Programs that cannot take a fluid are given one with a trace of rigidity.
+    if vs <= _FLUID_VS or (vs <= _MUD_VS and 0 < rho <= _WATER_DENSITY):
+        vs = 0.0
     q = float(words[5]) if words[5:] and is_number(words[5]) else 0.0
     return [depth, vp, vs, rho or math.nan, q if q > 0 else math.nan]
 
@@ -83,6 +90,11 @@ def _moho(name: str, rows: list[list[float]], named: float | None) -> float:
         for above, below in rises:
             if above[0] == moho and moho not in jumps:
                 moho, mantle_vp = below[:2]
+    if measures.MOHO.is_impossible(moho):
+        raise InputError(
+            f"{name} seems to have its Moho at {moho:g} km, which is not within {measures.MOHO}. "
+            "Mark the Moho with a line 'mantle'."
+        )
     if moho != start:
         remark(f"{name}: took the Moho at the rise in vp from {start:g} to {moho:g} km")
     elif named is None:

@@ -175,3 +175,26 @@ def test_an_ocean_becomes_rock(model):
     Path("lake.nd").write_text("0 3.8 1.9 0.9\n1 3.8 1.9 0.9\n1 1.5 0 1\n2 6 3.5 2.7\n2 8 4.5 3.3")
     with refused("fluid layer in its crust"):
         corrections(model, "lake.nd")
+
+
+@pytest.mark.parametrize("vs", [0.0001, 0.01, 0.1])
+def test_water_with_a_trace_of_rigidity_is_water(model, vs):
+    rock = "3 5.8 3.36 2.7\n35 6.5 3.75 2.9\n35 8.04 4.47 3.3\n"
+    Path("wet.nd").write_text(f"0 1.5 {vs} 1.02\n3 1.5 {vs} 1.02\n{rock}")
+    Path("dry.nd").write_text(f"0 5.8 3.36 2.7\n{rock}")
+    with pytest.warns(crustxr.CrustWarning, match="ocean 3 km deep"):
+        assert corrections(model, "wet.nd") == approx(corrections(model, "dry.nd"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (CRUST + "35 8 4.5 3.3\n400 9 4.8 3.5\nmantle\n400 9.3 5 3.7", "Moho at 400 km"),
+        (CRUST + "220 7.5 4.4 3.3\n220 8.5 4.6 3.4", "Moho at 220 km"),
+        ("0 6 3.5 2.7\n35000 6 3.5 2.7\n35000 8 4.5 3.3", "line 2: expected depth.* in km"),
+    ],
+)
+def test_an_impossible_moho(model, text, message):
+    Path("odd.nd").write_text(text)
+    with refused(message):
+        corrections(model, "odd.nd")
