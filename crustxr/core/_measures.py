@@ -13,25 +13,19 @@ EARTH_RADIUS = 6371.0
 KM_PER_DEGREE = EARTH_RADIUS * np.pi / 180
 
 # What programs write for no value: SAC's is -12345, and ObsPy's elevation 123456.
-_ALWAYS_PLACEHOLDERS = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -12345, 9999, 123456)
-# These may be real, as a height of 999 m is. They are placeholders only where they cannot be.
-_PLACEHOLDERS_IF_IMPOSSIBLE = (
-    -99,
-    -99.9,
-    -99.99,
-    999,
-    999.9,
-    99999,
-    -99999,
-    999999,
-    -999999,
-    32767,
-    -32767,
-    -32768,
-)
-PLACEHOLDERS = (*_ALWAYS_PLACEHOLDERS, *_PLACEHOLDERS_IF_IMPOSSIBLE)
+_NINES = (999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 9999.999, 99999, 99999.9, 999999)
+ALWAYS_PLACEHOLDERS = (*(-nines for nines in _NINES), 9999, 99999, 999999, -12345, 123456)
+# The others may be real, as a height of 999 m is. They are placeholders only where they cannot be.
+PLACEHOLDERS = (*ALWAYS_PLACEHOLDERS, *_NINES, -99, -99.9, -99.99, 32767, -32767, -32768)
 # NetCDF's and GDAL's own marks for no value are larger still.
 HUGE = 1e20
+
+
+def is_among(values: Any, marks: tuple[float, ...]) -> Any:
+    """In single precision, which is how a file may have stored -999.9."""
+    return np.isin(
+        np.clip(values.astype(float), -HUGE, HUGE).astype(np.float32), np.array(marks, np.float32)
+    )
 
 
 class Measure(NamedTuple):
@@ -63,9 +57,9 @@ class Measure(NamedTuple):
 
     def is_placeholder(self, given: Array, divisor: float) -> Array:
         """For values in the unit that they were given in."""
-        doubtful = np.isin(given, _PLACEHOLDERS_IF_IMPOSSIBLE) | (np.abs(given) > HUGE)
+        doubtful = is_among(given, PLACEHOLDERS) | (np.abs(given) > HUGE)
         doubtful &= np.isfinite(given) & self.is_impossible(given / divisor)
-        return doubtful | np.isin(given, _ALWAYS_PLACEHOLDERS)
+        return doubtful | is_among(given, ALWAYS_PLACEHOLDERS)
 
     def __str__(self) -> str:
         if self.high == math.inf:

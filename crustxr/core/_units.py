@@ -57,7 +57,7 @@ def is_stated(unit: object) -> bool:
 
 @functools.cache
 def _parse(unit: str) -> _Unit | None:
-    """A product of known units with powers, as "km s-1" or "kg/m^3" are."""
+    """A product of units with powers, as "km s-1" or "kg/m^3" are."""
     text = unicodedata.normalize("NFKC", unit).strip().lower()
     for pattern, plain in _RESPELLINGS:
         text = re.sub(pattern, plain, text)
@@ -66,13 +66,14 @@ def _parse(unit: str) -> _Unit | None:
     for position, part in enumerate(text.split("/")):
         for term in re.split(r"[ .*·]+", part.strip()):
             symbol = term.rstrip("-0123456789")
-            known = [row for row in _UNITS if re.fullmatch(row[0], symbol)]
-            if not known or not re.fullmatch(r"(-?\d)?", term[len(symbol) :]):
+            if not symbol or not re.fullmatch(r"(-?\d)?", term[len(symbol) :]):
                 return None
             power = int(term[len(symbol) :] or 1)
             if position > 0:
                 power = -power
-            _, measured, own_size = known[0]
+            known = (row for row in _UNITS if re.fullmatch(row[0], symbol))
+            # A unit that we do not know, such as mW, can still be matched with itself.
+            _, measured, own_size = next(known, ("", f"unknown {symbol}", 1.0))
             size *= own_size**power
             powers[measured] += power
     return _Unit(size, frozenset(powers.items()))

@@ -28,6 +28,8 @@ def plate_subsidence(model: xr.Dataset, age: Any) -> xr.DataArray | xr.Variable:
         and len(find_axes(age)) == 2
         and len(age.dims) > 1
     )
+    if isinstance(age, xr.DataArray):
+        age = in_our_units("age", age, measures.SEA_FLOOR_AGE)
     ages = as_map(age, "age", "age") if is_map else per_column(model, "age", age)
     ages = in_our_units("age", ages, measures.SEA_FLOOR_AGE)
     sunk = xr.apply_ufunc(_subsidence, ages, dask="parallelized", output_dtypes=[float])

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import Array, InputError
+from ..core import Array, InputError, measures
 
 
 def check_position(lat: ArrayLike, lon: ArrayLike) -> tuple[Array, Array]:
@@ -20,8 +20,11 @@ def check_position(lat: ArrayLike, lon: ArrayLike) -> tuple[Array, Array]:
             f"Latitude {lat[beyond].flat[0]:g} is outside [-90, 90]. "
             "Are latitude and longitude swapped?"
         )
-    if np.isinf(lon).any():
+    far = lon[np.abs(lon) > 720]
+    if np.isinf(far).any():
         raise InputError("A longitude is infinite.")
+    if far.size and (marks := far[measures.is_among(far, measures.PLACEHOLDERS)]).size:
+        raise InputError(f"Longitude {marks[0]:g} is a placeholder. Give NaN for an unknown place.")
     return lat, lon
 
 

@@ -13,6 +13,11 @@ from ..tables import positions_of
 
 _UNITS = {"lat": r"deg(ree)?s?[_ ]?n(orth)?", "lon": r"deg(ree)?s?[_ ]?e(ast)?"}
 _STANDARD_NAMES = {"lat": "latitude", "lon": "longitude"}
+# As in lats, XLAT, nav_lat, lat2D and lon_rho; but not as in rlat, which is on a rotated pole.
+_NAMES = {
+    role: rf"([xyg]|[a-z]+_)?{word}s?([12]d|_(?!b)[a-z0-9]+)?"
+    for role, word in (("lat", "lat(itude)?"), ("lon", "lon(g|gitude)?"))
+}
 _CARTESIAN = {"lat": "y", "lon": "x"}
 # In cells. Coordinates this near to even steps were only rounded; others are really uneven.
 _ROUNDED = 0.1
@@ -32,7 +37,8 @@ def _sureness(role: str, coord: xr.DataArray) -> int:
         _UNITS[role], str(coord.attrs.get("units")).lower()
     ):
         return _BY_METADATA
-    is_named = positions_of(role, [str(coord.name).lower().removeprefix("nav_").removesuffix("2d")])
+    name = str(coord.name).lower()
+    is_named = positions_of(role, [name]) or re.fullmatch(_NAMES[role], name)
     is_cartesian = _CARTESIAN[role] in (
         str(coord.name).lower(),
         str(coord.attrs.get("axis")).lower(),

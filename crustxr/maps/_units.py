@@ -39,7 +39,9 @@ def _as_depth(
     lon: Array,
     values: Array,
 ) -> Array:
-    given = ~np.isin(values, (0, *measures.PLACEHOLDERS)) & (np.abs(values) < measures.HUGE)
+    given = ~measures.is_among(values, (0, *measures.PLACEHOLDERS)) & (
+        np.abs(values) < measures.HUGE
+    )
     if not given.any():
         raise InputError(f"{label} has no values.")
     typical = np.median(values[given])
@@ -128,7 +130,7 @@ def as_kilometres(values: xr.DataArray, label: str, measure: Measure) -> xr.Data
     """A map of lengths in km. One that states no unit, and is impossible in km, is in m."""
     decide = partial(_divisor, WarnOnce(), label, measure, _stated_divisor(values, label))
     given = values.drop_vars(list(values.coords))
-    suspect = given.isin(measures.PLACEHOLDERS) | (abs(given) > measures.HUGE)
+    suspect = (abs(given) > measures.HUGE) | measures.is_among(given.data, measures.PLACEHOLDERS)
     plain = given.where(~suspect, 0).fillna(0)
     low, high = plain.min(), plain.max()
     # Among other values of its size, -999 is a depth in metres like any other.

@@ -15,7 +15,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core import Array, InputError, Measure, WarnOnce, is_lazy, measures, remark, units_in
-from ._titles import model_title
+from ._titles import has_stale_title
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -64,8 +64,8 @@ def _checked(keyword: str, measure: Measure, divisor: float, say: WarnOnce, give
 def _has_leftover_unit(given: xr.DataArray, measure: Measure) -> bool:
     """As `xr.full_like(moho, 3.3)` has: xarray keeps the unit of our map for the new values."""
     unit = given.attrs.get("units")
-    was_our_map = unit in ("km", "km s-1", "g cm-3") and given.attrs.get("grid_mapping") == "crs"
-    return was_our_map and not model_title(given) and units_in(measure.unit, unit) is None
+    was_our_map = unit in ("km", "km s-1", "g cm-3") and "source" not in given.attrs
+    return was_our_map and has_stale_title(given) and units_in(measure.unit, unit) is None
 
 
 def _labelled_in_our_units(keyword: str, given: xr.DataArray, measure: Measure) -> xr.DataArray:

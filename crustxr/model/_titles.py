@@ -25,8 +25,12 @@ def model_title(data: xr.Dataset | xr.DataArray) -> str:
     return str(data.attrs.get(_ATTRIBUTE, "")) if is_unchanged else ""
 
 
+def has_stale_title(values: xr.DataArray) -> bool:
+    return _ATTRIBUTE in values.attrs and not model_title(values)
+
+
 def without_stale_title(values: xr.DataArray) -> xr.DataArray:
-    if _ATTRIBUTE in values.attrs and not model_title(values):
+    if has_stale_title(values):
         values = values.copy(deep=False)
         del values.attrs[_ATTRIBUTE]
     return values

@@ -36,6 +36,7 @@ from crustxr.model._arguments import KEYWORDS
         ("s/degree", 180 / math.pi, "s/rad"),
         ("Myr", 1, "Ma|m.y.|million years|My"),
         ("Myr", 1e6, "years|yr"),
+        ("mW m-2", 1, "mW/m^2|mW.m-2"),
         ("km", None, "km/s|km2|m s-1|s|furlong|degrees|100 m|km per year|"),
         ("degree", None, "degrees_west|°S|degC|km"),
     ],
@@ -214,3 +215,41 @@ def test_warnings_point_at_the_callers_line(model, lazily):
         data.crust.replace(moho=-data.crust.moho()).compute()
         crustxr.correct(data, CASES / "placeholder.csv", phase="P", ray_parameter=6)
     assert [(w.filename, w.lineno - line) for w in caught] == [(__file__, i) for i in (1, 2, 3)]
+
+
+@pytest.mark.parametrize("mark", [-999.9, -9999.9, -999.999, -12345])
+def test_placeholders_in_single_precision(model, tibet, mark):
+    rays = pd.DataFrame({"lat": [33], "lon": 91, "elevation_m": np.float32(mark)})
+    with pytest.warns(crustxr.CrustWarning, match="placeholder"):
+        found = crustxr.correct(model, rays, phase="P", ray_parameter=6).correction_s[0]
+    assert found == approx(tibet.traveltime_correction(ray_parameter=6).item(), abs=1e-6)
+    part = model.crust.region(**TIBET)
+    metres = (1000 * part.crust.surface().clip(0)).astype("float32").assign_attrs(units="m")
+    metres[0, 0] = mark
+    with pytest.warns(crustxr.CrustWarning, match="1 placeholder"):
+        assert part.crust.replace(surface=metres).top[1, 0, 0] == part.top[1, 0, 0]
+
+
+@pytest.mark.parametrize("row", ["-999,32000", "-12345,32000", "200,9999", "200,99999"])
+def test_a_recipe_must_name_its_placeholder(row):
+    rows = [f"{lon},{lat},200,32000" for lon, lat in ((1, 2), (2, 1), (2, 2))]
+    Path("mixed-units.csv").write_text("\n".join(["lon,lat,elevation,moho", f"1,1,{row}", *rows]))
+    Path("own.toml").write_text((CASES / "mixed-units.toml").read_text())
+    with refused("line 2: .* is a placeholder. Say missing = "):
+        crustxr.build("own.toml")
+
+
+def test_a_placeholder_is_no_longitude(model):
+    with refused("Longitude -999 is a placeholder"):
+        model.crust.sample(lat=[33, 33], lon=[91, -999])
+
+
+def test_only_arithmetic_on_our_maps_leaves_a_unit_over(model):
+    part = model.crust.region(**TIBET).crust
+    made = xr.full_like(part.moho(), 3.3)
+    assert part.airy_moho(made).equals(part.airy_moho(3.3))
+    part.sn().crust.export("sn.nc")
+    with refused("mantle_density is in km s-1"):
+        part.airy_moho(crustxr.open_map("sn.nc"))
+    with refused("age is in km"):
+        part.residual_topography(age=part.thickness())

@@ -84,6 +84,9 @@ def test_real_coordinates_beat_row_numbers():
             file.drop_vars(["x", "y"])
             .assign(latitude=lat, longitude=lon)
             .rename(latitude="nav_lat"),
+            file.assign_coords(y=file.y + 0.5, x=file.x + 0.5).rename(
+                latitude="lats", longitude="XLONG"
+            ),
             by_units.drop_vars("latitude"),
         ]
     ):

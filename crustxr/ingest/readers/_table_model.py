@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...core import Array, InputError, Measure, first_few, units_in, warn
+from ...core import Array, InputError, Measure, first_few, measures, units_in, warn
 from ...earth import FITTED_RANGES, RELATIONS
 from ...files import TextFile, decode, is_number
 from ...maps import grid_of_rows
@@ -48,12 +48,26 @@ class _Source:
     def positions(self, name: str) -> list[int]:
         return [i for i, cell in enumerate(self.table.header) if cell.casefold() == name.casefold()]
 
+    def _refuse_placeholders(self, position: int, values: Array) -> None:
+        """Among other values of its size, -999 is a depth in metres like any other."""
+        suspect = measures.is_among(values, measures.ALWAYS_PLACEHOLDERS)
+        others = values[~suspect & ~np.isnan(values)]
+        if others.size:
+            suspect &= (values < others.min()) | (values > others.max())
+        if suspect.any():
+            mark = values[suspect][0]
+            cause = (
+                f"{self.table.header[position]} {mark:g} is a placeholder. Say missing = {mark:g}"
+            )
+            self.table.refuse(values == mark, cause)
+
     def map_at(self, position: int, filled: bool) -> Array:
         marker, cells = str(self._options.get("missing")), self.table.cells[position]
         cells[cells == marker] = ""
         values = self.table.numbers_at(position)
         if is_number(marker):
             values[values == float(marker)] = np.nan
+        self._refuse_placeholders(position, values)
         values[np.isnan(values)] = self._options.get("missing_as", np.nan) if filled else np.nan
         values[np.abs(values) <= self._options.get("noise", 0)] = 0
         if "decimals" in self._options:
