@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ..core import Array, InputError, Measure, apply, is_stated, positive
+from ..core import Array, InputError, Measure, apply, is_stated, positive, warn
 from ..geometry import Grid, Weights, ascending, unit_vectors
 from ..ingest import ModelLike, as_model
 from ..model import (
@@ -19,8 +19,10 @@ from ..model import (
     estimates_of,
     find_categories,
     share_name,
+    share_variable,
     with_estimates,
     with_lab_under_moho,
+    with_level_water,
 )
 from ..select import like_model, onto_grid, require_one_model
 from ._provenance import derived_attrs, describe_source, without_stale_moho
@@ -70,7 +72,8 @@ def _blended(*arrays: Array) -> tuple[Array, ...]:
         columns = np.concatenate(
             [[field[mixed].T for field in model] for model in (outer, inner)], axis=-1
         )
-        blend = blend_columns(columns, Weights(hstack(shares, format="csr")), conserve=True)
+        weights = Weights(hstack(shares, format="csr"))
+        blend = with_level_water(blend_columns(columns, weights, conserve=True), columns, weights)
         for result, values in zip(results, blend, strict=True):
             result[mixed] = values.T.reshape(count, -1)
     return tuple(results)
@@ -85,11 +88,8 @@ def _estimated_shares(
         outside, inside = (estimated_share(model, field) for model in (outer, inner))
         if outside.ndim == inside.ndim == 1 and outside.equals(inside):
             continue
-        share = ((1 - weight) * outside + weight * inside).transpose("layer", "lat", "lon")
-        attrs = {"long_name": f"share of {field} that is estimated", "units": "1"}
-        (shares[share_name(field)],) = like_model(
-            [xr.Variable(share.dims, share.data, attrs)], outer
-        )
+        share = (1 - weight) * outside + weight * inside
+        shares[share_name(field)] = share_variable(field, share, outer)
     return shares
 
 
@@ -103,6 +103,16 @@ def _joined_estimates(outer: xr.Dataset, inner: xr.Dataset, title: str) -> Estim
             elif own != how:
                 estimates[field][layer] = f"{own}; in {title}, {how}"
     return estimates
+
+
+def _divisor(name: str, own: xr.Variable, other: xr.Variable) -> float:
+    """What brings the regional model's map into the unit of the outer one's."""
+    units = [values.attrs.get("units", "km" if name == "lab" else None) for values in (own, other)]
+    if all(map(is_stated, units)):
+        return Measure(str(units[0])).divisor(units[1], f"The regional {name}")
+    if any(map(is_stated, units)):
+        warn(f"{name} has a unit in only one of the two models. It was taken to hold for both.")
+    return 1.0
 
 
 def _shared_maps(outer: xr.Dataset, inner: xr.Dataset, categories: Categories) -> list[str]:
@@ -167,10 +177,7 @@ def embed(
     )
     for name in set(shared) & set(outer.data_vars):
         own, (other,) = outer[name].variable, like_model([placed[name].variable], outer)
-        if is_stated(unit := own.attrs.get("units")):
-            other = other / Measure(str(unit)).divisor(
-                other.attrs.get("units"), f"The regional {name}"
-            )
+        other = other / _divisor(name, own, other)
         own_weight = (1 - weight).where(other.notnull(), 1).where(own.notnull() | (weight == 0), 0)
         mixed = (own_weight * own).where(own_weight > 0, 0)
         mixed = mixed + ((1 - own_weight) * other).where(own_weight < 1, 0)

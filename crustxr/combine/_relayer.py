@@ -82,7 +82,10 @@ def _relayered(sources: list[list[int]], top: Array, *properties: Array) -> tupl
 def map_layers(
     kernel: Callable[..., Any], inputs: Sequence[xr.Variable], layers: int
 ) -> dict[str, xr.Variable]:
-    """top, vp, vs and rho from a NumPy function of arrays that have any layers last."""
+    """top, vp, vs and rho from a NumPy function of arrays that have any layers last.
+
+    The first four inputs are those fields, and lend their attributes.
+    """
     results = xr.apply_ufunc(
         kernel,
         *(values.astype(float, copy=False) for values in inputs),
@@ -93,14 +96,11 @@ def map_layers(
         dask_gufunc_kwargs={"output_sizes": {"new": layers}},
     )
     dims = [dim for dim in inputs[0].dims if dim != "layer"]
-    return {
-        name: xr.Variable(
-            ("layer", *dims),
-            values.transpose("new", *dims).data,
-            FIELD_ATTRS[name] | {"grid_mapping": "crs"},
-        )
-        for name, values in zip(FIELDS, results, strict=True)
-    }
+    fields = {}
+    for name, given, values in zip(FIELDS, inputs, results, strict=False):
+        attrs = FIELD_ATTRS[name] | given.attrs | {"grid_mapping": "crs"}
+        fields[name] = xr.Variable(("layer", *dims), values.transpose("new", *dims).data, attrs)
+    return fields
 
 
 def relayer(model: xr.Dataset, wanted: Layering) -> xr.Dataset:

@@ -17,10 +17,14 @@ from ..model import (
     KINDS,
     PROPERTIES,
     ROUNDING,
+    estimated_share,
     estimates_of,
     first_of_kind,
     in_our_units,
     kinds_of,
+    share_name,
+    share_variable,
+    thicknesses,
     with_estimates,
     with_lab_under_moho,
 )
@@ -144,6 +148,27 @@ def _overlap(values: xr.DataArray, model: xr.Dataset) -> bool:
     return is_gridded(model) and holds(Grid.of(model), values.isel(step))
 
 
+def _with_new_layers_marked(
+    new: xr.Dataset, old: xr.Dataset, needed: list[str], old_kinds: list[str]
+) -> xr.Dataset:
+    """Values from _NEW_LAYERS are estimates: in a new layer, or where sediments are gained."""
+    estimates = estimates_of(old)
+    layering = Layering.of(old)
+    for kind in needed:
+        position = layering.at(kind)[0]
+        layer = layering.names[position]
+        for name in PROPERTIES:
+            if kind not in old_kinds and (name, kind) != ("vs", "water"):
+                estimates[name][layer] = "a constant"
+            elif kind == "sediments":
+                before, after = (thicknesses(m).variable.isel(layer=position) for m in (old, new))
+                is_gained = (before == 0) & (after > 0) & (old["layer_name"].variable == layer)
+                share = xr.where(is_gained, 1.0, estimated_share(old, name))
+                new[share_name(name)] = share_variable(name, share, new)
+                estimates[name].setdefault(layer, "a constant, where the column had none")
+    return with_estimates(new, estimates)
+
+
 def replace_boundaries(
     model: xr.Dataset,
     *,
@@ -199,16 +224,8 @@ def replace_boundaries(
     ]
     fields = map_layers(_Replacement(layering, tuple(maps), lowered), inputs, len(layering.names))
 
-    estimates = estimates_of(layered)
-    for name in PROPERTIES:
-        for kind in needed:
-            layer = layering.names[layering.at(kind)[0]]
-            if (name, kind) != ("vs", "water") and kind not in kinds_of(model):
-                estimates[name][layer] = "a constant"
-    result = with_estimates(without_stale_moho(layered).assign(fields), estimates)
+    result = without_stale_moho(layered).assign(fields)
+    result = _with_new_layers_marked(result, layered, needed, kinds_of(model))
     changes = [f"the {name} of {describe_source(values)}" for name, values in maps.items()]
     result.attrs = derived_attrs(model, "with " + " and ".join(changes), list(maps.values()))
-    if "sediments" in maps:
-        note = "Sediments in a column that had none are estimated, with vp 2.5 km/s."
-        result.attrs["comment"] = f"{result.attrs.get('comment', '')}\n{note}".strip()
     return with_lab_under_moho(result)

@@ -1,7 +1,7 @@
 """The crustal dataset: its schema, layers, checks and types, and arguments lined up with it."""
 
 from ._arguments import checks_arguments, in_our_units
-from ._blend import blend_columns, blend_values, commonest
+from ._blend import blend_columns, blend_values, commonest, with_level_water
 from ._broadcast import aligned, along_axis, column_dims, map_columns, per_column, unmasked
 from ._categories import Categories, blank_of, find_categories, is_marked_category, with_blanks
 from ._checks import Fault, find_fault, validate
@@ -14,6 +14,7 @@ from ._estimates import (
     estimated_share,
     estimates_of,
     share_name,
+    share_variable,
     with_estimates,
     with_estimates_that_apply,
 )
@@ -108,6 +109,7 @@ __all__ = [
     "properties_of",
     "settled",
     "share_name",
+    "share_variable",
     "thicknesses",
     "type_code",
     "unmasked",
@@ -121,6 +123,7 @@ __all__ = [
     "with_gaps",
     "with_gaps_marked",
     "with_lab_under_moho",
+    "with_level_water",
     "with_model_title",
     "without_stale_title",
 ]

@@ -6,6 +6,7 @@ from ..core import Array
 from ..geometry import Weights
 from ._categories import blank_of
 from ._means import amounts_of, mixing_thickness, properties_of
+from ._schema import ROUNDING
 
 # The weight of an absent layer's values: they count only where no neighbour has the layer, and
 # a power of two gives them back exactly.
@@ -51,3 +52,17 @@ def commonest(values: Array, weights: Weights) -> Array:
         winner = categories[np.ravel(totals.argmax(axis=1))]
         results.append(np.where(np.diff(totals.indptr) > 0, winner, blank_of(values.dtype)))
     return np.reshape(results, (*values.shape[:-1], -1))
+
+
+def with_level_water(mixed: Array, columns: Array, weights: Weights) -> Array:
+    """`blend_columns`' result, with no water above the level of the water that went into it.
+
+    The top of a dry column is its ground, which would carry the sea up onto the land.
+    """
+    top, _, vs, _ = columns
+    is_wet = (vs[0] == 0) & (top[0] > top[1] + ROUNDING)
+    wet_share, wet_top = blend_values(np.array([is_wet, np.where(is_wet, top[0], 0)]), weights)
+    level = np.divide(wet_top, wet_share, out=np.full_like(wet_top, np.inf), where=wet_share > 0)
+    water_top, surface = mixed[0, :2]
+    mixed[0, 0] = np.maximum(surface, np.minimum(water_top, level))
+    return mixed

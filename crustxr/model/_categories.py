@@ -34,7 +34,8 @@ def find_categories(variables: Mapping[str, xr.Variable], given: Categories = No
     """The user's word comes first, then flags or a unit. Only without those does a name count."""
     found = {name for name, variable in variables.items() if is_marked_category(variable)}
     # The format defines it, even if it has lost its attributes.
-    found |= {"crust_type"} & set(variables)
+    if "crust_type" in variables and not is_stated(variables["crust_type"].attrs.get("units")):
+        found.add("crust_type")
     unmarked = [
         name
         for name, variable in variables.items()

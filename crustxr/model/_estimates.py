@@ -6,6 +6,7 @@ for part of a model only, a variable such as `vs_estimated` gives the share of e
 
 from collections.abc import Collection, Iterable, Sequence
 
+import numpy as np
 import xarray as xr
 
 from ._schema import PROPERTIES, ROUNDING
@@ -68,6 +69,14 @@ def estimated_share(model: xr.Dataset, field: str) -> xr.Variable:
     if share_name(field) not in model:
         return share
     return share * model[share_name(field)].variable.fillna(1)
+
+
+def share_variable(field: str, share: xr.Variable, model: xr.Dataset) -> xr.Variable:
+    """A share, laid out as the model's fields are."""
+    top = model["top"].variable
+    share = share.transpose(*top.dims).astype(np.float32)
+    attrs = {"long_name": f"share of {field} that is estimated", "units": "1"}
+    return xr.Variable(top.dims, (share.chunk(top.chunksizes) if top.chunks else share).data, attrs)
 
 
 def with_estimates_that_apply(column: xr.Dataset) -> xr.Dataset:

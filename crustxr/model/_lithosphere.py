@@ -4,13 +4,16 @@ import numpy as np
 import xarray as xr
 
 from ..core import Array, WarnOnce, is_stated, units_in
+from ._categories import is_marked_category
 
 _ROUNDING_KM = 1e-3
 
 
 def _units_a_km(model: xr.Dataset) -> float | None:
-    """None if the model has no such map of lengths."""
-    if "lab" not in model.data_vars or model["lab"].dtype.kind not in "fiu":
+    """None if the model has no such map of depths."""
+    if "lab" not in model.data_vars or is_marked_category(model["lab"]):
+        return None
+    if model["lab"].attrs.get("positive", "down") != "down":
         return None
     unit = model["lab"].attrs.get("units")
     return units_in("km", unit) if is_stated(unit) else 1.0

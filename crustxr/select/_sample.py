@@ -40,6 +40,7 @@ from ..model import (
     find_categories,
     unmasked,
     with_blanks,
+    with_level_water,
 )
 from ._gather import gridded_variables, require_one_model, take_cells, with_new_grid
 
@@ -93,7 +94,8 @@ def _blank_outside(inside: Array, values: Array) -> Array:
 
 
 def _blend_fields(weights: Weights, *fields: Array) -> Array:
-    return blend_columns(np.array(fields), weights, conserve=False)
+    columns = np.array(fields)
+    return with_level_water(blend_columns(columns, weights, conserve=False), columns, weights)
 
 
 def values_at_points(

@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from ..core import InputError
 from ..files import NUMBER, PathLike, TextFile, decode
@@ -16,6 +17,7 @@ from ._cells import MISSING, parse_number
 from ._delimited import split_rows
 from ._dialects import dialect_of
 from ._header import SPACES
+from ._obspy import is_path
 from ._reading import Columns, Reading, Use
 from ._table import Problems, Table
 from ._workbook import is_workbook, sheet_text
@@ -104,6 +106,10 @@ def as_table(table: TableLike, reading: Reading) -> Table:
         return table
     if isinstance(table, pd.DataFrame):
         return frame_table(table, reading)
+    if isinstance(table, xr.Dataset) and len(table.dims) == 1:
+        return frame_table(table.to_dataframe(), reading)
+    if not is_path(table):
+        raise InputError(f"A table must be a file or a DataFrame; got {type(table).__name__}.")
     file, sheet = file_and_sheet(table)
     return parse_table(file, reading, sheet)
 

@@ -354,3 +354,32 @@ def test_estimates_are_marked_only_where_they_are(model):
         measured = data.crust.embed(core, taper=0).crust
         assert "estimated" not in repr(measured.profile(lat=33, lon=91))
         assert "estimated" in repr(measured.profile(lat=41, lon=75))
+
+
+def test_interpolating_and_tapering_leave_the_land_dry(model):
+    plateau = layered(
+        [("crystalline", 1, 6, 3.5, 2.8), ("mantle", -35, 8, 4.5, 3.3)],
+        np.arange(31, 45, 2),
+        np.arange(1, 35, 2),
+    )
+    for mixed in (model.crust.regrid(1, method="linear"), model.crust.embed(plateau, taper=6)):
+        water_top, surface = mixed.top.values[:2]
+        assert water_top[water_top > surface + 1e-9] == approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize("attrs", [{"units": "km", "positive": "up"}, {"flag_values": [-3]}])
+def test_a_lab_that_is_no_depth_is_left_alone(model, attrs):
+    part = model.crust.region(**TIBET)
+    part["lab"] = ("lat", "lon"), np.full(part.top.shape[1:], -3.0), attrs
+    assert (part.crust.replace(moho=50).lab == -3).all()
+
+
+def test_attributes_stay_and_gained_sediments_are_marked(model):
+    part = model.crust.region(**TIBET).copy()
+    part.vp.attrs["mine"] = 1
+    assert part.crust.embed(part).vp.mine == 1
+    for data in (part, part.chunk()):
+        covered = data.crust.replace(sediments=2)
+        assert covered.vp.mine == 1
+        assert covered.crust.profile(lat=33, lon=91).to_dataframe().estimated.iloc[0] == "vp vs rho"
+        assert "estimated" not in repr(covered.crust.profile(lat=23, lon=91))

@@ -74,6 +74,8 @@ def test_linear_matches_xarray_and_stays_a_valid_model(model):
     theirs = padded.interp({name: xr.DataArray(values) for name, values in points.items()}).values
     known = ~np.isnan(theirs)
     assert known.mean() > 0.95
+    # But the sea does not climb the coast.
+    theirs[0] = np.maximum(theirs[1], np.minimum(theirs[0], 0))
     np.testing.assert_allclose(found.top.values[known], theirs[known], atol=1e-9)
     np.testing.assert_array_equal(found.crust_type, model.crust.sample(**points).crust_type)
 

@@ -122,3 +122,10 @@ def test_a_series_goes_by_its_labels(model):
     points = model.crust.sample(lat=rays.lat, lon=rays.lon).crust
     expected = points.traveltime_correction(ray_parameter=[4, 8])
     assert points.traveltime_correction(ray_parameter=rays.p[::-1]).equals(expected)
+
+
+def test_a_dataset_of_stations_is_a_table(model):
+    stations = xr.Dataset({"lat": ("s", [33.0]), "lon": ("s", [91.0])}, {"s": ["LSA"]})
+    assert crustxr.correct(model, stations, phase="P", ray_parameter=6).correction_s["LSA"] > 1
+    with refused("must be a file or a DataFrame; got list"):
+        crustxr.correct(model, [33, 91], phase="P", ray_parameter=6)
