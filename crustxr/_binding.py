@@ -30,19 +30,6 @@ def method(
     return bound
 
 
-def quantity(
-    function: Callable[Concatenate[Any, Arguments], Result],
-    of_whole_model: bool = False,
-) -> Callable[Concatenate[Any, Arguments], Result]:
-    """A method that gives a map, and so is a QUANTITY on the command line too.
-
-    One that depends on the whole model is given a command's region or points as `lat` and `lon`.
-    """
-    bound = method(function)
-    vars(bound).update(is_quantity=True, of_whole_model=of_whole_model)
-    return bound
-
-
 class Topic(str):
     """A heading in an accessor's table, for the methods that follow it."""
 

@@ -8,7 +8,7 @@ import xarray as xr
 
 from . import combine, derive, files, geometry, model, output, reports, seismic, select
 from . import gravity as attraction
-from ._binding import Topic, method, quantity, topics_of
+from ._binding import Topic, method, topics_of
 from .plot import explore, plot_model, plot_values
 
 __all__ = ["CrustDataArrayAccessor", "CrustDatasetAccessor"]
@@ -35,50 +35,50 @@ class CrustDatasetAccessor:
         return reports.as_html(model.describe_model(self._dataset), topics_of(type(self)))
 
     _geometry = Topic("Geometry")
-    moho = quantity(derive.moho)
-    surface = quantity(derive.surface)
-    bedrock = quantity(derive.bedrock)
-    basement = quantity(derive.basement)
-    thickness = quantity(derive.thickness)
-    layer_thickness = quantity(derive.layer_thickness)
+    moho = method(derive.moho)
+    surface = method(derive.surface)
+    bedrock = method(derive.bedrock)
+    basement = method(derive.basement)
+    thickness = method(derive.thickness)
+    layer_thickness = method(derive.layer_thickness)
 
     _averages = Topic("Averages")
-    mean_vp = quantity(derive.mean_vp)
-    mean_vs = quantity(derive.mean_vs)
-    mean_density = quantity(derive.mean_density)
-    vp_vs = quantity(derive.vp_vs)
-    poisson = quantity(derive.poisson)
-    pn = quantity(derive.pn)
-    sn = quantity(derive.sn)
-    oceanic = quantity(derive.oceanic)
+    mean_vp = method(derive.mean_vp)
+    mean_vs = method(derive.mean_vs)
+    mean_density = method(derive.mean_density)
+    vp_vs = method(derive.vp_vs)
+    poisson = method(derive.poisson)
+    pn = method(derive.pn)
+    sn = method(derive.sn)
+    oceanic = method(derive.oceanic)
 
     _isostasy = Topic("Isostasy")
-    isostatic_topography = quantity(derive.isostatic_topography)
-    residual_topography = quantity(derive.residual_topography)
-    airy_moho = quantity(derive.airy_moho)
-    pressure = quantity(derive.pressure)
-    potential_energy = quantity(derive.potential_energy)
+    isostatic_topography = method(derive.isostatic_topography)
+    residual_topography = method(derive.residual_topography)
+    airy_moho = method(derive.airy_moho)
+    pressure = method(derive.pressure)
+    potential_energy = method(derive.potential_energy)
 
     _gravity = Topic("Gravity")
-    gravity = quantity(attraction.gravity, of_whole_model=True)
-    mantle_gravity = quantity(attraction.mantle_gravity, of_whole_model=True)
+    gravity = method(attraction.gravity)
+    mantle_gravity = method(attraction.mantle_gravity)
 
     _crustal_types = Topic("Crustal types")
     crust_types = method(model.crust_types)
-    type_code = quantity(model.type_code)
-    is_type = quantity(model.is_type)
+    type_code = method(model.type_code)
+    is_type = method(model.is_type)
 
     _body_waves = Topic("Body waves")
-    vertical_time = quantity(seismic.vertical_time)
-    two_way_anomaly = quantity(seismic.two_way_anomaly)
-    traveltime_correction = quantity(seismic.traveltime_correction)
-    wavefront_correction = quantity(seismic.wavefront_correction)
+    vertical_time = method(seismic.vertical_time)
+    two_way_anomaly = method(seismic.two_way_anomaly)
+    traveltime_correction = method(seismic.traveltime_correction)
+    wavefront_correction = method(seismic.wavefront_correction)
 
     _surface_waves = Topic("Surface waves")
-    phase_velocity = quantity(seismic.phase_velocity)
-    group_velocity = quantity(seismic.group_velocity)
-    phase_correction = quantity(seismic.phase_correction)
-    sensitivity = quantity(seismic.sensitivity)
+    phase_velocity = method(seismic.phase_velocity)
+    group_velocity = method(seismic.group_velocity)
+    phase_correction = method(seismic.phase_correction)
+    sensitivity = method(seismic.sensitivity)
     path_correction = method(seismic.path_correction)
 
     _selection = Topic("Selection")

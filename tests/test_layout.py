@@ -3,7 +3,11 @@
 import ast
 
 import pytest
+import xarray as xr
 from helpers import ROOT
+
+from crustxr.accessor import CrustDatasetAccessor
+from crustxr.cli._catalogue import QUANTITIES
 
 PACKAGE = ROOT / "crustxr"
 MODULES = sorted(PACKAGE.rglob("*.py"))
@@ -41,3 +45,21 @@ def test_a_side_door_is_seen(tmp_path, line):
         (tmp_path / name).mkdir()
     (tmp_path / "a/x.py").write_text(line)
     assert list(side_doors(tmp_path / "a/x.py")) == [1]
+
+
+def test_nothing_under_the_accessor_calls_it():
+    under = [path for path in MODULES if path.relative_to(PACKAGE).parts[0] != "cli"]
+    calls = [
+        (path, node.lineno)
+        for path in under
+        for node in nodes(path, ast.Attribute)
+        if node.attr == "crust"
+    ]
+    assert calls == []
+
+
+def test_every_method_that_gives_a_map_is_a_quantity():
+    methods = {n: m for n, m in vars(CrustDatasetAccessor).items() if not n.startswith("_")}
+    maps = {n for n, m in methods.items() if m.__signature__.return_annotation is xr.DataArray}
+    # One gives a value for each path; the other a map for each property.
+    assert set(QUANTITIES) == maps - {"path_correction"} | {"sensitivity"}

@@ -4,7 +4,7 @@ import inspect
 import re
 from typing import Any, NamedTuple
 
-from ..accessor import CrustDatasetAccessor
+from .. import reports
 
 _SECTION = re.compile(r"^(\w+)\n-+\n(.*?)(?=^\w+\n-+\n|\Z)", re.MULTILINE | re.DOTALL)
 _ENTRY = re.compile(r"^(\S.*)\n?((?: .*\n?)*)", re.MULTILINE)
@@ -40,15 +40,12 @@ def describe(method: Any) -> Quantity:
         p.name: Keyword(p.annotation, p.default, descriptions.get(p.name, "")) for p in parameters
     }
     unit = re.match(r"\w+ in (.+)", sections.get("Returns", ""))
-    summary, whole = text.split("\n")[0].replace("`", ""), getattr(method, "of_whole_model", False)
+    summary = text.split("\n")[0].replace("`", "")
+    whole = method.__name__ in reports.OF_WHOLE_MODEL
     return Quantity(summary, unit[1] if unit else "", keywords, whole)
 
 
-QUANTITIES = {
-    name: describe(method)
-    for name, method in vars(CrustDatasetAccessor).items()
-    if getattr(method, "is_quantity", False)
-}
+QUANTITIES = {name: describe(function) for name, function in reports.QUANTITY_FUNCTIONS.items()}
 
 
 def takes_places(name: str) -> bool:

@@ -1,13 +1,15 @@
 """Putting a better surface, sediment thickness or Moho into a model."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
 
 import numpy as np
 import xarray as xr
 
+from .. import derive
 from ..core import Array, InputError, WarnOnce, measures, warn
 from ..geometry import Grid, is_gridded
 from ..ingest import model_or_map
@@ -37,6 +39,11 @@ _MEASURES = {
     "surface": measures.ELEVATION,
     "sediments": measures.SEDIMENT_THICKNESS,
     "moho": measures.MOHO,
+}
+_OF_A_MODEL: dict[str, Callable[[xr.Dataset], xr.DataArray]] = {
+    "surface": derive.surface,
+    "sediments": partial(derive.thickness, layers="sediments"),
+    "moho": derive.moho,
 }
 # vp, vs and rho for a layer that a column gains, whatever the absent layer held. Water is
 # CRUST1.0's; the rocks' vs and rho follow from their vp by Brocher (2005).
@@ -124,8 +131,7 @@ def _in_km(name: str, given: MapLike | float) -> xr.DataArray:
     label = name if isinstance(given, xr.Dataset | xr.DataArray) else str(given)
     source = model_or_map(given, label, name)
     if isinstance(source, xr.Dataset):
-        crust = source.crust
-        values = crust.thickness("sediments") if name == "sediments" else getattr(crust, name)()
+        values = _OF_A_MODEL[name](source)
         cited = {key: source.attrs[key] for key in ("title", "references") if key in source.attrs}
         return as_map(values, label).assign_attrs(cited)
     if name == "surface" and str(source.attrs.get("positive")).lower() == "down":

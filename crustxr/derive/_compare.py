@@ -80,32 +80,20 @@ def as_source(name: str, given: Any, quantity: str, columns: Columns = None) -> 
     return source
 
 
-def _evaluate(model: xr.Dataset, quantity: str | Callable[..., xr.DataArray]) -> xr.DataArray:
-    if isinstance(quantity, str) and quantity in model and not hasattr(model.crust, quantity):
-        return model[quantity]
-    try:
-        values = getattr(model.crust, quantity)() if isinstance(quantity, str) else quantity(model)
-    except (AttributeError, TypeError) as error:
-        if not isinstance(quantity, str):
-            raise
-        raise InputError(
-            f"{quantity!r} is not a quantity that needs no arguments. Give one such as 'moho', "
-            "or a function: lambda ds: ds.crust.thickness('sediments')."
-        ) from error
-    if not isinstance(values, xr.DataArray):
-        raise InputError(f"{quantity!r} does not give a map.")
-    return values
-
-
 def compared_maps(
     sources: Mapping[str, Source],
-    wanted: str | Callable[[xr.Dataset], xr.DataArray],
+    evaluate: Callable[[xr.Dataset], xr.DataArray],
     quantity: str,
     spacing: float | None,
 ) -> xr.Dataset:
     """Each source's `value` and `departure` on one grid, with their `mean` and `spread`."""
-    maps = {n: _evaluate(s, wanted) if isinstance(s, xr.Dataset) else s for n, s in sources.items()}
+    maps = {
+        name: evaluate(source) if isinstance(source, xr.Dataset) else source
+        for name, source in sources.items()
+    }
     for name, values in maps.items():
+        if not isinstance(values, xr.DataArray):
+            raise InputError(f"{quantity!r} does not give a map.")
         if values.ndim != 2 or values.dtype.kind not in "fb":
             raise InputError(f"{quantity} of {name} is not one map of numbers: {values.dims}.")
     units_of = {name: values.attrs.get("units") for name, values in maps.items()}

@@ -37,7 +37,7 @@ class ReferenceEarth:
         return int(np.searchsorted(self.nodes[:, 0], self.moho, side="right")) - 1
 
     @property
-    def crust(self) -> Array:
+    def crust_nodes(self) -> Array:
         nodes = self.nodes[: self._first_mantle_node + 1]
         return nodes[:-1] if len(nodes) > 1 and nodes[-2, 0] == self.moho else nodes
 

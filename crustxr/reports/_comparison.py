@@ -1,6 +1,7 @@
 """Models and maps side by side."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -13,6 +14,7 @@ from ..files import PathLike
 from ..geometry import Grid
 from ..model import checks_arguments, with_model_title
 from ..tables import Columns, Reading, TableLike, Use, as_table
+from ._quantities import named_map
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -114,4 +116,5 @@ def compare(
         raise InputError("Give the models as a dictionary: {name: model or map, ...}.")
     label = quantity if isinstance(quantity, str) else getattr(quantity, "__name__", "quantity")
     sources = {str(name): as_source(name, given, label, columns) for name, given in models.items()}
-    return Comparison(compared_maps(sources, quantity, label, spacing), sources, label)
+    evaluate = partial(named_map, name=quantity) if isinstance(quantity, str) else quantity
+    return Comparison(compared_maps(sources, evaluate, label, spacing), sources, label)

@@ -1,6 +1,5 @@
 """Files of maps for other programs, with the colours that our own pictures have."""
 
-import inspect
 from collections.abc import Mapping, Sequence
 
 import xarray as xr
@@ -10,6 +9,7 @@ from ..core import InputError
 from ..files import PathLike
 from ..model import with_gaps
 from ..output import check_extension, write_maps
+from ._quantities import named_map
 
 
 def export_maps(maps: Sequence[xr.DataArray], path: PathLike, style: bool) -> None:
@@ -39,17 +39,7 @@ def export(values: xr.DataArray, path: PathLike, *, style: bool = False) -> None
 def _named(model: xr.Dataset, quantity: str | xr.DataArray) -> xr.DataArray:
     if isinstance(quantity, xr.DataArray):
         return quantity
-    method = getattr(model.crust, quantity, None)
-    if method is not None and getattr(method, "is_quantity", False):
-        required = [
-            p for p in inspect.signature(method).parameters.values() if p.default is p.empty
-        ]
-        if required:
-            raise InputError(f"{quantity} needs arguments. Give its map in place of its name.")
-        return method()
-    if quantity not in model.data_vars:
-        raise InputError(f"Unknown quantity {quantity!r}. `crustxr quantities` lists them.")
-    return model[quantity]
+    return named_map(model, quantity)
 
 
 def export_quantities(

@@ -11,6 +11,7 @@ from random_models import ALL_AT_ONCE, GRIDS, Plan, Spelling, build, plans, resp
 
 import crustxr
 from crustxr.accessor import CrustDataArrayAccessor, CrustDatasetAccessor
+from crustxr.cli._catalogue import QUANTITIES
 
 pytestmark = pytest.mark.filterwarnings("ignore::crustxr.CrustWarning")
 seeded = settings(
@@ -125,7 +126,7 @@ def test_a_maps_spelling_changes_no_result(name, plan, spelling):
 OF_ONE_COLUMN = [
     name
     for name, method in OF_MODELS.items()
-    if getattr(method, "is_quantity", False) and "lat" not in method.__signature__.parameters
+    if name in QUANTITIES and "lat" not in method.__signature__.parameters
 ]
 
 

@@ -148,7 +148,7 @@ class Block:
         base = (np.ceil(deepest / step) + 1) * step
         levels = np.arange(base, min(-top.max(), 0) - step, -step)
         crust = self.stack(-top, velocity, self.own_lid, base)
-        shells = reference_shells(self.reference.crust, self.wave)
+        shells = reference_shells(self.reference.crust_nodes, self.wave)
         flat = np.r_[shells[:, 0], self.reference.moho], np.r_[shells[:, 2], np.nan]
         return Built(
             crust.squared_slowness(levels, _USUAL_SINE / float(self.mantle[0, 2])),

@@ -86,7 +86,8 @@ class DelayKernel:
         depth = depths_under_receiver(top, kinds, elevation, sensor_depth, self.extend)
         p, moho = np.degrees(ray_parameter), depth[..., -1]
         crust, mantle = (
-            reference_shells(n, self.wave) for n in (self.reference.crust, self.reference.mantle)
+            reference_shells(n, self.wave)
+            for n in (self.reference.crust_nodes, self.reference.mantle)
         )
 
         layers = [
@@ -117,7 +118,7 @@ class DelayKernel:
             for i, kind in enumerate(kinds)
             if kind == "sediments"
         )
-        height = shell_delay(depth[..., 0], 0.0, self.reference.crust[0, column], p)
+        height = shell_delay(depth[..., 0], 0.0, self.reference.crust_nodes[0, column], p)
         parts = (total, height, sediments, total - height - sediments)
         return tuple(np.where(np.isnan(total), np.nan, part) for part in parts)
 

@@ -31,7 +31,7 @@ def _taup_model(reference: ReferenceEarth) -> Any:
     with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()):
         path = Path(folder) / "reference.nd"
         # ObsPy wants a density, though no ray depends on it.
-        parts = (np.nan_to_num(n, nan=3.0) for n in (reference.crust, reference.interior[1:]))
+        parts = (np.nan_to_num(n, nan=3.0) for n in (reference.crust_nodes, reference.interior[1:]))
         path.write_text(nd_lines(*parts))
         try:
             import_extra("obspy.taup.taup_create", "seismic").build_taup_model(path, folder)

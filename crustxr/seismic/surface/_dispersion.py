@@ -226,7 +226,7 @@ def group_velocity(
 
 def reference_velocity(period: Any, setup: Setup) -> xr.DataArray:
     """Phase velocity of the reference Earth under its own crust."""
-    crust = uniform_layers(setup.reference.crust, FINENESS)
+    crust = uniform_layers(setup.reference.crust_nodes, FINENESS)
     rows = np.c_[-crust[:, 0], crust[:, 2:]]
     if ocean := setup.reference.ocean:
         rows = np.vstack([[0, *_SEA], rows])

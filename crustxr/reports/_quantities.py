@@ -1,0 +1,64 @@
+"""The quantities: those functions of a model that give a map, and that can be asked for by name."""
+
+import inspect
+from collections.abc import Callable
+
+import xarray as xr
+
+from .. import derive, gravity, model, seismic
+from ..core import InputError
+from ..model import model_title, with_model_title
+
+_FUNCTIONS: list[Callable[..., xr.DataArray | xr.Dataset]] = [
+    derive.moho,
+    derive.surface,
+    derive.bedrock,
+    derive.basement,
+    derive.thickness,
+    derive.layer_thickness,
+    derive.mean_vp,
+    derive.mean_vs,
+    derive.mean_density,
+    derive.vp_vs,
+    derive.poisson,
+    derive.pn,
+    derive.sn,
+    derive.oceanic,
+    derive.isostatic_topography,
+    derive.residual_topography,
+    derive.airy_moho,
+    derive.pressure,
+    derive.potential_energy,
+    gravity.gravity,
+    gravity.mantle_gravity,
+    model.type_code,
+    model.is_type,
+    seismic.vertical_time,
+    seismic.two_way_anomaly,
+    seismic.traveltime_correction,
+    seismic.wavefront_correction,
+    seismic.phase_velocity,
+    seismic.group_velocity,
+    seismic.phase_correction,
+    seismic.sensitivity,
+]
+QUANTITY_FUNCTIONS = {function.__name__: function for function in _FUNCTIONS}
+# Each value depends on the whole model, so a region or points go in as `lat` and `lon`.
+OF_WHOLE_MODEL = ("gravity", "mantle_gravity")
+
+
+def named_map(data: xr.Dataset, name: str) -> xr.DataArray:
+    """A quantity that needs no arguments, or else a variable of the model."""
+    if name not in QUANTITY_FUNCTIONS:
+        if name not in data.data_vars:
+            raise InputError(f"Unknown quantity {name!r}. `crustxr quantities` lists them.")
+        return data[name]
+    _, *parameters = inspect.signature(QUANTITY_FUNCTIONS[name]).parameters.values()
+    if any(parameter.default is parameter.empty for parameter in parameters):
+        raise InputError(
+            f"{name} is not a quantity by itself: it needs arguments. Give export its map, or "
+            "compare a function such as lambda ds: ds.crust.pressure(100)."
+        )
+    values = QUANTITY_FUNCTIONS[name](data)
+    assert isinstance(values, xr.DataArray)
+    return with_model_title(values, model_title(data))
