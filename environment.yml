@@ -13,7 +13,6 @@ dependencies:
   - pooch>=1.8.2
   - pyarrow>=16
   - python-calamine>=0.3
-  - python-isal>=1.6
   - rasterio>=1.4
   - scipy>=1.13
   - tqdm>=4.66

@@ -66,7 +66,7 @@ def test_conda_environment_and_citation_follow_the_project():
     extras = [optional[name] for name in re.findall(r"\w+", optional["all"][0])[1:]]
     wanted = {need.lower() for group in (project["dependencies"], *extras) for need in group}
     listed = re.findall(r"- (\S+>=\S+)", (ROOT / "environment.yml").read_text())
-    assert {re.sub("-core|-base|python-(?=isal)", "", need) for need in listed} == wanted | {
+    assert {re.sub("-core|-base", "", need) for need in listed} == wanted | {
         f"python{project['requires-python']}"
     }
     assert f"\nversion: {crustxr.__version__}\n" in (ROOT / "CITATION.cff").read_text()

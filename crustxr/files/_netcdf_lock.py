@@ -1,9 +1,12 @@
 """The lock around every call of ours into the NetCDF library, which is not thread-safe."""
 
+import inspect
 import threading
-from typing import Any
 
-from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
+from xarray.backends import NetCDF4DataStore
+
+# The lock that xarray takes to read a NetCDF file, unless it is given another.
+_XARRAYS_LOCK = inspect.signature(NetCDF4DataStore).parameters["lock"].default
 
 
 class _NetcdfLock(threading.local):
@@ -15,7 +18,7 @@ class _NetcdfLock(threading.local):
     depth = 0
 
     def acquire(self, blocking: bool = True) -> bool:
-        if not self.depth and not NETCDF4_PYTHON_LOCK.acquire(blocking):
+        if not self.depth and not _XARRAYS_LOCK.acquire(blocking):
             return False
         self.depth += 1
         return True
@@ -23,12 +26,12 @@ class _NetcdfLock(threading.local):
     def release(self) -> None:
         self.depth -= 1
         if not self.depth:
-            NETCDF4_PYTHON_LOCK.release()
+            _XARRAYS_LOCK.release()
 
     def __enter__(self) -> None:
         self.acquire()
 
-    def __exit__(self, *_: Any) -> None:
+    def __exit__(self, *_: object) -> None:
         self.release()
 
     def __reduce__(self) -> str:

@@ -4,93 +4,109 @@ Left to xarray, each dask worker would open the file and write its own chunks. O
 several threads a worker, that hangs or fails.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Literal
 
+import numpy as np
 import xarray as xr
 from xarray.backends import NetCDF4DataStore
 
-from ..core import Array, is_lazy
 from ._bands import pieces_along
-from ._deflate import fill_in_bands, is_in_bands
 from ._netcdf_lock import NETCDF_LOCK
 
-# With this many values in one variable, a quicker compressor repays its import.
-_LARGE = 1e7
+if TYPE_CHECKING:
+    import netCDF4
+
+Piece = tuple[dict[Hashable, slice], xr.Dataset]
 
 
-class _Writer:
-    """Takes each encoded variable from xarray. The lazy ones wait until the lock is free."""
-
-    def __init__(self) -> None:
-        self.waiting: dict[str, tuple[Any, Any]] = {}
-
-    def add(self, source: Any, target: Any, region: Any = None) -> None:
-        if is_lazy(source):
-            self.waiting[target.variable_name] = source, target
-        else:
-            target[...] = source
-
-
-def _pieces(lazy: xr.Dataset) -> Iterator[tuple[dict[Any, slice], xr.Dataset]]:
+def _pieces(lazy: xr.Dataset) -> Iterator[Piece]:
     """Variables are computed together, so that the tasks that they share run once."""
     while lazy:
         largest = max(lazy.variables.values(), key=lambda variable: variable.size)
-        if not largest.ndim or not largest.size:
-            yield {}, lazy.compute()
-            return
         blocks = {dim: len(sizes) for dim, sizes in largest.chunksizes.items()}
         dim = "lat" if "lat" in blocks else max(blocks, key=blocks.__getitem__)
         names = [name for name, variable in lazy.variables.items() if dim in variable.dims]
-        yield from (({dim: part}, piece) for part, piece in pieces_along(lazy[names], dim))
+        for part, piece in pieces_along(lazy[names], dim):
+            yield {dim: part}, piece
         lazy = lazy.drop_vars(names)
 
 
-def _one_ahead(items: Iterator[Any]) -> Iterator[Any]:
+def _one_ahead(pieces: Iterator[Piece]) -> Iterator[Piece]:
     """The next piece is computed while the last is compressed."""
     with ThreadPoolExecutor(1) as pool:
-        coming = pool.submit(next, items, None)
-        while (item := coming.result()) is not None:
-            coming = pool.submit(next, items, None)
-            yield item
+        coming = pool.submit(next, pieces, None)
+        while (piece := coming.result()) is not None:
+            coming = pool.submit(next, pieces, None)
+            yield piece
 
 
-def _computed(sources: dict[str, Any]) -> Iterator[tuple[dict[Any, slice], dict[str, Array]]]:
-    # Numbered, so that a lazy variable cannot be taken for a dimension's index.
-    names, lazy = list(sources), xr.Dataset(dict(enumerate(sources.values())))
-    for where, piece in _one_ahead(_pieces(lazy)):
-        yield where, {name: piece[i].to_numpy() for i, name in enumerate(names) if i in piece}
+def _is_streamed(data: xr.Dataset, name: Hashable) -> bool:
+    variable = data.variables[name]
+    is_numbers = variable.dtype.kind in "fiub" and variable.ndim > 0 and variable.size > 0
+    return is_numbers and variable.chunks is not None and name not in data.dims
 
 
-def _worth_deflating(data: xr.Dataset, lazy: Iterable[str]) -> list[str]:
-    # NetCDF stores a variable that has a dimension's name under another.
-    names = [name for name in lazy if name not in data.dims and is_in_bands(data.variables[name])]
-    return names if any(data[name].size >= _LARGE for name in names) else []
+def _labels_of(data: xr.Dataset, name: Hashable) -> list[str]:
+    """What CF lists in a variable's attribute `coordinates`."""
+    return sorted(str(label) for label in data[name].coords if label not in data.dims)
 
 
-def stream_netcdf(data: xr.Dataset, path: Path, form: Any = "NETCDF4") -> None:
-    """Write `data` with the encoding of its variables."""
-    data, writer = data.copy(), _Writer()
-    for variable in data.variables.values():
-        # xarray reads these as it encodes them, which it must not do under the lock.
-        if not variable.chunks or variable.dtype.kind not in "fiub":
-            variable.load()
+def _define(file: "netCDF4.Dataset", data: xr.Dataset, name: Hashable) -> "netCDF4.Variable":
+    """An empty variable, as xarray would have stored it."""
+    variable = data.variables[name]
+    attrs = dict(variable.attrs)
+    storage = dict(variable.encoding)
+    dtype = np.dtype(storage.pop("dtype", variable.dtype))
+    if dtype.kind == "b":
+        dtype = np.dtype(np.int8)
+        attrs["dtype"] = "bool"
+    fill = storage.pop("_FillValue", attrs.pop("_FillValue", np.nan if dtype.kind == "f" else None))
+    if labels := _labels_of(data, name):
+        attrs["coordinates"] = " ".join(labels)
+    for dim, size in variable.sizes.items():
+        if dim not in file.dimensions:
+            file.createDimension(str(dim), size)
+    dims = [str(dim) for dim in variable.dims]
+    stored = file.createVariable(str(name), dtype, dims, fill_value=fill, **storage)
+    stored.setncatts(attrs)
+    stored.set_auto_maskandscale(False)
+    return stored
+
+
+def _forget_listed_labels(file: "netCDF4.Dataset", listed: set[str]) -> None:
+    """xarray gives the file itself the coordinates that it saw on no variable."""
+    if "coordinates" in file.ncattrs():
+        left = [label for label in file.getncattr("coordinates").split() if label not in listed]
+        file.delncattr("coordinates")
+        if left:
+            file.setncattr("coordinates", " ".join(left))
+
+
+def stream_netcdf(
+    data: xr.Dataset, path: Path, form: Literal["NETCDF4", "NETCDF4_CLASSIC"] = "NETCDF4"
+) -> None:
+    """Write `data` with the encoding of its variables. xarray writes all but the large ones."""
+    names = [name for name in data.data_vars if _is_streamed(data, name)]
+    lazy = xr.Dataset({name: data.variables[name] for name in names})
+    # Nothing may be computed under the lock.
+    rest = data.drop_vars(names).compute()
     with NETCDF_LOCK:
         store = NetCDF4DataStore.open(str(path), "w", form, lock=NETCDF_LOCK)
     try:
         with NETCDF_LOCK:
-            data.dump_to_store(store, writer=writer)
-        banded = _worth_deflating(data, writer.waiting) if form == "NETCDF4" else []
-        sources = {name: (data[name].dims, source) for name, (source, _) in writer.waiting.items()}
-        for where, piece in _computed({n: v for n, v in sources.items() if n not in banded}):
-            for name, values in piece.items():
-                region = tuple(where.get(dim, slice(None)) for dim in data[name].dims)
+            stored = {name: _define(store.ds, data, name) for name in names}
+            rest.dump_to_store(store)
+            _forget_listed_labels(store.ds, {x for name in names for x in _labels_of(data, name)})
+        for where, piece in _one_ahead(_pieces(lazy)):
+            for name, values in piece.variables.items():
+                if values.dtype.kind == "f" and "_FillValue" in data[name].encoding:
+                    values = values.fillna(data[name].encoding["_FillValue"])
+                region = tuple(where.get(dim, slice(None)) for dim in values.dims)
                 with NETCDF_LOCK:
-                    writer.waiting[name][1][region] = values
+                    stored[name][region] = values.to_numpy()
     finally:
         with NETCDF_LOCK:
             store.close()
-    if banded:
-        fill_in_bands(path, (piece for _, piece in _computed({n: sources[n] for n in banded})))
