@@ -200,5 +200,5 @@ def test_options_in_the_wrong_unit_or_with_gaps(table, fitted):
         {"lower_crust_top": 30000},
         {"mean_vp": np.where(fitted.moho > 50, np.nan, 6.5)},
     ):
-        with refused("wherever the Moho is known"):
+        with refused("wherever the Moho is known|Check its unit"):
             layered_model(fitted, **options)
