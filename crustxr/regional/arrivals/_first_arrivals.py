@@ -12,13 +12,16 @@ from ...ingest import ModelLike, as_model
 from ...model import checks_arguments, global_attrs, with_model_title
 from ...tables import Columns, Reading, Use
 from ._cells import cells_of
+from ._layout import THICKNESSES
 from ._picks import Picks, read_picks
 from ._result import as_dataset, cautions
 from ._robust_cell import LEAST_PN, PriorAlong, fit_cell, prior_along
-from ._window import LEAST, Cell, Settings, invert_cell
+from ._window import LEAST, Cell, CellResult, Settings, invert_cell
 
 MAX_WINDOWS = 100_000
 _WINDOWS_A_TASK = 8
+# A crust with this share of the greatest thickness that the bounds allow is held back by them.
+_PINNED_SHARE = 0.93
 _CITATION = (
     "Sun, Y. et al. (2012). Depth determination of the Moho interface beneath the Tibetan plateau "
     "and other areas of China. doi:10.1007/s11589-012-0867-x."
@@ -27,7 +30,7 @@ _CITATION = (
 
 def _invert_cells(
     cells: list[Cell], settings: Settings, picks: Picks, along: PriorAlong | None
-) -> list[dict[str, Any]]:
+) -> list[CellResult]:
     if along is None:
         return [invert_cell(cell, settings, picks) for cell in cells]
     return [fit_cell(cell, settings, picks, along) for cell in cells]
@@ -134,14 +137,14 @@ def invert_first_arrivals(
     with import_extra("threadpoolctl", "seismic").threadpool_limits(1, "blas"):
         results = [result for batch in dask.compute(*tasks) for result in batch]
     unused = "; ".join(f"{reason}: {count}" for reason, count in usable.rejected.items()) or "none"
-    if not any("best" in result for result in results):
-        alone = f", or {LEAST_PN} Pn alone" * robust
-        most = [max(result[key] for result in results) for key in ("pg_count", "pn_count")]
+    if all(result.best is None for result in results):
+        alone = f", or {LEAST_PN} Pn alone" if robust else ""
+        most_pg = max(result.pg_count for result in results)
+        most_pn = max(result.pn_count for result in results)
         raise InputError(
-            f"No window holds {LEAST[0]} Pg and {LEAST[1]} Pn picks{alone}; the most are "
-            f"{most[0]} and {most[1]}. Usable picks: {usable.time.size:,}. Not used: {unused}."
+            f"No window holds {LEAST.pg} Pg and {LEAST.pn} Pn picks{alone}; the most are "
+            f"{most_pg} and {most_pn}. Usable picks: {usable.time.size:,}. Not used: {unused}."
         )
-
     model = as_dataset(robust, grid, cells, results, smoothing)
     model.attrs = global_attrs(
         "Regional model from first arrivals", "crustxr invert_first_arrivals", _CITATION
@@ -159,8 +162,9 @@ def invert_first_arrivals(
         "picks_rejected": unused,
     }
     model.attrs["cautions"] = "\n".join(cautions(model)) or "none"
-    deepest = model["search_bounds"].variable[1, 5:].sum("parameter")
+    highest_bounds = model["search_bounds"].variable.isel(limit=-1)
+    deepest = highest_bounds.isel(parameter=THICKNESSES).sum("parameter")
     reach = thickness(model, "crystalline") / deepest
-    if pinned := int((reach > 0.93).sum()):
+    if pinned := int((reach > _PINNED_SHARE).sum()):
         warn(f"In {pinned:,} cell(s) the Moho is close to the deepest that the bounds allow.")
     return with_model_title(model)

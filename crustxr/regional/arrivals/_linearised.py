@@ -9,14 +9,32 @@ import math
 import numpy as np
 
 from ...core import Array, compiled
-from ._picks import PG, PN
-from ._traveltimes import MANTLE, crustal_wave, direct_wave, head_wave, set_radii
+from ._layout import (
+    DISTANCE,
+    LOWER_CRUST,
+    MANTLE,
+    MIDDLE_CRUST,
+    MODEL_SIZE,
+    PG,
+    PHASE,
+    PN,
+    SOURCE_DEPTH,
+    STATION_HEIGHT,
+)
+from ._traveltimes import crustal_wave, direct_wave, head_wave, set_radii
 
 # A row of derivatives: five velocities, three thicknesses, then these.
-BY_DISTANCE, BY_MOHO = 8, 9
+BY_DISTANCE = MODEL_SIZE
+BY_MOHO = MODEL_SIZE + 1
 # A pick's branch may also be Pg that arrives well after Pn, and so is no first arrival.
 LATE = 2
+# In s: how much later that is, and how much better the other branch must fit to overrule a label.
 _LATE_SECONDS = 1.0
+# The `refractor` of a wave that runs along no layer.
+_DIRECT = -1
+# In km: how far above the Moho a source is held, and the step of a finite difference in distance.
+_ABOVE_MOHO = 0.01
+_DISTANCE_STEP = 0.5
 
 
 @compiled
@@ -65,51 +83,78 @@ def _derivatives(
 
 
 @compiled
-def linearise(
-    model: Array, top: float, sediment: float, rays: Array, observed: Array, pg_is_first: bool
-) -> tuple[Array, Array, Array]:
-    """Each pick's branch, residual and derivatives.
+def _is_pn(label: float, pg_residual: float, pn_residual: float, pn_is_first: bool) -> bool:
+    """Only a clear gain overrules a label: two close branches would share out the noise."""
+    gain = abs(pg_residual) - abs(pn_residual)
+    if label == PN or math.isinf(pg_residual):
+        return gain > -_LATE_SECONDS
+    if label == PG:
+        return pn_is_first and gain > _LATE_SECONDS
+    return pn_is_first and gain > -_LATE_SECONDS
 
-    `rays` has rows of label, distance in radians, source depth and station height. `observed` has
-    rows of the time less all other terms, if the pick is Pg and if it is Pn. Unless `pg_is_first`,
-    a pick labelled Pg travels at the upper crust's velocity, and says nothing of the deep crust.
+
+@compiled
+def linearise(
+    model: Array,
+    top: float,
+    sediment: float,
+    rays: Array,
+    if_pg: Array,
+    if_pn: Array,
+    pg_is_first: bool,
+) -> tuple[Array, Array, Array]:
+    """Each pick's branch, its residual from that branch, and a row of its derivatives.
+
+    `if_pg` and `if_pn` are the observed times less all other terms, for either branch; the first is
+    infinite where the pick cannot be Pg. Unless `pg_is_first`, a pick labelled Pg travels at the
+    upper crust's velocity, and says nothing of the deep crust.
     """
     radii = np.empty(MANTLE + 1)
     set_radii(top, sediment, model, radii)
-    upper_only = radii.copy()
-    upper_only[2:] = radii[MANTLE]
-    lowest_eta = math.sqrt(max(model[MANTLE - 1] ** -2 - model[MANTLE] ** -2, 0.0))
-    branch, residual = np.empty(len(rays), np.int8), np.empty(len(rays))
-    rows = np.empty((len(rays), 10))
+    all_upper_crust = radii.copy()
+    all_upper_crust[MIDDLE_CRUST:] = radii[MANTLE]
+    # Pn's vertical slowness in the lower crust.
+    pn_by_depth = math.sqrt(max(model[LOWER_CRUST] ** -2 - model[MANTLE] ** -2, 0.0))
+
+    branch = np.empty(len(rays), np.int8)
+    residual = np.empty(len(rays))
+    rows = np.empty((len(rays), BY_MOHO + 1))
     for i in range(len(rays)):
-        label, distance, station = rays[i, 0], rays[i, 1], top + rays[i, 3]
-        # An event under this cell's Moho lies, most likely, in thicker crust elsewhere.
-        source = max(top - rays[i, 2], radii[MANTLE] + 0.01)
-        shells = radii if pg_is_first or label != PG else upper_only
-        pn_time, exists = head_wave(MANTLE, distance, source, station, radii, model)
-        as_pn = observed[i, PN] - pn_time + lowest_eta * (source - top + rays[i, 2])
+        label = rays[i, PHASE]
+        distance = rays[i, DISTANCE]
+        station = top + rays[i, STATION_HEIGHT]
+        # An event under this cell's Moho lies, most likely, in thicker crust elsewhere. It is
+        # lifted into this one, and Pn is given the time that it would gain down there.
+        reported = top - rays[i, SOURCE_DEPTH]
+        source = max(reported, radii[MANTLE] + _ABOVE_MOHO)
+        pn_time, pn_exists = head_wave(MANTLE, distance, source, station, radii, model)
+        pn_residual = if_pn[i] - pn_time + pn_by_depth * (source - reported)
+
         # A Pn that fits as one needs no look at the other branch.
-        time, refractor, as_pg = 0.0, -1, math.inf
-        if not (math.isinf(observed[i, PG]) or (label == PN and abs(as_pn) < _LATE_SECONDS)):
-            time, refractor = crustal_wave(distance, source, station, shells, model)
-            as_pg = observed[i, PG] - time
-        lead, gain = as_pn - as_pg, abs(as_pg) - abs(as_pn)
-        first = exists and lead > 0
-        # Only a clear gain overrules a label: two close branches would share out the noise.
-        if label == PN or math.isinf(as_pg):
-            is_pn = gain > -_LATE_SECONDS
-        else:
-            is_pn = first and gain > (_LATE_SECONDS if label == PG else -_LATE_SECONDS)
-        if is_pn:
-            branch[i], residual[i] = PN, as_pn
+        shells = radii if pg_is_first or label != PG else all_upper_crust
+        pg_time = 0.0
+        refractor = _DIRECT
+        pg_residual = math.inf
+        fits_as_pn = label == PN and abs(pn_residual) < _LATE_SECONDS
+        if not (fits_as_pn or math.isinf(if_pg[i])):
+            pg_time, refractor = crustal_wave(distance, source, station, shells, model)
+            pg_residual = if_pg[i] - pg_time
+
+        pn_lead = pn_residual - pg_residual
+        if _is_pn(label, pg_residual, pn_residual, pn_exists and pn_lead > 0):
+            branch[i] = PN
+            residual[i] = pn_residual
             _derivatives(pn_time, 1 / model[MANTLE], MANTLE, source, station, radii, model, rows[i])
             continue
-        branch[i], residual[i] = LATE if first and lead > _LATE_SECONDS else PG, as_pg
-        if refractor > 0:
-            p = 1 / model[refractor]
+
+        branch[i] = LATE if pn_exists and pn_lead > _LATE_SECONDS else PG
+        residual[i] = pg_residual
+        if refractor == _DIRECT:
+            further = direct_wave(distance + _DISTANCE_STEP / top, source, station, shells, model)
+            slowness = (further - pg_time) / _DISTANCE_STEP
         else:
-            p = 2 * (direct_wave(distance + 0.5 / top, source, station, shells, model) - time)
-        _derivatives(time, p, refractor, source, station, shells, model, rows[i])
+            slowness = 1 / model[refractor]
+        _derivatives(pg_time, slowness, refractor, source, station, shells, model, rows[i])
     return branch, residual, rows
 
 

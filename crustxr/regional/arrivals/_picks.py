@@ -6,12 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core import KM_PER_DEGREE, Array, InputError
+from ...core import KM_PER_DEGREE, Array, InputError, measures
 from ...geometry import distance_and_azimuth, unit_vectors
 from ...tables import Reading, catalogue_or_table, locate_stations, stations_or_table
+from ._layout import PG, PN, UNSORTED
 
-MAX_DISTANCE, MAX_DEPTH = 8.0, 80.0
-PG, PN, UNSORTED = 0, 1, 2
+# In degrees and km: beyond these, Pn dives into the mantle or the source lies in it.
+MAX_DISTANCE = 8.0
+MAX_DEPTH = 80.0
+# No P wave is faster or slower over its whole path, in km/s; nor earlier or later than that, in s.
+_FASTEST, _EARLIEST = 9.5, -2
+_SLOWEST, _LATEST = 4, 5
 _LABELS = {
     "Pg": PG,
     "PG": PG,
@@ -68,8 +73,11 @@ def read_picks(picks: Any, stations: Any, reading: Reading, station_reading: Rea
         "no station elevation": np.isnan(elevation),
         "no time": np.isnan(time),
         f"beyond {MAX_DISTANCE:g} degrees": distance > MAX_DISTANCE,
-        f"event not within {MAX_DEPTH:g} km of the surface": (depth > MAX_DEPTH) | (depth < -9),
-        "impossible time": (time <= 0) | (time < path / 9.5 - 2) | (time > path / 4 + 5),
+        f"event not within {MAX_DEPTH:g} km of the surface": (depth > MAX_DEPTH)
+        | (depth < measures.EVENT_DEPTH.low),
+        "impossible time": (time <= 0)
+        | (time < path / _FASTEST + _EARLIEST)
+        | (time > path / _SLOWEST + _LATEST),
         "duplicate": pd.DataFrame(np.c_[lat, lon, event_lat, event_lon, depth, time, label])
         .duplicated()
         .to_numpy(),

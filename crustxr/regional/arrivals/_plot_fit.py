@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ... import plot
-from ...core import EARTH_RADIUS, InputError, import_extra
+from ...core import InputError, import_extra
 from ...geometry import Grid
 from ...ingest import ModelLike, as_model
 from ...model import checks_arguments
 from ...select import column_at
 from ...tables import Columns, Reading, Use
-from ._picks import PN, read_picks
+from ._layout import PN
+from ._picks import read_picks
 from ._robust_cell import fit_window, prior_along
 from ._window import LEAST, Cell, Settings, choose_window
 
@@ -71,16 +72,16 @@ def plot_fit(
         window, _, _ = fit_window(cell, usable, prior_along(usable, inverted))
     else:
         window = choose_window(cell, Settings(0, False, int(inverted.attrs["seed"])), usable)
-    if np.isnan(window.surface) or window.counts[1] < LEAST[1] // 2:
+    if np.isnan(window.surface) or window.counts.pn < LEAST.pn / 2:
         raise InputError("These are not the picks that the model was made from.")
     predicted = window.predict(cell, best)
     title = f"lat {cell.lat:g}, lon {cell.lon:g}: {window.size}° window"
     title += f", RMS {float(column['rms']):.2f} s"
     fit = (
-        window.rays[:, 1] * EARTH_RADIUS,
+        window.rays.km,
         window.time,
         predicted,
-        window.rays[:, 0] == PN,
+        window.rays.phase == PN,
         window.stray,
     )
     return plot.plot_traveltime_fit(*fit, -top, vp, title)

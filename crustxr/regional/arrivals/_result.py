@@ -1,7 +1,5 @@
 """The cells' results as a model, and what is doubtful about them."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
@@ -11,7 +9,8 @@ from ...geometry import Grid, unit_vectors
 from ...model import assemble, map_variable, with_estimates
 from .._priors import LOWER_VP_VS, MANTLE_VP_VS, UPPER_VP_VS
 from ._cells import LAYERING
-from ._window import Cell
+from ._layout import BEST_COUNT, MODEL, MODEL_SIZE, THICKNESSES, VELOCITIES
+from ._window import HAS_TOO_FEW, Cell, CellResult
 
 _DIAGNOSTICS = {
     "moho_uncertainty": ("one-sigma uncertainty of the Moho depth", "km"),
@@ -30,7 +29,10 @@ _OF_THE_ROBUST_FIT = {
     "ray_count": ("Pn rays through the cell", "1"),
     "bounds_hit": ("velocities and thicknesses that sit on a bound", "1"),
 }
-_POOR_RMS, _MANY_STRAYS = 1.0, 0.25
+# For the cautions: an RMS in s, and a share of the picks.
+_POOR_RMS = 1.0
+_MANY_STRAYS = 0.25
+_SIGMAS_A_HALF_LENGTH = 2.5
 
 
 def _smooth(values: Array, grid: Grid, half_length: float) -> Array:
@@ -41,7 +43,9 @@ def _smooth(values: Array, grid: Grid, half_length: float) -> Array:
     tree = KDTree(unit_vectors(grid.lat[known // grid.nlon], grid.lon[known % grid.nlon]))
     pairs = tree.sparse_distance_matrix(tree, np.radians(half_length), output_type="coo_matrix")
     area = grid.row_areas[known // grid.nlon]
-    pairs.data = area[pairs.col] * np.exp(-0.5 * (2.5 * pairs.data / np.radians(half_length)) ** 2)
+    pairs.data = area[pairs.col] * np.exp(
+        -0.5 * (_SIGMAS_A_HALF_LENGTH * pairs.data / np.radians(half_length)) ** 2
+    )
     result = values.copy()
     result[known] = (pairs @ values[known]) / (pairs @ np.ones((known.size, 1)))
     return result
@@ -49,23 +53,25 @@ def _smooth(values: Array, grid: Grid, half_length: float) -> Array:
 
 def _layers(parameters: Array, grid: Grid) -> tuple[Array, Array]:
     """Tops and vp, layers first, from (..., cell, parameter) with sediment and surface last."""
-    values = np.moveaxis(parameters, -1, 0).reshape(10, *parameters.shape[:-2], *grid.shape)
-    below = np.cumsum([0 * values[8], values[8], *values[5:8]], axis=0)
-    return values[9] - below, values[:5]
+    values = np.moveaxis(parameters, -1, 0).reshape(-1, *parameters.shape[:-2], *grid.shape)
+    sediment, surface = values[MODEL_SIZE:]
+    below = np.cumsum([0 * sediment, sediment, *values[THICKNESSES]], axis=0)
+    return surface - below, values[VELOCITIES]
 
 
 def as_dataset(
     robust: bool,
     grid: Grid,
     cells: list[Cell],
-    results: list[dict[str, Any]],
+    results: list[CellResult],
     smoothing: float | None,
 ) -> xr.Dataset:
     diagnostics = _DIAGNOSTICS | (_OF_THE_ROBUST_FIT if robust else {})
-    best = np.full((10, len(cells), 10), np.nan)
+    best = np.full((BEST_COUNT, len(cells), MODEL_SIZE + 2), np.nan)
     for i, (cell, result) in enumerate(zip(cells, results, strict=True)):
-        if "best" in result:
-            best[:, i, :8], best[:, i, 8:] = result["best"], (cell.sediment, result["surface"])
+        if result.best is not None:
+            best[:, i, MODEL] = result.best
+            best[:, i, MODEL_SIZE:] = cell.sediment, result.surface
     mean = best.mean(axis=0)
     top, vp = _layers(_smooth(mean, grid, smoothing) if smoothing else mean, grid)
     ratio = np.array([UPPER_VP_VS] * 3 + [LOWER_VP_VS, MANTLE_VP_VS])[:, None, None]
@@ -74,11 +80,14 @@ def as_dataset(
     )
 
     maps = {
-        n: np.array([r.get(n, np.nan) for r in results]).reshape(grid.shape) for n in diagnostics
+        name: np.array([getattr(result, name) for result in results]).reshape(grid.shape)
+        for name in diagnostics.keys() & set(CellResult._fields)
     }
     best_top, best_vp = _layers(best, grid)
     density = np.where(
-        maps["status"] < 2, (maps["pg_count"] + maps["pn_count"]) / maps["window_size"], np.nan
+        maps["status"] != HAS_TOO_FEW,
+        (maps["pg_count"] + maps["pn_count"]) / maps["window_size"],
+        np.nan,
     )
     maps["accuracy"] = density / np.nanmax(density)
     if not robust:
@@ -93,7 +102,11 @@ def as_dataset(
     for name, values in (("top", best_top), ("vp", best_vp)):
         attrs = model[name].attrs | {"long_name": f"{name} of each of ten models that fit"}
         model[f"best_{name}"] = ("rank", "layer", "lat", "lon"), values.swapaxes(0, 1), attrs
-    limits = np.array([cell.bounds for cell in cells]).transpose(1, 2, 0).reshape(2, 8, *grid.shape)
+    limits = (
+        np.array([cell.bounds for cell in cells])
+        .transpose(1, 2, 0)
+        .reshape(2, MODEL_SIZE, *grid.shape)
+    )
     attrs = {
         "long_name": "lowest and highest of five velocities (km/s), then three thicknesses (km)"
     }
@@ -110,7 +123,7 @@ def as_dataset(
 
 def cautions(model: xr.Dataset) -> list[str]:
     """Bounds that were hit, poor fits, dropped picks and cells that no ray crosses."""
-    fitted = model["status"] < 2
+    fitted = model["status"] != HAS_TOO_FEW
     picks = model["pg_count"] + model["pn_count"] + model["stray_count"]
     doubts = {
         f"fit poorly, with an RMS over {_POOR_RMS:g} s": model["rms"] > _POOR_RMS,

@@ -1,28 +1,30 @@
 """The most probable crust under one cell, given a window of real picks and a prior.
 
-Gauss-Newton steps fit the unknowns of `_expectations`, with Student's t for picks and events.
-Between steps, each sigma is estimated again from what it governs (MacKay 1992, Neural
+`_expectations` states the model. Gauss-Newton steps fit it, with Student's t as weights that each
+step renews. Between steps, each sigma is estimated again from what it governs (MacKay 1992, Neural
 Computation 4, 415-447).
 """
 
-import importlib
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core import EARTH_RADIUS, Array
+from ...core import Array
+from ._design import Column, Design, Linearised, robust_kernels
 from ._expectations import (
-    BEND,
-    FIRST_NODE,
+    DEPTH,
+    EPICENTRE,
+    EVENT_SIZE,
     FIRST_STATION,
-    MODEL,
-    NEAR_PN_BIAS,
-    PN_BIAS,
-    PN_PER_KM,
-    RELIEF,
-    THICKNESSES,
-    TIME_BIAS,
+    LOWER_CRUST_STEP,
+    NEAR_STATION,
+    NOISE_LENGTH,
+    ONE_SIDED_VARIANCE,
+    ORIGIN_TIME,
+    STRAY_SECONDS,
+    STRAY_SIGMAS,
+    TAILS,
     TYPICAL_SCATTER,
     UNSEEN_SHARE,
     WIDE_SCATTER,
@@ -30,28 +32,37 @@ from ._expectations import (
     blunder,
     covariance,
     moho_scale,
-    node_weights,
 )
-from ._picks import PG, PN
-from ._rays import Rays, piercing_share, source_areas, station_groups
+from ._layout import LOWER_CRUST, MIDDLE_CRUST, MODEL, MODEL_SIZE, PG, PN, THICKNESSES, VELOCITIES
+from ._paths import Paths, source_areas
 
-_MOST_STEPS, _LEAST_STEPS, _SETTLED_KM = 25, 9, 0.05
+# For the first steps the model is too wrong to sort the picks, or to judge them.
+_GUESSING_STEPS = 2
 # At first the layers move as one, or a fast lower crust would claim the Pn of a shallow Moho.
-_GUESSING_STEPS, _RIGID_STEPS = 2, 5
-_TAILS, _UNGUIDED_SHARE = 4.0, 0.25
-# A pick is left out beyond this many sigmas, and this many seconds at the least.
-_STRAY_SIGMAS, _STRAY_SECONDS = 5.0, 1.0
-_LEAST_SIGMA, _LATE_SHARE, _BLUNDER_SECONDS = 0.05, 0.03, 3.0
-# Over this many km, the mantle's own variations add as much noise as the picking.
-_NOISE_LENGTH = 500.0
-_BEND_LENGTH, _WELL_UNDER_KM = 600.0, 10.0
-_NEAR_STATION, _LOWER_CRUST_STEP = 100.0, 0.3
-_LARGEST_STEPS = np.array([0.5] * 4 + [0.2] + [15.0] * 3)
+_RIGID_STEPS = 5
+# Between these, the fit ends once the Moho moves by under this many km, and the picks' sigmas by
+# under this share.
+_LEAST_STEPS = 9
+_MOST_STEPS = 25
+_SETTLED_KM = 0.05
+_SETTLED_SHARE = 0.05
+# In km/s and km: as far as the times are nearly linear in each of the 1-D model's unknowns.
+_LARGEST_STEPS = np.array([0.5, 0.5, 0.5, 0.5, 0.2, 15, 15, 15])
 
-
-def _kernels() -> Any:
-    # Imported on first use: Numba is an extra, and slow to load.
-    return importlib.import_module("._linearised", __package__)
+# An event this many km under the prior's Moho is in the mantle, and has no Pg or Pn.
+_WELL_UNDER_KM = 10.0
+# If over this share of the picks called Pg come after Pn, the analysts pick later arrivals.
+_LATE_SHARE = 0.03
+# In s: no pick is better than the first, and one beyond the second is no part of Pn's tails.
+_LEAST_SIGMA = 0.05
+_BLUNDER_SECONDS = 3.0
+# Pn's best picks may not shut out the rest: its sigma is at least this share of its RMS.
+_LEAST_SHARE_OF_RMS = 0.7
+# However many unknowns there are, this share of the picks is taken to be left to show the noise.
+_LEAST_LEFT_FREE = 0.1
+# A prior that is wrong about the Moho is no guide to the deep velocities either. This share of the
+# Moho's change is added to its uncertainty.
+_UNGUIDED_SHARE = 0.25
 
 
 class Fit(NamedTuple):
@@ -65,258 +76,249 @@ class Fit(NamedTuple):
     on_bound: Array
 
 
+def _sigma(squares: Array, count: Array | float, typical: float) -> float:
+    """From the terms' squares, and the number of them that the picks resolve."""
+    return math.sqrt((np.sum(squares) + typical**2) / (np.sum(count) + 1))
+
+
 class _Problem:
-    def __init__(
-        self,
-        rays: Rays,
-        start: Array,
-        bounds: Array,
-        top: float,
-        sediment: float,
-        pn_only: bool,
-        nearness: float,
-    ) -> None:
-        self.rays, self.start, self.bounds, self.pn_only = rays, start, bounds, pn_only
-        self.top, self.sediment = top, sediment
-        count, km = len(rays.time), rays.table[:, 1] * EARTH_RADIUS
-        first = np.r_[True, np.diff(rays.event) != 0]
-        self.starts, self.event = np.r_[np.flatnonzero(first), count], np.cumsum(first) - 1
-        path = rays.receiver - rays.source
-        self.toward = path / np.maximum(np.hypot(*path.T), 1e-6)[:, None]
-        self.growth = np.hypot(1, km / _NOISE_LENGTH)
-        # Sources stay where they are reported, with depth errors to first order.
-        below = rays.table[:, 2] + rays.table[:, 3]
-        self.by_depth = np.c_[below / np.hypot(km, below + 1e-6) / 6, np.full(count, -PN_PER_KM)]
-        # Near the crossover, at about four crusts' thickness, other waves are taken for Pn.
-        self.near = 1 / (1 + (km / (5.5 * start[THICKNESSES].sum())) ** 6)
-        self.bend = -((km / _BEND_LENGTH) ** 3)
+    """The state of one fit. Each `step` also leaves the `branch`, `stray` and `residual` of each
+    pick, the `prior` and `posterior` covariances, and how far the bounds `held_back` the Moho."""
 
-        step = path * piercing_share(km)[:, None]
-        (down, down_shares), (up, up_shares) = (
-            node_weights(*at.T) for at in (rays.source + step, rays.receiver - step)
-        )
-        self.shares, self.relief = np.c_[down_shares, up_shares], rays.relief.sum(axis=1)
-        self.own_relief = -nearness * float(rays.relief.mean())
-        # Each station has a delay for Pg, then one for Pn, which takes in the mantle on the way.
-        self.stations = stations = FIRST_STATION + 2 * station_groups(rays)
-        self.columns = np.c_[np.tile(np.arange(FIRST_NODE), (count, 1)), down, up, stations]
+    def __init__(self, paths: Paths, column: Column, pn_only: bool, nearness: float) -> None:
+        self.paths = paths
+        self.column = column
+        self.pn_only = pn_only
+        self.design = Design(paths, column)
+        self.own_relief = -nearness * float(paths.relief.mean())
+        km = paths.rays.km
 
-        self.unknowns = np.zeros(stations.max() + 2)
-        self.unknowns[MODEL] = start.clip(*bounds)
-        self.shifts = np.zeros((len(self.starts) - 1, 4))
-        # Pn from one place alone cannot tell a station's Moho from the mantle on the way.
-        areas = source_areas(rays, (stations - FIRST_STATION) // 2)
-        self.doubt = np.c_[np.ones(areas.size), np.sqrt(1 + 3 / areas)]
-        moho = sediment + start[THICKNESSES].sum() + rays.relief[:, 0]
-        self.in_mantle = rays.table[:, 2] > moho + _WELL_UNDER_KM
-        self.pg_is_first, self.count = True, 0
-        self.resolved = np.zeros_like(self.shifts)
-        # An event is located worse the further off its nearest station is.
-        looseness = np.hypot(1, np.minimum.reduceat(km, self.starts[:-1]) / _NEAR_STATION)
-        self.looseness = looseness[:, None] / np.median(looseness)
-        self.scatter, self.by_moho, self.slowness = WIDE_SCATTER, 0.09, np.full(count, 0.15)
+        # What multiplies the estimated sigmas, for each pick, station and event.
+        self.pick_factor = np.hypot(1, km / NOISE_LENGTH)
+        areas = source_areas(paths, self.design.station_group)
+        self.station_factor = np.c_[np.ones(areas.size), np.sqrt(1 + ONE_SIDED_VARIANCE / areas)]
+        nearest_station = np.minimum.reduceat(km, self.design.event_starts[:-1])
+        looseness = np.hypot(1, nearest_station / NEAR_STATION)
+        self.event_factor = looseness[:, None] / np.median(looseness)
 
-    def _linearise(self) -> tuple[Array, Array, Array, Array]:
-        """Branches, residuals, and derivatives by the shared unknowns and by each event's."""
-        kernels, x, shifts = _kernels(), self.unknowns, self.shifts[self.event]
-        moved = -self.slowness * (shifts[:, 2:] * self.toward).sum(axis=1)
-        time = self.rays.time - x[TIME_BIAS] - shifts[:, 0] - moved
-        as_pg, as_pn = time - x[self.stations], time - x[self.stations + 1]
-        deeper = (1 + x[RELIEF]) * self.relief + (
-            x[self.columns[:, FIRST_NODE:-1]] * self.shares
-        ).sum(axis=1)
-        as_pn -= (
-            x[PN_BIAS] + x[NEAR_PN_BIAS] * self.near + x[BEND] * self.bend + self.by_moho * deeper
-        )
-        if self.pn_only or self.count <= _GUESSING_STEPS:
-            as_pg[self.rays.guess == PN] = np.inf
-        observed = np.c_[as_pg, as_pn] - self.by_depth * shifts[:, [1]]
-        branch, residual, rows = kernels.linearise(
-            x[MODEL], self.top, self.sediment, self.rays.table, observed, self.pg_is_first
-        )
+        relief_at_source, _ = paths.relief.T
+        moho = column.sediment + column.start[THICKNESSES].sum() + relief_at_source
+        self.in_mantle = paths.rays.source_depth > moho + _WELL_UNDER_KM
 
-        by_moho = rows[:, kernels.BY_MOHO]
-        by_depth = np.where(branch == PN, self.by_depth[:, PN], self.by_depth[:, PG])
-        head, self.slowness = by_moho > 0, rows[:, kernels.BY_DISTANCE]
-        self.by_moho = by_moho.max() or self.by_moho
-        self.columns[:, -1] = self.stations + (branch == PN)
-        values = np.ones(self.columns.shape)
-        values[:, MODEL], values[:, RELIEF] = rows[:, MODEL], by_moho * self.relief
-        values[:, PN_BIAS], values[:, BEND] = head, head * self.bend
-        values[:, NEAR_PN_BIAS] = head * self.near
-        values[:, FIRST_NODE:-1] = by_moho[:, None] * self.shares
-        by_event = np.c_[np.ones(len(rows)), by_depth, -self.slowness[:, None] * self.toward]
-        return branch, residual, values, by_event
-
-    def _weights(self, branch: Array, residual: Array) -> tuple[Array, Array]:
-        sigma = np.where(branch == PN, self.scatter.pn, self.scatter.pg) * self.growth
-        stray = abs(residual) > np.maximum(_STRAY_SIGMAS * sigma, _STRAY_SECONDS)
-        stray &= self.count > _GUESSING_STEPS
-        stray |= (branch == _kernels().LATE) | self.in_mantle
-        return ~stray * (_TAILS + 1) / (_TAILS * sigma**2 + residual**2), stray
-
-    def _bounded(self, free: Array, inverse: Array) -> Array:
-        """The step, with each unknown that it would carry past a bound held there."""
-        now, held = self.unknowns[MODEL], np.zeros(8, dtype=bool)
-        low, high = (
-            np.maximum(self.bounds[0] - now, -_LARGEST_STEPS),
-            np.minimum(self.bounds[1] - now, _LARGEST_STEPS),
-        )
-        step, target = free, np.zeros(8)
-        while (beyond := ~held & ((step[MODEL] < low) | (step[MODEL] > high))).any():
-            target[beyond], held = step[MODEL].clip(low, high)[beyond], held | beyond
-            at = np.flatnonzero(held)
-            step = free + inverse[:, at] @ np.linalg.solve(
-                inverse[np.ix_(at, at)], target[at] - free[at]
-            )
-        return step
+        self.count = 0
+        self.unknowns = np.zeros(self.design.size)
+        self.unknowns[MODEL] = column.start.clip(*column.bounds)
+        self.event_shifts = np.zeros((nearest_station.size, EVENT_SIZE))
+        # The share of each shift's prior variance that the picks have removed.
+        self.resolved = np.zeros_like(self.event_shifts)
+        self.scatter = WIDE_SCATTER
+        self.pg_is_first = True
 
     def step(self) -> float:
         """Improve everything once, and return how far the Moho moved."""
         self.count += 1
-        open_minded, layers_free = self.count < _RIGID_STEPS, self.count > _RIGID_STEPS
-        self.branch, residual, values, by_event = self._linearise()
-        # Analysts who pick Pg behind Pn pick it behind the weak waves of the deep crust as well.
-        called_pg = self.branch[self.rays.table[:, 0] == PG]
-        late = (called_pg == _kernels().LATE).sum() > _LATE_SHARE * called_pg.size
-        self.pg_is_first = not (late and layers_free)
-        weight, self.stray = self._weights(self.branch, residual)
-        size, usual = self.unknowns.size, self.looseness * self.scatter.of_events
-        # Events have long tails too: one that is far out in any way is trusted less in all.
-        misfit = ((self.shifts / usual) ** 2 + 1 - self.resolved).sum(axis=1, keepdims=True)
-        precision = (_TAILS + 4) / (_TAILS + misfit) / usual**2
-        matrix, right, inverses = _kernels().normal_equations(
-            size,
-            self.columns,
-            values,
-            by_event,
-            weight,
-            residual,
-            self.starts,
-            self.shifts,
-            precision,
+        layers_free = self.count > _RIGID_STEPS
+        trust_guess = self.pn_only or self.count <= _GUESSING_STEPS
+        picks = self.design.linearise(
+            self.unknowns, self.event_shifts, trust_guess, self.pg_is_first
         )
-        self.prior = covariance(
-            self.start,
-            self.scatter,
-            self.own_relief,
-            self.pn_only,
-            layers_free,
-            (self.unknowns[MODEL] - self.start)[THICKNESSES].sum(),
-        )
-        of_stations = (self.doubt * self.scatter.of_stations).ravel() ** -2
-        expected = np.diag(np.r_[np.zeros(FIRST_STATION), of_stations])
-        expected[:FIRST_STATION, :FIRST_STATION] = np.linalg.inv(self.prior)
-        departure = self.unknowns - np.r_[self.start, np.zeros(size - 8)]
-        if not self.pn_only:
-            # The lower crust is hidden, but is seldom as slow as the crust over it.
-            departure[3] = self.unknowns[3] - max(
-                self.start[3], self.unknowns[2] + _LOWER_CRUST_STEP
-            )
-        self.posterior = np.linalg.inv(matrix + expected)
-        free = self.posterior @ (right - expected @ departure)
-        # How the solution follows if the prior's Moho is shifted as a whole. The boundaries
-        # over it stay, or what Pg says of them would pass for news of the Moho.
-        shift = np.zeros(size)
-        layers = self.start[THICKNESSES]
-        shift[THICKNESSES] = layers / layers.sum() if self.pn_only else (0, 0, 1)
-        force = expected @ shift
-        follows = self.posterior @ force
-        mean, variance = blunder(force @ (shift - follows), force @ (departure + free), open_minded)
-        self.blunder = variance * np.outer(follows[MODEL], follows[MODEL])
-        free += mean * follows
-        step = self._bounded(free, self.posterior)
-        self.held_back = float((free - step)[THICKNESSES].sum())
-        # Picks that change branch at every step would never settle.
-        step *= 1 if self.count <= _LEAST_STEPS else 0.5
+        self.branch = picks.branch
+        self.pg_is_first = not (layers_free and self._has_late_pg())
+        weight = self._weigh_picks(picks.residual)
+        event_precision = self._event_precision()
 
-        residual -= (values * step[self.columns]).sum(axis=1)
-        pull = np.add.reduceat((weight * residual)[:, None] * by_event, self.starts[:-1])
-        moves = np.einsum("eij,ej->ei", inverses, pull - precision * self.shifts)
-        self.residual = residual - (by_event * moves[self.event]).sum(axis=1)
+        # The events are eliminated from the equations, and follow once the step is known.
+        matrix, right, event_inverses = robust_kernels().normal_equations(
+            self.design.size,
+            picks.columns,
+            picks.derivatives,
+            picks.by_event,
+            weight,
+            picks.residual,
+            self.design.event_starts,
+            self.event_shifts,
+            event_precision,
+        )
+        precision = self._prior_precision(layers_free)
+        departure = self._departure_from_prior()
+        self.posterior = np.linalg.inv(matrix + precision)
+        free_step = self.posterior @ (right - precision @ departure)
+        free_step += self._allow_for_a_blunder(precision, departure + free_step)
+
+        step = self._within_bounds(free_step)
+        self.held_back = float((free_step - step)[THICKNESSES].sum())
+        if self.count > _LEAST_STEPS:
+            # Picks that change branch at every step would never settle.
+            step = step / 2
         self.unknowns += step
-        self.shifts += moves
-        self.resolved = 1 - np.einsum("eii->ei", inverses) * precision
-        self.scatter = self._rescatter(weight, self.shifts**2 * precision)
+        self._move_events(picks, step, weight, event_precision, event_inverses)
+        self.scatter = self._estimate_scatter(weight, event_precision)
         return abs(step[THICKNESSES].sum())
 
-    def _rescatter(self, weight: Array, event_misfit: Array) -> Scatter:
-        """Each sigma from its terms' squares over the number of them that the picks resolve."""
-        old, typical, resolved = self.scatter, TYPICAL_SCATTER, self.resolved
-        squares = event_misfit * old.of_events**2
+    def _has_late_pg(self) -> bool:
+        """Analysts who pick Pg behind Pn pick it behind the weak waves of the deep crust too."""
+        called_pg = self.branch[self.paths.rays.phase == PG]
+        return (called_pg == robust_kernels().LATE).sum() > _LATE_SHARE * called_pg.size
 
-        def sigma(squares: Array, count: Array | float, usual: float) -> float:
-            return math.sqrt((np.sum(squares) + usual**2) / (np.sum(count) + 1))
+    def _weigh_picks(self, residual: Array) -> Array:
+        """Student's t as weights; 0 for the picks that it marks as `stray`."""
+        sigma = np.where(self.branch == PN, self.scatter.pn, self.scatter.pg) * self.pick_factor
+        self.stray = (self.branch == robust_kernels().LATE) | self.in_mantle
+        if self.count > _GUESSING_STEPS:
+            self.stray |= abs(residual) > np.maximum(STRAY_SIGMAS * sigma, STRAY_SECONDS)
+        return np.where(self.stray, 0, (TAILS + 1) / (TAILS * sigma**2 + residual**2))
 
+    def _event_precision(self) -> Array:
+        """Events have long tails too: one that is far out in any way is trusted less in all."""
+        sigma = self.event_factor * self.scatter.of_events
+        expected_squares = (self.event_shifts / sigma) ** 2 + 1 - self.resolved
+        misfit = expected_squares.sum(axis=1, keepdims=True)
+        return (TAILS + EVENT_SIZE) / (TAILS + misfit) / sigma**2
+
+    def _prior_precision(self, layers_free: bool) -> Array:
+        start = self.column.start
+        moved = (self.unknowns[MODEL] - start)[THICKNESSES].sum()
+        self.prior = covariance(
+            start, self.scatter, self.own_relief, self.pn_only, layers_free, moved
+        )
+        of_stations = (self.station_factor * self.scatter.of_stations).ravel() ** -2
+        precision = np.diag(np.r_[np.zeros(FIRST_STATION), of_stations])
+        precision[:FIRST_STATION, :FIRST_STATION] = np.linalg.inv(self.prior)
+        return precision
+
+    def _departure_from_prior(self) -> Array:
+        expected = np.zeros(self.design.size)
+        expected[MODEL] = self.column.start
+        if not self.pn_only:
+            slowest = self.unknowns[MIDDLE_CRUST] + LOWER_CRUST_STEP
+            expected[LOWER_CRUST] = max(expected[LOWER_CRUST], slowest)
+        return self.unknowns - expected
+
+    def _allow_for_a_blunder(self, precision: Array, departure: Array) -> Array:
+        """What to add to the step if the prior's whole Moho may be far out.
+
+        Also sets `blunder`, what that chance adds to the 1-D model's covariance.
+        """
+        # The prior's Moho 1 km deeper. With Pg the boundaries over it stay, or what Pg says of
+        # them would pass for news of the Moho.
+        shift = np.zeros(self.design.size)
+        layers = self.column.start[THICKNESSES]
+        shift[THICKNESSES] = layers / layers.sum() if self.pn_only else (0, 0, 1)
+        force = precision @ shift
+        # How far the solution follows that km. The picks resist the rest.
+        follows = self.posterior @ force
+        mean, variance = blunder(
+            precision=float(force @ (shift - follows)),
+            pull=float(force @ departure),
+            open_minded=self.count < _RIGID_STEPS,
+        )
+        self.blunder = variance * np.outer(follows[MODEL], follows[MODEL])
+        return mean * follows
+
+    def _within_bounds(self, free_step: Array) -> Array:
+        """The step, with each unknown that it would carry past a bound held there."""
+        lowest, highest = self.column.bounds - self.unknowns[MODEL]
+        lowest = np.maximum(lowest, -_LARGEST_STEPS)
+        highest = np.minimum(highest, _LARGEST_STEPS)
+        step = free_step
+        is_held = np.zeros(MODEL_SIZE, dtype=bool)
+        target = np.zeros(MODEL_SIZE)
+        while (beyond := ~is_held & ((step[MODEL] < lowest) | (step[MODEL] > highest))).any():
+            target[beyond] = step[MODEL].clip(lowest, highest)[beyond]
+            is_held |= beyond
+            # The other unknowns follow the held ones, as the posterior ties them.
+            held = np.flatnonzero(is_held)
+            ties = self.posterior[np.ix_(held, held)]
+            force = np.linalg.solve(ties, target[held] - free_step[held])
+            step = free_step + self.posterior[:, held] @ force
+        return step
+
+    def _move_events(
+        self, picks: Linearised, step: Array, weight: Array, precision: Array, inverses: Array
+    ) -> None:
+        """Each event takes up what it can of the residuals that the step leaves."""
+        left = picks.residual - (picks.derivatives * step[picks.columns]).sum(axis=1)
+        pull = (weight * left)[:, None] * picks.by_event
+        pull = np.add.reduceat(pull, self.design.event_starts[:-1])
+        moves = np.einsum("eij,ej->ei", inverses, pull - precision * self.event_shifts)
+        self.event_shifts += moves
+        self.resolved = 1 - np.einsum("eii->ei", inverses) * precision
+        self.residual = left - (picks.by_event * moves[self.design.event]).sum(axis=1)
+
+    def _estimate_scatter(self, weight: Array, event_precision: Array) -> Scatter:
+        old, typical = self.scatter, TYPICAL_SCATTER
+        shifts_squared = self.event_shifts**2 * event_precision * old.of_events**2
         delays = self.unknowns[FIRST_STATION:].reshape(-1, 2)
-        of_stations = (
-            1
-            - np.diag(self.posterior)[FIRST_STATION:].reshape(-1, 2)
-            / (self.doubt * old.of_stations) ** 2
-        )
+        delay_variance = np.diag(self.posterior)[FIRST_STATION:].reshape(-1, 2)
+        delays_resolved = 1 - delay_variance / (self.station_factor * old.of_stations) ** 2
+
         used = ~self.stray
-        left_free = max(1 - (resolved.sum() + of_stations.sum()) / max(used.sum(), 1), 0.1)
-        picks = [
-            sigma((weight * (own * self.residual) ** 2)[rows], left_free * rows.sum(), usual)
-            for rows, own, usual in (
-                (used & (self.branch == PG), old.pg, typical.pg),
-                (used & (self.branch == PN), old.pn, typical.pn),
-            )
-        ]
-        tailed = self.residual[(self.branch == PN) & (abs(self.residual) < _BLUNDER_SECONDS)]
+        spent = self.resolved.sum() + delays_resolved.sum()
+        left_free = max(1 - spent / max(used.sum(), 1), _LEAST_LEFT_FREE)
+
+        def of_picks(phase: int, before: float, usual: float) -> float:
+            rows = used & (self.branch == phase)
+            squares = weight[rows] * (before * self.residual[rows]) ** 2
+            return _sigma(squares, left_free * rows.sum(), usual)
+
+        def of_stations(phase: int, usual: float) -> float:
+            return _sigma(delays[:, phase] ** 2, delays_resolved[:, phase], usual)
+
+        def of_events(unknown: int | slice, usual: float) -> float:
+            return _sigma(shifts_squared[:, unknown], self.resolved[:, unknown], usual)
+
+        pg = of_picks(PG, old.pg, typical.pg)
+        pn = max(of_picks(PN, old.pn, typical.pn), _LEAST_SHARE_OF_RMS * old.pn_rms)
+        if not self.pn_only:
+            # Pn is picked no better than Pg.
+            pn = max(pn, pg)
+        with_tails = self.residual[(self.branch == PN) & (abs(self.residual) < _BLUNDER_SECONDS)]
         return Scatter(
-            pg=max(picks[0], _LEAST_SIGMA),
-            # Pn is picked no better than Pg, and its best picks may not shut out the rest.
-            pn=max(picks[1], picks[0] * (not self.pn_only), 0.7 * old.pn_rms, _LEAST_SIGMA),
-            pn_rms=sigma(tailed**2, tailed.size, typical.pn_rms),
-            pg_delay=sigma(delays[:, PG] ** 2, of_stations[:, PG], typical.pg_delay),
-            pn_delay=sigma(delays[:, PN] ** 2, of_stations[:, PN], typical.pn_delay),
-            origin_time=sigma(squares[:, 0], resolved[:, 0], typical.origin_time),
-            depth=sigma(squares[:, 1], resolved[:, 1], typical.depth),
-            epicentre=sigma(squares[:, 2:], resolved[:, 2:], typical.epicentre),
+            pg=max(pg, _LEAST_SIGMA),
+            pn=max(pn, _LEAST_SIGMA),
+            pn_rms=_sigma(with_tails**2, with_tails.size, typical.pn_rms),
+            pg_delay=of_stations(PG, typical.pg_delay),
+            pn_delay=of_stations(PN, typical.pn_delay),
+            origin_time=of_events(ORIGIN_TIME, typical.origin_time),
+            depth=of_events(DEPTH, typical.depth),
+            epicentre=of_events(EPICENTRE, typical.epicentre),
         )
 
 
-def _moho_variance(covariance: Array, start: Array) -> float:
-    unseen = UNSEEN_SHARE * moho_scale(start)
+def _moho_variance(covariance: Array, model: Array) -> float:
+    unseen = UNSEEN_SHARE * moho_scale(model)
     return float(covariance[THICKNESSES, THICKNESSES].sum()) + unseen**2
 
 
-def fit(
-    rays: Rays,
-    start: Array,
-    bounds: Array,
-    top: float,
-    sediment: float,
-    pn_only: bool,
-    nearness: float,
-) -> Fit:
-    """`start` is the prior's model and `top` its radius. `nearness` of the rays is from 0 to 1."""
-    problem = _Problem(rays, start, bounds, top, sediment, pn_only, nearness)
+def fit(paths: Paths, column: Column, pn_only: bool, nearness: float) -> Fit:
+    """`nearness` is 1 for a cell among the rays, and falls to 0 far from them."""
+    problem = _Problem(paths, column, pn_only, nearness)
     while problem.count < _MOST_STEPS:
-        earlier = problem.scatter
+        before = problem.scatter
         moved = problem.step()
-        steady = np.allclose(problem.scatter[:2], earlier[:2], rtol=0.05)
-        if problem.count >= _LEAST_STEPS and moved < _SETTLED_KM and steady:
+        after = problem.scatter
+        is_steady = np.allclose([after.pg, after.pn], [before.pg, before.pn], rtol=_SETTLED_SHARE)
+        if problem.count >= _LEAST_STEPS and moved < _SETTLED_KM and is_steady:
             break
-    model, posterior = problem.unknowns[MODEL].clip(*bounds), problem.posterior[MODEL, MODEL]
+
+    start, bounds, *_ = column
+    model = problem.unknowns[MODEL].clip(*bounds)
     on_bound = np.isclose(model, bounds, rtol=0, atol=1e-6).any(axis=0) & ~np.isclose(model, start)
     # The velocities are those along the rays, which say less of a cell the further off it is.
-    model[:5] = start[:5] + nearness * (model[:5] - start[:5])
-    # A prior that is wrong about the Moho is no guide to the deep velocities either.
+    model[VELOCITIES] = start[VELOCITIES] + nearness * (model - start)[VELOCITIES]
+
+    posterior = problem.posterior[MODEL, MODEL]
+    with_blunder = posterior + problem.blunder
+    sigma = _moho_variance(with_blunder, np.maximum(start, model)) ** 0.5
     unguided = _UNGUIDED_SHARE * (model - start)[THICKNESSES].sum()
-    after, before = (_moho_variance(matrix, start) for matrix in (posterior, problem.prior))
+    resolution = 1 - _moho_variance(posterior, start) / _moho_variance(problem.prior, start)
     return Fit(
-        model.clip(*bounds),
-        posterior + problem.blunder,
-        math.hypot(
-            _moho_variance(posterior + problem.blunder, np.maximum(start, model)) ** 0.5,
-            problem.held_back,
-            unguided,
-        ),
-        max(1 - after / before, 0),
-        problem.branch,
-        problem.stray,
-        problem.residual,
-        on_bound,
+        model=model.clip(*bounds),
+        covariance=with_blunder,
+        moho_uncertainty=math.hypot(sigma, problem.held_back, unguided),
+        moho_resolution=max(resolution, 0),
+        branch=problem.branch,
+        stray=problem.stray,
+        residual=problem.residual,
+        on_bound=on_bound,
     )

@@ -1,6 +1,6 @@
 """One cell by the robust fit: its window, its rays, and what to report of them."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -9,17 +9,40 @@ from ...core import EARTH_RADIUS, KM_PER_DEGREE, Array
 from ...derive import moho, surface
 from ...geometry import positions
 from ...select import sample
-from ._expectations import BROAD_LENGTH, THICKNESSES
-from ._picks import PG, PN, Picks
-from ._rays import Rays, piercing_share
+from ._design import Column
+from ._expectations import BROAD_LENGTH
+from ._layout import MODEL_SIZE, PG, PN, THICKNESSES, Rays
+from ._paths import Paths, piercing_share
+from ._picks import Picks
 from ._robust import Fit, fit
-from ._window import ENOUGH, LEAST, SIZES, Cell, Settings, Window, candidates, local_axes
+from ._window import (
+    ENOUGH,
+    HAS_ENOUGH,
+    HAS_TOO_FEW,
+    IS_SPARSE,
+    LEAST,
+    NEARLY,
+    SIZES,
+    Cell,
+    CellResult,
+    Counts,
+    Settings,
+    Window,
+    candidates,
+    local_axes,
+)
 
 # With no Pg: the Pn picks that end a window's growth, and the least that the largest may hold.
-ENOUGH_PN, LEAST_PN = 300, 50
+ENOUGH_PN = 300
+LEAST_PN = 50
+# A window does not grow far for the last few picks: this share of those within reach will do.
+_MOST_OF_THEM = 0.8
+# So much Pn should not be averaged over a wider window for the sake of distant Pg.
+_DENSE_PN = 10 * ENOUGH_PN
+# More picks than this would not lessen the errors that they share.
+_PLENTY = 1500
 # Pn rays through a cell for its status to be the best.
 _ENOUGH_RAYS = 10
-_PLENTY = 1500
 
 
 class PriorAlong(NamedTuple):
@@ -45,37 +68,52 @@ def prior_along(picks: Picks, prior: xr.Dataset) -> PriorAlong:
 
 
 def _nearest_events(cell: Cell, picks: Picks, rows: Array, guess: Array) -> Array:
-    """Which rows to keep of a window with plenty: more would not lessen the shared errors."""
+    """Which rows to keep of a window with plenty."""
     if rows.size <= _PLENTY:
         return np.ones(rows.size, dtype=bool)
     nearness = np.einsum("ij,j->i", picks.event[rows], local_axes(cell)[0])
     needs = [
         (nearness, _PLENTY),
-        (nearness[guess == PG], ENOUGH[0]),
+        (nearness[guess == PG], int(ENOUGH.pg)),
         (nearness[guess == PN], ENOUGH_PN),
     ]
     return nearness >= min(np.sort(own)[-count:][0] for own, count in needs if own.size)
 
 
-def _window(cell: Cell, picks: Picks) -> tuple[Array, int, Array, bool]:
-    """The rows of the smallest window that holds enough, its size, their guessed phases, and
-    whether it has too few Pg to fit the crust."""
+class _Chosen(NamedTuple):
+    """A window's side in degrees, its picks' rows and guessed phases, and whether it lacks Pg."""
+
+    size: int
+    rows: Array
+    guess: Array
+    pn_only: bool
+
+
+def _window(cell: Cell, picks: Picks) -> _Chosen:
+    """The smallest window that holds enough picks, or else the largest."""
     rows, sine, guess = candidates(cell, picks)
-    reach = np.sin(np.radians(np.array(SIZES) / 2))
-    pg, pn = (
-        np.bincount(np.searchsorted(reach, sine[guess == phase]), minlength=len(SIZES) + 1).cumsum()
-        for phase in (PG, PN)
-    )
-    pn_only = bool(pg[len(SIZES) - 1] < LEAST[0])
-    # A window does not grow far for the last few picks.
-    enough = pn >= np.clip(0.8 * pn[len(SIZES) - 1], LEAST_PN if pn_only else LEAST[1], ENOUGH_PN)
-    enough &= pn_only | (pg >= max(min(ENOUGH[0], 0.8 * pg[len(SIZES) - 1]), LEAST[0]))
-    # Dense Pn should not be averaged over a wide window for the sake of distant Pg.
-    enough |= pn >= 10 * ENOUGH_PN
-    index = int(np.r_[enough[: len(SIZES) - 1], True].argmax())
-    inside = np.flatnonzero(sine <= reach[index])
+    # For each pick, the first of SIZES whose window holds it; past the last if none does.
+    first_size = np.searchsorted(np.sin(np.radians(np.array(SIZES) / 2)), sine)
+
+    def count_in_each_size(phase: int) -> Array:
+        added = np.bincount(first_size[guess == phase], minlength=len(SIZES))
+        return added[: len(SIZES)].cumsum()
+
+    pg = count_in_each_size(PG)
+    pn = count_in_each_size(PN)
+    if pg[-1] < LEAST.pg:
+        wanted = Counts(pg=0, pn=np.clip(_MOST_OF_THEM * pn[-1], LEAST_PN, ENOUGH_PN))
+    else:
+        wanted = Counts(
+            pg=np.clip(_MOST_OF_THEM * pg[-1], LEAST.pg, ENOUGH.pg),
+            pn=np.clip(_MOST_OF_THEM * pn[-1], LEAST.pn, ENOUGH_PN),
+        )
+    is_enough = ((pg >= wanted.pg) & (pn >= wanted.pn)) | (pn >= _DENSE_PN)
+    chosen = int(is_enough.argmax()) if is_enough.any() else len(SIZES) - 1
+
+    inside = np.flatnonzero(first_size <= chosen)
     inside = inside[_nearest_events(cell, picks, rows[inside], guess[inside])]
-    return rows[inside], SIZES[index], guess[inside], bool(pg[index] < LEAST[0])
+    return _Chosen(SIZES[chosen], rows[inside], guess[inside], bool(pg[chosen] < LEAST.pg))
 
 
 def _distance_to_rays(source: Array, receiver: Array) -> Array:
@@ -86,8 +124,8 @@ def _distance_to_rays(source: Array, receiver: Array) -> Array:
 
 def fit_window(cell: Cell, picks: Picks, along: PriorAlong) -> tuple[Window, Fit | None, Array]:
     """The picks as sorted, the fit if they are enough, and each ray's km from the cell's centre."""
-    rows, size, guess, pn_only = _window(cell, picks)
-    if (guess == PN).sum() < (LEAST_PN if pn_only else LEAST[1]):
+    size, rows, guess, pn_only = _window(cell, picks)
+    if (guess == PN).sum() < (LEAST_PN if pn_only else LEAST.pn):
         return Window.unfitted(size, guess, picks.time[rows]), None, np.empty(0)
     if pn_only:
         rows, guess = rows[guess == PN], guess[guess == PN]
@@ -103,56 +141,54 @@ def fit_window(cell: Cell, picks: Picks, along: PriorAlong) -> tuple[Window, Fit
     source, receiver = (
         EARTH_RADIUS * end[rows] @ np.c_[east, north] for end in (picks.event, picks.station)
     )
-    table = np.c_[
-        picks.label[rows],
-        np.radians(picks.distance[rows]),
-        picks.depth[rows] + ground,
-        elevation - ground,
-    ]
-    relief = np.nan_to_num(along.moho[rows] - own_moho)
     rays = Rays(
-        table,
-        guess,
-        picks.time[rows],
-        picks.event_number[rows],
-        picks.station_number[rows],
-        source,
-        receiver,
-        relief,
+        phase=picks.label[rows],
+        distance=np.radians(picks.distance[rows]),
+        source_depth=picks.depth[rows] + ground,
+        station_height=elevation - ground,
+    )
+    paths = Paths(
+        rays=rays,
+        guess=guess,
+        time=picks.time[rows],
+        event=picks.event_number[rows],
+        station=picks.station_number[rows],
+        source=source,
+        receiver=receiver,
+        relief=np.nan_to_num(along.moho[rows] - own_moho),
     )
     off = _distance_to_rays(source, receiver)
-    nearness = float(
-        np.exp(-((2 * np.partition(off, _ENOUGH_RAYS)[_ENOUGH_RAYS] / BROAD_LENGTH) ** 2))
-    )
-    found = fit(rays, start, cell.bounds, EARTH_RADIUS + ground, cell.sediment, pn_only, nearness)
-    sorted_rays = np.c_[found.branch == PN, table[:, 1:]]
-    return Window(size, ground, sorted_rays, rays.time, found.stray), found, off
+    # By how far off the nearest few rays are, against the length of the prior's broad errors.
+    nearest_few = np.partition(off, _ENOUGH_RAYS)[_ENOUGH_RAYS]
+    nearness = float(np.exp(-((2 * nearest_few / BROAD_LENGTH) ** 2)))
+    column = Column(start, cell.bounds, EARTH_RADIUS + ground, cell.sediment)
+    found = fit(paths, column, pn_only, nearness)
+    sorted_rays = rays._replace(phase=np.where(found.branch == PN, PN, PG))
+    return Window(size, ground, sorted_rays, paths.time, found.stray), found, off
 
 
 def _draws(found: Fit, bounds: Array, rng: np.random.Generator) -> Array:
     """Ten models from the posterior, in opposite pairs so that their mean is the best one."""
     offsets = rng.multivariate_normal(
-        np.zeros(8), found.covariance, 5, check_valid="ignore", method="eigh"
+        np.zeros(MODEL_SIZE), found.covariance, 5, check_valid="ignore", method="eigh"
     )
     room = np.abs(bounds - found.model).min(axis=0)
     offsets = offsets.clip(-room, room)
     return found.model + np.vstack([offsets, -offsets])
 
 
-def fit_cell(cell: Cell, settings: Settings, picks: Picks, along: PriorAlong) -> dict[str, Any]:
+def fit_cell(cell: Cell, settings: Settings, picks: Picks, along: PriorAlong) -> CellResult:
     window, found, off = fit_window(cell, picks, along)
-    result, pn = window.diagnostics, window.counts[PN]
-    if found is None or pn < LEAST[1] // 2:
-        return result | {"status": 2, "ray_count": 0, "bounds_hit": 0}
+    if found is None or window.counts.pn < LEAST.pn / 2:
+        return CellResult.of(window, HAS_TOO_FEW)
     crossing = int(((found.branch == PN) & ~found.stray & (off < cell.radius)).sum())
-    enough = window.holds(np.multiply(ENOUGH, 0.7)) or pn >= 0.7 * ENOUGH_PN
-    return result | {
-        "best": _draws(found, cell.bounds, settings.generator(cell, 0)),
-        "surface": window.surface,
-        "rms": np.sqrt(np.mean(found.residual[~found.stray] ** 2)),
-        "moho_uncertainty": found.moho_uncertainty,
-        "moho_resolution": found.moho_resolution,
-        "ray_count": crossing,
-        "bounds_hit": int(found.on_bound.sum()),
-        "status": 0 if enough and crossing >= _ENOUGH_RAYS else 1,
-    }
+    has_picks = window.holds(ENOUGH.times(NEARLY)) or window.counts.pn >= NEARLY * ENOUGH_PN
+    status = HAS_ENOUGH if has_picks and crossing >= _ENOUGH_RAYS else IS_SPARSE
+    return CellResult.of(window, status)._replace(
+        best=_draws(found, cell.bounds, settings.generator(cell, 0)),
+        rms=np.sqrt(np.mean(found.residual[~found.stray] ** 2)),
+        moho_uncertainty=found.moho_uncertainty,
+        moho_resolution=found.moho_resolution,
+        ray_count=crossing,
+        bounds_hit=int(found.on_bound.sum()),
+    )

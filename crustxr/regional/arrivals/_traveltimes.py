@@ -10,10 +10,19 @@ import math
 import numpy as np
 
 from ...core import Array, compiled
-from ._picks import PN
+from ._layout import (
+    BEST_COUNT,
+    COUNT,
+    DISTANCE,
+    MANTLE,
+    MODEL_SIZE,
+    PHASE,
+    PN,
+    SOURCE_DEPTH,
+    STATION_HEIGHT,
+    TIME,
+)
 
-MANTLE = 4
-BEST_COUNT = 10
 _REFINING_STEPS = 400
 
 
@@ -110,11 +119,11 @@ def crustal_wave(
 
 
 @compiled
-def _time(
-    phase: int, distance: float, depth: float, height: float, radii: Array, model: Array
-) -> float:
-    station, source = radii[0] + height, radii[0] - depth
-    if phase == PN and source >= radii[MANTLE]:
+def _time(ray: Array, radii: Array, model: Array) -> float:
+    distance = ray[DISTANCE]
+    station = radii[0] + ray[STATION_HEIGHT]
+    source = radii[0] - ray[SOURCE_DEPTH]
+    if ray[PHASE] == PN and source >= radii[MANTLE]:
         return head_wave(MANTLE, distance, source, station, radii, model)[0]
     return crustal_wave(distance, source, station, radii, model)[0]
 
@@ -128,11 +137,11 @@ def set_radii(top: float, sediment: float, model: Array, radii: Array) -> None:
 
 @compiled
 def times(model: Array, top: float, sediment: float, rays: Array) -> Array:
-    """For rows of phase, distance, source depth and station height; `top` is a radius."""
+    """For packed rays; `top` is a radius."""
     radii, result = np.empty(MANTLE + 1), np.empty(len(rays))
     set_radii(top, sediment, model, radii)
     for i in range(len(rays)):
-        result[i] = _time(int(rays[i, 0]), rays[i, 1], rays[i, 2], rays[i, 3], radii, model)
+        result[i] = _time(rays[i], radii, model)
     return result
 
 
@@ -144,8 +153,8 @@ def _misfit(
     set_radii(top, sediment, model, radii)
     total = 0.0
     for i in range(len(bins)):
-        time = _time(int(bins[i, 0]), bins[i, 1], bins[i, 2], bins[i, 3], radii, model)
-        total += bins[i, 5] * (time - bins[i, 4]) ** 2
+        time = _time(bins[i], radii, model)
+        total += bins[i, COUNT] * (time - bins[i, TIME]) ** 2
         if total > limit:
             return math.inf
     return total
@@ -156,11 +165,11 @@ def search(
     rng: np.random.Generator, trials: int, bounds: Array, top: float, sediment: float, bins: Array
 ) -> tuple[Array, Array]:
     """The best of `trials` models drawn evenly between two rows of bounds, and their misfits."""
-    best, misfits = np.full((BEST_COUNT, 8), np.nan), np.full(BEST_COUNT, np.inf)
-    model, radii = np.empty(8), np.empty(MANTLE + 1)
+    best, misfits = np.full((BEST_COUNT, MODEL_SIZE), np.nan), np.full(BEST_COUNT, np.inf)
+    model, radii = np.empty(MODEL_SIZE), np.empty(MANTLE + 1)
     worst = 0
     for _ in range(trials):
-        for j in range(8):
+        for j in range(MODEL_SIZE):
             model[j] = bounds[0, j] + rng.random() * (bounds[1, j] - bounds[0, j])
         misfit = _misfit(model, top, sediment, bins, radii, misfits[worst])
         if misfit < misfits[worst]:
@@ -180,11 +189,11 @@ def refine(
     bins: Array,
 ) -> None:
     """Walk each model downhill in place, by random steps that shrink as they fail."""
-    model, radii = np.empty(8), np.empty(MANTLE + 1)
+    model, radii = np.empty(MODEL_SIZE), np.empty(MANTLE + 1)
     for i in range(len(best)):
         size = 0.03
         for _ in range(_REFINING_STEPS):
-            for j in range(8):
+            for j in range(MODEL_SIZE):
                 step = size * rng.standard_normal() * (bounds[1, j] - bounds[0, j])
                 model[j] = min(max(best[i, j] + step, bounds[0, j]), bounds[1, j])
             misfit = _misfit(model, top, sediment, bins, radii, misfits[i])

@@ -1,27 +1,48 @@
 """One cell of the adaptive moving window (Sun et al. 2012, section 2)."""
 
 import importlib
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from types import ModuleType
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core import EARTH_RADIUS, KM_PER_DEGREE, Array
 from ...geometry import unit_vectors
-from ._picks import PG, PN, UNSORTED, Picks
+from ._layout import PG, PHASE, PN, UNSORTED, Rays
+from ._picks import Picks
 
+# The sides that a window may have, in degrees.
 SIZES = range(4, 16)
-# Pg and Pn picks that end a window's growth, and the least that the largest window may hold.
-ENOUGH, LEAST = (200, 100), (50, 20)
+
+
+class Counts(NamedTuple):
+    pg: float
+    pn: float
+
+    def times(self, share: float) -> "Counts":
+        return Counts(share * self.pg, share * self.pn)
+
+
+# The picks that end a window's growth, and the least that the largest window may hold.
+ENOUGH = Counts(pg=200, pn=100)
+LEAST = Counts(pg=50, pn=20)
+# Sorting changes the counts, so this share of them is near enough.
+NEARLY = 0.7
+# A cell's `status`.
+HAS_ENOUGH, IS_SPARSE, HAS_TOO_FEW = range(3)
+
 # Bins of distance, source depth and station height, km. Times are nearly linear within one.
 _BIN_SIZES = {PG: (20.0, 5.0, 2.0), PN: (100.0, 8.0, 2.0)}
 _PILOT_TRIALS = 10_000
 # A pick is off its branch beyond this many sigmas, and this many seconds at the least.
-_STRAY_SIGMAS, _STRAY_SECONDS = 4.0, 1.0
+_STRAY_SIGMAS = 4.0
+_STRAY_SECONDS = 1.0
+# A Gaussian's sigma over its median absolute value.
+_SIGMA_PER_MEDIAN = 1.4826
 
 
-def kernels() -> Any:
+def kernels() -> ModuleType:
     # Imported on first use: Numba is an extra, and slow to load.
     return importlib.import_module("._traveltimes", __package__)
 
@@ -53,58 +74,80 @@ class Settings:
 
 @dataclass(frozen=True)
 class Window:
-    """Picks sorted into Pg and Pn: rows of phase, distance, source depth and station height."""
+    """Picks sorted into Pg and Pn, under a surface at an elevation in km."""
 
     size: int
     surface: float
-    rays: Array
+    rays: Rays
     time: Array
     stray: Array
 
     @property
-    def counts(self) -> tuple[int, int]:
-        phase = self.rays[~self.stray, 0]
-        return int((phase == PG).sum()), int((phase == PN).sum())
-
-    @property
-    def diagnostics(self) -> dict[str, Any]:
-        pg, pn = self.counts
-        strays = self.stray.sum()
-        return {"pg_count": pg, "pn_count": pn, "stray_count": strays, "window_size": self.size}
+    def counts(self) -> Counts:
+        phase = self.rays.phase[~self.stray]
+        return Counts(int((phase == PG).sum()), int((phase == PN).sum()))
 
     @classmethod
     def unfitted(cls, size: int, guess: Array, time: Array) -> "Window":
-        rays = np.c_[guess, np.zeros((guess.size, 3))]
+        rays = Rays(guess, *np.zeros((3, guess.size)))
         return cls(size, np.nan, rays, time, np.zeros(guess.size, dtype=bool))
 
-    def holds(self, wanted: Iterable[float]) -> bool:
-        return all(found >= least for found, least in zip(self.counts, wanted, strict=True))
+    def holds(self, wanted: Counts) -> bool:
+        return self.counts.pg >= wanted.pg and self.counts.pn >= wanted.pn
 
     def predict(self, cell: Cell, model: Array, phase: int | None = None) -> Array:
-        rays = (
-            self.rays if phase is None else np.c_[np.full(len(self.rays), phase), self.rays[:, 1:]]
-        )
-        return kernels().times(model, EARTH_RADIUS + self.surface, cell.sediment, rays)
+        """Each pick's time as its own phase, or as the one given."""
+        rays = self.rays
+        if phase is not None:
+            rays = rays._replace(phase=np.full(self.time.size, phase))
+        return kernels().times(model, EARTH_RADIUS + self.surface, cell.sediment, rays.packed())
 
 
-def bin_picks(rays: Array, time: Array) -> Array:
+class CellResult(NamedTuple):
+    """`best` has ten models that fit, if there were picks enough.
+
+    The last four are the robust fit's.
+    """
+
+    status: int
+    window_size: int
+    pg_count: int
+    pn_count: int
+    stray_count: int
+    surface: float
+    best: Array | None = None
+    rms: float = np.nan
+    moho_uncertainty: float = np.nan
+    moho_resolution: float = np.nan
+    ray_count: int = 0
+    bounds_hit: int = 0
+
+    @classmethod
+    def of(cls, window: Window, status: int) -> "CellResult":
+        pg, pn = map(int, window.counts)
+        return cls(status, window.size, pg, pn, int(window.stray.sum()), window.surface)
+
+
+def bin_picks(window: Window) -> Array:
     """Mean ray, mean time and count of each bin; those that refute a trial soonest come first."""
-    sizes = np.array([_BIN_SIZES[PG], _BIN_SIZES[PN]])[rays[:, 0].astype(int)]
-    distance = rays[:, 1] * EARTH_RADIUS
-    # Near the source, time bends with distance, so the bins are narrower there.
-    stretched = np.where(distance < 40, 4 * distance, distance + 120)
-    places = np.floor(np.c_[stretched, rays[:, 2] + 20, rays[:, 3] + 21] / sizes)
-    keys = ((rays[:, 0] * 1000 + places[:, 0]) * 1000 + places[:, 1]) * 1000 + places[:, 2]
+    rays = window.rays.at(~window.stray)
+    time = window.time[~window.stray]
+    sizes = np.array([_BIN_SIZES[PG], _BIN_SIZES[PN]])[rays.phase.astype(int)]
+    # Near the source, time bends with distance, so the bins are a quarter as wide there.
+    stretched = np.where(rays.km < 40, 4 * rays.km, rays.km + 120)
+    # The offsets keep each bin's numbers positive, so that one key can hold them all.
+    places = np.c_[stretched, rays.source_depth + 20, rays.station_height + 21]
+    keys = np.c_[rays.phase, np.floor(places / sizes)] @ [1e9, 1e6, 1e3, 1]
     _, index, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    means = np.transpose([np.bincount(index, column) / counts for column in (*rays.T, time)])
-    return np.c_[means, counts][np.lexsort([-counts, means[:, 0] != PN])]
+    means = np.transpose([np.bincount(index, column) / counts for column in (*rays, time)])
+    return np.c_[means, counts][np.lexsort([-counts, means[:, PHASE] != PN])]
 
 
 def best_models(
     cell: Cell, window: Window, rng: np.random.Generator, trials: int, refine: bool
 ) -> Array:
     """The ten best, best first."""
-    bins = bin_picks(window.rays[~window.stray], window.time[~window.stray])
+    bins = bin_picks(window)
     problem = cell.bounds, EARTH_RADIUS + window.surface, cell.sediment, bins
     best, misfits = kernels().search(rng, trials, *problem)
     if refine:
@@ -113,19 +156,22 @@ def best_models(
 
 
 def _tolerance(residual: Array) -> float:
-    spread = 1.4826 * np.median(abs(residual)) if residual.size else 0
+    spread = _SIGMA_PER_MEDIAN * np.median(abs(residual)) if residual.size else 0
     return max(_STRAY_SIGMAS * spread, _STRAY_SECONDS)
 
 
-def _off_the_trend(rays: Array, time: Array) -> Array:
+def _off_the_trend(rays: Rays, time: Array) -> Array:
     """Gross errors, found with no model: far from a robust fit of each phase's times."""
     stray = np.zeros(len(time), dtype=bool)
     for phase in (PG, PN):
-        rows = np.flatnonzero(rays[:, 0] == phase)
+        rows = np.flatnonzero(rays.phase == phase)
         if rows.size < 10:
             continue
-        path = np.hypot(rays[rows, 1] * EARTH_RADIUS, rays[rows, 2]) / 100
-        terms = np.c_[np.ones(rows.size), path, path**2 if phase == PG else rays[rows, 2]]
+        depth = rays.source_depth[rows]
+        path = np.hypot(rays.km[rows], depth) / 100
+        # Pg's times curve with distance; Pn's are straight, and fall with depth.
+        terms = np.c_[np.ones(rows.size), path, path**2 if phase == PG else depth]
+        # Reweighted least squares, which tends to the least absolute residuals.
         weights = np.ones(rows.size)
         for _ in range(12):
             weighted = terms.T * weights
@@ -142,12 +188,12 @@ def _sort(
     """Label each pick by the branch of a pilot model that it lies on."""
     label, time = picks.label[rows], picks.time[rows]
     surface = float(picks.elevation[rows].mean())
-    rays = np.c_[
-        guess,
-        np.radians(picks.distance[rows]),
-        picks.depth[rows] + surface,
-        picks.elevation[rows] - surface,
-    ]
+    rays = Rays(
+        phase=guess,
+        distance=np.radians(picks.distance[rows]),
+        source_depth=picks.depth[rows] + surface,
+        station_height=picks.elevation[rows] - surface,
+    )
     window = Window(size, surface, rays, time, _off_the_trend(rays, time))
     for stage in range(3 if (label == UNSORTED).any() else 1):
         if min(window.counts) == 0:
@@ -166,12 +212,12 @@ def _sort(
         # Just past the crossover noise would do the sorting, and bias both branches.
         undecided = (label == UNSORTED) & (pn_lead > 0) & (pn_lead < tolerance)
         stray = undecided | ~(abs(np.where(phase, as_pn, as_pg)) <= tolerance)
-        window = Window(size, surface, np.c_[phase, rays[:, 1:]], time, stray)
+        window = Window(size, surface, rays._replace(phase=phase), time, stray)
     return window
 
 
 def _polish(cell: Cell, window: Window, rng: np.random.Generator, models: Array) -> Array:
-    bins = bin_picks(window.rays[~window.stray], window.time[~window.stray])
+    bins = bin_picks(window)
     problem = cell.bounds, EARTH_RADIUS + window.surface, cell.sediment, bins
     kernels().refine(rng, models, np.full(1, np.inf), *problem)
     return models[0]
@@ -205,7 +251,7 @@ def choose_window(cell: Cell, settings: Settings, picks: Picks) -> Window:
         inside = sine <= np.sin(np.radians(size / 2))
         found = np.bincount(guess[inside], minlength=2)
         # The guess may be off near the crossover, so look closely a little before it says enough.
-        wanted = np.multiply(LEAST if size == SIZES[-1] else ENOUGH, 0.7)
+        wanted = (LEAST if size == SIZES[-1] else ENOUGH).times(NEARLY)
         if (found >= wanted).all() and (size == SIZES[-1] or found.sum() >= sum(ENOUGH)):
             window = _sort(cell, settings, picks, rows[inside], guess[inside], size)
             if size == SIZES[-1] or window.holds(ENOUGH):
@@ -213,13 +259,11 @@ def choose_window(cell: Cell, settings: Settings, picks: Picks) -> Window:
     return Window.unfitted(SIZES[-1], guess[inside], picks.time[rows[inside]])
 
 
-def invert_cell(cell: Cell, settings: Settings, picks: Picks) -> dict[str, Any]:
+def invert_cell(cell: Cell, settings: Settings, picks: Picks) -> CellResult:
     window = choose_window(cell, settings, picks)
-    result = window.diagnostics
-    if window.holds(LEAST):
-        best = best_models(
-            cell, window, settings.generator(cell, 0), settings.trials, settings.refine
-        )
-        residual = (window.time - window.predict(cell, best.mean(axis=0)))[~window.stray]
-        result |= {"best": best, "surface": window.surface, "rms": np.sqrt(np.mean(residual**2))}
-    return result | {"status": 0 if window.holds(ENOUGH) else 1 if window.holds(LEAST) else 2}
+    if not window.holds(LEAST):
+        return CellResult.of(window, HAS_TOO_FEW)
+    best = best_models(cell, window, settings.generator(cell, 0), settings.trials, settings.refine)
+    residual = (window.time - window.predict(cell, best.mean(axis=0)))[~window.stray]
+    result = CellResult.of(window, HAS_ENOUGH if window.holds(ENOUGH) else IS_SPARSE)
+    return result._replace(best=best, rms=np.sqrt(np.mean(residual**2)))

@@ -1,0 +1,42 @@
+"""What stands where in the arrays of the inversion. Numba's kernels take nothing else."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core import EARTH_RADIUS, Array
+
+# A 1-D model is the vp of five layers in km/s, then the thickness of the three crystalline ones.
+SEDIMENTS, UPPER_CRUST, MIDDLE_CRUST, LOWER_CRUST, MANTLE = range(5)
+MODEL_SIZE = 8
+MODEL = slice(0, MODEL_SIZE)
+VELOCITIES = slice(SEDIMENTS, MANTLE + 1)
+CRYSTALLINE_VELOCITIES = slice(UPPER_CRUST, MANTLE)
+THICKNESSES = slice(MANTLE + 1, MODEL_SIZE)
+# How many models that fit are kept for each cell.
+BEST_COUNT = 10
+
+# A pick's phase. One that a bulletin calls P is unsorted.
+PG, PN, UNSORTED = range(3)
+
+# The columns of packed rays. A bin of rays has its mean time and its count after them.
+PHASE, DISTANCE, SOURCE_DEPTH, STATION_HEIGHT, TIME, COUNT = range(6)
+
+
+class Rays(NamedTuple):
+    """Distance is in radians. Depths and heights are in km, from the top of the cell's model."""
+
+    phase: Array
+    distance: Array
+    source_depth: Array
+    station_height: Array
+
+    @property
+    def km(self) -> Array:
+        return self.distance * EARTH_RADIUS
+
+    def at(self, rows: Array) -> "Rays":
+        return Rays(*(values[rows] for values in self))
+
+    def packed(self) -> Array:
+        return np.column_stack(self).astype(float)

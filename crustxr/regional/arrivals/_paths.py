@@ -1,0 +1,61 @@
+"""A window's picks as the robust fit takes them, and what their layout alone says."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core import Array
+from ._layout import Rays
+
+# More stations than this would slow the fit, so neighbours then share their delays.
+_MOST_STATIONS = 60
+# In km: the first size of such a neighbourhood; how far off an event must be to send Pn; the size
+# of an area whose events share a path; and how far from its ends Pn crosses the Moho.
+_NEIGHBOURHOOD = 5.0
+_FAR = 150.0
+_AREA = 100.0
+_PIERCING_OFFSET = 50.0
+
+
+class Paths(NamedTuple):
+    """A row a pick, event by event. `source` and `receiver` are km east and north of the cell.
+
+    The rays' phases are the bulletin's labels, and `guess` is Pg or Pn even for the unsorted.
+    `relief` is the prior's Moho less the cell's, where Pn would go down and where it would come up.
+    """
+
+    rays: Rays
+    guess: Array
+    time: Array
+    event: Array
+    station: Array
+    source: Array
+    receiver: Array
+    relief: Array
+
+
+def piercing_share(distance_km: Array) -> Array:
+    """How far along its path Pn crosses the Moho, from either end."""
+    return np.minimum(_PIERCING_OFFSET / np.maximum(distance_km, 1), 0.5)
+
+
+def station_groups(paths: Paths) -> Array:
+    """A number for each pick's station; in a dense array, neighbours share one."""
+    _, group = np.unique(paths.station, return_inverse=True)
+    size = _NEIGHBOURHOOD
+    while group.max() >= _MOST_STATIONS:
+        east, north = np.floor(paths.receiver / size).T
+        _, group = np.unique(east * 10_000 + north, return_inverse=True)
+        size *= 1.5
+    return group
+
+
+def source_areas(paths: Paths, group: Array) -> Array:
+    """For each group of stations, the effective number of places that its distant events are in."""
+    is_far = np.hypot(*(paths.receiver - paths.source).T) > _FAR
+    areas = np.round((paths.source[is_far] - np.median(paths.source, axis=0)) / _AREA)
+    pairs, counts = np.unique(np.c_[group[is_far], areas], axis=0, return_counts=True)
+    owner = pairs[:, 0].astype(int)
+    total = np.bincount(owner, counts, group.max() + 1)
+    squares = np.bincount(owner, counts**2, group.max() + 1)
+    return np.maximum(total**2 / np.maximum(squares, 1), 1)
