@@ -1,11 +1,14 @@
 """The robust fit on picks with the faults of real ones, and on real ones."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import cli, dirty_picks, synthetic_picks
 from pytest import approx
 
+import crustxr
 from crustxr.regional.arrivals._first_arrivals import invert_first_arrivals
 
 REGIONS = {
@@ -107,3 +110,24 @@ def test_against_measured_mohos(shared, crust1, name):
         fewer = pd.read_csv(path).sample(frac=0.97, random_state=1)
         again = invert(fewer, REGIONS[name], seed=1, **options)
         assert (abs(again.crust.moho() - result.crust.moho()) / result.moho_uncertainty).max() < 1
+
+
+@pytest.mark.parametrize("offset", [-10, 10])
+@pytest.mark.parametrize("name", ["flinders.csv", "subei.csv", "hainan.csv"])
+def test_real_picks_mend_a_wrong_prior(shared, crust1, name, offset):
+    """An inversion that gave back its prior would fail this."""
+    west, east, south, north = REGIONS[name]
+    around = crust1.crust.region(west=west - 12, east=east + 12, south=south - 12, north=north + 12)
+    with warnings.catch_warnings(action="ignore", category=crustxr.CrustWarning):
+        # At sea, a Moho 10 km up would pass the basement.
+        prior = around.crust.replace(moho=around.crust.moho() + offset)
+    result = invert(shared / "data/picks" / name, REGIONS[name], prior=prior)
+
+    measured = pd.read_csv(shared / "data/moho/seiscrust.csv")
+    measured = measured[measured.LONG.between(west, east) & measured.LAT.between(south, north)]
+
+    def rms(model):
+        found = model.crust.sample(lat=measured.LAT, lon=measured.LONG).crust.thickness()
+        return np.sqrt(np.mean((found.values - measured.MOHO_DEPTH.values) ** 2))
+
+    assert rms(result) <= 0.85 * rms(prior)
