@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 from xarray.backends import BackendEntrypoint
@@ -17,18 +16,18 @@ class RawTextBackend(BackendEntrypoint):
 
     def open_dataset(  # type: ignore[override]
         self,
-        filename_or_obj: Any,
+        filename_or_obj: PathLike,
         *,
         drop_variables: str | Iterable[str] | None = None,
         recipe: PathLike | None = None,
         types: PathLike | None = None,
         # Raw text has nothing to decode, but callers pass xarray's usual keywords all the same.
-        mask_and_scale: Any = None,
-        decode_times: Any = None,
-        decode_timedelta: Any = None,
-        decode_coords: Any = None,
-        concat_characters: Any = None,
-        use_cftime: Any = None,
+        mask_and_scale: object = None,
+        decode_times: object = None,
+        decode_timedelta: object = None,
+        decode_coords: object = None,
+        concat_characters: object = None,
+        use_cftime: object = None,
     ) -> xr.Dataset:
         path = Path(filename_or_obj).expanduser()
         if path.suffix.lower() == ".toml":

@@ -16,7 +16,7 @@ import pandas as pd
 from .. import plot
 from ..core import CrustError, CrustWarning, __version__, import_extra
 from ..files import check_target
-from ..ingest import open_model
+from ..ingest import Chunks, open_model
 from ..output import csv_text, write_csv
 
 Command = Callable[..., Any]
@@ -85,7 +85,7 @@ def given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def with_model(chunks: Any = "auto") -> Command:
+def with_model(chunks: Chunks = "auto") -> Command:
     """Add MODEL, --source and --types, and hand the command the opened model."""
 
     def decorate(command: Command) -> Command:
@@ -116,7 +116,9 @@ def output_option(description: str, required: bool = True) -> Command:
     return click.option("-o", "--output", metavar="FILE", required=required, help=description)
 
 
-def _parse_region(_: Any, __: Any, text: str | None) -> dict[str, float] | None:
+def _parse_region(
+    _: click.Context, __: click.Parameter, text: str | None
+) -> dict[str, float] | None:
     if text is None:
         return None
     try:
@@ -135,7 +137,7 @@ def region_option(required: bool = False) -> Command:
 
 
 def use_option(flag: str, description: str) -> Command:
-    def pairs(_: Any, __: Any, texts: tuple[str, ...]) -> list[str] | None:
+    def pairs(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> list[str] | None:
         return [pair for text in texts for pair in re.split(r",(?=\s*[\w-]+=)", text)] or None
 
     return click.option(

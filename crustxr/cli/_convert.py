@@ -15,7 +15,7 @@ _PROGRAMS = ("specfem", "nonlinloc", "tomoatt", "aspect", "vtk", "crust1")
 _OWN_FLAGS = {"wave": "tomoatt", "exaggeration": "vtk"}
 
 
-def _slashed(_: Any, __: Any, text: str | None) -> list[float] | None:
+def _slashed(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
     try:
         return None if text is None else [float(word) for word in text.split("/")]
     except ValueError as error:

@@ -1,13 +1,14 @@
 """The flags that stand for the quantities' keywords, and their help."""
 
 import re
-from typing import Any, get_args
+from typing import Any, Literal, get_args, get_origin
 
 import click
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..accessor import CrustDatasetAccessor
+from ..core import Average
 from ..model import PROPERTIES, Layers
 from ..select import METHODS
 from ._catalogue import QUANTITIES, Keyword, describe
@@ -18,7 +19,6 @@ HELP = (
 )
 # These say where to evaluate, and how to sample, so the commands have flags of their own for them.
 _OF_THE_SELECTION = ("lat", "lon")
-_AVERAGES = ("harmonic", "arithmetic")
 _SPELLINGS = {"types": "--is-type", "spherical": "--spherical/--flat"}
 AT_DEPTH = {
     name: keyword._replace(default=keyword.default if name != "depth" else None)
@@ -30,7 +30,7 @@ _OF_THE_RESULT = {"layer_thickness": OF_A_LAYER, "sensitivity": _PARAMETER}
 _MOST_NUMBERS = 10_000
 
 
-def numbers(_: Any, __: Any, text: str | None) -> float | list[float] | None:
+def numbers(_: click.Context, __: click.Parameter, text: str | None) -> float | list[float] | None:
     """One number, a list 10,20,40 or a range start:stop:step that includes its stop."""
     if text is None:
         return None
@@ -48,7 +48,7 @@ def numbers(_: Any, __: Any, text: str | None) -> float | list[float] | None:
     return np.round(start + step * np.arange(count), 9).tolist()
 
 
-def _words(_: Any, __: Any, text: str | None) -> str | list[str] | None:
+def _words(_: click.Context, __: click.Parameter, text: str | None) -> str | list[str] | None:
     return text.split(",") if text and "," in text else text
 
 
@@ -67,10 +67,13 @@ def flag_name(keyword: str) -> str:
 def _settings(name: str, keyword: Keyword) -> dict[str, Any]:
     """How to parse a flag, by its keyword's type."""
     if name == "method":
-        return {"multiple": True, "type": click.Choice([*METHODS, *_AVERAGES])}
+        return {"multiple": True, "type": click.Choice([*METHODS, *get_args(Average)])}
     if name == "parameter":
         return {"type": click.Choice(PROPERTIES)}
     types = set(get_args(keyword.annotation) or [keyword.annotation]) - {type(None)}
+    if any(get_origin(option) is Literal for option in (keyword.annotation, *types)):
+        # The library checks the word, in any case.
+        return {"type": str}
     if types == {bool}:
         return {"is_flag": True}
     if types == set(get_args(Layers)):

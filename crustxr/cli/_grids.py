@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 import xarray as xr
 
-from ..core import InputError
+from ..core import InputError, Measured, ProjectionName
 from ..model import PROPERTIES
 from ..output import check_extension
-from ..plot import PROJECTIONS
 from ..reports import compare as compare_models
 from ..reports import export_maps
 from ..tables import Reading, as_table
@@ -133,7 +132,9 @@ def export(
 @click.argument("quantity")
 @output_option("Picture to write: .png, .pdf or .svg.")
 @_selection_options
-@click.option("--projection", type=click.Choice(PROJECTIONS), help="For a map; needs Cartopy.")
+@click.option(
+    "--projection", type=click.Choice(get_args(ProjectionName)), help="For a map; needs Cartopy."
+)
 @click.option("--cmap", metavar="NAME", help="One of matplotlib's colour maps.")
 @click.option("--vmin", type=float, help="The lower limit of the colours, or of a curve.")
 @click.option("--vmax", type=float, help="The upper limit.")
@@ -185,7 +186,7 @@ def compare(
     output: str | None,
     spacing: float | None,
     table: str | None,
-    measure: str | None,
+    measure: Measured | None,
     columns: str | None,
     encoding: str | None,
     use: list[str] | None,

@@ -31,7 +31,7 @@ _common = options(
 )
 
 
-def _number_or_name(_: Any, __: Any, text: str | None) -> float | str | None:
+def _number_or_name(_: click.Context, __: click.Parameter, text: str | None) -> float | str | None:
     try:
         return text and float(text)
     except ValueError:

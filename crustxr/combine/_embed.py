@@ -24,7 +24,7 @@ from ..model import (
     with_lab_under_moho,
     with_level_water,
 )
-from ..select import like_model, onto_grid, require_one_model
+from ..select import Regridding, like_model, onto_grid, require_one_model
 from ._provenance import derived_attrs, describe_source, without_stale_moho
 from ._relayer import Layering, map_layers, relayer
 
@@ -50,7 +50,7 @@ def _taper(grid: Grid, width: float, moho: Array) -> Array:
     return weight
 
 
-def _method(source: Grid, target: Grid) -> str:
+def _method(source: Grid, target: Grid) -> Regridding:
     """The cells' own values where ours lie within them; else means, which shift nothing."""
     edges = (target.south - source.south) / target.dlat, (target.west - source.west) / target.dlon
     sizes = source.dlat / target.dlat, source.dlon / target.dlon

@@ -1,11 +1,10 @@
 """What a model made from several says of its sources."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import xarray as xr
 
-from ..core import remark
+from ..core import Attrs, remark
 
 OF_A_FITTED_MOHO = {
     "moho": "Moho depth below sea level",
@@ -23,7 +22,7 @@ def describe_source(source: xr.Dataset | xr.DataArray) -> str:
 
 def derived_attrs(
     base: xr.Dataset, change: str, sources: Sequence[xr.Dataset | xr.DataArray] = ()
-) -> dict[str, Any]:
+) -> Attrs:
     """The base's attributes, with `change` in its title and history, and all the citations."""
     attrs = {**base.attrs, "title": f"{base.attrs.get('title', 'A model')}, {change}"}
     attrs["source"] = "; ".join(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -80,7 +80,7 @@ def _relayered(sources: list[list[int]], top: Array, *properties: Array) -> tupl
 
 
 def map_layers(
-    kernel: Callable[..., Any], inputs: Sequence[xr.Variable], layers: int
+    kernel: Callable[..., tuple[Array, ...]], inputs: Sequence[xr.Variable], layers: int
 ) -> dict[str, xr.Variable]:
     """top, vp, vs and rho from a NumPy function of arrays that have any layers last.
 

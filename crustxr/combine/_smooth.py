@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -173,7 +172,7 @@ def smooth(model: xr.Dataset, radius: float, *, categories: Categories = None) -
 
     def in_bands(
         function: Callable[..., Array], leading: tuple[int, ...], names: Sequence[str]
-    ) -> Any:
+    ) -> Array:
         halo, pieces = _offsets(grid, arc)[-1], []
         step = max(1, CELLS_PER_CHUNK // 2 // grid.nlon, halo)
         for first in range(0, grid.nlat, step):

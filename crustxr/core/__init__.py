@@ -1,6 +1,31 @@
 """What needs no Earth model: errors, units and ranges, lazy arrays, compiling."""
 
 from . import _measures as measures
+from ._choices import (
+    Average,
+    Baseline,
+    BodyWave,
+    Bounds,
+    CorrectionMethod,
+    CorrectionPart,
+    ElevationUnit,
+    Extension,
+    GravityField,
+    Grouping,
+    InversionMethod,
+    Mantle,
+    Measured,
+    Migration,
+    NdDatum,
+    ProjectionName,
+    Property,
+    Sampling,
+    Smoothness,
+    SpectrumKind,
+    SurfaceWave,
+    choice,
+    one_of,
+)
 from ._compiling import compiled
 from ._errors import (
     CrustError,
@@ -8,7 +33,6 @@ from ._errors import (
     InputError,
     MissingExtraError,
     WarnOnce,
-    choice,
     first_few,
     import_extra,
     positive,
@@ -16,8 +40,9 @@ from ._errors import (
     warn,
 )
 from ._folders import cache_folder
-from ._lazy import CELLS_PER_CHUNK, Array, apply, concatenate, is_lazy
+from ._lazy import CELLS_PER_CHUNK, apply, concatenate, is_lazy
 from ._measures import DENSITY, EARTH_RADIUS, KM_PER_DEGREE, LAYER_TOP, MOHO, VP, VS, Measure
+from ._types import Array, Attrs, Coords, Numbers
 from ._units import is_stated, units_in
 from ._version import __version__
 
@@ -31,11 +56,35 @@ __all__ = [
     "VP",
     "VS",
     "Array",
+    "Attrs",
+    "Average",
+    "Baseline",
+    "BodyWave",
+    "Bounds",
+    "Coords",
+    "CorrectionMethod",
+    "CorrectionPart",
     "CrustError",
     "CrustWarning",
+    "ElevationUnit",
+    "Extension",
+    "GravityField",
+    "Grouping",
     "InputError",
+    "InversionMethod",
+    "Mantle",
     "Measure",
+    "Measured",
+    "Migration",
     "MissingExtraError",
+    "NdDatum",
+    "Numbers",
+    "ProjectionName",
+    "Property",
+    "Sampling",
+    "Smoothness",
+    "SpectrumKind",
+    "SurfaceWave",
     "WarnOnce",
     "__version__",
     "apply",
@@ -48,6 +97,7 @@ __all__ = [
     "is_lazy",
     "is_stated",
     "measures",
+    "one_of",
     "positive",
     "remark",
     "units_in",

@@ -8,7 +8,7 @@ import sys
 import threading
 import uuid
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from types import FrameType, ModuleType
 
 _NOT_THE_USERS = {"crustxr", "xarray", "dask", "distributed", "numpy", "pandas", "toolz"}
@@ -81,14 +81,6 @@ def import_extra(module: str, extra: str) -> ModuleType:
             f"This feature needs {module.split('.')[0]}, from crustxr's '{extra}' extra. "
             f'In your clone of crustxr, run: pip install ".[{extra}]" ({error})'
         ) from error
-
-
-def choice(keyword: str, value: object, options: Collection[str]) -> str:
-    """The option that `value` names, in any case."""
-    for option in options:
-        if isinstance(value, str) and value.lower() == option.lower():
-            return option
-    raise InputError(f"{keyword} must be one of {', '.join(options)}; got {value!r}.")
 
 
 def positive(keyword: str, value: float) -> float:

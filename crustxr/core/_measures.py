@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._errors import InputError
-from ._lazy import Array
+from ._types import Array
 from ._units import is_stated, units_in
 
 EARTH_RADIUS = 6371.0
@@ -21,7 +21,7 @@ PLACEHOLDERS = (*ALWAYS_PLACEHOLDERS, *_NINES, -99, -99.9, -99.99, 32767, -32767
 HUGE = 1e20
 
 
-def is_among(values: Any, marks: tuple[float, ...]) -> Any:
+def is_among(values: Array, marks: tuple[float, ...]) -> Array:
     """In single precision, which is how a file may have stored -999.9."""
     return np.isin(
         np.clip(values.astype(float), -HUGE, HUGE).astype(np.float32), np.array(marks, np.float32)

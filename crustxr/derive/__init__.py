@@ -1,15 +1,7 @@
 """Geometry, averages, isostasy, statistics, harmonics and comparison."""
 
 from ._averages import mean_density, mean_vp, mean_vs, oceanic, pn, poisson, slowness, sn, vp_vs
-from ._compare import (
-    MEASURES,
-    Source,
-    as_source,
-    compared_maps,
-    measured_moho,
-    pair_statistics,
-    scores,
-)
+from ._compare import Source, as_source, compared_maps, measured_moho, pair_statistics, scores
 from ._geometry import (
     basement,
     bedrock,
@@ -26,7 +18,6 @@ from ._load import potential_energy, pressure
 from ._statistics import area_mean, histogram, mean_column, summary
 
 __all__ = [
-    "MEASURES",
     "Source",
     "airy_moho",
     "area_mean",

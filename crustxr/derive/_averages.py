@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from ..core import choice
+from ..core import Average, choice
 from ..model import (
     FIELD_ATTRS,
     Layers,
@@ -28,22 +28,24 @@ def _of(model: xr.Dataset, layers: Layers, *fields: str) -> str:
     return describe_layers(layers) + estimate_note(model, fields, layer_positions(model, layers))
 
 
-def _mean(model: xr.Dataset, field: str, layers: Layers, method: str) -> xr.DataArray:
+def _mean(model: xr.Dataset, field: str, layers: Layers, method: Average) -> xr.DataArray:
     thickness = chosen_thicknesses(model, layers)
     total = layer_sum(thickness)
     total = total.where(total > 0)
-    if choice("method", method, ("harmonic", "arithmetic")) == "harmonic":
+    if choice("method", method, Average) == "harmonic":
         return total / weighted_sum(thickness, slowness(model[field]))
     return weighted_sum(thickness, model[field]) / total
 
 
-def _mean_velocity(model: xr.Dataset, field: str, layers: Layers, method: str) -> xr.DataArray:
+def _mean_velocity(model: xr.Dataset, field: str, layers: Layers, method: Average) -> xr.DataArray:
     mean = _mean(model, field, layers, method)
     long_name = f"{method} mean {FIELD_ATTRS[field]['long_name']} of {_of(model, layers, field)}"
     return labelled(mean, f"mean_{field}", "km s-1", long_name)
 
 
-def mean_vp(model: xr.Dataset, layers: Layers = "crust", method: str = "harmonic") -> xr.DataArray:
+def mean_vp(
+    model: xr.Dataset, layers: Layers = "crust", method: Average = "harmonic"
+) -> xr.DataArray:
     """Mean P velocity of some layers.
 
     The harmonic mean is Σh / Σ(h/v), and the arithmetic one Σhv / Σh.
@@ -68,7 +70,9 @@ def mean_vp(model: xr.Dataset, layers: Layers = "crust", method: str = "harmonic
     return _mean_velocity(model, "vp", layers, method)
 
 
-def mean_vs(model: xr.Dataset, layers: Layers = "crust", method: str = "harmonic") -> xr.DataArray:
+def mean_vs(
+    model: xr.Dataset, layers: Layers = "crust", method: Average = "harmonic"
+) -> xr.DataArray:
     """Mean S velocity of some layers.
 
     The harmonic mean is Σh / Σ(h/v), which water makes 0, and the arithmetic one Σhv / Σh.

@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core import Array, InputError, Measure, choice, is_stated, positive, units_in
+from ..core import Array, InputError, Measure, Measured, choice, is_stated, positive, units_in
 from ..geometry import Grid, area_weights, check_box, wrap_longitude
 from ..ingest import model_or_map
-from ..maps import as_kilometres, as_moho
+from ..maps import MapLike, as_kilometres, as_moho
 from ..model import labelled, with_gaps
 from ..select import onto_grid, sample
 from ..tables import Columns, Table
@@ -24,7 +23,7 @@ _UPPER_MANTLE = Measure("km", -700, 700)
 Source = xr.Dataset | xr.DataArray
 
 
-def measured_moho(table: Table, measure: str | None) -> Array:
+def measured_moho(table: Table, measure: Measured | None) -> Array:
     """The table's Moho depths or thicknesses in km; NaN where a row has none."""
     if measure == "thickness":
         table.roles.prefer_thickness()
@@ -66,7 +65,7 @@ def _common_grid(grids: list[Grid], spacing: float | None) -> Grid:
     return Grid.covering(box, size)
 
 
-def as_source(name: str, given: Any, quantity: str, columns: Columns = None) -> Source:
+def as_source(name: str, given: MapLike, quantity: str, columns: Columns = None) -> Source:
     source = model_or_map(given, name, quantity.rpartition(" ")[2], columns)
     if isinstance(source, xr.Dataset):
         return source
@@ -160,9 +159,9 @@ def _predicted_map(name: str, source: Source, quantity: str, wanted: str) -> xr.
 
 
 def scores(
-    sources: Mapping[str, Source], quantity: str, measured: Table, measure: str
+    sources: Mapping[str, Source], quantity: str, measured: Table, measure: Measured
 ) -> pd.DataFrame:
-    measure = choice("measure", measure, MEASURES)
+    measure = choice("measure", measure, Measured)
     lat, lon = measured.coordinate("lat"), measured.coordinate("lon")
     observed = measured_moho(measured, measure)
     measured.announce()

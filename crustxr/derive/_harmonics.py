@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..core import Array, InputError, choice, import_extra
+from ..core import Array, Attrs, InputError, SpectrumKind, choice, import_extra
 from ..geometry import Grid, ascending
 from ..model import labelled, with_gaps
 
@@ -18,7 +17,7 @@ def _highest_degree(grid: Grid) -> int:
     return min(grid.nlat - 1, (grid.nlon - 1) // 2)
 
 
-def _geometry(grid: Grid) -> dict[str, Any]:
+def _geometry(grid: Grid) -> Attrs:
     # Rings at cell centres are the nodes of Fejér's first rule, and phi0 is the first centre.
     return {"spin": 0, "geometry": "F1", "phi0": float(np.radians(grid.lon[0])) % (2 * np.pi)}
 
@@ -119,7 +118,7 @@ def harmonics(values: xr.DataArray, lmax: int) -> xr.DataArray:
     )
 
 
-def spectrum(values: xr.DataArray, lmax: int, kind: str = "power") -> xr.DataArray:
+def spectrum(values: xr.DataArray, lmax: int, kind: SpectrumKind = "power") -> xr.DataArray:
     """Power or amplitude of a global map, by degree l.
 
     Power is Σm (C² + S²) of the `harmonics`. Amplitude is √(power / (2l + 1)), flat for a spike.
@@ -146,7 +145,7 @@ def spectrum(values: xr.DataArray, lmax: int, kind: str = "power") -> xr.DataArr
     >>> round(float(ds.crust.moho().crust.spectrum(36, "amplitude").rolloff), 1)
     -1.2
     """
-    kind = choice("kind", kind, ("power", "amplitude"))
+    kind = choice("kind", kind, SpectrumKind)
     power = (harmonics(values, lmax) ** 2).sum(["part", "order"], skipna=False)
     units, name = _describe(values)
     if kind == "power":

@@ -1,8 +1,7 @@
 """Crustal isostasy (Mooney, Laske & Masters 1998, section 11)."""
 
-from typing import Any
-
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ..core import Array, InputError, positive
 from ..maps import MapLike
@@ -13,7 +12,9 @@ from ._plate_cooling import plate_subsidence
 WATER_DENSITY = 1.02
 
 
-def _densities(model: xr.Dataset, mantle: Any, crust: float) -> tuple[xr.DataArray, float]:
+def _densities(
+    model: xr.Dataset, mantle: float | xr.DataArray, crust: float
+) -> tuple[xr.DataArray, float]:
     density_mantle = per_column(model, "mantle_density", mantle)
     density_crust = positive("reference_density", crust)
     lowest = max(density_crust, WATER_DENSITY)
@@ -79,7 +80,7 @@ def residual_topography(
     reference_depth: float = 30.0,
     reference_density: float = 2.82,
     *,
-    age: MapLike | None = None,
+    age: MapLike | ArrayLike | None = None,
 ) -> xr.DataArray:
     """Elevation that the crust does not explain: `surface` − `isostatic_topography`.
 

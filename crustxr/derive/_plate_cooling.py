@@ -1,12 +1,13 @@
 """How far the sea floor has sunk as its plate has cooled."""
 
-from typing import Any
+from typing import TypeGuard, cast
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ..core import Array, measures
-from ..maps import as_map, find_axes
+from ..maps import MapLike, as_map, find_axes
 from ..model import in_our_units, per_column
 from ..select import covering, like_model
 from ..tables import is_path
@@ -21,19 +22,23 @@ def _subsidence(age: Array) -> Array:
     return depth - REFERENCE_SEA_DEPTH
 
 
-def plate_subsidence(model: xr.Dataset, age: Any) -> xr.DataArray | xr.Variable:
+def _is_map(age: MapLike | ArrayLike) -> TypeGuard[MapLike]:
+    if isinstance(age, xr.DataArray | xr.Dataset):
+        return len(find_axes(age)) == 2 and len(age.dims) > 1
+    return is_path(age)
+
+
+def plate_subsidence(model: xr.Dataset, age: MapLike | ArrayLike) -> xr.DataArray | xr.Variable:
     """For each column; 0 where there is no age."""
-    is_map = is_path(age) or (
-        isinstance(age, xr.DataArray | xr.Dataset)
-        and len(find_axes(age)) == 2
-        and len(age.dims) > 1
-    )
     if isinstance(age, xr.DataArray):
         age = in_our_units("age", age, measures.SEA_FLOOR_AGE)
-    ages = as_map(age, "age", "age") if is_map else per_column(model, "age", age)
+    if _is_map(age):
+        ages = as_map(age, "age", "age")
+    else:
+        ages = per_column(model, "age", cast(ArrayLike, age))
     ages = in_our_units("age", ages, measures.SEA_FLOOR_AGE)
     sunk = xr.apply_ufunc(_subsidence, ages, dask="parallelized", output_dtypes=[float])
-    if not is_map:
+    if not _is_map(age):
         return sunk.fillna(0)
     mean, share = like_model(covering(sunk.assign_coords(ages.coords), model), model)
     return mean * share

@@ -1,13 +1,11 @@
 """Area-weighted statistics."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core import Array, InputError, Measure, choice, is_stated
+from ..core import Array, Grouping, InputError, Measure, choice, is_stated
 from ..geometry import area_weights, without_repeated_meridian
 from ..model import (
     FIELDS,
@@ -121,7 +119,7 @@ def histogram(values: xr.DataArray, bins: int | ArrayLike | None = None) -> xr.D
     return labelled(percent, "histogram", "percent", "share of the area")
 
 
-def _groups(model: xr.Dataset, by: str | None, flat: dict[str, Array]) -> dict[str, Array]:
+def _groups(model: xr.Dataset, by: Grouping | None, flat: dict[str, Array]) -> dict[str, Array]:
     if by is None:
         at_sea = flat["oceanic"]
         return {"all": np.ones_like(at_sea), "continents": ~at_sea, "oceans": at_sea}
@@ -133,7 +131,7 @@ def _groups(model: xr.Dataset, by: str | None, flat: dict[str, Array]) -> dict[s
     }
 
 
-def summary(model: xr.Dataset, by: str | None = None) -> pd.DataFrame:
+def summary(model: xr.Dataset, by: Grouping | None = None) -> pd.DataFrame:
     """Area-weighted mean, spread and range of the main quantities, computed now.
 
     Parameters
@@ -153,7 +151,7 @@ def summary(model: xr.Dataset, by: str | None = None) -> pd.DataFrame:
     """
     if model["top"].ndim > 3:
         raise InputError(f"summary takes one model; select one from {model['top'].dims}.")
-    by = by and choice("by", by, ("type", "setting"))
+    by = by and choice("by", by, Grouping)
     quantities = {
         "moho": moho(model),
         "thickness": thickness(model),
@@ -186,7 +184,7 @@ def summary(model: xr.Dataset, by: str | None = None) -> pd.DataFrame:
     return pd.DataFrame(list(rows.values()), index, columns)
 
 
-def mean_column(model: xr.Dataset, where: Any) -> xr.Dataset:
+def mean_column(model: xr.Dataset, where: xr.DataArray | None) -> xr.Dataset:
     """Mean boundaries; each layer keeps its mean mass and vertical travel time."""
     area = area_weights(model) * moho(model).notnull()
     if where is not None:

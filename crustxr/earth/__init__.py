@@ -2,7 +2,7 @@
 
 from ._nd_lines import nd_lines
 from ._published_earths import PUBLISHED
-from ._reference import LID_DEPTH, MANTLES, Fineness, ReferenceEarth, uniform_layers, values_at
+from ._reference import LID_DEPTH, Fineness, ReferenceEarth, uniform_layers, values_at
 from ._reference_files import load_reference
 from ._relations import BROCHER, FITTED_RANGES, RELATIONS, density_of
 
@@ -10,7 +10,6 @@ __all__ = [
     "BROCHER",
     "FITTED_RANGES",
     "LID_DEPTH",
-    "MANTLES",
     "PUBLISHED",
     "RELATIONS",
     "Fineness",

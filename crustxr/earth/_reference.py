@@ -8,7 +8,6 @@ import numpy as np
 
 from ..core import MOHO, Array, InputError
 
-MANTLES = ("reference", "model")
 # With mantle="model", a column's own Pn and Sn hold from its Moho to this depth in km. It lies
 # below every Moho of CRUST1.0 and CRUST2.0.
 LID_DEPTH = 80.0

@@ -1,12 +1,11 @@
 """Writing the dataset as CF NetCDF."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..core import CELLS_PER_CHUNK, InputError
+from ..core import CELLS_PER_CHUNK, Attrs, InputError
 from ..geometry import Grid, ascending, is_gridded
 from ..model import FORMAT_VERSION, with_model_title
 from ._atomic import PathLike, replacing
@@ -57,12 +56,12 @@ def write_netcdf(data: xr.Dataset, path: PathLike, compress: bool = True) -> Non
         stream_netcdf(data, temporary)
 
 
-def _encoding(variable: xr.Variable, is_coord: bool, compress: bool) -> dict[str, Any]:
+def _encoding(variable: xr.Variable, is_coord: bool, compress: bool) -> Attrs:
     if variable.dtype.kind in "UO":
         return {"dtype": "S1"}
     if is_coord:
         return {"_FillValue": None}
-    encoding: dict[str, Any] = {}
+    encoding: Attrs = {}
     if "flag_values" in variable.attrs and variable.dtype.kind == "f":
         encoding |= {"dtype": np.int16, "_FillValue": -1}
     if compress and variable.ndim and variable.size:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import Array, InputError, measures
+from ..core import Array, InputError, Numbers, measures
 
 
 def check_position(lat: ArrayLike, lon: ArrayLike) -> tuple[Array, Array]:
@@ -43,7 +43,9 @@ def positions(vectors: Array) -> tuple[Array, Array]:
     return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
 
 
-def distance_and_azimuth(lat: Any, lon: Any, to_lat: Any, to_lon: Any) -> tuple[Array, Array]:
+def distance_and_azimuth(
+    lat: Numbers, lon: Numbers, to_lat: Numbers, to_lon: Numbers
+) -> tuple[Array, Array]:
     """Arc from the first point to the second, and its direction clockwise from north."""
     phi, to_phi, lam = np.radians(lat), np.radians(to_lat), np.radians(to_lon - lon)
     toward = np.cos(to_phi) * np.cos(lam)
@@ -56,7 +58,9 @@ def distance_and_azimuth(lat: Any, lon: Any, to_lat: Any, to_lon: Any) -> tuple[
     )
 
 
-def destination(lat: Any, lon: Any, distance: Any, azimuth: Any) -> tuple[Array, Array]:
+def destination(
+    lat: Numbers, lon: Numbers, distance: Numbers, azimuth: Numbers
+) -> tuple[Array, Array]:
     """Where a great circle leads after `distance` degrees."""
     phi, arc, heading = np.radians(lat), np.radians(distance), np.radians(azimuth)
     north = np.sin(arc) * np.cos(heading)
@@ -66,7 +70,9 @@ def destination(lat: Any, lon: Any, distance: Any, azimuth: Any) -> tuple[Array,
     return np.degrees(np.arctan2(z, np.hypot(x, east))), lon + np.degrees(np.arctan2(east, x))
 
 
-def great_circle(start_lat: Any, start_lon: Any, end_lat: Any, end_lon: Any) -> tuple[Array, Array]:
+def great_circle(
+    start_lat: Numbers, start_lon: Numbers, end_lat: Numbers, end_lon: Numbers
+) -> tuple[Array, Array]:
     """Length and starting azimuth of the minor arcs between checked end points."""
     start, end = check_position(start_lat, start_lon), check_position(end_lat, end_lon)
     distance, azimuth = distance_and_azimuth(*start, *end)

@@ -1,13 +1,16 @@
 """Sparse matrices that take a grid's cells to points or to other cells."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..core import Array
 from ._grid import EDGE_TOLERANCE, Grid
 from ._sphere import wrap_longitude
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 @dataclass(frozen=True)
@@ -17,7 +20,7 @@ class Weights:
     A ring is the row of cells around a pole, and stands for their mean.
     """
 
-    matrix: Any
+    matrix: "csr_array"
     rings: tuple[Array, ...] = ()
 
     def apply(self, values: Array) -> Array:
@@ -82,7 +85,7 @@ def bilinear(grid: Grid, lat: Array, lon: Array) -> Weights:
     return Weights(matrix, (ring, ring + count - grid.nlon))
 
 
-def _overlaps(source: Array, target: Array, index: Array, count: int) -> Any:
+def _overlaps(source: Array, target: Array, index: Array, count: int) -> "csr_array":
     """Each target interval's share in each source interval, from ascending edges.
 
     A target that the source does not cover wholly gets no shares.

@@ -2,13 +2,22 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core import CELLS_PER_CHUNK, Array, InputError, apply, choice, import_extra, positive, remark
+from ..core import (
+    CELLS_PER_CHUNK,
+    Array,
+    GravityField,
+    InputError,
+    apply,
+    choice,
+    import_extra,
+    positive,
+    remark,
+)
 from ..files import PathLike
 from ..geometry import Grid, ascending
 from ..model import (
@@ -92,7 +101,7 @@ def _mass(
     )
 
 
-def _coefficients(model: xr.Dataset, mass: _Mass, lmax: int) -> Any:
+def _coefficients(model: xr.Dataset, mass: _Mass, lmax: int) -> Array:
     """The sum over bands of latitude, a task each."""
     import_extra("ducc0", "gravity")
     require_one_model(model["top"], "Gravity")
@@ -100,7 +109,7 @@ def _coefficients(model: xr.Dataset, mass: _Mass, lmax: int) -> Any:
     grid = Grid.of(model)
     top, rho = (model[name].transpose("layer", "lat", "lon").data for name in ("top", "rho"))
     step, size = max(1, CELLS_PER_CHUNK // 4 // grid.nlon), (lmax + 1) * (lmax + 2) // 2
-    total = 0
+    total = np.zeros(size, complex)
     for start in range(0, grid.nlat, step):
         rows = slice(start, min(start + step, grid.nlat))
         work = partial(mass.coefficients, grid.rows(rows.start, rows.stop), lmax)
@@ -115,17 +124,19 @@ def _resolved_degree(model: xr.Dataset) -> int:
     return round(180 / max(grid.dlat, grid.dlon)) - 1
 
 
-def _places(model: xr.Dataset, lat: Any, lon: Any) -> tuple[Any, Any]:
+def _places(
+    model: xr.Dataset, lat: ArrayLike | None, lon: ArrayLike | None
+) -> tuple[ArrayLike, ArrayLike]:
     if (lat is None) != (lon is None):
         raise InputError("Give both lat and lon for points, or neither for a map.")
-    return (model["lat"], model["lon"]) if lat is None else (lat, lon)
+    return (model["lat"], model["lon"]) if lat is None or lon is None else (lat, lon)
 
 
 def gravity(
     model: xr.Dataset,
     height: ArrayLike = 10.0,
     *,
-    field: str = "g_z",
+    field: GravityField = "g_z",
     layers: Layers = "all",
     reference_density: float = 0.0,
     mantle_density: float | None = None,
@@ -178,7 +189,7 @@ def gravity(
     >>> round(float(sea))
     -596
     """
-    field, heights = choice("field", field, FIELD_LABELS), _heights(height)
+    field, heights = choice("field", field, GravityField), _heights(height)
     degrees = Degrees.checked(lmin, _resolved_degree(model) if lmax is None else lmax)
     mass = _mass(model, layers, reference_density, mantle_density, bottom, heights)
     coefficients = _coefficients(model, mass, degrees.lmax)
@@ -197,7 +208,7 @@ def mantle_gravity(
     observed: PathLike,
     height: ArrayLike = 10.0,
     *,
-    field: str = "g_z",
+    field: GravityField = "g_z",
     mantle_density: float | None = None,
     bottom: float = 80.0,
     lmin: int = 2,
@@ -242,7 +253,7 @@ def mantle_gravity(
     >>> def from_the_mantle(model):
     ...     return model.crust.mantle_gravity("GGM05S.gfc", mantle_density=3.3)
     """
-    field, heights = choice("field", field, FIELD_LABELS), _heights(height)
+    field, heights = choice("field", field, GravityField), _heights(height)
     if not Grid.of(model).is_global:
         raise InputError(
             "The observed field is that of the whole Earth, so the model must be global. Set a "

@@ -1,12 +1,13 @@
 """From the coefficients of a potential to a field at a height, on a grid or at points."""
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
-from ..core import EARTH_RADIUS, Array, InputError, apply, concatenate, import_extra
+from ..core import EARTH_RADIUS, Array, GravityField, InputError, apply, concatenate, import_extra
 from ..geometry import check_position, crs
 from ..select import as_points, point_coords
 from ._blocks import EARTH_GM, REFERENCE_RADIUS, degrees_of
@@ -35,7 +36,7 @@ class Degrees(NamedTuple):
         return cls(int(lmin), int(lmax))
 
 
-def _at_height(field: str, degrees: Degrees, height: float, coefficients: Array) -> Array:
+def _at_height(field: GravityField, degrees: Degrees, height: float, coefficients: Array) -> Array:
     degree, radius = np.arange(degrees.lmax + 1), 1e3 * (EARTH_RADIUS + height)
     of_potential = {
         "g_z": 1e5 * (degree + 1) / radius,
@@ -67,7 +68,12 @@ def _at_points(lmax: int, lat: Array, lon: Array, coefficients: Array) -> Array:
 
 
 def synthesise(
-    coefficients: Any, degrees: Degrees, field: str, heights: xr.DataArray, lat: Any, lon: Any
+    coefficients: Array,
+    degrees: Degrees,
+    field: GravityField,
+    heights: xr.DataArray,
+    lat: ArrayLike,
+    lon: ArrayLike,
 ) -> xr.DataArray:
     """Lazily if the coefficients are. Positions along dimensions lat and lon make a grid."""
     lat, lon = as_points(lat=lat, lon=lon)

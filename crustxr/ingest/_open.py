@@ -1,7 +1,8 @@
 """Opening a model by its name, its recipe or its file."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Literal
 
 import xarray as xr
 
@@ -13,6 +14,7 @@ from ._cache import build_and_remember, open_built, open_by_name, open_file
 from ._recipe import load_recipe
 
 ModelLike = xr.Dataset | PathLike
+Chunks = Literal["auto"] | int | Mapping[str, int | str | tuple[int, ...]] | None
 
 
 def build(
@@ -50,7 +52,7 @@ def build(
 def open_model(
     model: PathLike,
     source: PathLike | None = None,
-    chunks: Any = "auto",
+    chunks: Chunks = "auto",
     *,
     types: PathLike | None = None,
 ) -> xr.Dataset:
@@ -97,7 +99,7 @@ def as_model(model: ModelLike) -> xr.Dataset:
     return crustal(model) if isinstance(model, xr.Dataset) else open_model(model)
 
 
-def _chunked(model: xr.Dataset, chunks: Any) -> xr.Dataset:
+def _chunked(model: xr.Dataset, chunks: Chunks) -> xr.Dataset:
     if chunks is None:
         return model
     if chunks == "auto":

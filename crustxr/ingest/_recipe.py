@@ -4,9 +4,8 @@ import re
 import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
-from ..core import InputError
+from ..core import Attrs, InputError
 from ..files import PathLike, TextFile, decode
 from ..geometry import Grid, check_box
 from ..model import FIELDS, SETTINGS, check_layers
@@ -35,17 +34,17 @@ class Recipe:
     citation: str
     reader: str
     files: dict[str, str]
-    layers: list[dict[str, Any]]
+    layers: list[Attrs]
     institution: str = ""
     comment: str = ""
     source: str = ""
     grid: dict[str, float] = field(default_factory=dict)
     download: dict[str, str] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
-    types: dict[str, Any] = field(default_factory=dict)
-    table: dict[str, Any] = field(default_factory=dict)
-    tables: dict[str, Any] = field(default_factory=dict)
-    maps: dict[str, Any] = field(default_factory=dict)
+    types: Attrs = field(default_factory=dict)
+    table: Attrs = field(default_factory=dict)
+    tables: Attrs = field(default_factory=dict)
+    maps: Attrs = field(default_factory=dict)
 
     @property
     def named_files(self) -> dict[str, str]:
@@ -148,7 +147,7 @@ def _check(recipe: Recipe) -> None:
 _COVER = ["water", "ice"]
 
 
-def _check_types(types: dict[str, Any]) -> None:
+def _check_types(types: Attrs) -> None:
     check_keys("[types]", types, {}, {"file": str, "archive": str, "codes": dict, "settings": dict})
     if ("file" in types) != ("codes" in types):
         raise InputError("[types] needs file and codes together.")

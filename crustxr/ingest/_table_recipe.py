@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Collection
-from typing import Any
 
-from ..core import InputError, choice, units_in
+from ..core import Attrs, InputError, one_of, units_in
 from ..earth import RELATIONS
 from ..model import FIELDS, PROPERTIES
 from ._keys import NUMERIC, check_keys
@@ -25,9 +24,9 @@ _CHOICES = {
     "fill": ("to sea level",),
 }
 _ENTRY = (str, list, *NUMERIC)
-LAYER_KEYS: dict[str, Any] = {"top": _ENTRY, "thickness": _ENTRY, "positive": str, "fill": str}
+LAYER_KEYS: Attrs = {"top": _ENTRY, "thickness": _ENTRY, "positive": str, "fill": str}
 LAYER_KEYS |= dict.fromkeys(PROPERTIES, (*_ENTRY, dict)) | dict.fromkeys(OUR_UNITS, str)
-_OF_A_FILE: dict[str, Any] = {"lat": str, "lon": str, "columns": list, "encoding": str}
+_OF_A_FILE: Attrs = {"lat": str, "lon": str, "columns": list, "encoding": str}
 _OF_A_FILE |= {"skip_lines": int, "footer": str, "missing": (str, *NUMERIC)}
 _OF_A_FILE |= {"missing_as": NUMERIC, "noise": NUMERIC, "decimals": int}
 _OF_ALL_FILES = {"spacing": NUMERIC, "tolerance": NUMERIC, "registration": str}
@@ -35,9 +34,9 @@ _LARGEST_TOLERANCE = 0.5
 _RESERVED = (*FIELDS, "lat", "lon", "lat_bnds", "lon_bnds", "bnds", "crs", "crust_type")
 
 
-def _settle_choices(entries: dict[str, Any]) -> None:
+def _settle_choices(entries: Attrs) -> None:
     for key in _CHOICES.keys() & entries.keys():
-        entries[key] = choice(key, entries[key], _CHOICES[key])
+        entries[key] = one_of(key, entries[key], _CHOICES[key])
     for key in OUR_UNITS.keys() & entries.keys():
         if not units_in(OUR_UNITS[key], entries[key]):
             raise InputError(
@@ -45,9 +44,7 @@ def _settle_choices(entries: dict[str, Any]) -> None:
             )
 
 
-def check_file_options(
-    table: dict[str, Any], tables: dict[str, Any], files: Collection[str]
-) -> None:
+def check_file_options(table: Attrs, tables: Attrs, files: Collection[str]) -> None:
     shared = _OF_ALL_FILES | dict.fromkeys(OUR_UNITS, str)
     check_keys("[table]", table, {"positive": str}, _OF_A_FILE | shared)
     _settle_choices(table)
@@ -64,7 +61,7 @@ def check_file_options(
         raise InputError("[table] needs lat and lon together.")
 
 
-def _check_entries(where: str, layer: dict[str, Any]) -> None:
+def _check_entries(where: str, layer: Attrs) -> None:
     for name in PROPERTIES:
         if name not in layer:
             raise InputError(
@@ -72,7 +69,7 @@ def _check_entries(where: str, layer: dict[str, Any]) -> None:
             )
         if isinstance(layer[name], dict):
             check_keys(f"{name} of {where}", layer[name], {"relation": str})
-            layer[name]["relation"] = choice("relation", layer[name]["relation"], RELATIONS)
+            layer[name]["relation"] = one_of("relation", layer[name]["relation"], RELATIONS)
     if isinstance(layer["vp"], dict) and isinstance(layer["rho"], dict):
         raise InputError(f"vp and rho of {where} cannot follow from each other: give one.")
     for key, entry in layer.items():
@@ -82,7 +79,7 @@ def _check_entries(where: str, layer: dict[str, Any]) -> None:
             raise InputError(f"{key} of {where} must list columns or numbers to add.")
 
 
-def check_table_layers(layers: list[dict[str, Any]]) -> None:
+def check_table_layers(layers: list[Attrs]) -> None:
     for upper, layer in zip([{}, *layers], layers, strict=False):
         where = f"layer {layer['name']!r}"
         _settle_choices(layer)
@@ -101,7 +98,7 @@ def check_table_layers(layers: list[dict[str, Any]]) -> None:
         raise InputError("the mantle has no thickness.")
 
 
-def check_maps(maps: dict[str, Any]) -> None:
+def check_maps(maps: Attrs) -> None:
     for name, entries in maps.items():
         if not re.fullmatch(r"[A-Za-z]\w*", name) or name in _RESERVED or name.startswith("layer"):
             raise InputError(f"{name!r} cannot name a map: choose a plain word that is not in use.")

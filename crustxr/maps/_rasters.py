@@ -5,12 +5,11 @@ import re
 import warnings
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..core import Array, InputError, warn
+from ..core import Array, Attrs, InputError, warn
 from ..geometry import Grid
 from ._axes import find_axes
 from ._netcdf import LARGE_CELLS, choose
@@ -36,7 +35,7 @@ def _read_rows(path: Path, band: int, start: int, stop: int) -> Array:
         return values.astype(float).filled(np.nan) * file.scales[band - 1] + file.offsets[band - 1]
 
 
-def _values(path: Path, band: int, height: int, width: int) -> Any:
+def _values(path: Path, band: int, height: int, width: int) -> Array:
     if height * width <= LARGE_CELLS:
         return _read_rows(path, band, 0, height)
     import dask
@@ -75,7 +74,7 @@ def read_raster(path: Path, variable: str | None, preferred: str = "") -> xr.Dat
         values = _values(path.resolve(), band + 1, *shape)
     except rasterio.errors.RasterioError as error:
         raise InputError(f"Cannot read {path} as a raster: {error}") from error
-    coords: dict[str, Any] = {
+    coords: Attrs = {
         "y": ("y", shift.f + shift.e * (np.arange(shape[0]) + 0.5), {"cell_size": abs(shift.e)}),
         "x": ("x", shift.c + shift.a * (np.arange(shape[1]) + 0.5), {"cell_size": abs(shift.a)}),
     }

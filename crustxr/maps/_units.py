@@ -98,10 +98,10 @@ def as_moho(values: xr.DataArray, label: str, quantity: str = "moho") -> xr.Data
         values["lat"].to_numpy(),
         values["lon"].to_numpy(),
     )
-    data = apply(judge, values.shape, float, values.data)
+    depth = values.copy(data=apply(judge, values.shape, float, values.data))
     if values.chunks:
-        data = data.rechunk(values.chunks)
-    return values.copy(data=data).assign_attrs(units="km", long_name=what)
+        depth = depth.chunk(values.chunksizes)
+    return depth.assign_attrs(units="km", long_name=what)
 
 
 def _divisor(

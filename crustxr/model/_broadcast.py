@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
-from ..core import InputError
+from ..core import Array, InputError
 from ..geometry import with_usual_axes, without_repeated_meridian
 
 
@@ -15,7 +16,7 @@ def column_dims(model: xr.Dataset) -> list[str]:
     return [str(dim) for dim in model["top"].dims if dim != "layer"]
 
 
-def along_axis(keyword: str, values: Any, attrs: dict[str, str]) -> xr.DataArray:
+def along_axis(keyword: str, values: ArrayLike, attrs: dict[str, str]) -> xr.DataArray:
     """A number, or a list of numbers on a new dimension named after the keyword."""
     if isinstance(values, xr.DataArray):
         values = values.astype(float).assign_attrs(attrs)
@@ -31,7 +32,7 @@ def along_axis(keyword: str, values: Any, attrs: dict[str, str]) -> xr.DataArray
 
 
 def per_column(
-    model: xr.Dataset, keyword: str, values: Any, new_axis: dict[str, str] | None = None
+    model: xr.Dataset, keyword: str, values: ArrayLike, new_axis: dict[str, str] | None = None
 ) -> xr.DataArray:
     """`values` ready to broadcast against the model.
 
@@ -112,12 +113,16 @@ def map_columns(
     return [result.transpose(..., *dims) for result in results]
 
 
-def unmasked(values: Any) -> Any:
+def unmasked(values: ArrayLike) -> ArrayLike:
     """NaN for a masked value: most of NumPy would drop the mask and use what lies under it."""
-    return np.ma.filled(values.astype(float), np.nan) if np.ma.isMaskedArray(values) else values
+    return (
+        np.ma.filled(values.astype(float), np.nan)
+        if isinstance(values, np.ma.MaskedArray)
+        else values
+    )
 
 
-def _numbers(keyword: str, values: Any) -> Any:
+def _numbers(keyword: str, values: ArrayLike) -> Array:
     try:
         if values is None:
             raise TypeError

@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..core import InputError, first_few, is_stated, warn
+from ..core import Array, InputError, first_few, is_stated, warn
 
 Categories = bool | str | Sequence[str] | None
 
@@ -61,13 +60,13 @@ def find_categories(variables: Mapping[str, xr.Variable], given: Categories = No
     return found
 
 
-def blank_of(dtype: Any) -> Any:
+def blank_of(dtype: np.dtype) -> Array:
     """What stands for no value."""
     if dtype.kind in "OSU":
         return np.array("", dtype)
     return np.array("NaT", dtype) if dtype.kind in "mM" else np.array(np.nan)
 
 
-def with_blanks(dtype: Any) -> Any:
+def with_blanks(dtype: np.dtype) -> np.dtype:
     """The type that holds these values, and a blank."""
     return blank_of(dtype).dtype if dtype.kind in "OSUmM" else np.dtype(float)

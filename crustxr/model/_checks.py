@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..core import DENSITY, LAYER_TOP, MOHO, VP, VS, InputError, is_lazy
+from ..core import DENSITY, LAYER_TOP, MOHO, VP, VS, Array, InputError, is_lazy
 from ..geometry import Grid, is_gridded
 from ._layers import LACKS_VALUES
 from ._lithosphere import lab_above_moho
@@ -27,8 +26,8 @@ class Fault:
 
 
 def _rules(
-    fields: Mapping[str, Any], layer: int, kind: str, upper_name: str
-) -> Iterator[tuple[str, Any, str]]:
+    fields: Mapping[str, Array], layer: int, kind: str, upper_name: str
+) -> Iterator[tuple[str, Array, str]]:
     """Field, mask of bad cells and cause, for each rule that one layer must keep."""
     top = fields["top"]
     vp, vs = fields["vp"][layer], fields["vs"][layer]
@@ -58,7 +57,7 @@ def _rules(
 
 
 def find_fault(
-    fields: Mapping[str, Any], names: Sequence[str], kinds: Sequence[str]
+    fields: Mapping[str, Array], names: Sequence[str], kinds: Sequence[str]
 ) -> Fault | None:
     """Check NumPy or dask arrays of top, vp, vs and rho, layers first."""
     rules = [

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..core import Array, InputError, __version__, units_in
+from ..core import Array, Attrs, InputError, __version__, units_in
 from ..geometry import Grid, crs, with_usual_axes
 
 FORMAT_VERSION = 1
@@ -24,7 +24,7 @@ FIELD_ATTRS = {
 _LABELS = ("layer_name", "layer_kind")
 
 
-def global_attrs(title: str, source: str, references: str) -> dict[str, Any]:
+def global_attrs(title: str, source: str, references: str) -> Attrs:
     return {
         "Conventions": "CF-1.11",
         "title": title,
@@ -49,7 +49,7 @@ def assemble(
     names: Sequence[str],
     kinds: Sequence[str],
     fields: Mapping[str, Array],
-    attrs: Mapping[str, Any],
+    attrs: Attrs,
 ) -> xr.Dataset:
     """A crustal Dataset from (layer, lat, lon) arrays of top, vp, vs and rho."""
     variables = {
@@ -148,7 +148,7 @@ def check_layers(names: Sequence[str], kinds: Sequence[str]) -> None:
 
 
 def labelled(
-    values: xr.DataArray, name: str, units: str, long_name: str, **attrs: Any
+    values: xr.DataArray, name: str, units: str, long_name: str, **attrs: object
 ) -> xr.DataArray:
     """A result with its own name and attributes, and none left over from its inputs."""
     leftovers = [] if "layer" in values.dims else ["layer", *_LABELS]

@@ -3,7 +3,6 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ._choices import PROJECTIONS
 from ._choosing import plot_model, plot_values
 from .explorer import explore
 
@@ -14,7 +13,6 @@ if TYPE_CHECKING:
     from .style import colours_of, save_figure
 
 __all__ = [
-    "PROJECTIONS",
     "colours_of",
     "explore",
     "plot_model",

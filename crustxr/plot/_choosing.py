@@ -4,18 +4,19 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from ..core import InputError, choice
+from ..core import Attrs, InputError, ProjectionName, Property, choice
 from ..geometry import is_gridded
-from ..model import PROPERTIES, model_title, with_gaps, with_model_title
+from ..model import model_title, with_gaps, with_model_title
 from ..select import column_at, column_title, layer_table
 
 if TYPE_CHECKING:
+    from cartopy.crs import Projection
     from matplotlib.axes import Axes
 
 
 def plot_model(
     model: xr.Dataset,
-    variable: str = "vp",
+    variable: Property = "vp",
     *,
     ax: "Axes | None" = None,
     title: str | None = None,
@@ -45,7 +46,7 @@ def plot_model(
     """
     from .columns import plot_profile, plot_section
 
-    variable = choice("variable", variable, PROPERTIES)
+    variable = choice("variable", variable, Property)
     if set(model["top"].dims) == {"layer", "distance"}:
         if "projection" in style:
             raise InputError("A projection is for a map, and this is a section.")
@@ -64,7 +65,7 @@ def plot_values(
     values: xr.DataArray,
     *,
     ax: "Axes | None" = None,
-    projection: Any = None,
+    projection: "ProjectionName | Projection | None" = None,
     title: str | None = None,
     **style: Any,
 ) -> "Axes":
@@ -102,7 +103,10 @@ def _titled(ax: "Axes", title: str | None) -> "Axes":
 
 
 def _draw(
-    values: xr.DataArray, ax: "Axes | None", projection: Any, style: dict[str, Any]
+    values: xr.DataArray,
+    ax: "Axes | None",
+    projection: "ProjectionName | Projection | None",
+    style: Attrs,
 ) -> "Axes":
     from .columns import plot_curves, plot_depth_slice
     from .maps import plot_map, plot_points

@@ -6,12 +6,12 @@ import xarray as xr
 
 from ..core import InputError
 from ..geometry import Grid
-from ..select import onto_grid
+from ..select import Regridding, onto_grid
 
 UPPER_VP_VS, LOWER_VP_VS, MANTLE_VP_VS = 1.71, 1.76, 1.78
 
 
-def prior_on(grid: Grid, prior: xr.Dataset, method: str, names: Sequence[str]) -> xr.Dataset:
+def prior_on(grid: Grid, prior: xr.Dataset, method: Regridding, names: Sequence[str]) -> xr.Dataset:
     """The prior's named variables, in memory, on a grid that it has to cover."""
     local = onto_grid(prior[list(names)], grid, method).compute()
     if local["top"].isnull().any():

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 import xarray as xr
 
 from .. import plot
-from ..core import InputError
+from ..core import Attrs, InputError, Measured
 from ..derive import Source, as_source, compared_maps, pair_statistics, scores
 from ..files import PathLike
 from ..geometry import Grid
@@ -41,7 +41,7 @@ class Comparison:
         """
         return pair_statistics(self.maps)
 
-    def score(self, table: TableLike, *, measure: str, use: Use = None) -> pd.DataFrame:
+    def score(self, table: TableLike, *, measure: Measured, use: Use = None) -> pd.DataFrame:
         """How measurements agree with each model's own cell.
 
         Parameters
@@ -65,7 +65,7 @@ class Comparison:
         maps = self.maps.compute()
         limit = float(abs(maps["departure"]).max()) or 1.0
         scale = {"vmin": -limit, "vmax": limit}
-        panels: list[tuple[xr.DataArray, dict[str, Any]]] = [
+        panels: list[tuple[xr.DataArray, Attrs]] = [
             (with_model_title(maps["mean"], "Mean of the models"), {}),
             (with_model_title(maps["spread"], "Spread"), {}),
         ]

@@ -3,11 +3,10 @@
 import textwrap
 from collections.abc import Mapping
 from html import escape
-from typing import Any
 
 from ..model import Description
 
-Topics = Mapping[str, Mapping[str, Any]]
+Topics = Mapping[str, Mapping[str, object]]
 
 
 def _line(label: str, text: str) -> str:
@@ -23,7 +22,7 @@ def as_text(description: Description, topics: Topics) -> str:
     return f"<crust> {as_lines(description)}\n{_line('methods', methods)}"
 
 
-def _with_summary(name: str, method: Any) -> str:
+def _with_summary(name: str, method: object) -> str:
     summary = (method.__doc__ or "").strip().split("\n")[0]
     return f'<code title="{escape(summary)}">{name}</code>'
 

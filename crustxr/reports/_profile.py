@@ -7,9 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from .. import plot
-from ..core import choice
+from ..core import Mantle, NdDatum, Sampling, choice
 from ..derive import mean_column
-from ..earth import MANTLES, load_reference
+from ..earth import load_reference
 from ..files import PathLike, write_text
 from ..model import PROPERTIES, estimate_lines, with_estimates_that_apply
 from ..output import model96_text, nd_text
@@ -73,9 +73,9 @@ class Profile:
         path: PathLike | None = None,
         *,
         reference: PathLike = "iasp91",
-        mantle: str = "reference",
+        mantle: Mantle = "reference",
         water: bool = False,
-        datum: str = "top",
+        datum: NdDatum = "top",
     ) -> str | None:
         """Write a whole-Earth .nd model for TauP: this crust on a reference mantle.
 
@@ -94,8 +94,8 @@ class Profile:
         datum : str
             Where depth 0 is: the column's "top" for TauP, or "sea-level" for Pyrocko's cake.
         """
-        own_lid = choice("mantle", mantle, MANTLES) == "model"
-        from_sea_level = choice("datum", datum, ("top", "sea-level")) == "sea-level"
+        own_lid = choice("mantle", mantle, Mantle) == "model"
+        from_sea_level = choice("datum", datum, NdDatum) == "sea-level"
         text = nd_text(self._layers(water), load_reference(reference), own_lid, from_sea_level)
         return _written(path, text)
 
@@ -124,7 +124,11 @@ def _written(path: PathLike | None, text: str) -> str | None:
 
 
 def profile(
-    model: xr.Dataset, *, lat: float | None = None, lon: float | None = None, method: str = "cell"
+    model: xr.Dataset,
+    *,
+    lat: float | None = None,
+    lon: float | None = None,
+    method: Sampling = "cell",
 ) -> Profile:
     """One column as a table, read now.
 

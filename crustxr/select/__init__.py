@@ -1,17 +1,20 @@
 """Points, regions, sections, regridding, depths and cubes."""
 
 from ._column import column_at, column_title, layer_table
-from ._cube import cube
+from ._cube import AllCubeOptions, CubeOptions, cube
 from ._depth import at_depth, depth_axis
 from ._gather import gridded_variables, require_one_model
 from ._map_onto import covering, like_model
 from ._of_maps import for_maps
 from ._region import region
-from ._regrid import onto_grid, regrid
+from ._regrid import Regridding, onto_grid, regrid
 from ._sample import METHODS, as_points, point_coords, sample, section, values_at_points
 
 __all__ = [
     "METHODS",
+    "AllCubeOptions",
+    "CubeOptions",
+    "Regridding",
     "as_points",
     "at_depth",
     "column_at",

@@ -1,18 +1,18 @@
 """One column of a model, and its layers as a table."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core import InputError, is_lazy
+from ..core import InputError, Sampling, is_lazy
 from ..geometry import Grid, ascending, check_position, is_gridded
 from ..model import FIELDS, LACKS_VALUES, PROPERTIES, estimates_of, settled
 from ._sample import sample
 
 
-def column_at(model: xr.Dataset, lat: Any, lon: Any, method: str = "cell") -> xr.Dataset:
+def column_at(
+    model: xr.Dataset, lat: float | None, lon: float | None, method: Sampling = "cell"
+) -> xr.Dataset:
     """One column, to be read now: at a position, or the only one that the dataset has."""
     if lat is None and lon is None and model.variables["top"].size == model.sizes["layer"]:
         return model.squeeze()

@@ -3,25 +3,49 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core import Array, InputError, apply, choice, concatenate, is_lazy, positive
+from ..core import Array, InputError, Sampling, apply, choice, concatenate, is_lazy, positive
 from ..earth import ReferenceEarth, load_reference
 from ..files import PathLike
 from ..geometry import Grid, ascending
 from ..model import FIELD_ATTRS, FIELDS, PROPERTIES, estimate_note, first_of_kind, kinds_of
-from ._cube_nodes import Nodes, cube_nodes
+from ._cube_nodes import CrsLike, Nodes, cube_nodes
 from ._cube_values import Filling
 from ._depth import depth_axis
 from ._gather import require_one_model
 from ._regrid import MAX_EAGER_BYTES
-from ._sample import METHODS, values_at_points
+from ._sample import values_at_points
 
-MOST_POINTS, _MOST_IN_A_ROW, _POINTS_A_TASK = 4e9, 1e7, 500_000
+MOST_POINTS = 4e9
+_MOST_IN_A_ROW = 1e7
+_POINTS_A_TASK = 500_000
+
+
+class CubeOptions(TypedDict, total=False):
+    """The keywords of `cube`, but for `spacing_km`, for the writers that pass them on."""
+
+    spacing: float | None
+    west: float | None
+    east: float | None
+    south: float | None
+    north: float | None
+    crs: "CrsLike | None"
+    centre: Sequence[float] | None
+    extent_km: Sequence[float] | None
+    method: Sampling
+    fill: bool
+    min_vs: float | None
+    reference: PathLike | None
+    average: bool
+
+
+class AllCubeOptions(CubeOptions, total=False):
+    spacing_km: float | None
 
 
 def cube(
@@ -34,10 +58,10 @@ def cube(
     east: float | None = None,
     south: float | None = None,
     north: float | None = None,
-    crs: Any = None,
+    crs: "CrsLike | None" = None,
     centre: Sequence[float] | None = None,
     extent_km: Sequence[float] | None = None,
-    method: str = "cell",
+    method: Sampling = "cell",
     fill: bool = False,
     min_vs: float | None = None,
     reference: PathLike | None = None,
@@ -107,7 +131,7 @@ def cube(
         0.0 if min_vs is None else positive("min_vs", min_vs),
         None if reference is None else _mantle_of(reference, levels[-1]),
     )
-    method = choice("method", method, METHODS)
+    method = choice("method", method, Sampling)
     step, pieces = max(1, _POINTS_A_TASK // (shape[0] * shape[2])), []
     for start in range(0, shape[1], step):
         rows = slice(start, min(start + step, shape[1]))
@@ -151,7 +175,7 @@ def _mantle_of(reference: PathLike, deepest: float) -> ReferenceEarth:
 
 
 def _band(
-    grid: Grid, nodes: Nodes, rows: slice, method: str, filling: Filling, *fields: Array
+    grid: Grid, nodes: Nodes, rows: slice, method: Sampling, filling: Filling, *fields: Array
 ) -> Array:
     lat, lon = nodes.positions(rows)
     variables = {

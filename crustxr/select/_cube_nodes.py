@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from ..core import KM_PER_DEGREE, Array, InputError, import_extra, positive
 from ..geometry import LAT_ATTRS, LON_ATTRS, Grid, check_box, check_position, crs, wrap_longitude
+
+if TYPE_CHECKING:
+    from pyproj import CRS, Transformer
+
+CrsLike: TypeAlias = "str | int | CRS"
 
 _RIM_POINTS = 101
 _SLACK = 1e-6
@@ -19,7 +24,7 @@ class Nodes:
 
     x: Array
     y: Array
-    crs: Any = None
+    crs: "CRS | None" = None
 
     @property
     def dims(self) -> tuple[str, str]:
@@ -59,16 +64,16 @@ class Nodes:
         return axes | {"crs": ((), np.int32(0), self.crs.to_cf())}
 
 
-def _units_a_km(projection: Any) -> float:
+def _units_a_km(projection: "CRS") -> float:
     return 1000 / projection.axis_info[0].unit_conversion_factor
 
 
-def _transformer(projection: Any) -> Any:
+def _transformer(projection: "CRS") -> "Transformer":
     pyproj = import_extra("pyproj", "solvers")
     return pyproj.Transformer.from_crs(projection.geodetic_crs, projection, always_xy=True)
 
 
-def _projection(given: Any, lat: float, lon: float) -> Any:
+def _projection(given: "CrsLike | None", lat: float, lon: float) -> "CRS":
     pyproj = import_extra("pyproj", "solvers")
     if given is None:
         given = f"+proj=tmerc +lat_0={lat:.4f} +lon_0={lon:.4f} +ellps=WGS84 +type=crs"
@@ -93,7 +98,7 @@ def _axis(name: str, low: float, high: float, step: float) -> Array:
     return np.linspace(low, high, round(count) + 1).round(9)
 
 
-def _extent(projection: Any, box: Sequence[float], step: float, around: bool) -> list[float]:
+def _extent(projection: "CRS", box: Sequence[float], step: float, around: bool) -> list[float]:
     """Whole steps in km: the least rectangle `around` the box, or else one inside it."""
     lon, lat = (np.linspace(box[i], box[i + 1], _RIM_POINTS) for i in (0, 2))
     sides = [
@@ -119,7 +124,7 @@ def cube_nodes(
     box: Sequence[float | None],
     spacing: float | None,
     spacing_km: float | None,
-    projection: Any,
+    projection: "CrsLike | None",
     centre: Sequence[float] | None,
     extent_km: Sequence[float] | None,
 ) -> Nodes:

@@ -1,7 +1,6 @@
 """A model's values at given depths."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -26,7 +25,7 @@ from ..model import (
 )
 
 
-def depth_axis(depth: Any, datum: str = "sea level") -> xr.DataArray:
+def depth_axis(depth: ArrayLike, datum: str = "sea level") -> xr.DataArray:
     attrs = {"long_name": f"depth below {datum}", "units": "km", "positive": "down"}
     return along_axis("depth", depth, attrs)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..core import Array, InputError, apply, is_lazy
+from ..core import Array, Coords, InputError, apply, is_lazy
 
 
 def _is_of_the_grid(data: xr.Dataset, name: Hashable) -> bool:
@@ -29,7 +29,7 @@ def gridded_variables(data: xr.Dataset) -> dict[str, xr.Variable]:
 
 
 def with_new_grid(
-    data: xr.Dataset, moved: Mapping[str, xr.Variable], places: Mapping[Any, xr.Variable]
+    data: xr.Dataset, moved: Mapping[str, xr.Variable], places: Mapping[str, xr.Variable] | Coords
 ) -> xr.Dataset:
     """The `moved` variables at their new `places`, with all of `data` that is not on its grid."""
     replaced = {"lat", "lon"}.union(*(place.dims for place in places.values()))

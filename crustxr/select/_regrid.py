@@ -1,11 +1,22 @@
 """A model on another grid, one band of latitude a task."""
 
 from functools import partial
+from typing import Literal
 
 import numpy as np
 import xarray as xr
 
-from ..core import CELLS_PER_CHUNK, Array, InputError, apply, choice, concatenate, is_lazy, positive
+from ..core import (
+    CELLS_PER_CHUNK,
+    Array,
+    InputError,
+    Sampling,
+    apply,
+    choice,
+    concatenate,
+    is_lazy,
+    positive,
+)
 from ..geometry import Grid, ascending, by_area, check_box
 from ..model import (
     FIELDS,
@@ -17,16 +28,17 @@ from ..model import (
     with_blanks,
 )
 from ._gather import gridded_variables, require_one_model, with_new_grid
-from ._sample import METHODS, values_at_points
+from ._sample import values_at_points
 
 MAX_EAGER_BYTES = 4e9
+Regridding = Sampling | Literal["area"]
 
 
 def regrid(
     data: xr.Dataset,
     spacing: float,
     *,
-    method: str = "cell",
+    method: Sampling = "cell",
     west: float | None = None,
     east: float | None = None,
     south: float | None = None,
@@ -63,13 +75,13 @@ def regrid(
     source = Grid.of(data)
     edges = [own if given is None else given for own, given in zip(source.box, box, strict=True)]
     target = Grid.covering(check_box(*edges), positive("spacing", spacing))
-    method = choice("method", method, METHODS)
+    method = choice("method", method, Sampling)
     coarser = target.dlat > 1.000001 * source.dlat or target.dlon > 1.000001 * source.dlon
     return onto_grid(data, target, "area" if coarser else method, categories)
 
 
 def _band(
-    source: Grid, target: Grid, method: str, category: bool, names: list[str], *arrays: Array
+    source: Grid, target: Grid, method: Regridding, category: bool, names: list[str], *arrays: Array
 ) -> Array:
     """One band of the named variables, stacked."""
     if method == "area":
@@ -92,9 +104,8 @@ def _band(
 
 
 def onto_grid(
-    data: xr.Dataset, target: Grid, method: str, categories: Categories = None
+    data: xr.Dataset, target: Grid, method: Regridding, categories: Categories = None
 ) -> xr.Dataset:
-    """`method` is "cell", "linear" or "area"."""
     data = ascending(data)
     source, variables = Grid.of(data), gridded_variables(data)
     size = sum(8 * v.size / source.nlat / source.nlon for v in variables.values())

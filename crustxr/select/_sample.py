@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from functools import partial
-from typing import Any
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,9 @@ from ..core import (
     CELLS_PER_CHUNK,
     KM_PER_DEGREE,
     Array,
+    Coords,
     InputError,
+    Sampling,
     apply,
     choice,
     concatenate,
@@ -44,11 +46,11 @@ from ..model import (
 )
 from ._gather import gridded_variables, require_one_model, take_cells, with_new_grid
 
-METHODS = ("cell", "linear")
+METHODS = get_args(Sampling)
 MAX_SECTION_POINTS = 10_000_000
 
 
-def as_points(**given: Any) -> list[xr.DataArray]:
+def as_points(**given: ArrayLike) -> list[xr.DataArray]:
     """Scalars, arrays, Series or DataArrays as DataArrays that broadcast against each other."""
     values = [_from_series(v) if isinstance(v, pd.Series) else unmasked(v) for v in given.values()]
     labelled = [value for value in values if isinstance(value, xr.DataArray) and value.ndim]
@@ -77,7 +79,7 @@ def _from_series(series: pd.Series) -> xr.DataArray:
     return xr.DataArray(series.to_numpy(), {str(n): (dim, v.to_numpy()) for n, v in levels}, dim)
 
 
-def point_coords(lat: xr.DataArray, lon: xr.DataArray) -> dict[Any, xr.Variable]:
+def point_coords(lat: xr.DataArray, lon: xr.DataArray) -> Coords:
     """The points' own labels, with their position as lat and lon."""
     coords = {name: c.variable for p in (lon, lat) for name, c in p.coords.items()}
     for name, given, attrs in (("lat", lat, LAT_ATTRS), ("lon", lon, LON_ATTRS)):
@@ -103,9 +105,9 @@ def values_at_points(
     grid: Grid,
     lat: Array,
     lon: Array,
-    method: str,
+    method: Sampling,
     categories: Collection[str] = (),
-) -> dict[str, Any]:
+) -> dict[str, Array]:
     """Each variable as (..., point)."""
     smooth = [name for name in variables if method == "linear" and name not in categories]
     result = {}
@@ -156,7 +158,7 @@ def sample(
     *,
     lat: ArrayLike,
     lon: ArrayLike,
-    method: str = "cell",
+    method: Sampling = "cell",
     categories: Categories = None,
 ) -> xr.Dataset:
     """The values at points.
@@ -182,7 +184,7 @@ def sample(
     >>> ds.crust.sample(lat=[33, 19], lon=[91, -141]).crust.moho().values
     array([69.865, 12.084])
     """
-    method = choice("method", method, METHODS)
+    method = choice("method", method, Sampling)
     data = ascending(data)
     grid, variables = Grid.of(data), gridded_variables(data)
     if method == "linear" and set(FIELDS) <= set(variables):
@@ -220,7 +222,7 @@ def section(
     end_lat: float,
     end_lon: float,
     points: int | None = None,
-    method: str = "cell",
+    method: Sampling = "cell",
     categories: Categories = None,
 ) -> xr.Dataset:
     """The values along a great circle.

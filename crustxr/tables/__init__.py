@@ -7,7 +7,7 @@ from ._obspy import is_path
 from ._plain_rows import NotPlainError, PlainRows
 from ._reading import Columns, Reading, Use
 from ._station_join import locate_stations
-from ._stations import sensors_of, stations_or_table
+from ._stations import PicksLike, StationsLike, sensors_of, stations_or_table
 from ._table import Table
 from ._tables import TableLike, as_table, parse_table, read_table
 
@@ -15,8 +15,10 @@ __all__ = [
     "Columns",
     "NoHeaderError",
     "NotPlainError",
+    "PicksLike",
     "PlainRows",
     "Reading",
+    "StationsLike",
     "Table",
     "TableLike",
     "Use",

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ..core import InputError
+from ..core import ElevationUnit, InputError
 from ._columns import ROLES
 
 Columns = str | Sequence[str] | None
@@ -20,7 +20,7 @@ class Reading:
     columns: Columns = None
     encoding: str | None = None
     use: Use = None
-    elevation_unit: str | None = None
+    elevation_unit: ElevationUnit | None = None
     prefix: str = ""
 
     @property

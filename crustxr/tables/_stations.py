@@ -1,7 +1,7 @@
 """Station lists, from tables, FDSN text or ObsPy, and where their sensors are."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,13 @@ from ._header import NoHeaderError
 from ._obspy import is_path, read_with_obspy
 from ._reading import Reading
 from ._table import Table
-from ._tables import as_table, file_and_sheet, frame_table, parse_table
+from ._tables import TableLike, as_table, file_and_sheet, frame_table, parse_table
+
+if TYPE_CHECKING:
+    from obspy import Catalog, Inventory
+
+StationsLike: TypeAlias = "TableLike | Inventory"
+PicksLike: TypeAlias = "TableLike | Catalog"
 
 _COLUMNS = ["network", "station", "lat", "lon", "elevation_m", "location", "sensor_depth_m"]
 _EPOCH = ["start_time", "end_time"]

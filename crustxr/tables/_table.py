@@ -7,7 +7,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..core import Array, InputError, choice, first_few, measures, remark, units_in, warn
+from ..core import (
+    Array,
+    ElevationUnit,
+    InputError,
+    choice,
+    first_few,
+    measures,
+    remark,
+    units_in,
+    warn,
+)
 from ._cells import MISSING, looks_numeric, names_hemisphere, parse_angle, parse_number
 from ._columns import COORDINATES, counts_backward, name_and_unit
 from ._dialects import ISC, Dialect
@@ -137,7 +147,7 @@ class Table:
         """An elevation or a sensor's depth in km. There is no default unit: both are common."""
         own, given = self.unit(role), self.reading.elevation_unit
         if given is not None:
-            given = choice("elevation_unit", given, ("m", "km"))
+            given = choice("elevation_unit", given, ElevationUnit)
             if role != "sensor_depth" and units_in(given, own or given) != 1:
                 raise InputError(f"{self.name}: the header's elevation unit is not {given}.")
         by_format = "m" if self.require(role) in self.dialect.in_metres else None

@@ -2,12 +2,11 @@
 
 import itertools
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ...core import Array, InputError, Measure, first_few, measures, units_in, warn
+from ...core import Array, Attrs, InputError, Measure, first_few, measures, units_in, warn
 from ...earth import FITTED_RANGES, RELATIONS
 from ...files import TextFile, decode, is_number
 from ...maps import grid_of_rows
@@ -18,7 +17,7 @@ from .._table_recipe import OUR_UNITS, UNIT_KEYS
 from ._raw import RawModel
 
 
-def _trimmed(file: TextFile, options: Mapping[str, Any]) -> TextFile:
+def _trimmed(file: TextFile, options: Attrs) -> TextFile:
     """Without the preamble and footer that the recipe names, but with the same line numbers."""
     if "skip_lines" not in options and "footer" not in options:
         return file
@@ -35,9 +34,7 @@ def _trimmed(file: TextFile, options: Mapping[str, Any]) -> TextFile:
 class _Source:
     """One file's columns, as maps."""
 
-    def __init__(
-        self, file: TextFile, options: Mapping[str, Any], layout: Mapping[str, Any]
-    ) -> None:
+    def __init__(self, file: TextFile, options: Attrs, layout: Attrs) -> None:
         use: Use = {key: options[key] for key in ("lat", "lon") if key in options}
         reading = Reading(options.get("columns"), options.get("encoding"), use)
         self.table = parse_table(_trimmed(file, options), reading, free_text=False)
@@ -103,7 +100,7 @@ class _Columns:
             )
         return found[0][0].map_at(found[0][1], filled)
 
-    def of(self, entries: Mapping[str, Any], key: str, role: str | None = None) -> Array:
+    def of(self, entries: Attrs, key: str, role: str | None = None) -> Array:
         """A column, a constant, or the sum of a list of them. `role` is what `key` stands for."""
         unit_keys = UNIT_KEYS[role or key]
         ours = OUR_UNITS[unit_keys[0]]
@@ -122,7 +119,7 @@ class _Columns:
         total /= Measure(ours).divisor(unit, key)
         return total.round(9) if isinstance(entry, list) else total
 
-    def elevation(self, entries: Mapping[str, Any], key: str) -> Array:
+    def elevation(self, entries: Attrs, key: str) -> Array:
         values = self.of(entries, key, "top")
         return values if entries.get("positive", self.options["positive"]) == "up" else -values
 
@@ -143,9 +140,7 @@ def _tops(recipe: Recipe, columns: _Columns) -> Array:
     return np.array([np.maximum(tops[0], 0)] * flooded + tops) + 0.0
 
 
-def _properties(
-    layer: Mapping[str, Any], columns: _Columns
-) -> tuple[dict[str, Array], dict[str, str]]:
+def _properties(layer: Attrs, columns: _Columns) -> tuple[dict[str, Array], dict[str, str]]:
     """A layer's vp, vs and rho; and how we got those that are not in the files."""
     values: dict[str, Array] = {}
     estimated = {}
@@ -171,7 +166,7 @@ def _properties(
     return values, estimated
 
 
-def _extra_map(name: str, entries: Mapping[str, Any], columns: _Columns) -> xr.Variable:
+def _extra_map(name: str, entries: Attrs, columns: _Columns) -> xr.Variable:
     if "boundary" in entries:
         values, units = 0.0 - columns.elevation(entries, "boundary"), "km"
     else:

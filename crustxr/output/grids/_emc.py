@@ -3,13 +3,12 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core import InputError
+from ...core import Attrs, InputError
 from ...files import PathLike, replacing, stream_netcdf
 from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, ascending, wrap_longitude
 from ...model import FIELD_ATTRS, PROPERTIES, estimates_of, share_name
@@ -18,7 +17,7 @@ from ...select import at_depth
 _UNITS = {"vp": "km.s-1", "vs": "km.s-1", "rho": "g.cm-3"}
 
 
-def _global_attrs(cube: xr.Dataset) -> dict[str, Any]:
+def _global_attrs(cube: xr.Dataset) -> Attrs:
     title, citation = cube.attrs.get("title", "model"), cube.attrs.get("references", "")
     year = re.search(r"\((\d{4})\)", citation)
     name = re.sub(r"[^\w.-]+", "_", title).strip("_")
@@ -62,7 +61,7 @@ def to_emc(
     depth: ArrayLike,
     *,
     fill: bool = False,
-    attrs: Mapping[str, Any] | None = None,
+    attrs: Mapping[str, str | float] | None = None,
 ) -> None:
     """Write vp, vs and rho as a cube for EarthScope's Earth Model Collaboration.
 

@@ -1,24 +1,27 @@
 """Maps as GMT's NetCDF grids."""
 
 import importlib
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
 
-from ...core import InputError, MissingExtraError
+from ...core import Array, Attrs, InputError, MissingExtraError
 from ...files import NETCDF_LOCK, bands
 from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, crs, is_gridded
 from ...model import model_title, with_gaps, with_model_title
 from ._stacks import as_stack, band_names, plain_attrs
 
+if TYPE_CHECKING:
+    import netCDF4
 
-def _define(file: Any, stack: xr.DataArray) -> Any:
+
+def _define(file: "netCDF4.Dataset", stack: xr.DataArray) -> "netCDF4.Variable":
     """Add the grid's variable and any axes that the file lacks, and return the former."""
     grid = Grid.of(stack)
-    axes: dict[Any, tuple[Any, dict[str, Any]]] = {
+    axes: dict[Hashable, tuple[Array, Attrs]] = {
         "lon": (grid.lon, LON_ATTRS | {"actual_range": grid.box[:2], "cell_size": grid.dlon}),
         "lat": (grid.lat, LAT_ATTRS | {"actual_range": grid.box[2:], "cell_size": grid.dlat}),
     }
@@ -29,8 +32,8 @@ def _define(file: Any, stack: xr.DataArray) -> Any:
     for dim, (labels, attrs) in axes.items():
         if dim in file.dimensions:
             continue
-        file.createDimension(dim, len(labels))
-        axis = file.createVariable(dim, "f8", dim)
+        file.createDimension(str(dim), len(labels))
+        axis = file.createVariable(str(dim), "f8", str(dim))
         axis[:] = labels
         axis.setncatts(attrs)
     name = "z" if stack.name in axes else str(stack.name).replace("/", "_")
@@ -40,7 +43,7 @@ def _define(file: Any, stack: xr.DataArray) -> Any:
     )
 
 
-def _add(file: Any, values: xr.DataArray) -> None:
+def _add(file: "netCDF4.Dataset", values: xr.DataArray) -> None:
     stack = as_stack(values)
     stack = stack.assign_coords(
         {name: c.variable.compute() for name, c in stack.coords.items() if c.ndim < 2}

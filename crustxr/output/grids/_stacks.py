@@ -1,11 +1,9 @@
 """A grid as a stack of named maps."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
-from ...core import InputError
+from ...core import Attrs, InputError
 from ...geometry import ascending, within_poles, without_repeated_meridian
 
 
@@ -30,7 +28,7 @@ def band_names(stack: xr.DataArray) -> list[str]:
     return [f"{axis.name} {label} {axis.attrs.get('units', '')}".strip() for label in labels]
 
 
-def plain_attrs(attrs: dict[Any, Any]) -> dict[str, Any]:
+def plain_attrs(attrs: Attrs) -> Attrs:
     """Attributes that still hold in a file of one variable."""
     stale = ("bounds", "grid_mapping", "actual_range", "_FillValue", "coordinates")
     kept = {key: value for key, value in attrs.items() if key not in stale}

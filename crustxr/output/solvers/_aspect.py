@@ -7,7 +7,7 @@ in metres, longitude and colatitude in radians, each ascending, with the first r
 import re
 from collections.abc import Sequence
 from contextlib import ExitStack
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import xarray as xr
@@ -17,7 +17,7 @@ from ...core import EARTH_RADIUS, Array, InputError, remark
 from ...files import PathLike, pieces_along, replacing, replacing_in
 from ...geometry import Grid
 from ...model import FIELDS
-from ...select import sample
+from ...select import AllCubeOptions, sample
 from .._csv import text_rows
 from ._solver_cube import refuse_options, solver_cube, whole_bands
 
@@ -78,7 +78,10 @@ def _write_layers(columns: xr.Dataset, folder: PathLike) -> None:
 
 
 def to_aspect(
-    model: xr.Dataset, path: PathLike, depth: ArrayLike | None = None, **options: Any
+    model: xr.Dataset,
+    path: PathLike,
+    depth: ArrayLike | None = None,
+    **options: Unpack[AllCubeOptions],
 ) -> None:
     """Write vp, vs and density as ASPECT's ASCII data: a volume, or the top of each layer.
 

@@ -6,7 +6,7 @@ slowest. The grid is staggered: each value is that half a cell beyond its node o
 
 import math
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import xarray as xr
@@ -14,10 +14,13 @@ from numpy.typing import ArrayLike
 
 from ...core import InputError, remark
 from ...files import PathLike, replacing_in
+from ...select import AllCubeOptions
 from ._solver_cube import refuse_options, solver_cube, step_of, whole_bands
 
 
-def to_nonlinloc(model: xr.Dataset, path: PathLike, depth: ArrayLike, **options: Any) -> None:
+def to_nonlinloc(
+    model: xr.Dataset, path: PathLike, depth: ArrayLike, **options: Unpack[AllCubeOptions]
+) -> None:
     """Write P and S grids for NonLinLoc's Grid2Time, on a transverse Mercator.
 
     Parameters

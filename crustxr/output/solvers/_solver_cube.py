@@ -1,6 +1,6 @@
 """What the writers for solvers share: a cube with no gaps, a band of rows at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,14 @@ from ...select import cube
 
 
 def solver_cube(
-    model: xr.Dataset, path: PathLike, depth: ArrayLike, bytes_a_node: int, options: dict[str, Any]
+    model: xr.Dataset,
+    path: PathLike,
+    depth: ArrayLike,
+    bytes_a_node: int,
+    options: Mapping[str, Any],
 ) -> xr.Dataset:
     """Lazy, filled unless the options say otherwise, and no larger than the disk."""
-    options = {"fill": True} | options
+    options = {"fill": True, **options}
     values = cube(model if model["top"].chunks else model.chunk(), depth, **options)
     if min(values["vp"].shape) < 2:
         raise InputError("A solver's grid needs two nodes or more along each axis.")
@@ -45,6 +49,6 @@ def step_of(axis: xr.DataArray) -> float:
     return float(axis[-1] - axis[0]) / (axis.size - 1)
 
 
-def refuse_options(program: str, options: dict[str, Any], *names: str) -> None:
+def refuse_options(program: str, options: Mapping[str, Any], *names: str) -> None:
     if given := [name for name in names if options.get(name) is not None]:
         raise InputError(f"{' and '.join(given)} does not apply to {program}.")

@@ -5,7 +5,7 @@ y, z, vp, vs and rho in SI, with x running fastest and z, which is up, slowest.
 """
 
 import re
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import xarray as xr
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ...core import InputError, remark
 from ...files import PathLike, replacing
+from ...select import CubeOptions
 from .._csv import text_rows
 from ._solver_cube import solver_cube, step_of, whole_bands
 
@@ -22,7 +23,12 @@ _WIDTH = len(_LINE % ((0,) * 6))
 
 
 def to_specfem(
-    model: xr.Dataset, path: PathLike, depth: ArrayLike, *, spacing_km: float, **options: Any
+    model: xr.Dataset,
+    path: PathLike,
+    depth: ArrayLike,
+    *,
+    spacing_km: float,
+    **options: Unpack[CubeOptions],
 ) -> None:
     """Write a `tomography_model.xyz` for SPECFEM3D Cartesian, in metres on UTM.
 
@@ -41,8 +47,8 @@ def to_specfem(
     >>> box = {"west": 90, "east": 92, "south": 32, "north": 34}
     >>> ds.crust.to_specfem("tomography_model.xyz", range(-6, 81, 2), spacing_km=20, **box)
     """
-    options = {"crs": "utm", "spacing_km": spacing_km} | options
-    values = solver_cube(model, path, depth, _WIDTH, options)
+    grid = {"crs": "utm", "spacing_km": spacing_km, **options}
+    values = solver_cube(model, path, depth, _WIDTH, grid)
     x, y, z = 1e3 * values["x"], 1e3 * values["y"], 0 - 1e3 * values["depth"][::-1]
     lines = [
         [float(axis[end]) for end in (0, -1) for axis in (x, y, z)],

@@ -4,18 +4,24 @@ HDF5 with `vel` in km/s and the anisotropy `xi`, `eta` and `zeta`, each on radiu
 longitude ascending. The file holds no axes: those are in the parameter file.
 """
 
-from typing import Any
+from typing import Any, Unpack
 
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core import InputError, choice, remark
+from ...core import BodyWave, InputError, choice, remark
 from ...files import NETCDF_LOCK, PathLike, replacing
+from ...select import AllCubeOptions
 from ._solver_cube import refuse_options, solver_cube, whole_bands
 
 
 def to_tomoatt(
-    model: xr.Dataset, path: PathLike, depth: ArrayLike, *, wave: str = "P", **options: Any
+    model: xr.Dataset,
+    path: PathLike,
+    depth: ArrayLike,
+    *,
+    wave: BodyWave = "P",
+    **options: Unpack[AllCubeOptions],
 ) -> None:
     """Write an isotropic starting model for TomoATT.
 
@@ -39,7 +45,7 @@ def to_tomoatt(
     import h5py
 
     refuse_options("TomoATT, whose grid is in degrees", options, "spacing_km")
-    which = "PS".index(choice("wave", wave, ("P", "S")))
+    which = "PS".index(choice("wave", wave, BodyWave))
     values = solver_cube(model, path, depth, 8, options)
     domain: dict[str, Any] = {
         f"min_max_{name[:3]}": values[name].to_numpy()[[0, -1]].tolist()

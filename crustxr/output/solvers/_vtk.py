@@ -1,17 +1,17 @@
 """VTK's XML files with raw appended data, after "VTK File Formats" in its documentation."""
 
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Unpack
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core import EARTH_RADIUS, Array, InputError, positive
+from ...core import EARTH_RADIUS, Array, Attrs, InputError, positive
 from ...files import PathLike, bands, check_room, pieces_along, replacing
 from ...geometry import Grid, ascending, unit_vectors, within_poles
 from ...model import FIELDS, PROPERTIES, ROUNDING
-from ...select import region
+from ...select import AllCubeOptions, region
 from ._solver_cube import refuse_options, solver_cube
 
 _TYPES = {"Float32": "<f4", "Int64": "<i8", "UInt8": "u1"}
@@ -129,7 +129,7 @@ def to_vtk(
     depth: ArrayLike | None = None,
     *,
     exaggeration: float = 1.0,
-    **options: Any,
+    **options: Unpack[AllCubeOptions],
 ) -> None:
     """Write the layers on the sphere, or a cube, for ParaView. Lengths are in km.
 
@@ -155,7 +155,7 @@ def to_vtk(
             f"ParaView goes by the extension: .vtu for layers, .vts with depths. Use {wanted}."
         )
     if depth is None:
-        box = {
+        box: Attrs = {
             edge: options.pop(edge)
             for edge in ("west", "east", "south", "north")
             if edge in options

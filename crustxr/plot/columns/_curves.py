@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ...core import InputError
+from ...core import Attrs, InputError
 from ...model import PROPERTIES
 from ...output import band_names
 from ..style import label_of, literal, new_axes, title_of
@@ -39,7 +39,7 @@ def plot_curves(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axes:
     limits = style.pop("vmin", None), style.pop("vmax", None)
     ax = new_axes(ax, (4.8, 5.5) if dim == "depth" else (7, 4))
     for curve, name in zip(curves, names, strict=True):
-        named: dict[str, Any] = {"label": name} | style
+        named: Attrs = {"label": name} | style
         if dim == "depth":
             ax.plot(curve, x, **named)
         elif dim == "degree":

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap
 
-from ...core import Array, InputError
+from ...core import Array, Attrs, InputError
 from ...model import PROPERTIES, kinds_of, model_title, with_model_title
 from ..maps import add_locator
 from ..style import (
@@ -31,7 +31,7 @@ UNDER_COLOUR, OVER_COLOUR = "#e3c998", "#a9a9a9"
 _LEAST_RANGE = 0.2
 
 
-def _crust_style(values: xr.DataArray, crystalline: Array, style: dict[str, Any]) -> dict[str, Any]:
+def _crust_style(values: xr.DataArray, crystalline: Array, style: Attrs) -> Attrs:
     """Unless the user gives limits, all the colours go to the crystalline crust."""
     style, crystalline = colour_style(values, style), crystalline[np.isfinite(crystalline)]
     if has_limits(style) or not crystalline.size:

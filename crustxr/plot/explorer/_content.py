@@ -1,14 +1,14 @@
 """What the explorer shows of a model: its columns, few enough for a browser, and its maps."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ... import derive
-from ...core import Array
+from ...core import Array, Attrs
 from ...geometry import Grid, ascending
 from ...model import PROPERTIES, estimates_of, kinds_of, model_title, with_gaps
 from ...output import csv_text
@@ -32,7 +32,7 @@ class Shown(NamedTuple):
     """A map's values, and what the page's script needs to colour and name them."""
 
     values: Array
-    settings: dict[str, Any]
+    settings: Attrs
 
 
 def small_enough(model: xr.Dataset) -> xr.Dataset:
@@ -101,7 +101,7 @@ def maps_of(model: xr.Dataset) -> list[Shown]:
     return shown
 
 
-def layers_of(model: xr.Dataset) -> list[dict[str, Any]]:
+def layers_of(model: xr.Dataset) -> list[Attrs]:
     marks, layers = estimates_of(model), []
     for name, kind in zip(model["layer_name"].to_numpy().tolist(), kinds_of(model), strict=True):
         in_csv = csv_text(pd.DataFrame([[name, kind]]), header=False).removesuffix("\n")

@@ -10,14 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ...core import InputError
+from ...core import Attrs, InputError
 from ...geometry import Grid, ascending, without_repeated_meridian, wrap_longitude
 from ..style import colour_key, colour_style, new_axes, title_of
 from ._coast import coastlines, coastlines_over
 from ._projections import Box, add_graticule, box_around, projected, show_box
 
 _MOST_PIXELS = 2000
-_COAST: dict[str, Any] = {"colors": "black", "linewidths": 0.5, "zorder": 3}
+_COAST: Attrs = {"colors": "black", "linewidths": 0.5, "zorder": 3}
 # In inches: the most that a row of panels may take, and what each needs for its labels.
 _PAGE_WIDTH, _ROW_HEIGHT, _LEAST_HEIGHT = 14.0, 4.2, 1.7
 _LEFT, _RIGHT, _BELOW, _ABOVE = 0.75, 1.1, 0.55, 0.35
@@ -33,7 +33,7 @@ def height_over_width(box: Box) -> float:
     return (north - south) * stretch(box) / (east - west)
 
 
-def _map_axes(ax: Any, box: Box, projection: Any) -> tuple[Axes, dict[str, Any]]:
+def _map_axes(ax: Any, box: Box, projection: Any) -> tuple[Axes, Attrs]:
     """Axes with their limits, labels and coast; and what artists in degrees need on them."""
     if projection is not None:
         if ax is not None:
@@ -96,7 +96,7 @@ def plot_points(
     return ax
 
 
-def plot_panels(panels: Sequence[tuple[xr.DataArray, dict[str, Any]]]) -> Figure:
+def plot_panels(panels: Sequence[tuple[xr.DataArray, Attrs]]) -> Figure:
     """Maps of one region, each with its style. The figure takes their shape; no row has a hole."""
     shape = height_over_width(Grid.of(panels[0][0]).box)
     count = -(-len(panels) // (2 if shape < 0.8 else 3 if shape < 1.8 else 6))

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core import Array, InputError, choice, import_extra
+from ...core import Array, InputError, ProjectionName, choice, import_extra
 from ...geometry import wrap_longitude
-from .._choices import PROJECTIONS
 
 Box = tuple[float, float, float, float]
 
@@ -76,7 +75,7 @@ def projected(projection: Any, box: Box) -> tuple[Any, Box]:
         is_north = isinstance(projection, crs.NorthPolarStereo)
         is_polar = is_north or isinstance(projection, crs.SouthPolarStereo)
         return projection, _polar(crs, is_north, box)[1] if is_polar else box
-    name = choice("projection", projection, PROJECTIONS)
+    name = choice("projection", projection, ProjectionName)
     name = _suited_to(box) if name == "auto" else name
     west, east, south, north = box
     if name in _OF_THE_WORLD:

@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.colors import BoundaryNorm, CenteredNorm, Colormap, ListedColormap, to_hex
 from matplotlib.ticker import MaxNLocator
 
-from ...core import InputError
+from ...core import Attrs, InputError
 from ...output import Colours
 from ._categories import categories_of, categories_shown, has_legend, is_mask
 
@@ -20,11 +20,11 @@ _SIGNED_IF_BOTH = ("gravity", "mantle_gravity")
 _ELEVATIONS = ("surface", "bedrock", "basement")
 
 
-def has_limits(style: dict[str, Any]) -> bool:
+def has_limits(style: Attrs) -> bool:
     return bool({"vmin", "vmax", "norm"} & set(style))
 
 
-def range_of(style: dict[str, Any], low: float, high: float) -> tuple[float, float]:
+def range_of(style: Attrs, low: float, high: float) -> tuple[float, float]:
     """What the colours span for values from `low` to `high`: an anomaly's are even about zero."""
     if isinstance(style.get("norm"), CenteredNorm):
         return -max(-low, high), max(-low, high)
@@ -46,7 +46,7 @@ def _named_ramp(cmap: Any) -> Colormap:
     return colormaps.get_cmap(cmap)
 
 
-def _category_style(values: xr.DataArray, style: dict[str, Any]) -> dict[str, Any]:
+def _category_style(values: xr.DataArray, style: Attrs) -> Attrs:
     if {"vmin", "vmax"} & set(style):
         # A mask is numbers too, 0 and 1.
         if is_mask(values):
@@ -76,7 +76,7 @@ def _checked_limits(
     return {}
 
 
-def colour_style(values: xr.DataArray, style: dict[str, Any]) -> dict[str, Any]:
+def colour_style(values: xr.DataArray, style: Attrs) -> Attrs:
     """The user's style, filled out with the quantity's own colours."""
     if "cmap" in style:
         style = style | {"cmap": _named_ramp(style["cmap"])}
@@ -84,7 +84,7 @@ def colour_style(values: xr.DataArray, style: dict[str, Any]) -> dict[str, Any]:
         return _category_style(values, style)
     style = style | _checked_limits(values, style.get("vmin"), style.get("vmax"))
     name = str(values.name)
-    defaults: dict[str, Any] = {"cmap": "viridis"}
+    defaults: Attrs = {"cmap": "viridis"}
     if name in _ELEVATIONS or any(word in name for word in _ANOMALY_WORDS) or _is_signed(values):
         # Red is late or slow, as seismologists expect.
         defaults["cmap"] = "RdBu" if name == "phase_correction" else "RdBu_r"

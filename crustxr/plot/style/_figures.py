@@ -13,7 +13,7 @@ from matplotlib.colors import to_hex
 from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory, offset_copy
 
-from ...core import InputError
+from ...core import Attrs, InputError
 from ...files import PathLike, replacing
 from ._categories import categories_shown, has_legend, legend_of
 from ._labels import label_of, literal
@@ -52,7 +52,7 @@ def _legend(ax: Axes, artist: Any, values: xr.DataArray, is_ours: bool) -> None:
     labels = [literal(textwrap.fill(text, _LEGEND_LETTERS)) for text, _ in rows]
     patches = [Patch(facecolor=colour or "none") for _, colour in rows]
     columns = min(len(rows), 3 if max(map(len, labels)) > 20 else 5)
-    style: dict[str, Any] = {"title": label_of(values), "ncols": columns, "fontsize": 8}
+    style: Attrs = {"title": label_of(values), "ncols": columns, "fontsize": 8}
     style |= {"labelspacing": 0.3, "handlelength": 1.2, "columnspacing": 1, "frameon": False}
     figure: Any = ax.get_figure(root=True)
     if is_ours:

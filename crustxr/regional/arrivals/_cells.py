@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ...combine import Layering, relayer
-from ...core import KM_PER_DEGREE, Array, InputError
+from ...core import KM_PER_DEGREE, Array, Bounds, InputError
 from ...derive import surface, thickness
 from ...geometry import Grid
 from ...model import FIELDS, first_of_kind, kinds_of, layer_positions, thicknesses
@@ -37,7 +37,7 @@ def _starting_models(prior: xr.Dataset) -> Array:
     return np.where(np.isnan(values), _PAPER_BOUNDS.mean(axis=0), values)
 
 
-def _limits(bounds: str, robust: bool, start: Array) -> Array:
+def _limits(bounds: Bounds, robust: bool, start: Array) -> Array:
     """(lat, lon, lowest or highest, parameter)."""
     least = _THINNEST if robust else 0.0
     if bounds == "prior":
@@ -47,7 +47,7 @@ def _limits(bounds: str, robust: bool, start: Array) -> Array:
     return np.broadcast_to(np.maximum(fixed, least), (*start.shape[:-1], *fixed.shape))
 
 
-def cells_of(grid: Grid, prior: xr.Dataset, bounds: str, robust: bool) -> list[Cell]:
+def cells_of(grid: Grid, prior: xr.Dataset, bounds: Bounds, robust: bool) -> list[Cell]:
     local = prior_on(grid, prior, "cell", FIELDS)
     if bounds == "prior" and not robust and len(layer_positions(local, "crystalline")) != 3:
         raise InputError("bounds='prior' needs a prior with three crystalline layers.")

@@ -1,16 +1,24 @@
 """A crustal model from Pg and Pn first arrivals (Sun et al. 2012, sections 2 and 3)."""
 
 from functools import partial
-from typing import Any
 
 import xarray as xr
 
-from ...core import InputError, choice, import_extra, positive, warn
+from ...core import (
+    Bounds,
+    ElevationUnit,
+    InputError,
+    InversionMethod,
+    choice,
+    import_extra,
+    positive,
+    warn,
+)
 from ...derive import thickness
 from ...geometry import Grid, check_box
 from ...ingest import ModelLike, as_model
 from ...model import checks_arguments, global_attrs, with_model_title
-from ...tables import Columns, Reading, Use
+from ...tables import Columns, PicksLike, Reading, StationsLike, Use
 from ._cells import cells_of
 from ._layout import THICKNESSES
 from ._picks import Picks, read_picks
@@ -38,27 +46,27 @@ def _invert_cells(
 
 @checks_arguments
 def invert_first_arrivals(
-    picks: Any,
+    picks: PicksLike,
     *,
     west: float,
     east: float,
     south: float,
     north: float,
     spacing: float = 1.0,
-    stations: Any = None,
+    stations: "StationsLike | None" = None,
     station_columns: Columns = None,
     prior: ModelLike = "crust2.0",
-    bounds: str = "wide",
+    bounds: Bounds = "wide",
     trials: int = 100_000,
     refine: bool = True,
     smoothing: float | None = None,
     seed: int = 0,
     columns: Columns = None,
     encoding: str | None = None,
-    elevation_unit: str | None = None,
+    elevation_unit: ElevationUnit | None = None,
     use: Use = None,
     station_use: Use = None,
-    method: str = "robust",
+    method: InversionMethod = "robust",
 ) -> xr.Dataset:
     """Fit four crustal layers and Pn to the first arrivals around each cell.
 
@@ -116,13 +124,13 @@ def invert_first_arrivals(
     import dask
 
     grid = Grid.covering(check_box(west, east, south, north), spacing, MAX_WINDOWS)
-    bounds = choice("bounds", bounds, ("wide", "paper", "prior"))
+    bounds = choice("bounds", bounds, Bounds)
     smoothing = None if smoothing is None else positive("smoothing", smoothing)
     if not (trials >= 100 and seed >= 0):
         raise InputError(f"trials must be 100 or more and seed 0 or more; got {trials}, {seed}.")
     import_extra("numba", "seismic")
     start = as_model(prior)
-    robust = choice("method", method, ("robust", "search")) == "robust"
+    robust = choice("method", method, InversionMethod) == "robust"
     cells = cells_of(grid, start, bounds, robust)
     reading = Reading(columns, encoding, use, elevation_unit)
     station_reading = Reading(station_columns, encoding, station_use, elevation_unit, "station_")

@@ -1,14 +1,20 @@
 """First-arrival picks from a table or a catalogue, and why some cannot be used."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...core import KM_PER_DEGREE, Array, InputError, measures
 from ...geometry import distance_and_azimuth, unit_vectors
-from ...tables import Reading, catalogue_or_table, locate_stations, stations_or_table
+from ...tables import (
+    PicksLike,
+    Reading,
+    StationsLike,
+    catalogue_or_table,
+    locate_stations,
+    stations_or_table,
+)
 from ._layout import PG, PN, UNSORTED
 
 # In degrees and km: beyond these, Pn dives into the mantle or the source lies in it.
@@ -48,7 +54,9 @@ class Picks:
     has_elevations: bool
 
 
-def read_picks(picks: Any, stations: Any, reading: Reading, station_reading: Reading) -> Picks:
+def read_picks(
+    picks: PicksLike, stations: "StationsLike | None", reading: Reading, station_reading: Reading
+) -> Picks:
     frame = catalogue_or_table(picks, reading)
     if "lat" not in frame:
         if stations is None:

@@ -1,16 +1,16 @@
 """A picture of one cell's fit."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ... import plot
-from ...core import InputError, import_extra
+from ...core import ElevationUnit, InputError, import_extra
 from ...geometry import Grid
 from ...ingest import ModelLike, as_model
 from ...model import checks_arguments
 from ...select import column_at
-from ...tables import Columns, Reading, Use
+from ...tables import Columns, PicksLike, Reading, StationsLike, Use
 from ._layout import PN
 from ._picks import read_picks
 from ._robust_cell import fit_window, prior_along
@@ -23,15 +23,15 @@ if TYPE_CHECKING:
 @checks_arguments
 def plot_fit(
     model: ModelLike,
-    picks: Any,
+    picks: PicksLike,
     *,
     lat: float,
     lon: float,
-    stations: Any = None,
+    stations: "StationsLike | None" = None,
     station_columns: Columns = None,
     columns: Columns = None,
     encoding: str | None = None,
-    elevation_unit: str | None = None,
+    elevation_unit: ElevationUnit | None = None,
     use: Use = None,
     station_use: Use = None,
 ) -> "Figure":

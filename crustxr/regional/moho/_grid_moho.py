@@ -14,14 +14,18 @@ from ...core import (
     EARTH_RADIUS,
     KM_PER_DEGREE,
     Array,
+    ElevationUnit,
     InputError,
+    Measured,
+    Migration,
+    Smoothness,
     choice,
     first_few,
     measures,
     positive,
     warn,
 )
-from ...derive import MEASURES, measured_moho, moho, surface
+from ...derive import measured_moho, moho, surface
 from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, check_box, destination, unit_vectors
 from ...ingest import ModelLike, as_model
 from ...model import checks_arguments, global_attrs, map_variable, with_model_title
@@ -120,7 +124,7 @@ def _outliers(xyz: Array, residual: Array, sigma: Array, length: float | None) -
     return outlier
 
 
-def _fit(data: _Observations, prior: Field, smoothness: str | float) -> _Fit:
+def _fit(data: _Observations, prior: Field, smoothness: Smoothness | float) -> _Fit:
     xyz = _xyz(data.lat, data.lon)
     residual = data.depth - prior(data.lat, data.lon)
     length = None if isinstance(smoothness, str) else smoothness
@@ -191,7 +195,7 @@ def _sigmas(table: Table, uncertainty: float | None) -> tuple[Array, str]:
     return np.full(len(table), np.nan), "estimated"
 
 
-def _depths(table: Table, measure: str | None, model: xr.Dataset | None) -> Array:
+def _depths(table: Table, measure: Measured | None, model: xr.Dataset | None) -> Array:
     values = measured_moho(table, measure)
     header = table.header[table.require("moho")]
     if measure is None and (
@@ -226,13 +230,13 @@ def grid_moho(
     north: float,
     spacing: float,
     prior: float | ModelLike = 42.0,
-    measure: str | None = None,
+    measure: Measured | None = None,
     uncertainty: float | None = None,
-    smoothness: str | float = "cross-validation",
-    migration: str | None = None,
+    smoothness: Smoothness | float = "cross-validation",
+    migration: Migration | None = None,
     columns: Columns = None,
     encoding: str | None = None,
-    elevation_unit: str | None = None,
+    elevation_unit: ElevationUnit | None = None,
     use: Use = None,
 ) -> xr.Dataset:
     """The smoothest Moho that fits scattered measurements, with its uncertainty.
@@ -288,10 +292,10 @@ def grid_moho(
     """
     grid = Grid.covering(check_box(west, east, south, north), spacing, MAX_CELLS)
     if isinstance(smoothness, str):
-        smoothness = choice("smoothness", smoothness, ("cross-validation", "paper"))
+        smoothness = choice("smoothness", smoothness, Smoothness)
     else:
         smoothness = positive("smoothness", smoothness)
-    migration = migration and choice("migration", migration, ("off-line", "full"))
+    migration = migration and choice("migration", migration, Migration)
     rows = as_table(table, Reading(columns, encoding, use, elevation_unit))
     lat, lon = rows.coordinate("lat"), rows.coordinate("lon")
     node_lat = np.repeat(grid.lat, grid.nlon)
@@ -304,7 +308,7 @@ def grid_moho(
     else:
         prior_on(grid, model.isel(layer=[-1]), "linear", ["top"])
         expected = _field(moho(model))
-    measure = measure and choice("measure", measure, MEASURES)
+    measure = measure and choice("measure", measure, Measured)
     depth = _depths(rows, measure, model)
     sigma, sigma_source = _sigmas(rows, uncertainty)
     azimuth = rows.measurements("azimuth") if migration else np.empty(0)

@@ -2,12 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ...core import KM_PER_DEGREE, Array, InputError, WarnOnce
+from ...core import (
+    KM_PER_DEGREE,
+    Array,
+    BodyWave,
+    Extension,
+    InputError,
+    Numbers,
+    Sampling,
+    WarnOnce,
+)
 from ...earth import LID_DEPTH, ReferenceEarth
 from ...geometry import Grid, destination, distance_and_azimuth, positions, unit_vectors
 from ...model import FIELDS, first_of_kind, usable_tops
@@ -38,14 +46,14 @@ def centre_of(lat: Array, lon: Array) -> tuple[float, float]:
     return float(found[0]), float(found[1])
 
 
-def project(centre: tuple[Any, Any], lat: Array, lon: Array) -> tuple[Array, Array]:
+def project(centre: tuple[Numbers, Numbers], lat: Array, lon: Array) -> tuple[Array, Array]:
     """Azimuthal equidistant km east and north: directions are true at the centre."""
     arc, azimuth = distance_and_azimuth(*centre, lat, lon)
     radius, angle = arc * KM_PER_DEGREE, np.radians(azimuth)
     return radius * np.sin(angle), radius * np.cos(angle)
 
 
-def _unproject(centre: tuple[Any, Any], x: Any, y: Any) -> tuple[Array, Array]:
+def _unproject(centre: tuple[Numbers, Numbers], x: Numbers, y: Numbers) -> tuple[Array, Array]:
     return destination(*centre, np.hypot(x, y) / KM_PER_DEGREE, np.degrees(np.arctan2(x, y)))
 
 
@@ -55,17 +63,17 @@ class Block:
 
     grid: Grid
     kinds: list[str]
-    wave: str
+    wave: BodyWave
     reference: ReferenceEarth
     own_lid: bool
-    method: str
+    method: Sampling
     spacing: float
     centre: tuple[float, float]
     x: Array
     y: Array
     elevation: Array | None
     sensor_depth: Array
-    extend: str
+    extend: Extension
     say: WarnOnce
 
     @cached_property

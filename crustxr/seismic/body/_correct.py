@@ -1,33 +1,31 @@
 """Corrections for a table of rays."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...core import Array, choice
-from ...earth import MANTLES, load_reference
+from ...core import Array, CorrectionMethod, ElevationUnit, Extension, Mantle, choice
+from ...earth import load_reference
 from ...files import PathLike
 from ...geometry import Grid
 from ...ingest import ModelLike, as_model
 from ...model import FIELDS, checks_arguments, first_of_kind, kinds_of
 from ...select import require_one_model, sample
-from ...tables import Columns, Reading, Use, stations_or_table
+from ...tables import Columns, Reading, StationsLike, Use, stations_or_table
 from ._delay import PARTS
 from ._ray_delays import Method, bounce_delays, column_delays, wavefront_delays
 from ._rays import ForAllRows, Rays, find_ray_parameters
-from ._receiver import EXTENSIONS, doubts_of
+from ._receiver import doubts_of
 
 
 @checks_arguments
 def correct(
     model: ModelLike,
-    table: Any,
+    table: StationsLike,
     *,
     columns: Columns = None,
     encoding: str | None = None,
-    elevation_unit: str | None = None,
+    elevation_unit: ElevationUnit | None = None,
     phase: str | None = None,
     ray_parameter: float | None = None,
     back_azimuth: float | None = None,
@@ -35,11 +33,11 @@ def correct(
     event_lon: float | None = None,
     event_depth: float | None = None,
     reference: PathLike = "iasp91",
-    mantle: str = "reference",
-    method: str = "column",
+    mantle: Mantle = "reference",
+    method: CorrectionMethod = "column",
     spacing_km: float = 2.0,
     memory_limit_gb: float = 2.0,
-    extend: str = "rock",
+    extend: Extension = "rock",
     sensor_depth: float | None = None,
     use: Use = None,
 ) -> pd.DataFrame:
@@ -82,9 +80,9 @@ def correct(
     """
     how = Method(
         reference=load_reference(reference),
-        mantle=choice("mantle", mantle, MANTLES),
-        extend=choice("extend", extend, EXTENSIONS),
-        by_wavefront=choice("method", method, ("column", "wavefront")) == "wavefront",
+        mantle=choice("mantle", mantle, Mantle),
+        extend=choice("extend", extend, Extension),
+        by_wavefront=choice("method", method, CorrectionMethod) == "wavefront",
         spacing_km=spacing_km,
         memory_limit_gb=memory_limit_gb,
     )

@@ -1,28 +1,39 @@
 """Crustal corrections as differences in delay time τ(p) on the sphere."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import get_args
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core import EARTH_RADIUS, Array, InputError, WarnOnce, choice
+from ...core import (
+    EARTH_RADIUS,
+    Array,
+    BodyWave,
+    CorrectionPart,
+    Extension,
+    InputError,
+    Mantle,
+    Numbers,
+    WarnOnce,
+    choice,
+)
 from ...derive import surface
-from ...earth import LID_DEPTH, MANTLES, Fineness, ReferenceEarth, load_reference, uniform_layers
+from ...earth import LID_DEPTH, Fineness, ReferenceEarth, load_reference, uniform_layers
 from ...files import PathLike
 from ...model import first_of_kind, kinds_of, labelled, map_columns, per_column, usable_tops
 from .._signs import SIGN
-from ._receiver import EXTENSIONS, depths_under_receiver, warn_of_doubts
+from ._receiver import depths_under_receiver, warn_of_doubts
 from ._vertical import WAVE_FIELDS
 
-PARTS = ("total", "elevation", "sediments", "rest")
+PARTS = get_args(CorrectionPart)
 RAY_PARAMETER_ATTRS = {"long_name": "ray parameter", "units": "s/degree"}
 # A shell may be of any thickness. Gradients count only as deep as a Moho or a wave front's grid.
 _FINENESS = Fineness(depth=(300, 400), thickest=(EARTH_RADIUS,) * 2, contrast=(0.001, 100))
 
 
-def shell_delay(top: Any, bottom: Any, velocity: Any, p: Any) -> Array:
+def shell_delay(top: Numbers, bottom: Numbers, velocity: Numbers, p: Numbers) -> Array:
     """τ = ∫ √(r²/v² − p²) dr/r through a uniform shell, for p in s/radian.
 
     Depths are in km. It is 0 for a shell of no thickness, and NaN if the ray turns inside.
@@ -42,12 +53,12 @@ def shell_delay(top: Any, bottom: Any, velocity: Any, p: Any) -> Array:
     return delay
 
 
-def reference_shells(nodes: Array, wave: str) -> Array:
+def reference_shells(nodes: Array, wave: BodyWave) -> Array:
     """Rows of top, bottom and velocity."""
     return uniform_layers(nodes, _FINENESS)[:, [0, 1, 2 if wave == "P" else 3]]
 
 
-def _delay_between(shells: Array, upper: Any, lower: Any, p: Any) -> Any:
+def _delay_between(shells: Array, upper: Numbers, lower: Numbers, p: Numbers) -> Numbers:
     """τ from `upper` down to `lower`; negative if `lower` lies above."""
     shallowest = np.fmin.reduce(np.fmin(upper, lower), axis=None, initial=np.inf)
     deepest = np.fmax.reduce(np.fmax(upper, lower), axis=None, initial=-np.inf)
@@ -63,10 +74,10 @@ class DelayKernel:
     """The correction's PARTS. Arrays have layers last."""
 
     kinds: list[str]
-    wave: str
+    wave: BodyWave
     reference: ReferenceEarth
     own_lid: bool
-    extend: str = "rock"
+    extend: Extension = "rock"
     # None where the caller notes each ray's faults itself.
     say: WarnOnce | None = None
 
@@ -125,16 +136,16 @@ class DelayKernel:
 
 def traveltime_correction(
     model: xr.Dataset,
-    wave: str = "P",
+    wave: BodyWave = "P",
     *,
     ray_parameter: ArrayLike,
     reference: PathLike = "iasp91",
     elevation: ArrayLike | None = None,
-    mantle: str = "reference",
-    part: str = "total",
+    mantle: Mantle = "reference",
+    part: CorrectionPart = "total",
     bounce: bool = False,
     sensor_depth: ArrayLike | None = None,
-    extend: str = "rock",
+    extend: Extension = "rock",
 ) -> xr.DataArray:
     """Crustal correction of a ray from below, by each column on its own.
 
@@ -176,7 +187,7 @@ def traveltime_correction(
     1.53
     """
     earth = load_reference(reference)
-    wave, part = choice("wave", wave, WAVE_FIELDS), choice("part", part, PARTS)
+    wave, part = choice("wave", wave, BodyWave), choice("part", part, CorrectionPart)
     per_ray = [per_column(model, "ray_parameter", ray_parameter, RAY_PARAMETER_ATTRS)]
     if elevation is not None or sensor_depth is not None:
         if bounce:
@@ -187,8 +198,8 @@ def traveltime_correction(
         per_ray.append(per_column(model, "elevation", ground))
     if sensor_depth is not None:
         per_ray.append(per_column(model, "sensor_depth", sensor_depth))
-    own_lid = choice("mantle", mantle, MANTLES) == "model"
-    extend = choice("extend", extend, EXTENSIONS)
+    own_lid = choice("mantle", mantle, Mantle) == "model"
+    extend = choice("extend", extend, Extension)
     kernel = DelayKernel(kinds_of(model), wave, earth, own_lid, extend, WarnOnce())
     parts = map_columns(kernel, model, ("top", WAVE_FIELDS[wave]), *per_ray, outputs=len(PARTS))
     what = f"{wave * 2} bounce-point correction" if bounce else f"{wave} correction"

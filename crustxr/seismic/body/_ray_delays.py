@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...core import Array
+from ...core import Array, BodyWave, Extension, Mantle, Sampling
 from ...earth import ReferenceEarth
 from ...geometry import destination, distance_and_azimuth
 from ...model import first_of_kind, kinds_of
@@ -26,18 +26,20 @@ class Method(NamedTuple):
     """How `correct` is to compute: its keywords of the same names, and whether by wave front."""
 
     reference: ReferenceEarth
-    mantle: str
-    extend: str
+    mantle: Mantle
+    extend: Extension
     by_wavefront: bool
     spacing_km: float
     memory_limit_gb: float
 
-    def kernel(self, model: xr.Dataset, wave: str) -> DelayKernel:
+    def kernel(self, model: xr.Dataset, wave: BodyWave) -> DelayKernel:
         own_lid = self.mantle == "model"
         return DelayKernel(kinds_of(model), wave, self.reference, own_lid, self.extend)
 
 
-def _batch(model: xr.Dataset, kernel: DelayKernel, sampling: str, p: Array, *place: Array) -> Array:
+def _batch(
+    model: xr.Dataset, kernel: DelayKernel, sampling: Sampling, p: Array, *place: Array
+) -> Array:
     receivers, field = Receivers(*place), WAVE_FIELDS[kernel.wave]
     needed = model if sampling == "linear" else model[["top", field]]
     columns = sample(needed, lat=receivers.lat, lon=receivers.lon, method=sampling)
@@ -51,7 +53,7 @@ def _ground(receivers: Receivers, surface: Array) -> Array:
 
 
 def _parts(
-    model: xr.Dataset, kernel: DelayKernel, sampling: str, p: Array, receivers: Receivers
+    model: xr.Dataset, kernel: DelayKernel, sampling: Sampling, p: Array, receivers: Receivers
 ) -> Array:
     import dask
 
@@ -66,7 +68,7 @@ def _parts(
 def column_delays(model: xr.Dataset, rays: Rays, p: Array, usable: Array, method: Method) -> Array:
     """A row for each of PARTS."""
     # The parts have to describe the column that a wave front crosses.
-    sampling = "linear" if method.by_wavefront else "cell"
+    sampling: Sampling = "linear" if method.by_wavefront else "cell"
     parts = np.full((len(PARTS), p.size), np.nan)
     for wave in WAVE_FIELDS:
         if (rows := usable & (rays.waves == wave)).any():

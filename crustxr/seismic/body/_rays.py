@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -112,10 +112,13 @@ class Rays:
     def unnoted(self) -> Array:
         return self.notes == ""
 
-    def note(self, rows: Array, text: str | Callable[[Any], str]) -> None:
+    def note(self, rows: Array, text: str | Callable[[int], str]) -> None:
         """Record a remark for rows (a mask) that have none yet."""
         rows = rows & self.unnoted
-        self.notes[rows] = text if isinstance(text, str) else list(map(text, np.flatnonzero(rows)))
+        if isinstance(text, str):
+            self.notes[rows] = text
+        else:
+            self.notes[rows] = [text(int(row)) for row in np.flatnonzero(rows)]
 
     def add_note(self, rows: Array, text: str) -> None:
         """Record a remark for rows (a mask), after any that they have."""

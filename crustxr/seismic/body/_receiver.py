@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core import Array, WarnOnce, measures
+from ...core import Array, Extension, WarnOnce, measures
 
-EXTENSIONS = ("rock", "top_layer")
 # In km: the sea floor beyond the edge of a shelf.
 _OPEN_SEA = -0.2
 
@@ -45,7 +44,7 @@ def depths_under_receiver(
     kinds: Sequence[str],
     elevation: Array | None,
     sensor_depth: Array | float,
-    extend: str,
+    extend: Extension,
 ) -> Array:
     """Depths of the solid layers' tops, layers last, from the sensor down.
 

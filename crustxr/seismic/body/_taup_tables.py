@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core import Array, CrustError, InputError, cache_folder, import_extra, measures
+from ...core import Array, BodyWave, CrustError, InputError, cache_folder, import_extra, measures
 from ...earth import PUBLISHED, ReferenceEarth, nd_lines
 from ...files import replacing
 
@@ -113,7 +113,7 @@ def ray_parameters(reference: ReferenceEarth, phase: str, depth: Array, distance
     return np.where(np.isnan(nearest), np.nan, result)
 
 
-def surface_distances(reference: ReferenceEarth, wave: str, ray_parameter: Array) -> Array:
+def surface_distances(reference: ReferenceEarth, wave: BodyWave, ray_parameter: Array) -> Array:
     """Degrees that a mantle ray of this parameter travels from surface to surface."""
     p = _table(reference, wave)[0]
     known = ~np.isnan(p)

@@ -2,17 +2,17 @@
 
 import xarray as xr
 
-from ...core import choice, positive
+from ...core import BodyWave, choice, positive
 from ...derive import chosen_thicknesses, moho, slowness, weighted_sum
 from ...model import labelled
 from .._signs import SIGN
 
-WAVE_FIELDS = {"P": "vp", "S": "vs"}
+WAVE_FIELDS: dict[BodyWave, str] = {"P": "vp", "S": "vs"}
 # Crust and mantle, km/s. The paper has S only; P takes vp/vs = 1.8.
 _AVERAGE_VELOCITIES = {"S": (3.4, 4.5), "P": (6.12, 8.1)}
 
 
-def vertical_time(model: xr.Dataset, wave: str = "P") -> xr.DataArray:
+def vertical_time(model: xr.Dataset, wave: BodyWave = "P") -> xr.DataArray:
     """One-way vertical time from the Moho to the solid surface, Σh/v.
 
     Parameters
@@ -29,14 +29,14 @@ def vertical_time(model: xr.Dataset, wave: str = "P") -> xr.DataArray:
     >>> round(float(tibet.crust.vertical_time()), 1)
     11.6
     """
-    wave = choice("wave", wave, WAVE_FIELDS)
+    wave = choice("wave", wave, BodyWave)
     time = weighted_sum(chosen_thicknesses(model, "crust"), slowness(model[WAVE_FIELDS[wave]]))
     return labelled(time, "vertical_time", "s", f"vertical {wave} time through the solid crust")
 
 
 def two_way_anomaly(
     model: xr.Dataset,
-    wave: str = "S",
+    wave: BodyWave = "S",
     *,
     reference_depth: float = 21.0,
     reference_velocity: float | None = None,
@@ -73,7 +73,7 @@ def two_way_anomaly(
     >>> round(float(tibet.crust.two_way_anomaly()), 1)
     6.5
     """
-    wave = choice("wave", wave, WAVE_FIELDS)
+    wave = choice("wave", wave, BodyWave)
     crust, mantle = _AVERAGE_VELOCITIES[wave]
     if reference_velocity is not None:
         crust = positive("reference_velocity", reference_velocity)

@@ -7,20 +7,32 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core import KM_PER_DEGREE, Array, InputError, WarnOnce, apply, choice, concatenate, positive
-from ...earth import MANTLES, load_reference
+from ...core import (
+    KM_PER_DEGREE,
+    Array,
+    BodyWave,
+    Extension,
+    InputError,
+    Mantle,
+    Sampling,
+    WarnOnce,
+    apply,
+    choice,
+    concatenate,
+    positive,
+)
+from ...earth import load_reference
 from ...files import PathLike
 from ...geometry import Grid, ascending, check_position
 from ...model import FIELDS, kinds_of, labelled
-from ...select import METHODS, as_points, point_coords
+from ...select import as_points, point_coords
 from .._signs import SIGN
 from ._block import MAX_RADIUS, Block, centre_of, project, refuse_large
 from ._delay import RAY_PARAMETER_ATTRS
-from ._receiver import EXTENSIONS, Receivers
-from ._vertical import WAVE_FIELDS
+from ._receiver import Receivers
 
 
-def _events(ray_parameter: Any, back_azimuth: Any) -> xr.Dataset:
+def _events(ray_parameter: ArrayLike, back_azimuth: ArrayLike) -> xr.Dataset:
     p, azimuth = as_points(ray_parameter=ray_parameter, back_azimuth=back_azimuth)
     if not any(isinstance(v, xr.DataArray) and v.ndim for v in (ray_parameter, back_azimuth)):
         names = {dim: str(dim).replace("point", "event") for dim in p.dims}
@@ -51,7 +63,7 @@ def _receivers(model: xr.Dataset, stations: Receivers) -> xr.Dataset:
 
 def wavefront_correction(
     model: xr.Dataset,
-    wave: str = "P",
+    wave: BodyWave = "P",
     *,
     ray_parameter: ArrayLike,
     back_azimuth: ArrayLike,
@@ -59,12 +71,12 @@ def wavefront_correction(
     lat: ArrayLike | None = None,
     lon: ArrayLike | None = None,
     elevation: ArrayLike | None = None,
-    mantle: str = "reference",
-    method: str = "linear",
+    mantle: Mantle = "reference",
+    method: Sampling = "linear",
     spacing_km: float = 2.0,
     memory_limit_gb: float = 2.0,
     sensor_depth: ArrayLike | None = None,
-    extend: str = "rock",
+    extend: Extension = "rock",
 ) -> xr.DataArray:
     """Crustal correction of a plane wave front, through the 3-D crust.
 
@@ -114,7 +126,7 @@ def wavefront_correction(
     >>> round(float(ds.crust.wavefront_correction(**front, lat=33, lon=91)), 1)
     1.5
     """
-    wave, model = choice("wave", wave, WAVE_FIELDS), ascending(model)
+    wave, model = choice("wave", wave, BodyWave), ascending(model)
     earth, grid = load_reference(reference), Grid.of(model)
     events = _events(ray_parameter, back_azimuth)
     receivers = _receivers(model, Receivers(lat, lon, elevation, sensor_depth))
@@ -140,14 +152,14 @@ def wavefront_correction(
         kinds_of(model),
         wave,
         earth,
-        choice("mantle", mantle, MANTLES) == "model",
-        choice("method", method, METHODS),
+        choice("mantle", mantle, Mantle) == "model",
+        choice("method", method, Sampling),
         positive("spacing_km", spacing_km),
         centre,
         *project(centre, north[used], east[used]),
         None if ground is None else ground[used],
         burial[used],
-        choice("extend", extend, EXTENSIONS),
+        choice("extend", extend, Extension),
         WarnOnce(),
     )
     pairs = np.c_[

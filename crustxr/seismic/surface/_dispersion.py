@@ -4,14 +4,14 @@ import importlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core import Array, InputError, WarnOnce, choice, import_extra
-from ...earth import LID_DEPTH, MANTLES, ReferenceEarth, load_reference, uniform_layers
+from ...core import Array, InputError, Mantle, SurfaceWave, WarnOnce, choice, import_extra
+from ...earth import LID_DEPTH, ReferenceEarth, load_reference, uniform_layers
 from ...files import PathLike
 from ...model import (
     FIELD_ATTRS,
@@ -39,15 +39,15 @@ _SEA = (1.45, 0.0, 1.02)
 class Setup:
     """Which wave, in which Earth."""
 
-    wave: str
+    wave: SurfaceWave
     spherical: bool
     reference: ReferenceEarth
-    mantle: str
+    mantle: Mantle
     attenuation: bool = False
 
     def __post_init__(self) -> None:
-        self.wave = choice("wave", self.wave, ("love", "rayleigh"))
-        self.mantle = choice("mantle", self.mantle, MANTLES)
+        self.wave = choice("wave", self.wave, SurfaceWave)
+        self.mantle = choice("mantle", self.mantle, Mantle)
         self.reference.require_density("surface waves depend on")
         shear_loss(self.reference, np.zeros(1), self.attenuation)
         import_extra("numba", "seismic")
@@ -73,12 +73,12 @@ class Setup:
         return WarnOnce(f"Some columns trap no {self.wave} mode at this period; they give NaN.")
 
 
-def _stacks() -> Any:
+def _stacks() -> ModuleType:
     # Imported on first use: Numba is an extra, and slow to load.
     return importlib.import_module("._stacks", __package__)
 
 
-def period_axis(period: Any) -> xr.DataArray:
+def period_axis(period: ArrayLike) -> xr.DataArray:
     periods = along_axis("period", period, {"long_name": "period", "units": "s"}).compute()
     if periods.isnull().any():
         raise InputError("period must not be NaN.")
@@ -126,7 +126,7 @@ def _in_small_chunks(model: xr.Dataset, solves_a_column: int) -> xr.Dataset:
     return model.assign({name: model[name].variable.chunk({dims[0]: size}) for name in FIELDS})
 
 
-def velocity(model: xr.Dataset, period: Any, setup: Setup, kind: str) -> xr.DataArray:
+def velocity(model: xr.Dataset, period: ArrayLike, setup: Setup, kind: str) -> xr.DataArray:
     periods = per_column(model, "period", axis) if (axis := period_axis(period)).ndim else axis
     kernel = partial(_velocities, setup, kind == "group", setup.no_mode())
     solves = int(np.prod([n for dim, n in periods.sizes.items() if dim not in model.dims]))
@@ -138,11 +138,11 @@ def velocity(model: xr.Dataset, period: Any, setup: Setup, kind: str) -> xr.Data
 def phase_velocity(
     model: xr.Dataset,
     period: ArrayLike,
-    wave: str = "love",
+    wave: SurfaceWave = "love",
     spherical: bool = True,
     *,
     reference: PathLike = "prem",
-    mantle: str = "reference",
+    mantle: Mantle = "reference",
     attenuation: bool = False,
 ) -> xr.DataArray:
     """Phase velocity c = ω/k of the fundamental Love or Rayleigh mode.
@@ -185,11 +185,11 @@ def phase_velocity(
 def group_velocity(
     model: xr.Dataset,
     period: ArrayLike,
-    wave: str = "love",
+    wave: SurfaceWave = "love",
     spherical: bool = True,
     *,
     reference: PathLike = "prem",
-    mantle: str = "reference",
+    mantle: Mantle = "reference",
     attenuation: bool = False,
 ) -> xr.DataArray:
     """Group velocity U = dω/dk of the fundamental Love or Rayleigh mode.
@@ -224,7 +224,7 @@ def group_velocity(
     return velocity(model, period, setup, "group")
 
 
-def reference_velocity(period: Any, setup: Setup) -> xr.DataArray:
+def reference_velocity(period: ArrayLike, setup: Setup) -> xr.DataArray:
     """Phase velocity of the reference Earth under its own crust."""
     crust = uniform_layers(setup.reference.crust_nodes, FINENESS)
     rows = np.c_[-crust[:, 0], crust[:, 2:]]
@@ -239,12 +239,12 @@ def reference_velocity(period: Any, setup: Setup) -> xr.DataArray:
 def sensitivity(
     model: xr.Dataset,
     period: ArrayLike,
-    wave: str = "love",
+    wave: SurfaceWave = "love",
     spherical: bool = True,
     *,
     depth: ArrayLike | None = None,
     reference: PathLike = "prem",
-    mantle: str = "reference",
+    mantle: Mantle = "reference",
     attenuation: bool = False,
 ) -> xr.Dataset:
     """Sensitivity of phase velocity to vs, vp and density, by depth.

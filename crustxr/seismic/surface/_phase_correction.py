@@ -1,13 +1,22 @@
 """The crust's effect on phase velocity (Mooney, Laske & Masters 1998, section 10)."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core import KM_PER_DEGREE, Array, InputError, apply, choice, concatenate
+from ...core import (
+    KM_PER_DEGREE,
+    Array,
+    Baseline,
+    InputError,
+    Mantle,
+    SurfaceWave,
+    apply,
+    choice,
+    concatenate,
+)
 from ...derive import area_mean
 from ...earth import load_reference
 from ...files import PathLike
@@ -29,13 +38,11 @@ def _is_global(model: xr.Dataset) -> bool:
 
 
 def _against(
-    model: xr.Dataset, period: Any, setup: Setup, against: str | None
+    model: xr.Dataset, period: ArrayLike, setup: Setup, against: Baseline | None
 ) -> tuple[xr.DataArray, xr.DataArray, dict[str, str]]:
     """Phase velocity, the velocity it is measured against, and attributes that say which."""
     whole = _is_global(model)
-    against = choice(
-        "against", against or ("mean" if whole else "reference"), ("mean", "reference")
-    )
+    against = choice("against", against or ("mean" if whole else "reference"), Baseline)
     if against == "mean" and not whole:
         raise InputError("A region or points have no global mean. Use against='reference'.")
     phase = velocity(model, period, setup, "phase")
@@ -48,12 +55,12 @@ def _against(
 def phase_correction(
     model: xr.Dataset,
     period: ArrayLike,
-    wave: str = "love",
+    wave: SurfaceWave = "love",
     spherical: bool = True,
     *,
     reference: PathLike = "prem",
-    mantle: str = "reference",
-    against: str | None = None,
+    mantle: Mantle = "reference",
+    against: Baseline | None = None,
     attenuation: bool = False,
 ) -> xr.DataArray:
     """The crust's effect on phase velocity, δc/c = c/c₀ − 1.
@@ -115,7 +122,7 @@ def _along_paths(grid: Grid, paths: Array, slowness: Array) -> Array:
 def path_correction(
     model: xr.Dataset,
     period: ArrayLike,
-    wave: str = "love",
+    wave: SurfaceWave = "love",
     spherical: bool = True,
     *,
     start_lat: ArrayLike,
@@ -123,8 +130,8 @@ def path_correction(
     end_lat: ArrayLike,
     end_lon: ArrayLike,
     reference: PathLike = "prem",
-    mantle: str = "reference",
-    against: str | None = None,
+    mantle: Mantle = "reference",
+    against: Baseline | None = None,
     attenuation: bool = False,
 ) -> xr.DataArray:
     """The crust's delay of a surface wave's phase along paths, ∫(1/c − 1/c₀) ds.

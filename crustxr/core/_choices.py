@@ -1,0 +1,45 @@
+"""The words that a public keyword may take. At run time they may be in any case."""
+
+from collections.abc import Collection
+from typing import Literal, TypeVar, cast, get_args
+
+from ._errors import InputError
+
+Average = Literal["harmonic", "arithmetic"]
+Baseline = Literal["mean", "reference"]
+BodyWave = Literal["P", "S"]
+Bounds = Literal["wide", "paper", "prior"]
+CorrectionMethod = Literal["column", "wavefront"]
+CorrectionPart = Literal["total", "elevation", "sediments", "rest"]
+ElevationUnit = Literal["m", "km"]
+Extension = Literal["rock", "top_layer"]
+GravityField = Literal["g_z", "potential", "geoid", "g_zz"]
+Grouping = Literal["type", "setting"]
+InversionMethod = Literal["robust", "search"]
+Mantle = Literal["reference", "model"]
+Measured = Literal["depth", "thickness"]
+Migration = Literal["off-line", "full"]
+NdDatum = Literal["top", "sea-level"]
+ProjectionName = Literal[
+    "auto", "equal-earth", "mollweide", "robinson", "lambert", "north-polar", "south-polar"
+]
+Property = Literal["vp", "vs", "rho"]
+Sampling = Literal["cell", "linear"]
+Smoothness = Literal["cross-validation", "paper"]
+SpectrumKind = Literal["power", "amplitude"]
+SurfaceWave = Literal["love", "rayleigh"]
+
+Word = TypeVar("Word", bound=str)
+
+
+def one_of(keyword: str, value: Word, options: Collection[str]) -> Word:
+    """The option that `value` names, in any case."""
+    for option in options:
+        if isinstance(value, str) and value.lower() == option.lower():
+            return cast(Word, option)
+    raise InputError(f"{keyword} must be one of {', '.join(options)}; got {value!r}.")
+
+
+def choice(keyword: str, value: Word, literal: object) -> Word:
+    """The same, for the words of one of the types above."""
+    return one_of(keyword, value, get_args(literal))
