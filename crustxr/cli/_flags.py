@@ -99,7 +99,7 @@ def write_help(name: str, ctx: click.Context, formatter: click.HelpFormatter) ->
     with formatter.section(name):
         if name in QUANTITIES:
             summary, unit, *_ = QUANTITIES[name]
-            formatter.write_text(summary + f" In {unit}." * bool(unit))
+            formatter.write_text(f"{summary} In {unit}." if unit else summary)
         records = (_option(*item).get_help_record(ctx) for item in keywords_of(name).items())
         if rows := list(filter(None, records)):
             formatter.write_dl(rows)

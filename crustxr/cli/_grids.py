@@ -209,8 +209,9 @@ def compare(
         return request.evaluate(model, request.names[0])
 
     # Only the whole crust's thickness is held to the limits of a Moho.
-    part = [f"{flags['layers']}"] * (flags.get("layers") not in (None, (), "crust"))
-    evaluate.__name__ = " ".join([*part, request.names[0]])
+    evaluate.__name__ = request.names[0]
+    if flags.get("layers") not in (None, (), "crust"):
+        evaluate.__name__ = f"{flags['layers']} {request.names[0]}"
     comparison = compare_models(
         named, evaluate, spacing=spacing, columns=None if table else columns
     )

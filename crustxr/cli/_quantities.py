@@ -27,7 +27,7 @@ def quantities(ctx: click.Context, names: tuple[str, ...]) -> None:
             raise InputError(f"Unknown quantity {name!r}. Choose from: {', '.join(QUANTITIES)}.")
         write_help(name, ctx, formatter)
     for name, (summary, unit, *_) in () if names else QUANTITIES.items():
-        formatter.write_text(name + f" ({unit})" * bool(unit))
+        formatter.write_text(f"{name} ({unit})" if unit else name)
         with formatter.indentation():
             formatter.write_text(summary)
             for line in textwrap.wrap(

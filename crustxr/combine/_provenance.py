@@ -31,7 +31,8 @@ def derived_attrs(
     for key in _LISTS:
         given = [base, *(sources if key in ("references", "source_sha256") else ())]
         lines = [line for source in given for line in str(source.attrs.get(key, "")).splitlines()]
-        lines += [f"Then {change}"] * (key == "history")
+        if key == "history":
+            lines.append(f"Then {change}")
         if lines:
             attrs[key] = "\n".join(dict.fromkeys(lines))
     return attrs

@@ -45,6 +45,8 @@ _OF_A_MODEL: dict[str, Callable[[xr.Dataset], xr.DataArray]] = {
     "sediments": partial(derive.thickness, layers="sediments"),
     "moho": derive.moho,
 }
+# The kind of layer that a map may give to a model which has none.
+_KIND_NEEDED = {"surface": "water", "sediments": "sediments"}
 # vp, vs and rho for a layer that a column gains, whatever the absent layer held. Water is
 # CRUST1.0's; the rocks' vs and rho follow from their vp by Brocher (2005).
 _NEW_LAYERS = {
@@ -215,7 +217,7 @@ def replace_boundaries(
     for name, values in maps.items():
         if not _overlap(values, model):
             raise InputError(f"The {name} lies outside the model: it has {Grid.of(values)}.")
-    needed = ["water"] * ("surface" in maps) + ["sediments"] * ("sediments" in maps)
+    needed = [kind for name, kind in _KIND_NEEDED.items() if name in maps]
     layering = Layering.of(model).joined(
         Layering([*needed, "crystalline"], [*needed, "crystalline"])
     )

@@ -39,7 +39,10 @@ def _half_widths(grid: Grid, arc: float, offset: int) -> tuple[Array, Array]:
     here, there = here - apart, there + apart
     cosine = (np.cos(arc) - np.sin(here) * np.sin(there)) / (np.cos(here) * np.cos(there))
     width = np.degrees(np.arccos(cosine.clip(-1, 1))).mean(axis=0) / grid.dlon
-    return rows, np.maximum(width, 0.5 * (offset == 0))
+    if offset == 0:
+        # However small the circle, it holds its own cell.
+        width = np.maximum(width, 0.5)
+    return rows, width
 
 
 def _cap_sums(grid: Grid, arc: float, values: Array, wanted: range) -> Array:

@@ -1,15 +1,18 @@
 """A 1-D Earth as the text of TauP's .nd format."""
 
 from ..core import Array
+from ._reference import VS
+
+_LINE = "{:10.4f} {:9.5f} {:9.5f} {:9.5f}"
 
 
 def nd_lines(crust: Array, interior: Array) -> str:
     """Rows of depth, vp, vs and rho, with TauP's names at the three main boundaries."""
-    lines = []
-    for nodes, name in ((crust, ""), (interior, "mantle")):
-        lines += [name] * bool(name)
-        for i, row in enumerate(nodes):
-            if name and i and (row[2] == 0) != (nodes[i - 1, 2] == 0):
-                lines.append("outer-core" if row[2] == 0 else "inner-core")
-            lines.append("{:10.4f} {:9.5f} {:9.5f} {:9.5f}".format(*row))
+    lines = [_LINE.format(*node) for node in crust]
+    lines.append("mantle")
+    is_fluid = interior[:, VS] == 0
+    for i, node in enumerate(interior):
+        if i and is_fluid[i] != is_fluid[i - 1]:
+            lines.append("outer-core" if is_fluid[i] else "inner-core")
+        lines.append(_LINE.format(*node))
     return "\n".join(lines) + "\n"

@@ -13,6 +13,8 @@ from ..core import MOHO, Array, InputError
 LID_DEPTH = 80.0
 # Far above any Moho, in km of depth.
 _SKY = -20.0
+# The columns of a node.
+DEPTH, VP, VS, RHO = range(4)
 
 
 @dataclass(frozen=True)

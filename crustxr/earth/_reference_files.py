@@ -28,7 +28,9 @@ _TVEL_TITLES = 2
 def _lines(file: TextFile, titles: int) -> Iterator[tuple[int, list[str]]]:
     """The words of each line that has any outside comments and titles."""
     lines = decode(file.content, file.name).split("\n")
-    lines[:titles] = [line * all(map(is_number, line.split())) for line in lines[:titles]]
+    for position, line in enumerate(lines[:titles]):
+        if not all(map(is_number, line.split())):
+            lines[position] = ""
     text = _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), "\n".join(lines))
     return ((n, line.split()) for n, line in enumerate(text.split("\n"), 1) if line.strip())
 
@@ -138,13 +140,13 @@ def load_reference(
         return PUBLISHED[str(reference).lower()]()
     suffix = Path(reference).suffix.lower()
     if suffix not in (".nd", ".tvel"):
-        names = [*PUBLISHED, *[ANISOTROPIC_PREM] * anisotropic]
+        names = [*PUBLISHED, ANISOTROPIC_PREM] if anisotropic else list(PUBLISHED)
         raise InputError(
             f"Unknown reference {str(reference)!r}. Give {', '.join(names)}, or a .nd or "
             ".tvel file."
         )
     file = TextFile.read(reference)
-    rows, named_moho = _read(file, _TVEL_TITLES * (suffix == ".tvel"))
+    rows, named_moho = _read(file, _TVEL_TITLES if suffix == ".tvel" else 0)
     moho = _moho(file.name, rows, named_moho)
     rows = _without_ocean(file.name, rows, moho)
     table = np.array(rows)

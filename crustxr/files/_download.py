@@ -22,7 +22,8 @@ def _local_path(place: str) -> Path:
     if host.endswith(":") or host == "~":
         return Path(host + unquote(url.path)).expanduser()
     # A drive follows a slash that is no part of the path; another host makes a UNC path.
-    return Path(f"//{host}" * bool(host) + re.sub(r"^/(?=[A-Za-z]:)", "", unquote(url.path)))
+    path = re.sub(r"^/(?=[A-Za-z]:)", "", unquote(url.path))
+    return Path(f"//{host}{path}" if host else path)
 
 
 def _sha256(path: Path) -> str:

@@ -196,7 +196,8 @@ def gravity(
     values = synthesise(coefficients, degrees, field, heights, *_places(model, lat, lon))
     units, what = FIELD_LABELS[field]
     of = "all layers" if isinstance(layers, str) and layers == "all" else describe_layers(layers)
-    of += f" less {reference_density:g} g/cm3" * bool(reference_density)
+    if reference_density:
+        of += f" less {reference_density:g} g/cm3"
     of += estimate_note(model, ["rho"], mass.layers)
     return labelled(
         values, "gravity", units, f"{what} of {of}", comment=_OUTSIDE, **degrees._asdict()

@@ -44,7 +44,8 @@ def _at_height(field: GravityField, degrees: Degrees, height: float, coefficient
         "geoid": radius**2 / EARTH_GM,
         "g_zz": 1e9 * (degree + 1) * (degree + 2) / radius**2,
     }[field]
-    upward = (1e3 * REFERENCE_RADIUS / radius) ** (degree + 1) * (degree >= degrees.lmin)
+    upward = (1e3 * REFERENCE_RADIUS / radius) ** (degree + 1)
+    upward = np.where(degree >= degrees.lmin, upward, 0)
     return (coefficients * (of_potential * upward)[degrees_of(degrees.lmax)])[None]
 
 

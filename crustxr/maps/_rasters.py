@@ -116,7 +116,8 @@ def in_degrees(values: xr.DataArray, label: str) -> xr.DataArray:
         for axis, d in ((x, dx), (y, dy))
     ]
     west, south, east, north = warp.transform_bounds(wkt, "EPSG:4326", *bounds, densify_pts=101)
-    east += 360 * (east < west)
+    if east < west:
+        east += 360
     # The corners of a map of the world lie off the Earth, so its rim alone says too little.
     lon, lat = _positions(wkt, bounds)
     if lon.size and not (south <= lat.min() and lat.max() <= north and np.isfinite(east - west)):

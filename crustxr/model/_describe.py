@@ -33,7 +33,8 @@ def describe_model(data: xr.Dataset) -> Description:
     layers = [n if n == k else f"{n} ({k})" for n, k in zip(names, kinds_of(model), strict=True)]
     facts = [("extent", _extent(model)), ("layers", ", ".join(layers))]
     maps = [str(n) for n, v in model.data_vars.items() if set(v.dims) == {"lat", "lon"}]
-    facts += [("maps", ", ".join(maps))] * bool(maps)
+    if maps:
+        facts.append(("maps", ", ".join(maps)))
     facts += [("estimated", line) for line in estimate_lines(model)]
     for label, key in (("cite", "references"), ("note", "comment"), ("note", "source_modified")):
         facts += [(label, line) for line in str(model.attrs.get(key, "")).splitlines()]

@@ -48,7 +48,8 @@ def thicknesses(model: xr.Dataset) -> xr.DataArray:
     """Thickness in km of every layer above the mantle."""
     top = model["top"].isel(layer=slice(None, -1))
     thickness = top - model["top"].variable.isel(layer=slice(1, None))
-    return thickness.copy(data=thickness.data * (abs(thickness.data) > ROUNDING) + 0.0)
+    is_absent = abs(thickness.data) <= ROUNDING
+    return thickness.copy(data=np.where(is_absent, 0.0, thickness.data))
 
 
 def settled(top: Array) -> Array:

@@ -122,9 +122,10 @@ def onto_grid(
     step = max(1, int(CELLS_PER_CHUNK / 2 / width))
     bands = [target.rows(i, min(i + step, target.nlat)) for i in range(0, target.nlat, step)]
     together = method != "cell" and set(FIELDS) <= set(variables)
+    groups = [[name] for name in variables]
     if together:
         require_one_model(variables["top"], "Regridding")
-    groups = [list(FIELDS)] * together + [[n] for n in variables if not (together and n in FIELDS)]
+        groups = [list(FIELDS), *([name] for name in variables if name not in FIELDS)]
 
     # Where no cells are mixed, nothing hangs on a name.
     unmixed = find_categories(variables, False if method == "cell" else categories)

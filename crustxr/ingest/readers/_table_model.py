@@ -137,7 +137,9 @@ def _tops(recipe: Recipe, columns: _Columns) -> Array:
     for above, below in itertools.pairwise(tops):
         rounded = (below > above) & (below <= above + tolerance)
         below[rounded] = above[rounded]
-    return np.array([np.maximum(tops[0], 0)] * flooded + tops) + 0.0
+    if flooded:
+        tops.insert(0, np.maximum(tops[0], 0))
+    return np.array(tops) + 0.0
 
 
 def _properties(layer: Attrs, columns: _Columns) -> tuple[dict[str, Array], dict[str, str]]:

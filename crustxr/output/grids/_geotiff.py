@@ -13,13 +13,11 @@ from ._stacks import as_stack, band_names, plain_attrs
 
 def labels_of(stacks: Sequence[xr.DataArray]) -> list[list[str]]:
     """The names of each quantity's bands."""
-    return [
-        [
-            f"{stack.name} " * (len(stacks) > 1 and stack.ndim > 2) + name
-            for name in band_names(stack)
-        ]
-        for stack in stacks
-    ]
+    labels = []
+    for stack in stacks:
+        prefix = f"{stack.name} " if len(stacks) > 1 and stack.ndim > 2 else ""
+        labels.append([prefix + name for name in band_names(stack)])
+    return labels
 
 
 def _write_strips(stacks: Sequence[xr.DataArray], path: Path) -> None:

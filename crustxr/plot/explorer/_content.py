@@ -65,7 +65,8 @@ def _of_numbers(values: xr.DataArray) -> Shown:
     # Rounding shrinks the page. Small numbers keep their digits.
     largest = max(-low, high)
     decimals = 3 + int(np.clip(-np.floor(np.log10(largest)), 0, 30) if largest else 0)
-    spare = 0.5 * (high - low < 10.0**-decimals) * (largest or 1)
+    is_flat = high - low < 10.0**-decimals
+    spare = 0.5 * (largest or 1) if is_flat else 0
     settings = {"low": float(low - spare), "high": float(high + spare), "decimals": decimals}
     return Shown(numbers.round(decimals), settings | {"palette": palette(style["cmap"])})
 
@@ -76,7 +77,9 @@ def _own_label(model: xr.Dataset, values: xr.DataArray) -> tuple[str, str]:
     if values.name not in (label, "crust_type"):
         label = f"{values.name}: {label}"
     is_foreign = model_title(values) not in ("", model_title(model["top"]), model_title(model))
-    return label + f", from {model_title(values)}" * is_foreign, unit
+    if is_foreign:
+        label += f", from {model_title(values)}"
+    return label, unit
 
 
 def maps_of(model: xr.Dataset) -> list[Shown]:

@@ -93,10 +93,12 @@ def legend_of(categories: list[Category]) -> list[tuple[str, str | None]]:
     grouped = any(category.setting for category in categories)
     for setting in (*SETTINGS, ""):
         members = [category for category in categories if category.setting == setting]
+        heading = setting or ("other" if grouped else "all")
         if members and len(categories) <= _MOST_NAMED:
-            rows += [(setting or "other", None)] * grouped
+            if grouped:
+                rows.append((heading, None))
             rows += [(member.name, member.colour) for member in members]
         elif members:
-            text = f"{setting or 'other' * grouped or 'all'}: {len(members)} types, a shade each"
+            text = f"{heading}: {len(members)} types, a shade each"
             rows.append((text, members[len(members) // 2].colour))
     return rows

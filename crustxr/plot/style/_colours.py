@@ -107,7 +107,7 @@ def name_and_unit_of(values: xr.DataArray) -> tuple[str, str]:
 def colours_of(values: xr.DataArray) -> Colours:
     """Those of a map of these values, at round numbers."""
     name, unit = name_and_unit_of(values)
-    label = name + f" ({unit})" * bool(unit)
+    label = f"{name} ({unit})" if unit else name
     if has_legend(values):
         flags, names, _, shades = map(list, zip(*categories_of(values), strict=True))
         return Colours([float(flag) for flag in flags], shades, label, unit, names)

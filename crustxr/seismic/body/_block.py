@@ -152,7 +152,9 @@ class Block:
         own_depth = depths_under_receiver(
             own_top.T, solid, self.elevation, self.sensor_depth, self.extend
         ).T
-        deepest = max(-top.min(), own_depth.max(), self.reference.moho, LID_DEPTH * self.own_lid)
+        deepest = max(-top.min(), own_depth.max(), self.reference.moho)
+        if self.own_lid:
+            deepest = max(deepest, LID_DEPTH)
         base = (np.ceil(deepest / step) + 1) * step
         levels = np.arange(base, min(-top.max(), 0) - step, -step)
         crust = self.stack(-top, velocity, self.own_lid, base)
