@@ -1,10 +1,10 @@
 """Putting a better surface, sediment thickness or Moho into a model."""
 
-import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -34,7 +34,9 @@ from ..select import covering, like_model
 from ._provenance import derived_attrs, describe_source, without_stale_moho
 from ._relayer import Layering, map_layers, relayer
 
+# In km.
 THINNEST_CRUST = 1.0
+_ALL_COVERED = 1 - 1e-9
 _MEASURES = {
     "surface": measures.ELEVATION,
     "sediments": measures.SEDIMENT_THICKNESS,
@@ -57,7 +59,9 @@ _NEW_LAYERS = {
 
 
 def _mixed(old: Array, mean: Array, share: Array) -> Array:
-    return np.where(share > 1 - 1e-9, mean, old + share * (mean - old)) + 0 * old
+    """The map's mean over the share of each cell that it covers, and the old value elsewhere."""
+    mixed = np.where(share > _ALL_COVERED, mean, old + share * (mean - old))
+    return np.where(np.isnan(old), np.nan, mixed)
 
 
 def stretched(top: Array, layers: list[int], upper: Array, lower: Array) -> Array:
@@ -70,52 +74,91 @@ def stretched(top: Array, layers: list[int], upper: Array, lower: Array) -> Arra
     return np.where(share == 1, lower, np.maximum(upper + share * (lower - upper), lower))
 
 
+class _Boundaries(NamedTuple):
+    """Elevations in km of the top of the ice, the sediments, the crystalline crust and mantle."""
+
+    surface: Array
+    bedrock: Array
+    basement: Array
+    moho: Array
+
+
+def _water_level(old_level: Array, old_surface: Array, surface: Array) -> Array:
+    """The sea fills what lies below sea level, but land there that was dry stays so."""
+    was_dry = (old_surface < 0) & (old_level == old_surface)
+    level = np.where(was_dry, surface, np.maximum(surface, 0))
+    # A lake keeps its level where its floor stays.
+    return np.where(surface == old_surface, old_level, level)
+
+
 @dataclass(frozen=True)
 class _Replacement:
-    """Arrays have layers last; then come the mean and the share of each map that is `given`."""
+    """Puts maps into one block of columns: new boundaries first, then the layers between them."""
 
     layering: Layering
     given: tuple[str, ...]
     lowered: WarnOnce
 
-    def __call__(self, top: Array, *arrays: Array) -> tuple[Array, ...]:
-        kinds, maps = self.layering.kinds, arrays[len(PROPERTIES) :]
-        old_surface, old_bedrock, old_basement, old_floor = (
-            top[..., first_of_kind(kinds, kind)] for kind in KINDS[1:]
-        )
-        new = {"surface": old_surface, "sediments": old_bedrock - old_basement, "moho": -old_floor}
-        for name, mean, share in zip(self.given, maps[::2], maps[1::2], strict=True):
-            new[name] = _mixed(new[name], mean, share)
+    def __call__(
+        self, top: Array, vp: Array, vs: Array, rho: Array, *maps: Array
+    ) -> tuple[Array, ...]:
+        """The fields have layers last. `maps` has two arrays for each name in `given`: the map's
+        mean in each cell, and the share of the cell that it covers."""
+        means = dict(zip(self.given, maps[::2], strict=True))
+        shares = dict(zip(self.given, maps[1::2], strict=True))
+        kinds = self.layering.kinds
+        old = _Boundaries(*(top[..., first_of_kind(kinds, kind)] for kind in KINDS[1:]))
 
-        surface = new["surface"]
-        drowned = (surface < 0) & (old_surface >= 0)
-        bedrock = surface - np.where(drowned, 0, old_surface - old_bedrock)
-        basement = bedrock - np.maximum(new["sediments"], 0)
-        highest = basement - np.minimum(THINNEST_CRUST, old_basement - old_floor)
-        floor = np.minimum(-new["moho"], highest)
-        if (highest < -new["moho"] - ROUNDING).any():
+        new_top = self._tops(top, old, self._boundaries(old, means, shares))
+        is_untouched = np.all([share == 0 for share in shares.values()], axis=0)
+        new_top = np.where(is_untouched[..., None], top, new_top)
+        return new_top, *self._filled(new_top, (vp, vs, rho), top)
+
+    def _boundaries(
+        self, old: _Boundaries, means: dict[str, Array], shares: dict[str, Array]
+    ) -> _Boundaries:
+        """From the surface down, so that each lies under the one before."""
+        wanted = {
+            "surface": old.surface,
+            "sediments": old.bedrock - old.basement,
+            "moho": -old.moho,
+        }
+        for name in self.given:
+            wanted[name] = _mixed(wanted[name], means[name], shares[name])
+
+        surface = wanted["surface"]
+        # Ice keeps its thickness, unless its land has become sea.
+        is_drowned = (surface < 0) & (old.surface >= 0)
+        bedrock = surface - np.where(is_drowned, 0, old.surface - old.bedrock)
+        basement = bedrock - np.maximum(wanted["sediments"], 0)
+
+        highest_moho = basement - np.minimum(THINNEST_CRUST, old.basement - old.moho)
+        if (highest_moho < -wanted["moho"] - ROUNDING).any():
             self.lowered()
+        return _Boundaries(surface, bedrock, basement, np.minimum(-wanted["moho"], highest_moho))
 
-        result = np.empty(top.shape)
-        bounds = itertools.pairwise([surface, bedrock, basement, floor])
-        for kind, (upper, lower) in zip(KINDS[1:-1], bounds, strict=True):
+    def _tops(self, top: Array, old: _Boundaries, new: _Boundaries) -> Array:
+        """The layers of each kind keep their shares of its thickness."""
+        tops = np.empty(top.shape)
+        if self.layering.kinds[0] == "water":
+            tops[..., 0] = _water_level(top[..., 0], old.surface, new.surface)
+        for kind, upper, lower in (
+            ("ice", new.surface, new.bedrock),
+            ("sediments", new.bedrock, new.basement),
+            ("crystalline", new.basement, new.moho),
+        ):
             if layers := self.layering.at(kind):
-                result[..., layers] = stretched(top, layers, upper, lower)
-        result[..., -1] = floor
-        if kinds[0] == "water":
-            # Land below sea level that was dry stays so.
-            dry = (old_surface < 0) & (top[..., 0] == old_surface)
-            level = np.where(dry, surface, np.maximum(surface, 0))
-            result[..., 0] = np.where(surface == old_surface, top[..., 0], level)
-        untouched = np.all([share == 0 for share in maps[1::2]], axis=0)
-        result = np.where(untouched[..., None], top, result)
-        return result, *self._filled(result, arrays[: len(PROPERTIES)], top)
+                tops[..., layers] = stretched(top, layers, upper, lower)
+        tops[..., -1] = new.moho
+        return tops
 
     def _filled(self, top: Array, properties: Sequence[Array], old_top: Array) -> Iterator[Array]:
-        gained = (-np.diff(top, append=np.nan) > 0) & ~(-np.diff(old_top, append=np.nan) > 0)
+        """vp, vs and rho, with those of _NEW_LAYERS where a column has gained a layer."""
+        is_present = np.diff(top, append=np.nan) < 0
+        was_present = np.diff(old_top, append=np.nan) < 0
         defaults = np.array([_NEW_LAYERS.get(kind, [np.nan] * 3) for kind in self.layering.kinds])
         for values, default in zip(properties, defaults.T, strict=True):
-            yield np.where(gained, default, values)
+            yield np.where(is_present & ~was_present, default, values)
 
 
 def _everywhere(name: str, given: float | xr.DataArray) -> xr.DataArray:
