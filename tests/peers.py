@@ -24,7 +24,7 @@ MOHO_REGIONS = {
 
 def stacks(points, wave, spherical=False):
     """Thickness, vp, vs and rho of each column over PREM's mantle, as the peers take them."""
-    mantle = uniform_layers(load_reference("prem").mantle, FINENESS)
+    mantle = np.column_stack(uniform_layers(load_reference("prem").mantle, FINENESS))
     columns = np.stack([points[name].values.T for name in ("top", "vp", "vs", "rho")], axis=-1)
     for column in columns:
         crust = np.c_[-np.diff(column[:, 0]), column[:-1, 1:]]

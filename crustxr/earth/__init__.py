@@ -2,16 +2,28 @@
 
 from ._nd_lines import nd_lines
 from ._published_earths import PUBLISHED
-from ._reference import LID_DEPTH, Fineness, ReferenceEarth, uniform_layers, values_at
+from ._reference import (
+    DEPTH,
+    LID_DEPTH,
+    VP,
+    VS,
+    Fineness,
+    ReferenceEarth,
+    uniform_layers,
+    values_at,
+)
 from ._reference_files import load_reference
 from ._relations import BROCHER, FITTED_RANGES, RELATIONS, density_of
 
 __all__ = [
     "BROCHER",
+    "DEPTH",
     "FITTED_RANGES",
     "LID_DEPTH",
     "PUBLISHED",
     "RELATIONS",
+    "VP",
+    "VS",
     "Fineness",
     "ReferenceEarth",
     "density_of",

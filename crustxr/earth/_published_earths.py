@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from ..core import EARTH_RADIUS, Array
-from ._reference import ReferenceEarth, values_at
+from ._reference import DEPTH, RHO, ReferenceEarth, values_at
 
 # A shell: its bottom depth in km, then polynomials in radius / 6371 km for vp, vs and density.
 _Shell = tuple[float, Sequence[float], Sequence[float], Sequence[float]]
@@ -147,9 +147,12 @@ def _iasp91() -> ReferenceEarth:
     nodes = _tabulate(_IASP91)
     # Borrow ak135's density, from the right side of each discontinuity. Its core boundaries lie
     # up to 2.5 km from IASP91's.
-    above = np.r_[np.diff(nodes[:, 0]) == 0, False]
-    nudge = np.where(nodes[:, 0] > 2000, 3.0, 1e-6) * (np.roll(above, 1).astype(int) - above)
-    nodes[:, 3] = values_at(_ak135().nodes, nodes[:, 0] + nudge)[:, 2]
+    depth = nodes[:, DEPTH]
+    is_above_jump = np.r_[np.diff(depth) == 0, False]
+    is_below_jump = np.roll(is_above_jump, 1)
+    nudge = np.where(depth > 2000, 3.0, 1e-6)
+    beside = np.select([is_above_jump, is_below_jump], [depth - nudge, depth + nudge], depth)
+    _, _, nodes[:, RHO] = values_at(_ak135().nodes, beside).T
     return ReferenceEarth("iasp91", nodes, 35.0)
 
 

@@ -35,40 +35,47 @@ class ReferenceEarth:
 
     @property
     def _first_mantle_node(self) -> int:
-        return int(np.searchsorted(self.nodes[:, 0], self.moho, side="right")) - 1
+        return int(np.searchsorted(self.nodes[:, DEPTH], self.moho, side="right")) - 1
 
     @property
     def crust_nodes(self) -> Array:
         nodes = self.nodes[: self._first_mantle_node + 1]
-        return nodes[:-1] if len(nodes) > 1 and nodes[-2, 0] == self.moho else nodes
+        return nodes[:-1] if len(nodes) > 1 and nodes[-2, DEPTH] == self.moho else nodes
 
     @property
     def interior(self) -> Array:
         """Everything under the Moho, with the mantle's top values carried up past any Moho."""
         nodes = self.nodes[self._first_mantle_node :]
-        return np.vstack([[_SKY, *nodes[0, 1:]], nodes])
+        return np.vstack([[_SKY, *nodes[0, VP:]], nodes])
 
     @property
     def mantle(self) -> Array:
         """The interior down to the core. One that ends sooner goes on at least past any Moho."""
         nodes = self.interior
-        if nodes[-1, 0] < MOHO.high:
-            return np.vstack([nodes, [MOHO.high, *nodes[-1, 1:]]])
-        fluid = np.flatnonzero(nodes[:, 2] == 0)
+        if nodes[-1, DEPTH] < MOHO.high:
+            return np.vstack([nodes, [MOHO.high, *nodes[-1, VP:]]])
+        fluid = np.flatnonzero(nodes[:, VS] == 0)
         return nodes[: fluid[0]] if fluid.size else nodes
 
+    @property
+    def mantle_base(self) -> float:
+        """Where the mantle ends."""
+        return float(self.mantle[-1, DEPTH])
+
     def require_density(self, purpose: str) -> None:
-        if np.isnan(self.nodes[:, 3]).any():
+        if np.isnan(self.nodes[:, RHO]).any():
             raise InputError(f"{self.name} lacks densities, which {purpose}. Add a fourth column.")
 
     def require_whole_earth(self) -> None:
-        if self.nodes[-1, 0] < 6300 or (self.nodes[:, 2] > 0).all():
+        if self.nodes[-1, DEPTH] < 6300 or (self.nodes[:, VS] > 0).all():
             raise InputError(f"TauP needs a whole Earth with a core, and {self.name} is not one.")
 
 
 def values_at(nodes: Array, depth: Array | float) -> Array:
     """vp, vs and rho along the last axis; at a discontinuity, those below it."""
-    return np.stack([np.interp(depth, nodes[:, 0], nodes[:, i]) for i in (1, 2, 3)], axis=-1)
+    return np.stack(
+        [np.interp(depth, nodes[:, DEPTH], nodes[:, i]) for i in (VP, VS, RHO)], axis=-1
+    )
 
 
 class Fineness(NamedTuple):
@@ -84,27 +91,41 @@ class Fineness(NamedTuple):
 
     def is_exceeded(self, upper: Array, lower: Array) -> Array:
         """For each layer between a node in `upper` and one in `lower`."""
-        depth, thickness = upper[:, 0], lower[:, 0] - upper[:, 0]
+        depth, thickness = upper[:, DEPTH], lower[:, DEPTH] - upper[:, DEPTH]
         # A change of density counts as the same share of velocity does.
-        change = np.nanmax(np.abs(np.log(lower[:, 1:] / upper[:, 1:])), axis=1)
-        contrast = thickness * change / np.minimum(upper[:, 2], lower[:, 2])
+        change = np.nanmax(np.abs(np.log(lower[:, VP:] / upper[:, VP:])), axis=1)
+        contrast = thickness * change / np.minimum(upper[:, VS], lower[:, VS])
         too_thick = thickness > np.interp(depth, self.depth, self.thickest)
         return too_thick | (contrast > np.interp(depth, self.depth, self.contrast))
 
 
-def uniform_layers(nodes: Array, fineness: Fineness) -> Array:
-    """Rows of top, bottom, vp, vs and rho, for solid rock.
+class UniformLayers(NamedTuple):
+    """A value for each layer. `top` and `bottom` are depths."""
+
+    top: Array
+    bottom: Array
+    vp: Array
+    vs: Array
+    rho: Array
+
+
+def uniform_layers(nodes: Array, fineness: Fineness) -> UniformLayers:
+    """Solid rock between nodes, as layers without gradients.
 
     There is a cut at every node, and layers are halved until they are fine enough. Each keeps its
     mass and its vertical times.
     """
     while (coarse := np.flatnonzero(fineness.is_exceeded(nodes[:-1], nodes[1:]))).size:
         nodes = np.insert(nodes, coarse + 1, (nodes[coarse] + nodes[coarse + 1]) / 2, axis=0)
-    has_thickness = np.diff(nodes[:, 0]) > 0
+    has_thickness = np.diff(nodes[:, DEPTH]) > 0
     upper, lower = nodes[:-1][has_thickness], nodes[1:][has_thickness]
-    velocities = _mean_of_gradient(upper[:, 1:3], lower[:, 1:3])
-    density = (upper[:, 3] + lower[:, 3]) / 2
-    return np.c_[upper[:, 0], lower[:, 0], velocities, density]
+    return UniformLayers(
+        top=upper[:, DEPTH],
+        bottom=lower[:, DEPTH],
+        vp=_mean_of_gradient(upper[:, VP], lower[:, VP]),
+        vs=_mean_of_gradient(upper[:, VS], lower[:, VS]),
+        rho=(upper[:, RHO] + lower[:, RHO]) / 2,
+    )
 
 
 def _mean_of_gradient(upper: Array, lower: Array) -> Array:

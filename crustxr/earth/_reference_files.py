@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,16 @@ _COMMENT = re.compile(r"/\*.*?\*/|(?:#|//)[^\n]*", re.DOTALL)
 _TVEL_TITLES = 2
 
 
+class _Node(NamedTuple):
+    """One row of a file. The last two are NaN if it leaves them out."""
+
+    depth: float
+    vp: float
+    vs: float
+    rho: float
+    shear_q: float
+
+
 def _lines(file: TextFile, titles: int) -> Iterator[tuple[int, list[str]]]:
     """The words of each line that has any outside comments and titles."""
     lines = decode(file.content, file.name).split("\n")
@@ -35,8 +46,7 @@ def _lines(file: TextFile, titles: int) -> Iterator[tuple[int, list[str]]]:
     return ((n, line.split()) for n, line in enumerate(text.split("\n"), 1) if line.strip())
 
 
-def _node(file: TextFile, number: int, words: list[str]) -> list[float]:
-    """Depth, vp, vs, density and shear Q; the last two are NaN if the file leaves them out."""
+def _node(file: TextFile, number: int, words: list[str]) -> _Node:
     depth, vp, vs = file.numbers(number, words[:3], 3)
     rho = 0.0
     if words[3:] and words[3].lower() != "nan":
@@ -47,51 +57,51 @@ def _node(file: TextFile, number: int, words: list[str]) -> list[float]:
     if vs <= _FLUID_VS or (vs <= _MUD_VS and 0 < rho <= _WATER_DENSITY):
         vs = 0.0
     q = float(words[5]) if words[5:] and is_number(words[5]) else 0.0
-    return [depth, vp, vs, rho or math.nan, q if q > 0 else math.nan]
+    return _Node(depth, vp, vs, rho or math.nan, q if q > 0 else math.nan)
 
 
-def _read(file: TextFile, titles: int) -> tuple[list[list[float]], float | None]:
+def _read(file: TextFile, titles: int) -> tuple[list[_Node], float | None]:
     """The nodes, and the depth of the Moho if a line names it."""
-    rows: list[list[float]] = []
+    rows: list[_Node] = []
     moho = None
     for number, words in _lines(file, titles):
         # A row with a slip in its first number must not pass for a discontinuity's name.
         if not is_number(words[0]) and sum(map(is_number, words)) < 2:
             if rows and " ".join(words).lower() in ("mantle", "moho"):
-                moho = rows[-1][0]
+                moho = rows[-1].depth
             continue
         node = _node(file, number, words)
-        if node[0] < (rows[-1][0] if rows else 0) or (not rows and node[0] != 0):
+        if node.depth < (rows[-1].depth if rows else 0) or (not rows and node.depth != 0):
             raise file.error(number, "depths must start at 0 and never decrease.")
         rows.append(node)
     return rows, moho
 
 
-def _is_steep_rise(above: list[float], below: list[float]) -> bool:
-    rise = below[1] - above[1]
-    return rise > 0 and rise >= _STEEP * (below[0] - above[0])
+def _is_steep_rise(above: _Node, below: _Node) -> bool:
+    rise = below.vp - above.vp
+    return rise > 0 and rise >= _STEEP * (below.depth - above.depth)
 
 
-def _moho(name: str, rows: list[list[float]], named: float | None) -> float:
+def _moho(name: str, rows: list[_Node], named: float | None) -> float:
     """Where the mantle's own values start: under a jump, or at the foot of a steep rise."""
     steps = list(itertools.pairwise(rows))
     rises = [(above, below) for above, below in steps if _is_steep_rise(above, below)]
     start = named
     if named is None:
-        start = next((a[0] for a, b in rises if a[1] <= _MANTLE_VP <= b[1]), None)
-    jumps = {a[0] for a, b in steps if a[0] == b[0] and a[1:3] != b[1:3]}
+        start = next((a.depth for a, b in rises if a.vp <= _MANTLE_VP <= b.vp), None)
+    jumps = {a.depth for a, b in steps if a.depth == b.depth and (a.vp, a.vs) != (b.vp, b.vs)}
     # A file may end with the first values of the mantle.
-    if start is None or (rows[-1][0] == start and start not in jumps):
+    if start is None or (rows[-1].depth == start and start not in jumps):
         raise InputError(
             f"{name} has no Moho with a mantle below: mark it with a line 'mantle', or let vp "
             f"jump, or rise steeply, to {_MANTLE_VP} km/s or more."
         )
     moho = start
-    mantle_vp = [vp for depth, vp, *_ in rows if depth == start][-1]
+    mantle_vp = [row.vp for row in rows if row.depth == start][-1]
     if named is None or mantle_vp < _MANTLE_VP:
         for above, below in rises:
-            if above[0] == moho and moho not in jumps:
-                moho, mantle_vp = below[:2]
+            if above.depth == moho and moho not in jumps:
+                moho, mantle_vp = below.depth, below.vp
     if measures.MOHO.is_impossible(moho):
         raise InputError(
             f"{name} seems to have its Moho at {moho:g} km, which is not within {measures.MOHO}. "
@@ -109,21 +119,21 @@ def _moho(name: str, rows: list[list[float]], named: float | None) -> float:
     return moho
 
 
-def _without_ocean(name: str, rows: list[list[float]], moho: float) -> list[list[float]]:
+def _without_ocean(name: str, rows: list[_Node], moho: float) -> list[_Node]:
     """With the first rock under any sediments in place of the water."""
-    solid = list(itertools.dropwhile(lambda row: row[2] == 0, rows))
-    if not solid or solid[0][0] > moho or any(vs == 0 for z, _, vs, *_ in solid if z <= moho):
+    solid = list(itertools.dropwhile(lambda row: row.vs == 0, rows))
+    if not solid or solid[0].depth > moho or any(row.vs == 0 for row in solid if row.depth <= moho):
         raise InputError(f"{name} has a fluid layer in its crust, where only an ocean can be.")
-    floor = solid[0][0]
+    floor = solid[0].depth
     if floor == 0:
         return solid
-    crust = (row for row in solid if row[0] < moho and row[1] >= _ROCK_VP)
-    _, *rock = next(crust, solid[0])
+    crust = (row for row in solid if row.depth < moho and row.vp >= _ROCK_VP)
+    rock = next(crust, solid[0])
     warn(
-        f"{name} has an ocean {floor:g} km deep. Rock with vp {rock[0]:g} and vs {rock[1]:g} km/s "
+        f"{name} has an ocean {floor:g} km deep. Rock with vp {rock.vp:g} and vs {rock.vs:g} km/s "
         "was put in its place, as in our PREM."
     )
-    return [[0.0, *rock], [floor, *rock], *solid]
+    return [rock._replace(depth=0.0), rock._replace(depth=floor), *solid]
 
 
 def load_reference(
@@ -149,8 +159,7 @@ def load_reference(
     rows, named_moho = _read(file, _TVEL_TITLES if suffix == ".tvel" else 0)
     moho = _moho(file.name, rows, named_moho)
     rows = _without_ocean(file.name, rows, moho)
-    table = np.array(rows)
-    q = table[table[:, 2] > 0][:, [0, 4]]
-    return ReferenceEarth(
-        Path(reference).name, table[:, :4], moho, None if np.isnan(q).any() else q
-    )
+    nodes = np.array([(row.depth, row.vp, row.vs, row.rho) for row in rows])
+    shear_q = np.array([(row.depth, row.shear_q) for row in rows if row.vs > 0])
+    has_q = not np.isnan(shear_q).any()
+    return ReferenceEarth(Path(reference).name, nodes, moho, shear_q if has_q else None)

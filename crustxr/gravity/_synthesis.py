@@ -45,8 +45,8 @@ def _at_height(field: GravityField, degrees: Degrees, height: float, coefficient
         "g_zz": 1e9 * (degree + 1) * (degree + 2) / radius**2,
     }[field]
     upward = (1e3 * REFERENCE_RADIUS / radius) ** (degree + 1)
-    upward = np.where(degree >= degrees.lmin, upward, 0)
-    return (coefficients * (of_potential * upward)[degrees_of(degrees.lmax)])[None]
+    factor = np.where(degree >= degrees.lmin, of_potential * upward, 0)
+    return (coefficients * factor[degrees_of(degrees.lmax)])[None]
 
 
 def _on_rows(lmax: int, lat: Array, lon: Array, coefficients: Array) -> Array:

@@ -6,7 +6,7 @@ from ..core import Array
 from ..geometry import Weights
 from ._categories import blank_of
 from ._means import amounts_of, mixing_thickness, properties_of
-from ._schema import ROUNDING
+from ._schema import FIELDS, ROUNDING
 
 # The weight of an absent layer's values: they count only where no neighbour has the layer, and
 # a power of two gives them back exactly.
@@ -63,6 +63,7 @@ def with_level_water(mixed: Array, columns: Array, weights: Weights) -> Array:
     is_wet = (vs[0] == 0) & (top[0] > top[1] + ROUNDING)
     wet_share, wet_top = blend_values(np.array([is_wet, np.where(is_wet, top[0], 0)]), weights)
     level = np.divide(wet_top, wet_share, out=np.full_like(wet_top, np.inf), where=wet_share > 0)
-    water_top, surface = mixed[0, :2]
-    mixed[0, 0] = np.maximum(surface, np.minimum(water_top, level))
+    mixed_top = mixed[FIELDS.index("top")]
+    water_top, surface = mixed_top[:2]
+    mixed_top[0] = np.maximum(surface, np.minimum(water_top, level))
     return mixed

@@ -169,8 +169,8 @@ def _check_size(shape: tuple[int, int, int], lazy: bool) -> None:
 def _mantle_of(reference: PathLike, deepest: float) -> ReferenceEarth:
     earth = load_reference(reference)
     earth.require_density("a cube holds")
-    if deepest > earth.mantle[-1, 0]:
-        raise InputError(f"The mantle of {earth.name} ends at {earth.mantle[-1, 0]:g} km.")
+    if deepest > earth.mantle_base:
+        raise InputError(f"The mantle of {earth.name} ends at {earth.mantle_base:g} km.")
     return earth
 
 

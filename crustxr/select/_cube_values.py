@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core import Array
-from ..earth import ReferenceEarth, values_at
+from ..earth import DEPTH, ReferenceEarth, values_at
 from ..model import (
     ROUNDING,
     amounts_of,
@@ -76,7 +76,7 @@ def _between(reference: ReferenceEarth, edges: Array, start: Array, end: Array) 
     """The `amounts_of` a reference's mantle between depths that lie within the edges."""
     nodes = reference.interior
     steps = np.linspace(edges[0], edges[-1], int(np.ptp(edges) / _REFERENCE_STEP_KM) + 2)
-    cuts = np.union1d(steps, nodes[:, 0].clip(edges[0], edges[-1]))
+    cuts = np.union1d(steps, nodes[:, DEPTH].clip(edges[0], edges[-1]))
     slices = amounts_of(np.diff(cuts), *values_at(nodes, (cuts[1:] + cuts[:-1]) / 2).T)
     running = np.c_[np.zeros(len(slices)), slices.cumsum(axis=1)]
     return np.array([np.interp(end, cuts, row) - np.interp(start, cuts, row) for row in running])

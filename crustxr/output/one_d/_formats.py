@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...earth import LID_DEPTH, ReferenceEarth, nd_lines, values_at
+from ...earth import DEPTH, LID_DEPTH, ReferenceEarth, nd_lines, values_at
 from ...model import PROPERTIES
 
 # Both formats print 4 decimals of a km, so a thinner layer would be written with none.
@@ -29,7 +29,7 @@ def nd_text(
         lid, start = [[moho, *values[-1]], [LID_DEPTH, *values[-1]]], LID_DEPTH
     nodes = reference.interior
     first = [start, *values_at(nodes, start)]
-    interior = np.array([*lid, first, *nodes[nodes[:, 0] > start + _THINNEST]])
+    interior = np.array([*lid, first, *nodes[nodes[:, DEPTH] > start + _THINNEST]])
     shift = [0 if from_sea_level else tops[0], 0, 0, 0]
     return nd_lines(crust - shift, interior - shift)
 

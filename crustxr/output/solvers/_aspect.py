@@ -22,6 +22,7 @@ from .._csv import text_rows
 from ._solver_cube import refuse_options, solver_cube, whole_bands
 
 _VALUES = b" %.2f %.2f %.2f\n"
+_BYTES_A_NODE = 70
 
 
 def _header(values: xr.Dataset, dims: Sequence[str], columns: str) -> bytes:
@@ -106,7 +107,7 @@ def to_aspect(
         options = {"spacing": grid.dlat} | options | {"west": 0, "east": 360}
     if depth is None:
         refuse_options("layers", options, "fill", "min_vs", "reference", "average")
-    values = solver_cube(model, path, [0, 1] if depth is None else depth, 70, options)
+    values = solver_cube(model, path, [0, 1] if depth is None else depth, _BYTES_A_NODE, options)
     values = values.isel(lat=slice(None, None, -1))
     if depth is not None:
         _write_volume(values, path)

@@ -64,7 +64,8 @@ def plot_fit(
     i, j = divmod(int(grid.locate(np.array(lat), np.array(lon))[0]), grid.nlon)
     limits = np.ascontiguousarray(column["search_bounds"].transpose("limit", "parameter"))
     best = np.c_[vp, -np.diff(top)[:, 1:]].mean(axis=0)
-    cell = Cell(grid.lat[i], grid.lon[j], top[0, 0] - top[0, 1], limits, top[0, 0], best, 0)
+    surface, basement = top[0, :2]
+    cell = Cell(grid.lat[i], grid.lon[j], surface - basement, limits, surface, best, 0)
     reading = Reading(columns, encoding, use, elevation_unit)
     station_reading = Reading(station_columns, encoding, station_use, elevation_unit, "station_")
     usable = read_picks(picks, stations, reading, station_reading)

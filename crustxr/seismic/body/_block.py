@@ -20,7 +20,7 @@ from ...earth import LID_DEPTH, ReferenceEarth
 from ...geometry import Grid, destination, distance_and_azimuth, positions, unit_vectors
 from ...model import FIELDS, first_of_kind, usable_tops
 from ...select import values_at_points
-from ._delay import reference_shells
+from ._delay import Shell, reference_shells
 from ._eikonal import Stack, march
 from ._receiver import depths_under_receiver, warn_of_doubts
 from ._vertical import WAVE_FIELDS
@@ -31,6 +31,8 @@ MAX_RADIUS = 2000.0
 _ASSUMED_HEIGHT, _NODE_BYTES, _COLUMN_BYTES = 90.0, 8, 1200
 # Room on every side, km, for rays that the structure bends.
 _MARGIN = 30.0
+# No grid reaches this depth in km.
+_DEEPEST_SHELL = 400.0
 _USUAL_SINE, _STEEPEST_SINE = 0.6, 0.94
 
 
@@ -77,13 +79,13 @@ class Block:
     say: WarnOnce
 
     @cached_property
-    def mantle(self) -> Array:
+    def mantle(self) -> list[Shell]:
         shells = reference_shells(self.reference.mantle, self.wave)
-        return shells[shells[:, 0] < 400]
+        return [shell for shell in shells if shell.top < _DEEPEST_SHELL]
 
     def box(self, p: float, back_azimuth: float) -> tuple[float, ...]:
         """West, east, south and north in km: the receivers, and room for the wave to enter."""
-        sine = min(p * self.mantle[0, 2], _STEEPEST_SINE)
+        sine = min(p * self.mantle[0].velocity, _STEEPEST_SINE)
         reach = _ASSUMED_HEIGHT * sine / np.sqrt(1 - sine**2)
         toward = np.radians(back_azimuth)
         edges = []
@@ -112,9 +114,10 @@ class Block:
         if own_lid:
             tops, velocities = [*tops, start], [*velocities, velocity[-1]]
             start = np.maximum(start, LID_DEPTH)
-        for top, _, speed in self.mantle[self.mantle[:, 0] < base]:
-            tops.append(np.maximum(start, top))
-            velocities.append(np.full(start.shape, speed))
+        for shell in self.mantle:
+            if shell.top < base:
+                tops.append(np.maximum(start, shell.top))
+                velocities.append(np.full(start.shape, shell.velocity))
         return Stack(np.array(tops), np.array(velocities))
 
     def extent(self, events: Array) -> Array:
@@ -159,14 +162,15 @@ class Block:
         levels = np.arange(base, min(-top.max(), 0) - step, -step)
         crust = self.stack(-top, velocity, self.own_lid, base)
         shells = reference_shells(self.reference.crust_nodes, self.wave)
-        flat = np.r_[shells[:, 0], self.reference.moho], np.r_[shells[:, 2], np.nan]
+        reference_depth = np.array([*(shell.top for shell in shells), self.reference.moho])
+        reference_velocity = np.array([*(shell.velocity for shell in shells), np.nan])
         return Built(
-            crust.squared_slowness(levels, _USUAL_SINE / float(self.mantle[0, 2])),
+            crust.squared_slowness(levels, _USUAL_SINE / float(self.mantle[0].velocity)),
             extent,
             levels,
             self.stack(own_depth, own_velocity, self.own_lid, base),
             self.stack(-own_top, own_velocity, self.own_lid, base),
-            self.stack(*flat, False, base),
+            self.stack(reference_depth, reference_velocity, False, base),
             in_gap,
         )
 

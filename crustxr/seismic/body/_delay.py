@@ -1,7 +1,7 @@
 """Crustal corrections as differences in delay time τ(p) on the sphere."""
 
 from dataclasses import dataclass
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 import xarray as xr
@@ -20,7 +20,16 @@ from ...core import (
     choice,
 )
 from ...derive import surface
-from ...earth import LID_DEPTH, Fineness, ReferenceEarth, load_reference, uniform_layers
+from ...earth import (
+    DEPTH,
+    LID_DEPTH,
+    VP,
+    VS,
+    Fineness,
+    ReferenceEarth,
+    load_reference,
+    uniform_layers,
+)
 from ...files import PathLike
 from ...model import first_of_kind, kinds_of, labelled, map_columns, per_column, usable_tops
 from .._signs import SIGN
@@ -53,12 +62,21 @@ def shell_delay(top: Numbers, bottom: Numbers, velocity: Numbers, p: Numbers) ->
     return delay
 
 
-def reference_shells(nodes: Array, wave: BodyWave) -> Array:
-    """Rows of top, bottom and velocity."""
-    return uniform_layers(nodes, _FINENESS)[:, [0, 1, 2 if wave == "P" else 3]]
+class Shell(NamedTuple):
+    """A uniform part of a reference Earth, between two depths."""
+
+    top: float
+    bottom: float
+    velocity: float
 
 
-def _delay_between(shells: Array, upper: Numbers, lower: Numbers, p: Numbers) -> Numbers:
+def reference_shells(nodes: Array, wave: BodyWave) -> list[Shell]:
+    layers = uniform_layers(nodes, _FINENESS)
+    velocity = layers.vp if wave == "P" else layers.vs
+    return [Shell(*values) for values in zip(layers.top, layers.bottom, velocity, strict=True)]
+
+
+def _delay_between(shells: list[Shell], upper: Numbers, lower: Numbers, p: Numbers) -> Numbers:
     """τ from `upper` down to `lower`; negative if `lower` lies above."""
     shallowest = np.fmin.reduce(np.fmin(upper, lower), axis=None, initial=np.inf)
     deepest = np.fmax.reduce(np.fmax(upper, lower), axis=None, initial=-np.inf)
@@ -111,9 +129,9 @@ class DelayKernel:
         if self.own_lid:
             total = total + shell_delay(moho, base, velocity[..., -1], p)
         # Even where no mantle lies between the two Mohos, the ray has to have come out of it.
-        column = 1 if self.wave == "P" else 2
+        column = VP if self.wave == "P" else VS
         deeper = np.maximum(base, self.reference.moho)
-        mantle_velocity = np.interp(deeper, *self.reference.mantle[:, [0, column]].T)
+        mantle_velocity = np.interp(deeper, *self.reference.mantle[:, [DEPTH, column]].T)
         total = np.where(p * mantle_velocity <= EARTH_RADIUS - deeper, total, np.nan)
         if self.say and (np.isnan(total) & ~np.isnan(moho + p)).any():
             self.say(

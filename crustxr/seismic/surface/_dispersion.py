@@ -227,12 +227,16 @@ def group_velocity(
 def reference_velocity(period: ArrayLike, setup: Setup) -> xr.DataArray:
     """Phase velocity of the reference Earth under its own crust."""
     crust = uniform_layers(setup.reference.crust_nodes, FINENESS)
-    rows = np.c_[-crust[:, 0], crust[:, 2:]]
+    depth = crust.top
+    rows = []
     if ocean := setup.reference.ocean:
-        rows = np.vstack([[0, *_SEA], rows])
-        rows[1:, 0] = rows[1:, 0].clip(max=-ocean)
-    rows = np.vstack([rows, [-setup.reference.moho, *setup.reference.mantle[0, 1:]]])
-    column = xr.Dataset({name: ("layer", rows[:, i]) for i, name in enumerate(FIELDS)})
+        rows.append([0, *_SEA])
+        depth = depth.clip(min=ocean)
+    rows += np.c_[-depth, crust.vp, crust.vs, crust.rho].tolist()
+    _, *mantle = setup.reference.mantle[0]
+    rows.append([-setup.reference.moho, *mantle])
+    fields = zip(FIELDS, np.transpose(rows), strict=True)
+    column = xr.Dataset({name: ("layer", values) for name, values in fields})
     return velocity(column, period, replace(setup, mantle="reference"), "phase")
 
 

@@ -1,9 +1,11 @@
 """The reference's mantle in uniform layers, as one kind of wave feels it."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...core import Array, InputError
-from ...earth import Fineness, ReferenceEarth, uniform_layers, values_at
+from ...earth import DEPTH, VP, Fineness, ReferenceEarth, uniform_layers, values_at
 
 # A wave that reaches a depth is at least that long, so layers may grow with depth. Earth
 # flattening makes a gradient of uniform rock, which is why their thickness is limited too.
@@ -12,38 +14,67 @@ FINENESS = Fineness(
     thickest=(10, 10, 13, 25, 26, 51, 101, 101),
     contrast=(0.0005, 0.001, 0.004, 0.007, 0.05, 0.2, 1, 1),
 )
+# In km. Reference Earths differ a little in where their mantle ends.
 _CORE_DEPTH = 2891.0
+_NEAR_CORE = 100.0
+
+
+class _Felt(NamedTuple):
+    """What a wave feels in each layer. The last four are those that `_equivalent` describes."""
+
+    vp: Array
+    vs: Array
+    rho: Array
+    loss: Array
+    stretch: Array
+    excess_a: Array
+    excess_f: Array
 
 
 def mantle_layers(reference: ReferenceEarth, love: bool, attenuation: bool) -> Array:
-    """Rows of top, bottom, vp, vs and rho, then the four columns of `_equivalent`."""
+    """A row for each layer: the depths of its top and bottom, then the fields of `_Felt`."""
+    layers = uniform_layers(_nodes(reference, attenuation), FINENESS)
+    middle = (layers.top + layers.bottom) / 2
+    none = np.zeros_like(middle)
+    loss = shear_loss(reference, middle, attenuation)
+    felt = _Felt(layers.vp, layers.vs, layers.rho, loss, none, none, none)
+    if reference.anisotropy is not None:
+        felt = _with_anisotropy(felt, middle, reference.anisotropy, love)
+    return np.column_stack([layers.top, layers.bottom, *felt])
+
+
+def _nodes(reference: ReferenceEarth, attenuation: bool) -> Array:
+    """The mantle down to the core, with a node wherever anything that matters may jump."""
     nodes = reference.mantle
-    if nodes[-1, 0] < _CORE_DEPTH - 100:
+    if reference.mantle_base < _CORE_DEPTH - _NEAR_CORE:
         # A file that ends sooner means the same as one that repeats its last values.
-        nodes = np.vstack([nodes, [_CORE_DEPTH, *nodes[-1, 1:]]])
+        nodes = np.vstack([nodes, [_CORE_DEPTH, *nodes[-1, VP:]]])
     if attenuation and reference.shear_q is not None:
         # Q may jump where nothing else does, as PREM's does at 80 km.
-        depths = np.setdiff1d(reference.shear_q[:, 0].clip(*nodes[[0, -1], 0]), nodes[:, 0])
-        added = np.c_[depths, values_at(nodes, depths)]
-        nodes = np.insert(nodes, np.searchsorted(nodes[:, 0], depths), added, axis=0)
-    layers = uniform_layers(nodes, FINENESS)
-    middle = layers[:, :2].mean(axis=1)
-    layers = np.c_[layers, shear_loss(reference, middle, attenuation), np.zeros((middle.size, 3))]
-    if reference.anisotropy is None:
-        return layers
-    depths, *table = reference.anisotropy.T
-    within = middle < depths[-1]
-    vpv, vph, vsv, vsh, eta = (np.interp(middle[within], depths, column) for column in table)
+        depth = nodes[:, DEPTH]
+        missing = np.setdiff1d(reference.shear_q[:, DEPTH].clip(depth[0], depth[-1]), depth)
+        added = np.c_[missing, values_at(nodes, missing)]
+        nodes = np.insert(nodes, np.searchsorted(depth, missing), added, axis=0)
+    return nodes
+
+
+def _with_anisotropy(isotropic: _Felt, depth: Array, table: Array, love: bool) -> _Felt:
+    """Radial anisotropy as this wave feels it, in the layers whose `depth` the table reaches."""
+    table_depth, *columns = table.T
+    vpv, vph, vsv, vsh, eta = (np.interp(depth, table_depth, column) for column in columns)
     if love:
         # Exact: SH in such a layer is SH in a thicker, lighter and isotropic one.
-        layers[within, 3], layers[within, 6] = vsh, vsh / vsv - 1
-        layers[within, 4] *= vsv / vsh
+        felt = isotropic._replace(vs=vsh, rho=isotropic.rho * (vsv / vsh), stretch=vsh / vsv - 1)
     else:
-        mean = (vph**2 + vpv**2) / 2
-        layers[within, 2], layers[within, 3] = np.sqrt(mean), vsv
-        layers[within, 7] = vph**2 - mean
-        layers[within, 8] = eta * (vph**2 - 2 * vsv**2) - (mean - 2 * vsv**2)
-    return layers
+        # The isotropic layer with vsv and the mean P modulus, and what Love's A and F add to it.
+        modulus = (vph**2 + vpv**2) / 2
+        felt = isotropic._replace(
+            vp=np.sqrt(modulus),
+            vs=vsv,
+            excess_a=vph**2 - modulus,
+            excess_f=eta * (vph**2 - 2 * vsv**2) - (modulus - 2 * vsv**2),
+        )
+    return _Felt(*np.where(depth < table_depth[-1], felt, isotropic))
 
 
 def shear_loss(reference: ReferenceEarth, depth: Array, attenuation: bool) -> Array:

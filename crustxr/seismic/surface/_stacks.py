@@ -10,6 +10,12 @@ from ._modes import RHO, THICKNESS, VP, VS, fundamental, root
 
 _KERNEL_HALF_WIDTH, _KERNEL_STEP = 0.05, 5e-3
 _PERIOD_STEP = 2e-3
+# A column's row starts with its top, as an elevation. The mantle's starts with two depths.
+_TOP = 0
+_BOTTOM = 1
+_MANTLE_PROPERTIES = 2
+_MANTLE_LOSS = LOSS + 1
+_MANTLE_EXCESS_A = EXCESS_A + 1
 
 
 @compiled
@@ -17,7 +23,7 @@ def _append(stack: Array, size: int, thickness: float, properties: Array) -> int
     stack[size, THICKNESS] = thickness
     stack[size, LOSS:] = 0.0
     for field in range(len(properties)):
-        stack[size, field + 1] = properties[field]
+        stack[size, VP + field] = properties[field]
     return size + 1
 
 
@@ -31,24 +37,24 @@ def column_stack(
     to `lid`, and all of the column has the first row's Q.
     Its solid layers are cut at the depths `cuts` under the stack's top.
     """
-    size, surface, moho = 0, math.nan, -column[-1, 0]
+    size, surface, moho = 0, math.nan, -column[-1, _TOP]
     for layer in range(len(column)):
-        top = -column[layer, 0]
-        bottom = -column[layer + 1, 0] if layer + 1 < len(column) else max(top, lid)
+        top = -column[layer, _TOP]
+        bottom = -column[layer + 1, _TOP] if layer + 1 < len(column) else max(top, lid)
         if bottom > top and not (love and column[layer, VS] == 0):
             surface = top if size == 0 else surface
             for cut in cuts:
                 if top < surface + cut < bottom and column[layer, VS] > 0:
-                    size = _append(stack, size, surface + cut - top, column[layer, 1:])
+                    size = _append(stack, size, surface + cut - top, column[layer, VP:])
                     top = surface + cut
-            size = _append(stack, size, bottom - top, column[layer, 1:])
+            size = _append(stack, size, bottom - top, column[layer, VP:])
     surface = moho if size == 0 else surface
-    stack[:size, LOSS] = mantle[0, LOSS + 1]
+    stack[:size, LOSS] = mantle[0, _MANTLE_LOSS]
     depth = max(moho, lid)
     for layer in range(len(mantle)):
-        thickness = max(mantle[layer, 1] - max(mantle[layer, 0], depth), 0.0)
+        thickness = max(mantle[layer, _BOTTOM] - max(mantle[layer, _TOP], depth), 0.0)
         if thickness > 0 or layer == len(mantle) - 1:
-            size = _append(stack, size, thickness, mantle[layer, 2:])
+            size = _append(stack, size, thickness, mantle[layer, _MANTLE_PROPERTIES:])
     return size, surface
 
 
@@ -83,9 +89,9 @@ def _prepare(stack: Array, period: float, love: bool, spherical: bool) -> None:
 @compiled
 def _usable(column: Array) -> bool:
     for layer in range(len(column)):
-        present = layer + 1 == len(column) or column[layer, 0] != column[layer + 1, 0]
+        present = layer + 1 == len(column) or column[layer, _TOP] != column[layer + 1, _TOP]
         if present and math.isnan(
-            column[layer, 0] + column[layer, VP] + column[layer, VS] + column[layer, RHO]
+            column[layer, _TOP] + column[layer, VP] + column[layer, VS] + column[layer, RHO]
         ):
             return False
     return True
@@ -105,7 +111,7 @@ def velocities(
     """A velocity for each (column, layer, field) and its period."""
     result = np.full(len(columns), np.nan)
     room = np.empty((columns.shape[1] + len(mantle) + len(cuts), WIDTH))
-    by_period = mantle[0, LOSS + 1] != 0 or mantle[0, EXCESS_A + 1] != 0
+    by_period = mantle[0, _MANTLE_LOSS] != 0 or mantle[0, _MANTLE_EXCESS_A] != 0
     for i in range(len(columns)):
         if _usable(columns[i]) and not math.isnan(periods[i]):
             size, _ = column_stack(columns[i], mantle, cuts, lid, love, room)
@@ -192,5 +198,5 @@ def kernels(
                     split, layer, field, 1 - _KERNEL_STEP, periods[i], love, spherical, phase[i]
                 )
                 change = (up - down) / phase[i] / (2 * _KERNEL_STEP)
-                result[i, field - 1] = change / split[layer, THICKNESS]
+                result[i, field - VP] = change / split[layer, THICKNESS]
     return result
