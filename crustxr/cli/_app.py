@@ -45,7 +45,8 @@ class _Remarks(logging.Handler):
 
 @contextmanager
 def _showing_remarks() -> Iterator[None]:
-    logger, handler = logging.getLogger("crustxr"), _Remarks()
+    logger = logging.getLogger("crustxr")
+    handler = _Remarks()
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)

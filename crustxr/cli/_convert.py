@@ -55,7 +55,8 @@ def _slashed(_: click.Context, __: click.Parameter, text: str | None) -> list[fl
 @long_running
 def convert(model: xr.Dataset, program: str, path: str, **flags: Any) -> None:
     """Write a model for SPECFEM3D, NonLinLoc, TomoATT, ASPECT or ParaView, or as CRUST1.0."""
-    flags, write = given(**flags), getattr(model.crust, f"to_{program}")
+    flags = given(**flags)
+    write = getattr(model.crust, f"to_{program}")
     if not Path(path).is_dir() and program != "nonlinloc":
         check_output(path, model.encoding.get("source"))
     unused = [

@@ -217,7 +217,8 @@ def compare(
     )
     comparison.maps.load()
     if len(named) > 1:
-        value, spread = comparison.maps["value"], comparison.maps["spread"].crust.area_mean()
+        value = comparison.maps["value"]
+        spread = comparison.maps["spread"].crust.area_mean()
         click.echo(
             f"{value.attrs['long_name']} ({value.attrs['units']}); mean spread {float(spread):.3f}"
         )

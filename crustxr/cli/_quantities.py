@@ -81,7 +81,8 @@ class Request:
         ):
             arguments |= {axis: model[axis] for axis in ("lat", "lon")}
             model = whole
-        layer, parameter = arguments.pop("layer", None), arguments.pop("parameter", "vs")
+        layer = arguments.pop("layer", None)
+        parameter = arguments.pop("parameter", "vs")
         if name in QUANTITIES:
             values = getattr(model.crust, name)(**arguments)
             values = values[parameter] if isinstance(values, xr.Dataset) else values

@@ -32,14 +32,16 @@ def result_columns(name: str, values: xr.DataArray) -> Iterator[tuple[str, Array
 
 class _Sampler:
     def __init__(self, model: xr.Dataset, request: Request) -> None:
-        self._model, self._request = model, request
+        self._model = model
+        self._request = request
         self._outside: list[Array] = []
         self._notes: dict[str, str] = {}
 
     def __call__(self, lat: Array, lon: Array, lines: Array) -> dict[str, Array]:
         import dask
 
-        model, request = self._model, self._request
+        model = self._model
+        request = self._request
         self._outside.append(lines[~Grid.of(model).locate(lat, lon)[1]])
         points = model.crust.sample(lat=lat, lon=lon, **given(method=request.sampling))
         wanted = [request.evaluate(points, name, model) for name in request.names]
@@ -64,7 +66,8 @@ class _Sampler:
 
 
 def _write_blocks(rows: PlainRows, sampler: _Sampler, file: IO[bytes]) -> int:
-    head, count = rows.head, 0
+    head = rows.head
+    count = 0
     for role in ("lat", "lon"):
         head.require(role)
     for block in rows:
@@ -102,7 +105,8 @@ def sample_table(
         with suppress(NotPlainError):
             _sample_plain(PlainRows(table, reading), _Sampler(model, request), output)
             return
-    rows, sampler = stations_or_table(table, reading), _Sampler(model, request)
+    rows = stations_or_table(table, reading)
+    sampler = _Sampler(model, request)
     lat, lon = rows.coordinate("lat"), rows.coordinate("lon")
     rows.announce()
     results = sampler(lat, lon, rows.lines)

@@ -158,10 +158,12 @@ def embed(
     >>> float(ds.crust.embed(deeper).crust.sample(lat=33, lon=91).crust.moho())
     71.865
     """
-    outer, inner = ascending(model), as_model(regional)
+    outer = ascending(model)
+    inner = as_model(regional)
     for given in (outer, inner):
         require_one_model(given["top"], "embed")
-    grid, width = Grid.of(outer), 0 if taper == 0 else positive("taper", taper)
+    grid = Grid.of(outer)
+    width = 0 if taper == 0 else positive("taper", taper)
     layering = Layering.of(outer).joined(Layering.of(inner))
     shared = _shared_maps(outer, inner, categories)
     inner = inner[[*FIELDS, *shared, *(n for n in map(share_name, PROPERTIES) if n in inner)]]
@@ -176,7 +178,8 @@ def embed(
         _blended, [*(outer[n].variable for n in FIELDS), *inner_fields, weight], len(layering.names)
     )
     for name in set(shared) & set(outer.data_vars):
-        own, (other,) = outer[name].variable, like_model([placed[name].variable], outer)
+        own = outer[name].variable
+        (other,) = like_model([placed[name].variable], outer)
         other = other / _divisor(name, own, other)
         own_weight = (1 - weight).where(other.notnull(), 1).where(own.notnull() | (weight == 0), 0)
         mixed = (own_weight * own).where(own_weight > 0, 0)

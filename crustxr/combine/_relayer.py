@@ -35,7 +35,8 @@ class Layering(NamedTuple):
 
     def joined(self, other: "Layering") -> "Layering":
         """For each kind, the layers of whichever has more of them; of equals, these."""
-        names, kinds = [], []
+        names = []
+        kinds = []
         for kind in KINDS:
             richer = max(self, other, key=lambda layering: len(layering.at(kind)))
             for name in (richer.names[i] for i in richer.at(kind)):
@@ -48,7 +49,8 @@ def _sources(own: Layering, wanted: Layering) -> list[list[int]]:
     """For each wanted layer, the own layers that it is made from. Several may share one."""
     sources = []
     for kind in KINDS:
-        have, count = own.at(kind), len(wanted.at(kind))
+        have = own.at(kind)
+        count = len(wanted.at(kind))
         if have and not count:
             raise InputError(f"There is no layer to hold this model's {kind}.")
         if len(have) >= count:

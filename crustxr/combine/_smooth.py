@@ -54,10 +54,8 @@ def _cap_sums(grid: Grid, arc: float, values: Array, wanted: range) -> Array:
     # Copies a turn to the east and the west let a cap reach across the grid's ends.
     shifts = (-turn, 0, turn) if grid.nlon > turn / 2 else (0,)
     running = np.concatenate([np.zeros_like(values[..., :1]), values.cumsum(axis=-1)], axis=-1)
-    centres, sums = (
-        np.arange(grid.nlon) + 0.5,
-        np.zeros((*values.shape[:-2], len(wanted), grid.nlon)),
-    )
+    centres = np.arange(grid.nlon) + 0.5
+    sums = np.zeros((*values.shape[:-2], len(wanted), grid.nlon))
 
     def up_to(row: int, place: Array) -> Array:
         cell = np.minimum(place.astype(int), grid.nlon - 1)
@@ -84,7 +82,8 @@ def _balance(grid: Grid, arc: float, moho: Array) -> Array:
     would not, since the caps at an edge hold fewer cells.
     """
     known = ~np.isnan(moho)
-    area, rows = grid.row_areas[:, None], range(grid.nlat)
+    area = grid.row_areas[:, None]
+    rows = range(grid.nlat)
     if grid.wraps and known.all():
         # Every column is the same, so each pair of rows needs only its count of cells in reach.
         counts = np.zeros((grid.nlat, grid.nlat))
@@ -176,7 +175,8 @@ def smooth(model: xr.Dataset, radius: float, *, categories: Categories = None) -
     def in_bands(
         function: Callable[..., Array], leading: tuple[int, ...], names: Sequence[str]
     ) -> Array:
-        halo, pieces = _offsets(grid, arc)[-1], []
+        halo = _offsets(grid, arc)[-1]
+        pieces = []
         step = max(1, CELLS_PER_CHUNK // 2 // grid.nlon, halo)
         for first in range(0, grid.nlat, step):
             last = min(first + step, grid.nlat)

@@ -20,7 +20,8 @@ def _notice() -> Any:
     events = importlib.import_module("numba.core.event")
 
     class Notice(events.Listener):  # type: ignore[name-defined]
-        depth, said = 0, False
+        depth = 0
+        said = False
 
         def say(self) -> None:
             if not self.said:

@@ -86,7 +86,8 @@ def units_in(wanted: str, given: object) -> float | None:
     """
     if str(given).strip().lower() == wanted.lower():
         return 1.0
-    ours, theirs = _parse(wanted), _parse(str(given))
+    ours = _parse(wanted)
+    theirs = _parse(str(given))
     if ours is None or theirs is None or ours.powers != theirs.powers:
         return None
     return float(f"{ours.size / theirs.size:.14g}")

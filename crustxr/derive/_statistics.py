@@ -173,7 +173,8 @@ def summary(model: xr.Dataset, by: Grouping | None = None) -> pd.DataFrame:
         share = 100 * flat["area"][member & known].sum() / (flat["area"][known].sum() or 1)
         for name, quantity in quantities.items():
             chosen = member & known & ~np.isnan(flat[name])
-            values, area = flat[name][chosen], flat["area"][chosen]
+            values = flat[name][chosen]
+            area = flat["area"][chosen]
             if values.size:
                 mean = np.average(values, weights=area)
                 spread = np.sqrt(np.average((values - mean) ** 2, weights=area))

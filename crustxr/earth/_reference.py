@@ -91,7 +91,8 @@ class Fineness(NamedTuple):
 
     def is_exceeded(self, upper: Array, lower: Array) -> Array:
         """For each layer between a node in `upper` and one in `lower`."""
-        depth, thickness = upper[:, DEPTH], lower[:, DEPTH] - upper[:, DEPTH]
+        depth = upper[:, DEPTH]
+        thickness = lower[:, DEPTH] - upper[:, DEPTH]
         # A change of density counts as the same share of velocity does.
         change = np.nanmax(np.abs(np.log(lower[:, VP:] / upper[:, VP:])), axis=1)
         contrast = thickness * change / np.minimum(upper[:, VS], lower[:, VS])

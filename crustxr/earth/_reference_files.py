@@ -15,7 +15,8 @@ from ._published_earths import ANISOTROPIC_PREM, PUBLISHED, anisotropic_prem
 from ._reference import ReferenceEarth
 
 # In km/s: the least vp of mantle, and of rock that is no sediment.
-_MANTLE_VP, _ROCK_VP = 7.5, 4.0
+_MANTLE_VP = 7.5
+_ROCK_VP = 4.0
 # In km/s and g/cm3. No solid is as slow as the first, nor both as slow and as light as the others.
 _FLUID_VS = 0.02
 _MUD_VS = 0.1
@@ -101,7 +102,8 @@ def _moho(name: str, rows: list[_Node], named: float | None) -> float:
     if named is None or mantle_vp < _MANTLE_VP:
         for above, below in rises:
             if above.depth == moho and moho not in jumps:
-                moho, mantle_vp = below.depth, below.vp
+                moho = below.depth
+                mantle_vp = below.vp
     if measures.MOHO.is_impossible(moho):
         raise InputError(
             f"{name} seems to have its Moho at {moho:g} km, which is not within {measures.MOHO}. "

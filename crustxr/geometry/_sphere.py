@@ -47,7 +47,9 @@ def distance_and_azimuth(
     lat: Numbers, lon: Numbers, to_lat: Numbers, to_lon: Numbers
 ) -> tuple[Array, Array]:
     """Arc from the first point to the second, and its direction clockwise from north."""
-    phi, to_phi, lam = np.radians(lat), np.radians(to_lat), np.radians(to_lon - lon)
+    phi = np.radians(lat)
+    to_phi = np.radians(to_lat)
+    lam = np.radians(to_lon - lon)
     toward = np.cos(to_phi) * np.cos(lam)
     east = np.cos(to_phi) * np.sin(lam)
     north = np.cos(phi) * np.sin(to_phi) - np.sin(phi) * toward

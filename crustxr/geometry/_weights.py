@@ -35,7 +35,8 @@ class Weights:
         """The cells that are used, and the same weights on those cells alone."""
         from scipy.sparse import csr_array
 
-        matrix, cell_count = self.matrix, self.matrix.shape[1] - len(self.rings)
+        matrix = self.matrix
+        cell_count = self.matrix.shape[1] - len(self.rings)
         used = np.zeros(matrix.shape[1], dtype=bool)
         used[matrix.indices] = True
         rings = [ring for i, ring in enumerate(self.rings) if used[cell_count + i]]
@@ -68,14 +69,17 @@ def bilinear(grid: Grid, lat: Array, lon: Array) -> Weights:
     columns = columns % grid.nlon if grid.wraps else columns.clip(0, grid.nlon - 1)
     cells = np.stack([r * grid.nlon + c for r in rows for c in columns], axis=1)
 
-    count, ring = grid.nlat * grid.nlon, np.arange(grid.nlon)
+    count = grid.nlat * grid.nlon
+    ring = np.arange(grid.nlon)
     # A pole lies half a cell beyond the last centres, and has one value for all longitudes.
     if grid.wraps and grid.south <= -90:
         polar = row < 0
-        up[polar], cells[polar, :2] = (2 * up[polar] - 1).clip(0), count
+        up[polar] = (2 * up[polar] - 1).clip(0)
+        cells[polar, :2] = count
     if grid.wraps and grid.north >= 90:
         polar = row >= grid.nlat - 1
-        up[polar], cells[polar, 2:] = (2 * up[polar]).clip(max=1), count + 1
+        up[polar] = (2 * up[polar]).clip(max=1)
+        cells[polar, 2:] = count + 1
     shares = np.stack(
         [a * b for a in ((1 - up) * inside, up * inside) for b in (1 - right, right)], axis=1
     )
@@ -93,13 +97,18 @@ def _overlaps(source: Array, target: Array, index: Array, count: int) -> "csr_ar
     from scipy.sparse import csr_array
 
     cuts = np.union1d(source, target)
-    middle, length = (cuts[1:] + cuts[:-1]) / 2, np.diff(cuts)
+    middle = (cuts[1:] + cuts[:-1]) / 2
+    length = np.diff(cuts)
     i = np.searchsorted(target, middle) - 1
     j = np.searchsorted(source, middle) - 1
     keep = (i >= 0) & (i < target.size - 1) & (j >= 0) & (j < source.size - 1)
-    i, j, length = i[keep], index[j[keep]], length[keep]
+    i = i[keep]
+    j = index[j[keep]]
+    length = length[keep]
     keep = (j >= 0) & (length > 1e-7 * np.diff(target)[i])
-    i, j, length = i[keep], j[keep], length[keep]
+    i = i[keep]
+    j = j[keep]
+    length = length[keep]
     covered = np.bincount(i, length, target.size - 1)
     keep = (covered > (1 - 1e-5) * np.diff(target))[i]
     shares = (length / covered[i])[keep]
@@ -126,8 +135,10 @@ def on_triangles(nodes: Array, points: Array) -> Weights:
 
     triangles = ConvexHull(nodes).simplices
     corners = nodes[triangles]
-    inverses, tree = np.linalg.inv(corners), KDTree(corners.mean(axis=1))
-    chosen, shares = np.zeros(len(points), dtype=np.intp), np.full((len(points), 3), -np.inf)
+    inverses = np.linalg.inv(corners)
+    tree = KDTree(corners.mean(axis=1))
+    chosen = np.zeros(len(points), dtype=np.intp)
+    shares = np.full((len(points), 3), -np.inf)
     # A point nearly always lies in the triangle whose centre is nearest, else in one close by.
     for rank in range(1, len(triangles) + 1):
         outside = np.flatnonzero(shares.min(axis=1) < -1e-12)

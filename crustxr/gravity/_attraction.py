@@ -108,7 +108,8 @@ def _coefficients(model: xr.Dataset, mass: _Mass, lmax: int) -> Array:
     model = ascending(model)
     grid = Grid.of(model)
     top, rho = (model[name].transpose("layer", "lat", "lon").data for name in ("top", "rho"))
-    step, size = max(1, CELLS_PER_CHUNK // 4 // grid.nlon), (lmax + 1) * (lmax + 2) // 2
+    step = max(1, CELLS_PER_CHUNK // 4 // grid.nlon)
+    size = (lmax + 1) * (lmax + 2) // 2
     total = np.zeros(size, complex)
     for start in range(0, grid.nlat, step):
         rows = slice(start, min(start + step, grid.nlat))
@@ -189,7 +190,8 @@ def gravity(
     >>> round(float(sea))
     -596
     """
-    field, heights = choice("field", field, GravityField), _heights(height)
+    field = choice("field", field, GravityField)
+    heights = _heights(height)
     degrees = Degrees.checked(lmin, _resolved_degree(model) if lmax is None else lmax)
     mass = _mass(model, layers, reference_density, mantle_density, bottom, heights)
     coefficients = _coefficients(model, mass, degrees.lmax)
@@ -254,7 +256,8 @@ def mantle_gravity(
     >>> def from_the_mantle(model):
     ...     return model.crust.mantle_gravity("GGM05S.gfc", mantle_density=3.3)
     """
-    field, heights = choice("field", field, GravityField), _heights(height)
+    field = choice("field", field, GravityField)
+    heights = _heights(height)
     if not Grid.of(model).is_global:
         raise InputError(
             "The observed field is that of the whole Earth, so the model must be global. Set a "

@@ -34,7 +34,8 @@ class _CellIntegrals:
     """Coefficients of a map that is constant within each cell, integrated over the cells."""
 
     def __init__(self, grid: Grid, lmax: int) -> None:
-        self._grid, self._lmax = grid, lmax
+        self._grid = grid
+        self._lmax = lmax
         self._sht = import_extra("ducc0", "gravity").sht
         # In latitude by Gauss's rule, with enough rings a row for the shortest wave.
         nodes, weights = np.polynomial.legendre.leggauss(
@@ -45,7 +46,8 @@ class _CellIntegrals:
         self._colatitude = middle + half * nodes
         self._ring_weights = half * weights * np.sin(self._colatitude)
         # In longitude exactly.
-        self._orders, width = np.arange(lmax + 1), np.radians(grid.dlon)
+        self._orders = np.arange(lmax + 1)
+        width = np.radians(grid.dlon)
         first = np.exp(-1j * self._orders * np.radians(grid.lon[0]))
         self._across = first * width * np.sinc(self._orders * width / (2 * np.pi))
 
@@ -72,7 +74,8 @@ def potential_coefficients(grid: Grid, lmax: int, elevation: Array, jump: Array)
     """ducc0's coefficients in m²/s², from (boundary, lat, lon) km and density jumps in g/cm³."""
     from scipy.special import ive
 
-    degree, result = np.arange(lmax + 1), np.zeros((lmax + 1) * (lmax + 2) // 2, dtype=complex)
+    degree = np.arange(lmax + 1)
+    result = np.zeros((lmax + 1) * (lmax + 2) // 2, dtype=complex)
     massive = jump != 0
     if not massive.any():
         return result
@@ -83,9 +86,11 @@ def potential_coefficients(grid: Grid, lmax: int, elevation: Array, jump: Array)
     scale = 4 * np.pi * G * (1e3 * REFERENCE_RADIUS) ** 2 * 1e3 / ((2 * degree + 1) * (degree + 3))
     scale *= np.exp((degree + 3) * high)
 
-    integrate, degrees = _CellIntegrals(grid, lmax), degrees_of(lmax)
+    integrate = _CellIntegrals(grid, lmax)
+    degrees = degrees_of(lmax)
     # exp(k(x − 1)) = Σ (2 − [n = 0]) · ive(n, k) · Tₙ(x), and these are Δρ·Tₙ and Δρ·Tₙ₊₁.
-    term, following = jump, jump * x
+    term = jump
+    following = jump * x
     for n in itertools.count():
         weight = (2 - (n == 0)) * ive(n, (degree + 3) * half)
         if weight[-1] < _NEGLIGIBLE:

@@ -82,7 +82,8 @@ def _normal_zonals(radius: float) -> Array:
 
 def disturbing_coefficients(field: Field, lmax: int) -> Array:
     """In ducc0's form and in m²/s², for the same radius as a model's."""
-    radius, degree = 1e3 * REFERENCE_RADIUS, np.arange(lmax + 1)
+    radius = 1e3 * REFERENCE_RADIUS
+    degree = np.arange(lmax + 1)
     scale = field.gm / radius * (field.radius / radius) ** degree
     cosine, sine = field.coefficients[:, : lmax + 1, : lmax + 1] * scale[:, None]
     cosine[: _NORMAL_DEGREES + 1, 0] -= _normal_zonals(radius)[: lmax + 1]

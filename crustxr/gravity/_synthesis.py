@@ -7,7 +7,16 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core import EARTH_RADIUS, Array, GravityField, InputError, apply, concatenate, import_extra
+from ..core import (
+    EARTH_RADIUS,
+    Array,
+    GravityField,
+    InputError,
+    Numbers,
+    apply,
+    concatenate,
+    import_extra,
+)
 from ..geometry import check_position, crs
 from ..select import as_points, point_coords
 from ._blocks import EARTH_GM, REFERENCE_RADIUS, degrees_of
@@ -37,15 +46,16 @@ class Degrees(NamedTuple):
 
 
 def _at_height(field: GravityField, degrees: Degrees, height: float, coefficients: Array) -> Array:
-    degree, radius = np.arange(degrees.lmax + 1), 1e3 * (EARTH_RADIUS + height)
-    of_potential = {
+    degree = np.arange(degrees.lmax + 1)
+    radius = 1e3 * (EARTH_RADIUS + height)
+    of_potential: dict[GravityField, Numbers] = {
         "g_z": 1e5 * (degree + 1) / radius,
         "potential": 1.0,
         "geoid": radius**2 / EARTH_GM,
         "g_zz": 1e9 * (degree + 1) * (degree + 2) / radius**2,
-    }[field]
+    }
     upward = (1e3 * REFERENCE_RADIUS / radius) ** (degree + 1)
-    factor = np.where(degree >= degrees.lmin, of_potential * upward, 0)
+    factor = np.where(degree >= degrees.lmin, of_potential[field] * upward, 0)
     return (coefficients * factor[degrees_of(degrees.lmax)])[None]
 
 
@@ -58,7 +68,8 @@ def _on_rows(lmax: int, lat: Array, lon: Array, coefficients: Array) -> Array:
 
 
 def _at_points(lmax: int, lat: Array, lon: Array, coefficients: Array) -> Array:
-    known, values = ~np.isnan(lat + lon), np.full(lat.shape, np.nan)
+    known = ~np.isnan(lat + lon)
+    values = np.full(lat.shape, np.nan)
     if known.any():
         places = np.radians(np.c_[90 - lat[known], lon[known] % 360])
         sht = import_extra("ducc0", "gravity").sht

@@ -44,7 +44,8 @@ def as_path(path: PathLike | None) -> Path | None:
 
 def find_source(recipe: Recipe, given: PathLike | None) -> Path | None:
     """The folder, archive or file that holds the recipe's files, if it is not to be downloaded."""
-    source, names = as_path(given), list(recipe.named_files.values())
+    source = as_path(given)
+    names = list(recipe.named_files.values())
     if source is None:
         return recipe.local_source
     if source.is_file():

@@ -48,7 +48,8 @@ def _old_gmt(file: xr.Dataset) -> xr.DataArray:
 
 def _masked(values: xr.DataArray) -> xr.DataArray:
     """With gaps outside a stated valid range, and where NetCDF left its default fill."""
-    attrs, packing = values.attrs, values.encoding
+    attrs = values.attrs
+    packing = values.encoding
     stated = attrs.get(
         "valid_range", [attrs.get("valid_min", -np.inf), attrs.get("valid_max", np.inf)]
     )

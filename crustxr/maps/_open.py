@@ -19,7 +19,8 @@ NETCDF_MARKS = (b"CDF", b"\x89HDF")
 
 def path_and_variable(given: PathLike, variable: str | None) -> tuple[Path, str | None]:
     """A name such as file.nc?moho chooses a variable, as in GMT."""
-    path, (name, mark, suffix) = Path(given).expanduser(), str(given).rpartition("?")
+    path = Path(given).expanduser()
+    (name, mark, suffix) = str(given).rpartition("?")
     if mark and variable is None and not path.exists():
         return Path(name).expanduser(), suffix
     return path, variable

@@ -57,7 +57,9 @@ def read_raster(path: Path, variable: str | None, preferred: str = "") -> xr.Dat
 
     try:
         with warnings.catch_warnings(action="ignore"), rasterio.open(path) as file:
-            shift, crs, shape = file.transform, file.crs, file.shape
+            shift = file.transform
+            crs = file.crs
+            shape = file.shape
             names = [text or str(number) for number, text in enumerate(file.descriptions, 1)]
             band = names.index(choose(str(path), names, variable, preferred))
             attrs = {"units": file.units[band]} if file.units[band] else {}

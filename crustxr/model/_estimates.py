@@ -50,7 +50,8 @@ def estimate_lines(model: xr.Dataset, layers: Collection[str] | None = None) -> 
 
 def estimate_note(model: xr.Dataset, fields: Sequence[str], positions: Iterable[int]) -> str:
     """Words for a result's long name, if it rests on an estimate in one of these layers."""
-    names, marks = model["layer_name"].to_numpy(), estimates_of(model)
+    names = model["layer_name"].to_numpy()
+    marks = estimates_of(model)
     found = [names[i] in marks.get(field, ()) for i in positions for field in fields]
     if not any(found):
         return ""
@@ -81,7 +82,8 @@ def share_variable(field: str, share: xr.Variable, model: xr.Dataset) -> xr.Vari
 
 def with_estimates_that_apply(column: xr.Dataset) -> xr.Dataset:
     """One column, without the marks that are for other places."""
-    estimates, names = estimates_of(column), column["layer_name"].to_numpy()
+    estimates = estimates_of(column)
+    names = column["layer_name"].to_numpy()
     local = [field for field in PROPERTIES if share_name(field) in column]
     for field in local:
         here = names[estimated_share(column, field).to_numpy().ravel() > ROUNDING]

@@ -17,7 +17,8 @@ def with_gaps(values: xr.DataArray) -> xr.DataArray:
     """A mask as 0, 1 and NaN, for a picture, a file or a mean. Any other map is as it was."""
     if IN_GAP not in values.coords:
         return values
-    in_gap, bare = values[IN_GAP].variable, values.drop_vars(IN_GAP)
+    in_gap = values[IN_GAP].variable
+    bare = values.drop_vars(IN_GAP)
     if values.dtype.kind != "b":
         return bare
     numbers = bare.variable.astype(float).where(in_gap == 0)

@@ -80,7 +80,8 @@ def crustal(data: xr.Dataset) -> xr.Dataset:
         )
     data = with_usual_axes(unbroadcast(data))
     for name in FIELDS:
-        field, units = data.variables[name], FIELD_ATTRS[name]["units"]
+        field = data.variables[name]
+        units = FIELD_ATTRS[name]["units"]
         if "layer" not in field.dims or set(field.dims) != set(data.variables["top"].dims):
             raise InputError(f"{name} has dimensions {field.dims}; it needs layer, and top's.")
         if units_in(units, field.attrs.get("units", units)) != 1:
@@ -101,7 +102,8 @@ def crustal(data: xr.Dataset) -> xr.Dataset:
         # The same, without the merge that a loop over points would pay for each time.
         data = data.copy()
         for name, variable in fixed.items():
-            data.variables[name].data, data.variables[name].attrs = variable.data, variable.attrs
+            data.variables[name].data = variable.data
+            data.variables[name].attrs = variable.attrs
     for name in FIELDS:
         field = data.variables[name]
         if field.dims[0] != "layer" or (field.chunks and len(field.chunksizes["layer"]) > 1):

@@ -12,7 +12,8 @@ import xarray as xr
 from ._schema import FIELDS
 
 Result = TypeVar("Result")
-_ATTRIBUTE, _SEAL = "model_title", "labels_of_model_title"
+_ATTRIBUTE = "model_title"
+_SEAL = "labels_of_model_title"
 
 
 def model_title(data: xr.Dataset | xr.DataArray) -> str:

@@ -8,7 +8,9 @@ from ..core import InputError
 from ..geometry import Grid
 from ..select import Regridding, onto_grid
 
-UPPER_VP_VS, LOWER_VP_VS, MANTLE_VP_VS = 1.71, 1.76, 1.78
+UPPER_VP_VS = 1.71
+LOWER_VP_VS = 1.76
+MANTLE_VP_VS = 1.78
 
 
 def prior_on(grid: Grid, prior: xr.Dataset, method: Regridding, names: Sequence[str]) -> xr.Dataset:

@@ -29,7 +29,8 @@ class Comparison:
 
     def __init__(self, maps: xr.Dataset, sources: Mapping[str, Source], quantity: str) -> None:
         self.maps = maps
-        self._sources, self._quantity = sources, quantity
+        self._sources = sources
+        self._quantity = quantity
 
     def pairs(self) -> pd.DataFrame:
         """How each pair of models agrees, weighted by area.

@@ -27,7 +27,8 @@ def column_at(
             one = ascending(model).isel(lat=row, lon=column)
             for name, degrees in (("lat", lat), ("lon", lon)):
                 # As assign_coords would, without its merge.
-                one.variables[name].data, one.variables[name].attrs = np.asarray(degrees), {}
+                one.variables[name].data = np.asarray(degrees)
+                one.variables[name].attrs = {}
             return one
     return sample(model, lat=lat, lon=lon, method=method)
 

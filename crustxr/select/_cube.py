@@ -113,8 +113,10 @@ def cube(
     """
     model = ascending(model)
     require_one_model(model["top"], "cube")
-    grid, depths = Grid.of(model), depth_axis(np.sort(np.atleast_1d(depth)))
-    levels, steps = depths.to_numpy(), np.diff(depths)
+    grid = Grid.of(model)
+    depths = depth_axis(np.sort(np.atleast_1d(depth)))
+    levels = depths.to_numpy()
+    steps = np.diff(depths)
     if not (steps.size and steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)):
         raise InputError("depth must be two or more depths in even steps, as in range(-5, 81).")
     nodes = cube_nodes(
@@ -132,7 +134,8 @@ def cube(
         None if reference is None else _mantle_of(reference, levels[-1]),
     )
     method = choice("method", method, Sampling)
-    step, pieces = max(1, _POINTS_A_TASK // (shape[0] * shape[2])), []
+    step = max(1, _POINTS_A_TASK // (shape[0] * shape[2]))
+    pieces = []
     for start in range(0, shape[1], step):
         rows = slice(start, min(start + step, shape[1]))
         low, high = ((lat - grid.south) / grid.dlat for lat in nodes.latitudes_reached(rows))

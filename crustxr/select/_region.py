@@ -33,7 +33,8 @@ def region(data: xr.Dataset, *, west: float, east: float, south: float, north: f
     west, east, south, north = check_box(west, east, south, north)
     data = ascending(data)
     grid = Grid.of(data)
-    reach_lat, reach_lon = (0.5 - _SLIVER) * grid.dlat, (0.5 - _SLIVER) * grid.dlon
+    reach_lat = (0.5 - _SLIVER) * grid.dlat
+    reach_lon = (0.5 - _SLIVER) * grid.dlon
     rows = np.flatnonzero((grid.lat > south - reach_lat) & (grid.lat < north + reach_lat))
     lon = wrap_longitude(grid.lon, west - reach_lon)
     columns = np.flatnonzero(lon < east + reach_lon)

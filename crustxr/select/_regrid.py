@@ -107,7 +107,8 @@ def onto_grid(
     data: xr.Dataset, target: Grid, method: Regridding, categories: Categories = None
 ) -> xr.Dataset:
     data = ascending(data)
-    source, variables = Grid.of(data), gridded_variables(data)
+    source = Grid.of(data)
+    variables = gridded_variables(data)
     size = sum(8 * v.size / source.nlat / source.nlon for v in variables.values())
     size *= target.nlat * target.nlon
     if size > MAX_EAGER_BYTES and not any(is_lazy(v.data) for v in variables.values()):

@@ -57,7 +57,8 @@ def as_points(**given: ArrayLike) -> list[xr.DataArray]:
     try:
         if labelled:
             template = xr.broadcast(*xr.align(*labelled, join="exact", copy=False))[0]
-            shape, dims = template.shape, template.dims
+            shape = template.shape
+            dims = template.dims
         else:
             shape = np.broadcast_shapes(*map(np.shape, values))
             dims = ("point",) if len(shape) == 1 else tuple(f"point_{i}" for i in range(len(shape)))
@@ -72,7 +73,8 @@ def as_points(**given: ArrayLike) -> list[xr.DataArray]:
 
 
 def _from_series(series: pd.Series) -> xr.DataArray:
-    dim, index = str(series.index.name or "point"), series.index
+    dim = str(series.index.name or "point")
+    index = series.index
     if index.nlevels == 1:
         return xr.DataArray(series.to_numpy(), {dim: index.to_numpy()}, dim)
     levels = index.to_frame(index=False).items()
@@ -186,7 +188,8 @@ def sample(
     """
     method = choice("method", method, Sampling)
     data = ascending(data)
-    grid, variables = Grid.of(data), gridded_variables(data)
+    grid = Grid.of(data)
+    variables = gridded_variables(data)
     if method == "linear" and set(FIELDS) <= set(variables):
         require_one_model(variables["top"], "Linear sampling")
     unmixed = find_categories(variables, categories) if method == "linear" else set()

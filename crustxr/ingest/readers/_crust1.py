@@ -13,7 +13,8 @@ from ._raw import RawModel
 
 
 def read_crust1(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
-    grid, layers = recipe.cells, len(recipe.layers)
+    grid = recipe.cells
+    layers = len(recipe.layers)
     fields = {}
     for name, file in files.items():
         values = file.matrix(grid.nlat * grid.nlon, layers).reshape(*grid.shape, layers)

@@ -59,7 +59,8 @@ class _Source:
             self.table.refuse(values == mark, cause)
 
     def map_at(self, position: int, filled: bool) -> Array:
-        marker, cells = str(self._options.get("missing")), self.table.cells[position]
+        marker = str(self._options.get("missing"))
+        cells = self.table.cells[position]
         cells[cells == marker] = ""
         values = self.table.numbers_at(position)
         if is_number(marker):
@@ -107,7 +108,8 @@ class _Columns:
         stated = (
             keys[name] for keys in (entries, self.options) for name in unit_keys if name in keys
         )
-        unit, entry = next(stated, ours), entries[key]
+        unit = next(stated, ours)
+        entry = entries[key]
         total = np.zeros(self.main.grid.shape)
         for term in entry if isinstance(entry, list) else [entry]:
             total += self.named(term) if isinstance(term, str) else term
@@ -170,14 +172,17 @@ def _properties(layer: Attrs, columns: _Columns) -> tuple[dict[str, Array], dict
 
 def _extra_map(name: str, entries: Attrs, columns: _Columns) -> xr.Variable:
     if "boundary" in entries:
-        values, units = 0.0 - columns.elevation(entries, "boundary"), "km"
+        values = 0.0 - columns.elevation(entries, "boundary")
+        units = "km"
     else:
-        values, units = columns.named(entries["column"]), entries.get("units", "1")
+        values = columns.named(entries["column"])
+        units = entries.get("units", "1")
     return map_variable(values, entries.get("long_name", name), units)
 
 
 def _unit_advice(recipe: Recipe, fault: Fault) -> str:
-    key, layer = UNIT_KEYS[fault.field][0], recipe.layers[fault.layer]
+    key = UNIT_KEYS[fault.field][0]
+    layer = recipe.layers[fault.layer]
     unit = layer.get(key, recipe.table.get(key, OUR_UNITS[key]))
     return f"\nIts {fault.field} was read in {unit}; {key} in a layer gives it a unit of its own."
 
@@ -199,7 +204,8 @@ def read_table_model(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
         for values in fields.values():
             values[:, np.all(from_file, axis=0)] = np.nan
     named = list(zip(recipe.names, layers, strict=True))
-    table, rows = columns.main.table, columns.main.rows
+    table = columns.main.table
+    rows = columns.main.rows
     maps = {name: _extra_map(name, entries, columns) for name, entries in recipe.maps.items()}
     return RawModel(
         columns.main.grid,

@@ -26,7 +26,9 @@ class _Key:
 
 def _read_key(file: TextFile, layers: int) -> _Key:
     lines = file.lines[_HEADER_LINES:]
-    codes, descriptions, values = [], [], []
+    codes = []
+    descriptions = []
+    values = []
     for start in range(0, len(lines) or 1, _LINES_A_TYPE):
         entry = lines[start : start + _LINES_A_TYPE]
         if len(entry) < _LINES_A_TYPE:
@@ -35,7 +37,8 @@ def _read_key(file: TextFile, layers: int) -> _Key:
         if code in codes:
             raise file.error(entry[0][0], f"type {code!r} is defined twice.")
         rows = [file.numbers(number, line.split(), layers) for number, line in entry[1:4]]
-        number, words = entry[4][0], entry[4][1].split()
+        number = entry[4][0]
+        words = entry[4][1].split()
         # The mantle's "inf." and the total follow the thicknesses.
         if len(words) != layers + 1:
             raise file.error(number, f"expected {layers + 1} values, found {len(words)}.")
@@ -81,7 +84,8 @@ def read_type_key(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
     metres = np.array([files["elevation"].numbers(n, words, grid.nlon) for n, words in rows])[::-1]
 
     order = np.argsort(wrap_longitude(grid.lon))
-    index, elevation = index[:, order], metres[:, order] / 1000
+    index = index[:, order]
+    elevation = metres[:, order] / 1000
     west = float(wrap_longitude(grid.lon).min()) - grid.dlon / 2
     grid = Grid(grid.south, west, grid.dlat, grid.dlon, *grid.shape)
 

@@ -113,7 +113,8 @@ def _fixed_width(values: Array, width: int, decimals: int, name: str) -> Array:
 
 
 def _map_lines(text: Array) -> bytes:
-    rows, step = text.view(np.uint8), _VALUES_A_LINE * text.itemsize
+    rows = text.view(np.uint8)
+    step = _VALUES_A_LINE * text.itemsize
     ends = [*range(step, rows.shape[1], step), rows.shape[1]]
     return np.insert(rows, ends, ord("\n"), axis=1).tobytes()
 
@@ -122,5 +123,7 @@ def _xyz_lines(position: Array, text: Array) -> bytes:
     lines = np.empty(
         text.shape, [("position", position.dtype), ("value", text.dtype), ("end", "S1")]
     )
-    lines["position"], lines["value"], lines["end"] = position, text, b"\n"
+    lines["position"] = position
+    lines["value"] = text
+    lines["end"] = b"\n"
     return lines.tobytes()

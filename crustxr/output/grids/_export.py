@@ -38,7 +38,8 @@ def write_maps(
         ) from error
     if len({values.name for values in maps}) < len(maps):
         raise InputError("Two quantities have the same name.")
-    target, styles = Path(path), {}
+    target = Path(path)
+    styles = {}
     if colours and writer is write_geotiff:
         styles[target.with_suffix(".qml")] = qml_text(colours[0])
     elif colours:

@@ -24,7 +24,8 @@ def _write_strips(stacks: Sequence[xr.DataArray], path: Path) -> None:
     import rasterio
     from rasterio.windows import Window
 
-    grid, labels = Grid.of(stacks[0]), labels_of(stacks)
+    grid = Grid.of(stacks[0])
+    labels = labels_of(stacks)
     profile = {"driver": "GTiff", "dtype": "float64", "nodata": np.nan, "crs": "EPSG:4326"}
     profile |= {"compress": "deflate", "zlevel": 1, "interleave": "band", "bigtiff": "if_safer"}
     north_up = rasterio.Affine(grid.dlon, 0, grid.west, 0, -grid.dlat, grid.north)

@@ -20,7 +20,9 @@ def qml_text(scale: Colours) -> str:
     renderer = SubElement(SubElement(root, "pipe"), "rasterrenderer", band="1", opacity="1")
     if scale.names:
         renderer.set("type", "paletted")
-        parent, tag, labels = SubElement(renderer, "colorPalette"), "paletteEntry", scale.names
+        parent = SubElement(renderer, "colorPalette")
+        tag = "paletteEntry"
+        labels = scale.names
     else:
         low, high = (repr(scale.values[end]) for end in (0, -1))
         renderer.attrib |= {
@@ -38,7 +40,8 @@ def qml_text(scale: Colours) -> str:
         )
         # A row a colour: a continuous legend would need a ramp of QGIS's own.
         SubElement(parent, "rampLegendSettings", useContinuousLegend="0")
-        tag, labels = "item", [f"{value:.4g} {scale.unit}".strip() for value in scale.values]
+        tag = "item"
+        labels = [f"{value:.4g} {scale.unit}".strip() for value in scale.values]
     for value, colour, label in zip(scale.values, scale.colours, labels, strict=True):
         SubElement(parent, tag, value=f"{value:.12g}", color=colour, label=label, alpha="255")
     indent(root)

@@ -26,7 +26,8 @@ def nd_text(
     moho = start = tops[-1]
     lid = []
     if own_lid and moho < LID_DEPTH:
-        lid, start = [[moho, *values[-1]], [LID_DEPTH, *values[-1]]], LID_DEPTH
+        lid = [[moho, *values[-1]], [LID_DEPTH, *values[-1]]]
+        start = LID_DEPTH
     nodes = reference.interior
     first = [start, *values_at(nodes, start)]
     interior = np.array([*lid, first, *nodes[nodes[:, DEPTH] > start + _THINNEST]])

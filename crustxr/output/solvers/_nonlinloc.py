@@ -44,7 +44,8 @@ def to_nonlinloc(
         raise InputError(
             f"Grid2Time needs cubic cells: spacing_km must be the depth step, {step:g}."
         )
-    axes, mapping = [values[name] for name in ("x", "y", "depth")], values["crs"].attrs
+    axes = [values[name] for name in ("x", "y", "depth")]
+    mapping = values["crs"].attrs
     lat, lon = mapping["latitude_of_projection_origin"], mapping["longitude_of_central_meridian"]
     nx, ny, nz = (axis.size for axis in axes)
     sizes = " ".join(

@@ -30,7 +30,8 @@ class _Appended:
         self._size = self._start = 0
 
     def tag(self, name: str, kind: str, count: int, components: int = 1) -> str:
-        dtype, offset = np.dtype(_TYPES[kind]), self._size
+        dtype = np.dtype(_TYPES[kind])
+        offset = self._size
         self._arrays[name] = offset, dtype, components, count * components * dtype.itemsize
         self._size += 8 + self._arrays[name][3]
         return (
@@ -43,7 +44,8 @@ class _Appended:
             f'<VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64">'
             f'\n{body}\n<AppendedData encoding="raw">_'.encode()
         )
-        self._file, self._start = file, file.tell()
+        self._file = file
+        self._start = file.tell()
         for offset, *_, size in self._arrays.values():
             file.seek(self._start + offset)
             file.write(size.to_bytes(8, "little"))
@@ -62,7 +64,8 @@ def _on_the_sphere(lat: Array, lon: Array, height: Array) -> Array:
 
 
 def _write_cube(values: xr.Dataset, file: BinaryIO, exaggeration: float) -> None:
-    (nz, ny, nx), data = values["vp"].shape, _Appended()
+    (nz, ny, nx) = values["vp"].shape
+    data = _Appended()
     fields = "".join(data.tag(name, "Float32", nx * ny * nz) for name in PROPERTIES)
     extent = f"0 {nx - 1} 0 {ny - 1} 0 {nz - 1}"
     data_xml = f'<PointData Scalars="vp">{fields}</PointData>'
@@ -77,7 +80,8 @@ def _write_cube(values: xr.Dataset, file: BinaryIO, exaggeration: float) -> None
     for rows, band in pieces_along(values.isel(depth=slice(None, None, -1)), along_y):
         x, y = np.meshgrid(band[along_x], band[along_y])
         for level, depth in enumerate(band["depth"].to_numpy()):
-            first, z = nx * (level * ny + rows.start), np.full(x.shape, -depth * exaggeration)
+            first = nx * (level * ny + rows.start)
+            z = np.full(x.shape, -depth * exaggeration)
             places = _on_the_sphere(y, x, z) if along_x == "lon" else np.stack([x, y, z], axis=-1)
             data.put("points", first, places)
             for name in PROPERTIES:
@@ -85,7 +89,8 @@ def _write_cube(values: xr.Dataset, file: BinaryIO, exaggeration: float) -> None
 
 
 def _write_layers(model: xr.Dataset, path: PathLike, exaggeration: float) -> None:
-    grid, data = Grid.of(model), _Appended()
+    grid = Grid.of(model)
+    data = _Appended()
     if max(grid.dlat, grid.dlon) > _WIDEST_CELL:
         raise InputError(
             f"Regrid to cells of {_WIDEST_CELL:g} degrees or less: their faces are flat."

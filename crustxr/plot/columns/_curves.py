@@ -18,7 +18,8 @@ from ._sections import MANTLE_SHOWN
 def plot_profile(table: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
     ax = new_axes(ax, (4.8, 5.5))
     tops = table["top_depth"].to_numpy()
-    edges, floor = np.r_[tops, tops[-1] + 100], tops[0] + MANTLE_SHOWN * (tops[-1] - tops[0])
+    edges = np.r_[tops, tops[-1] + 100]
+    floor = tops[0] + MANTLE_SHOWN * (tops[-1] - tops[0])
     for name, units in zip(PROPERTIES, ("km/s", "km/s", "g/cm³"), strict=True):
         ax.plot(np.repeat(table[name], 2), np.repeat(edges, 2)[1:-1], label=f"{name} ({units})")
     ax.set(xlabel="velocity (km/s), density (g/cm³)", ylabel="depth below sea level (km)")

@@ -33,7 +33,8 @@ _LEAST_RANGE = 0.2
 
 def _crust_style(values: xr.DataArray, crystalline: Array, style: Attrs) -> Attrs:
     """Unless the user gives limits, all the colours go to the crystalline crust."""
-    style, crystalline = colour_style(values, style), crystalline[np.isfinite(crystalline)]
+    style = colour_style(values, style)
+    crystalline = crystalline[np.isfinite(crystalline)]
     if has_limits(style) or not crystalline.size:
         return style
     low, high = crystalline.min(), crystalline.max()
@@ -108,7 +109,8 @@ def _kinds_in(values: xr.DataArray) -> Array:
     kinds = np.full(values.shape, "", dtype=object)
     if "layer_number" in values.coords and values.name in PROPERTIES:
         number = values["layer_number"].transpose(*values.dims)
-        flags, names = number.attrs.get("flag_values", []), number.attrs.get("layer_kinds", "")
+        flags = number.attrs.get("flag_values", [])
+        names = number.attrs.get("layer_kinds", "")
         for flag, kind in zip(flags, names.split(), strict=False):
             kinds[number == flag] = kind
     return kinds
@@ -117,7 +119,9 @@ def _kinds_in(values: xr.DataArray) -> Array:
 def plot_depth_slice(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axes:
     values = values.sortby("depth").transpose("depth", "distance")
     x, depth = values["distance"].to_numpy(), values["depth"].to_numpy()
-    shown, kinds, is_ours = values.to_numpy(), _kinds_in(values), ax is None
+    shown = values.to_numpy()
+    kinds = _kinds_in(values)
+    is_ours = ax is None
     covers = {} if has_limits(style) else COVER_COLOURS
     style = {"rasterized": True} | _crust_style(values, shown[kinds == "crystalline"], style)
     ax = _section_axes(ax, values)

@@ -59,7 +59,8 @@ def _of_categories(values: xr.DataArray) -> Shown:
 
 
 def _of_numbers(values: xr.DataArray) -> Shown:
-    style, numbers = colour_style(values, {}), values.to_numpy().astype(float)
+    style = colour_style(values, {})
+    numbers = values.to_numpy().astype(float)
     numbers = np.where(np.isfinite(numbers), numbers, np.nan)
     low, high = range_of(style, np.nanmin(numbers), np.nanmax(numbers))
     # Rounding shrinks the page. Small numbers keep their digits.
@@ -105,7 +106,8 @@ def maps_of(model: xr.Dataset) -> list[Shown]:
 
 
 def layers_of(model: xr.Dataset) -> list[Attrs]:
-    marks, layers = estimates_of(model), []
+    marks = estimates_of(model)
+    layers = []
     for name, kind in zip(model["layer_name"].to_numpy().tolist(), kinds_of(model), strict=True):
         in_csv = csv_text(pd.DataFrame([[name, kind]]), header=False).removesuffix("\n")
         estimated = [field for field in PROPERTIES if name in marks[field]]

@@ -74,7 +74,8 @@ def map_figure(model: xr.Dataset, maps: list[Shown]) -> Any:
     if coast := coastlines_over(grid.west, grid.east):
         x, y = np.vstack([part for line in coast for part in (line, [[np.nan] * 2])]).T
         plot.line(x.astype(np.float32), y.astype(np.float32), color="black", line_width=0.7)
-    route, marks = _source("route", "x", "y"), _source("marks", "x", "y", "text")
+    route = _source("route", "x", "y")
+    marks = _source("marks", "x", "y", "text")
     plot.line(source=route, x="x", y="y", color=_MARK, line_width=2)
     plot.scatter(source=marks, x="x", y="y", size=17, color=_MARK, line_color="white")
     letters = {"text_font_size": "11px", "text_font_style": "bold", "anchor": "center"}

@@ -25,7 +25,9 @@ def page_of(whole: xr.Dataset) -> str:
     model = small_enough(whole)
     if model["top"].isnull().all():
         raise InputError("There is nothing to explore: every column of this model is a gap.")
-    grid, maps, description = Grid.of(model), maps_of(model), describe_model(whole)
+    grid = Grid.of(model)
+    maps = maps_of(model)
+    description = describe_model(whole)
     coarsened = ""
     if grid.shape != Grid.of(whole).shape:
         coarsened = f"Coarsened for this page to {grid}. Its values are means, not the model's own."

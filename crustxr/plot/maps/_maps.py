@@ -18,9 +18,15 @@ from ._projections import Box, add_graticule, box_around, projected, show_box
 
 _MOST_PIXELS = 2000
 _COAST: Attrs = {"colors": "black", "linewidths": 0.5, "zorder": 3}
-# In inches: the most that a row of panels may take, and what each needs for its labels.
-_PAGE_WIDTH, _ROW_HEIGHT, _LEAST_HEIGHT = 14.0, 4.2, 1.7
-_LEFT, _RIGHT, _BELOW, _ABOVE = 0.75, 1.1, 0.55, 0.35
+# In inches: the room for a row of panels.
+_PAGE_WIDTH = 14.0
+_ROW_HEIGHT = 4.2
+_LEAST_HEIGHT = 1.7
+# In inches: what a panel needs for its labels.
+_LEFT = 0.75
+_RIGHT = 1.1
+_BELOW = 0.55
+_ABOVE = 0.35
 
 
 def stretch(box: Box) -> float:
@@ -66,8 +72,10 @@ def plot_map(values: xr.DataArray, ax: Axes | None, projection: Any = None, **st
         # What a polar view leaves out takes none of its colours.
         south, north = projected(projection, grid.box)[1][2:]
         rows = np.flatnonzero((lat[1:] > south) & (lat[:-1] < north))
-        values, lat = values[rows], lat[rows[0] : rows[-1] + 2]
-    values, is_ours = values.compute(), ax is None
+        values = values[rows]
+        lat = lat[rows[0] : rows[-1] + 2]
+    values = values.compute()
+    is_ours = ax is None
     style = {"rasterized": True} | colour_style(values, style)
     ax, in_degrees = _map_axes(ax, grid.box, projection)
     mesh = ax.pcolormesh(lon, lat, values.to_numpy().astype(float), **style | in_degrees)
@@ -87,7 +95,8 @@ def plot_points(
     if projection is not None:
         south, north = projected(projection, box)[1][2:]
         lon, lat, shown = (v[(lat >= south) & (lat <= north)] for v in (lon, lat, shown))
-    style, is_ours = {"s": 12} | colour_style(values, style), ax is None
+    style = {"s": 12} | colour_style(values, style)
+    is_ours = ax is None
     ax, in_degrees = _map_axes(ax, box, projection)
     colour_key(
         ax, ax.scatter(lon, lat, c=shown.astype(float), **style | in_degrees), values, is_ours
@@ -112,7 +121,8 @@ def plot_panels(panels: Sequence[tuple[xr.DataArray, Attrs]]) -> Figure:
     for row, own, tall in zip(rows, widths, heights, strict=True):
         top -= _ABOVE + tall + _BELOW
         for place, number in enumerate(row):
-            left, bottom = place / len(row) + _LEFT / width, (top + _BELOW) / height
+            left = place / len(row) + _LEFT / width
+            bottom = (top + _BELOW) / height
             ax = figure.add_axes((left, bottom, own / width, tall / height))
             plot_map(panels[number][0], ax, **panels[number][1])
             for bar in ax.child_axes:

@@ -12,7 +12,8 @@ Box = tuple[float, float, float, float]
 
 _OF_THE_WORLD = {"equal-earth": "EqualEarth", "mollweide": "Mollweide", "robinson": "Robinson"}
 # A polar view of the globe ends at the first latitude. No other may pass the second.
-_POLAR_RIM, _POLAR_REACH = 55.0, -30.0
+_POLAR_RIM = 55.0
+_POLAR_REACH = -30.0
 _MARGIN = 2.0
 
 
@@ -28,7 +29,8 @@ def box_around(lat: Array, lon: Array) -> Box:
     lat, lon = lat[placed], np.sort(wrap_longitude(lon[placed]))
     gaps = np.diff(lon, append=lon[0] + 360)
     widest = gaps.argmax()
-    west, span = wrap_longitude(lon[widest] + gaps[widest]), 360 - gaps[widest]
+    west = wrap_longitude(lon[widest] + gaps[widest])
+    span = 360 - gaps[widest]
     south, north = max(lat.min() - _MARGIN, -90), min(lat.max() + _MARGIN, 90)
     if span > 180 and (lat.min() > _POLAR_RIM or lat.max() < -_POLAR_RIM):
         return (-180, 180, south, 90) if north > 0 else (-180, 180, -90, north)
@@ -133,7 +135,8 @@ def add_graticule(ax: Any, box: Box) -> None:
         y_inline=is_cap,
         rotate_labels=False,
     )
-    lines.right_labels, lines.top_labels = is_cap, is_cap
+    lines.right_labels = is_cap
+    lines.top_labels = is_cap
     # Mollweide's meridians all meet at the pole.
     lines.bottom_labels = not (goes_round(box) and kind == "moll")
     lines.xlabel_style = {"size": 8}

@@ -82,7 +82,8 @@ def categories_of(values: xr.DataArray) -> list[Category]:
 def categories_shown(values: xr.DataArray) -> list[Category]:
     """Those that occur. Each keeps its colour from map to map, unless the model has so many that
     the few of one region would be too alike."""
-    listed, present = categories_of(values), set(np.unique(values).tolist())
+    listed = categories_of(values)
+    present = set(np.unique(values).tolist())
     shown = [category for category in listed if category.value in present]
     return _shaded(shown) if len(listed) > _MOST_NAMED else shown
 

@@ -94,10 +94,8 @@ def colour_style(values: xr.DataArray, style: Attrs) -> Attrs:
 
 
 def name_and_unit_of(values: xr.DataArray) -> tuple[str, str]:
-    name, units = (
-        str(values.attrs.get("long_name", values.name or "")),
-        values.attrs.get("units", "1"),
-    )
+    name = str(values.attrs.get("long_name", values.name or ""))
+    units = values.attrs.get("units", "1")
     if values.dtype.kind == "b" and (units != "1" or "flag_values" in values.attrs):
         # A comparison keeps the attributes of what was compared.
         return f"condition on {name}", ""
@@ -111,7 +109,8 @@ def colours_of(values: xr.DataArray) -> Colours:
     if has_legend(values):
         flags, names, _, shades = map(list, zip(*categories_of(values), strict=True))
         return Colours([float(flag) for flag in flags], shades, label, unit, names)
-    style, numbers = colour_style(values, {}), values.astype(float)
+    style = colour_style(values, {})
+    numbers = values.astype(float)
     low, high = xr.concat([numbers.min(), numbers.max()], "end").to_numpy()
     if not np.isfinite(high - low):
         raise InputError(f"{values.name} has no range of values to colour.")

@@ -18,7 +18,8 @@ from ...files import PathLike, replacing
 from ._categories import categories_shown, has_legend, legend_of
 from ._labels import label_of, literal
 
-_LEGEND_LETTERS, _SLACK_INCHES = 44, 0.5
+_LEGEND_LETTERS = 44
+_SLACK_INCHES = 0.5
 
 
 def new_axes(ax: Axes | None, size: tuple[float, float], projection: Any = None) -> Axes:
@@ -34,7 +35,8 @@ def beside(ax: Axes, gap: float, width: float, **settings: Any) -> Axes:
 
 def colour_bar(ax: Axes, artist: Any, values: xr.DataArray) -> None:
     """Beside the axes, with an arrow at each end that the values pass."""
-    shown, norm = np.ma.masked_invalid(artist.get_array()).compressed(), artist.norm
+    shown = np.ma.masked_invalid(artist.get_array()).compressed()
+    norm = artist.norm
     under = bool(shown.size and shown.min() < norm.vmin)
     over = bool(shown.size and shown.max() > norm.vmax)
     extend = ("neither", "min", "max", "both")[under + 2 * over]

@@ -40,7 +40,10 @@ NODES = np.array([-850.0, -330, -130, 0, 130, 330, 850])
 FIRST_NODE = BEND + 1
 FIRST_STATION = FIRST_NODE + NODES.size**2
 # An event's own unknowns.
-ORIGIN_TIME, DEPTH, EPICENTRE, EVENT_SIZE = 0, 1, slice(2, 4), 4
+ORIGIN_TIME = 0
+DEPTH = 1
+EPICENTRE = slice(2, 4)
+EVENT_SIZE = 4
 
 # --- The likelihood
 

@@ -51,7 +51,10 @@ def _derivatives(
     """`refractor` is the layer that a head wave runs along, or -1 for the direct wave."""
     turning = radii[refractor] if refractor > 0 else min(source, station)
     # The time in the fastest layer is what the others leave, since the ray may graze it.
-    fastest, spent, below, mean_eta = refractor, 0.0, 0.0, 0.0
+    fastest = refractor
+    spent = 0.0
+    below = 0.0
+    mean_eta = 0.0
     row[:] = 0.0
     row[BY_DISTANCE] = p
     for layer in range(MANTLE, -1, -1):
@@ -63,7 +66,8 @@ def _derivatives(
             fastest = layer
         if rise > 0 and layer != fastest:
             seconds = rise / (model[layer] ** 2 * max(eta, 0.01))
-            row[layer], spent = -seconds / model[layer], spent + seconds
+            row[layer] = -seconds / model[layer]
+            spent = spent + seconds
         if 0 < layer < MANTLE:
             # Thickening a layer pushes down its base and every boundary under it.
             base = radii[layer + 1]
@@ -162,12 +166,14 @@ def linearise(
 def _invert(matrix: Array) -> None:
     """A small positive definite matrix, in place."""
     for k in range(len(matrix)):
-        pivot, matrix[k, k] = 1 / matrix[k, k], 1.0
+        pivot = 1 / matrix[k, k]
+        matrix[k, k] = 1.0
         for j in range(len(matrix)):
             matrix[k, j] *= pivot
         for i in range(len(matrix)):
             if i != k:
-                factor, matrix[i, k] = matrix[i, k], 0.0
+                factor = matrix[i, k]
+                matrix[i, k] = 0.0
                 for j in range(len(matrix)):
                     matrix[i, j] -= factor * matrix[k, j]
 
@@ -189,24 +195,33 @@ def normal_equations(
     A pick's derivatives are `values` at `columns`, and `by_event` for its event's own unknowns,
     which now stand at `shifts` and have a prior `precision`. An event's picks begin at `starts`.
     """
-    count, own = columns.shape[1], by_event.shape[1]
-    matrix, right = np.zeros((size, size)), np.zeros(size)
+    count = columns.shape[1]
+    own = by_event.shape[1]
+    matrix = np.zeros((size, size))
+    right = np.zeros(size)
     inverses = np.zeros((len(starts) - 1, own, own))
     # An event touches few of the shared unknowns: `slot` numbers those from 0.
-    coupling, solved = np.zeros((own, size)), np.zeros(size)
-    touched, slot = np.empty(size, np.int64), np.full(size, -1)
+    coupling = np.zeros((own, size))
+    solved = np.zeros(size)
+    touched = np.empty(size, np.int64)
+    slot = np.full(size, -1)
     for event in range(len(starts) - 1):
-        inverse, pull, found = inverses[event], -precision[event] * shifts[event], 0
+        inverse = inverses[event]
+        pull = -precision[event] * shifts[event]
+        found = 0
         for k in range(own):
             inverse[k, k] = precision[event, k]
         for i in range(starts[event], starts[event + 1]):
             for a in range(count):
-                column, weighted = columns[i, a], weight[i] * values[i, a]
+                column = columns[i, a]
+                weighted = weight[i] * values[i, a]
                 if weighted == 0:
                     continue
                 if slot[column] < 0:
-                    slot[column], touched[found] = found, column
-                    coupling[:, found], found = 0.0, found + 1
+                    slot[column] = found
+                    touched[found] = column
+                    coupling[:, found] = 0.0
+                    found = found + 1
                 right[column] += weighted * residual[i]
                 # Half of each product: the transpose is added at the end.
                 matrix[column, column] += weighted * values[i, a] / 2
@@ -220,7 +235,8 @@ def normal_equations(
                     inverse[k, j] += weight[i] * by_event[i, k] * by_event[i, j]
         _invert(inverse)
         for a in range(found):
-            column, slot[touched[a]] = touched[a], -1
+            column = touched[a]
+            slot[touched[a]] = -1
             solved[: a + 1] = 0.0
             for k in range(own):
                 factor = 0.0

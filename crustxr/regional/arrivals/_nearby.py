@@ -17,13 +17,16 @@ def nearby(event: Array, station: Array, axes: Array, least_cosine: float) -> tu
 
     `event` and `station` are unit vectors, and `axes` points up, north and east at the cell.
     """
-    rows, sines, found = np.empty(len(event), np.int64), np.empty(len(event)), 0
+    rows = np.empty(len(event), np.int64)
+    sines = np.empty(len(event))
+    found = 0
     for row in range(len(event)):
         if _dot(event, row, axes, 0) > least_cosine:
             sine = 0.0
             for axis in (1, 2):
                 ends = abs(_dot(event, row, axes, axis)), abs(_dot(station, row, axes, axis))
                 sine = max(sine, ends[0], ends[1])
-            rows[found], sines[found] = row, sine
+            rows[found] = row
+            sines[found] = sine
             found += 1
     return rows[:found], sines[:found]

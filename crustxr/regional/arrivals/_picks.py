@@ -20,9 +20,12 @@ from ._layout import PG, PN, UNSORTED
 # In degrees and km: beyond these, Pn dives into the mantle or the source lies in it.
 MAX_DISTANCE = 8.0
 MAX_DEPTH = 80.0
-# No P wave is faster or slower over its whole path, in km/s; nor earlier or later than that, in s.
-_FASTEST, _EARLIEST = 9.5, -2
-_SLOWEST, _LATEST = 4, 5
+# No P wave is faster or slower over its whole path, in km/s.
+_FASTEST = 9.5
+_SLOWEST = 4
+# Nor does a pick come earlier or later than such a wave by more than these, in s.
+_EARLIEST = -2
+_LATEST = 5
 _LABELS = {
     "Pg": PG,
     "PG": PG,
@@ -90,13 +93,15 @@ def read_picks(
         .duplicated()
         .to_numpy(),
     }
-    usable, rejected = np.ones(len(frame), dtype=bool), {}
+    usable = np.ones(len(frame), dtype=bool)
+    rejected = {}
     for reason, applies in reasons.items():
         if count := int((usable & applies).sum()):
             rejected[reason] = count
         usable &= ~applies
     # Sorted on every value, so that the order of the user's rows cannot reach the result.
-    rows, origin = np.flatnonzero(usable), frame["origin_time"].fillna(0).to_numpy()
+    rows = np.flatnonzero(usable)
+    origin = frame["origin_time"].fillna(0).to_numpy()
     rows = rows[
         np.lexsort([v[rows] for v in (time, lon, lat, origin, depth, event_lon, event_lat)])
     ]

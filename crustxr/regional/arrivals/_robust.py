@@ -246,7 +246,8 @@ class _Problem:
         self.residual = left - (picks.by_event * moves[self.design.event]).sum(axis=1)
 
     def _estimate_scatter(self, weight: Array, event_precision: Array) -> Scatter:
-        old, typical = self.scatter, TYPICAL_SCATTER
+        old = self.scatter
+        typical = TYPICAL_SCATTER
         shifts_squared = self.event_shifts**2 * event_precision * old.of_events**2
         delays = self.unknowns[FIRST_STATION:].reshape(-1, 2)
         delay_variance = np.diag(self.posterior)[FIRST_STATION:].reshape(-1, 2)

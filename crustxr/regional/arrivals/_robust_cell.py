@@ -128,7 +128,8 @@ def fit_window(cell: Cell, picks: Picks, along: PriorAlong) -> tuple[Window, Fit
     if (guess == PN).sum() < (LEAST_PN if pn_only else LEAST.pn):
         return Window.unfitted(size, guess, picks.time[rows]), None, np.empty(0)
     if pn_only:
-        rows, guess = rows[guess == PN], guess[guess == PN]
+        rows = rows[guess == PN]
+        guess = guess[guess == PN]
     elevation = np.nan_to_num(along.elevation[rows], nan=cell.surface)
     ground = float(elevation.mean()) if picks.has_elevations else cell.surface
     # The prior keeps its Moho under any ground.

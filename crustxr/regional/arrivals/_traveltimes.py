@@ -75,12 +75,16 @@ def direct_wave(
 ) -> float:
     low, high = min(source, station), max(source, station)
     # The flattest ray grazes the source's depth, or the bottom of a faster layer over it.
-    flattest, floor, ceiling = math.inf, low, high
+    flattest = math.inf
+    floor = low
+    ceiling = high
     for layer in range(MANTLE + 1):
         bottom = low if layer == MANTLE else max(low, radii[layer + 1])
         top = math.inf if layer == 0 else radii[layer]
         if min(top, high + 1e-9) > bottom and bottom / model[layer] < flattest:
-            flattest, floor, ceiling = bottom / model[layer], bottom, min(top, high)
+            flattest = bottom / model[layer]
+            floor = bottom
+            ceiling = min(top, high)
     time, angle = _climb(flattest, low, high, radii, model)
     if distance >= angle:
         # Further still, the ray's leg in that layer becomes a longer chord.
@@ -90,12 +94,15 @@ def direct_wave(
         return time - own_time + chord * flattest / floor
     # τ + pΔ is stationary at the true ray, so a rough p gives a close time. In the tangent of
     # the ray's angle, distance is nearly linear.
-    tangent, before, miss_before = distance * high / (high - low), 0.0, -distance
+    tangent = distance * high / (high - low)
+    before = 0.0
+    miss_before = -distance
     best = 0.0
     for _ in range(12):
         p = flattest * tangent / math.sqrt(1 + tangent * tangent)
         time, angle = _climb(p, low, high, radii, model)
-        estimate, miss = time + p * (distance - angle), angle - distance
+        estimate = time + p * (distance - angle)
+        miss = angle - distance
         if abs(estimate - best) < 1e-4 or miss == miss_before:
             return max(best, estimate)
         best = max(best, estimate)
@@ -109,12 +116,14 @@ def crustal_wave(
     distance: float, source: float, station: float, radii: Array, model: Array
 ) -> tuple[float, int]:
     """The earliest wave but Pn, and the layer that it runs along; -1 for the direct one."""
-    time, refractor = direct_wave(distance, source, station, radii, model), -1
+    time = direct_wave(distance, source, station, radii, model)
+    refractor = -1
     for layer in range(1, MANTLE):
         if radii[layer + 1] < radii[layer] <= min(source, station):
             refracted, exists = head_wave(layer, distance, source, station, radii, model)
             if exists and refracted < time:
-                time, refractor = refracted, layer
+                time = refracted
+                refractor = layer
     return time, refractor
 
 
@@ -130,7 +139,8 @@ def _time(ray: Array, radii: Array, model: Array) -> float:
 
 @compiled
 def set_radii(top: float, sediment: float, model: Array, radii: Array) -> None:
-    radii[0], radii[1] = top, top - sediment
+    radii[0] = top
+    radii[1] = top - sediment
     for layer in range(1, MANTLE):
         radii[layer + 1] = radii[layer] - model[MANTLE + layer]
 
@@ -138,7 +148,8 @@ def set_radii(top: float, sediment: float, model: Array, radii: Array) -> None:
 @compiled
 def times(model: Array, top: float, sediment: float, rays: Array) -> Array:
     """For packed rays; `top` is a radius."""
-    radii, result = np.empty(MANTLE + 1), np.empty(len(rays))
+    radii = np.empty(MANTLE + 1)
+    result = np.empty(len(rays))
     set_radii(top, sediment, model, radii)
     for i in range(len(rays)):
         result[i] = _time(rays[i], radii, model)
@@ -165,15 +176,18 @@ def search(
     rng: np.random.Generator, trials: int, bounds: Array, top: float, sediment: float, bins: Array
 ) -> tuple[Array, Array]:
     """The best of `trials` models drawn evenly between two rows of bounds, and their misfits."""
-    best, misfits = np.full((BEST_COUNT, MODEL_SIZE), np.nan), np.full(BEST_COUNT, np.inf)
-    model, radii = np.empty(MODEL_SIZE), np.empty(MANTLE + 1)
+    best = np.full((BEST_COUNT, MODEL_SIZE), np.nan)
+    misfits = np.full(BEST_COUNT, np.inf)
+    model = np.empty(MODEL_SIZE)
+    radii = np.empty(MANTLE + 1)
     worst = 0
     for _ in range(trials):
         for j in range(MODEL_SIZE):
             model[j] = bounds[0, j] + rng.random() * (bounds[1, j] - bounds[0, j])
         misfit = _misfit(model, top, sediment, bins, radii, misfits[worst])
         if misfit < misfits[worst]:
-            best[worst], misfits[worst] = model, misfit
+            best[worst] = model
+            misfits[worst] = misfit
             worst = int(np.argmax(misfits))
     return best, misfits
 
@@ -189,7 +203,8 @@ def refine(
     bins: Array,
 ) -> None:
     """Walk each model downhill in place, by random steps that shrink as they fail."""
-    model, radii = np.empty(MODEL_SIZE), np.empty(MANTLE + 1)
+    model = np.empty(MODEL_SIZE)
+    radii = np.empty(MANTLE + 1)
     for i in range(len(best)):
         size = 0.03
         for _ in range(_REFINING_STEPS):
@@ -198,6 +213,8 @@ def refine(
                 model[j] = min(max(best[i, j] + step, bounds[0, j]), bounds[1, j])
             misfit = _misfit(model, top, sediment, bins, radii, misfits[i])
             if misfit < misfits[i]:
-                best[i], misfits[i], size = model, misfit, min(size * 1.5, 0.1)
+                best[i] = model
+                misfits[i] = misfit
+                size = min(size * 1.5, 0.1)
             else:
                 size = max(size * 0.95, 0.003)

@@ -186,7 +186,8 @@ def _sort(
     cell: Cell, settings: Settings, picks: Picks, rows: Array, guess: Array, size: int
 ) -> Window:
     """Label each pick by the branch of a pilot model that it lies on."""
-    label, time = picks.label[rows], picks.time[rows]
+    label = picks.label[rows]
+    time = picks.time[rows]
     surface = float(picks.elevation[rows].mean())
     rays = Rays(
         phase=guess,
@@ -204,7 +205,8 @@ def _sort(
         pilot = _polish(cell, window, settings.generator(cell, 2 + 2 * stage), pilot)
         as_pg, as_pn = (time - window.predict(cell, pilot, phase) for phase in (PG, PN))
         tolerance = _tolerance(np.fmin(abs(as_pg), abs(as_pn)))
-        on_pg, pn_lead = abs(as_pg) < abs(as_pn), as_pn - as_pg
+        on_pg = abs(as_pg) < abs(as_pn)
+        pn_lead = as_pn - as_pg
         # Short of the crossover Pn is no first arrival, so an unlabelled pick cannot be one.
         # A label Pn is overruled only by a pick that is plainly on the other branch.
         mislabelled = on_pg & (abs(as_pn) > tolerance)
@@ -237,7 +239,8 @@ def candidates(cell: Cell, picks: Picks) -> tuple[Array, Array, Array]:
     ends = picks.event[start:stop], picks.station[start:stop]
     rows, sine = nearby(*ends, local_axes(cell), np.cos(np.radians(reach)))
     rows += start
-    distance, label = picks.distance[rows] * KM_PER_DEGREE, picks.label[rows]
+    distance = picks.distance[rows] * KM_PER_DEGREE
+    label = picks.label[rows]
     # A first guess for bare P: Pn beats any crustal wave, and is not late for the deepest Moho.
     early = picks.time[rows] < np.minimum(distance / 6.3, distance / 7.9 + 13.5)
     guess = np.where(label == UNSORTED, early & (distance > 80), label)

@@ -37,9 +37,12 @@ from ._layered import CITATION
 
 MAX_CELLS = 5_000_000
 # The paper's uncertainties for the best and the worst reflectors, km.
-_BEST_SIGMA, _WORST_SIGMA = 2.0, 10.0
-# Measurements in one cube of this size, km, are repeats; blocks are held out together.
-_SITE_SIZE, _BLOCK_SIZE = 5.0, 55.0
+_BEST_SIGMA = 2.0
+_WORST_SIGMA = 10.0
+# Measurements in one cube of this size, km, are repeats.
+_SITE_SIZE = 5.0
+# Those in one block of this size, km, are held out together.
+_BLOCK_SIZE = 55.0
 _OUTLIER_SIGMAS = 4.0
 _MIGRATION_ROUNDS = 5
 _SLOPE_STEP = 5.0
@@ -324,7 +327,8 @@ def grid_moho(
         data = _migrate(given, data, fit, azimuth[used], migration == "full")
         fit = _fit(data, expected, smoothness)
     values, spread = fit.at(np.r_[node_lat, data.lat], np.r_[node_lon, data.lon])
-    nodes, misfit = slice(node_lat.size), data.depth - values[node_lat.size :]
+    nodes = slice(node_lat.size)
+    misfit = data.depth - values[node_lat.size :]
 
     def on_grid(flat: Array, long_name: str) -> xr.Variable:
         return map_variable(flat[nodes].reshape(grid.shape), long_name, "km")

@@ -13,13 +13,15 @@ import numpy as np
 from ...core import Array
 
 # Neighbours that predict one held-out site, and the sites held out to judge a covariance.
-_NEIGHBOURS, _TEST_SITES = 32, 700
+_NEIGHBOURS = 32
+_TEST_SITES = 700
 # Sites in one exact solve.
 _TILE_SITES = 1500
 _NODES_A_SOLVE = 4000
 # Bad values come in twos and threes, which would vouch for each other: when looking for outliers,
 # this many of a site's nearest companions within this many km are held out with it.
-_COMPANIONS, _COMPANION_RANGE = 2, 20.0
+_COMPANIONS = 2
+_COMPANION_RANGE = 20.0
 _LENGTH_RANGE = (10.0, 5000.0)
 
 
@@ -70,7 +72,8 @@ class Holdout:
     def __init__(self, sites: Sites, targets: Array, group: Array, screening: bool = False) -> None:
         from scipy.spatial import KDTree
 
-        self.sites, self.targets = sites, targets
+        self.sites = sites
+        self.targets = targets
         # Student's t, so that an outlier weighs little: heavier in its tails while they are sought.
         self.power, self.width = (2.0, 2.2) if screening else (4.5, 6.0)
         reach = min(len(sites.value), _NEIGHBOURS + _COMPANIONS + int(np.bincount(group).max()))
@@ -158,7 +161,8 @@ def _tiles(sites: Sites, xyz: Array) -> Iterator[tuple[Array, Array]]:
     if len(sites.value) <= 2 * _TILE_SITES:
         yield np.arange(len(xyz)), np.arange(len(sites.value))
         return
-    tree, pending = KDTree(sites.xyz), [np.arange(len(xyz))]
+    tree = KDTree(sites.xyz)
+    pending = [np.arange(len(xyz))]
     while pending:
         tile = pending.pop()
         probes = xyz[tile[:: max(1, tile.size // 1500)]]

@@ -35,9 +35,14 @@ CITATION = (
 )
 # The paper's vp at the surface, at the top of the lower crust and at the base of its model, and
 # the highest it reports in the crust.
-_SURFACE_VP, _INTERFACE_VP, _BASE_VP, _BASE_DEPTH, _FASTEST_CRUST = 5.9, 7.0, 8.3, 70.0, 7.85
+_SURFACE_VP = 5.9
+_INTERFACE_VP = 7.0
+_BASE_VP = 8.3
+_BASE_DEPTH = 70.0
+_FASTEST_CRUST = 7.85
 _SLOWEST_CRUST = 5.3
-_UPPER_LAYERS, _LOWER_LAYERS = 10, 6
+_UPPER_LAYERS = 10
+_LOWER_LAYERS = 6
 
 
 def _from_prior(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
@@ -53,7 +58,8 @@ def _from_prior(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
             f"it was lowered to leave {THINNEST_CRUST:g} km of crystalline crust."
         )
     floor = np.where(new < THINNEST_CRUST, top[first] - THINNEST_CRUST, -moho)
-    columns, layers = np.moveaxis(top, 0, -1), list(range(first, len(top) - 1))
+    columns = np.moveaxis(top, 0, -1)
+    layers = list(range(first, len(top) - 1))
     columns[..., layers] = stretched(columns, layers, top[first], floor)
     top[-1] = floor
     top[:, np.isnan(moho)] = np.nan

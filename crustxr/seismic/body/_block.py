@@ -28,12 +28,16 @@ from ._vertical import WAVE_FIELDS
 # Beyond this distance from the centre, km, neither a flat grid nor a plane wave will do.
 MAX_RADIUS = 2000.0
 # For sizing a grid before any value is read: its height in km, and bytes a node and a column.
-_ASSUMED_HEIGHT, _NODE_BYTES, _COLUMN_BYTES = 90.0, 8, 1200
+_ASSUMED_HEIGHT = 90.0
+_NODE_BYTES = 8
+_COLUMN_BYTES = 1200
 # Room on every side, km, for rays that the structure bends.
 _MARGIN = 30.0
 # No grid reaches this depth in km.
 _DEEPEST_SHELL = 400.0
-_USUAL_SINE, _STEEPEST_SINE = 0.6, 0.94
+# Of the angle of incidence in the mantle: a teleseism's, and the most that a grid is padded for.
+_USUAL_SINE = 0.6
+_STEEPEST_SINE = 0.94
 
 
 def centre_of(lat: Array, lon: Array) -> tuple[float, float]:
@@ -51,7 +55,8 @@ def centre_of(lat: Array, lon: Array) -> tuple[float, float]:
 def project(centre: tuple[Numbers, Numbers], lat: Array, lon: Array) -> tuple[Array, Array]:
     """Azimuthal equidistant km east and north: directions are true at the centre."""
     arc, azimuth = distance_and_azimuth(*centre, lat, lon)
-    radius, angle = arc * KM_PER_DEGREE, np.radians(azimuth)
+    radius = arc * KM_PER_DEGREE
+    angle = np.radians(azimuth)
     return radius * np.sin(angle), radius * np.cos(angle)
 
 
@@ -109,10 +114,12 @@ class Block:
 
     def stack(self, depth: Array, velocity: Array, own_lid: bool, base: float) -> Stack:
         """Crustal layers, then the mantle from each Moho down to `base`."""
-        tops, velocities = list(depth[:-1]), list(velocity[:-1])
+        tops = list(depth[:-1])
+        velocities = list(velocity[:-1])
         start = depth[-1]
         if own_lid:
-            tops, velocities = [*tops, start], [*velocities, velocity[-1]]
+            tops = [*tops, start]
+            velocities = [*velocities, velocity[-1]]
             start = np.maximum(start, LID_DEPTH)
         for shell in self.mantle:
             if shell.top < base:
@@ -147,7 +154,8 @@ class Block:
             water_top, surface = fields[0][[0, first_of_kind(self.kinds, "ice")]].reshape(2, -1)
             warn_of_doubts(self.say, self.elevation, surface[cells], water_top[cells])
 
-        step, extent = self.spacing, self.extent(events)
+        step = self.spacing
+        extent = self.extent(events)
         x, y = np.meshgrid(*(step * np.arange(extent[i], extent[i + 1] + 1) for i in (0, 2)))
         top, velocity = self.columns(fields, x, y)
         own_top, own_velocity = self.columns(fields, self.x, self.y)
@@ -182,7 +190,9 @@ class Block:
         below = np.full(self.x.size, np.nan)
         if built is None or np.isnan(p + back_azimuth):
             return below
-        levels, own, in_cube = built.levels, built.own, built.in_cube
+        levels = built.levels
+        own = built.own
+        in_cube = built.in_cube
         extent = self.extent(np.array([[p, back_azimuth]]))
         first, last, lowest, highest = extent - built.extent[[0, 0, 2, 2]]
         cube = built.cube[..., lowest : highest + 1, first : last + 1]

@@ -97,7 +97,8 @@ def correct(
     p = find_ray_parameters(rays, how.reference)
     usable = _usable(rays, Grid.of(crust), how)
     # They go into each row's note.
-    placeholders, rays.table.placeholders = rays.table.placeholders, {}
+    placeholders = rays.table.placeholders
+    rays.table.placeholders = {}
     rays.table.announce()
 
     delays = _delays(crust, rays, p, usable, how)

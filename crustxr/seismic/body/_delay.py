@@ -50,7 +50,8 @@ def shell_delay(top: Numbers, bottom: Numbers, velocity: Numbers, p: Numbers) ->
     top, bottom, velocity, p = np.broadcast_arrays(top, bottom, velocity, p)
     # Most rays miss most shells, and most columns lack some layers.
     crossed = top != bottom
-    velocity, p = velocity[crossed], p[crossed]
+    velocity = velocity[crossed]
+    p = p[crossed]
 
     def antiderivative(depth: Array) -> Array:
         vertical = np.sqrt(((EARTH_RADIUS - depth[crossed]) / velocity) ** 2 - p**2)
@@ -110,10 +111,13 @@ class DelayKernel:
         solid = first_of_kind(self.kinds, "ice")
         if self.say and elevation is not None:
             warn_of_doubts(self.say, elevation, top[..., solid], top[..., 0])
-        top, velocity, kinds = top[..., solid:], velocity[..., solid:], self.kinds[solid:]
+        top = top[..., solid:]
+        velocity = velocity[..., solid:]
+        kinds = self.kinds[solid:]
         top = usable_tops(top, velocity)
         depth = depths_under_receiver(top, kinds, elevation, sensor_depth, self.extend)
-        p, moho = np.degrees(ray_parameter), depth[..., -1]
+        p = np.degrees(ray_parameter)
+        moho = depth[..., -1]
         crust, mantle = (
             reference_shells(n, self.wave)
             for n in (self.reference.crust_nodes, self.reference.mantle)

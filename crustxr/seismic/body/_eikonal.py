@@ -10,7 +10,9 @@ import numpy as np
 from ...core import EARTH_RADIUS, Array
 
 # The sine of the angle by which structure may turn a ray, as far as the step size allows for.
-_BENDING, _MOST_STEPS = 0.2, 20
+_BENDING = 0.2
+# Between two levels, however flat the ray.
+_MOST_STEPS = 20
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,8 @@ class Stack:
         bottoms = [*tops[1:], np.full_like(tops[0], np.inf)]
         spans = [(top.min(), bottom.max()) for top, bottom in zip(tops, bottoms, strict=True)]
         for k, (lower, upper) in enumerate(itertools.pairwise(levels.tolist())):
-            sums, solid = np.zeros_like(cube[:, k]), np.zeros_like(tops[0])
+            sums = np.zeros_like(cube[:, k])
+            solid = np.zeros_like(tops[0])
             for top, bottom, term, span in zip(tops, bottoms, terms, spans, strict=True):
                 if span[0] < lower and span[1] > upper:
                     inside = bottom.clip(upper, lower) - top.clip(upper, lower)
@@ -79,7 +82,8 @@ def march(cube: Array, levels: Array, p: float, back_azimuth: float) -> Iterator
     A teleseismic front only travels upward, so dT/dz = √(s² - ‖∇T‖²) gives each level from the
     one under it. They are NaN from a level on that is too fast for the wave somewhere.
     """
-    spacing, toward = float(levels[0] - levels[1]), math.radians(back_azimuth)
+    spacing = float(levels[0] - levels[1])
+    toward = math.radians(back_azimuth)
     slopes = -p * math.cos(toward), -p * math.sin(toward)
     times = np.zeros(cube.shape[2:], np.float32)
     yield times

@@ -13,7 +13,8 @@ def taup_name(phase: str) -> str:
     match = _BRANCH.fullmatch(_OLD_BRANCHES.get(phase, phase))
     if not match:
         return phase
-    path, branch = match[1], (match[2] or "").lower()
+    path = match[1]
+    branch = (match[2] or "").lower()
     for pattern, letter in _OLD_SPELLINGS:
         path = re.sub(pattern, letter, path)
     path = re.sub(r"([PS])'", r"\1K\1", path)

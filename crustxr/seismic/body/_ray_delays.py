@@ -40,7 +40,8 @@ class Method(NamedTuple):
 def _batch(
     model: xr.Dataset, kernel: DelayKernel, sampling: Sampling, p: Array, *place: Array
 ) -> Array:
-    receivers, field = Receivers(*place), WAVE_FIELDS[kernel.wave]
+    receivers = Receivers(*place)
+    field = WAVE_FIELDS[kernel.wave]
     needed = model if sampling == "linear" else model[["top", field]]
     columns = sample(needed, lat=receivers.lat, lon=receivers.lon, method=sampling)
     top, velocity = (columns[name].to_numpy().T for name in ("top", field))
@@ -118,7 +119,8 @@ def wavefront_delays(
     """One solve for each event and phase, over all the stations."""
     import dask
 
-    used, rows = rays.receivers.at(usable), np.flatnonzero(usable)
+    used = rays.receivers.at(usable)
+    rows = np.flatnonzero(usable)
     top = sample(model[["top"]], lat=used.lat, lon=used.lon, method="linear")["top"].to_numpy()
     used = used._replace(elevation=_ground(used, top[first_of_kind(kinds_of(model), "ice")]))
     places, station_of_row = np.unique(np.transpose(used), axis=0, return_inverse=True)

@@ -76,7 +76,8 @@ class Rays:
         return self.table.measurements(role)
 
     def _per_degree(self, role: str) -> Array:
-        unit, p = self.table.unit(role), self.table.measurements(role)
+        unit = self.table.unit(role)
+        p = self.table.measurements(role)
         # Receiver-function tables give s/km without saying so. No mantle ray is that steep.
         direct = p[np.isin(self.phases, ["P", "S"]) & (p > 0)]
         if not unit and direct.size and direct.max() < 0.3:
@@ -126,7 +127,8 @@ class Rays:
         self.notes[rows] += text
 
     def warn_of_notes(self, failed: int) -> None:
-        noted, table = np.flatnonzero(~self.unnoted), self.table
+        noted = np.flatnonzero(~self.unnoted)
+        table = self.table
         if noted.size:
             lines = (f"{table.row_word} {table.lines[i]}: {self.notes[i]}" for i in noted)
             listed = first_few(lines, "\n  ")

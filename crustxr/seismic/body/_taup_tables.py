@@ -42,14 +42,16 @@ def _taup_model(reference: ReferenceEarth) -> Any:
 
 def _first_arrivals(branch: Any, limb: str) -> Array:
     """The ray parameter in s/degree of the earliest arrival at each of the table's distances."""
-    earliest, result = np.full(_DISTANCES.size, np.inf), np.full(_DISTANCES.size, np.nan)
+    earliest = np.full(_DISTANCES.size, np.inf)
+    result = np.full(_DISTANCES.size, np.nan)
     if branch.dist is None or not len(branch.dist):
         return result
     distance = np.degrees(branch.dist)
     time = branch.time
     p = np.radians(branch.ray_param)
     # A core phase's ab and bc limbs meet at its caustic, the shortest distance.
-    caustic, last = int(distance.argmin()), len(distance) - 1
+    caustic = int(distance.argmin())
+    last = len(distance) - 1
     for i in {"ab": range(caustic), "bc": range(caustic, last)}.get(limb, range(last)):
         span = distance[i + 1] - distance[i]
         # TauP marks a shadow zone by repeating a ray parameter; a head wave has only that pair.
@@ -61,7 +63,8 @@ def _first_arrivals(branch: Any, limb: str) -> Array:
             slope = p[i] + share[within] * (p[i + 1] - p[i])
             arrival = time[i] + share[within] * span * (p[i] + slope) / 2
             better = arrival < earliest[within]
-            earliest[within[better]], result[within[better]] = arrival[better], slope[better]
+            earliest[within[better]] = arrival[better]
+            result[within[better]] = slope[better]
     return result
 
 

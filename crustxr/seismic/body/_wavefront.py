@@ -126,8 +126,10 @@ def wavefront_correction(
     >>> round(float(ds.crust.wavefront_correction(**front, lat=33, lon=91)), 1)
     1.5
     """
-    wave, model = choice("wave", wave, BodyWave), ascending(model)
-    earth, grid = load_reference(reference), Grid.of(model)
+    wave = choice("wave", wave, BodyWave)
+    model = ascending(model)
+    earth = load_reference(reference)
+    grid = Grid.of(model)
     events = _events(ray_parameter, back_azimuth)
     receivers = _receivers(model, Receivers(lat, lon, elevation, sensor_depth))
     if shared := set(events.dims) & set(receivers.dims):
@@ -136,7 +138,8 @@ def wavefront_correction(
         *(receivers[name].to_numpy().ravel() for name in ("north", "east"))
     )
     burial = receivers["down"].to_numpy().ravel()
-    used, ground = grid.locate(north, east)[1] & ~np.isnan(burial), None
+    used = grid.locate(north, east)[1] & ~np.isnan(burial)
+    ground = None
     if "up" in receivers:
         ground = receivers["up"].to_numpy().ravel()
         used &= ~np.isnan(ground)

@@ -89,7 +89,8 @@ def _flat(arrays: Sequence[Array]) -> tuple[tuple[int, ...], list[Array]]:
     """The common shape; then (column, layer, field) values, and one value a column of the rest."""
     fields, others = arrays[: len(FIELDS)], arrays[len(FIELDS) :]
     shape = np.broadcast_shapes(fields[0].shape[:-1], *map(np.shape, others))
-    layers, fields = fields[0].shape[-1], [usable_tops(*fields), *fields[1:]]
+    layers = fields[0].shape[-1]
+    fields = [usable_tops(*fields), *fields[1:]]
     columns = np.empty((*shape, layers, len(FIELDS)))
     for i, field in enumerate(fields):
         columns[..., i] = field

@@ -23,7 +23,8 @@ def at_period(stack: Array, period: float) -> None:
     """Set the velocities that a wave of this period feels. In place."""
     # Only the shape of the strains depends on this, so a rough phase velocity will do.
     wavenumber = 2 * math.pi / (period * (3.75 + period / 240))
-    depth, slowing = 0.0, math.log(period) / math.pi
+    depth = 0.0
+    slowing = math.log(period) / math.pi
     for layer in range(len(stack)):
         row = stack[layer]
         depth += row[THICKNESS]

@@ -64,13 +64,15 @@ def _love(stack: Array, c: float, omega: float) -> tuple[float, int]:
     k = omega / c
     floor = _floor(stack, c, k)
     vs = stack[floor, VS]
-    motion, stress = 1.0, stack[floor, RHO] * vs * vs * math.sqrt(1 - (c / vs) ** 2)
+    motion = 1.0
+    stress = stack[floor, RHO] * vs * vs * math.sqrt(1 - (c / vs) ** 2)
     count = 0
     for layer in range(floor - 1, -1, -1):
         vs = stack[layer, VS]
         if vs == 0:
             break
-        rigidity, s2 = stack[layer, RHO] * vs * vs, 1 - (c / vs) ** 2
+        rigidity = stack[layer, RHO] * vs * vs
+        s2 = 1 - (c / vs) ** 2
         distance = k * stack[layer, THICKNESS]
         cosh, sinh, _ = _oscillation(s2, distance)
         above = cosh * motion + sinh * stress / rigidity
@@ -93,17 +95,24 @@ def _rayleigh(stack: Array, c: float, omega: float) -> tuple[float, int]:
     floor = _floor(stack, c, k)
     vp, vs, rho = stack[floor, VP], stack[floor, VS], stack[floor, RHO]
     r, s = math.sqrt(1 - c2 / (vp * vp)), math.sqrt(1 - c2 / (vs * vs))
-    a, d = 2 * rho * vs * vs, rho * c2
+    a = 2 * rho * vs * vs
+    d = rho * c2
     b = a - d
-    uw, ut, us, wt, st = 1 - r * s, b - a * r * s, -d * s, d * r, b * b - a * a * r * s
+    uw = 1 - r * s
+    ut = b - a * r * s
+    us = -d * s
+    wt = d * r
+    st = b * b - a * a * r * s
     count = 0
     for layer in range(floor - 1, -1, -1):
         vp, vs, rho = stack[layer, VP], stack[layer, VS], stack[layer, RHO]
         if vs == 0:
             break
         r2, s2 = 1 - c2 / (vp * vp), 1 - c2 / (vs * vs)
-        a, d = 2 * rho * vs * vs, rho * c2
-        b, distance = a - d, k * stack[layer, THICKNESS]
+        a = 2 * rho * vs * vs
+        d = rho * c2
+        b = a - d
+        distance = k * stack[layer, THICKNESS]
         # The count needs slices under half an S wavelength: clamped, they have no mode.
         slices = 1 + int(math.sqrt(-s2) * distance / 3.0) if s2 < 0 else 1
         distance /= slices
@@ -115,8 +124,10 @@ def _rayleigh(stack: Array, c: float, omega: float) -> tuple[float, int]:
         for _ in range(slices):
             stiffness = (wt * clamped_uw - clamped_wt * uw) * uw * clamped_uw
             pp = ((a + b) * ut - a * b * uw - st) * shrink
-            pq, pr = a * a * uw - 2 * a * ut + st, d * us
-            qq, qr = -d * wt, 2 * b * ut - b * b * uw - st
+            pq = a * a * uw - 2 * a * ut + st
+            pr = d * us
+            qq = -d * wt
+            qr = 2 * b * ut - b * b * uw - st
             pq, qq = cp * pq - sp * qq, cp * qq - r2 * sp * pq
             pr, qr = cp * pr - sp * qr, cp * qr - r2 * sp * pr
             pq, pr = cs * pq - ss * pr, cs * pr - s2 * ss * pq
@@ -126,19 +137,24 @@ def _rayleigh(stack: Array, c: float, omega: float) -> tuple[float, int]:
                 count += 1
             elif stiffness < 0 and distance > 1e-3:
                 count += 2
-            uw, ut = above, (a + b) * pp + b * pq - a * qr
-            us, wt, st = d * pr, -d * qq, 2 * a * b * pp + b * b * pq - a * a * qr
+            uw = above
+            ut = (a + b) * pp + b * pq - a * qr
+            us = d * pr
+            wt = -d * qq
+            st = 2 * a * b * pp + b * b * pq - a * a * qr
             scale = 1 / (abs(uw) + abs(st) / _RIGIDITY**2 + abs(wt) / _RIGIDITY)
             uw, ut, us, wt, st = uw * scale, ut * scale, us * scale, wt * scale, st * scale
             if count > 1:
                 return 0.0, count
 
     # The ocean, from its free surface down.
-    motion, stress = 1.0, 0.0
+    motion = 1.0
+    stress = 0.0
     for layer in range(floor):
         if stack[layer, VS] > 0:
             break
-        r2, d = 1 - c2 / stack[layer, VP] ** 2, stack[layer, RHO] * c2
+        r2 = 1 - c2 / stack[layer, VP] ** 2
+        d = stack[layer, RHO] * c2
         distance = k * stack[layer, THICKNESS]
         cosh, sinh, _ = _oscillation(r2, distance)
         below = cosh * motion - r2 * sinh * stress / d
@@ -158,7 +174,9 @@ def _rayleigh(stack: Array, c: float, omega: float) -> tuple[float, int]:
 def _first_guess(stack: Array, omega: float, love: bool) -> float:
     """S slowness averaged over the depths that the wave feels."""
     reach = (3.0 if love else 4.5) / omega
-    depth, above, slowness = 0.0, 1.0, 0.0
+    depth = 0.0
+    above = 1.0
+    slowness = 0.0
     for layer in range(len(stack) - 1):
         vs = stack[layer, VS]
         if vs > 0:
@@ -177,20 +195,26 @@ def root(
     """Phase velocity of the slowest mode, or NaN if the stack traps none."""
     ceiling = stack[-1, VS] * (1 - 1e-9)
     # Invariant: no mode is slower than `low`, and `high_count` modes are slower than `high`.
-    low, high, high_count = 0.0, math.inf, 0
-    c, previous, previous_value = min(guess, ceiling), math.nan, math.nan
+    low = 0.0
+    high = math.inf
+    high_count = 0
+    c = min(guess, ceiling)
+    previous = math.nan
+    previous_value = math.nan
     last_move = earlier_move = math.inf
     for _ in range(_MOST_STEPS):
         value, count = _love(stack, c, omega) if love else _rayleigh(stack, c, omega)
         if count == 0:
             low = c
         else:
-            high, high_count = c, count
+            high = c
+            high_count = count
         if low >= ceiling or high < 1e-3:
             return math.nan
         value = math.nan if count > 1 else abs(value) if count == 0 else -abs(value)
         secant = c - value * (c - previous) / (value - previous_value)
-        previous, previous_value = c, value
+        previous = c
+        previous_value = value
         bracketed = low > 0 and high < math.inf
         if bracketed and high - low < tolerance * c:
             return secant if low <= secant <= high else 0.5 * (low + high)
@@ -200,7 +224,8 @@ def root(
             direction = 1.0 if count == 0 else -1.0
             move = 1.2 * (secant - c) * direction / c
             move = min(max(move, 0.1 * step), 4 * step) if move > 0 else step
-            c, step = min(c * (1 + move) ** direction, ceiling), 2 * step
+            c = min(c * (1 + move) ** direction, ceiling)
+            step = 2 * step
         elif high_count == 1 and low <= secant <= high and abs(secant - c) < 0.5 * earlier_move:
             move = abs(secant - c)
             # Once settled, step just across the root to close the bracket.
@@ -209,7 +234,8 @@ def root(
                 if move > 0.4 * tolerance * c
                 else c + (0.9 if count == 0 else -0.9) * tolerance * c
             )
-            earlier_move, last_move = last_move, move
+            earlier_move = last_move
+            last_move = move
         else:
             c = 0.5 * (low + high)
             earlier_move = last_move = high - low

@@ -8,7 +8,10 @@ from ...core import EARTH_RADIUS, Array, compiled
 from ._equivalent import EXCESS_A, LOSS, STRETCH, WIDTH, at_period
 from ._modes import RHO, THICKNESS, VP, VS, fundamental, root
 
-_KERNEL_HALF_WIDTH, _KERNEL_STEP = 0.05, 5e-3
+# A kernel perturbs a slice this many km to each side of its depth.
+_KERNEL_HALF_WIDTH = 0.05
+# The relative steps of the central differences, in a property and in frequency.
+_KERNEL_STEP = 5e-3
 _PERIOD_STEP = 2e-3
 # A column's row starts with its top, as an elevation. The mantle's starts with two depths.
 _TOP = 0
@@ -37,7 +40,9 @@ def column_stack(
     to `lid`, and all of the column has the first row's Q.
     Its solid layers are cut at the depths `cuts` under the stack's top.
     """
-    size, surface, moho = 0, math.nan, -column[-1, _TOP]
+    size = 0
+    surface = math.nan
+    moho = -column[-1, _TOP]
     for layer in range(len(column)):
         top = -column[layer, _TOP]
         bottom = -column[layer + 1, _TOP] if layer + 1 < len(column) else max(top, lid)
@@ -62,7 +67,8 @@ def column_stack(
 def flatten(stack: Array, love: bool) -> None:
     """Earth flattening in place: exact for Love waves (Biswas & Knopoff 1970), and with the
     density exponent of Biswas (1972) for Rayleigh waves. The stack's top is at 6371 km."""
-    radius, exponent = EARTH_RADIUS, 5.0 if love else 2.275
+    radius = EARTH_RADIUS
+    exponent = 5.0 if love else 2.275
     logarithm = 0.0
     for layer in range(len(stack)):
         thickness = stack[layer, THICKNESS] if layer < len(stack) - 1 else 0.0
@@ -119,7 +125,8 @@ def velocities(
             result[i] = fundamental(room[:size], periods[i], love)
             if not group or math.isnan(result[i]):
                 continue
-            omega, k_change = 2 * math.pi / periods[i], 0.0
+            omega = 2 * math.pi / periods[i]
+            k_change = 0.0
             for sign in (1, -1):
                 near = omega * (1 + sign * _PERIOD_STEP)
                 if by_period:
