@@ -19,6 +19,8 @@ warnings.simplefilter("ignore", RuntimeWarning)
 model = crust1().load()
 points = model[["top", "vp", "vs", "rho"]].stack(point=["lat", "lon"], create_index=False)
 PERIODS = np.array([10.0, 40.0, 167.0])
+# disba is timed on one column in so many.
+TIMED_EVERY = 31
 TOLERANCE = {"phase": 5e-4, "group": 5e-3}
 
 
@@ -30,12 +32,12 @@ def attempt(peer, *arguments, **options):
 
 
 def speed(wave):
-    columns = list(stacks(points, wave))
+    columns = list(stacks(points.isel(point=slice(None, None, TIMED_EVERY)), wave))
     by_disba(columns[0], 40, wave)
     start = time.perf_counter()
     for stack in columns:
         attempt(by_disba, stack, 40, wave)
-    loop = time.perf_counter() - start
+    loop = (time.perf_counter() - start) * points.sizes["point"] / len(columns)
     for cores in (1, 2):
         with dask.config.set(num_workers=cores):
             ours = seconds(lambda: model.chunk().crust.phase_velocity(40, wave, False).compute())
