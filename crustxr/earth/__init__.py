@@ -1,6 +1,6 @@
 """Reference Earths and their files, and relations between the properties of rocks."""
 
-from ._nd_lines import nd_lines
+from ._nd_writing import nd_lines
 from ._published_earths import PUBLISHED
 from ._reference import (
     DEPTH,
