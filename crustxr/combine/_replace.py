@@ -16,7 +16,6 @@ from ..ingest import model_or_map
 from ..maps import MapLike, as_kilometres, as_map, as_moho
 from ..model import (
     FIELDS,
-    KINDS,
     PROPERTIES,
     ROUNDING,
     estimated_share,
@@ -106,8 +105,8 @@ class _Replacement:
         mean in each cell, and the share of the cell that it covers."""
         means = dict(zip(self.given, maps[::2], strict=True))
         shares = dict(zip(self.given, maps[1::2], strict=True))
-        kinds = self.layering.kinds
-        old = _Boundaries(*(top[..., first_of_kind(kinds, kind)] for kind in KINDS[1:]))
+        solids = ("ice", "sediments", "crystalline", "mantle")
+        old = _Boundaries(*(top[..., first_of_kind(self.layering.kinds, kind)] for kind in solids))
 
         new_top = self._tops(top, old, self._boundaries(old, means, shares))
         is_untouched = np.all([share == 0 for share in shares.values()], axis=0)

@@ -280,8 +280,8 @@ def covariance(
     """The prior covariance of all unknowns but the stations' and the events'.
 
     `start` is the prior's 1-D model, and `own_relief` its Moho less that around it. With `pn_only`
-    the crust is held, and without `layers_free` its layers move as one. `moved` is how far the fit
-    has taken the Moho, in km.
+    the crust is held. Without `layers_free`, the middle and lower crust's velocities move only with
+    the whole crust's. `moved` is how far the fit has taken the Moho, in km.
     """
     result = _of_the_moho(start, scatter, own_relief)
     result[MODEL, MODEL] += _of_the_layers(start, pn_only, layers_free, moved)

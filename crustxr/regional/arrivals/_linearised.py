@@ -109,6 +109,7 @@ def linearise(
 ) -> tuple[Array, Array, Array]:
     """Each pick's branch, its residual from that branch, and a row of its derivatives.
 
+    A branch is PG, PN, or LATE for a Pg that arrives behind Pn. `top` is the surface's radius.
     `if_pg` and `if_pn` are the observed times less all other terms, for either branch; the first is
     infinite where the pick cannot be Pg. Unless `pg_is_first`, a pick labelled Pg travels at the
     upper crust's velocity, and says nothing of the deep crust.

@@ -38,10 +38,13 @@ from ._paths import Paths, source_areas
 
 # For the first steps the model is too wrong to sort the picks, or to judge them.
 _GUESSING_STEPS = 2
-# At first the layers move as one, or a fast lower crust would claim the Pn of a shallow Moho.
+# For so many steps the middle and lower crust's velocities move only with the whole crust's, or a
+# fast lower crust would claim the Pn of a shallow Moho.
 _RIGID_STEPS = 5
+# For so many, the prior's Moho is doubted more. The last rigid step lets the fit settle without.
+_OPEN_MINDED_STEPS = 4
 # Between these, the fit ends once the Moho moves by under this many km, and the picks' sigmas by
-# under this share.
+# under this share. Past the least number, each step is halved.
 _LEAST_STEPS = 9
 _MOST_STEPS = 25
 _SETTLED_KM = 0.05
@@ -83,13 +86,16 @@ def _sigma(squares: Array, count: Array | float, typical: float) -> float:
 
 class _Problem:
     """The state of one fit. Each `step` also leaves the `branch`, `stray` and `residual` of each
-    pick, the `prior` and `posterior` covariances, and how far the bounds `held_back` the Moho."""
+    pick, the `prior` and `posterior` covariances, what a `blunder` in the prior adds to the second,
+    and how far the bounds `held_back` the Moho."""
 
     def __init__(self, paths: Paths, column: Column, pn_only: bool, nearness: float) -> None:
         self.paths = paths
         self.column = column
         self.pn_only = pn_only
         self.design = Design(paths, column)
+        # The prior's Moho here less that under the rays. It counts as far as the rays are near,
+        # from 1 if they pass through the cell to 0 if all are far from it.
         self.own_relief = -nearness * float(paths.relief.mean())
         km = paths.rays.km
 
@@ -210,7 +216,7 @@ class _Problem:
         mean, variance = blunder(
             precision=float(force @ (shift - follows)),
             pull=float(force @ departure),
-            open_minded=self.count < _RIGID_STEPS,
+            open_minded=self.count <= _OPEN_MINDED_STEPS,
         )
         self.blunder = variance * np.outer(follows[MODEL], follows[MODEL])
         return mean * follows

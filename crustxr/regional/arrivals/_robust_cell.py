@@ -32,8 +32,9 @@ from ._window import (
     local_axes,
 )
 
-# With no Pg: the Pn picks that end a window's growth, and the least that the largest may hold.
+# The Pn picks that end a window's growth: more than the paper's, since real ones are noisy.
 ENOUGH_PN = 300
+# With no Pg, the least that the largest window may hold.
 LEAST_PN = 50
 # A window does not grow far for the last few picks: this share of those within reach will do.
 _MOST_OF_THEM = 0.8
@@ -90,7 +91,8 @@ class _Chosen(NamedTuple):
 
 
 def _window(cell: Cell, picks: Picks) -> _Chosen:
-    """The smallest window that holds enough picks, or else the largest."""
+    """The smallest window that holds enough picks, or else the largest. Where it holds plenty, only
+    those of the nearest events are kept."""
     rows, sine, guess = candidates(cell, picks)
     # For each pick, the first of SIZES whose window holds it; past the last if none does.
     first_size = np.searchsorted(np.sin(np.radians(np.array(SIZES) / 2)), sine)

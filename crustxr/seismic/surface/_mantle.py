@@ -35,9 +35,9 @@ def mantle_layers(reference: ReferenceEarth, love: bool, attenuation: bool) -> A
     """A row for each layer: the depths of its top and bottom, then the fields of `_Felt`."""
     layers = uniform_layers(_nodes(reference, attenuation), FINENESS)
     middle = (layers.top + layers.bottom) / 2
-    none = np.zeros_like(middle)
+    zeros = np.zeros_like(middle)
     loss = shear_loss(reference, middle, attenuation)
-    felt = _Felt(layers.vp, layers.vs, layers.rho, loss, none, none, none)
+    felt = _Felt(layers.vp, layers.vs, layers.rho, loss, zeros, zeros, zeros)
     if reference.anisotropy is not None:
         felt = _with_anisotropy(felt, middle, reference.anisotropy, love)
     return np.column_stack([layers.top, layers.bottom, *felt])
