@@ -27,6 +27,9 @@ from ..style import (
 MANTLE_SHOWN = 1.2
 # What is not coloured by its value, and what lies below and above the crystalline crust's range.
 COVER_COLOURS = {"water": "#add8e6", "ice": "#eef6fb"}
+# In letters, and in points.
+_SHORT_TITLE = 55
+_OVER_THE_LETTERS = 20
 UNDER_COLOUR, OVER_COLOUR = "#e3c998", "#a9a9a9"
 _LEAST_RANGE = 0.2
 
@@ -54,13 +57,17 @@ def _section_axes(ax: Axes | None, values: xr.DataArray) -> Axes:
 def _frame_section(ax: Axes, data: xr.DataArray, depth_label: str, limits: Sequence[float]) -> None:
     ends = [place_of(data.isel(distance=i)) for i in (0, -1)]
     ax.set(xlabel=label_of(data["distance"]), ylabel=depth_label)
-    ax.set_title(joined(model_title(data), " to ".join(ends)))
+    title = joined(model_title(data), " to ".join(ends))
+    # The letters of the ends stand at the corners, where a long title would reach.
+    ax.set_title(title, pad=_OVER_THE_LETTERS if len(title) > _SHORT_TITLE else None)
     ax.set(xlim=data["distance"].to_numpy()[[0, -1]], ylim=(max(limits), min(limits)))
 
 
 def plot_section(section: xr.Dataset, field: str, ax: Axes | None, **style: Any) -> Axes:
     """Each layer between its own boundaries, coloured by `field`."""
     section = with_model_title(section[["top", field]]).compute().transpose("layer", "distance")
+    # Interpolation leaves equal values a hair to either side of a colour limit.
+    section[field] = section[field].copy(data=section[field].to_numpy().round(9))
     depth = -section["top"].to_numpy()
     x = section["distance"].to_numpy()
     if np.isnan(depth).all():
