@@ -14,6 +14,7 @@ import numpy as np
 
 from ..core import Array, InputError, warn
 from ._atomic import PathLike
+from ._binary import binary_error
 
 _GZIP = b"\x1f\x8b"
 _MARKS = (
@@ -42,9 +43,10 @@ def _guess_code_page(content: bytes) -> str:
     return "gb18030" if common > len(foreign) / 2 else "cp1251"
 
 
-def decode(content: bytes, name: str, encoding: str | None = None) -> str:
-    """Text with plain line ends, by the file's own mark where it has one."""
-    chosen = encoding or next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
+def decode_as_is(content: bytes, name: str, encoding: str | None = None) -> str:
+    """Text, by the file's own mark where it has one."""
+    stated = encoding or next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
+    chosen = stated
     head = content[:400]
     if chosen is None and head.count(0) > len(head) / 3:
         chosen = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
@@ -53,8 +55,10 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> str:
     except LookupError:
         raise InputError(f"Unknown encoding {chosen!r}.") from None
     except UnicodeDecodeError as error:
+        if stated:
+            raise InputError(f"{name} is not {stated} text: {error.reason}.") from None
         if chosen or 0 in content:
-            raise InputError(f"{name} is not {chosen or 'plain'} text: {error.reason}.") from None
+            raise binary_error(name, content) from None
         chosen = _guess_code_page(content)
         text = content.decode(chosen, errors="backslashreplace")
         warn(
@@ -62,10 +66,14 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> str:
             "wrong, save it as UTF-8 or give its encoding."
         )
     if "\0" in text:
-        raise InputError(f"{name} is a binary file, not text.")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        raise binary_error(name, content)
     return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def decode(content: bytes, name: str, encoding: str | None = None) -> str:
+    """The same, with plain line ends."""
+    text = decode_as_is(content, name, encoding)
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 @dataclass(frozen=True)
