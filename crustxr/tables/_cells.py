@@ -21,9 +21,23 @@ _SEXAGESIMAL = re.compile(
 )
 
 
+# Not NFKC, which would make 102 of 10².
+_PLAIN = str.maketrans(
+    {chr(0xFF00 + i): chr(0x20 + i) for i in range(1, 95)}
+    | dict.fromkeys("\u2010\u2011\u2012\u2013\u2212\ufe63", "-")
+    | dict.fromkeys("\u00a0\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
+)
+
+
+def _plain(cell: str) -> str:
+    """With the usual digits, signs and spaces in place of full-width and typeset ones."""
+    return (cell if cell.isascii() else cell.translate(_PLAIN)).strip()
+
+
 def parse_number(cell: str, decimal_comma: bool) -> float:
     """NaN for a missing value; ValueError for anything that is not plainly a number."""
-    text = cell.strip().replace("\N{MINUS SIGN}", "-")
+    text = _plain(cell)
     if text.lower() in MISSING:
         return math.nan
     if decimal_comma:
@@ -39,7 +53,7 @@ def _angle_parts(cell: str) -> tuple[str, list[str]] | None:
     """Any hemisphere letters; then the degrees, and perhaps minutes and seconds."""
     # In 46d31m12s the s is for seconds, not for south.
     text = re.sub(r"(m\s*[0-9.,]+)s", r"\1", cell) if "m" in cell else cell
-    text = text.strip().upper().replace("\N{MINUS SIGN}", "-").replace(",", ".")
+    text = _plain(text).upper().replace(",", ".")
     match = _DECIMAL.fullmatch(text) or _SEXAGESIMAL.fullmatch(text)
     if not match:
         return None

@@ -1,6 +1,7 @@
 """What the usual spellings of a column's header mean."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -31,7 +32,7 @@ _EVENT = "event ev evt eq source src origin hypo epi"
 _ELEVATION = "elevation elev ele elv altitude alt height"
 _SENSOR = "sensor channel instrument"
 MOHO = "moho mohodepth depthtomoho depthmoho depthofmoho mohoh hmoho zmoho"
-THICKNESS = "crustalthickness crustthickness crsthk mohothickness"
+THICKNESS = "crustalthickness crustthickness crsthk mohothickness estthick"
 ERROR_WORDS = "uncertainty uncert unc errors error stderr err sigma stddev stdev std sdev sd"
 
 ROLES = {
@@ -104,14 +105,45 @@ _TOWARD = re.compile(r"(latitude|lat|longitude|long|lon)[_\s]+([nsew]|north|sout
 _ERROR_SIGNS = re.compile("±|\\+/-|[σδ]|^e_")
 
 
+# What brackets may say besides a unit: how, or by whom, a value was measured. Any other word might
+# be a unit that we do not know, so it is not passed over.
+_SOURCE = re.compile(
+    r"[ps]?rfs?|receiver functions?|h-?[kκ]|ccp|dss|refraction|reflection|seismic|gravity"
+    r"|obs(erved|\.)?|measured|est(imated|\.)?|this study"
+    r"|[^\W\d]{3,}( et al\.?)? ?(19|20)\d\d[a-z]?"
+)
+_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
+
+
+def _plain_letters(header: str) -> str:
+    """In lower case, with full-width and other variant letters as the usual ones."""
+    # NFKC would make a letter o of the sign that many type for degrees.
+    text = unicodedata.normalize("NFKC", header.replace("º", "°"))
+    visible = "".join(letter for letter in text if unicodedata.category(letter) != "Cf")
+    return visible.replace("【", "[").replace("】", "]").strip().lower()
+
+
+def _without_source(header: str) -> str:
+    """ "moho (rf, km)" as "moho (km)", and "moho (rf)" as "moho"."""
+
+    def shorten(brackets: re.Match[str]) -> str:
+        parts = re.split("[,;]", brackets[1])
+        kept = [part for part in parts if not _SOURCE.fullmatch(part.strip())]
+        if len(kept) == len(parts):
+            return brackets[0]
+        return f" ({','.join(kept)})" if kept else ""
+
+    return _BRACKETS.sub(shorten, header)
+
+
 def squashed(text: str) -> str:
-    return re.sub(r"[\W_]", "", text.lower())
+    return re.sub(r"[\W_]", "", _plain_letters(text))
 
 
 @lru_cache(maxsize=1024)
 def name_and_unit(header: str) -> tuple[str, str]:
     """Split a header such as "Elev. (m)" into "elev" and "m"."""
-    text = _ERROR_SIGNS.sub("err", header.strip().lower())
+    text = _ERROR_SIGNS.sub("err", _without_source(_plain_letters(header)))
     if toward := _TOWARD.fullmatch(text):
         return toward[1], toward[2]
     match = _UNIT.search(text)

@@ -5,10 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 import scipy.io
-from helpers import refused
+from helpers import CASES, refused
 
 import crustxr
+from crustxr.regional import grid_moho
 
 INDIA = {"west": 74, "east": 78, "south": 14, "north": 18, "spacing": 1}
 DEPTHS = pd.DataFrame(
@@ -44,3 +46,24 @@ def test_binary_files_are_called_binary():
     }.items():
         with refused(f"{name} is a binary file.*{kind}"):
             crustxr.read_table(name)
+
+
+def test_unicode_in_headers_and_numbers(crust1):
+    found = crustxr.correct(crust1, CASES / "wide-brackets.csv", phase="P", ray_parameter=6)
+    assert found.correction_s[0] == pytest.approx(0.470, abs=5e-4)
+    wide = "".join(chr(ord(letter) + 0xFEE0) for letter in "lat-33.5")
+    text = f"{wide[:3]},lon\u200b,elev_m\n{wide[3:]},\u201370.5,\u221212\u00a0\n"
+    assert crustxr.read_table(write(text)).values.tolist() == [[-33.5, -70.5, -12]]
+    with refused("'10²' is not in degrees"):
+        crustxr.read_table(write("lat,lon\n1,10²\n"))
+
+
+@pytest.mark.parametrize(
+    ("header", "per_km"),
+    [("Moho (RF)", 1), ("Moho (RF, m)", 1000), ("Moho [m] (H-κ)", 1000), ("Moho (Smith 2012)", 1)],
+)
+def test_a_source_in_a_header_is_no_unit(header, per_km):
+    table = DEPTHS.assign(moho=DEPTHS.moho * per_km).rename(columns={"moho": header})
+    assert grid_moho(table, **INDIA).moho.equals(grid_moho(DEPTHS, **INDIA).moho)
+    with refused("is in mi, which we cannot convert"):
+        grid_moho(DEPTHS.rename(columns={"moho": "Moho (RF, mi)"}), **INDIA)
