@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core import Array, InputError, Measure, Measured, choice, is_stated, positive, units_in
+from ..core import Array, InputError, Measure, Measured, choice, is_stated, positive, units_in, warn
 from ..geometry import Grid, area_weights, check_box, wrap_longitude
 from ..ingest import model_or_map
 from ..maps import MapLike, as_kilometres, as_moho
@@ -27,7 +27,12 @@ def measured_moho(table: Table, measure: Measured | None) -> Array:
     """The table's Moho depths or thicknesses in km; NaN where a row has none."""
     if measure == "thickness":
         table.roles.prefer_thickness()
-    return table.measurements("moho")
+    values = table.measurements("moho", check=False)
+    if measure != "thickness" and (values < 0).any() and not (values >= 0).any():
+        warn(f"{table.name}: the Moho is negative throughout, so an elevation. It was turned over.")
+        values = -values
+    table.refuse_impossible("moho", values)
+    return values
 
 
 def _agreement(first: Array, second: Array, weights: Array) -> list[float]:

@@ -137,11 +137,15 @@ class Table:
             self.placeholders[role] = unknown
         values = np.where(unknown, np.nan, given / divisor)
         if check:
-            cause = f"the {role.replace('_', ' ')} must be {measure}"
-            if measure.positive:
-                cause += f", positive {measure.positive}"
-            self.refuse(measure.is_impossible(values), f"{cause}. Check its unit")
+            self.refuse_impossible(role, values)
         return values
+
+    def refuse_impossible(self, role: str, values: Array) -> None:
+        measure = _MEASURES[role]
+        cause = f"the {role.replace('_', ' ')} must be {measure}"
+        if measure.positive:
+            cause += f", positive {measure.positive}"
+        self.refuse(measure.is_impossible(values), f"{cause}. Check its unit")
 
     def height(self, role: str = "elevation") -> Array:
         """An elevation or a sensor's depth in km. There is no default unit: both are common."""

@@ -67,3 +67,19 @@ def test_a_source_in_a_header_is_no_unit(header, per_km):
     assert grid_moho(table, **INDIA).moho.equals(grid_moho(DEPTHS, **INDIA).moho)
     with refused("is in mi, which we cannot convert"):
         grid_moho(DEPTHS.rename(columns={"moho": "Moho (RF, mi)"}), **INDIA)
+
+
+def test_a_negative_moho_is_an_elevation():
+    with pytest.warns(crustxr.CrustWarning, match="turned over"):
+        turned = grid_moho(CASES / "negative-moho.csv", **INDIA)
+    assert turned.moho.equals(grid_moho(DEPTHS, **INDIA).moho)
+    with refused("row 1: the moho must be"):
+        grid_moho(DEPTHS.assign(moho=[36, -38, 37, 35, 39]), **INDIA)
+    with refused("row 0: the moho must be"):
+        grid_moho(DEPTHS.assign(moho=-36), **INDIA, measure="thickness", prior="crust2.0")
+
+
+def test_an_uncertainty_of_zero_is_unknown():
+    with pytest.warns(crustxr.CrustWarning, match="line 3: an uncertainty of 0"):
+        found = grid_moho(CASES / "zero-sigma.csv", **INDIA)
+    assert found.moho.equals(grid_moho(DEPTHS.assign(sigma=[2, None, 3, 2, 2.5]), **INDIA).moho)

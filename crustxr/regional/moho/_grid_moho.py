@@ -173,6 +173,16 @@ def _field(values: xr.DataArray) -> Field:
     return at
 
 
+def _zero_as_unknown(table: Table, sigma: Array) -> Array:
+    table.refuse(sigma < 0, "an uncertainty must be positive; leave it empty if unknown")
+    if (is_zero := sigma == 0).any():
+        warn(
+            f"{table.name}, {table.row_word} {first_few(table.lines[is_zero])}: an uncertainty of "
+            "0 was taken as unknown."
+        )
+    return np.where(is_zero, np.nan, sigma)
+
+
 def _sigmas(table: Table, uncertainty: float | None) -> tuple[Array, str]:
     if uncertainty is not None:
         return np.full(len(table), positive("uncertainty", uncertainty)), f"{uncertainty:g} km"
@@ -181,8 +191,7 @@ def _sigmas(table: Table, uncertainty: float | None) -> tuple[Array, str]:
             header = table.header[table.require("uncertainty")]
             raise InputError(f"{table.name}: is {header!r} in m or km? Put that in its header.")
         sigma = table.measurements("uncertainty")
-        table.refuse(sigma <= 0, "an uncertainty must be positive; leave it empty if unknown")
-        return sigma, "uncertainty column"
+        return _zero_as_unknown(table, sigma), "uncertainty column"
     role = "weight" if table.has("weight") or "weight" in table.reading.assigned else "quality"
     if table.has(role) and not table.holds_numbers(table.require(role)):
         raise InputError(
