@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import xarray as xr
 
-from ..core import InputError
+from ..core import Duplicates, InputError, choice
 from ..files import PathLike, open_netcdf
 from ..tables import Columns, is_path
 from ._axes import on_our_grid
@@ -34,7 +34,13 @@ def start_of(path: Path) -> bytes:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
 
 
-def _read(given: PathLike, variable: str | None, columns: Columns, preferred: str) -> xr.DataArray:
+def _read(
+    given: PathLike,
+    variable: str | None,
+    columns: Columns,
+    preferred: str,
+    duplicates: Duplicates = "error",
+) -> xr.DataArray:
     path, variable = path_and_variable(given, variable)
     start = start_of(path)
     if start.startswith((b"CDF\x01", b"CDF\x02")):
@@ -44,12 +50,16 @@ def _read(given: PathLike, variable: str | None, columns: Columns, preferred: st
     elif is_raster(path, start):
         values = read_raster(path, variable, preferred)
     else:
-        values = read_text(path, variable, columns, preferred)
+        values = read_text(path, variable, columns, preferred, duplicates)
     return as_map(values, str(path)).assign_attrs(source=path.name)
 
 
 def open_map(
-    path: PathLike, *, variable: str | None = None, columns: Columns = None
+    path: PathLike,
+    *,
+    variable: str | None = None,
+    columns: Columns = None,
+    duplicates: Duplicates = "error",
 ) -> xr.DataArray:
     """Read a grid of one quantity, with its values and units as they are.
 
@@ -65,6 +75,9 @@ def open_map(
         Which variable, band or column, if there are several.
     columns : str or list of str, optional
         Names for the columns of text that has no header, as in "lon,lat,moho".
+    duplicates : str
+        For a node that text gives more than once, with other values: "error", or take their "mean",
+        the "first" or the "last".
 
     Returns
     -------
@@ -78,7 +91,7 @@ def open_map(
     >>> float(crustxr.open_map("moho.tif").crust.sample(lat=33, lon=91))
     69.865
     """
-    return _read(path, variable, columns, "")
+    return _read(path, variable, columns, "", choice("duplicates", duplicates, Duplicates))
 
 
 def as_map(

@@ -1,5 +1,7 @@
 """Placing rows of longitude and latitude on the regular grid that they came from."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ..core import Array, InputError
@@ -52,6 +54,11 @@ def grid_of_rows(
     Nodes are centres too, but they may lie on a pole and repeat a meridian.
     """
     grid, cells, order = place_rows(table, spacing, at_nodes)
+    others = set(range(len(table.header))) - set(table.coordinate_columns().values())
+    numbers = (table.numbers_at(i) for i in sorted(others) if table.holds_numbers(i))
+    refuse_disagreement(table, cells, order, numbers)
+    cells, first = np.unique(cells, return_index=True)
+    order = order[first]
     if not at_nodes and (grid.south < -90 - 1e-6 or grid.north > 90 + 1e-6):
         raise InputError(
             f"{table.name}: rows must give cell centres; these reach past a pole. If they are "
@@ -64,22 +71,28 @@ def grid_of_rows(
     return grid, order.reshape(grid.shape)
 
 
-def without_repeats(table: Table, cells: Array, order: Array) -> Array:
-    """The rows in `order`, less each that says the same of the same cell as the one before it."""
-    later = np.flatnonzero(np.diff(cells[order]) == 0) + 1
-    if not later.size:
-        return order
-    agree = np.ones(later.size, dtype=bool)
-    for position in set(range(len(table.header))) - set(table.coordinate_columns().values()):
-        if table.holds_numbers(position):
-            values = table.numbers_at(position)
-            first, second = values[order[later - 1]], values[order[later]]
-            agree &= (first == second) | (np.isnan(first) & np.isnan(second))
-    return np.delete(order, later[agree])
+def refuse_disagreement(
+    table: Table, cells: Array, rows: Array, columns: Iterable[Array], mend: str = ""
+) -> None:
+    """Rows for one cell must have the same values in `columns`. `cells` are in ascending order."""
+    repeats = np.flatnonzero(np.diff(cells) == 0)
+    earlier = rows[np.searchsorted(cells, cells[repeats])]
+    later = rows[repeats + 1]
+    differs = np.zeros(repeats.size, dtype=bool)
+    for values in columns if repeats.size else ():
+        both_missing = np.isnan(values[earlier]) & np.isnan(values[later])
+        differs |= (values[earlier] != values[later]) & ~both_missing
+    if differs.any():
+        first, second = earlier[differs][0], later[differs][0]
+        place = places_of(table.coordinate("lat")[[first]], table.coordinate("lon")[[first]])
+        raise InputError(
+            f"{table.name}, line {table.lines[second]}: duplicate of line {table.lines[first]}, "
+            f"the cell at {place} with other values ({differs.sum():,} in all).{mend}"
+        )
 
 
 def place_rows(table: Table, spacing: float | None, at_nodes: bool) -> tuple[Grid, Array, Array]:
-    """The grid, the cells that have a row in ascending order, and those rows."""
+    """The grid, the cell of each row in ascending order, and those rows."""
     given = table.coordinate("lon")
     lat, lon = table.coordinate("lat"), unwrapped(given)
     south, dlat, row = _axis(table, "latitude", lat, spacing)
@@ -89,13 +102,4 @@ def place_rows(table: Table, spacing: float | None, at_nodes: bool) -> tuple[Gri
     order = np.argsort(cells, kind="stable")
     if at_nodes:
         order = order[given[order] < given.min() + 360 - dlon / 2]
-    order = without_repeats(table, cells, order)
-    twins = np.flatnonzero(np.diff(cells[order]) == 0)
-    if twins.size:
-        first, second = order[twins[0] :][:2]
-        raise InputError(
-            f"{table.name}, line {table.lines[second]}: duplicate of line {table.lines[first]}, "
-            f"the cell at lat {lat[first]:g}, lon {wrap_longitude(lon[first]):g} "
-            f"with other values ({twins.size:,} in all)."
-        )
     return grid, cells[order], order

@@ -5,14 +5,15 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from ..core import Array, InputError, warn
+from ..core import Array, Duplicates, InputError, warn
 from ..files import TextFile, is_number
 from ..geometry import places_of
 from ..tables import Columns, NoHeaderError, Reading, Table, name_and_unit, parse_table
 from ._netcdf import choose
-from ._scattered import UnevenSpacingError, place_rows, without_repeats
+from ._scattered import UnevenSpacingError, place_rows, refuse_disagreement
 
 # With fewer of its nodes than this, a table is scattered points and no grid with gaps.
 _LEAST_FILLED = 0.1
@@ -52,7 +53,7 @@ def _table(file: TextFile, columns: Columns) -> Table:
 
 
 def _placed(table: Table) -> tuple[Array, Array, Array, Array]:
-    """The grid's latitudes and longitudes, and the cells that have rows, with those rows."""
+    """The grid's latitudes and longitudes, and the cell of each row in use, with those rows."""
     try:
         grid, cells, rows = place_rows(table, None, at_nodes=True)
         return grid.lat, grid.lon, cells, rows
@@ -61,14 +62,20 @@ def _placed(table: Table) -> tuple[Array, Array, Array, Array]:
             np.unique(table.coordinate(role), return_inverse=True) for role in ("lat", "lon")
         )
         cells = row * lon.size + column
-        rows = without_repeats(table, cells, np.argsort(cells, kind="stable"))
-        if (np.diff(cells[rows]) == 0).any():
-            raise
+        rows = np.argsort(cells, kind="stable")
         return lat, lon, cells[rows], rows
 
 
+def _one_value_a_cell(cells: Array, values: Array, duplicates: Duplicates) -> tuple[Array, Array]:
+    """For `cells` in ascending order. A row without a value does not count."""
+    if (np.diff(cells) > 0).all():
+        return cells, values
+    merged = pd.Series(values).groupby(cells).agg("first" if duplicates == "error" else duplicates)
+    return merged.index.to_numpy(), merged.to_numpy()
+
+
 def read_text(
-    path: Path, variable: str | None, columns: Columns, preferred: str = ""
+    path: Path, variable: str | None, columns: Columns, preferred: str, duplicates: Duplicates
 ) -> xr.DataArray:
     table = _table(TextFile.read(path), columns)
     others = [
@@ -81,6 +88,11 @@ def read_text(
     }
     position = names[choose(str(path), list(names), variable, preferred)]
     lat, lon, cells, rows = _placed(table)
+    given = table.numbers_at(position)
+    if duplicates == "error":
+        mend = " Settle it with open_map's duplicates='mean', 'first' or 'last'."
+        refuse_disagreement(table, cells, rows, [given], mend)
+    cells, given = _one_value_a_cell(cells, given[rows], duplicates)
     size = lat.size * lon.size
     if cells.size < _LEAST_FILLED * size or (
         cells.size < size and cells.size <= max(lat.size, lon.size) + 1 > 3
@@ -89,7 +101,7 @@ def read_text(
             f"{path} holds scattered points, not a grid. To grid Moho depths, use grid-moho."
         )
     values = np.full(size, np.nan)
-    values[cells] = table.numbers_at(position)[rows]
+    values[cells] = given
     table.remarks.append(f"the values are {table.header[position]!r}")
     table.announce()
     if cells.size < size:

@@ -1,6 +1,7 @@
 """Files as people have them, which must be read, or refused by their real fault."""
 
 import struct
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -83,3 +84,14 @@ def test_an_uncertainty_of_zero_is_unknown():
     with pytest.warns(crustxr.CrustWarning, match="line 3: an uncertainty of 0"):
         found = grid_moho(CASES / "zero-sigma.csv", **INDIA)
     assert found.moho.equals(grid_moho(DEPTHS.assign(sigma=[2, None, 3, 2, 2.5]), **INDIA).moho)
+
+
+@pytest.mark.parametrize("east", [11, 12.7])
+def test_nodes_that_disagree_are_settled_by_a_keyword(east):
+    rows = [(lon, lat, 30) for lon in (9, 10, east) for lat in (45, 46)] + [(9, 45, 34)]
+    pd.DataFrame(rows, columns=["lon", "lat", "z"]).to_csv("map.csv", index=False)
+    with refused("line 8: duplicate of line 2.*duplicates='mean'"):
+        crustxr.open_map("map.csv")
+    for rule, expected in {"mean": 32, "first": 30, "last": 34}.items():
+        with warnings.catch_warnings(action="ignore"):
+            assert crustxr.open_map("map.csv", duplicates=rule)[0, 0] == expected
