@@ -2,6 +2,7 @@
 
 import math
 import re
+from typing import NamedTuple
 
 from ..files import NUMBER, is_number
 
@@ -20,6 +21,13 @@ _SEXAGESIMAL = re.compile(
     r"\s*([NSEW]?)"
 )
 
+
+_CELL_UNIT = "km|m|ft|s|s/km|s/deg"
+_QUANTITY = re.compile(
+    rf"(?P<value>[+-]?[0-9.,]*[0-9]\.?)\s*(?P<first_unit>{_CELL_UNIT})?"
+    rf"(?:\s*(?:±|\+/?-)\s*(?P<error>[0-9.,]*[0-9]\.?)\s*(?P<unit>{_CELL_UNIT})?)?"
+)
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
 
 # Not NFKC, which would make 102 of 10².
 _PLAIN = str.maketrans(
@@ -47,6 +55,35 @@ def parse_number(cell: str, decimal_comma: bool) -> float:
     if not is_number(text):
         raise ValueError("is not a number")
     return float(text)
+
+
+class Quantity(NamedTuple):
+    """A cell such as "36.0 ± 2.0 km". `error` is NaN, and `unit` empty, where it gives none."""
+
+    value: float
+    error: float
+    unit: str
+
+
+def parse_quantity(cell: str, decimal_comma: bool, unit_of_header: str = "") -> Quantity:
+    match = _QUANTITY.fullmatch(_plain(cell))
+    if not match:
+        return Quantity(parse_number(cell, decimal_comma), math.nan, "")
+    if match["first_unit"] and match["unit"] not in (None, match["first_unit"]):
+        raise ValueError("has two units")
+    unit = match["unit"] or match["first_unit"] or ""
+
+    def number(text: str) -> float:
+        # Nobody gives a height to the millimetre, so there a comma marks thousands.
+        if (
+            not decimal_comma
+            and (unit or unit_of_header) in ("m", "ft")
+            and _GROUPED.fullmatch(text)
+        ):
+            text = text.replace(",", "")
+        return parse_number(text, decimal_comma)
+
+    return Quantity(number(match["value"]), number(match["error"] or ""), unit)
 
 
 def _angle_parts(cell: str) -> tuple[str, list[str]] | None:
@@ -85,6 +122,11 @@ def names_hemisphere(cell: str) -> bool:
 
 def looks_numeric(cell: str) -> bool:
     return _angle_parts(cell) is not None
+
+
+def looks_measured(cell: str) -> bool:
+    """A number, perhaps with a unit or an uncertainty."""
+    return looks_numeric(cell) or _QUANTITY.fullmatch(_plain(cell)) is not None
 
 
 def could_be(role: str, cell: str) -> bool:

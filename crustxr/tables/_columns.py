@@ -89,10 +89,9 @@ ROLES = {
     "location": Spellings(("locationcode khole", "location loc")),
 }
 COORDINATES = ("lat", "lon", "event_lat", "event_lon")
-MEASUREMENTS = (
-    *("elevation", "sensor_elevation", "sensor_depth", "event_depth"),
-    *("moho", "uncertainty", "ray_parameter", "traveltime"),
-)
+# These have no default unit.
+HEIGHTS = ("elevation", "sensor_elevation", "sensor_depth")
+MEASUREMENTS = (*HEIGHTS, "event_depth", "moho", "uncertainty", "ray_parameter", "traveltime")
 _HEMISPHERES = {"N": "north", "S": "south", "E": "east", "W": "west"}
 
 _UNIT = re.compile(

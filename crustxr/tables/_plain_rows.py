@@ -66,7 +66,7 @@ class PlainRows:
         self._numeric: list[int] | None = None
         sample = self._parse(start[self._offset :], int(head.lines[0]))
         same = [ours.to_pylist() for ours in sample.cells] == [
-            list(theirs) for theirs in head.cells
+            head.first_cells(i, len(head)) for i in range(len(head.cells))
         ]
         same = same and all(
             np.array_equal(v, head.coordinates[r]) for r, v in sample.coordinates.items()

@@ -82,7 +82,10 @@ class Roles:
         loose = self._free(spelt(ROLES[role].loose, self._header))
         if not loose:
             return None
-        if len(rivals := self.candidates(role)) > 1:
+        rivals = self.candidates(role)
+        if role == "uncertainty" and (own := self._repeated_after_the_moho(rivals)):
+            return own
+        if len(rivals) > 1:
             raise self._ambiguous(role, rivals)
         if other := self._other_meaning(role, loose[0]):
             header = self._header[loose[0]]
@@ -91,6 +94,17 @@ class Roles:
                 f"{self._reading.how_to_use(role, header)}; if not, leave out what follows the =."
             )
         return loose[0]
+
+    def _repeated_after_the_moho(self, errors: list[int]) -> int | None:
+        """In "H, StdDev, Vp/Vs, StdDev", each is the error of the column before it."""
+        moho = self._asked.get("moho")
+        if moho is None or moho + 1 not in errors or len({self._names[i] for i in errors}) > 1:
+            return None
+        others = [i for i in errors if i != moho + 1]
+        is_clear = all(
+            i - 1 not in errors and self._other_meaning("uncertainty", i) for i in others
+        )
+        return moho + 1 if others and is_clear else None
 
     def measured(self) -> set[int]:
         """Every column that its header, or the user, marks as a measurement."""
@@ -156,21 +170,28 @@ class Roles:
             and self._holds_numbers(before)
         ):
             moho = self._asked.get("moho") or 0
-            known = ("lat", "lon", "weight", *["elevation"] * (moho < before))
+            known = ["lat", "lon", "weight"]
+            if moho < before:
+                known.append("elevation")
             if before not in (moho, *(i for r in known for i in self._plain(r))):
                 return f"the error of {self._header[before]!r}"
         return ""
 
     def _label(self, position: int) -> str:
         header = self._header[position]
-        return repr(header) + f" (column {position + 1})" * (self._header.count(header) > 1)
+        return (
+            f"{header!r} (column {position + 1})"
+            if self._header.count(header) > 1
+            else repr(header)
+        )
 
     def _ambiguous(self, role: str, positions: list[int]) -> InputError:
         *first, last = map(self._label, positions)
         header = self._header[positions[0]]
         example = header if self._header.count(header) == 1 else str(positions[0] + 1)
+        both = "both " if len(first) == 1 else ""
         return InputError(
-            f"{self._file}: {'both ' * (len(first) == 1)}{', '.join(first)} and {last} could be "
+            f"{self._file}: {both}{', '.join(first)} and {last} could be "
             f"{role}. Choose with {self._reading.how_to_use(role, example)}."
         )
 
@@ -185,4 +206,4 @@ class Roles:
             if i not in taken.values()
             and not (role in COORDINATES and is_angle_part(self._header[i]))
         ]
-        return text + f"; passed over {', '.join(passed)}" * bool(passed)
+        return f"{text}; passed over {', '.join(passed)}" if passed else text

@@ -1,11 +1,14 @@
 """A user's table: its cells, untouched, and their meaning on request."""
 
-from collections.abc import Callable, Mapping
+import copy
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..core import (
     Array,
@@ -18,9 +21,16 @@ from ..core import (
     units_in,
     warn,
 )
-from ._cells import MISSING, looks_numeric, names_hemisphere, parse_angle, parse_number
-from ._columns import COORDINATES, counts_backward, name_and_unit
+from ._cells import (
+    MISSING,
+    looks_measured,
+    names_hemisphere,
+    parse_angle,
+    parse_number,
+)
+from ._columns import COORDINATES, MEASUREMENTS, counts_backward, name_and_unit
 from ._dialects import ISC, Dialect
+from ._numbers import Cells, Faults, Quantities, as_text, matches, parse_cells, parse_quantities
 from ._reading import Reading
 from ._roles import Roles
 from ._split_angles import angle_parts, joined
@@ -40,7 +50,12 @@ _MEASURES = {
     "azimuth": measures.AZIMUTH,
     "back_azimuth": measures.AZIMUTH,
 }
+_SWAPPED = "Are the columns swapped or shifted?"
+# A coordinate beyond this is likelier in metres than in the wrong column.
+_IN_METRES = 1e4
 _CELLS_TO_SNIFF = 200
+# How a table spells its numbers is told from so many rows.
+ROWS_TO_SNIFF = 2000
 
 
 @dataclass
@@ -49,7 +64,7 @@ class Table:
 
     name: str
     header: list[str]
-    cells: list[Array]
+    cells: list[Cells]
     lines: Array
     reading: Reading = field(default_factory=Reading)
     dialect: Dialect = field(default_factory=Dialect)
@@ -61,19 +76,36 @@ class Table:
     frame: pd.DataFrame | None = None
     # For each role that has any, the rows with a placeholder that the user has yet to hear of.
     placeholders: dict[str, Array] = field(default_factory=dict)
+    # Whether these are some rows of a longer table, whose reader speaks for them all.
+    is_block: bool = False
 
     def __post_init__(self) -> None:
         self.roles = Roles(self.name, self.header, self.reading, self.holds_numbers)
         for role, position in self.dialect.roles.items():
             self.roles.suggest(role, position)
+        self._quantities: dict[int, Quantities] = {}
+        self._angle_parts: dict[str, list[int]] | None = None
+
+    def with_rows(self, cells: list[Cells], lines: Array) -> "Table":
+        """Later rows of the same table, which are read as these were."""
+        later = copy.copy(self)
+        later.cells = cells
+        later.lines = lines
+        later.coordinates = {}
+        later.placeholders = {}
+        later._quantities = {}
+        return later
+
+    def first_cells(self, position: int, count: int = ROWS_TO_SNIFF) -> list[str]:
+        return as_text(self.cells[position][:count]).to_pylist()
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def holds_numbers(self, position: int) -> bool:
-        cells = [str(cell) for cell in self.cells[position][:_CELLS_TO_SNIFF]]
+        cells = self.first_cells(position, _CELLS_TO_SNIFF)
         filled = [cell for cell in cells if cell.strip().lower() not in MISSING]
-        return 2 * sum(map(looks_numeric, filled)) >= len(filled)
+        return 2 * sum(map(looks_measured, filled)) >= len(filled)
 
     def has(self, role: str) -> bool:
         return self.roles.take(role) is not None
@@ -91,7 +123,8 @@ class Table:
     def announce(self) -> str:
         """Tell the user which columns have been taken for what, and return that text."""
         text = "; ".join([self.roles.describe(), *self.remarks])
-        remark(f"{self.name}: {text}")
+        if not self.is_block:
+            remark(f"{self.name}: {text}")
         for role, rows in self.placeholders.items():
             warn(
                 f"{self.name}, {self.row_word} {first_few(self.lines[rows])}: the "
@@ -100,32 +133,52 @@ class Table:
         return text
 
     def unit(self, role: str) -> str:
-        return name_and_unit(self.header[self.require(role)])[1]
+        """As the header states it, or else the cells."""
+        position = self.require(role)
+        if role in MEASUREMENTS:
+            return self.quantities_at(position).unit
+        return name_and_unit(self.header[position])[1]
 
     def text(self, role: str) -> Array:
-        cells = self.cells[self.require(role)]
-        if pd.api.types.infer_dtype(cells, skipna=False) != "string":
-            return np.array([str(cell).strip() for cell in cells], dtype=object)
         # A long table repeats a few names.
-        index, names = pd.factorize(cells)
-        return np.array([str(name).strip() for name in names], dtype=object)[index]
+        encoded = as_text(self.cells[self.require(role)]).dictionary_encode()
+        names = np.array([name.strip() for name in encoded.dictionary.to_pylist()], dtype=object)
+        return names[encoded.indices.to_numpy()]
 
     def coordinate(self, role: str) -> Array:
         self.require(role)
         return self.coordinates[role]
 
     def numbers(self, role: str) -> Array:
-        """Floats, with NaN for a missing value."""
-        return self.numbers_at(self.require(role))
+        """Floats in the role's `unit`, with NaN for a missing value."""
+        position = self.require(role)
+        if role not in MEASUREMENTS:
+            return self.numbers_at(position)
+        quantities = self.quantities_at(position)
+        self.report(self.problems_of(position, quantities.faults))
+        return quantities.values
 
-    def numbers_at(self, position: int) -> Array:
-        problems: Problems = []
-        values = self.parse(position, self._number, problems)
-        self.report(problems)
+    def numbers_at(self, position: int, missing: str | None = None) -> Array:
+        """Of a column that may have no units in its cells. `missing` is one more word for NaN."""
+
+        def number(cell: str) -> float:
+            return np.nan if cell == missing else parse_number(cell, self.decimal_comma)
+
+        values, faults = parse_cells(self.cells[position], number, self.decimal_comma)
+        self.report(self.problems_of(position, faults))
         return values
 
-    def _number(self, cell: str) -> float:
-        return parse_number(cell, self.decimal_comma)
+    def quantities_at(self, position: int) -> Quantities:
+        if position not in self._quantities:
+            _, unit = name_and_unit(self.header[position])
+            found = parse_quantities(self.cells[position], self.decimal_comma, unit)
+            self._quantities[position] = found
+        return self._quantities[position]
+
+    def errors(self, role: str) -> Array:
+        """What follows a ± in each cell, in our unit; NaN where there is none."""
+        given = self.quantities_at(self.require(role))
+        return given.errors / _MEASURES[role].divisor(given.unit, self.name)
 
     def measurements(self, role: str, unit: str | None = None, check: bool = True) -> Array:
         """In our unit, from the one given or else the header's. A placeholder is unknown."""
@@ -167,11 +220,11 @@ class Table:
     def seconds(self, role: str, date_role: str | None = None) -> Array:
         """Times from dates, as seconds since 1970, or from plain numbers as they are."""
         cells, is_epoch = self.cells[self.require(role)], role in ("start_time", "end_time")
-        if cells.dtype.kind == "M":
+        if isinstance(cells, np.ndarray) and cells.dtype.kind == "M":
             return from_stamps(pd.Series(cells))
-        problems: Problems = []
-        numbers = self.parse(self.require(role), self._number, problems, give_up=True)
-        if not problems:
+        number = partial(parse_number, decimal_comma=self.decimal_comma)
+        numbers, faults = parse_cells(cells, number, self.decimal_comma, give_up=True)
+        if not faults:
             return from_numbers(numbers, is_epoch)
         text = pd.Series(self.text(role)).str.replace(",", ".")
         text = text.mask(text.str.lower().isin([*MISSING, "nat"]))
@@ -192,97 +245,84 @@ class Table:
             listed = [f"{self.row_word} {n}: {cause}" for n, cause in sorted(by_line.items())]
             raise InputError(f"{self.name}, " + first_few(listed, "\n  "))
 
-    def parse(
-        self,
-        position: int,
-        parse_cell: Callable[[str], float],
-        problems: Problems,
-        give_up: bool = False,
-    ) -> Array:
-        return self._parse(
-            self.header[position], self.cells[position], parse_cell, problems, give_up
-        )
-
-    def _parse(
-        self,
-        header: str,
-        cells: Array,
-        parse_cell: Callable[[str], float],
-        problems: Problems,
-        give_up: bool = False,
-    ) -> Array:
-        if cells.dtype.kind in "fiu" and not np.isinf(cells).any():
-            return cells.astype(float)
-        try:
-            # Plain numbers throughout, as most tables have, need no cell-by-cell look.
-            if not self.decimal_comma and "_" not in "".join(cells):
-                values = cells.astype(float)
-                if np.isfinite(values).all():
-                    return values
-        except (TypeError, ValueError):
-            pass
-        values = np.full(len(cells), np.nan)
-        for row, cell in enumerate(cells):
-            try:
-                values[row] = parse_cell("" if cell is pd.NA else str(cell))
-            except ValueError as cause:
-                what = f"{header} {str(cell).strip()[:40]!r} {cause}"
-                problems.append((int(self.lines[row]), what))
-                if give_up:
-                    break
-        return values
-
-    def _whole_angles(self, position: int, parts: list[int]) -> Array:
-        """A coordinate's cells, with any minutes, seconds and hemisphere from other columns."""
-        if not parts:
-            return self.cells[position]
-        others = " and ".join(repr(self.header[i] or f"column {i + 1}") for i in parts)
-        self.remarks.append(f"{self.header[position]!r} goes on in {others}")
-        return joined([self.cells[i] for i in (position, *parts)])
+    def problems_of(self, position: int, faults: Faults) -> Problems:
+        header = self.header[position]
+        return [(int(self.lines[row]), f"{header} {cause}") for row, cause in faults.items()]
 
     def coordinate_columns(self) -> dict[str, int]:
         found = {role: self.roles.find(role) for role in COORDINATES}
         return {role: position for role, position in found.items() if position is not None}
 
+    def _find_angle_parts(self) -> dict[str, list[int]]:
+        columns = self.coordinate_columns()
+        first = [self.first_cells(i) for i in range(len(self.header))]
+        parts = angle_parts(self.header, first, columns)
+        for role, further in parts.items():
+            if others := " and ".join(repr(self.header[i] or f"column {i + 1}") for i in further):
+                self.remarks.append(f"{self.header[columns[role]]!r} goes on in {others}")
+        return parts
+
     def read_coordinates(self, problems: Problems) -> None:
-        parts = angle_parts(self.header, self.cells, self.coordinate_columns())
+        is_first = self._angle_parts is None
+        if self._angle_parts is None:
+            self._angle_parts = self._find_angle_parts()
         for role, position in self.coordinate_columns().items():
-            header, cells = self.header[position], self._whole_angles(position, parts.get(role, []))
+            cells = self.cells[position]
+            if further := self._angle_parts.get(role):
+                cells = joined([cells, *(self.cells[i] for i in further)])
             hemispheres, limit = ("NS", 90) if role.endswith("lat") else ("EW", 720)
-            faults: Problems = []
-            values = self._parse(
-                header, cells, partial(parse_angle, hemispheres=hemispheres), faults
-            )
-            if counts_backward(self.name, header, hemispheres):
+            angle = partial(parse_angle, hemispheres=hemispheres)
+            values, faults = parse_cells(cells, angle, self.decimal_comma)
+            if counts_backward(self.name, self.header[position], hemispheres):
                 # A cell that names its own hemisphere has its sign already.
-                signed = [names_hemisphere(str(cell)) for cell in cells]
-                if (values < 0).all() and not any(signed):
+                signed = np.array([names_hemisphere(cell) for cell in as_text(cells).to_pylist()])
+                if is_first and (values < 0).all() and not signed.any():
                     raise InputError(
-                        f"{self.name}: {header!r} counts {hemispheres[1]}, yet all its values are "
-                        "negative. Give the sign once: in the header or in the cells."
+                        f"{self.name}: {self.header[position]!r} counts {hemispheres[1]}, yet all "
+                        "its values are negative. Give the sign once: in the header or the cells."
                     )
                 values = np.where(signed, values, -values)
-            hint = ". Are the columns swapped or shifted?"
-            for row in np.flatnonzero(~(np.abs(values) <= limit)):
-                cause = f"{role} {values[row]:g} is outside [-{limit}, {limit}]{hint}"
-                faults.append((int(self.lines[row]), cause))
-            # The ISC lists arrivals at stations that it cannot place.
-            unplaced = set(self.lines[cells == ""].tolist()) if self.dialect.name == ISC else set()
-            problems += [fault for fault in faults if fault[0] not in unplaced]
+            is_outside = ~(np.abs(values) <= limit)
+            if self.dialect.name == ISC:
+                # It lists arrivals at stations that it cannot place.
+                is_outside &= matches(as_text(cells), ".")
+                faults = {row: cause for row, cause in faults.items() if is_outside[row]}
+            problems += self.problems_of(position, faults)
+            for row in np.flatnonzero(is_outside):
+                hint = "Are they projected?" if abs(values[row]) > _IN_METRES else _SWAPPED
+                cause = f"{role} {values[row]:g} is outside [-{limit}, {limit}]. {hint}"
+                problems.append((int(self.lines[row]), cause))
             self.coordinates[role] = values
 
+    def shown_cells(self) -> list[Cells]:
+        """As they go back to the user: untouched, but for decimal commas in coordinates."""
+        cells = list(self.cells)
+        for position in self.coordinate_columns().values():
+            column = cells[position]
+            if isinstance(column, pa.Array) and pc.any(pc.match_substring(column, ",")).as_py():
+                cells[position] = pc.replace_substring(pc.utf8_trim_whitespace(column), ",", ".")
+        return cells
+
+    def free_names(self, names: Iterable[str]) -> list[str]:
+        """For our columns after the user's."""
+        taken = list(self.header)
+        for name in names:
+            while name.casefold() in map(str.casefold, taken):
+                name = f"crustxr_{name}"
+            taken.append(name)
+        return taken[len(self.header) :]
+
     def with_results(self, results: Mapping[str, Array]) -> pd.DataFrame:
-        """The user's columns, then ours. Coordinates are respelt only if they must be."""
+        """The user's columns, then ours."""
+        shown = self.shown_cells()
         if self.frame is None:
-            frame = pd.DataFrame(dict(enumerate(self.cells))).set_axis(self.header, axis="columns")
+            columns = {i: as_text(cells).to_pandas() for i, cells in enumerate(shown)}
+            frame = pd.DataFrame(columns).set_axis(self.header, axis="columns")
         else:
             frame = self.frame.copy()
-        for position in self.coordinate_columns().values():
-            cells = self.cells[position]
-            if cells.dtype.kind == "O" and "," in "".join(map(str, cells)):
-                frame.isetitem(position, [str(cell).strip().replace(",", ".") for cell in cells])
-        for name, values in results.items():
-            while name.casefold() in (str(column).casefold() for column in frame.columns):
-                name = f"crustxr_{name}"
+            for position, cells in enumerate(shown):
+                if cells is not self.cells[position]:
+                    frame.isetitem(position, as_text(cells).to_pylist())
+        for name, values in zip(self.free_names(results), results.values(), strict=True):
             frame[name] = values
         return frame

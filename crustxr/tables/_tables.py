@@ -1,7 +1,6 @@
 """Users' tables: the one reader behind every command that takes one."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,14 +8,17 @@ from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import xarray as xr
 
-from ..core import InputError
-from ..files import NUMBER, PathLike, TextFile, decode
+from ..core import Array, InputError, first_few, warn
+from ..files import PathLike, TextFile, decode, is_number
 from ._cells import MISSING, parse_number
+from ._columns import HEIGHTS, name_and_unit, positions_of
 from ._delimited import split_rows
 from ._dialects import dialect_of
 from ._header import SPACES
+from ._numbers import Faults, cells_of, matches, parse_cells
 from ._obspy import is_path
 from ._reading import Columns, Reading, Use
 from ._table import Problems, Table
@@ -24,31 +26,39 @@ from ._workbook import is_workbook, sheet_text
 
 TableLike: TypeAlias = Table | pd.DataFrame | PathLike
 
+_DECIMAL = re.compile(r"[+-]?\d*[.,]\d+")
 
-def _find_shifts(table: Table, problems: Problems) -> None:
+
+def _text_columns(table: Table) -> list[int]:
+    """Those without a role that start with text, or hold mostly text."""
+    known = {*table.roles.measured(), *table.coordinate_columns().values()}
+    found = []
+    for position in sorted(set(range(len(table.header))) - known) if len(table) else ():
+        words = [cell.partition(" ")[0] for cell in table.first_cells(position)]
+        is_text = [not is_number(w.replace(",", ".")) and w.lower() not in MISSING for w in words]
+        if is_text[0] or np.mean(is_text) >= 0.5:
+            found.append(position)
+    return found
+
+
+def _find_shifts(table: Table, text_columns: list[int], problems: Problems) -> None:
     """Spaces cannot mark an empty cell, or one of two words. Either shifts the columns after it,
     which puts text among numbers or a decimal number among text."""
-    measured = table.roles.measured()
-    for position in measured:
-        table.parse(position, partial(parse_number, decimal_comma=table.decimal_comma), problems)
-    others = set(range(len(table.header))) - measured - set(table.coordinate_columns().values())
-    for position in others if len(table) else ():
-        words = pd.Series(table.cells[position], dtype=object).str.split(n=1).str[0].fillna("")
-        decimal = words.str.fullmatch(r"[+-]?\d+[.,]\d+").to_numpy(bool)
-        text = ~(words.str.fullmatch(NUMBER) | words.str.lower().isin(MISSING)).to_numpy(bool)
-        text &= ~decimal
-        if text[0] or text.mean() >= 0.5:
-            cause = f"a number among the text of {table.header[position]!r}. Have columns shifted?"
-            problems += [(line, cause) for line in table.lines[decimal].tolist()]
+    for position in table.roles.measured():
+        problems += table.problems_of(position, table.quantities_at(position).faults)
+    for position in text_columns:
+        is_decimal = matches(table.cells[position], r"^[+-]?\d+[.,]\d+(\s|$)")
+        cause = f"a number among the text of {table.header[position]!r}. Have columns shifted?"
+        problems += [(line, cause) for line in table.lines[is_decimal].tolist()]
 
 
-def _has_decimal_commas(table: Table, delimiter: str) -> bool:
+def _has_decimal_commas(table: Table, separator: str) -> bool:
     """By the coordinates or, where those are whole, by a comma that cannot mark thousands."""
-    spelt = "".join("".join(table.cells[i]) for i in table.coordinate_columns().values())
+    spelt = "".join("".join(table.first_cells(i)) for i in table.coordinate_columns().values())
     if "," in spelt or "." in spelt:
         return "," in spelt
-    measured = " ".join(" ".join(table.cells[i]) for i in table.roles.measured())
-    return delimiter == ";" or bool(re.search(r"\d,(\d{1,2}|\d{4,})\b", measured))
+    measured = " ".join(" ".join(table.first_cells(i)) for i in table.roles.measured())
+    return separator == ";" or bool(re.search(r"\d,(\d{1,2}|\d{4,})\b", measured))
 
 
 def parse_table(
@@ -60,7 +70,7 @@ def parse_table(
         text = decode(file.content, file.name, reading.encoding)
     rows = split_rows(file.name, text, reading, free_text)
     cells = [
-        np.array([row[i].strip() for row in rows.cells], dtype=object)
+        pa.array([row[i].strip() for row in rows.cells], pa.large_string())
         for i in range(len(rows.header))
     ]
     dialect = dialect_of(rows.header, rows.delimiter)
@@ -69,7 +79,7 @@ def parse_table(
     table.decimal_comma = _has_decimal_commas(table, rows.delimiter)
     table.read_coordinates(rows.problems)
     if rows.delimiter == SPACES:
-        _find_shifts(table, rows.problems)
+        _find_shifts(table, _text_columns(table), rows.problems)
     table.report(rows.problems)
     if not len(table):
         raise InputError(f"{file.name} has no rows of data.")
@@ -88,7 +98,7 @@ def frame_table(frame: pd.DataFrame, reading: Reading, name: str = "the table") 
     if reading.columns is not None:
         raise InputError("columns= is for files. Rename a DataFrame's columns, or give use=.")
     header = list(map(str, frame.columns))
-    cells = [frame.iloc[:, i].to_numpy() for i in range(frame.shape[1])]
+    cells = [cells_of(frame.iloc[:, i]) for i in range(frame.shape[1])]
     # Unlike a file's, a DataFrame's metres may have been converted since.
     dialect = replace(dialect_of(header, ""), in_metres=())
     settled = frame.attrs.get("use", {}).items()
@@ -114,6 +124,35 @@ def as_table(table: TableLike, reading: Reading) -> Table:
     return parse_table(file, reading, sheet)
 
 
+def _with_unit(header: str, unit: str) -> str:
+    """The unit of its cells, unless the header has one or is read in km anyway."""
+    is_height = any(positions_of(role, [header]) for role in HEIGHTS)
+    if not unit or name_and_unit(header)[1] or (unit == "km" and not is_height):
+        return header
+    return f"{header} ({unit})"
+
+
+def _column_at(table: Table, position: int) -> Array | pd.Series:
+    """Floats for a measurement. A column that is numbers but for a few cells is warned of."""
+    cells = table.cells[position]
+    faults: Faults = {}
+    if position in table.roles.measured():
+        values, _, _, faults = table.quantities_at(position)
+        if not faults:
+            return values
+    elif position not in table.coordinate_columns().values():
+        filled = [c for c in table.first_cells(position) if c.lower() not in MISSING]
+        # Whole numbers may be codes, such as a station's.
+        if 2 * sum(bool(_DECIMAL.fullmatch(cell)) for cell in filled) > len(filled):
+            number = partial(parse_number, decimal_comma=table.decimal_comma)
+            _, faults = parse_cells(cells, number, table.decimal_comma)
+    if faults and table.holds_numbers(position):
+        problems = sorted(table.problems_of(position, faults))
+        listed = first_few((f"{table.row_word} {n}: {cause}" for n, cause in problems), "; ", 3)
+        warn(f"{table.name}, {listed}. The column is left as text.")
+    return cells if isinstance(cells, np.ndarray) else cells.to_pandas()
+
+
 def read_table(
     path: PathLike, columns: Columns = None, *, encoding: str | None = None, use: Use = None
 ) -> pd.DataFrame:
@@ -136,7 +175,8 @@ def read_table(
     -------
     DataFrame
         Positions are floats named `lat` and `lon` (and `event_lat`, `event_lon`). Known
-        measurements, such as elevation and Moho depth, are floats under their own headers. All else
+        measurements, such as elevation and Moho depth, are floats under their own headers. A unit
+        in their cells moves to the header, and what follows a ± to a column of its own. All else
         stays text.
 
     Examples
@@ -148,18 +188,26 @@ def read_table(
     0  NAN -33.5  4.1
     """
     table = as_table(path, Reading(columns, encoding, use))
-    names, cells = list(table.header), list(table.cells)
-    for position in table.roles.measured():
-        with suppress(InputError):
-            cells[position] = table.numbers_at(position)
+    names = list(table.header)
+    contents = [_column_at(table, position) for position in range(len(names))]
+    for position in sorted(table.roles.measured()):
+        quantities = table.quantities_at(position)
+        if quantities.faults:
+            continue
+        if not np.isnan(quantities.errors).all():
+            name, _ = name_and_unit(names[position])
+            names.append(_with_unit(f"{name}_uncertainty", quantities.unit))
+            contents.append(quantities.errors)
+        names[position] = _with_unit(names[position], quantities.unit)
     for role, values in table.coordinates.items():
-        names[table.require(role)], cells[table.require(role)] = role, values
+        names[table.require(role)] = role
+        contents[table.require(role)] = values
     for position, name in enumerate(names):
         # A plain "lat" that lost to "station_lat" must not shadow it.
         taken = name in table.coordinates and position != table.require(name)
         if taken or (name in names[:position] and name not in table.coordinates):
             names[position] = f"{name}_{position + 1}"
-    frame = pd.DataFrame(dict(zip(names, cells, strict=True)))
+    frame = pd.DataFrame(dict(zip(names, contents, strict=True)), copy=False)
     table.announce()
     # What the user or the format has settled need not be said again for the DataFrame.
     settled = {*table.reading.assigned, *table.dialect.roles} - set(table.coordinates)

@@ -95,3 +95,58 @@ def test_nodes_that_disagree_are_settled_by_a_keyword(east):
     for rule, expected in {"mean": 32, "first": 30, "last": 34}.items():
         with warnings.catch_warnings(action="ignore"):
             assert crustxr.open_map("map.csv", duplicates=rule)[0, 0] == expected
+
+
+@pytest.mark.parametrize("name", ["plus-minus.csv", "units-in-cells.csv"])
+def test_units_and_uncertainties_in_cells(name):
+    expected = grid_moho(DEPTHS.assign(sigma=[2, 1.5, 3, 2, 2.5]), **INDIA)
+    for table in (CASES / name, crustxr.read_table(CASES / name), pd.read_csv(CASES / name)):
+        found = grid_moho(table, **INDIA)
+        assert found.moho.equals(expected.moho)
+        assert found.moho_uncertainty.equals(expected.moho_uncertainty)
+
+
+def test_the_unit_of_cells_moves_to_the_header():
+    assert crustxr.read_table(CASES / "units-in-cells.csv")["elev (m)"][2] == 1020
+    table = crustxr.read_table(write("lat,lon,moho\n1,2,36000 m +/- 500 m\n1,3,37±2 km\n1,4,\n"))
+    assert table["moho (m)"].tolist()[:2] == [36000, 37000]
+    assert table["moho_uncertainty (m)"].tolist()[:2] == [500, 2000]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "message"),
+    [
+        ("moho", ["36 km", "37 km", "38"], "row 2: moho has no unit"),
+        ("moho", ["36", "37", "38 m"], "row 2: moho has a unit"),
+        ("moho (km)", ["36", "37", "38 m"], "row 2: .* is not in km, as its header says"),
+        ("moho", ["36 km", "37 km", "4 s"], "row 2: .* is not in km"),
+        ("moho", ["36 km", "37 km", "36,125 km"], "row 2: .* is not a number"),
+        ("moho", ["36 km", "37 km", "38 km ± 5 m"], "row 2: .* has two units"),
+    ],
+)
+def test_doubtful_units_in_cells(header, cells, message):
+    with refused(message):
+        grid_moho(DEPTHS[["lat", "lon"]][:3].assign(**{header: cells}), **INDIA)
+
+
+def test_ears_as_it_is(shared):
+    path = shared / "data/receiver-functions/ears_sta_summary.csv"
+    box = {"west": 16, "east": 34, "south": -35, "north": -22, "spacing": 1}
+    theirs = pd.read_csv(path)
+    plain = theirs[["Lat", "Long"]].assign(
+        **{
+            name: theirs[column].str.replace("[ ,km]", "", regex=True).astype(float)
+            for name, column in {"elev_m": "Elev", "moho": "Est.Thick", "sigma": "StdDev"}.items()
+        }
+    )
+    with warnings.catch_warnings(action="ignore", category=crustxr.CrustWarning):
+        found, expected = (grid_moho(t, **box, measure="thickness") for t in (path, plain))
+    assert found.moho.equals(expected.moho)
+    assert found.sizes["observation"] > 50
+
+
+def test_a_typo_is_named():
+    with pytest.warns(crustxr.CrustWarning, match="line 3: vpvs '1.7S' is not a number"):
+        assert crustxr.read_table(CASES / "typo.csv").vpvs[1] == "1.7S"
+    with pytest.warns(crustxr.CrustWarning, match="line 4: moho '3O' is not a number"):
+        crustxr.read_table(write("lat,lon,moho\n1,2,30\n1,3,31\n1,4,3O\n"))

@@ -48,7 +48,7 @@ def test_the_moho_and_its_error(headers, options, moho, sigma):
     ("headers", "message"),
     [
         ("Moho err sigma", "both 'err' and 'sigma' could be uncertainty.*--use uncertainty=err"),
-        ("Moho err Kappa err", r"'err' \(column 4\) and 'err' \(column 6\)"),
+        ("Moho err err", r"'err' \(column 4\) and 'err' \(column 5\)"),
         ("Moho H2 err", "'err' could be uncertainty, or the error of 'H2'"),
         ("Moho err Kappa uncertainty", "both 'err' and 'uncertainty'"),
         ("Elev error Moho", "or the error of 'Elev'"),

@@ -60,9 +60,7 @@ class _Source:
 
     def map_at(self, position: int, filled: bool) -> Array:
         marker = str(self._options.get("missing"))
-        cells = self.table.cells[position]
-        cells[cells == marker] = ""
-        values = self.table.numbers_at(position)
+        values = self.table.numbers_at(position, missing=marker)
         if is_number(marker):
             values[values == float(marker)] = np.nan
         self._refuse_placeholders(position, values)

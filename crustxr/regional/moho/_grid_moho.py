@@ -186,6 +186,15 @@ def _zero_as_unknown(table: Table, sigma: Array) -> Array:
 def _sigmas(table: Table, uncertainty: float | None) -> tuple[Array, str]:
     if uncertainty is not None:
         return np.full(len(table), positive("uncertainty", uncertainty)), f"{uncertainty:g} km"
+    after_moho = table.errors("moho")
+    if not np.isnan(after_moho).all() and "uncertainty" not in table.reading.assigned:
+        if table.has("uncertainty"):
+            header = table.header[table.require("uncertainty")]
+            raise InputError(
+                f"{table.name} has uncertainties after a ±, and in {header!r}. Remove the first, "
+                f"or choose the second with {table.reading.how_to_use('uncertainty', header)}."
+            )
+        return _zero_as_unknown(table, after_moho), "the ± of each depth"
     if table.has("uncertainty"):
         if table.unit("moho") not in ("", "km") and not table.unit("uncertainty"):
             header = table.header[table.require("uncertainty")]
