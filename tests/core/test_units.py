@@ -55,7 +55,7 @@ def test_every_numeric_keyword_has_a_unit_or_is_known_to_need_none():
     for function in filter(inspect.isfunction, functions):
         for name, parameter in inspect.signature(function).parameters.items():
             text = str(parameter.annotation).replace("PointLike", "")
-            if name not in ("use", "station_use", "crs", "chunks") and (
+            if name not in ("use", "station_use", "crs", "chunks", "attrs") and (
                 "float" in text or "int" in text.replace("Literal", "") or "ArrayLike" in text
             ):
                 assert name in KEYWORDS.keys() | without_unit | with_own_door, function
