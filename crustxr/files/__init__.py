@@ -7,7 +7,7 @@ from ._netcdf import is_netcdf, open_netcdf, to_netcdf, write_netcdf
 from ._netcdf_lock import NETCDF_LOCK
 from ._sources import Numbered, files_under, holds_any, is_archive, is_one_of, read_source
 from ._streaming import stream_netcdf
-from ._text import NUMBER, TextFile, decode, is_number
+from ._text import NUMBER, TextFile, decode, decode_as_is, is_number
 
 __all__ = [
     "NETCDF_LOCK",
@@ -20,6 +20,7 @@ __all__ = [
     "check_room",
     "check_target",
     "decode",
+    "decode_as_is",
     "fetch",
     "files_under",
     "holds_any",

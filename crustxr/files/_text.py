@@ -43,8 +43,8 @@ def _guess_code_page(content: bytes) -> str:
     return "gb18030" if common > len(foreign) / 2 else "cp1251"
 
 
-def decode_as_is(content: bytes, name: str, encoding: str | None = None) -> str:
-    """Text, by the file's own mark where it has one."""
+def decode_as_is(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
+    """Text and its encoding, by the file's own mark where it has one."""
     stated = encoding or next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
     chosen = stated
     head = content[:400]
@@ -67,12 +67,12 @@ def decode_as_is(content: bytes, name: str, encoding: str | None = None) -> str:
         )
     if "\0" in text:
         raise binary_error(name, content)
-    return text.lstrip("\ufeff").rstrip("\x1a")
+    return text.lstrip("\ufeff").rstrip("\x1a"), chosen or "utf-8"
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> str:
     """The same, with plain line ends."""
-    text = decode_as_is(content, name, encoding)
+    text, _ = decode_as_is(content, name, encoding)
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 

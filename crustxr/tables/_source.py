@@ -1,0 +1,137 @@
+"""A table's lines, a block at a time, and a sample of them from its start and its end."""
+
+import gzip
+import io
+import zlib
+from codecs import BOM_UTF8
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import IO, NamedTuple, cast
+
+import numpy as np
+import pyarrow as pa
+
+from ..core import Array
+from ..files import TextFile, decode_as_is
+
+BLOCK_BYTES = 4_000_000
+HEAD_LINES = 5000
+TAIL_LINES = 1000
+_FEED, _RETURN = b"\n\r"
+
+
+class Line(NamedTuple):
+    """`position` counts from 0. `number` is what an editor shows, where a stray CR starts no line.
+
+    A workbook's row has its `cells` already, and they are never cut again.
+    """
+
+    position: int
+    number: int
+    text: str
+    cells: list[str] | None = None
+
+
+class Lines(NamedTuple):
+    """Those from the position `start` on. Each of the `texts` ends in a line feed."""
+
+    start: int
+    numbers: Array
+    texts: pa.Array
+
+    @property
+    def stop(self) -> int:
+        return self.start + self.numbers.size
+
+    def at(self, rows: Array) -> list[Line]:
+        found = rows.tolist(), self.numbers[rows].tolist(), self.texts.take(rows).to_pylist()
+        return [Line(self.start + row, n, text[:-1]) for row, n, text in zip(*found, strict=True)]
+
+    def between(self, start: int, stop: int) -> "Lines":
+        rows = slice(max(start - self.start, 0), max(stop - self.start, 0))
+        return Lines(max(start, self.start), self.numbers[rows], self.texts[rows])
+
+
+class _NotUtf8Error(Exception):
+    pass
+
+
+def _lines_of(chunk: bytes, start: int, first_number: int) -> Lines:
+    """Of UTF-8 that ends in a line feed."""
+    letters = np.frombuffer(chunk, np.uint8)
+    if _RETURN in chunk:
+        ends = np.flatnonzero((letters == _FEED) | (letters == _RETURN))
+        is_feed = letters[ends] == _FEED
+        numbers = first_number + np.cumsum(is_feed) - is_feed
+        chunk = chunk.replace(b"\r", b"\n")
+    else:
+        ends = np.flatnonzero(letters == _FEED)
+        numbers = first_number + np.arange(ends.size)
+    buffers = [None, pa.py_buffer(np.r_[0, ends + 1].astype(np.int64)), pa.py_buffer(chunk)]
+    return Lines(start, numbers, pa.Array.from_buffers(pa.large_string(), ends.size, buffers))
+
+
+class Text:
+    """`sample` is the first lines and the last ones, or all of a short text."""
+
+    def __init__(self, name: str, encoding: str, open_utf8: Callable[[], IO[bytes]]) -> None:
+        self.name = name
+        self.encoding = encoding
+        self._open = open_utf8
+        self.sample = self._sample()
+
+    @classmethod
+    def of(cls, file: TextFile, encoding: str | None) -> "Text":
+        text, encoding = decode_as_is(file.content, file.name, encoding)
+        content = file.content if encoding == "utf-8" else text.encode()
+        return cls(file.name, encoding, partial(io.BytesIO, content))
+
+    @classmethod
+    def streamed(cls, given: str) -> "Text | None":
+        """A long file of UTF-8, gzipped or not, which is never held whole. None for any other."""
+        path = Path(given).expanduser()
+        try:
+            if not path.is_file() or path.stat().st_size < BLOCK_BYTES / 10:
+                return None
+            is_gzipped = path.suffix.lower() == ".gz"
+            opener = partial(gzip.open if is_gzipped else open, path, "rb")
+            return cls(given, "utf-8", cast(Callable[[], IO[bytes]], opener))
+        except (_NotUtf8Error, OSError, EOFError, zlib.error):
+            return None
+
+    def blocks(self) -> Iterator[Lines]:
+        start = 0
+        number = 1
+        with self._open() as file:
+            while chunk := file.read(BLOCK_BYTES) + file.readline():
+                if _RETURN in chunk:
+                    chunk = chunk.replace(b"\r\n", b"\n")
+                if start == 0:
+                    while chunk.startswith(BOM_UTF8):
+                        chunk = chunk.removeprefix(BOM_UTF8)
+                    ends_in_returns = chunk.count(_RETURN) > chunk.count(_FEED)
+                if ends_in_returns:
+                    chunk = chunk.replace(b"\r", b"\n")
+                if not chunk.endswith(b"\n"):
+                    chunk = chunk.rstrip(b"\x1a") + b"\n"
+                if 0 in chunk:
+                    raise _NotUtf8Error
+                lines = _lines_of(chunk, start, number)
+                start = lines.stop
+                number = int(lines.numbers[-1]) + 1
+                yield lines
+
+    def _sample(self) -> list[Line]:
+        head: list[Line] = []
+        tail: list[Line] = []
+        for block in self.blocks():
+            try:
+                block.texts.validate(full=True)
+            except pa.ArrowInvalid:
+                raise _NotUtf8Error from None
+            rows = np.arange(block.numbers.size)
+            in_head = max(HEAD_LINES - len(head), 0)
+            head += block.at(rows[:in_head])
+            tail = (tail + block.at(rows[in_head:][-TAIL_LINES:]))[-TAIL_LINES:]
+        return head + tail
