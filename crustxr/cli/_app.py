@@ -17,7 +17,6 @@ from .. import plot
 from ..core import CrustError, CrustWarning, __version__, import_extra
 from ..files import check_target
 from ..ingest import Chunks, open_model
-from ..output import csv_text, write_csv
 
 Command = Callable[..., Any]
 
@@ -190,15 +189,6 @@ def long_running(command: Command) -> Command:
 
 def print_table(frame: pd.DataFrame) -> None:
     click.echo(frame.to_string(float_format=lambda value: f"{value:.3f}"))
-
-
-def emit_csv(frame: pd.DataFrame, output: str | None) -> None:
-    if output:
-        write_csv(frame, output)
-        say(f"Wrote {len(frame):,} rows to {output}")
-    else:
-        # As bytes, since the terminal's code page may lack some of the user's letters.
-        click.echo(csv_text(frame).encode(), nl=False)
 
 
 def save_picture(draw: Callable[[], Any], path: str) -> None:

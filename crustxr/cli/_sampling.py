@@ -1,21 +1,15 @@
-"""A model's values appended to a table: in blocks if its rows are plain, else all at once."""
+"""A model's values appended to a table."""
 
-import shutil
-import sys
-import tempfile
 from collections.abc import Iterator
-from contextlib import suppress
-from typing import IO
 
 import numpy as np
 import xarray as xr
 
 from ..core import Array, first_few, warn
-from ..files import replacing
 from ..geometry import Grid
-from ..output import csv_bytes, csv_text
-from ..tables import NotPlainError, PlainRows, Reading, stations_or_table
-from ._app import emit_csv, given, say
+from ..tables import Reading, stations_in_blocks, stations_or_table
+from ._app import given, say
+from ._appending import Blocks
 from ._catalogue import takes_places
 from ._quantities import Request
 
@@ -65,50 +59,14 @@ class _Sampler:
             say(f"{name}: {note}")
 
 
-def _write_blocks(rows: PlainRows, sampler: _Sampler, file: IO[bytes]) -> int:
-    head = rows.head
-    count = 0
-    for role in ("lat", "lon"):
-        head.require(role)
-    for block in rows:
-        lat, lon = block.coordinates["lat"], block.coordinates["lon"]
-        results = sampler(lat, lon, block.first_line + np.arange(lat.size))
-        text = csv_bytes(block.cells, head.coordinate_columns().values(), results.values())
-        if not count:
-            names = head.with_results({name: np.zeros(len(head)) for name in results})[:0]
-            file.write(csv_text(names).encode())
-        file.write(text)
-        count += lat.size
-    head.announce()
-    sampler.report(head.name)
-    return count
-
-
-def _sample_plain(rows: PlainRows, sampler: _Sampler, output: str | None) -> None:
-    if output:
-        with replacing(output) as temporary, temporary.open("wb") as file:
-            count = _write_blocks(rows, sampler, file)
-        say(f"Wrote {count:,} rows to {output}")
-        return
-    # Nothing may be printed before the last row has proved plain.
-    with tempfile.TemporaryFile() as held:
-        _write_blocks(rows, sampler, held)
-        held.seek(0)
-        shutil.copyfileobj(held, sys.stdout.buffer)
-
-
-def sample_table(
-    model: xr.Dataset, table: str, reading: Reading, request: Request, output: str | None
-) -> None:
+def sampled_blocks(model: xr.Dataset, path: str, reading: Reading, request: Request) -> Blocks:
     # A quantity that takes places itself, such as a wave front, needs them all together.
-    if not any(map(takes_places, request.names)):
-        with suppress(NotPlainError):
-            _sample_plain(PlainRows(table, reading), _Sampler(model, request), output)
-            return
-    rows = stations_or_table(table, reading)
+    whole = any(map(takes_places, request.names))
+    tables = [stations_or_table(path, reading)] if whole else stations_in_blocks(path, reading)
     sampler = _Sampler(model, request)
-    lat, lon = rows.coordinate("lat"), rows.coordinate("lon")
-    rows.announce()
-    results = sampler(lat, lon, rows.lines)
-    sampler.report(table)
-    emit_csv(rows.with_results(results), output)
+    for number, table in enumerate(tables):
+        lat, lon = table.coordinate("lat"), table.coordinate("lon")
+        if number == 0:
+            table.announce()
+        yield table, sampler(lat, lon, table.lines)
+    sampler.report(path)

@@ -6,12 +6,11 @@ import click
 import xarray as xr
 
 from ..core import first_few, warn
-from ..seismic import correct as correct_rays
+from ..seismic import corrected_blocks
 from ..tables import Reading, stations_or_table
 from ._app import (
     check_output,
     elevation_unit_option,
-    emit_csv,
     given,
     long_running,
     main,
@@ -20,9 +19,10 @@ from ._app import (
     table_options,
     with_model,
 )
+from ._appending import write_appended
 from ._flags import WithQuantities
 from ._quantities import Request
-from ._sampling import result_columns, sample_table
+from ._sampling import result_columns, sampled_blocks
 
 _CSV_OUTPUT = output_option("CSV file to write; standard output without it.", False)
 
@@ -49,7 +49,7 @@ def sample(
     """Append the model's values to a table of positions."""
     check_output(output, table)
     request = Request(quantities or ["moho"], flags)
-    sample_table(model, table, Reading(columns, encoding, use), request, output)
+    write_appended(sampled_blocks(model, table, Reading(columns, encoding, use), request), output)
 
 
 @main.command()
@@ -80,7 +80,8 @@ def correct(model: xr.Dataset, table: str, output: str | None, **flags: Any) -> 
     Positive means later than the reference: subtract correction_s from the observed time.
     """
     check_output(output, table)
-    emit_csv(correct_rays(model, table, **given(**flags)), output)
+    reading = Reading(*(flags.pop(key) for key in ("columns", "encoding", "use", "elevation_unit")))
+    write_appended(corrected_blocks(model, table, reading, given(**flags)), output)
     say("Positive means later than the reference: subtract correction_s from the observed time.")
 
 
@@ -121,5 +122,5 @@ def correct_paths(
     unknown = rows.lines[delays.isnull().any(set(delays.dims) - {"point"}).to_numpy()]
     if unknown.size:
         warn(f"{table}: {unknown.size:,} path(s) have no value: line {first_few(unknown)}.")
-    emit_csv(rows.with_results(dict(result_columns("path_correction_s", delays))), output)
+    write_appended([(rows, dict(result_columns("path_correction_s", delays)))], output)
     say(f"path_correction_s: {delays.attrs['long_name']}")

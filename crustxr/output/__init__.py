@@ -1,6 +1,6 @@
 """Writers of grids, text, 1-D models and other programs' formats."""
 
-from ._csv import csv_bytes, csv_text, write_csv
+from ._csv import csv_bytes, csv_text
 from .crust1 import FortranModel, to_crust1
 from .grids import Colours, band_names, check_extension, to_emc, to_pygmt, write_maps
 from .one_d import model96_text, nd_text
@@ -23,6 +23,5 @@ __all__ = [
     "to_specfem",
     "to_tomoatt",
     "to_vtk",
-    "write_csv",
     "write_maps",
 ]

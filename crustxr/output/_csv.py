@@ -1,16 +1,18 @@
 """Rows of text: CSV that a spreadsheet opens safely, and plain numbers."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..core import Array
-from ..files import PathLike, write_text
 
 _SIGNED_NUMBER = re.compile(r"[+-]+|[+-](\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+# Anything but a negative decimal, which is common and safe.
+_NEEDS_CARE = r'^[=+@\t]|^-.*[^0-9.]|^-.*\..*\.|^-\.$|[,"\n\r]'
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -30,47 +32,41 @@ def csv_text(frame: pd.DataFrame, header: bool = True) -> str:
     )
 
 
-def write_csv(frame: pd.DataFrame, path: PathLike) -> None:
-    text = csv_text(frame)
-    # Without the mark, Excel reads UTF-8 as the local code page.
-    write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")
+def _safe(text: pa.Array) -> pa.Array:
+    """Cells as `csv_text` has them: with its apostrophes, and in quotes where they must be."""
+    if not pc.any(pc.match_substring_regex(text, _NEEDS_CARE)).as_py():
+        return text
+    is_formula = pc.and_not(
+        pc.match_substring_regex(text, r"^[=+\-@\t\r]"),
+        pc.match_substring_regex(text, f"^({_SIGNED_NUMBER.pattern})$"),
+    )
+    text = pc.if_else(is_formula, _joined("'", text), text)
+    quoted = _joined('"', pc.replace_substring(text, '"', '""'), '"')
+    return pc.if_else(pc.match_substring_regex(text, r'[,"\n\r]'), quoted, text)
 
 
-def _arrow_text(values: Array) -> Any:
+def _joined(*parts: "pa.Array | str", between: str = "") -> pa.Array:
+    typed = (
+        pa.scalar(p, pa.large_string()) if isinstance(p, str) else p for p in (*parts, between)
+    )
+    return pc.binary_join_element_wise(*typed)
+
+
+def _spelt(values: Array) -> pa.Array:
     """As `csv_text` has them, with each distinct value spelt once."""
-    import pyarrow as pa
-
     index, distinct = pd.factorize(values.astype(object) if values.dtype.kind == "U" else values)
     if distinct.dtype.kind == "f":
-        # Only the text of a zero can tell two equal floats apart.
-        words = [*(("%.12g " * distinct.size) % tuple((distinct + 0.0).tolist())).split(), "", "-0"]
-        index = np.where(
-            np.signbit(values) & (values == 0), len(words) - 1, index % (len(words) - 1)
-        )
-    else:
-        rows = (csv_text(pd.DataFrame([[value, 0]]), header=False) for value in distinct)
-        words = [*(row.removesuffix(",0\n") for row in rows), ""]
-        index %= len(words)
-    return pa.array(words, pa.string()).take(index)
+        words = (("%.12g " * distinct.size) % tuple((distinct + 0.0).tolist())).split()
+        return pa.array([*words, ""], pa.large_string()).take(index % (len(words) + 1))
+    words = [*map(str, distinct), ""]
+    return _safe(pa.array(words, pa.large_string())).take(index % len(words))
 
 
-def csv_bytes(
-    cells: Sequence[Any], numbers: Collection[int], results: Iterable[Array]
-) -> memoryview:
-    """Rows of Arrow text that needs no quotes, then of our results. Some columns are `numbers`."""
-    import pyarrow.compute as pc
-
-    columns = list(cells)
-    for i in set(range(len(columns))).difference(numbers):
-        risky = pc.match_substring_regex(columns[i], r"^[=+\-@]")
-        if pc.any(risky).as_py():
-            is_number = pc.match_substring_regex(columns[i], f"^({_SIGNED_NUMBER.pattern})$")
-            guarded = pc.binary_join_element_wise("'", columns[i], "")
-            columns[i] = pc.if_else(pc.and_not(risky, is_number), guarded, columns[i])
-    columns += map(_arrow_text, results)
-    columns[-1] = pc.binary_join_element_wise(columns[-1], "\n", "")
-    rows = pc.binary_join_element_wise(*columns, ",")
-    return memoryview(rows.buffers()[2])[: pc.sum(pc.binary_length(rows)).as_py()]
+def csv_bytes(cells: Sequence[pa.Array], results: Iterable[Array]) -> bytes:
+    """Rows of a user's cells, then of our results."""
+    columns = [*map(_safe, cells), *map(_spelt, results)]
+    rows = _joined(*columns[:-1], _joined(columns[-1], "\n"), between=",")
+    return rows.buffers()[2][: pc.sum(pc.binary_length(rows)).as_py()].to_pybytes()
 
 
 def text_rows(form: bytes, *columns: Array) -> bytes:

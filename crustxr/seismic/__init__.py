@@ -2,6 +2,7 @@
 
 from .body import (
     correct,
+    corrected_blocks,
     traveltime_correction,
     two_way_anomaly,
     vertical_time,
@@ -11,6 +12,7 @@ from .surface import group_velocity, path_correction, phase_correction, phase_ve
 
 __all__ = [
     "correct",
+    "corrected_blocks",
     "group_velocity",
     "path_correction",
     "phase_correction",

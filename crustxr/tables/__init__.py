@@ -4,19 +4,16 @@ from ._catalogues import catalogue_or_table
 from ._columns import name_and_unit, positions_of
 from ._header import NoHeaderError
 from ._obspy import is_path
-from ._plain_rows import NotPlainError, PlainRows
 from ._reading import Columns, Reading, Use
 from ._station_join import locate_stations
-from ._stations import PicksLike, StationsLike, sensors_of, stations_or_table
+from ._stations import PicksLike, StationsLike, sensors_of, stations_in_blocks, stations_or_table
 from ._table import Table
 from ._tables import TableLike, as_table, parse_table, read_table
 
 __all__ = [
     "Columns",
     "NoHeaderError",
-    "NotPlainError",
     "PicksLike",
-    "PlainRows",
     "Reading",
     "StationsLike",
     "Table",
@@ -31,5 +28,6 @@ __all__ = [
     "positions_of",
     "read_table",
     "sensors_of",
+    "stations_in_blocks",
     "stations_or_table",
 ]

@@ -36,7 +36,7 @@ class Dialect:
 FDSN, ISC = "FDSN station text", "ISC arrivals"
 
 
-def dialect_of(header: Sequence[str], delimiter: str) -> Dialect:
+def dialect_of(header: Sequence[str], separator: str) -> Dialect:
     names = [name_and_unit(cell)[0] for cell in header]
     if "iscphase" in names and names.count("lat") == 2:
         roles = {
@@ -50,7 +50,7 @@ def dialect_of(header: Sequence[str], delimiter: str) -> Dialect:
         return Dialect("ObsPy's coordinates", {"sensor_elevation": names.index("elevation")})
     of_channels = {"elevation", "depth"} <= set(names)
     # Saved with other separators, it takes more than a few common names to tell.
-    marked = delimiter == "|" or "starttime" in names or (of_channels and "channel" in names)
+    marked = separator == "|" or "starttime" in names or (of_channels and "channel" in names)
     if not marked or "station" not in names or not set(names) - {""} <= _FDSN_NAMES:
         return Dialect()
     roles = {"sensor_depth": names.index("depth")} if "depth" in names else {}
@@ -63,10 +63,10 @@ def _all(names: list[str], name: str) -> list[int]:
     return [i for i, found in enumerate(names) if found == name]
 
 
-def mend_rows(header: Sequence[str], records: list[tuple[int, list[str]]]) -> None:
+def mended(header: Sequence[str], row: list[str]) -> list[str]:
     """The ISC leaves out the comma between some network codes and the latitude."""
-    if "NET" in header and dialect_of(header, ",").name == ISC:
+    if len(row) == len(header) - 1 and "NET" in header and "ISCPHASE" in header:
         position = header.index("NET")
-        for _, row in records:
-            if len(row) == len(header) - 1 and re.fullmatch(r"\s*\w+\s+-?[\d.]+", row[position]):
-                row[position : position + 1] = row[position].split()
+        if re.fullmatch(r"\s*\w+\s+-?[\d.]+", row[position]):
+            return [*row[:position], *row[position].split(), *row[position + 1 :]]
+    return row

@@ -10,8 +10,10 @@ from ._cells import could_be, looks_numeric
 from ._header import SPACES, Layout, is_comment, key_columns
 from ._margins import Record
 from ._reading import Reading
+from ._source import Line
 
-_ROWS_TO_SNIFF = 1000
+_STAMP = r"\d{4}-\d\d-\d\d \d\d:\d\d\S*"
+_LABELLED = re.compile(rf"(?P<label>(?>{_STAMP}|\S+))(?P<gap>\s+)(?P<cell>.+)")
 
 
 def _has_positions(rows: Sequence[list[str]], layout: Layout, shift: int) -> bool:
@@ -22,23 +24,35 @@ def _has_positions(rows: Sequence[list[str]], layout: Layout, shift: int) -> boo
     )
 
 
-def _cut_flush_right(
-    header_line: str, texts: Sequence[str]
-) -> tuple[list[str], list[list[str]]] | None:
-    """The header and rows, if every cell ends right under its header, as pandas and R print."""
-    if is_comment(header_line) or any(len(text) != len(header_line) for text in texts):
-        return None
+def _cut_at(text: str, ends: list[int]) -> list[str]:
+    return [text[start:end].strip() for start, end in itertools.pairwise([0, *ends])]
+
+
+def _flush_right_ends(header_line: Line, texts: Sequence[str]) -> list[int]:
+    """Where the names end, if every cell ends right under its header, as pandas and R print."""
+    header = header_line.text
+    if is_comment(header_line) or any(len(text) != len(header) for text in texts):
+        return []
     # Words of a header that are a single space apart, over no gap in the rows, are one name.
     ends = [
         word.end()
-        for word in re.finditer(r"\S+", header_line)
+        for word in re.finditer(r"\S+", header)
         if all(re.fullmatch(r"\S ?", text[word.end() - 1 : word.end() + 1]) for text in texts)
     ]
-    spans = list(itertools.pairwise([0, *ends]))
-    header, *rows = ([text[a:b].strip() for a, b in spans] for text in (header_line, *texts))
-    if ends[-1:] != [len(header_line)] or any("  " in name for name in header):
+    if ends[-1:] != [len(header)] or any("  " in name for name in _cut_at(header, ends)):
+        return []
+    return ends
+
+
+def printed_cells(text: str, layout: Layout) -> list[str] | None:
+    """A row of a table that is printed flush right; None if it is out of line."""
+    if len(text) != layout.ends[-1] or any(text[end : end + 1].strip() for end in layout.ends):
         return None
-    return header, rows
+    first, *others = _cut_at(text, layout.ends)
+    if not layout.has_printed_labels:
+        return [first, *others]
+    labelled = _LABELLED.fullmatch(first)
+    return labelled and [labelled["label"], labelled["cell"], *others]
 
 
 def _left_of(header_line: str, texts: Sequence[str]) -> bool:
@@ -47,21 +61,17 @@ def _left_of(header_line: str, texts: Sequence[str]) -> bool:
     return all(re.match(r"\s*\S+\s", text[: indent + 1]) for text in texts)
 
 
-def _split_labels(header_line: str, texts: Sequence[str], rows: list[list[str]]) -> bool:
-    """Cut row labels off the first cells, if they all stand left of the first header."""
-    parts = [row[0].split(None, 1) for row in rows]
-    if not _left_of(header_line, texts) or min(map(len, parts)) < 2:
+def _has_printed_labels(header_line: str, texts: Sequence[str], first_end: int) -> bool:
+    """Whether the first cells start with row labels, which all stand left of the first header."""
+    parts = [match for text in texts if (match := _LABELLED.fullmatch(text[:first_end].strip()))]
+    if not _left_of(header_line, texts) or len(parts) < len(texts):
         return False
     # A single space could also lie within a name, or between degrees and minutes.
     apart = all(
-        row[0].removeprefix(label).startswith("  ") or is_number(rest)
-        for row, (label, rest) in zip(rows, parts, strict=True)
+        len(part["gap"]) > 1 or is_number(part["cell"]) or re.fullmatch(_STAMP, part["cell"])
+        for part in parts
     )
-    if not apart and not _counts(parts):
-        return False
-    for row, part in zip(rows, parts, strict=True):
-        row[:1] = part
-    return True
+    return apart or _counts([[part["label"]] for part in parts])
 
 
 def _counts(rows: Sequence[list[str]]) -> bool:
@@ -72,35 +82,32 @@ def _counts(rows: Sequence[list[str]]) -> bool:
 
 
 def label_rows(
-    name: str,
-    header_line: str,
-    lines: Sequence[str],
-    records: list[Record],
-    layout: Layout,
-    reading: Reading,
+    name: str, header_line: Line, records: list[Record], layout: Layout, reading: Reading
 ) -> bool:
-    """Add a header for the labels, if the rows can only mean that they have some."""
+    """Add a header for the labels, if the first rows can only mean that they have some."""
     # pandas prints the name of its index on a line of its own.
-    named = layout.delimiter == SPACES and len(records) > 1 and len(records[0][1]) == 1
-    body = records[named:]
+    is_named = layout.separator == SPACES and len(records) > 1 and len(records[0].cells) == 1
+    body = records[1:] if is_named else records
     if not body:
         return False
-    texts, labelled = [lines[number - 1] for number, _ in body], False
-    printed = layout.delimiter == SPACES and _cut_flush_right(header_line, texts)
-    if printed and key_columns(printed[0], reading):
-        header, rows = printed
-        labelled = _split_labels(header_line, texts, rows)
-        if labelled or (not named and any(len(row) != len(layout.header) for _, row in body)):
+    texts = [record.line.text for record in body]
+    rows = [record.cells for record in body]
+    ends = _flush_right_ends(header_line, texts) if layout.separator == SPACES else []
+    labelled = False
+    if key_columns(header := _cut_at(header_line.text, ends), reading):
+        labelled = _has_printed_labels(header_line.text, texts, ends[0])
+        if labelled or (not is_named and any(len(row) != len(layout.header) for row in rows)):
             layout.header = header
-            records[named:] = [(number, row) for (number, _), row in zip(body, rows, strict=True)]
-    elif not named:
-        rows = [row for _, row in body[:_ROWS_TO_SNIFF]]
-        labelled = _written_with_labels(name, header_line, texts, rows, layout)
-    if labelled:
-        layout.header.insert(0, records.pop(0)[1][0] if named else "row")
-    elif (
-        0 in layout.keys.values() and _left_of(header_line, texts) and _counts([r for _, r in body])
-    ):
+            layout.ends = ends
+            layout.has_printed_labels = labelled
+    elif not is_named:
+        labelled = _written_with_labels(name, header_line.text, texts, rows, layout)
+    if labelled and is_named:
+        layout.header.insert(0, records[0].cells[0])
+        layout.start = records[0].line.position + 1
+    elif labelled:
+        layout.header.insert(0, "row")
+    elif 0 in layout.keys.values() and _left_of(header_line.text, texts) and _counts(rows):
         raise InputError(
             f"{name}: the first column could number the rows, or be {layout.header[0]!r}. Give "
             "every column a header of one word."
@@ -141,7 +148,7 @@ def refuse_unnamed_labels(
     name: str, records: list[Record], layout: Layout, reading: Reading
 ) -> None:
     """Named columns that leave out a printed table's row numbers would make those a coordinate."""
-    rows = [row for _, row in records[:_ROWS_TO_SNIFF]]
+    rows = [record.cells for record in records]
     spare = layout.start and all(len(row) > len(layout.header) for row in rows)
     if spare and 0 in layout.keys.values() and _counts(rows) and _has_positions(rows, layout, 1):
         raise InputError(

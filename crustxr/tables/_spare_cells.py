@@ -2,14 +2,12 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 from ._cells import could_be, looks_numeric
 from ._columns import positions_of
 from ._header import Layout
-from ._margins import Record
 
-_ROWS_TO_SNIFF = 1000
 # Text that is one word by its nature.
 _CODES = ("network", "station", "location", "phase")
 
@@ -28,15 +26,16 @@ def join_angles(row: list[str], layout: Layout) -> list[str]:
     return joined if len(joined) >= len(layout.header) and len(lengths) == 1 else row
 
 
-def doubtful_rows(
-    records: list[Record], header: Sequence[str], known: dict[int, str], unnamed_rest: bool
-) -> Iterator[tuple[int, str]]:
-    """Rows whose spare words could belong further left than the last column's text.
+def doubt_of_free_text(
+    first_rows: list[list[str]], header: Sequence[str], known: dict[int, str], unnamed_rest: bool
+) -> Callable[[list[str]], str]:
+    """A function that says why a row's spare words could belong further left than the last
+    column's text, or gives "" if they could not.
 
     `known` gives the role of each column whose header says that it holds numbers.
     """
     last = len(header) - 1
-    rows = [row for _, row in records[:_ROWS_TO_SNIFF] if len(row) > last]
+    rows = [row for row in first_rows if len(row) > last]
     counted = [i for i in range(last) if 2 * sum(looks_numeric(row[i]) for row in rows) > len(rows)]
     numeric = dict.fromkeys(counted, "") | known
     starts = [i for i in numeric if i - 1 not in (known if i in known else numeric)]
@@ -61,12 +60,14 @@ def doubtful_rows(
     if unnamed_rest and rows:
         usual = Counter(map(numbers_in_text, rows)).most_common(1)[0][0]
     mend = "Name every column, and quote text that has spaces"
-    for number, row in records:
-        if len(row) <= len(header):
-            continue
+
+    def doubt(row: list[str]) -> str:
         if numbers_in_text(row) > usual and can_shift(row):
             cause = f"a number among the text of {header[last]!r}"
-            yield number, f"{cause}, so the spare words could belong further left. {mend}"
-        elif after_text:
+            return f"{cause}, so the spare words could belong further left. {mend}"
+        if after_text:
             both = f"{header[last - 1]!r} or {header[last]!r}"
-            yield number, f"the spare words could belong to {both}. {mend}"
+            return f"the spare words could belong to {both}. {mend}"
+        return ""
+
+    return doubt

@@ -1,5 +1,6 @@
 """Station lists, from tables, FDSN text or ObsPy, and where their sensors are."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -12,7 +13,7 @@ from ._header import NoHeaderError
 from ._obspy import is_path, read_with_obspy
 from ._reading import Reading
 from ._table import Table
-from ._tables import TableLike, as_table, file_and_sheet, frame_table, parse_table
+from ._tables import TableLike, as_table, file_and_sheet, frame_table, parse_table, table_in_blocks
 
 if TYPE_CHECKING:
     from obspy import Catalog, Inventory
@@ -97,13 +98,14 @@ def _inventory_rows(inventory: Any) -> tuple[pd.DataFrame, list[str]]:
                 if site is not station:
                     location = site.location_code or ""
                     ground, depth, repeats = _ground_and_depth(station, site)
-                    repeating += [station.code] * repeats
+                    if repeats:
+                        repeating.append(station.code)
                 place = float(site.latitude), float(site.longitude), round(ground, 6)
                 epoch = [
                     np.nan if t is None else t.timestamp for t in (site.start_date, site.end_date)
                 ]
                 rows.append((network.code, station.code, *place, location, depth, *epoch))
-    remarks = [_NOT_AS_SPECIFIED.format(first_few(dict.fromkeys(repeating)))] * bool(repeating)
+    remarks = [_NOT_AS_SPECIFIED.format(first_few(dict.fromkeys(repeating)))] if repeating else []
     return pd.DataFrame(rows, columns=_COLUMNS + _EPOCH), remarks
 
 
@@ -154,3 +156,8 @@ def stations_or_table(given: Any, reading: Reading, epochs: bool = False) -> Tab
     rows = _text_rows(table)
     table.announce()
     return _sensor_table(f"the sensors of {file.name}", rows, [], reading, epochs)
+
+
+def stations_in_blocks(path: str, reading: Reading) -> Iterable[Table]:
+    """The same for a file, in flat memory where its form allows."""
+    return table_in_blocks(path, reading) or [stations_or_table(path, reading)]

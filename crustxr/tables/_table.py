@@ -21,22 +21,15 @@ from ..core import (
     units_in,
     warn,
 )
-from ._cells import (
-    MISSING,
-    looks_measured,
-    names_hemisphere,
-    parse_angle,
-    parse_number,
-)
+from ._cells import MISSING, looks_measured, names_hemisphere, parse_angle, parse_number
 from ._columns import COORDINATES, MEASUREMENTS, counts_backward, name_and_unit
 from ._dialects import ISC, Dialect
 from ._numbers import Cells, Faults, Quantities, as_text, matches, parse_cells, parse_quantities
 from ._reading import Reading
+from ._records import Problems
 from ._roles import Roles
 from ._split_angles import angle_parts, joined
 from ._times import from_numbers, from_stamps
-
-Problems = list[tuple[int, str]]
 
 _MEASURES = {
     "elevation": measures.ELEVATION,

@@ -1,28 +1,32 @@
 """Users' tables: the one reader behind every command that takes one."""
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import xarray as xr
 
 from ..core import Array, InputError, first_few, warn
-from ..files import PathLike, TextFile, decode, is_number
+from ..files import PathLike, TextFile, is_number
 from ._cells import MISSING, parse_number
 from ._columns import HEIGHTS, name_and_unit, positions_of
-from ._delimited import split_rows
 from ._dialects import dialect_of
-from ._header import SPACES
+from ._header import SPACES, Layout, NoHeaderError
+from ._layout import layout_of
+from ._locator_stations import locator_stations
 from ._numbers import Faults, cells_of, matches, parse_cells
 from ._obspy import is_path
 from ._reading import Columns, Reading, Use
-from ._table import Problems, Table
-from ._workbook import is_workbook, sheet_text
+from ._records import Problems
+from ._rows import Rows, all_rows, read_rows
+from ._source import HEAD_LINES, Text
+from ._table import Table
+from ._workbook import is_workbook, read_sheet
 
 TableLike: TypeAlias = Table | pd.DataFrame | PathLike
 
@@ -61,29 +65,74 @@ def _has_decimal_commas(table: Table, separator: str) -> bool:
     return separator == ";" or bool(re.search(r"\d,(\d{1,2}|\d{4,})\b", measured))
 
 
+def _checked_tables(
+    name: str, layout: Layout, blocks: Iterable[Rows], reading: Reading
+) -> Iterator[Table]:
+    """A table for each block that has rows. The first decides how their numbers are spelt."""
+    first = None
+    for cells, lines, problems in blocks:
+        if not lines.size and not problems:
+            continue
+        if first is None:
+            dialect = dialect_of(layout.header, layout.separator)
+            table = first = Table(name, layout.header, cells, lines, reading, dialect)
+            table.remarks += layout.remarks
+            table.decimal_comma = _has_decimal_commas(table, layout.separator)
+            text_columns = _text_columns(table) if layout.separator == SPACES else []
+        else:
+            table = first.with_rows(cells, lines)
+        table.read_coordinates(problems)
+        if layout.separator == SPACES:
+            _find_shifts(table, text_columns, problems)
+        table.report(problems)
+        yield table
+    if first is None:
+        raise InputError(f"{name} has no rows of data.")
+
+
+def _locator_table(text: Text, reading: Reading) -> Table | None:
+    if not locator_stations(text.name, text.sample[:HEAD_LINES]):
+        return None
+    lines = [line for block in text.blocks() for line in block.at(np.arange(block.numbers.size))]
+    program, stations = cast(tuple[str, pd.DataFrame], locator_stations(text.name, lines))
+    table = frame_table(stations.reset_index(drop=True), reading, text.name)
+    table.lines = stations.index.to_numpy()
+    table.row_word = "line"
+    table.remarks.append(f"it is a station list of {program}")
+    return table
+
+
 def parse_table(
     file: TextFile, reading: Reading, sheet: str | None = None, free_text: bool = True
 ) -> Table:
-    if is_workbook(file):
-        text = sheet_text(file, sheet, reading)
-    else:
-        text = decode(file.content, file.name, reading.encoding)
-    rows = split_rows(file.name, text, reading, free_text)
-    cells = [
-        pa.array([row[i].strip() for row in rows.cells], pa.large_string())
-        for i in range(len(rows.header))
-    ]
-    dialect = dialect_of(rows.header, rows.delimiter)
-    lines = np.array(rows.lines, dtype=int)
-    table = Table(file.name, rows.header, cells, lines, reading, dialect, remarks=rows.remarks)
-    table.decimal_comma = _has_decimal_commas(table, rows.delimiter)
-    table.read_coordinates(rows.problems)
-    if rows.delimiter == SPACES:
-        _find_shifts(table, _text_columns(table), rows.problems)
-    table.report(rows.problems)
-    if not len(table):
-        raise InputError(f"{file.name} has no rows of data.")
+    """With `free_text`, a last column of text between spaces takes the rest of its line."""
+    source = (
+        read_sheet(file, sheet, reading) if is_workbook(file) else Text.of(file, reading.encoding)
+    )
+    try:
+        layout = layout_of(source, reading, free_text)
+    except NoHeaderError:
+        if isinstance(source, Text) and (stations := _locator_table(source, reading)):
+            return stations
+        raise
+    (table,) = _checked_tables(file.name, layout, [all_rows(source, layout)], reading)
     return table
+
+
+def table_in_blocks(path: str, reading: Reading) -> Iterator[Table] | None:
+    """A long text, a block of rows at a time. None for a table that has to be read whole."""
+    text = None if reading.encoding else Text.streamed(path)
+    if text is None:
+        return None
+    try:
+        layout = layout_of(text, reading)
+    except NoHeaderError:
+        return None
+    # In lists of channels, a row's meaning can depend on the other rows.
+    of_sensors = positions_of("sensor_elevation", layout.header)
+    if of_sensors or dialect_of(layout.header, layout.separator).name:
+        return None
+    return _checked_tables(path, layout, read_rows(text, layout), reading)
 
 
 def file_and_sheet(path: PathLike) -> tuple[TextFile, str | None]:

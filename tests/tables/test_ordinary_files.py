@@ -8,10 +8,14 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
-from helpers import CASES, refused
+from helpers import CASES, cli, refused
 
 import crustxr
-from crustxr.regional import grid_moho
+from crustxr.files import TextFile
+from crustxr.regional.moho._grid_moho import grid_moho
+from crustxr.tables import Reading
+from crustxr.tables._layout import layout_of
+from crustxr.tables._source import Text
 
 INDIA = {"west": 74, "east": 78, "south": 14, "north": 18, "spacing": 1}
 DEPTHS = pd.DataFrame(
@@ -150,3 +154,75 @@ def test_a_typo_is_named():
         assert crustxr.read_table(CASES / "typo.csv").vpvs[1] == "1.7S"
     with pytest.warns(crustxr.CrustWarning, match="line 4: moho '3O' is not a number"):
         crustxr.read_table(write("lat,lon,moho\n1,2,30\n1,3,31\n1,4,3O\n"))
+
+
+@pytest.mark.parametrize("name", ["blank-cell.tsv", "blank-cell.xlsx"])
+def test_a_bad_row_never_changes_the_separator(name):
+    with refused("line 3: lat '' is empty"):
+        crustxr.read_table(CASES / name)
+    with refused("line 2: lat '' is empty"):
+        crustxr.read_table(write("A1\t46.5\t10.5\nSite 12\t\t45.5\n"), "id,lat,lon")
+
+
+@pytest.mark.parametrize("last", ["C 17.3", "C 17", "Mount C 17.3 75.8", "Note\nC 17.3"])
+def test_data_is_never_a_footer(last):
+    text = (CASES / "short-last-row.txt").read_text().replace("C 17.3", last)
+    with refused("line 5: expected 3 cells"):
+        crustxr.read_table(write(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "n,lat,lon\r\r\nA,1,2\r\r\nB,x,2\r\r\n",
+        'n,lat,lon\n"A\ra",1,2\nB,x,2\n',
+        "n,lat,lon\nA,1,2\rC,1,2\nB,x,2\n",
+        "n,lat,lon\rA,1,2\rB,x,2\r",
+    ],
+)
+def test_lines_are_numbered_as_an_editor_does(text):
+    with refused("line 3: lat 'x'"):
+        crustxr.read_table(write(text))
+
+
+def test_printed_dates_hold_a_space():
+    times = pd.date_range("2020-01-01 12:30", periods=5, freq="37h")
+    first = DEPTHS.assign(time=times)[["time", *DEPTHS]]
+    for frame in (first, first[3:], first[[*DEPTHS, "time"]], first.set_index("time")):
+        for shown in (frame, frame.rename_axis(None)):
+            table = crustxr.read_table(write(shown.to_string()))
+            assert table[list(DEPTHS)].values.tolist() == shown[list(DEPTHS)].values.tolist()
+            assert str(times[-1]) in table.values[-1]
+
+
+def test_the_layout_prints():
+    text = Text.of(TextFile("t", "Sites\nlat;lon\n1;2\n\n(1 row)\n".encode("utf-16")), None)
+    assert str(layout_of(text, Reading())) == (
+        "utf-16, with semicolons between the columns lat, lon; rows from line 3 to line 4"
+    )
+
+
+def test_hypoinverse_stations():
+    table = crustxr.read_table(CASES / "hypoinverse.sta")
+    assert table.values.tolist() == [
+        ["XX", "ALPH", 46.5, 10.5, 1850],
+        ["XX", "BETA", 36.75, -121.25, 320],
+    ]
+    assert cli("sample crust2.0", CASES / "hypoinverse.sta").stdout.count("\n") == 3
+    with refused("line 2: not a station in Hypoinverse's"):
+        crustxr.read_table(write((CASES / "hypoinverse.sta").read_text().replace("121", "-121")))
+
+
+def test_seisan_stations():
+    text = "RESET TEST(02)=500.0\n\n  BER 6023.10N  520.40E  21\n"
+    text += "-OBS01 530150S 7515000W2500\n\n 6.2 0.0"
+    assert crustxr.read_table(write(text, "STATION0.HYP")).values.tolist() == [
+        ["BER", 60.385, 5.34, 21],
+        ["OBS01", -5.5025, -75.25, -2500],
+    ]
+
+
+def test_a_real_seisan_file(shared):
+    table = crustxr.read_table(shared / "data/one-d/STATION0.HYP").set_index("station")
+    assert len(table) == 25
+    assert table.loc["JCZ"].tolist() == pytest.approx([-44 - 4.49 / 60, 168 + 47.12 / 60, 1062])

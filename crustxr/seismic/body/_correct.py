@@ -14,7 +14,7 @@ from ...select import require_one_model, sample
 from ...tables import Columns, Reading, StationsLike, Use, stations_or_table
 from ._delay import PARTS
 from ._ray_delays import Method, bounce_delays, column_delays, wavefront_delays
-from ._rays import ForAllRows, Rays, find_ray_parameters
+from ._rays import ForAllRows, Notes, Rays, find_ray_parameters
 from ._receiver import doubts_of
 
 
@@ -106,7 +106,10 @@ def correct(
     _note_ground(rays, crust, ~np.isnan(delays["correction_s"]))
     for role, rows in placeholders.items():
         rays.add_note(rows, f"the {role.replace('_', ' ')} was a placeholder")
-    rays.warn_of_notes(int(np.isnan(delays["correction_s"]).sum()))
+    if not rays.table.is_block:
+        notes = Notes()
+        notes.add(rays.table, delays["correction_s"], rays.notes)
+        notes.warn(rays.table.name)
     results = delays if rays.has("ray_parameter") else {"ray_parameter_s_per_deg": p} | delays
     rounded = {name: values.round(6) + 0.0 for name, values in results.items()}
     return rays.table.with_results(rounded | {"correction_note": rays.notes})

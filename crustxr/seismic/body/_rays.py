@@ -1,20 +1,22 @@
 """A user's table of rays: what each row says, and what we have to note about it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...core import Array, InputError, first_few, warn
+from ...core import Array, InputError, warn
 from ...earth import ReferenceEarth
 from ...geometry import check_position, distance_and_azimuth
 from ...tables import Table, sensors_of
 from ._phase_names import arriving_wave, taup_name
 from ._receiver import Receivers
 from ._taup_tables import UnknownPhaseError, ray_parameters
+
+_MOST_LISTED = 8
 
 
 class ForAllRows(NamedTuple):
@@ -126,15 +128,30 @@ class Rays:
         self.notes[rows & ~self.unnoted] += "; "
         self.notes[rows] += text
 
-    def warn_of_notes(self, failed: int) -> None:
-        noted = np.flatnonzero(~self.unnoted)
-        table = self.table
-        if noted.size:
-            lines = (f"{table.row_word} {table.lines[i]}: {self.notes[i]}" for i in noted)
-            listed = first_few(lines, "\n  ")
+
+@dataclass
+class Notes:
+    """What there is to say of a table's rows, gathered a block at a time."""
+
+    noted: int = 0
+    failed: int = 0
+    first: list[str] = field(default_factory=list)
+
+    def add(self, table: Table, corrections: Array, notes: Array) -> None:
+        rows = np.flatnonzero(notes != "")
+        self.noted += rows.size
+        self.failed += int(np.isnan(corrections).sum())
+        for row in rows[: _MOST_LISTED - len(self.first)]:
+            self.first.append(f"{table.row_word} {table.lines[row]}: {notes[row]}")
+
+    def warn(self, name: str) -> None:
+        if self.noted:
+            unlisted = self.noted - len(self.first)
+            listed = [*self.first, f"and {unlisted:,} more"] if unlisted else self.first
             warn(
-                f"{table.name}: {failed:,} row(s) have no correction and {noted.size - failed:,} "
-                f"need care; see correction_note.\n  {listed}"
+                f"{name}: {self.failed:,} row(s) have no correction and "
+                f"{self.noted - self.failed:,} need care; see correction_note.\n  "
+                + "\n  ".join(listed)
             )
 
 

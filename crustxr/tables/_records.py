@@ -1,0 +1,112 @@
+"""Single lines, for those that Arrow cannot take as they are: what is a row, and its cells."""
+
+import csv
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+
+from ..core import InputError
+from ._dialects import mended
+from ._header import (
+    SPACES,
+    Layout,
+    edited,
+    has_position,
+    header_splits,
+    is_comment,
+    key_columns,
+    split,
+)
+from ._margins import Record, is_rule
+from ._reading import Reading
+from ._row_labels import printed_cells
+from ._source import Line
+from ._spare_cells import join_angles
+
+Problems = list[tuple[int, str]]
+
+
+class Cutter:
+    """Takes lines in their order. It notes their `problems`, the rows that are `commented` out, and
+    the positions `within_quotes`, where a cell of an earlier line goes on."""
+
+    def __init__(self, name: str, layout: Layout) -> None:
+        self._name = name
+        self._layout = layout
+        self._next_position = 0
+        self._has_named_the_header = layout.header_line is None
+        self.problems: Problems = []
+        self.commented: list[int] = []
+        self.within_quotes: list[int] = []
+
+    def records(
+        self, lines: Iterable[Line], texts_after: Callable[[int], Iterable[str]]
+    ) -> Iterator[Record]:
+        """`texts_after` gives the lines after a position, since a quoted cell may span lines."""
+        header_line = self._layout.header_line
+        for line in lines:
+            is_header = header_line is not None and line.text == header_line.text
+            if line.position < self._next_position or is_header or is_rule(line):
+                continue
+            if is_comment(line):
+                self._note_comment(line)
+                continue
+            cells = self._cut(line, texts_after)
+            if "".join(cells).strip():
+                yield Record(line, mended(self._layout.header, cells))
+
+    def _note_comment(self, line: Line) -> None:
+        layout = self._layout
+        # Files joined end to end may not have their columns in one order.
+        names = header_splits(line, layout.separator)[0]
+        is_other_header = key_columns(names, Reading()) not in ({}, layout.keys)
+        if layout.start and len(names) == len(layout.header) and is_other_header:
+            raise InputError(
+                f"{self._name}, line {line.number}: a second header, with the columns in another "
+                "order."
+            )
+        row = split(edited(line, lambda text: "x" + text.lstrip()), layout.separator)
+        if len(row) == len(layout.header) + layout.trailing and has_position(row, layout):
+            self.commented.append(line.number)
+
+    def _cut(self, line: Line, texts_after: Callable[[int], Iterable[str]]) -> list[str]:
+        layout = self._layout
+        if layout.ends and (cells := printed_cells(line.text, layout)):
+            return cells
+        if line.cells is not None or layout.separator == SPACES:
+            return split(line, layout.separator)
+        if '"' not in line.text:
+            return line.text.split(layout.separator)
+        texts = (text + "\n" for text in itertools.chain([line.text], texts_after(line.position)))
+        reader = csv.reader(texts, delimiter=layout.separator, skipinitialspace=True, strict=True)
+        try:
+            cells = next(reader)
+        except csv.Error as error:
+            # FDSN's text has no quoting, so a quote there is only a character.
+            cells = line.text.split(layout.separator)
+            if layout.separator == "|" and len(cells) == len(layout.header) + layout.trailing:
+                return cells
+            self.problems.append((line.number, f"badly quoted cell ({error})."))
+            return []
+        self._next_position = line.position + reader.line_num
+        self.within_quotes += range(line.position + 1, self._next_position)
+        return cells
+
+    def fitted(self, records: Iterable[Record]) -> Iterator[Record]:
+        """With a cell for each column. The others become problems."""
+        layout = self._layout
+        width = len(layout.header)
+        for line, cells in records:
+            if layout.separator == SPACES and len(cells) > width + 1:
+                cells = join_angles(cells, layout)
+            if len(cells) > width and layout.free_text:
+                if doubt := layout.free_text(cells):
+                    self.problems.append((line.number, doubt))
+                cells = [*cells[: width - 1], " ".join(cells[width - 1 :])]
+            if len(cells) >= width and not "".join(cells[width:]).strip():
+                yield Record(line, [cell.strip() for cell in cells[:width]])
+                continue
+            cause = f"expected {width} cells, found {len(cells)}"
+            if layout.header_line and not self._has_named_the_header:
+                cause += f" (line {layout.header_line.number} was taken for the header)"
+                self._has_named_the_header = True
+            self.problems.append((line.number, cause))
