@@ -13,6 +13,9 @@ from ._appending import Blocks
 from ._catalogue import takes_places
 from ._quantities import Request
 
+# A model up to this size is read once, and not again for each block of a long table.
+_HELD_BYTES = 100e6
+
 
 def result_columns(name: str, values: xr.DataArray) -> Iterator[tuple[str, Array]]:
     """A column for each layer, depth or period, named after it."""
@@ -63,6 +66,8 @@ def sampled_blocks(model: xr.Dataset, path: str, reading: Reading, request: Requ
     # A quantity that takes places itself, such as a wave front, needs them all together.
     whole = any(map(takes_places, request.names))
     tables = [stations_or_table(path, reading)] if whole else stations_in_blocks(path, reading)
+    if not isinstance(tables, list) and model.nbytes < _HELD_BYTES:
+        model = model.compute()
     sampler = _Sampler(model, request)
     for number, table in enumerate(tables):
         lat, lon = table.coordinate("lat"), table.coordinate("lon")

@@ -11,8 +11,6 @@ import pyarrow.compute as pc
 from ..core import Array
 
 _SIGNED_NUMBER = re.compile(r"[+-]+|[+-](\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
-# Anything but a negative decimal, which is common and safe.
-_NEEDS_CARE = r'^[=+@\t]|^-.*[^0-9.]|^-.*\..*\.|^-\.$|[,"\n\r]'
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -32,17 +30,26 @@ def csv_text(frame: pd.DataFrame, header: bool = True) -> str:
     )
 
 
+def _are_numbers(text: pa.Array) -> bool:
+    try:
+        return bool(np.isfinite(text.cast(pa.float64())).all())
+    except pa.ArrowInvalid:
+        return False
+
+
 def _safe(text: pa.Array) -> pa.Array:
     """Cells as `csv_text` has them: with its apostrophes, and in quotes where they must be."""
-    if not pc.any(pc.match_substring_regex(text, _NEEDS_CARE)).as_py():
+    is_formula = pc.is_in(pc.utf8_slice_codeunits(text, 0, 1), pa.array(_FORMULA_STARTS, text.type))
+    if not _are_numbers(text.filter(is_formula)):
+        is_number = pc.match_substring_regex(text, f"^({_SIGNED_NUMBER.pattern})$")
+        text = pc.if_else(pc.and_not(is_formula, is_number), _joined("'", text), text)
+    # One look through all the letters spares most columns a look at each cell.
+    letters = bytes(text.buffers()[2] or b"")
+    if not any(mark in letters for mark in b',"\n\r'):
         return text
-    is_formula = pc.and_not(
-        pc.match_substring_regex(text, r"^[=+\-@\t\r]"),
-        pc.match_substring_regex(text, f"^({_SIGNED_NUMBER.pattern})$"),
-    )
-    text = pc.if_else(is_formula, _joined("'", text), text)
-    quoted = _joined('"', pc.replace_substring(text, '"', '""'), '"')
-    return pc.if_else(pc.match_substring_regex(text, r'[,"\n\r]'), quoted, text)
+    doubled = pc.replace_substring(text, '"', '""') if b'"' in letters else text
+    needs_quotes = pc.match_substring_regex(text, r'[,"\n\r]')
+    return pc.if_else(needs_quotes, _joined('"', doubled, '"'), text)
 
 
 def _joined(*parts: "pa.Array | str", between: str = "") -> pa.Array:

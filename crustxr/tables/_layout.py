@@ -9,7 +9,7 @@ from ._margins import Record, take_footer, take_units
 from ._reading import Reading
 from ._records import Cutter
 from ._row_labels import label_rows, refuse_unnamed_labels
-from ._source import Line, Text
+from ._source import TAIL_LINES, Line, Text
 from ._spare_cells import doubt_of_free_text, join_angles
 from ._workbook import Sheet
 
@@ -23,7 +23,8 @@ def _records(name: str, lines: Sequence[Line], layout: Layout) -> list[Record]:
     def texts_after(position: int) -> Iterator[str]:
         return (lines[i].text for i in range(index[position] + 1, len(lines)))
 
-    inside = (line for line in lines if layout.start <= line.position < layout.stop)
+    inside = [line for line in lines if layout.start <= line.position < layout.stop]
+    del inside[_ROWS_TO_SNIFF:-TAIL_LINES]
     return list(Cutter(name, layout).records(inside, texts_after))
 
 

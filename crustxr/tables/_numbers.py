@@ -50,7 +50,7 @@ def _plain_numbers(cells: Cells, decimal_comma: bool) -> tuple[Array, Array]:
             values = np.array(text.cast(pa.float64()))
             return values, np.flatnonzero(~np.isfinite(values))
     is_plain = matches(text, r"^[+-]?[0-9]+(,[0-9]+)?$" if decimal_comma else f"^{NUMBER}$")
-    digits = pc.replace_substring(pc.ascii_ltrim(text.filter(is_plain), "+"), ",", ".")
+    digits = pc.replace_substring(pc.ascii_ltrim(text.filter(pa.array(is_plain)), "+"), ",", ".")
     values = np.full(len(text), np.nan)
     values[is_plain] = digits.cast(pa.float64()).to_numpy()
     return values, np.flatnonzero(~is_plain)

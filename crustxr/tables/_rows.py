@@ -4,8 +4,8 @@ A pattern picks out the regular lines, which have just the layout's cells, and A
 The others, such as comments, ragged rows and cells of several lines, go to the `Cutter` one by one.
 """
 
-import itertools
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import NamedTuple
 
@@ -69,7 +69,28 @@ def _cut_regular(texts: pa.Array, layout: Layout) -> list[pa.Array]:
         csv.ParseOptions(delimiter=layout.separator),
         csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False),
     )
-    return [pc.utf8_trim_whitespace(column.combine_chunks()) for column in table.columns[:width]]
+    return [_trimmed(column.chunk(0)) for column in table.combine_chunks().columns[:width]]
+
+
+def _trimmed(cells: pa.Array) -> pa.Array:
+    letters = np.frombuffer(cells.buffers()[2] or b"", np.int8)
+    # Every kind of space has a byte that is no printable ASCII, and a column of numbers has none.
+    has_spaces = letters.size and letters.min() <= ord(" ")
+    return pc.utf8_trim_whitespace(cells) if has_spaces else cells
+
+
+def _regular_lines(texts: pa.Array, layout: Layout) -> tuple[Array, list[pa.Array]]:
+    """Which lines are regular, and the cells of those."""
+    is_regular = _is_regular(texts, layout)
+    regular = texts if is_regular.all() else texts.filter(pa.array(is_regular))
+    return is_regular, _cut_regular(regular, layout)
+
+
+class _Block(NamedTuple):
+    """Arrow lets go of the interpreter, so other threads find the `regular` lines meanwhile."""
+
+    lines: Lines
+    regular: Future[tuple[Array, list[pa.Array]]]
 
 
 def _columns_of(records: list[Record], width: int) -> list[pa.Array]:
@@ -82,17 +103,20 @@ def _texts_after(blocks: list[Lines], position: int) -> Iterator[str]:
             yield text.as_py()[:-1]
 
 
-def _rows_of(block: Lines, ahead: list[Lines], layout: Layout, cutter: Cutter) -> Rows:
+def _rows_of(current: _Block, ahead: _Block | None, cutter: Cutter) -> Rows:
     """A quoted cell may go on into the block `ahead`."""
-    is_regular = _is_regular(block.texts, layout)
+    block = current.lines
+    is_regular, cells = current.regular.result()
     others = block.at(np.flatnonzero(~is_regular))
-    records = list(cutter.fitted(cutter.records(others, partial(_texts_after, [block, *ahead]))))
+    texts_after = partial(_texts_after, [block, ahead.lines] if ahead else [block])
+    records = list(cutter.fitted(cutter.records(others, texts_after)))
 
-    within_quotes = np.array(cutter.within_quotes, dtype=int)
-    is_regular[within_quotes[within_quotes < block.stop] - block.start] = False
-    cutter.within_quotes = within_quotes[within_quotes >= block.stop].tolist()
     rows = np.flatnonzero(is_regular)
-    cells = _cut_regular(block.texts if is_regular.all() else block.texts.take(rows), layout)
+    if cutter.within_quotes:
+        is_row = ~np.isin(block.start + rows, cutter.within_quotes)
+        rows = rows[is_row]
+        cells = [column.filter(pa.array(is_row)) for column in cells]
+        cutter.within_quotes = [later for later in cutter.within_quotes if later >= block.stop]
     if records:
         rows = np.r_[rows, [record.line.position - block.start for record in records]]
         order = np.argsort(rows)
@@ -112,9 +136,14 @@ def read_rows(source: Text | Sheet, layout: Layout) -> Iterator[Rows]:
         numbers = np.array([record.line.number for record in records], dtype=int)
         yield Rows(_columns_of(records, len(layout.header)), numbers, cutter.problems)
     else:
-        blocks = ([block.between(layout.start, layout.stop)] for block in source.blocks())
-        for [block], ahead in itertools.pairwise(itertools.chain(blocks, [[]])):
-            yield _rows_of(block, ahead, layout, cutter)
+        with ThreadPoolExecutor(2) as pool:
+            inside = (lines.between(layout.start, layout.stop) for lines in source.blocks())
+            blocks = (_Block(x, pool.submit(_regular_lines, x.texts, layout)) for x in inside)
+            current: _Block | None = next(blocks)
+            while current:
+                ahead = next(blocks, None)
+                yield _rows_of(current, ahead, cutter)
+                current = ahead
     if commented := first_few(cutter.commented):
         warn(f"{source.name}: line {commented} looks like a row but is a comment; left out.")
 

@@ -4,7 +4,8 @@ import gzip
 import io
 import zlib
 from codecs import BOM_UTF8
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import IO, NamedTuple, cast
@@ -72,20 +73,65 @@ def _lines_of(chunk: bytes, start: int, first_number: int) -> Lines:
     return Lines(start, numbers, pa.Array.from_buffers(pa.large_string(), ends.size, buffers))
 
 
+def _blocks(open_utf8: Callable[[], IO[bytes]]) -> Iterator[Lines]:
+    start = 0
+    number = 1
+    with open_utf8() as file:
+        while chunk := file.read(BLOCK_BYTES) + file.readline():
+            if _RETURN in chunk:
+                chunk = chunk.replace(b"\r\n", b"\n")
+            if start == 0:
+                while chunk.startswith(BOM_UTF8):
+                    chunk = chunk.removeprefix(BOM_UTF8)
+                ends_in_returns = chunk.count(_RETURN) > chunk.count(_FEED)
+            if ends_in_returns:
+                chunk = chunk.replace(b"\r", b"\n")
+            if not chunk.endswith(b"\n"):
+                chunk = chunk.rstrip(b"\x1a") + b"\n"
+            if 0 in chunk:
+                raise _NotUtf8Error
+            lines = _lines_of(chunk, start, number)
+            start = lines.stop
+            number = int(lines.numbers[-1]) + 1
+            yield lines
+
+
+def _sample(blocks: Iterable[Lines]) -> list[Line]:
+    head: list[Line] = []
+    tail: list[Line] = []
+    for block in blocks:
+        try:
+            block.texts.validate(full=True)
+        except pa.ArrowInvalid:
+            raise _NotUtf8Error from None
+        rows = np.arange(block.numbers.size)
+        in_head = max(HEAD_LINES - len(head), 0)
+        head += block.at(rows[:in_head])
+        tail = (tail + block.at(rows[in_head:][-TAIL_LINES:]))[-TAIL_LINES:]
+    return head + tail
+
+
 class Text:
     """`sample` is the first lines and the last ones, or all of a short text."""
 
-    def __init__(self, name: str, encoding: str, open_utf8: Callable[[], IO[bytes]]) -> None:
+    def __init__(self, name: str, encoding: str, blocks: Callable[[], Iterable[Lines]]) -> None:
         self.name = name
         self.encoding = encoding
-        self._open = open_utf8
-        self.sample = self._sample()
+        self.blocks = blocks
+        self.sample = _sample(blocks())
 
     @classmethod
     def of(cls, file: TextFile, encoding: str | None) -> "Text":
+        if encoding is None:
+            with suppress(_NotUtf8Error):
+                return cls._held(file.name, "utf-8", file.content)
         text, encoding = decode_as_is(file.content, file.name, encoding)
-        content = file.content if encoding == "utf-8" else text.encode()
-        return cls(file.name, encoding, partial(io.BytesIO, content))
+        return cls._held(file.name, encoding, text.encode())
+
+    @classmethod
+    def _held(cls, name: str, encoding: str, utf8: bytes) -> "Text":
+        blocks = list(_blocks(partial(io.BytesIO, utf8)))
+        return cls(name, encoding, lambda: blocks)
 
     @classmethod
     def streamed(cls, given: str) -> "Text | None":
@@ -96,42 +142,6 @@ class Text:
                 return None
             is_gzipped = path.suffix.lower() == ".gz"
             opener = partial(gzip.open if is_gzipped else open, path, "rb")
-            return cls(given, "utf-8", cast(Callable[[], IO[bytes]], opener))
+            return cls(given, "utf-8", partial(_blocks, cast(Callable[[], IO[bytes]], opener)))
         except (_NotUtf8Error, OSError, EOFError, zlib.error):
             return None
-
-    def blocks(self) -> Iterator[Lines]:
-        start = 0
-        number = 1
-        with self._open() as file:
-            while chunk := file.read(BLOCK_BYTES) + file.readline():
-                if _RETURN in chunk:
-                    chunk = chunk.replace(b"\r\n", b"\n")
-                if start == 0:
-                    while chunk.startswith(BOM_UTF8):
-                        chunk = chunk.removeprefix(BOM_UTF8)
-                    ends_in_returns = chunk.count(_RETURN) > chunk.count(_FEED)
-                if ends_in_returns:
-                    chunk = chunk.replace(b"\r", b"\n")
-                if not chunk.endswith(b"\n"):
-                    chunk = chunk.rstrip(b"\x1a") + b"\n"
-                if 0 in chunk:
-                    raise _NotUtf8Error
-                lines = _lines_of(chunk, start, number)
-                start = lines.stop
-                number = int(lines.numbers[-1]) + 1
-                yield lines
-
-    def _sample(self) -> list[Line]:
-        head: list[Line] = []
-        tail: list[Line] = []
-        for block in self.blocks():
-            try:
-                block.texts.validate(full=True)
-            except pa.ArrowInvalid:
-                raise _NotUtf8Error from None
-            rows = np.arange(block.numbers.size)
-            in_head = max(HEAD_LINES - len(head), 0)
-            head += block.at(rows[:in_head])
-            tail = (tail + block.at(rows[in_head:][-TAIL_LINES:]))[-TAIL_LINES:]
-        return head + tail
