@@ -29,7 +29,7 @@ def cells_of(column: pd.Series) -> Cells:
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiuM":
         return column.to_numpy()
     try:
-        text = pa.array(column, pa.large_string(), from_pandas=True)
+        text = pa.array(column, pa.large_string(), from_pandas=True).cast(pa.large_string())
     except (pa.ArrowException, TypeError):
         return as_text(column.to_numpy())
     return (text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text).fill_null("nan")

@@ -226,3 +226,15 @@ def test_a_real_seisan_file(shared):
     table = crustxr.read_table(shared / "data/one-d/STATION0.HYP").set_index("station")
     assert len(table) == 25
     assert table.loc["JCZ"].tolist() == pytest.approx([-44 - 4.49 / 60, 168 + 47.12 / 60, 1062])
+
+
+def test_any_kind_of_dataframe():
+    frame = DEPTHS.assign(sigma=[2, None, 3, 2, 2.5])
+    expected = grid_moho(frame, **INDIA).moho
+    for other in (
+        frame.convert_dtypes(),
+        frame.convert_dtypes(dtype_backend="pyarrow"),
+        frame.astype("category"),
+        frame.astype(object),
+    ):
+        assert grid_moho(other, **INDIA).moho.equals(expected)
