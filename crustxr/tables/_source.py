@@ -16,7 +16,7 @@ import pyarrow as pa
 from ..core import Array
 from ..files import TextFile, decode_as_is
 
-BLOCK_BYTES = 4_000_000
+BLOCK_BYTES = 2_000_000
 HEAD_LINES = 5000
 TAIL_LINES = 1000
 _FEED, _RETURN = b"\n\r"
