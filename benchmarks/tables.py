@@ -32,7 +32,7 @@ def command(name, table):
     return f"import crustxr.cli; crustxr.cli.main({words}, standalone_mode=False)"
 
 
-ours, peer = race(lambda: crustxr.read_table("one.csv"), lambda: pd.read_csv("one.csv"), repeat=3)
+ours, peer = race(lambda: crustxr.read_table("one.csv"), lambda: pd.read_csv("one.csv"), repeat=9)
 report("read_table, with quotes and accents", ours, "pandas.read_csv", peer)
 
 ours, peer = race(
@@ -40,7 +40,7 @@ ours, peer = race(
     lambda: subprocess.run(
         "gmt grdtrack plain.csv -h1 -Gmoho.nc -nn > out.txt", shell=True, check=True
     ),
-    repeat=3,
+    repeat=5,
 )
 report("sample of that file", ours, "gmt grdtrack of its plain twin", peer)
 
