@@ -134,11 +134,21 @@ def _separators(line: Line) -> list[str]:
     return list(_SEPARATORS) if line.cells is None else ["\t"]
 
 
+def _names_over(line: Line, separator: str, under: Sequence[Line]) -> list[list[str]]:
+    """As `header_splits`; but a wide gap stands for a tab if just that gives each cell a name."""
+    splits = header_splits(line, separator)
+    if separator != "\t" or line.cells is not None:
+        return splits
+    names = [name for cell in splits[0] for name in re.split(" {2,}", cell)]
+    widths = {len(row.text.rstrip().split("\t")) for row in under}
+    return [names] if widths == {len(names)} else splits
+
+
 def _layouts(line: Line, under: Sequence[Line], reading: Reading) -> list[Layout]:
     """The ways in which a line can be the header of the lines `under` it."""
     found = []
     for separator in _separators(line) if line.text.strip() else ():
-        for header in header_splits(line, separator):
+        for header in _names_over(line, separator, under):
             keys = key_columns(header, reading)
             after = [header[key + 1] for key in keys.values() if key + 1 < len(header)]
             # A title such as "lat 30 lon 100" is no header.

@@ -238,3 +238,11 @@ def test_any_kind_of_dataframe():
         frame.astype(object),
     ):
         assert grid_moho(other, **INDIA).moho.equals(expected)
+
+
+def test_spaces_for_one_tab_of_the_header():
+    assert crustxr.read_table(write("name   lat\tlon\nA b\t1\t2\n")).values.tolist() == [
+        ["A b", 1, 2]
+    ]
+    table = crustxr.read_table(write("my  name\tlat\tlon\tz\nA\t1\t2\t3\t\n"))
+    assert table.values.tolist() == [["A", 1, 2, "3"]]
