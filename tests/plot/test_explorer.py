@@ -197,10 +197,12 @@ def test_a_users_text_stays_text(explore):
 def test_added_maps_are_told_apart_and_cautions_are_shown(explore, model):
     part = model.crust.region(**TIBET)
     other = part.assign_attrs(title="Other").crust.moho()
+    is_tibet = part.crust_type == part.crust_type.sel(lat=33, lon=91, drop=True)
     part = part.assign(
         theirs=other,
         tiny=other.copy(data=other.data * 2e-6),
-        tibet=part.crust_type == part.crust_type.sel(lat=33, lon=91, drop=True),
+        # As a comparison leaves them, in all but older versions of xarray.
+        tibet=is_tibet.assign_attrs(part.crust_type.attrs),
     )
     page = explore(part.assign_attrs(cautions="34 cell(s) are crossed by no Pn ray"))
     for label, value in [
