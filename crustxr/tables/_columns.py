@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -171,6 +171,17 @@ def named(name: str, header: Sequence[str]) -> list[int]:
         if found := [i for i, cell in enumerate(header) if plain(cell) == plain(name) != ""]:
             return found
     return []
+
+
+def numeric_columns(header: Sequence[str], assigned: Mapping[str, str]) -> dict[int, str]:
+    """The role of each column that holds numbers, by its header or as the user has `assigned`."""
+    return {
+        position: role
+        for role in (*MEASUREMENTS, *COORDINATES)
+        for position in (
+            named(assigned[role], header) if role in assigned else positions_of(role, header)
+        )
+    }
 
 
 def counts_backward(file: str, header: str, hemispheres: str) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ..core import warn
-from ._columns import COORDINATES, MEASUREMENTS, named, positions_of
+from ._columns import numeric_columns
 from ._header import SPACES, Layout, find_data, find_header, is_comment, key_columns
 from ._margins import Record, take_footer, take_units
 from ._reading import Reading
@@ -54,24 +54,13 @@ def _with_header(name: str, lines: Sequence[Line], reading: Reading) -> tuple[La
     return layout, _records(name, lines, layout) if layout.ends else records
 
 
-def _numeric_columns(header: Sequence[str], reading: Reading) -> dict[int, str]:
-    assigned = reading.assigned
-    return {
-        position: role
-        for role in (*MEASUREMENTS, *COORDINATES)
-        for position in (
-            named(assigned[role], header) if role in assigned else positions_of(role, header)
-        )
-    }
-
-
 def _place_spare_words(
     layout: Layout, rows: list[list[str]], reading: Reading, free_text: bool
 ) -> None:
     """Between spaces, in the last column if it is text, or else in one that the user left out."""
     width = len(layout.header)
     rows = [join_angles(row, layout) if len(row) > width + 1 else row for row in rows]
-    numeric = _numeric_columns(layout.header, reading)
+    numeric = numeric_columns(layout.header, reading.assigned)
     ends_in_text = free_text and width - 1 not in numeric
     all_are_longer = min(map(len, rows), default=0) > width
     unnamed_rest = layout.header_line is None and all_are_longer and not ends_in_text

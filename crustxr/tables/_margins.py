@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..core import InputError
 from ._cells import MISSING, looks_numeric
-from ._columns import COORDINATES, MEASUREMENTS, name_and_unit, positions_of
+from ._columns import name_and_unit, numeric_columns
 from ._header import SPACES, Layout, edited, has_position, is_comment, split
 from ._source import Line
 
@@ -33,10 +33,6 @@ def is_rule(line: Line) -> bool:
     return bool(_RULE.fullmatch(line.text) and re.search(f"[{STROKES}]{{2}}|\\|:?-", line.text))
 
 
-def _numeric_columns(header: Sequence[str]) -> list[int]:
-    return sorted({i for role in (*COORDINATES, *MEASUREMENTS) for i in positions_of(role, header)})
-
-
 def _units_under(layout: Layout, header_line: str, line: str, cells: list[str]) -> list[str] | None:
     """A unit for each column. Between spaces, columns that have none leave no cell."""
     header, width = layout.header, len(layout.header)
@@ -47,7 +43,7 @@ def _units_under(layout: Layout, header_line: str, line: str, cells: list[str]) 
     )
     under = [[i for i, (a, b) in enumerate(spans) if a < d and c < b] for c, d in unit_spans]
     aligned = [hits[0] for hits in under if len(hits) == 1] if len(spans) == width else []
-    for columns in (_numeric_columns(header), aligned):
+    for columns in (sorted(numeric_columns(header, {})), aligned):
         if len(set(columns)) == len(cells):
             units = dict(zip(columns, cells, strict=True))
             if all(_ANGLE_UNIT.fullmatch(units.get(key, "deg")) for key in layout.keys.values()):
@@ -96,7 +92,7 @@ def _looks_like_data(row: list[str], layout: Layout) -> bool:
     if _sums_up(row) or _SIGN_OFF.fullmatch(" ".join(row).strip()):
         return False
     placed = [row[key].strip() for key in layout.keys.values() if key < len(row)]
-    due = [row[i].strip() for i in _numeric_columns(layout.header) if i < len(row)]
+    due = [row[i].strip() for i in numeric_columns(layout.header, {}) if i < len(row)]
     if any(placed) and all(looks_numeric(c) or c.lower() in MISSING for c in placed + due):
         return True
     filled = [cell.strip() for cell in row if cell.strip()]
