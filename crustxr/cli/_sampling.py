@@ -7,7 +7,7 @@ import xarray as xr
 
 from ..core import Array, first_few, warn
 from ..geometry import Grid
-from ..tables import Reading, stations_in_blocks, stations_or_table
+from ..tables import Reading, stations_in_blocks
 from ._app import given, say
 from ._appending import Blocks
 from ._catalogue import takes_places
@@ -65,7 +65,7 @@ class _Sampler:
 def sampled_blocks(model: xr.Dataset, path: str, reading: Reading, request: Request) -> Blocks:
     # A quantity that takes places itself, such as a wave front, needs them all together.
     whole = any(map(takes_places, request.names))
-    tables = [stations_or_table(path, reading)] if whole else stations_in_blocks(path, reading)
+    tables = stations_in_blocks(path, reading, whole)
     if not isinstance(tables, list) and model.nbytes < _HELD_BYTES:
         model = model.compute()
     sampler = _Sampler(model, request)

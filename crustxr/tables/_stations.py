@@ -158,6 +158,7 @@ def stations_or_table(given: Any, reading: Reading, epochs: bool = False) -> Tab
     return _sensor_table(f"the sensors of {file.name}", rows, [], reading, epochs)
 
 
-def stations_in_blocks(path: str, reading: Reading) -> Iterable[Table]:
-    """The same for a file, in flat memory where its form allows."""
-    return table_in_blocks(path, reading) or [stations_or_table(path, reading)]
+def stations_in_blocks(path: str, reading: Reading, whole: bool = False) -> Iterable[Table]:
+    """The same for a file, in flat memory where its form allows. One read `whole` is a list."""
+    blocks = None if whole else table_in_blocks(path, reading)
+    return blocks or [stations_or_table(path, reading)]

@@ -9,7 +9,7 @@ import xarray as xr
 from ...core import Array, Attrs
 from ...earth import load_reference
 from ...model import FIELDS
-from ...tables import Reading, Table, stations_in_blocks, stations_or_table
+from ...tables import Reading, Table, stations_in_blocks
 from ._correct import correct
 from ._rays import Notes
 
@@ -32,7 +32,7 @@ def corrected_blocks(
     model = model[list(FIELDS)].compute()
     # A wave front is solved for all the stations of its event together.
     whole = keywords.get("method") == "wavefront"
-    tables = [stations_or_table(path, reading)] if whole else stations_in_blocks(path, reading)
+    tables = stations_in_blocks(path, reading, whole)
     # Every block must get the same columns, whichever phases it has.
     has_bounces = not isinstance(tables, list) and (
         keywords.get("phase") in ("PP", "SS") or _has_bounces(path, reading)
