@@ -1,6 +1,7 @@
 """The `crustxr` command. It parses flags, calls the library and prints."""
 
-from . import (  # noqa: F401  (they add commands)
+# Each of these modules adds its commands to `main`.
+from . import (
     _convert,
     _grids,
     _models,
@@ -11,5 +12,3 @@ from . import (  # noqa: F401  (they add commands)
     _tables,
 )
 from ._app import main
-
-__all__ = ["main"]

@@ -5,14 +5,3 @@ from ._provenance import derived_attrs
 from ._relayer import Layering, relayer
 from ._replace import THINNEST_CRUST, replace_boundaries, stretched
 from ._smooth import smooth
-
-__all__ = [
-    "THINNEST_CRUST",
-    "Layering",
-    "derived_attrs",
-    "embed",
-    "relayer",
-    "replace_boundaries",
-    "smooth",
-    "stretched",
-]

@@ -24,26 +24,3 @@ from ._relations import (
     vp_from_vs,
     vs_from_vp,
 )
-
-__all__ = [
-    "BROCHER",
-    "DEPTH",
-    "FITTED_RANGES",
-    "LID_DEPTH",
-    "PUBLISHED",
-    "Q_ESTIMATE",
-    "RELATIONS",
-    "VP",
-    "VS",
-    "Fineness",
-    "ReferenceEarth",
-    "UniformLayers",
-    "density_of",
-    "load_reference",
-    "nd_lines",
-    "quality_factors",
-    "uniform_layers",
-    "values_at",
-    "vp_from_vs",
-    "vs_from_vp",
-]

@@ -1,5 +1,3 @@
 """The attraction of a model, and the observed field less that."""
 
 from ._attraction import gravity, mantle_gravity
-
-__all__ = ["gravity", "mantle_gravity"]

@@ -3,15 +3,3 @@
 from ._model_or_map import model_or_map
 from ._open import Chunks, ModelLike, as_model, build, open_model
 from ._recipe import built_in_names, load_recipe, models
-
-__all__ = [
-    "Chunks",
-    "ModelLike",
-    "as_model",
-    "build",
-    "built_in_names",
-    "load_recipe",
-    "model_or_map",
-    "models",
-    "open_model",
-]

@@ -6,23 +6,3 @@ from ._cubes import CubeLike, as_cube, open_cube
 from ._open import NETCDF_MARKS, MapLike, as_map, open_map, path_and_variable, start_of
 from ._scattered import grid_of_rows
 from ._units import as_kilometres, as_moho
-
-__all__ = [
-    "FASTEST_WATER",
-    "FOR_A_CUBE",
-    "NETCDF_MARKS",
-    "SLOWEST_MANTLE",
-    "CubeLike",
-    "MapLike",
-    "Variables",
-    "as_cube",
-    "as_kilometres",
-    "as_map",
-    "as_moho",
-    "find_axes",
-    "grid_of_rows",
-    "open_cube",
-    "open_map",
-    "path_and_variable",
-    "start_of",
-]

@@ -5,23 +5,3 @@ from .crust1 import FortranModel, to_crust1
 from .grids import Colours, band_names, check_extension, to_emc, to_pygmt, write_maps
 from .one_d import Choices, model_text
 from .solvers import to_aspect, to_nonlinloc, to_specfem, to_tomoatt, to_vtk
-
-__all__ = [
-    "Choices",
-    "Colours",
-    "FortranModel",
-    "band_names",
-    "check_extension",
-    "csv_bytes",
-    "csv_text",
-    "model_text",
-    "to_aspect",
-    "to_crust1",
-    "to_emc",
-    "to_nonlinloc",
-    "to_pygmt",
-    "to_specfem",
-    "to_tomoatt",
-    "to_vtk",
-    "write_maps",
-]

@@ -12,17 +12,6 @@ if TYPE_CHECKING:
     from .maps import plot_panels
     from .style import colours_of, save_figure
 
-__all__ = [
-    "colours_of",
-    "explore",
-    "plot_model",
-    "plot_panels",
-    "plot_profile",
-    "plot_traveltime_fit",
-    "plot_values",
-    "save_figure",
-]
-
 # These load matplotlib, which `import crustxr` must not.
 _ON_FIRST_USE = {
     "colours_of": ".style",

@@ -5,20 +5,3 @@ from ._export import export, export_maps, export_quantities
 from ._overview import as_html, as_lines, as_text
 from ._profile import UNITS, Profile, mean_profile, profile
 from ._quantities import OF_WHOLE_MODEL, QUANTITY_FUNCTIONS
-
-__all__ = [
-    "OF_WHOLE_MODEL",
-    "QUANTITY_FUNCTIONS",
-    "UNITS",
-    "Comparison",
-    "Profile",
-    "as_html",
-    "as_lines",
-    "as_text",
-    "compare",
-    "export",
-    "export_maps",
-    "export_quantities",
-    "mean_profile",
-    "profile",
-]

@@ -11,21 +11,3 @@ from .body import (
 )
 from .receiver import conversion_delay, conversion_depth, receiver_function
 from .surface import group_velocity, path_correction, phase_correction, phase_velocity, sensitivity
-
-__all__ = [
-    "conversion_delay",
-    "conversion_depth",
-    "correct",
-    "corrected_blocks",
-    "depths_under_receiver",
-    "group_velocity",
-    "path_correction",
-    "phase_correction",
-    "phase_velocity",
-    "receiver_function",
-    "sensitivity",
-    "traveltime_correction",
-    "two_way_anomaly",
-    "vertical_time",
-    "wavefront_correction",
-]

@@ -9,29 +9,3 @@ from ._of_maps import for_maps
 from ._region import region
 from ._regrid import Regridding, onto_grid, regrid
 from ._sample import METHODS, as_points, point_coords, sample, section, values_at_points
-
-__all__ = [
-    "METHODS",
-    "AllCubeOptions",
-    "CubeOptions",
-    "Regridding",
-    "as_points",
-    "at_depth",
-    "column_at",
-    "column_title",
-    "covering",
-    "cube",
-    "depth_axis",
-    "for_maps",
-    "gridded_variables",
-    "layer_table",
-    "like_model",
-    "onto_grid",
-    "point_coords",
-    "region",
-    "regrid",
-    "require_one_model",
-    "sample",
-    "section",
-    "values_at_points",
-]

@@ -9,25 +9,3 @@ from ._station_join import locate_stations
 from ._stations import PicksLike, StationsLike, sensors_of, stations_in_blocks, stations_or_table
 from ._table import Table
 from ._tables import TableLike, as_table, parse_table, read_table
-
-__all__ = [
-    "Columns",
-    "NoHeaderError",
-    "PicksLike",
-    "Reading",
-    "StationsLike",
-    "Table",
-    "TableLike",
-    "Use",
-    "as_table",
-    "catalogue_or_table",
-    "is_path",
-    "locate_stations",
-    "name_and_unit",
-    "parse_table",
-    "positions_of",
-    "read_table",
-    "sensors_of",
-    "stations_in_blocks",
-    "stations_or_table",
-]

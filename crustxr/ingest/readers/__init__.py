@@ -4,12 +4,3 @@ from ._crust1 import read_crust1, read_types
 from ._litho1 import read_litho1, upper_part
 from ._table_model import read_table_model
 from ._type_key import read_type_key
-
-__all__ = [
-    "read_crust1",
-    "read_litho1",
-    "read_table_model",
-    "read_type_key",
-    "read_types",
-    "upper_part",
-]

@@ -2,5 +2,3 @@
 
 from ._files import to_crust1
 from ._getcn1 import FortranModel
-
-__all__ = ["FortranModel", "to_crust1"]

@@ -5,5 +5,3 @@ from ._export import check_extension, write_maps
 from ._gmt import to_pygmt
 from ._stacks import band_names
 from ._styles import Colours
-
-__all__ = ["Colours", "band_names", "check_extension", "to_emc", "to_pygmt", "write_maps"]

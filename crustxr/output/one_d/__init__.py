@@ -1,5 +1,3 @@
 """One column in the formats of 1-D programs."""
 
 from ._writing import Choices, model_text
-
-__all__ = ["Choices", "model_text"]

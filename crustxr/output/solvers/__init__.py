@@ -5,5 +5,3 @@ from ._nonlinloc import to_nonlinloc
 from ._specfem import to_specfem
 from ._tomoatt import to_tomoatt
 from ._vtk import to_vtk
-
-__all__ = ["to_aspect", "to_nonlinloc", "to_specfem", "to_tomoatt", "to_vtk"]

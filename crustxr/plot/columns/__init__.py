@@ -10,16 +10,3 @@ from ._sections import (
     plot_section,
 )
 from ._traces import plot_trace_section, plot_traces
-
-__all__ = [
-    "COVER_COLOURS",
-    "MANTLE_SHOWN",
-    "OVER_COLOUR",
-    "UNDER_COLOUR",
-    "plot_curves",
-    "plot_depth_slice",
-    "plot_profile",
-    "plot_section",
-    "plot_trace_section",
-    "plot_traces",
-]

@@ -1,5 +1,3 @@
 """The interactive page."""
 
 from ._explore import explore
-
-__all__ = ["explore"]

@@ -3,13 +3,3 @@
 from ._coast import coastlines_over
 from ._locator import add_locator
 from ._maps import height_over_width, plot_map, plot_panels, plot_points, stretch
-
-__all__ = [
-    "add_locator",
-    "coastlines_over",
-    "height_over_width",
-    "plot_map",
-    "plot_panels",
-    "plot_points",
-    "stretch",
-]

@@ -4,25 +4,3 @@ from ._categories import categories_shown, has_legend, legend_of
 from ._colours import colour_style, colours_of, has_limits, name_and_unit_of, palette, range_of
 from ._figures import beside, colour_bar, colour_key, new_axes, save_figure
 from ._labels import joined, label_of, literal, place_of, title_of
-
-__all__ = [
-    "beside",
-    "categories_shown",
-    "colour_bar",
-    "colour_key",
-    "colour_style",
-    "colours_of",
-    "has_legend",
-    "has_limits",
-    "joined",
-    "label_of",
-    "legend_of",
-    "literal",
-    "name_and_unit_of",
-    "new_axes",
-    "palette",
-    "place_of",
-    "range_of",
-    "save_figure",
-    "title_of",
-]

@@ -2,5 +2,3 @@
 
 from ._first_arrivals import invert_first_arrivals
 from ._plot_fit import plot_fit
-
-__all__ = ["invert_first_arrivals", "plot_fit"]

@@ -1,5 +1,3 @@
 """Crustal models from tomographic cubes."""
 
 from ._from_cube import from_cube
-
-__all__ = ["from_cube"]

@@ -2,5 +2,3 @@
 
 from ._grid_moho import grid_moho
 from ._layered import layered_model
-
-__all__ = ["grid_moho", "layered_model"]

@@ -6,16 +6,3 @@ from ._in_blocks import corrected_blocks
 from ._receiver import depths_under_receiver, warn_of_doubts
 from ._vertical import two_way_anomaly, vertical_time
 from ._wavefront import wavefront_correction
-
-__all__ = [
-    "RAY_PARAMETER_ATTRS",
-    "correct",
-    "corrected_blocks",
-    "depths_under_receiver",
-    "shell_delay",
-    "traveltime_correction",
-    "two_way_anomaly",
-    "vertical_time",
-    "warn_of_doubts",
-    "wavefront_correction",
-]

@@ -2,5 +2,3 @@
 
 from ._conversions import conversion_delay, conversion_depth
 from ._synthetics import receiver_function
-
-__all__ = ["conversion_delay", "conversion_depth", "receiver_function"]

@@ -2,5 +2,3 @@
 
 from ._dispersion import group_velocity, phase_velocity, sensitivity
 from ._phase_correction import path_correction, phase_correction
-
-__all__ = ["group_velocity", "path_correction", "phase_correction", "phase_velocity", "sensitivity"]
