@@ -7,10 +7,10 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core import Array, measures
+from ..files import is_path
 from ..maps import MapLike, as_map, find_axes
 from ..model import in_our_units, per_column
 from ..select import covering, like_model
-from ..tables import is_path
 
 # In km. With it, CRUST1.0's oceans have a mean residual topography near zero.
 REFERENCE_SEA_DEPTH = 5.45

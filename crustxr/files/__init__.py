@@ -1,6 +1,14 @@
 """Safe writes, NetCDF, text decoding, archives and downloads."""
 
-from ._atomic import PathLike, check_room, check_target, replacing, replacing_in, write_text
+from ._atomic import (
+    PathLike,
+    check_room,
+    check_target,
+    is_path,
+    replacing,
+    replacing_in,
+    write_text,
+)
 from ._bands import bands, pieces_along
 from ._download import Copy, fetch
 from ._netcdf import is_netcdf, open_netcdf, to_netcdf, write_netcdf

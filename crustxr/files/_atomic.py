@@ -81,3 +81,7 @@ def check_room(path: PathLike, size: float) -> None:
             f"{path} would take {size * 1e-9:,.1f} GB, and {free * 1e-9:,.1f} GB are free. Choose "
             "a wider spacing or a smaller region."
         )
+
+
+def is_path(given: object) -> bool:
+    return isinstance(given, str) or hasattr(given, "__fspath__")

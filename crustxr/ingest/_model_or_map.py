@@ -2,11 +2,11 @@
 
 import xarray as xr
 
-from ..files import is_netcdf, open_netcdf
+from ..files import is_netcdf, is_path, open_netcdf
 from ..geometry import CrsLike
 from ..maps import NETCDF_MARKS, MapLike, as_map, path_and_variable, start_of
 from ..model import crustal
-from ..tables import Columns, is_path
+from ..tables import Columns
 from ._open import open_model
 from ._recipe import built_in_names
 

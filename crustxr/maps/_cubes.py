@@ -9,9 +9,9 @@ import numpy as np
 import xarray as xr
 
 from ..core import Array, Attrs, Datum, InputError, first_few, measures, remark, warn
-from ..files import PathLike, TextFile, is_number
+from ..files import PathLike, TextFile, is_number, is_path
 from ..geometry import CrsLike
-from ..tables import Columns, is_path, name_and_unit
+from ..tables import Columns, name_and_unit
 from . import _geocsv
 from ._axes import as_slice, on_our_grid
 from ._crs import with_mapping

@@ -9,9 +9,9 @@ from typing import TypeAlias
 import xarray as xr
 
 from ..core import Duplicates, InputError, choice
-from ..files import PathLike, TextFile, open_netcdf
+from ..files import PathLike, TextFile, is_path, open_netcdf
 from ..geometry import CrsLike
-from ..tables import Columns, is_path
+from ..tables import Columns
 from ._axes import on_our_grid
 from ._netcdf import check_whole, map_in, read_netcdf
 from ._rasters import is_raster, read_raster

@@ -1,11 +1,17 @@
 """Users' tables, station lists and picks."""
 
-from ._catalogues import catalogue_or_table
-from ._columns import name_and_unit, positions_of
-from ._header import NoHeaderError
-from ._obspy import is_path
-from ._reading import Columns, Reading, Use
-from ._station_join import locate_stations
-from ._stations import PicksLike, StationsLike, sensors_of, stations_in_blocks, stations_or_table
-from ._table import Table
-from ._tables import TableLike, as_table, parse_table, read_table
+from ._open import (
+    PicksLike,
+    StationsLike,
+    TableLike,
+    as_table,
+    catalogue_or_table,
+    parse_table,
+    read_table,
+    stations_in_blocks,
+    stations_or_table,
+)
+from .columns import Columns, Reading, Table, Use, name_and_unit, positions_of
+from .picks import locate_stations
+from .stations import sensors_of
+from .text import NoHeaderError

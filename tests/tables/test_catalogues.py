@@ -9,10 +9,7 @@ import pytest
 from helpers import CASES, cli, refused
 from pytest import approx
 
-from crustxr.tables._catalogues import catalogue_or_table
-from crustxr.tables._reading import Reading
-from crustxr.tables._station_join import locate_stations
-from crustxr.tables._stations import stations_or_table
+from crustxr.tables import Reading, catalogue_or_table, locate_stations, stations_or_table
 
 INVERT = f"invert-picks --stations {CASES}/stations.csv --region -121/-120/36/37 -o out.nc"
 ISC = """<pre>DATA_TYPE ARRIVAL:ASSOCIATED CSV

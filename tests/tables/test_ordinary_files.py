@@ -14,8 +14,8 @@ import crustxr
 from crustxr.files import TextFile
 from crustxr.regional.moho._grid_moho import grid_moho
 from crustxr.tables import Reading
-from crustxr.tables._layout import layout_of
-from crustxr.tables._source import Text
+from crustxr.tables.text._layout import layout_of
+from crustxr.tables.text._source import Text
 
 INDIA = {"west": 74, "east": 78, "south": 14, "north": 18, "spacing": 1}
 DEPTHS = pd.DataFrame(

@@ -16,8 +16,9 @@ from random_tables import SEPARATORS, SPACED, UNITS, forms, save, spelt, tables
 
 import crustxr
 from crustxr.output import csv_bytes, csv_text
-from crustxr.tables import Reading, _rows, _source, as_table, stations_in_blocks
-from crustxr.tables._numbers import as_text
+from crustxr.tables import Reading, as_table, stations_in_blocks
+from crustxr.tables.columns._numbers import as_text
+from crustxr.tables.text import _rows, _source
 
 seeded = settings(
     max_examples=25 * int(os.environ.get("CRUSTXR_EXAMPLES", 6)),

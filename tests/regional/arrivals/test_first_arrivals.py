@@ -16,7 +16,7 @@ import crustxr
 from crustxr.regional.arrivals import _traveltimes
 from crustxr.regional.arrivals._first_arrivals import invert_first_arrivals
 from crustxr.regional.arrivals._plot_fit import plot_fit
-from crustxr.tables._catalogues import catalogue_or_table
+from crustxr.tables import catalogue_or_table
 
 
 def cell(lat, lon):

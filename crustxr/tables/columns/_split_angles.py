@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ._cells import looks_numeric
-from ._columns import squashed
+from ._names import squashed
 from ._numbers import Cells, as_text
 
 _OWN_NAMES = {"lat": "(?:latitude|lat)", "lon": "(?:longitude|long|lon)"}

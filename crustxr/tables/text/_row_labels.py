@@ -4,12 +4,11 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from ..core import InputError
-from ..files import is_number
-from ._cells import could_be, looks_numeric
+from ...core import InputError
+from ...files import is_number
+from ..columns import Reading, could_be, looks_numeric
 from ._header import SPACES, Layout, is_comment, key_columns
 from ._margins import Record
-from ._reading import Reading
 from ._source import Line
 
 _STAMP = r"\d{4}-\d\d-\d\d \d\d:\d\d\S*"

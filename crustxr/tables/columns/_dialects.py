@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ._columns import name_and_unit
+from ._names import name_and_unit
 
 _FDSN_NAMES = {
     *("network", "station", "location", "channel", "sitename", "starttime", "endtime"),

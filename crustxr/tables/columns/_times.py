@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..core import Array
+from ...core import Array
 
 # By their count of digits: a year, a year and its day, and so on to the second.
 _COMPACT = {4: "%Y", 7: "%Y%j", 8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}

@@ -13,11 +13,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..core import Array, first_few, warn
+from ...core import Array, first_few, warn
+from ..columns import Problems, matches
 from ._header import SPACES, Layout
 from ._margins import STROKES, Record
-from ._numbers import matches
-from ._records import Cutter, Problems
+from ._records import Cutter
 from ._source import Lines, Text
 from ._workbook import Sheet
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..core import (
+from ...core import (
     Array,
     ElevationUnit,
     InputError,
@@ -22,14 +22,15 @@ from ..core import (
     warn,
 )
 from ._cells import MISSING, looks_measured, names_hemisphere, parse_angle, parse_number
-from ._columns import COORDINATES, MEASUREMENTS, counts_backward, name_and_unit
 from ._dialects import ISC, Dialect
+from ._names import COORDINATES, MEASUREMENTS, counts_backward, name_and_unit
 from ._numbers import Cells, Faults, Quantities, as_text, matches, parse_cells, parse_quantities
 from ._reading import Reading
-from ._records import Problems
 from ._roles import Roles
 from ._split_angles import angle_parts, joined
 from ._times import from_numbers, from_stamps
+
+Problems = list[tuple[int, str]]
 
 _MEASURES = {
     "elevation": measures.ELEVATION,

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..core import warn
-from ._columns import numeric_columns
+from ...core import warn
+from ..columns import Reading, numeric_columns
 from ._header import SPACES, Layout, find_data, find_header, is_comment, key_columns
 from ._margins import Record, take_footer, take_units
-from ._reading import Reading
 from ._records import Cutter
 from ._row_labels import label_rows, refuse_unnamed_labels
 from ._source import TAIL_LINES, Line, Text

@@ -4,9 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..core import InputError
-from ._cells import MISSING, looks_numeric
-from ._columns import name_and_unit, numeric_columns
+from ...core import InputError
+from ..columns import MISSING, looks_numeric, name_and_unit, numeric_columns
 from ._header import SPACES, Layout, edited, has_position, is_comment, split
 from ._source import Line
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ..core import Array
+from ...core import Array
+from ..columns import Table
+from ..stations import sensors_of
 from ._pick_rows import POSITION
-from ._stations import sensors_of
-from ._table import Table
 
 # Entries that differ by no more than this are one place: degrees, degrees and km.
 _SAME_PLACE = np.array([0.005, 0.005, 0.2, 0])

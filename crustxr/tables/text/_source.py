@@ -13,8 +13,8 @@ from typing import IO, NamedTuple, cast
 import numpy as np
 import pyarrow as pa
 
-from ..core import Array
-from ..files import TextFile, decode_as_is
+from ...core import Array
+from ...files import TextFile, decode_as_is
 
 BLOCK_BYTES = 2_000_000
 HEAD_LINES = 5000

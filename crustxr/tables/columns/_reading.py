@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ..core import ElevationUnit, InputError
-from ._columns import ROLES
+from ...core import ElevationUnit, InputError
+from ._names import ROLES
 
 Columns = str | Sequence[str] | None
 Use = str | Sequence[str] | Mapping[str, str | int | None] | None

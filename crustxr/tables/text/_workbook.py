@@ -4,10 +4,10 @@ import datetime
 import io
 from typing import NamedTuple
 
-from ..core import InputError
-from ..files import TextFile
+from ...core import InputError
+from ...files import TextFile
+from ..columns import Reading
 from ._header import NoHeaderError, find_header
-from ._reading import Reading
 from ._source import Line
 
 # A zip archive (.xlsx, .ods), and the container of the older .xls.

@@ -4,8 +4,8 @@ import csv
 import itertools
 from collections.abc import Callable, Iterable, Iterator
 
-from ..core import InputError
-from ._dialects import mended
+from ...core import InputError
+from ..columns import Problems, Reading, mended
 from ._header import (
     SPACES,
     Layout,
@@ -17,12 +17,9 @@ from ._header import (
     split,
 )
 from ._margins import Record, is_rule
-from ._reading import Reading
 from ._row_labels import printed_cells
 from ._source import Line
 from ._spare_cells import join_angles
-
-Problems = list[tuple[int, str]]
 
 
 class Cutter:

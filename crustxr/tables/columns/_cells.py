@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from ..files import NUMBER, is_number
+from ...files import NUMBER, is_number
 
 MISSING = frozenset(["", "-", "--", "nan", "na", "n/a", "#n/a", "<na>", "null", "none"])
 

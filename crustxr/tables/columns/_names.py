@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ..core import InputError
+from ...core import InputError
 
 
 def _spellings(prefixes: str, names: str) -> str:

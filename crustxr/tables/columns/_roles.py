@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Iterable
 
-from ..core import InputError, first_few
-from ._columns import (
+from ...core import InputError, first_few
+from ._names import (
     COORDINATES,
     ERROR_WORDS,
     MEASUREMENTS,

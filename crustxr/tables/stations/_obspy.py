@@ -9,8 +9,8 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
-from ..core import InputError, import_extra, remark
-from ..files import TextFile
+from ...core import InputError, import_extra, remark
+from ...files import TextFile
 
 # Only formats that can hold what we look for: ObsPy would take almost any text for NDK.
 _FORMATS = {
@@ -19,10 +19,6 @@ _FORMATS = {
 }
 _READERS = {"event": "read_events", "inventory": "read_inventory"}
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
-
-
-def is_path(given: object) -> bool:
-    return isinstance(given, str) or hasattr(given, "__fspath__")
 
 
 def _is_format(kind: str, name: str, path: Path) -> bool:

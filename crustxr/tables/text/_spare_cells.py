@@ -4,8 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from ._cells import could_be, looks_numeric
-from ._columns import positions_of
+from ..columns import could_be, looks_numeric, positions_of
 from ._header import Layout
 
 # Text that is one word by its nature.

@@ -6,10 +6,8 @@ import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from ..core import InputError, first_few, warn
-from ._cells import MARKED_ANGLE, looks_numeric
-from ._columns import COORDINATES, named, positions_of
-from ._reading import Reading
+from ...core import InputError, first_few, warn
+from ..columns import COORDINATES, MARKED_ANGLE, Reading, looks_numeric, named, positions_of
 from ._source import HEAD_LINES, Line
 
 SPACES = " "

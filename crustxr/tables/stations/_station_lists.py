@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ..core import InputError
-from ._source import Line
+from ...core import InputError
+from ..text import Line
 
 # In both, a minus in a column of its own marks an elevation below -999 m.
 _SEISAN = re.compile(

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core import KM_PER_DEGREE
-from ..files import NUMBER, TextFile, decode, is_number
-from ..geometry import distance_and_azimuth
+from ...core import KM_PER_DEGREE
+from ...files import NUMBER, TextFile, decode, is_number
+from ...geometry import distance_and_azimuth
 from ._pick_rows import ZERO_WEIGHT, pick_frame
 
 # Year to second, then latitude, longitude and depth.

@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..core import Array, units_in
-from ..files import NUMBER
+from ...core import Array, units_in
+from ...files import NUMBER
 from ._cells import Quantity, parse_quantity
 
 # Arrow's text; or a DataFrame's numbers or dates, as NumPy has them.

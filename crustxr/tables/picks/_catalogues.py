@@ -1,0 +1,65 @@
+"""Picks from a table, a phase file or a catalogue."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from ._pick_rows import NOT_USED, REJECTED, ZERO_WEIGHT, pick_frame
+
+# SEISAN's codes for a pick that has no weight.
+_NORDIC_UNWEIGHTED = ("4", "9")
+
+
+def _origin_of(event: Any) -> Any:
+    """The preferred origin, else the first that is not rejected, else the first."""
+    wanted = str(event.preferred_origin_id)
+    return min(
+        event.origins,
+        key=lambda origin: (
+            str(origin.resource_id) != wanted,
+            origin.evaluation_status == "rejected",
+        ),
+        default=None,
+    )
+
+
+def _reason_to_leave_out(event: Any, origin: Any, pick: Any, arrival: Any) -> str:
+    if event.event_type == "not existing" or (origin and origin.evaluation_status == "rejected"):
+        return "event rejected or not existing"
+    if pick.evaluation_status == "rejected":
+        return REJECTED
+    if arrival is None and origin and origin.arrivals:
+        return NOT_USED
+    nordic = getattr(pick, "extra", {}).get("nordic_pick_weight", {}).get("value")
+    if (arrival and arrival.time_weight == 0) or str(nordic) in _NORDIC_UNWEIGHTED:
+        return ZERO_WEIGHT
+    # From an ISF bulletin, ObsPy gives a weight to the time-defining arrivals alone.
+    from_isf = getattr(event, "_format", "") == "IMS10BULLETIN"
+    if from_isf and arrival and arrival.time_weight is None:
+        return NOT_USED * any(other.time_weight for other in origin.arrivals)
+    return ""
+
+
+def _event_picks(event: Any) -> Iterator[dict[str, Any]]:
+    origin, hypocentre = _origin_of(event), {}
+    if origin:
+        hypocentre = {"event_lat": origin.latitude, "event_lon": origin.longitude}
+        hypocentre["event_depth"] = None if origin.depth is None else origin.depth / 1000
+        hypocentre["origin_time"] = None if origin.time is None else origin.time.timestamp
+    arrivals = {str(arrival.pick_id): arrival for arrival in (origin.arrivals if origin else [])}
+    for pick in event.picks:
+        arrival = arrivals.get(str(pick.resource_id))
+        timed = origin and origin.time is not None and pick.time is not None
+        codes = ("network", "station", "location")
+        yield {
+            **hypocentre,
+            **{code: getattr(pick.waveform_id, f"{code}_code", None) for code in codes},
+            "phase": str(getattr(arrival, "phase", None) or pick.phase_hint or ""),
+            "traveltime": pick.time - origin.time if timed else None,
+            "left_out": _reason_to_leave_out(event, origin, pick, arrival),
+        }
+
+
+def catalogue_picks(events: Any) -> pd.DataFrame:
+    return pick_frame(pd.DataFrame(pick for event in events for pick in _event_picks(event)))

@@ -1,0 +1,96 @@
+"""A file of text or a workbook, as a checked table."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ...core import InputError
+from ...files import PathLike, TextFile, is_number
+from ..columns import MISSING, Problems, Reading, Table, dialect_of, matches, positions_of
+from ._header import SPACES, Layout, NoHeaderError
+from ._layout import layout_of
+from ._rows import Rows, read_rows
+from ._source import Text
+
+
+def _text_columns(table: Table) -> list[int]:
+    """Those without a role that start with text, or hold mostly text."""
+    known = {*table.roles.measured(), *table.coordinate_columns().values()}
+    found = []
+    for position in sorted(set(range(len(table.header))) - known) if len(table) else ():
+        words = [cell.partition(" ")[0] for cell in table.first_cells(position)]
+        is_text = [not is_number(w.replace(",", ".")) and w.lower() not in MISSING for w in words]
+        if is_text[0] or np.mean(is_text) >= 0.5:
+            found.append(position)
+    return found
+
+
+def _find_shifts(table: Table, text_columns: list[int], problems: Problems) -> None:
+    """Spaces cannot mark an empty cell, or one of two words. Either shifts the columns after it,
+    which puts text among numbers or a decimal number among text."""
+    for position in table.roles.measured():
+        problems += table.problems_of(position, table.quantities_at(position).faults)
+    for position in text_columns:
+        is_decimal = matches(table.cells[position], r"^[+-]?\d+[.,]\d+(\s|$)")
+        cause = f"a number among the text of {table.header[position]!r}. Have columns shifted?"
+        problems += [(line, cause) for line in table.lines[is_decimal].tolist()]
+
+
+def _has_decimal_commas(table: Table, separator: str) -> bool:
+    """By the coordinates or, where those are whole, by a comma that cannot mark thousands."""
+    spelt = "".join("".join(table.first_cells(i)) for i in table.coordinate_columns().values())
+    if "," in spelt or "." in spelt:
+        return "," in spelt
+    measured = " ".join(" ".join(table.first_cells(i)) for i in table.roles.measured())
+    return separator == ";" or bool(re.search(r"\d,(\d{1,2}|\d{4,})\b", measured))
+
+
+def checked_tables(
+    name: str, layout: Layout, blocks: Iterable[Rows], reading: Reading
+) -> Iterator[Table]:
+    """A table for each block that has rows. The first decides how their numbers are spelt."""
+    first = None
+    for cells, lines, problems in blocks:
+        if not lines.size and not problems:
+            continue
+        if first is None:
+            dialect = dialect_of(layout.header, layout.separator)
+            table = first = Table(name, layout.header, cells, lines, reading, dialect)
+            table.remarks += layout.remarks
+            table.decimal_comma = _has_decimal_commas(table, layout.separator)
+            text_columns = _text_columns(table) if layout.separator == SPACES else []
+        else:
+            table = first.with_rows(cells, lines)
+        table.read_coordinates(problems)
+        if layout.separator == SPACES:
+            _find_shifts(table, text_columns, problems)
+        table.report(problems)
+        yield table
+    if first is None:
+        raise InputError(f"{name} has no rows of data.")
+
+
+def table_in_blocks(path: str, reading: Reading) -> Iterator[Table] | None:
+    """A long text, a block of rows at a time. None for a table that has to be read whole."""
+    text = None if reading.encoding else Text.streamed(path)
+    if text is None:
+        return None
+    try:
+        layout = layout_of(text, reading)
+    except NoHeaderError:
+        return None
+    # In lists of channels, a row's meaning can depend on the other rows.
+    of_sensors = positions_of("sensor_elevation", layout.header)
+    if of_sensors or dialect_of(layout.header, layout.separator).name:
+        return None
+    return checked_tables(path, layout, read_rows(text, layout), reading)
+
+
+def file_and_sheet(path: PathLike) -> tuple[TextFile, str | None]:
+    """A file, and the sheet that a name such as book.xlsx#Stations asks for."""
+    book, mark, sheet = str(path).rpartition("#")
+    if mark and Path(book).expanduser().is_file() and not Path(path).expanduser().exists():
+        return TextFile.read(book), sheet
+    return TextFile.read(path), None
