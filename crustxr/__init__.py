@@ -5,8 +5,9 @@ from . import (
     regional,
 )
 from .core import CrustError, CrustWarning, __version__
+from .cubes import open_cube
 from .ingest import build, models, open_model
-from .maps import open_cube, open_map
+from .maps import open_map
 from .reports import Comparison, Profile, compare
 from .seismic import correct
 from .tables import read_table

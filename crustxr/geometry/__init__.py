@@ -23,6 +23,7 @@ from ._sphere import (
     places_of,
     positions,
     unit_vectors,
+    unwrapped,
     wrap_longitude,
 )
 from ._weights import Weights, bilinear, by_area, on_triangles

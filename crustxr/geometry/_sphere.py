@@ -87,3 +87,12 @@ def places_of(lat: Array, lon: Array, most: int = 4) -> str:
     """The first few of some positions, for a message."""
     pairs = zip(lat[:most], wrap_longitude(lon[:most]), strict=True)
     return "; ".join(f"lat {north:g}, lon {east:g}" for north, east in pairs)
+
+
+def unwrapped(lon: Array) -> Array:
+    """Longitudes that run on from the western end, which follows the widest gap."""
+    lon = np.round(wrap_longitude(lon), 8)
+    distinct = np.unique(lon)
+    gaps = np.diff(distinct, prepend=distinct[-1] - 360)
+    west = distinct[gaps.argmax()] if gaps.max() > 1.02 * gaps[0] else distinct[0]
+    return wrap_longitude(lon, west)

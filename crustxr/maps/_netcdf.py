@@ -8,11 +8,8 @@ import numpy as np
 import xarray as xr
 
 from ..core import InputError
-from ._axes import FOR_A_CUBE, find_axes, is_position
-from ._crs import with_mapping
+from .placement import FOR_A_CUBE, LARGE_CELLS, find_axes, is_position, with_mapping
 
-# Larger maps are opened lazily.
-LARGE_CELLS = 1_000_000
 _DEFAULT_FILL = 9.9e36
 _CITATION_KEYS = ("reference", "reference_pid", "references", "citation")
 

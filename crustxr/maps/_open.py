@@ -12,11 +12,10 @@ from ..core import Duplicates, InputError, choice
 from ..files import PathLike, TextFile, is_path, open_netcdf
 from ..geometry import CrsLike
 from ..tables import Columns
-from ._axes import on_our_grid
 from ._netcdf import check_whole, map_in, read_netcdf
 from ._rasters import is_raster, read_raster
 from ._text import read_text
-from ._warp import in_degrees
+from .placement import in_degrees, on_our_grid
 
 MapLike: TypeAlias = xr.DataArray | xr.Dataset | PathLike
 _GZIP = b"\x1f\x8b"

@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 
 from ..core import Array, Attrs, InputError
-from ._netcdf import LARGE_CELLS, choose
+from ._netcdf import choose
+from .placement import LARGE_CELLS
 
 _MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"dsaa", b"dsbb", b"dsrb", b"ncols")
 _SUFFIXES = (".tif", ".tiff", ".asc", ".flt", ".bil", ".adf", ".img")

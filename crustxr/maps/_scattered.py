@@ -5,21 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..core import Array, InputError
-from ..geometry import Grid, places_of, tidy_axis, wrap_longitude
+from ..geometry import Grid, places_of, tidy_axis, unwrapped
 from ..tables import Table
 
 
 class UnevenSpacingError(InputError):
     """The rows' positions are not whole steps apart."""
-
-
-def unwrapped(lon: Array) -> Array:
-    """Longitudes that run on from the western end, which follows the widest gap."""
-    lon = np.round(wrap_longitude(lon), 8)
-    distinct = np.unique(lon)
-    gaps = np.diff(distinct, prepend=distinct[-1] - 360)
-    west = distinct[gaps.argmax()] if gaps.max() > 1.02 * gaps[0] else distinct[0]
-    return wrap_longitude(lon, west)
 
 
 def even_axis(

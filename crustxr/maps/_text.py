@@ -22,9 +22,9 @@ from ..tables import (
     parse_table,
     positions_of,
 )
-from ._axes import FOR_A_CUBE
 from ._netcdf import choose
 from ._scattered import UnevenSpacingError, even_axis, place_rows, refuse_disagreement
+from .placement import FOR_A_CUBE
 
 # With fewer of its nodes than this, a table is scattered points and no grid with gaps.
 _LEAST_FILLED = 0.1

@@ -14,4 +14,4 @@ from ._open import (
 from .columns import Columns, Reading, Table, Use, name_and_unit, positions_of
 from .picks import locate_stations
 from .stations import sensors_of
-from .text import NoHeaderError
+from .text import NoHeaderError, column_attrs, comments_of, file_attrs

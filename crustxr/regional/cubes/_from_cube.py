@@ -8,10 +8,11 @@ import xarray as xr
 
 from ...combine import Layering, derived_attrs, replace_boundaries
 from ...core import Array, Attrs, Datum, InputError, Sampling, apply, choice, concatenate
+from ...cubes import CubeLike, Variables, as_cube
 from ...earth import BROCHER
 from ...geometry import CrsLike, Grid, ascending
 from ...ingest import ModelLike, as_model
-from ...maps import CubeLike, MapLike, Variables, as_cube
+from ...maps import MapLike
 from ...model import (
     FIELDS,
     PROPERTIES,

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...combine import THINNEST_CRUST, Layering, stretched
 from ...core import Array, WarnOnce
+from ...cubes import FASTEST_WATER, SLOWEST_MANTLE
 from ...earth import density_of, vp_from_vs, vs_from_vp
-from ...maps import FASTEST_WATER, SLOWEST_MANTLE
 from ...model import PROPERTIES, ROUNDING, first_of_kind, layer_at, values_of_layer
 from ._cutting import Cutting
 from ._nodes import covered, crossing, first_depth, with_top_held

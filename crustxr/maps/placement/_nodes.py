@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 import xarray as xr
 
-from ..core import Array, InputError, is_stated, units_in, warn
-from ..geometry import (
+from ...core import Array, InputError, is_stated, units_in, warn
+from ...geometry import (
     CrsLike,
     as_crs,
     from_degrees,

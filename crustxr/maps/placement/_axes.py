@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from ..core import Array, InputError, warn
-from ..geometry import Grid, is_row_numbers, tidy_axis, wrap_longitude
-from ..tables import positions_of
+from ...core import Array, InputError, warn
+from ...geometry import Grid, is_row_numbers, tidy_axis, wrap_longitude
+from ...tables import positions_of
 
 FOR_A_CUBE = "A cube of velocities opens with open_cube, and from_cube makes a model of it."
 _UNITS = {"lat": r"deg(ree)?s?[_ ]?n(orth)?", "lon": r"deg(ree)?s?[_ ]?e(ast)?"}

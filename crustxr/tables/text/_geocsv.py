@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from ..core import Attrs
-from ..files import TextFile, decode
+from ...core import Attrs
+from ...files import TextFile, decode
 
 _KEYS = ("units", "long_name", "standard_name", "positive", "description", "missing_value")
 _FIELD_LISTS = {"field_unit": "units", "field_long_name": "long_name"}
@@ -18,7 +18,7 @@ def comments_of(file: TextFile) -> dict[str, str]:
     return dict(re.findall(r"^# *([^:\n]+?) *: *(.*?) *$", text, re.MULTILINE))
 
 
-def global_attrs(comments: dict[str, str]) -> Attrs:
+def file_attrs(comments: dict[str, str]) -> Attrs:
     return {
         key.removeprefix("global_"): comments[key] for key in comments if key.startswith("global_")
     }

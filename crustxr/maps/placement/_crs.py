@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from ..core import Attrs, InputError, units_in
-from ..geometry import as_crs, from_degrees
+from ...core import Attrs, InputError, units_in
+from ...geometry import as_crs, from_degrees
 
 if TYPE_CHECKING:
     from pyproj import CRS

@@ -11,12 +11,22 @@ import xarray as xr
 from ..core import Array, Attrs, Datum, InputError, first_few, measures, remark, warn
 from ..files import PathLike, TextFile, is_number, is_path
 from ..geometry import CrsLike
-from ..tables import Columns, name_and_unit
-from . import _geocsv
-from ._axes import as_slice, on_our_grid
-from ._crs import with_mapping
-from ._cube_depths import DATUM_NAMES, check_levels, datum_of, depths_of, vertical_dimension
-from ._cube_values import (
+from ..maps import (
+    LARGE_CELLS,
+    as_slice,
+    citation_of,
+    grids_in,
+    in_degrees,
+    netcdf_at,
+    on_our_grid,
+    read_nodes,
+    read_or_chunked,
+    unpacked,
+    with_mapping,
+)
+from ..tables import Columns, column_attrs, comments_of, file_attrs, name_and_unit
+from ._depths import DATUM_NAMES, check_levels, datum_of, depths_of, vertical_dimension
+from ._values import (
     SLOWEST_MANTLE,
     Variables,
     divisor_of,
@@ -26,10 +36,6 @@ from ._cube_values import (
     roles_in,
     with_possible_nodes,
 )
-from ._netcdf import LARGE_CELLS, citation_of, grids_in, read_or_chunked
-from ._open import netcdf_at, unpacked
-from ._text import read_nodes
-from ._warp import in_degrees
 
 CubeLike: TypeAlias = xr.Dataset | xr.DataArray | PathLike
 
@@ -47,7 +53,7 @@ def _text_as_dataset(path: Path, columns: Columns, has_crs: bool) -> xr.Dataset:
     file = TextFile.read(path)
     nodes = read_nodes(file, columns, has_crs)
     header = nodes.table.header
-    comments = _geocsv.comments_of(file)
+    comments = comments_of(file)
     vertical = nodes.vertical_columns()
     plainly = [i for i in vertical if name_and_unit(header[i])[0] in ("depth", "dep")]
     if len(plainly or vertical) != 1:
@@ -58,15 +64,13 @@ def _text_as_dataset(path: Path, columns: Columns, has_crs: bool) -> xr.Dataset:
     (position,) = plainly or vertical
     name, unit = name_and_unit(header[position])
     attrs = {"units": unit, "long_name": header[position]}
-    nodes = nodes.stacked_along(
-        name, position, attrs | _geocsv.column_attrs(comments, header, position)
-    )
+    nodes = nodes.stacked_along(name, position, attrs | column_attrs(comments, header, position))
     if nodes.is_scattered:
         raise InputError(f"{path} holds scattered points: its columns do not share their depths.")
     grids = {}
     for i in nodes.columns():
         if i != position and header[i] not in nodes.axes:
-            values = nodes.gridded(i).assign_attrs(_geocsv.column_attrs(comments, header, i))
+            values = nodes.gridded(i).assign_attrs(column_attrs(comments, header, i))
             missing = values.attrs.pop("missing_value", "")
             grids[header[i]] = (
                 values.where(values != float(missing)) if is_number(missing) else values
@@ -76,7 +80,7 @@ def _text_as_dataset(path: Path, columns: Columns, has_crs: bool) -> xr.Dataset:
     nodes.warn_of_gaps()
     taken = {name for values in grids.values() for name in values.coords}
     return xr.Dataset(
-        {n: v for n, v in grids.items() if n not in taken}, attrs=_geocsv.global_attrs(comments)
+        {n: v for n, v in grids.items() if n not in taken}, attrs=file_attrs(comments)
     )
 
 

@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ..core import Array, InputError, apply, is_lazy, measures, warn
-from ..geometry import CrsLike, Grid, distance_and_azimuth
-from ..model import find_categories
+from ...core import Array, InputError, apply, is_lazy, measures, warn
+from ...geometry import CrsLike, Grid, distance_and_azimuth, unwrapped
+from ...model import find_categories
 from ._axes import on_dimensions, with_real_axes
-from ._netcdf import LARGE_CELLS
-from ._placement import Placement, placement_of
-from ._scattered import unwrapped
+from ._nodes import Placement, placement_of
 
+# Larger maps are opened lazily.
+LARGE_CELLS = 1_000_000
 # The nodes along each axis from which a grid's extent and spacing are told.
 _LATTICE = 201
 # The new cells of a map are so many times finer than its own, as far as their count allows.
