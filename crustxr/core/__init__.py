@@ -49,8 +49,9 @@ from ._errors import (
     warn,
 )
 from ._folders import cache_folder
+from ._labels import Label, is_stated, read_label
 from ._lazy import CELLS_PER_CHUNK, apply, concatenate, is_lazy
 from ._measures import DENSITY, EARTH_RADIUS, KM_PER_DEGREE, LAYER_TOP, MOHO, VP, VS, Measure
 from ._types import Array, Attrs, Coords, Numbers
-from ._units import is_stated, units_in
+from ._units import units_in
 from ._version import __version__

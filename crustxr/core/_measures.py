@@ -1,13 +1,15 @@
 """What is possible on the Earth: each kind of value with our unit for it, and its range."""
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._errors import InputError
+from ._errors import InputError, warn
+from ._labels import ELLIPSOID, SEA_LEVEL, SURFACE, Label, is_stated
 from ._types import Array
-from ._units import is_stated, units_in
+from ._units import units_in
 
 EARTH_RADIUS = 6371.0
 KM_PER_DEGREE = EARTH_RADIUS * np.pi / 180
@@ -22,22 +24,26 @@ HUGE = 1e20
 
 
 def is_among(values: Array, marks: tuple[float, ...]) -> Array:
-    """In single precision, which is how a file may have stored -999.9."""
+    """Tell which values equal a mark in single precision, as a file may have stored -999.9."""
     return np.isin(
         np.clip(values.astype(float), -HUGE, HUGE).astype(np.float32), np.array(marks, np.float32)
     )
 
 
 class Measure(NamedTuple):
-    """The range is wide enough for any Earth model, and narrow enough to catch a wrong unit."""
+    """A kind of value: our unit for it, its possible range, its direction and its datum.
+
+    The range is wide enough for any Earth model, and narrow enough to catch a wrong unit.
+    """
 
     unit: str
     low: float = -math.inf
     high: float = math.inf
     positive: str = ""
+    datum: str = ""
 
     def divisor(self, unit: object, label: str) -> float:
-        """What brings values in the stated `unit` into ours. With none stated, they are in ours."""
+        """Return the divisor that converts from `unit` to ours. It is 1 if no unit is stated."""
         if not is_stated(unit):
             return 1.0
         divisor = units_in(self.unit, unit)
@@ -51,12 +57,50 @@ class Measure(NamedTuple):
             )
         return divisor
 
+    def check_datum(self, label: Label, what: str, advice: str) -> None:
+        """Refuse values that count from another level than ours."""
+        if not self.datum or label.datum in ("", self.datum):
+            return
+        if (label.datum, self.datum) != (ELLIPSOID, SEA_LEVEL):
+            raise InputError(
+                f"{what} counts from {label.datum}, but must count from {self.datum}. {advice}"
+            )
+        warn(f"{what} counts from the ellipsoid. We took that as sea level, within 0.11 km of it.")
+
+    def sign(
+        self, label: Label, what: str, values: Array, say: Callable[[str], None] = warn
+    ) -> int:
+        """Return -1 if the label says that the values grow against our direction, and else 1."""
+        if not self.positive or label.direction in ("", self.positive):
+            return 1
+        # People write "depth" or "below sea level" over elevations, and give the sign again.
+        is_doubtful = {
+            "words": (values < 0).any() and not (values > 0).any(),
+            "quantity": (values < 0).any(),
+        }
+        if label.direction == "down" and is_doubtful.get(label.direction_from):
+            say(
+                f"{what} is labelled as a depth, yet has the negative values of an elevation. We "
+                "took it as an elevation. If it is a depth, label it 'positive down'."
+            )
+            return 1
+        return -1
+
+    def guess_divisor(self, values: Any, flawed_share: float = 0.0) -> Any:
+        """Return 1000 if lengths with no stated unit are in metres, and 1 if they can be in km.
+
+        They are in metres if more than `flawed_share` of them are too large for km. The result is
+        lazy if the values are.
+        """
+        is_too_large = (values > self.high) | (values < min(self.low, -self.high))
+        return np.where(is_too_large.sum() > flawed_share * (abs(values) > 0).sum(), 1000.0, 1.0)
+
     def is_impossible(self, values: Any) -> Any:
-        """For values in our unit. NaN is unknown, and so possible."""
+        """Tell which values, in our unit, are out of range. NaN is unknown, and so possible."""
         return (values < self.low) | (values > self.high)
 
     def is_placeholder(self, given: Array, divisor: float) -> Array:
-        """For values in the unit that they were given in."""
+        """Tell which values, in the unit that they were given in, stand for "unknown"."""
         doubtful = is_among(given, PLACEHOLDERS) | (np.abs(given) > HUGE)
         doubtful &= np.isfinite(given) & self.is_impossible(given / divisor)
         return doubtful | is_among(given, ALWAYS_PLACEHOLDERS)
@@ -68,18 +112,18 @@ class Measure(NamedTuple):
 
 
 # From under the deepest trench to the highest peak.
-ELEVATION = Measure("km", -13, 9, "up")
+ELEVATION = Measure("km", -13, 9, "up", SEA_LEVEL)
 # A Moho in km that was read as metres comes out under 0.15.
-MOHO = Measure("km", 0.5, 150, "down")
+MOHO = Measure("km", 0.5, 150, "down", SEA_LEVEL)
 LAYER_TOP = Measure("km", -300, 12, "up")
 SEDIMENT_THICKNESS = Measure("km", -0.1, 25)
 ICE_THICKNESS = Measure("km", -0.1, 5.5)
 CRUSTAL_LENGTH = Measure("km", 0, MOHO.high)
-DEPTH = Measure("km", -100, EARTH_RADIUS, "down")
-MANTLE_DEPTH = Measure("km", -100, 2900, "down")
-EVENT_DEPTH = Measure("km", -ELEVATION.high, 800, "down")
-SENSOR_DEPTH = Measure("km", 0, 13, "down")
-HEIGHT = Measure("km", -100, 50_000, "up")
+DEPTH = Measure("km", -100, EARTH_RADIUS, "down", SEA_LEVEL)
+MANTLE_DEPTH = Measure("km", -100, 2900, "down", SEA_LEVEL)
+EVENT_DEPTH = Measure("km", -ELEVATION.high, 800, "down", SEA_LEVEL)
+SENSOR_DEPTH = Measure("km", 0, 13, "down", SURFACE)
+HEIGHT = Measure("km", -100, 50_000, "up", SEA_LEVEL)
 DISTANCE = Measure("km", 0, 2 * math.pi * EARTH_RADIUS)
 OFFSET = Measure("km")
 VP = Measure("km/s", 0.1, 15)

@@ -1,4 +1,4 @@
-"""Units as people write them. The one place that knows how many metres make a km."""
+"""Converting between units, in the spellings that people use."""
 
 import functools
 import math
@@ -6,6 +6,8 @@ import re
 import unicodedata
 from collections import Counter
 from typing import NamedTuple
+
+from ._labels import bare_unit
 
 _YEAR = 31_557_600.0
 # The spellings of each unit, what it measures, and its size in m, s, kg or degrees.
@@ -15,6 +17,7 @@ _UNITS = [
     ("cm|centimet(er|re)s?", "length", 0.01),
     ("mm|millimet(er|re)s?", "length", 0.001),
     ("ft|feet|foot", "length", 0.3048),
+    ("usft", "length", 1200 / 3937),
     ("s|secs?|seconds?", "time", 1.0),
     ("ms|milliseconds?", "time", 0.001),
     ("min|minutes?", "time", 60.0),
@@ -29,14 +32,11 @@ _UNITS = [
     ("arcsec(onds?)?", "angle", 1 / 3600),
     ("rad|radians?", "angle", 180 / math.pi),
 ]
-# What programs write where they know no unit.
-_UNSTATED = ("", "1", "z", "unknown", "none", "user_z_unit")
-# In order: patterns, and their plain form. A datum or a direction is no part of a unit.
+# Patterns and their plain forms, applied in this order.
 _RESPELLINGS = [
     (r"[][(){}^]|\*\*", ""),
     ("−", "-"),
-    (r"[ _,]+(above|below|relative|from|depth|positive|down|up|wrt)\b.*", ""),
-    (r"(?<=[mst])\.?[ _]?([ab]\.?m?\.?s\.?l|msl)\.?$", ""),
+    (r"^(us[ _-]?(survey[ _])?(ft|f(oo|ee)t)|(ft|foot)[ _]?us)$", "usft"),
     (r"^(deg|degrees?|°)[ _]?([ne]|north|east|true)$", "degree"),
     (r"^(millions?[ _](of[ _])?years?|m\.y\.?)([ _]ago)?$", "myr"),
     (r"[ _]per[ _]", "/"),
@@ -51,14 +51,10 @@ class _Unit(NamedTuple):
     powers: frozenset[tuple[str, int]]
 
 
-def is_stated(unit: object) -> bool:
-    return unit is not None and str(unit).strip().lower() not in _UNSTATED
-
-
 @functools.cache
 def _parse(unit: str) -> _Unit | None:
-    """A product of units with powers, as "km s-1" or "kg/m^3" are."""
-    text = unicodedata.normalize("NFKC", unit).strip().lower()
+    """Read a product of units with powers, such as "km s-1" or "kg/m^3"."""
+    text = unicodedata.normalize("NFKC", bare_unit(unit)).strip().lower()
     for pattern, plain in _RESPELLINGS:
         text = re.sub(pattern, plain, text)
     size = 1.0
@@ -80,7 +76,7 @@ def _parse(unit: str) -> _Unit | None:
 
 
 def units_in(wanted: str, given: object) -> float | None:
-    """How many of the `given` unit make one of the `wanted`; None if none do, or we cannot tell.
+    """Return how many of the `given` unit make one `wanted` unit, or None if they do not convert.
 
     Dividing by it keeps round numbers round, as multiplying by 0.001 would not.
     """

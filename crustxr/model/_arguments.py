@@ -15,7 +15,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core import Array, InputError, Measure, WarnOnce, is_lazy, measures, remark, units_in
-from ._titles import has_stale_title
+from ._titles import has_stale_title, label_of_array
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -70,15 +70,27 @@ def _has_leftover_unit(given: xr.DataArray, measure: Measure) -> bool:
     return was_our_map and has_stale_title(given) and units_in(measure.unit, unit) is None
 
 
+def _check_label(keyword: str, given: xr.DataArray, measure: Measure) -> None:
+    """Refuse an array whose label gives another direction or datum.
+
+    It is never turned over: xarray keeps a label when its user changes the sign.
+    """
+    label = label_of_array(given)
+    is_opposite = label.direction != measure.positive and label.direction_from in ("sign", "words")
+    if measure.positive and is_opposite:
+        raise InputError(
+            f"{keyword} is positive {measure.positive}, but its name or attributes say "
+            f"{label.direction}. Change its sign, if you have not, and give it "
+            f".assign_attrs(positive={measure.positive!r})."
+        )
+    advice = f"Convert it, if you have not, and give it .assign_attrs(datum={measure.datum!r})."
+    measure.check_datum(label, keyword, advice)
+
+
 def _labelled_in_our_units(keyword: str, given: xr.DataArray, measure: Measure) -> xr.DataArray:
     if given.dtype.kind not in "fiu":
         raise InputError(f"{keyword} must be numbers in {measure.unit}; got {given.dtype}.")
-    direction = str(given.attrs.get("positive", measure.positive)).lower()
-    if measure.positive and direction != measure.positive:
-        raise InputError(
-            f"{keyword} is positive {measure.positive}, but its attributes say {direction}. Change "
-            f"its sign, if you have not, and give it .assign_attrs(positive={measure.positive!r})."
-        )
+    _check_label(keyword, given, measure)
     if _has_leftover_unit(given, measure):
         remark(
             f"{keyword} has the unit of the map that it was made from; took it as {measure.unit}"
@@ -139,18 +151,21 @@ def checks_arguments(function: Callable[Arguments, Result]) -> Callable[Argument
     names = list(parameters)
     takes_labels = {n for n, p in parameters.items() if _is_array_type(p.annotation)}
 
-    def convert(name: str, value: Any) -> Any:
+    def convert(name: str, value: Any, is_below_surface: bool) -> Any:
         # A whole map as `prior` is an error for its function to name.
         if name not in KEYWORDS or (name == "prior" and getattr(value, "ndim", 0) > 0):
             return value
-        value = in_our_units(name, value, KEYWORDS[name])
+        measure = KEYWORDS[name]._replace(datum="") if is_below_surface else KEYWORDS[name]
+        value = in_our_units(name, value, measure)
         if isinstance(value, xr.DataArray) and name not in takes_labels:
             return value.to_numpy().tolist()
         return value
 
     @functools.wraps(function)
     def checked(*args: Any, **kwargs: Any) -> Result:
-        positional = [*map(convert, names, args), *args[len(names) :]]
-        return function(*positional, **{name: convert(name, v) for name, v in kwargs.items()})
+        is_below_surface = bool(kwargs.get("below_surface"))
+        positional = [convert(*pair, is_below_surface) for pair in zip(names, args, strict=False)]
+        keywords = {name: convert(name, v, is_below_surface) for name, v in kwargs.items()}
+        return function(*positional, *args[len(names) :], **keywords)
 
     return checked

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import xarray as xr
 
+from ..core import Label, read_label
 from ._schema import FIELDS
 
 Result = TypeVar("Result")
@@ -28,6 +29,19 @@ def model_title(data: xr.Dataset | xr.DataArray) -> str:
 
 def has_stale_title(values: xr.DataArray) -> bool:
     return _ATTRIBUTE in values.attrs and not model_title(values)
+
+
+def label_of_array(values: xr.DataArray) -> Label:
+    """Read an array's label, without the parts that arithmetic may have made untrue.
+
+    Only the attribute `units` gives its unit: a name such as elev_m outlasts a division by 1000.
+    An array that was computed from one of our maps still has that map's names, so they are ignored.
+    """
+    stated = {key: values.attrs.get(key) for key in ("units", "positive", "datum")}
+    label = read_label("", stated)
+    if has_stale_title(values):
+        return label
+    return read_label(values.name, values.attrs)._replace(unit=label.unit)
 
 
 def without_stale_title(values: xr.DataArray) -> xr.DataArray:

@@ -1,0 +1,265 @@
+"""Reading a label: a table's header, or a variable's name and attributes.
+
+`read_label` is the only code that looks for a unit, a direction or a datum in such words.
+"""
+
+import re
+import unicodedata
+from collections.abc import Hashable, Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+SEA_LEVEL = "sea level"
+SURFACE = "the solid surface"
+ELLIPSOID = "the ellipsoid"
+
+# What programs write where they know no unit.
+_NO_UNIT = ("", "1", "z", "unknown", "none", "user_z_unit")
+_LENGTH_UNIT = r"k?m|ft|feet|(kilo)?met(er|re)s?"
+# As in "elev (m)", "elev_m", "p_s_per_km" or "lon°W".
+_UNIT_AT_END = re.compile(
+    r"\s*[(\[](.*)[)\]]\s*$"
+    r"|[\s/]+(s(?: per |/| )(?:deg|km|rad)|deg(?:rees?)?(?: ?(?:[nsew]|north|south|east|west))?"
+    r"|km|m|meters|metres|ft|ms|s|sec|rad)\s*$"
+    r"|\s*(°[nsew]?)$"
+)
+# As in "lon_W".
+_HEMISPHERE = re.compile(r"(latitude|lat|longitude|long|lon)\s+([nsew]|north|south|east|west)")
+_ERROR_SIGNS = re.compile(r"±|\+/-|[σδ]|^e_")
+# Brackets may also say how, or by whom, a value was measured, as in "Moho (Smith 2012, km)".
+# Any other word there could be a unit that we do not know, so it stays.
+_SOURCE = re.compile(
+    r"[ps]?rfs?|receiver functions?|h-?[kκ]|ccp|dss|refraction|reflection|seismic|gravity"
+    r"|obs(erved|\.)?|measured|est(imated|\.)?|this study"
+    r"|[^\W\d]{3,}( et al\.?)? ?(19|20)\d\d[a-z]?"
+)
+_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
+
+# As in "a.s.l.", "mbsl", "km amsl", "MSL", "m agl" (ground level) or "mbsf" (sea floor).
+_ABBREVIATION = re.compile(
+    r"(?<![a-z])(?P<unit>k?m|ft)??\.? ?"
+    r"(?:(?P<side>[ab])\.? ?(?:(?:m\.? ?)?s\.? ?l|(?P<ground>g\.? ?l|s\.? ?f))|m\.? ?s\.? ?l)"
+    r"(?![a-z])\.?"
+)
+_DATUMS = {
+    ELLIPSOID: r"(?:surface of (?:\w+ ){1,3})?(?:ellipsoid|spheroid)(?:al)?(?: surface)?",
+    SEA_LEVEL: r"(?:sea|ocean)[ -]?(?:level|surface)|geoid(?: surface)?",
+    SURFACE: r"(?:ground(?: surface| level)?|(?:sea|ocean)[ -]?(?:floor|bed|bottom)|topograph\w+"
+    r"|surface(?![ -]wave| of (?!(?:the )?(?:solid )?earth)))",
+    "the Moho": "moho",
+    "the basement": "basement|bedrock",
+}
+# As in "below the local ground surface", or "sea level" alone.
+_DATUM_PHRASE = re.compile(
+    r"(?:(?P<preposition>above|below|beneath|under|from|(?:relative|referenced) to|w.?r.?t.?) ?)?"
+    r"(?:(?:the|local|mean|solid|free|land|ice|earth'?s?|reference|(?:wgs|grs)[ -]?\d\d) ?)*"
+    rf"(?P<datum>{'|'.join(_DATUMS.values())})"
+)
+# As in "positive down", "negative below" or "up positive".
+_SIGN_PHRASE = re.compile(
+    r"(?P<sign>positive|negative|\+)[ :=]*(?P<way>up|down|(?=above)|(?=below))(?:wards?)?"
+    r"|(?P<way_first>up|down)(?:wards?)? (?:is )?positive"
+)
+# In a unit, all that follows one of these words says where the values count from.
+_AFTER_UNIT = re.compile(
+    r"(^|[ ,;]+)(above|below|beneath|under|relative|from|depth|down|up|wrt)\b.*"
+)
+_WAYS = {"above": "up", "up": "up"} | dict.fromkeys(("below", "beneath", "under", "down"), "down")
+_QUANTITIES = {
+    "depth": r"dep(?![aeo])|bathy",
+    "elevation": r"elev|height|\balt(itude)?\b|^topo|[/&] ?topo|and topo",
+    "radius": "radius",
+}
+
+
+class Label(NamedTuple):
+    """What a label says. A field is empty if the label says nothing about it."""
+
+    # In lower case, without its unit and punctuation: "Elev. (m)" has the name "elev".
+    name: str
+    unit: str
+    # "depth", "elevation" or "radius".
+    quantity: str
+    # "up" or "down": the way in which the values grow.
+    direction: str
+    # What gave the direction: a "sign" such as "positive down", "words" such as "below", or only
+    # the "quantity".
+    direction_from: str
+    # SEA_LEVEL, SURFACE, ELLIPSOID or other words. Several are joined by "and".
+    datum: str
+
+    def attrs(self) -> dict[str, str]:
+        """Return the attributes of a variable that say the same."""
+        attrs = {"units": self.unit, "datum": self.datum}
+        if self.direction_from == "sign":
+            attrs["positive"] = self.direction
+        return {key: text for key, text in attrs.items() if text}
+
+
+def is_stated(unit: object) -> bool:
+    """Tell whether a unit is given, and is not a program's word for an unknown one."""
+    return unit is not None and str(unit).strip().lower() not in _NO_UNIT
+
+
+def _plain_letters(text: object) -> str:
+    """Return text in lower case, with full-width and other variant letters as the usual ones."""
+    # NFKC would make a letter o of the sign that many people type for degrees.
+    plain = unicodedata.normalize("NFKC", str(text).replace("º", "°"))
+    visible = "".join(letter for letter in plain if unicodedata.category(letter) != "Cf")
+    return visible.replace("【", "[").replace("】", "]").strip().lower()
+
+
+def letters_and_digits(text: str) -> str:
+    """Return text in lower case, without its spaces and punctuation."""
+    return re.sub(r"[\W_]", "", _plain_letters(text))
+
+
+def _spell_out(found: re.Match[str]) -> str:
+    side = {"a": "above", "b": "below", None: "from"}[found["side"]]
+    return f"{found['unit'] or ''} {side} {'ground' if found['ground'] else 'sea level'}"
+
+
+def _in_words(text: object) -> str:
+    """Return plain text with spaces for underscores, and with "a.s.l." and its like spelled out."""
+    return _ABBREVIATION.sub(_spell_out, _plain_letters(text).replace("_", " "))
+
+
+def _drop_source(brackets: re.Match[str]) -> str:
+    parts = re.split("[,;]", brackets[1])
+    kept = [part for part in parts if not _SOURCE.fullmatch(part.strip())]
+    if len(kept) == len(parts):
+        return brackets[0]
+    return f" ({','.join(kept)})" if kept else ""
+
+
+def _names_a_datum(phrase: re.Match[str]) -> bool:
+    """Tell "depth below the surface" and "depth (sea level)" from "surface elevation"."""
+    datum = _datum_in(phrase)
+    if datum in (SEA_LEVEL, ELLIPSOID):
+        return True
+    return phrase["preposition"] in _WAYS or (datum == SURFACE and bool(phrase["preposition"]))
+
+
+def _datum_in(phrase: re.Match[str]) -> str:
+    return next(name for name, words in _DATUMS.items() if re.fullmatch(words, phrase["datum"]))
+
+
+def _without_vertical_words(words: str) -> str:
+    """Take out phrases such as "positive down" and "below sea level", but not "geoid height"."""
+    words = _SIGN_PHRASE.sub("", words)
+    return _DATUM_PHRASE.sub(
+        lambda p: "" if p["preposition"] and _names_a_datum(p) else p[0], words
+    )
+
+
+def _split_unit(unit: object) -> tuple[str, str]:
+    """Split "km b.s.l." into "km" and "below sea level". A plain unit stays as it was written."""
+    words = _in_words(unit)
+    bare = _DATUM_PHRASE.sub("", _AFTER_UNIT.sub("", _SIGN_PHRASE.sub("", words)))
+    if bare == words:
+        return str(unit).strip(), ""
+    bare = bare.strip(" ,;([")
+    return bare, words.replace(bare, "", 1)
+
+
+def bare_unit(unit: object) -> str:
+    """Return a unit without any words of direction or datum."""
+    return _split_unit(unit)[0]
+
+
+def _split_header(header: str) -> tuple[str, str, str]:
+    """Return a header's name, its unit, and the words that follow the unit in its brackets."""
+    text = _ERROR_SIGNS.sub("err", _BRACKETS.sub(_drop_source, _plain_letters(header)))
+    words = _in_words(text)
+    if found := _HEMISPHERE.fullmatch(words):
+        return found[1], found[2], ""
+    short = _BRACKETS.sub(lambda b: f" ({bare_unit(b[1])})" if bare_unit(b[1]) else "", words)
+    short = _without_vertical_words(short).rstrip(" ,")
+    after_unit = " ".join(_split_unit(inside)[1] for inside in _BRACKETS.findall(words))
+    if short != words and re.fullmatch(_LENGTH_UNIT, short):
+        # The header is a unit alone, as "masl" is.
+        return letters_and_digits(text), short, after_unit
+    found = _UNIT_AT_END.search(short)
+    name = letters_and_digits(short[: found.start()] if found else short)
+    # SAC defines these two as metres.
+    unit = "".join(found.groups("")) if found else "m" if name in ("stel", "stdp") else ""
+    return name or letters_and_digits(text), unit.strip(), after_unit
+
+
+def _quantity_in(texts: list[str]) -> str:
+    """Return the quantity that the first text to name any names, unless it names two."""
+    for text in texts:
+        found = [name for name, words in _QUANTITIES.items() if re.search(words, text)]
+        if found:
+            return found[0] if len(found) == 1 else ""
+    return ""
+
+
+def _sign_in(words: str) -> str:
+    """Return the direction that a phrase such as "positive down" gives, if there is one."""
+    found = _SIGN_PHRASE.search(words)
+    if not found:
+        return ""
+    way = found["way"] or found["way_first"] or _WAYS[words[found.end() :][:5]]
+    return {"up": "down", "down": "up"}[way] if found["sign"] == "negative" else way
+
+
+def _direction(sign: str, words: str, after_unit: str, quantity: str) -> tuple[str, str]:
+    """Return the direction, and the kind of statement that gave it."""
+    if sign := (sign if sign in ("up", "down") else _sign_in(words)):
+        return sign, "sign"
+    prepositions = [phrase["preposition"] for phrase in _DATUM_PHRASE.finditer(words)]
+    prepositions += re.findall(r"\b(above|below)(?=/| or | and )", words)
+    prepositions += re.findall("[a-z]+", after_unit.replace("depth", "down"))
+    ways = {_WAYS[word] for word in prepositions if word in _WAYS}
+    if len(ways) == 1:
+        return ways.pop(), "words"
+    if quantity:
+        return "down" if quantity == "depth" else "up", "quantity"
+    return "", ""
+
+
+def _datum(stated: str, words: str, after_unit: str) -> str:
+    """Return the datum that the attribute `datum` states, or else the one in the other words."""
+    found = [_datum_in(phrase) for phrase in _DATUM_PHRASE.finditer(stated)]
+    found = [datum for datum in found if datum in (SEA_LEVEL, SURFACE, ELLIPSOID)]
+    found = found or [_datum_in(p) for p in _DATUM_PHRASE.finditer(words) if _names_a_datum(p)]
+    unknown = re.search(r"(?:above|below|beneath|under|relative to|from|wrt) (\w.*)", after_unit)
+    if unknown and not found:
+        return repr(unknown[1].strip())
+    return " and ".join(sorted(set(found)))
+
+
+@lru_cache(maxsize=1024)
+def _read(header: str, *attrs: str) -> Label:
+    units, standard_name, long_name, positive, datum = attrs
+    name, unit, after_unit = _split_header(header)
+    # GMT gives an axis's unit as its long name, or in brackets there.
+    in_brackets = long_name if _BRACKETS.search(long_name) else f"({long_name})"
+    _, long_unit, after_long_unit = _split_header(in_brackets)
+    if re.fullmatch(_LENGTH_UNIT, long_unit):
+        unit = long_unit
+        after_unit += after_long_unit
+    if is_stated(units):
+        unit, after_units = _split_unit(units)
+        after_unit += after_units
+
+    names = [_in_words(text) for text in (header, standard_name, long_name)]
+    words = "; ".join([*names, _in_words(units)])
+    quantity = _quantity_in([_without_vertical_words(text) for text in names])
+    direction = _direction(positive.strip().lower(), words, after_unit, quantity)
+    return Label(name, unit, quantity, *direction, _datum(_in_words(datum), words, after_unit))
+
+
+def read_label(name: Hashable, attrs: Mapping[Any, Any] | None = None) -> Label:
+    """Read the name, unit, quantity, direction and datum of a column or a variable.
+
+    The attributes `units`, `positive` and `datum` outrank words in a name or a `long_name`.
+
+    >>> label = read_label("Elev. (m b.s.l.)")
+    >>> label.name, label.unit, label.direction, label.datum
+    ('elev', 'm', 'down', 'sea level')
+    """
+    keys = ("units", "standard_name", "long_name", "positive", "datum")
+    given = (name, *((attrs or {}).get(key) for key in keys))
+    return _read(*("" if text is None else str(text) for text in given))
