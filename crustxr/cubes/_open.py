@@ -8,8 +8,8 @@ from typing import TypeAlias
 import numpy as np
 import xarray as xr
 
-from ..core import Array, Attrs, Datum, InputError, first_few, measures, remark, warn
-from ..files import PathLike, TextFile, is_number, is_path
+from ..core import Array, Attrs, Datum, InputError, first_few, measures, read_label, remark, warn
+from ..files import PathLike, TextFile, is_path
 from ..geometry import CrsLike
 from ..maps import (
     LARGE_CELLS,
@@ -24,7 +24,7 @@ from ..maps import (
     unpacked,
     with_mapping,
 )
-from ..tables import Columns, column_attrs, comments_of, file_attrs, name_and_unit
+from ..tables import Columns
 from ._depths import DATUM_NAMES, check_levels, datum_of, depths_of, vertical_dimension
 from ._values import (
     SLOWEST_MANTLE,
@@ -53,34 +53,28 @@ def _text_as_dataset(path: Path, columns: Columns, has_crs: bool) -> xr.Dataset:
     file = TextFile.read(path)
     nodes = read_nodes(file, columns, has_crs)
     header = nodes.table.header
-    comments = comments_of(file)
     vertical = nodes.vertical_columns()
-    plainly = [i for i in vertical if name_and_unit(header[i])[0] in ("depth", "dep")]
+    plainly = [i for i in vertical if read_label(header[i]).name in ("depth", "dep")]
     if len(plainly or vertical) != 1:
         raise InputError(
             f"{path} needs one column of depth; it has {first_few(header, most=20)}. Name them "
             "with columns= (--columns), as in lon,lat,depth,vp,vs. A map opens with open_map."
         )
     (position,) = plainly or vertical
-    name, unit = name_and_unit(header[position])
-    attrs = {"units": unit, "long_name": header[position]}
-    nodes = nodes.stacked_along(name, position, attrs | column_attrs(comments, header, position))
+    attrs = {"long_name": header[position]} | nodes.attrs_of(position)
+    nodes = nodes.stacked_along(nodes.table.label(position).name, position, attrs)
     if nodes.is_scattered:
         raise InputError(f"{path} holds scattered points: its columns do not share their depths.")
     grids = {}
     for i in nodes.columns():
         if i != position and header[i] not in nodes.axes:
-            values = nodes.gridded(i).assign_attrs(column_attrs(comments, header, i))
-            missing = values.attrs.pop("missing_value", "")
-            grids[header[i]] = (
-                values.where(values != float(missing)) if is_number(missing) else values
-            )
+            grids[header[i]] = nodes.gridded(i)
     nodes.table.remarks.append(f"the depths are {header[position]!r}")
     nodes.table.announce()
     nodes.warn_of_gaps()
     taken = {name for values in grids.values() for name in values.coords}
     return xr.Dataset(
-        {n: v for n, v in grids.items() if n not in taken}, attrs=file_attrs(comments)
+        {n: v for n, v in grids.items() if n not in taken}, attrs=nodes.table.dialect.file_attrs
     )
 
 

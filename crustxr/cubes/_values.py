@@ -18,12 +18,12 @@ from ..core import (
     first_few,
     is_lazy,
     is_stated,
+    read_label,
     remark,
     units_in,
     warn,
 )
 from ..model import FIELD_ATTRS, PROPERTIES
-from ..tables import name_and_unit
 
 Variables: TypeAlias = str | Sequence[str] | Mapping[str, str] | None
 
@@ -67,7 +67,7 @@ def _role_of(name: str, values: xr.DataArray) -> tuple[str, bool]:
     long_name = str(values.attrs.get("long_name")).lower()
     if _is_perturbation(name, values) or re.search(_OF_THE_INVERSION, long_name):
         return "", False
-    plain = re.sub("k?ms(ec)?$|gcm3$|gcc$|kgm3$", "", name_and_unit(name)[0])
+    plain = re.sub("k?ms(ec)?$|gcm3$|gcc$|kgm3$", "", read_label(name).name)
     for role, pattern in _NAMES.items():
         if re.fullmatch(pattern, plain):
             return role, True
@@ -75,7 +75,7 @@ def _role_of(name: str, values: xr.DataArray) -> tuple[str, bool]:
 
 
 def _look_up(name: str, grids: Mapping[str, xr.DataArray], label: str) -> str:
-    for plain in (str, str.lower, lambda text: name_and_unit(text)[0]):
+    for plain in (str, str.lower, lambda text: read_label(text).name):
         found = [own for own in grids if plain(own) == plain(name.strip())]
         if len(found) == 1:
             return found[0]

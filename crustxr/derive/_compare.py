@@ -7,7 +7,20 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core import Array, InputError, Measure, Measured, choice, is_stated, positive, units_in, warn
+from ..core import (
+    SEA_LEVEL,
+    SURFACE,
+    Array,
+    InputError,
+    Measure,
+    Measured,
+    choice,
+    is_stated,
+    measures,
+    positive,
+    units_in,
+    warn,
+)
 from ..geometry import CrsLike, Grid, area_weights, check_box, wrap_longitude
 from ..ingest import model_or_map
 from ..maps import MapLike, as_kilometres, as_moho
@@ -27,11 +40,12 @@ def measured_moho(table: Table, measure: Measured | None) -> Array:
     """The table's Moho depths or thicknesses in km; NaN where a row has none."""
     if measure == "thickness":
         table.roles.prefer_thickness()
-    values = table.measurements("moho", check=False)
+    datum = SURFACE if measure == "thickness" else SEA_LEVEL
+    values = table.measurements("moho", measures.MOHO._replace(datum=datum), check=False)
     if measure != "thickness" and (values < 0).any() and not (values >= 0).any():
         warn(f"{table.name}: the Moho is negative throughout, so an elevation. It was turned over.")
         values = -values
-    table.refuse_impossible("moho", values)
+    table.refuse_impossible("moho", values, measures.MOHO)
     return values
 
 

@@ -10,18 +10,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core import Array, Attrs, Duplicates, InputError, warn
+from ..core import Array, Attrs, Duplicates, InputError, read_label, warn
 from ..files import TextFile, is_number
 from ..geometry import places_of
-from ..tables import (
-    Columns,
-    NoHeaderError,
-    Reading,
-    Table,
-    name_and_unit,
-    parse_table,
-    positions_of,
-)
+from ..tables import Columns, NoHeaderError, Reading, Table, parse_table, positions_of
 from ._netcdf import choose
 from ._scattered import UnevenSpacingError, even_axis, place_rows, refuse_disagreement
 from .placement import FOR_A_CUBE
@@ -57,7 +49,7 @@ def _tables(file: TextFile, columns: Columns, has_crs: bool) -> Iterator[Table]:
     readings = [Reading(columns), *(Reading(columns, use=use, projected=True) for use in _PLANES)]
     names = readings[0].names
     if names is not None:
-        plain = {name_and_unit(name)[0] for name in names}
+        plain = {read_label(name).name for name in names}
         readings = [r for r in readings if set(r.assigned.values()) <= plain]
         if len(readings) > 1 and not positions_of("lat", names):
             del readings[0]
@@ -102,7 +94,7 @@ class Nodes:
         return [i for i in sorted(others) if table.header[i] and table.holds_numbers(i)]
 
     def vertical_columns(self) -> list[int]:
-        names = [name_and_unit(header)[0] for header in self.table.header]
+        names = [read_label(header).name for header in self.table.header]
         return [i for i in self.columns() if re.fullmatch(_VERTICAL, names[i])]
 
     def stacked_along(self, name: str, position: int, attrs: Attrs) -> "Nodes":
@@ -129,10 +121,19 @@ class Nodes:
             groups = pd.Series(given[self.rows]).groupby(self.cells)
             merged = groups.agg("first" if duplicates == "error" else duplicates)
             values[merged.index] = merged
-        name, unit = name_and_unit(self.table.header[position])
-        attrs = {"units": unit} if unit else {}
         coords = self.axes | self._positions()
+        name = self.table.label(position).name
+        attrs = self.attrs_of(position)
         return xr.DataArray(values.reshape(self.shape), coords, tuple(self.axes), name, attrs)
+
+    def attrs_of(self, position: int) -> Attrs:
+        """Return the attributes that say what a column's header and comments say."""
+        label = self.table.label(position)
+        stated = self.table.dialect.attrs.get(position, {})
+        attrs = {key: stated[key] for key in stated if key.endswith(("_name", "description"))}
+        if label.direction_from == "words":
+            attrs.setdefault("long_name", self.table.header[position])
+        return label.attrs() | attrs | ({"units": stated["units"]} if "units" in stated else {})
 
     def _positions(self) -> dict[str, xr.Variable]:
         """The latitudes and longitudes that a table on a projection may have as well."""
@@ -180,7 +181,7 @@ def _placed(table: Table) -> Nodes:
         values, index = _axis(table, role)
         cells = cells * values.size + index
         if table.reading.projected:
-            name, unit = name_and_unit(table.header[table.require(role)])
+            name, unit, *_ = table.label(table.require(role))
             attrs = {"units": unit} if unit else {}
             if name != letter:
                 attrs["standard_name"] = f"projection_{letter}_coordinate"
@@ -212,7 +213,7 @@ def read_text(
     nodes = read_nodes(TextFile.read(path), columns, has_crs)
     header = nodes.table.header
     names = {
-        header[i] if variable in header else name_and_unit(header[i])[0]: i for i in nodes.columns()
+        header[i] if variable in header else read_label(header[i]).name: i for i in nodes.columns()
     }
     most_repeat = np.count_nonzero(np.diff(nodes.cells)) < nodes.cells.size / 2
     if most_repeat and duplicates == "error" and len(names) > 1 and nodes.vertical_columns():

@@ -11,7 +11,7 @@ from ._open import (
     stations_in_blocks,
     stations_or_table,
 )
-from .columns import Columns, Reading, Table, Use, name_and_unit, positions_of
+from .columns import Columns, Reading, Table, Use, positions_of
 from .picks import locate_stations
 from .stations import sensors_of
-from .text import NoHeaderError, column_attrs, comments_of, file_attrs
+from .text import NoHeaderError

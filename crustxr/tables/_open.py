@@ -9,17 +9,7 @@ import xarray as xr
 
 from ..core import InputError
 from ..files import PathLike, TextFile, is_path
-from .columns import (
-    FDSN,
-    Columns,
-    Reading,
-    Table,
-    Use,
-    frame_column,
-    frame_table,
-    name_and_unit,
-    with_unit,
-)
+from .columns import FDSN, Columns, Reading, Table, Use, frame_table, table_frame
 from .picks import catalogue_picks, read_phase_file, table_picks
 from .stations import inventory_rows, locator_stations, read_with_obspy, sensor_table, text_rows
 from .text import (
@@ -120,33 +110,8 @@ def read_table(
     0  NAN -33.5  4.1
     """
     table = as_table(path, Reading(columns, encoding, use))
-    names = list(table.header)
-    contents = [frame_column(table, position) for position in range(len(names))]
-    for position in sorted(table.roles.measured()):
-        quantities = table.quantities_at(position)
-        if quantities.faults:
-            continue
-        if not np.isnan(quantities.errors).all():
-            name, _ = name_and_unit(names[position])
-            names.append(with_unit(f"{name}_uncertainty", quantities.unit))
-            contents.append(quantities.errors)
-        names[position] = with_unit(names[position], quantities.unit)
-    for role, values in table.coordinates.items():
-        names[table.require(role)] = role
-        contents[table.require(role)] = values
-    for position, name in enumerate(names):
-        # A plain "lat" that lost to "station_lat" must not shadow it.
-        taken = name in table.coordinates and position != table.require(name)
-        if taken or (name in names[:position] and name not in table.coordinates):
-            names[position] = f"{name}_{position + 1}"
-    frame = pd.DataFrame(dict(zip(names, contents, strict=True)), copy=False)
+    frame = table_frame(table)
     table.announce()
-    # What the user or the format has settled need not be said again for the DataFrame.
-    settled = {*table.reading.assigned, *table.dialect.roles} - set(table.coordinates)
-    if use := {role: names[i] for role in settled if (i := table.roles.find(role)) is not None}:
-        frame.attrs["use"] = use
-    if table.decimal_comma:
-        frame.attrs["decimal_comma"] = True
     return frame
 
 

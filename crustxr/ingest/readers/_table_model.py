@@ -6,12 +6,22 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from ...core import Array, Attrs, InputError, Measure, first_few, measures, units_in, warn
+from ...core import (
+    Array,
+    Attrs,
+    InputError,
+    Measure,
+    first_few,
+    measures,
+    read_label,
+    units_in,
+    warn,
+)
 from ...earth import FITTED_RANGES, RELATIONS
 from ...files import TextFile, decode, is_number
 from ...maps import grid_of_rows
 from ...model import PROPERTIES, ROUNDING, Fault, map_variable
-from ...tables import Reading, Use, name_and_unit, parse_table
+from ...tables import Reading, Use, parse_table
 from .._recipe import Recipe
 from .._table_recipe import OUR_UNITS, UNIT_KEYS
 from ._raw import RawModel
@@ -111,7 +121,7 @@ class _Columns:
         total = np.zeros(self.main.grid.shape)
         for term in entry if isinstance(entry, list) else [entry]:
             total += self.named(term) if isinstance(term, str) else term
-            if units_in(unit, name_and_unit(str(term))[1]) not in (None, 1):
+            if units_in(unit, read_label(str(term)).unit) not in (None, 1):
                 raise InputError(
                     f"The column {term!r} is not in the {unit_keys[-1]}, {unit}. A layer may have "
                     f"its own {unit_keys[0]}."

@@ -23,12 +23,14 @@ class FromDelays(NamedTuple):
 
 
 def holds_delays(table: Table) -> bool:
-    return table.roles.find("ps_delay") is not None and not table.roles.plainly_has("moho")
+    return any(
+        table.roles.find(r) is not None for r in ("ps_delay", "delay")
+    ) and not table.roles.plainly_has("moho")
 
 
 def _delays(table: Table) -> Array:
     """Their column takes the Moho's role, so that its uncertainty is found as the Moho's is."""
-    position = table.roles.find("ps_delay")
+    position = table.roles.find("ps_delay") or table.roles.find("delay")
     if position is not None:
         table.roles.suggest("moho", position)
     elif "moho" not in table.reading.assigned:

@@ -1,9 +1,16 @@
-"""From cells to roles and numbers."""
+"""From a table's cells to roles and numbers.
 
-from ._cells import MARKED_ANGLE, MISSING, could_be, looks_numeric
-from ._dialects import FDSN, ISC, dialect_of, mended
-from ._frames import frame_column, frame_table, with_unit
-from ._names import COORDINATES, name_and_unit, named, numeric_columns, positions_of
-from ._numbers import matches
+A `Table` holds the cells as text, and parses a column only when it is asked for one. `_names` lists
+the headers that each role may have, and `_roles` chooses among them. `_numbers` parses the plain
+numbers of a column at once, and leaves other spellings to `_cells`. The column's label then gives
+the unit, direction and datum. `_frames` turns a DataFrame into a Table, and back.
+"""
+
+from ._cells import MARKED_ANGLE, MISSING, could_be, looks_numeric, parse_number
+from ._coordinates import read_coordinates
+from ._dialects import FDSN, ISC, dialect_of, with_isc_comma
+from ._frames import frame_table, table_frame
+from ._names import COORDINATES, columns_named, numeric_columns, positions_of
+from ._numbers import matches, parse_cells
 from ._reading import Columns, Reading, Use
 from ._table import Problems, Table

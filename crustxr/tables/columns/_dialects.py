@@ -1,16 +1,21 @@
-"""Table formats whose own definition fixes the columns' meanings and units."""
+"""Table formats that say what their columns mean: FDSN text, the ISC's arrivals and GeoCSV."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from ._names import name_and_unit
+import numpy as np
 
+from ...core import Array, Attrs, measures, read_label
+from ...files import is_number
+
+FDSN = "FDSN station text"
+ISC = "ISC arrivals"
 _FDSN_NAMES = {
     *("network", "station", "location", "channel", "sitename", "starttime", "endtime"),
     *("latitude", "longitude", "lat", "lon", "elevation", "depth", "azimuth", "dip"),
     *("sensordescription", "instrument", "samplerate"),
-    *("scale", "scalefreq", "scalefrequency", "scaleunits"),
+    *("scale", "scalefreq", "scalefrequency", "scaleunits", ""),
 }
 # The roles of the first and the second column of each name: the arrival's, then the origin's.
 _ISC_ROLES = {
@@ -22,49 +27,89 @@ _ISC_ROLES = {
     "depth": ("event_depth",),
     "iscphase": ("phase",),
 }
+_MARK_KEYS = ("missing_value", "_FillValue")
+# GeoCSV's comments that list an attribute of every column. EMC's name one column each.
+_GEOCSV_LISTS = {
+    "field_unit": "units",
+    "field_long_name": "long_name",
+    "field_standard_name": "standard_name",
+    "field_missing": "missing_value",
+}
+_GEOCSV_KEYS = ("units", "long_name", "standard_name", "positive", "description", *_MARK_KEYS)
 
 
 @dataclass(frozen=True)
 class Dialect:
-    """Columns by role, and the columns that are in metres."""
+    """What a format says: columns by role, those in metres, and attributes of columns and file."""
 
     name: str = ""
     roles: dict[str, int] = field(default_factory=dict)
     in_metres: tuple[int, ...] = ()
+    attrs: dict[int, Attrs] = field(default_factory=dict)
+    file_attrs: Attrs = field(default_factory=dict)
+
+    def without_marks(self, position: int, values: Array) -> Array:
+        """Return a column's values, with NaN for its stated marks for no value."""
+        stated = [self.attrs.get(position, {}).get(key, "") for key in _MARK_KEYS]
+        marks = tuple(float(text) for text in stated if is_number(text))
+        return np.where(measures.is_among(values, marks), np.nan, values) if marks else values
 
 
-FDSN, ISC = "FDSN station text", "ISC arrivals"
+def _positions(names: list[str], *wanted: str) -> tuple[int, ...]:
+    return tuple(i for i, name in enumerate(names) if name in wanted)
 
 
-def dialect_of(header: Sequence[str], separator: str) -> Dialect:
-    names = [name_and_unit(cell)[0] for cell in header]
-    if "iscphase" in names and names.count("lat") == 2:
-        roles = {
-            role: position
-            for name, its_roles in _ISC_ROLES.items()
-            for role, position in zip(its_roles, _all(names, name), strict=False)
-        }
-        return Dialect(ISC, roles, tuple(_all(names, "elev")))
-    if {"elevation", "localdepth"} <= set(names):
-        # ObsPy's names for a channel's elevation and depth.
-        return Dialect("ObsPy's coordinates", {"sensor_elevation": names.index("elevation")})
-    of_channels = {"elevation", "depth"} <= set(names)
-    # Saved with other separators, it takes more than a few common names to tell.
-    marked = separator == "|" or "starttime" in names or (of_channels and "channel" in names)
-    if not marked or "station" not in names or not set(names) - {""} <= _FDSN_NAMES:
+def _fdsn_dialect(names: list[str], separator: str) -> Dialect:
+    is_of_channels = {"elevation", "depth"} <= set(names)
+    # If it was saved with other separators, a few common names are not enough to tell.
+    is_marked = separator == "|" or "starttime" in names or (is_of_channels and "channel" in names)
+    if not is_marked or "station" not in names or not set(names) <= _FDSN_NAMES:
         return Dialect()
     roles = {"sensor_depth": names.index("depth")} if "depth" in names else {}
-    if of_channels:
+    if is_of_channels:
         roles["sensor_elevation"] = names.index("elevation")
-    return Dialect(FDSN, roles, (*_all(names, "elevation"), *_all(names, "depth")))
+    return Dialect(FDSN, roles, _positions(names, "elevation", "depth"))
 
 
-def _all(names: list[str], name: str) -> list[int]:
-    return [i for i, found in enumerate(names) if found == name]
+def _geocsv_attrs(comments: Mapping[str, str], header: Sequence[str], position: int) -> Attrs:
+    attrs = {}
+    for key, name in _GEOCSV_LISTS.items():
+        fields = re.split("[|,;\t]", comments.get(key, ""))
+        if len(fields) == len(header):
+            attrs[name] = fields[position].strip()
+    # A variable's comments start with its own name, which need not be its column's.
+    links = [key for key, text in comments.items() if text == header[position]]
+    owners = [key.rpartition("_")[0] for key in links if key.endswith(("_column", "_variable"))]
+    owner = owners[0] if owners else header[position]
+    own = {key: comments.get(f"{owner}_{key}") for key in _GEOCSV_KEYS}
+    return attrs | {key: text for key, text in own.items() if text}
 
 
-def mended(header: Sequence[str], row: list[str]) -> list[str]:
-    """The ISC leaves out the comma between some network codes and the latitude."""
+def _with_geocsv(dialect: Dialect, header: Sequence[str], preamble: str) -> Dialect:
+    comments = dict(re.findall(r"^# *([^:\n]+?) *: *(.*?)[ ,;|\t]*$", preamble, re.MULTILINE))
+    # A list keeps the separators at its end, since its last fields may be empty.
+    comments |= re.findall(r"^# *(field_\w+) *: *(.*?) *$", preamble, re.MULTILINE)
+    attrs = {i: _geocsv_attrs(comments, header, i) for i in range(len(header))}
+    of_file = {k.removeprefix("global_"): comments[k] for k in comments if k.startswith("global_")}
+    return replace(dialect, attrs=attrs, file_attrs=of_file)
+
+
+def dialect_of(header: Sequence[str], separator: str = "", preamble: str = "") -> Dialect:
+    """Recognise a format by its header, and by the text that stands above its rows."""
+    names = [read_label(cell).name for cell in header]
+    if "iscphase" in names and names.count("lat") == 2:
+        roles: dict[str, int] = {}
+        for name, its_roles in _ISC_ROLES.items():
+            roles |= zip(its_roles, _positions(names, name), strict=False)
+        return Dialect(ISC, roles, _positions(names, "elev"))
+    if {"elevation", "localdepth"} <= set(names):
+        return Dialect("ObsPy's coordinates", {"sensor_elevation": names.index("elevation")})
+    dialect = _fdsn_dialect(names, separator)
+    return _with_geocsv(dialect, header, preamble) if "geocsv" in preamble.lower() else dialect
+
+
+def with_isc_comma(header: Sequence[str], row: list[str]) -> list[str]:
+    """Split the cell in which the ISC has left out the comma between a network and its latitude."""
     if len(row) == len(header) - 1 and "NET" in header and "ISCPHASE" in header:
         position = header.index("NET")
         if re.fullmatch(r"\s*\w+\s+-?[\d.]+", row[position]):

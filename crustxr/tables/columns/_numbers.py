@@ -25,7 +25,7 @@ def as_text(cells: Cells) -> pa.Array:
     return pa.array([str(cell) for cell in cells], pa.large_string())
 
 
-def cells_of(column: pd.Series) -> Cells:
+def column_cells(column: pd.Series) -> Cells:
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiuM":
         return column.to_numpy()
     try:

@@ -3,7 +3,6 @@
 import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,28 +13,30 @@ from ...core import (
     Array,
     ElevationUnit,
     InputError,
+    Label,
+    Measure,
     choice,
     first_few,
     measures,
+    read_label,
     remark,
     units_in,
     warn,
 )
-from ._cells import MISSING, looks_measured, names_hemisphere, parse_angle, parse_number
-from ._dialects import ISC, Dialect
-from ._names import COORDINATES, MEASUREMENTS, counts_backward, name_and_unit
-from ._numbers import Cells, Faults, Quantities, as_text, matches, parse_cells, parse_quantities
+from ._cells import MISSING, looks_measured, parse_number
+from ._dialects import Dialect
+from ._names import COORDINATES
+from ._numbers import Cells, Faults, Quantities, as_text, parse_cells, parse_quantities
 from ._reading import Reading
 from ._roles import Roles
-from ._split_angles import angle_parts, joined
-from ._times import from_numbers, from_stamps
 
+# The number of each bad line, and the cause.
 Problems = list[tuple[int, str]]
 
 _MEASURES = {
     "elevation": measures.ELEVATION,
     "sensor_elevation": measures.ELEVATION,
-    # One on a roof is above the ground.
+    # A sensor on a roof is above the ground.
     "sensor_depth": measures.SENSOR_DEPTH._replace(low=-0.5),
     "event_depth": measures.EVENT_DEPTH,
     "moho": measures.MOHO,
@@ -44,17 +45,16 @@ _MEASURES = {
     "azimuth": measures.AZIMUTH,
     "back_azimuth": measures.AZIMUTH,
 }
-_SWAPPED = "Are the columns swapped or shifted?"
-# A coordinate beyond this is likelier in metres than in the wrong column.
-_IN_METRES = 1e4
-_CELLS_TO_SNIFF = 200
-# How a table spells its numbers is told from so many rows.
-ROWS_TO_SNIFF = 2000
+# The role of a column that counts from the other datum.
+_WITH_OTHER_DATUM = {"sensor_depth": "sensor_elevation", "sensor_elevation": "sensor_depth"}
+# So many rows tell whether a column holds numbers, and how it spells them.
+_ROWS_TO_CLASSIFY = 200
+_ROWS_TO_SNIFF = 2000
 
 
 @dataclass
 class Table:
-    """`cells` has an array for each column, and `lines` the number of each row in its file."""
+    """A table's `cells`, as an array for each column, and the number of each row's line."""
 
     name: str
     header: list[str]
@@ -63,9 +63,12 @@ class Table:
     reading: Reading = field(default_factory=Reading)
     dialect: Dialect = field(default_factory=Dialect)
     decimal_comma: bool = False
+    # What messages call a row: a "line" of a file, or a "row" of a DataFrame.
     row_word: str = "line"
     remarks: list[str] = field(default_factory=list)
     coordinates: dict[str, Array] = field(default_factory=dict)
+    # The columns of minutes, seconds and hemispheres. None until the first rows have been read.
+    angle_parts: dict[str, list[int]] | None = None
     # The user's DataFrame, if that is where the cells came from.
     frame: pd.DataFrame | None = None
     # For each role that has any, the rows with a placeholder that the user has yet to hear of.
@@ -78,10 +81,10 @@ class Table:
         for role, position in self.dialect.roles.items():
             self.roles.suggest(role, position)
         self._quantities: dict[int, Quantities] = {}
-        self._angle_parts: dict[str, list[int]] | None = None
+        self._signs: dict[str, int] = {}
 
     def with_rows(self, cells: list[Cells], lines: Array) -> "Table":
-        """Later rows of the same table, which are read as these were."""
+        """Return later rows of the same table, which keep all that was decided for these."""
         later = copy.copy(self)
         later.cells = cells
         later.lines = lines
@@ -90,21 +93,27 @@ class Table:
         later._quantities = {}
         return later
 
-    def first_cells(self, position: int, count: int = ROWS_TO_SNIFF) -> list[str]:
-        return as_text(self.cells[position][:count]).to_pylist()
-
     def __len__(self) -> int:
         return len(self.lines)
 
+    def first_cells(self, position: int, count: int = _ROWS_TO_SNIFF) -> list[str]:
+        return as_text(self.cells[position][:count]).to_pylist()
+
     def holds_numbers(self, position: int) -> bool:
-        cells = self.first_cells(position, _CELLS_TO_SNIFF)
+        """Tell whether at least half of a column's filled cells are numbers."""
+        cells = self.first_cells(position, _ROWS_TO_CLASSIFY)
         filled = [cell for cell in cells if cell.strip().lower() not in MISSING]
         return 2 * sum(map(looks_measured, filled)) >= len(filled)
+
+    def label(self, position: int) -> Label:
+        """Return what a column's header says, and what its format says of it."""
+        return read_label(self.header[position], self.dialect.attrs.get(position))
 
     def has(self, role: str) -> bool:
         return self.roles.take(role) is not None
 
     def require(self, role: str) -> int:
+        """Return the position of the role's column, or refuse a table that has none."""
         position = self.roles.take(role)
         if position is None:
             guess = next((self.header[i] for i in self.roles.candidates(role)), "HEADER")
@@ -114,187 +123,142 @@ class Table:
             )
         return position
 
-    def announce(self) -> str:
-        """Tell the user which columns have been taken for what, and return that text."""
-        text = "; ".join([self.roles.describe(), *self.remarks])
-        if not self.is_block:
-            remark(f"{self.name}: {text}")
-        for role, rows in self.placeholders.items():
-            warn(
-                f"{self.name}, {self.row_word} {first_few(self.lines[rows])}: the "
-                f"{role.replace('_', ' ')} is a placeholder, and was taken as unknown."
-            )
-        return text
+    def header_of(self, role: str) -> str:
+        return self.header[self.require(role)]
 
-    def unit(self, role: str) -> str:
-        """As the header states it, or else the cells."""
-        position = self.require(role)
-        if role in MEASUREMENTS:
-            return self.quantities_at(position).unit
-        return name_and_unit(self.header[position])[1]
-
-    def text(self, role: str) -> Array:
-        # A long table repeats a few names.
-        encoded = as_text(self.cells[self.require(role)]).dictionary_encode()
-        names = np.array([name.strip() for name in encoded.dictionary.to_pylist()], dtype=object)
-        return names[encoded.indices.to_numpy()]
+    def coordinate_columns(self) -> dict[str, int]:
+        found = {role: self.roles.find(role) for role in COORDINATES}
+        return {role: position for role, position in found.items() if position is not None}
 
     def coordinate(self, role: str) -> Array:
         self.require(role)
         return self.coordinates[role]
 
-    def numbers(self, role: str) -> Array:
-        """Floats in the role's `unit`, with NaN for a missing value."""
-        position = self.require(role)
-        if role not in MEASUREMENTS:
-            return self.numbers_at(position)
-        quantities = self.quantities_at(position)
-        self.report(self.problems_of(position, quantities.faults))
-        return quantities.values
+    def text(self, role: str) -> Array:
+        # A long table repeats a few names, so each is stripped only once.
+        encoded = as_text(self.cells[self.require(role)]).dictionary_encode()
+        names = np.array([name.strip() for name in encoded.dictionary.to_pylist()], dtype=object)
+        return names[encoded.indices.to_numpy()]
 
     def numbers_at(self, position: int, missing: str | None = None) -> Array:
-        """Of a column that may have no units in its cells. `missing` is one more word for NaN."""
+        """Return a column of plain numbers. `missing` is one more word that stands for NaN."""
 
         def number(cell: str) -> float:
             return np.nan if cell == missing else parse_number(cell, self.decimal_comma)
 
         values, faults = parse_cells(self.cells[position], number, self.decimal_comma)
         self.report(self.problems_of(position, faults))
-        return values
+        return self.dialect.without_marks(position, values)
 
     def quantities_at(self, position: int) -> Quantities:
+        """Return a column whose cells may also hold a unit or an uncertainty, with its faults."""
         if position not in self._quantities:
-            _, unit = name_and_unit(self.header[position])
+            unit = self.label(position).unit
             found = parse_quantities(self.cells[position], self.decimal_comma, unit)
-            self._quantities[position] = found
+            values = self.dialect.without_marks(position, found.values)
+            self._quantities[position] = found._replace(values=values)
         return self._quantities[position]
 
+    def unit(self, role: str) -> str:
+        """Return the unit that the role's label states, or else the one in its cells."""
+        return self.quantities_at(self.require(role)).unit
+
+    def numbers(self, role: str) -> Array:
+        """Return the role's values in their own `unit`, with NaN where there is none."""
+        position = self.require(role)
+        quantities = self.quantities_at(position)
+        self.report(self.problems_of(position, quantities.faults))
+        return quantities.values
+
     def errors(self, role: str) -> Array:
-        """What follows a ± in each cell, in our unit; NaN where there is none."""
+        """Return what follows a ± in each cell, in our unit, or NaN where there is none."""
         given = self.quantities_at(self.require(role))
         return given.errors / _MEASURES[role].divisor(given.unit, self.name)
 
-    def measurements(self, role: str, unit: str | None = None, check: bool = True) -> Array:
-        """In our unit, from the one given or else the header's. A placeholder is unknown."""
-        measure, given = _MEASURES[role], self.numbers(role)
-        label = f"{self.name}: {self.header[self.require(role)]!r}"
-        divisor = measure.divisor(unit or self.unit(role), label)
-        unknown = measure.is_placeholder(given, divisor)
-        if unknown.any():
-            self.placeholders[role] = unknown
-        values = np.where(unknown, np.nan, given / divisor)
+    def measurements(
+        self, role: str, measure: Measure | None = None, unit: str = "", check: bool = True
+    ) -> Array:
+        """Return the role's values in our unit and direction, with NaN for placeholders.
+
+        The role has a usual `measure`, and the column its own `unit`, unless others are given.
+        """
+        measure = measure or _MEASURES[role]
+        given = self.numbers(role)
+        what = f"{self.name}: {self.header_of(role)!r}"
+        divisor = measure.divisor(unit or self.unit(role), what)
+        is_unknown = measure.is_placeholder(given, divisor)
+        if is_unknown.any():
+            self.placeholders[role] = is_unknown
+        values = np.where(is_unknown, np.nan, given / divisor)
+        if role not in self._signs:
+            label = self.label(self.require(role))
+            measure.check_datum(label, what, self._datum_advice(role))
+            self._signs[role] = measure.sign(label, what, values)
+        values = self._signs[role] * values + 0.0
         if check:
-            self.refuse_impossible(role, values)
+            self.refuse_impossible(role, values, measure)
         return values
 
-    def refuse_impossible(self, role: str, values: Array) -> None:
-        measure = _MEASURES[role]
-        cause = f"the {role.replace('_', ' ')} must be {measure}"
-        if measure.positive:
-            cause += f", positive {measure.positive}"
-        self.refuse(measure.is_impossible(values), f"{cause}. Check its unit")
+    def _datum_advice(self, role: str) -> str:
+        if role in _WITH_OTHER_DATUM:
+            return f"Give {self.reading.how_to_use(_WITH_OTHER_DATUM[role], self.header_of(role))}."
+        if role == "moho":
+            return "From the surface it is measure='thickness', and from sea level 'depth'."
+        return f"Convert it, or ignore it with {self.reading.how_to_use(role, '')}."
 
     def height(self, role: str = "elevation") -> Array:
-        """An elevation or a sensor's depth in km. There is no default unit: both are common."""
-        own, given = self.unit(role), self.reading.elevation_unit
+        """Return an elevation or a sensor's depth in km. It has no default unit: both are common."""
+        own = self.unit(role)
+        given = self.reading.elevation_unit
         if given is not None:
             given = choice("elevation_unit", given, ElevationUnit)
             if role != "sensor_depth" and units_in(given, own or given) != 1:
                 raise InputError(f"{self.name}: the header's elevation unit is not {given}.")
-        by_format = "m" if self.require(role) in self.dialect.in_metres else None
-        unit = own or given or by_format
+        unit = own or given or ("m" if self.require(role) in self.dialect.in_metres else "")
         if not units_in("km", unit):
-            column = self.header[self.require(role)]
-            mend = "" if unit else " or give elevation_unit= (--elevation-unit)"
+            keyword = "" if unit else " or give elevation_unit= (--elevation-unit)"
             raise InputError(
-                f"{self.name}: is {column!r} in m or km? Call it {role}_m or {role}_km{mend}."
+                f"{self.name}: is {self.header_of(role)!r} in m or km? Call it {role}_m or "
+                f"{role}_km{keyword}."
             )
-        return self.measurements(role, unit)
-
-    def seconds(self, role: str, date_role: str | None = None) -> Array:
-        """Times from dates, as seconds since 1970, or from plain numbers as they are."""
-        cells, is_epoch = self.cells[self.require(role)], role in ("start_time", "end_time")
-        if isinstance(cells, np.ndarray) and cells.dtype.kind == "M":
-            return from_stamps(pd.Series(cells))
-        number = partial(parse_number, decimal_comma=self.decimal_comma)
-        numbers, faults = parse_cells(cells, number, self.decimal_comma, give_up=True)
-        if not faults:
-            return from_numbers(numbers, is_epoch)
-        text = pd.Series(self.text(role)).str.replace(",", ".")
-        text = text.mask(text.str.lower().isin([*MISSING, "nat"]))
-        if date_role and self.has(date_role):
-            text = text.mask(text.str.match(r"\d\d?:", na=False), self.text(date_role) + "T" + text)
-        seconds = from_stamps(text)
-        # A station's epoch that we cannot read is open. If that matters, its picks are ambiguous.
-        unread = np.isnan(seconds) & text.notna().to_numpy() & (not is_epoch)
-        self.refuse(unread, f"{role} is not like 2010-05-31T12:00:00.5")
-        return seconds
-
-    def refuse(self, bad: Array, cause: str) -> None:
-        self.report([(line, cause) for line in self.lines[bad].tolist()])
-
-    def report(self, problems: Problems) -> None:
-        if problems:
-            by_line = dict(sorted(problems, key=lambda problem: problem[0])[::-1])
-            listed = [f"{self.row_word} {n}: {cause}" for n, cause in sorted(by_line.items())]
-            raise InputError(f"{self.name}, " + first_few(listed, "\n  "))
+        return self.measurements(role, unit=unit)
 
     def problems_of(self, position: int, faults: Faults) -> Problems:
         header = self.header[position]
         return [(int(self.lines[row]), f"{header} {cause}") for row, cause in faults.items()]
 
-    def coordinate_columns(self) -> dict[str, int]:
-        found = {role: self.roles.find(role) for role in COORDINATES}
-        return {role: position for role, position in found.items() if position is not None}
+    def report(self, problems: Problems) -> None:
+        """Raise an error that gives the first problem of each line, if there are any."""
+        first_of_line = dict(reversed(problems))
+        listed = [f"{self.row_word} {n}: {cause}" for n, cause in sorted(first_of_line.items())]
+        if listed:
+            raise InputError(f"{self.name}, " + first_few(listed, "\n  "))
 
-    def _find_angle_parts(self) -> dict[str, list[int]]:
-        columns = self.coordinate_columns()
-        first = [self.first_cells(i) for i in range(len(self.header))]
-        parts = angle_parts(self.header, first, columns)
-        for role, further in parts.items():
-            if others := " and ".join(repr(self.header[i] or f"column {i + 1}") for i in further):
-                self.remarks.append(f"{self.header[columns[role]]!r} goes on in {others}")
-        return parts
+    def refuse(self, is_bad: Array, cause: str) -> None:
+        self.report([(line, cause) for line in self.lines[is_bad].tolist()])
 
-    def read_coordinates(self, problems: Problems) -> None:
-        if self.reading.projected:
-            for role, position in self.coordinate_columns().items():
-                self.coordinates[role] = self.numbers_at(position)
-                self.refuse(np.isnan(self.coordinates[role]), f"{self.header[position]} is missing")
-            return
-        is_first = self._angle_parts is None
-        if self._angle_parts is None:
-            self._angle_parts = self._find_angle_parts()
-        for role, position in self.coordinate_columns().items():
-            cells = self.cells[position]
-            if further := self._angle_parts.get(role):
-                cells = joined([cells, *(self.cells[i] for i in further)])
-            hemispheres, limit = ("NS", 90) if role.endswith("lat") else ("EW", 720)
-            angle = partial(parse_angle, hemispheres=hemispheres)
-            values, faults = parse_cells(cells, angle, self.decimal_comma)
-            if counts_backward(self.name, self.header[position], hemispheres):
-                # A cell that names its own hemisphere has its sign already.
-                signed = np.array([names_hemisphere(cell) for cell in as_text(cells).to_pylist()])
-                if is_first and (values < 0).all() and not signed.any():
-                    raise InputError(
-                        f"{self.name}: {self.header[position]!r} counts {hemispheres[1]}, yet all "
-                        "its values are negative. Give the sign once: in the header or the cells."
-                    )
-                values = np.where(signed, values, -values)
-            is_outside = ~(np.abs(values) <= limit)
-            if self.dialect.name == ISC:
-                # It lists arrivals at stations that it cannot place.
-                is_outside &= matches(as_text(cells), ".")
-                faults = {row: cause for row, cause in faults.items() if is_outside[row]}
-            problems += self.problems_of(position, faults)
-            for row in np.flatnonzero(is_outside):
-                hint = "Are they projected?" if abs(values[row]) > _IN_METRES else _SWAPPED
-                cause = f"{role} {values[row]:g} is outside [-{limit}, {limit}]. {hint}"
-                problems.append((int(self.lines[row]), cause))
-            self.coordinates[role] = values
+    def refuse_impossible(self, role: str, values: Array, measure: Measure) -> None:
+        direction = f", positive {measure.positive}" if measure.positive else ""
+        cause = f"the {role.replace('_', ' ')} must be {measure}{direction}. Check its unit"
+        self.refuse(measure.is_impossible(values), cause)
+
+    def name_rows(self, rows: Array) -> str:
+        """Return the start of a message about some rows, as in "a.csv, line 3, 7"."""
+        return f"{self.name}, {self.row_word} {first_few(self.lines[rows])}"
+
+    def announce(self) -> str:
+        """Tell the user which columns have been taken for what, and return that text."""
+        text = "; ".join([self.roles.describe(), *self.remarks])
+        if not self.is_block:
+            remark(f"{self.name}: {text}")
+            self.roles.warn_of_unused_heights()
+        for role, rows in self.placeholders.items():
+            what = role.replace("_", " ")
+            warn(f"{self.name_rows(rows)}: the {what} is a placeholder, and was taken as unknown.")
+        return text
 
     def shown_cells(self) -> list[Cells]:
-        """As they go back to the user: untouched, but for decimal commas in coordinates."""
+        """Return the cells for the output, where only decimal commas in coordinates change."""
         cells = list(self.cells)
         for position in self.coordinate_columns().values():
             column = cells[position]
@@ -303,7 +267,7 @@ class Table:
         return cells
 
     def free_names(self, names: Iterable[str]) -> list[str]:
-        """For our columns after the user's."""
+        """Return names for our columns, with a prefix on any that the user has taken already."""
         taken = list(self.header)
         for name in names:
             while name.casefold() in map(str.casefold, taken):
@@ -312,7 +276,7 @@ class Table:
         return taken[len(self.header) :]
 
     def with_results(self, results: Mapping[str, Array]) -> pd.DataFrame:
-        """The user's columns, then ours."""
+        """Return a DataFrame of the user's columns, followed by ours."""
         shown = self.shown_cells()
         if self.frame is None:
             columns = {i: as_text(cells).to_pandas() for i, cells in enumerate(shown)}

@@ -7,6 +7,7 @@ from ...core import Array, InputError
 from ..columns import ISC, Table
 from ._pick_rows import NOT_USED, REJECTED, ZERO_WEIGHT, pick_frame
 from ._station_join import sensor_positions
+from ._times import seconds_of
 
 _DAY = 86_400
 
@@ -19,13 +20,13 @@ def _table_times(table: Table) -> dict[str, Array]:
         if table.has("lat") or not table.has("origin_time"):
             return times
         try:
-            return times | {"origin_time": table.seconds("origin_time", "origin_date")}
+            return times | {"origin_time": seconds_of(table, "origin_time", "origin_date")}
         except InputError:
             # Only a station that has moved needs the date.
             return times
-    start = table.seconds("origin_time", "origin_date")
+    start = seconds_of(table, "origin_time", "origin_date")
     dated = table.has("arrival_date") or not table.has("origin_date")
-    time = table.seconds("arrival_time", "arrival_date" if dated else "origin_date") - start
+    time = seconds_of(table, "arrival_time", "arrival_date" if dated else "origin_date") - start
     # With one date for both, an arrival after midnight seems a day early.
     return {"origin_time": start, "traveltime": time if dated else time % _DAY}
 

@@ -7,6 +7,7 @@ from ...core import Array
 from ..columns import Table
 from ..stations import sensors_of
 from ._pick_rows import POSITION
+from ._times import seconds_of
 
 # Entries that differ by no more than this are one place: degrees, degrees and km.
 _SAME_PLACE = np.array([0.005, 0.005, 0.2, 0])
@@ -28,7 +29,7 @@ def _entries(stations: Table) -> pd.DataFrame:
     for role in ("network", "location"):
         known[role] = stations.text(role) if stations.has(role) else ""
     for role in ("start_time", "end_time"):
-        known[role] = stations.seconds(role) if stations.has(role) else np.nan
+        known[role] = seconds_of(stations, role) if stations.has(role) else np.nan
     stations.announce()
     return known.astype(dict.fromkeys(_CODES, object)).drop_duplicates()
 

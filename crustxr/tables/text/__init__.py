@@ -1,6 +1,5 @@
 """From bytes to cells."""
 
-from ._geocsv import column_attrs, comments_of, file_attrs
 from ._header import NoHeaderError
 from ._layout import layout_of
 from ._parse import checked_tables, file_and_sheet, table_in_blocks

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from ...core import InputError, first_few, warn
-from ..columns import COORDINATES, MARKED_ANGLE, Reading, looks_numeric, named, positions_of
+from ..columns import COORDINATES, MARKED_ANGLE, Reading, columns_named, looks_numeric, positions_of
 from ._source import HEAD_LINES, Line
 
 SPACES = " "
@@ -38,6 +38,8 @@ class Layout:
     header_line: Line | None = None
     stop: int = sys.maxsize
     encoding: str = ""
+    # The text above the rows.
+    preamble: str = ""
     # The empty cells that end each row, past the last column.
     trailing: int = 0
     # For a table printed flush right: where each name ends, and whether a row label comes first.
@@ -120,7 +122,9 @@ def key_columns(header: Sequence[str], reading: Reading) -> dict[str, int]:
     assigned = {role: name for role, name in reading.assigned.items() if not name.isdigit()}
     for pair in (COORDINATES[:2], COORDINATES[2:]):
         lat, lon = (
-            named(assigned[role], header) if role in assigned else positions_of(role, header)
+            columns_named(assigned[role], header)
+            if role in assigned
+            else positions_of(role, header)
             for role in pair
         )
         if lat and lon:

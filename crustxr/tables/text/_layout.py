@@ -82,6 +82,7 @@ def layout_of(source: Text | Sheet, reading: Reading, free_text: bool = True) ->
         _find_footer(source.name, records, source.sample, layout)
         refuse_unnamed_labels(source.name, records[:_ROWS_TO_SNIFF], layout, reading)
     layout.encoding = source.encoding
+    layout.preamble = "\n".join(line.text for line in source.sample[: layout.start])
 
     header = layout.header
     rows = [record.cells for record in records]

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...core import InputError
-from ..columns import MISSING, looks_numeric, name_and_unit, numeric_columns
+from ...core import InputError, read_label
+from ..columns import MISSING, looks_numeric, numeric_columns
 from ._header import SPACES, Layout, edited, has_position, is_comment, split
 from ._source import Line
 
@@ -73,7 +73,7 @@ def take_units(name: str, lines: Sequence[Line], layout: Layout) -> int | None:
         )
     for position, unit in enumerate(units):
         header = layout.header[position]
-        own = name_and_unit(header)[1]
+        own = read_label(header).unit
         if {own, unit} == {"m", "km"}:
             raise InputError(f"{name}, line {line.number}: {header!r} has the unit {unit} here.")
         if unit and not own:

@@ -8,7 +8,16 @@ import numpy as np
 
 from ...core import InputError
 from ...files import PathLike, TextFile, is_number
-from ..columns import MISSING, Problems, Reading, Table, dialect_of, matches, positions_of
+from ..columns import (
+    MISSING,
+    Problems,
+    Reading,
+    Table,
+    dialect_of,
+    matches,
+    positions_of,
+    read_coordinates,
+)
 from ._header import SPACES, Layout, NoHeaderError
 from ._layout import layout_of
 from ._rows import Rows, read_rows
@@ -56,14 +65,14 @@ def checked_tables(
         if not lines.size and not problems:
             continue
         if first is None:
-            dialect = dialect_of(layout.header, layout.separator)
+            dialect = dialect_of(layout.header, layout.separator, layout.preamble)
             table = first = Table(name, layout.header, cells, lines, reading, dialect)
             table.remarks += layout.remarks
             table.decimal_comma = _has_decimal_commas(table, layout.separator)
             text_columns = _text_columns(table) if layout.separator == SPACES else []
         else:
             table = first.with_rows(cells, lines)
-        table.read_coordinates(problems)
+        problems += read_coordinates(table)
         if layout.separator == SPACES:
             _find_shifts(table, text_columns, problems)
         table.report(problems)

@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator
 
 from ...core import InputError
-from ..columns import Problems, Reading, mended
+from ..columns import Problems, Reading, with_isc_comma
 from ._header import (
     SPACES,
     Layout,
@@ -49,7 +49,7 @@ class Cutter:
                 continue
             cells = self._cut(line, texts_after)
             if "".join(cells).strip():
-                yield Record(line, mended(self._layout.header, cells))
+                yield Record(line, with_isc_comma(self._layout.header, cells))
 
     def _note_comment(self, line: Line) -> None:
         layout = self._layout
