@@ -49,7 +49,7 @@ from ._errors import (
     warn,
 )
 from ._folders import cache_folder
-from ._labels import SEA_LEVEL, SURFACE, Label, is_stated, letters_and_digits, read_label
+from ._labels import SEA_LEVEL, SURFACE, Label, bare_unit, is_stated, letters_and_digits, read_label
 from ._lazy import CELLS_PER_CHUNK, apply, concatenate, is_lazy
 from ._measures import DENSITY, EARTH_RADIUS, KM_PER_DEGREE, LAYER_TOP, MOHO, VP, VS, Measure
 from ._types import Array, Attrs, Coords, Numbers

@@ -88,7 +88,7 @@ def forms(separators=SEPARATORS):
 
 
 @st.composite
-def spelt(draw, table, form):
+def spelled(draw, table, form):
     """The header, and each row's cells."""
     cells = table.astype(object)
     for name in table.columns.intersection(["elevation", "moho"]):

@@ -9,6 +9,7 @@ import pytest
 from helpers import CASES, cli, refused
 from pytest import approx
 
+import crustxr
 from crustxr.tables import Reading, catalogue_or_table, locate_stations, stations_or_table
 
 INVERT = f"invert-picks --stations {CASES}/stations.csv --region -121/-120/36/37 -o out.nc"
@@ -81,7 +82,8 @@ def test_tomoatt(numbers):
 
 
 def test_isc_arrivals():
-    found = picks_of(ISC)
+    with pytest.warns(crustxr.CrustWarning, match="line 1, 2, 9, 10 was left out"):
+        found = picks_of(ISC)
     columns = ["lat", "lon", "elevation", "event_lat", "event_lon", "event_depth", "traveltime"]
     assert found[columns].values[0] == approx([36.55, -120.28, 0.115, 35.5, -120.4, 9, 19.5])
     assert (found.phase[1], found.lat[1], np.isnan(found.lat[2])) == ("Pg", 36.31, True)

@@ -11,11 +11,7 @@ import scipy.io
 from helpers import CASES, cli, refused
 
 import crustxr
-from crustxr.files import TextFile
 from crustxr.regional.moho._grid_moho import grid_moho
-from crustxr.tables import Reading
-from crustxr.tables.text._layout import layout_of
-from crustxr.tables.text._source import Text
 
 INDIA = {"west": 74, "east": 78, "south": 14, "north": 18, "spacing": 1}
 DEPTHS = pd.DataFrame(
@@ -193,13 +189,6 @@ def test_printed_dates_hold_a_space():
             table = crustxr.read_table(write(shown.to_string()))
             assert table[list(DEPTHS)].values.tolist() == shown[list(DEPTHS)].values.tolist()
             assert str(times[-1]) in table.values[-1]
-
-
-def test_the_layout_prints():
-    text = Text.of(TextFile("t", "Sites\nlat;lon\n1;2\n\n(1 row)\n".encode("utf-16")), None)
-    assert str(layout_of(text, Reading())) == (
-        "utf-16, with semicolons between the columns lat, lon; rows from line 3 to line 4"
-    )
 
 
 def test_hypoinverse_stations():

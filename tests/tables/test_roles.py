@@ -92,7 +92,7 @@ def test_the_command_says_what_it_took():
 
 
 def test_use_finds_a_header_of_unusual_names(model):
-    Path("t.txt").write_text("A title\nX Y Z lat\n91 33 70 0\n")
+    Path("t.txt").write_text("# A title\nX Y Z lat\n91 33 70 0\n")
     assert cli("sample crust2.0 t.txt --use lat=Y,lon=X").stdout.split()[1] == "91,33,70,0,69.865"
     table = crustxr.read_table("t.txt", use={"lat": "Y", "lon": "X", "moho": "Z"})
     score = crustxr.compare({"m": model}).score(table, measure="depth")

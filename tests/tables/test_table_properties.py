@@ -12,7 +12,7 @@ import pytest
 from helpers import cli
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
-from random_tables import SEPARATORS, SPACED, UNITS, forms, save, spelt, tables
+from random_tables import SEPARATORS, SPACED, UNITS, forms, save, spelled, tables
 
 import crustxr
 from crustxr.output import csv_bytes, csv_text
@@ -37,11 +37,11 @@ ODD_CELLS = [
 ]
 
 
-def read(path):
+def read(path, **keywords):
     """The table, or None if it is refused; and whether there was a warning."""
     with warnings.catch_warnings(record=True, action="always") as said:
         try:
-            return crustxr.read_table(path), bool(said)
+            return crustxr.read_table(path, **keywords), bool(said)
         except crustxr.CrustError:
             return None, bool(said)
 
@@ -61,7 +61,7 @@ def cells_that_differ(found, table):
 @seeded
 @given(tables(), forms(), st.data())
 def test_a_table_reads_back_the_same(table, form, data):
-    header, rows = data.draw(spelt(table, form))
+    header, rows = data.draw(spelled(table, form))
     found, _ = read(save(table, header, rows, form))
     # Only spaces can leave a doubt, and only around cells of several words or unnamed labels.
     is_wordy = any(" " in cell for row in rows for cell in row)
@@ -73,7 +73,7 @@ def test_a_table_reads_back_the_same(table, form, data):
 @seeded
 @given(tables(least_rows=3), forms(sorted(set(SEPARATORS) - {"printed"})), st.data())
 def test_one_bad_cell_spoils_no_other(table, form, data):
-    header, rows = data.draw(spelt(table, form))
+    header, rows = data.draw(spelled(table, form))
     row = data.draw(st.integers(0, len(rows) - 1))
     column = data.draw(st.integers(0, len(header) - 1))
     damage = data.draw(st.sampled_from([[], [""], [rows[row][column] + "x"], ["?"]]))
@@ -159,3 +159,28 @@ def test_commands_give_the_same_in_blocks(command):
     assert Path("blocks.csv").read_bytes() == Path("whole.csv").read_bytes()
     assert in_blocks.stderr.replace("blocks.csv", "whole.csv") == whole.stderr
     assert pd.read_csv("blocks.csv").name.tolist() == rays.name.tolist()
+
+
+def damaged_row(data, row, separator):
+    """With some of its separators changed, doubled or lost."""
+    marks = st.sampled_from([separator, separator * 2, "", ",", ";", "\t", "|", " ", "\u00a0"])
+    if data.draw(st.booleans()):
+        return data.draw(marks).join(row)
+    return "".join(cell + data.draw(marks) for cell in row[:-1]) + row[-1]
+
+
+@settings(seeded, max_examples=2 * seeded.max_examples)
+@given(tables(least_rows=2), forms([",", ";", "\t", "|", " "]), st.data())
+def test_damaged_separators_and_blank_lines_lose_no_row(table, form, data):
+    header, rows = data.draw(spelled(table, form))
+    damaged = data.draw(st.sets(st.sampled_from([0, 1, len(rows) - 2, len(rows) - 1]), max_size=2))
+    breaks = st.sampled_from(["\n"] * 8 + ["\n\n"] * 3 + ["\n \n\n", "\n,,\n", "\n---\n"])
+    has_header = data.draw(st.booleans())
+    text = form.before + form.separator.join(header) + "\n" if has_header else ""
+    for number, row in enumerate(rows):
+        line = form.separator.join(row)
+        text += damaged_row(data, row, form.separator) if number in damaged else line
+        text += data.draw(breaks)
+    Path("t.txt").write_text(text + "\n" + form.after, encoding="utf-8")
+    found, _ = read("t.txt", columns=None if has_header else header)
+    assert found is None or len(found) == len(table)

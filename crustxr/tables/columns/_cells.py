@@ -14,7 +14,9 @@ _MINUTE = f"[{_MINUTE_MARKS}]"
 _SECOND = f'(?:["\N{DOUBLE PRIME}\N{RIGHT DOUBLE QUOTATION MARK}]|{_MINUTE}{{2}})'
 # With its marks, an angle is one cell even where spaces separate the cells.
 MARKED_ANGLE = rf"\S*[0-9][°º](?: ?[0-9.,]+{_MINUTE}(?: ?[0-9.,]+{_SECOND})?)?(?: ?[NSEW])?(?!\S)"
-_DECIMAL = re.compile(rf"([NSEW]?)\s*({NUMBER})\s*[°º]?\s*([NSEW]?)")
+# As in "33.5", "33.5°S" or "S 33.5 DEG".
+_DECIMAL = re.compile(rf"([NSEW]?)\s*({NUMBER})\s*(?:[°º]|DEG(?:REES?+|\.)?)?\s*([NSEW]?)")
+# As in "33°30'15"S", "-33:30:15" or "33 30.25 S".
 _SEXAGESIMAL = re.compile(
     rf"([NSEW]?)\s*([+-]?[0-9]{{1,3}})(?:\s*[°ºD:]\s*|\s+)({_UNSIGNED})"
     rf"(?:\s*[{_MINUTE_MARKS}M]|(?:\s*[{_MINUTE_MARKS}M:]\s*|\s+)({_UNSIGNED})\s*{_SECOND}?)?"
@@ -23,11 +25,14 @@ _SEXAGESIMAL = re.compile(
 
 
 _CELL_UNIT = "km|m|ft|s|s/km|s/deg"
+# As in "36", "36 km" or "36.0 ± 2.0 km".
 _QUANTITY = re.compile(
     rf"(?P<value>[+-]?[0-9.,]*[0-9]\.?)\s*(?P<first_unit>{_CELL_UNIT})?"
     rf"(?:\s*(?:±|\+/?-)\s*(?P<error>[0-9.,]*[0-9]\.?)\s*(?P<unit>{_CELL_UNIT})?)?"
 )
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
+_COMMA_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
+# As in "1 850" or the Swiss "1'850", which can mean nothing else.
+_SPACED_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:[ '\u2019]\d{3})+(?!\d)")
 
 # Not NFKC, which would make 102 of 10².
 _PLAIN = str.maketrans(
@@ -39,13 +44,17 @@ _PLAIN = str.maketrans(
 
 
 def _plain(cell: str) -> str:
-    """With the usual digits, signs and spaces in place of full-width and typeset ones."""
+    """Return a cell with the usual digits, signs and spaces for full-width and typeset ones."""
     return (cell if cell.isascii() else cell.translate(_PLAIN)).strip()
 
 
+def _plain_number(cell: str) -> str:
+    return _SPACED_THOUSANDS.sub(lambda number: re.sub(r"\D", "", number[0]), _plain(cell))
+
+
 def parse_number(cell: str, decimal_comma: bool) -> float:
-    """NaN for a missing value; ValueError for anything that is not plainly a number."""
-    text = _plain(cell)
+    """Return a cell's number, or NaN if it has none. Raise ValueError for anything doubtful."""
+    text = _plain_number(cell)
     if text.lower() in MISSING:
         return math.nan
     if decimal_comma:
@@ -66,7 +75,8 @@ class Quantity(NamedTuple):
 
 
 def parse_quantity(cell: str, decimal_comma: bool, unit_of_header: str = "") -> Quantity:
-    match = _QUANTITY.fullmatch(_plain(cell))
+    """Read a number that may have a unit and an uncertainty."""
+    match = _QUANTITY.fullmatch(_plain_number(cell))
     if not match:
         return Quantity(parse_number(cell, decimal_comma), math.nan, "")
     if match["first_unit"] and match["unit"] not in (None, match["first_unit"]):
@@ -75,11 +85,8 @@ def parse_quantity(cell: str, decimal_comma: bool, unit_of_header: str = "") -> 
 
     def number(text: str) -> float:
         # Nobody gives a height to the millimetre, so there a comma marks thousands.
-        if (
-            not decimal_comma
-            and (unit or unit_of_header) in ("m", "ft")
-            and _GROUPED.fullmatch(text)
-        ):
+        is_height = (unit or unit_of_header) in ("m", "ft")
+        if is_height and not decimal_comma and _COMMA_THOUSANDS.fullmatch(text):
             text = text.replace(",", "")
         return parse_number(text, decimal_comma)
 
@@ -87,7 +94,7 @@ def parse_quantity(cell: str, decimal_comma: bool, unit_of_header: str = "") -> 
 
 
 def _angle_parts(cell: str) -> tuple[str, list[str]] | None:
-    """Any hemisphere letters; then the degrees, and perhaps minutes and seconds."""
+    """Return any hemisphere letters; then the degrees, and perhaps minutes and seconds."""
     # In 46d31m12s the s is for seconds, not for south.
     text = re.sub(r"(m\s*[0-9.,]+)s", r"\1", cell) if "m" in cell else cell
     text = _plain(text).upper().replace(",", ".")
@@ -99,7 +106,7 @@ def _angle_parts(cell: str) -> tuple[str, list[str]] | None:
 
 
 def parse_angle(cell: str, hemispheres: str) -> float:
-    """Degrees from "-33.5", "33,5", "33.5S" or "33°30'S"; `hemispheres` is "NS" or "EW"."""
+    """Read "-33.5", "33,5", "33.5S" or "33°30'S" as degrees. `hemispheres` is "NS" or "EW"."""
     found = _angle_parts(cell)
     if not found:
         raise ValueError("is not in degrees" if cell.strip() else "is empty")
@@ -125,12 +132,12 @@ def looks_numeric(cell: str) -> bool:
 
 
 def looks_measured(cell: str) -> bool:
-    """A number, perhaps with a unit or an uncertainty."""
-    return looks_numeric(cell) or _QUANTITY.fullmatch(_plain(cell)) is not None
+    """Tell whether a cell is a number, perhaps with a unit or an uncertainty."""
+    return looks_numeric(cell) or _QUANTITY.fullmatch(_plain_number(cell)) is not None
 
 
 def could_be(role: str, cell: str) -> bool:
-    """Whether a cell can be a value of a numeric column, which may be a coordinate."""
+    """Tell whether a cell can be a value of a numeric column that has this role."""
     if not role.endswith(("lat", "lon")):
         return looks_numeric(cell) or cell.strip().lower() in MISSING
     is_lat = role.endswith("lat")

@@ -26,6 +26,7 @@ def as_text(cells: Cells) -> pa.Array:
 
 
 def column_cells(column: pd.Series) -> Cells:
+    """Return a DataFrame's column as NumPy's numbers or dates, or else as Arrow's text."""
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiuM":
         return column.to_numpy()
     try:
@@ -36,12 +37,12 @@ def column_cells(column: pd.Series) -> Cells:
 
 
 def matches(cells: pa.Array, pattern: str) -> Array:
-    """Where a regular expression, in RE2's syntax, is found."""
+    """Tell in which cells a regular expression, in RE2's syntax, is found."""
     return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
 
 
 def _plain_numbers(cells: Cells, decimal_comma: bool) -> tuple[Array, Array]:
-    """The values of the cells that are plain numbers, and the rows of all the others."""
+    """Return the values of the cells that are plain numbers, and the rows of all the others."""
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu":
         return cells.astype(float), np.flatnonzero(np.isinf(cells))
     text = as_text(cells)
@@ -57,7 +58,7 @@ def _plain_numbers(cells: Cells, decimal_comma: bool) -> tuple[Array, Array]:
 
 
 def _spellings(cells: Cells, rows: Array) -> tuple[list[str], Array]:
-    """The distinct texts in some rows, and which of them each row has."""
+    """Return the distinct texts in some rows, and which of them each row has."""
     encoded = as_text(cells.take(rows)).dictionary_encode()
     return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
 
@@ -70,7 +71,10 @@ def _faults_by_row(causes: dict[int, str], rows: Array, index: Array) -> Faults:
 def parse_cells(
     cells: Cells, parse_cell: Callable[[str], float], decimal_comma: bool, give_up: bool = False
 ) -> tuple[Array, Faults]:
-    """With `give_up`, the first fault ends it."""
+    """Parse a column, with `parse_cell` for each spelling that is no plain number.
+
+    With `give_up`, the parsing stops at the first fault.
+    """
     values, rows = _plain_numbers(cells, decimal_comma)
     texts, index = _spellings(cells, rows)
     parsed = np.full(len(texts), np.nan)
@@ -105,7 +109,7 @@ def _in_unit(quantity: Quantity, unit: str, unit_of_header: str) -> tuple[float,
 
 
 def parse_quantities(cells: Cells, decimal_comma: bool, unit_of_header: str) -> Quantities:
-    """Where the header states no unit, the column's is that of its first cell with one."""
+    """Parse a column of measurements. If the header has no unit, the first cell's holds."""
     values, rows = _plain_numbers(cells, decimal_comma)
     texts, index = _spellings(cells, rows)
     parsed = np.full((len(texts), 2), np.nan)
@@ -131,7 +135,7 @@ def parse_quantities(cells: Cells, decimal_comma: bool, unit_of_header: str) -> 
 
 
 def _unit_in_some_cells(has_unit: Array, is_bare: Array) -> Faults:
-    """The fewer are the ones at fault."""
+    """Blame the cells with a unit or those without one, whichever are fewer."""
     if is_bare.sum() > has_unit.sum():
         return dict.fromkeys(np.flatnonzero(has_unit).tolist(), "has a unit, and others have none")
     return dict.fromkeys(np.flatnonzero(is_bare).tolist(), "has no unit, and others have one")

@@ -33,7 +33,7 @@ class Reading:
 
     @property
     def assigned(self) -> dict[str, str]:
-        """Role to header or column number; "" for a role that no column is to have."""
+        """Return the header or column number for each role, or "" if no column is to have it."""
         if isinstance(self.use, Mapping):
             pairs = [[role, "" if name is None else str(name)] for role, name in self.use.items()]
         else:
@@ -52,9 +52,10 @@ class Reading:
         return assigned
 
     def keyword(self, name: str) -> str:
-        """A keyword and its flag, for a message."""
+        """Name a keyword and its flag, for a message."""
         return f"{self.prefix}{name}= (--{self.prefix.replace('_', '-')}{name})"
 
     def how_to_use(self, role: str, header: str = "HEADER") -> str:
+        """Say how to give a column a role, for a message."""
         flag = f"--{self.prefix.replace('_', '-')}use"
         return f"{flag} {role}={header} (in Python, {self.prefix}use={{{role!r}: {header!r}}})"

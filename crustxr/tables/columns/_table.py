@@ -207,7 +207,7 @@ class Table:
         return f"Convert it, or ignore it with {self.reading.how_to_use(role, '')}."
 
     def height(self, role: str = "elevation") -> Array:
-        """Return an elevation or a sensor's depth in km. It has no default unit: both are common."""
+        """Return an elevation or a sensor's depth in km. Neither m nor km is the default."""
         own = self.unit(role)
         given = self.reading.elevation_unit
         if given is not None:

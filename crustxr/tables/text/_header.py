@@ -1,22 +1,29 @@
 """Finding a table's header, what separates its cells, and where its rows begin."""
 
-import csv
 import re
-import sys
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
 
-from ...core import InputError, first_few, warn
-from ..columns import COORDINATES, MARKED_ANGLE, Reading, columns_named, looks_numeric, positions_of
+from ...core import InputError
+from ..columns import Reading, columns_named, looks_numeric, positions_of
+from ._lines import (
+    SEPARATORS,
+    SPACES,
+    Layout,
+    could_hold_position,
+    edited,
+    has_position,
+    is_comment,
+    split,
+    with_content,
+)
 from ._source import HEAD_LINES, Line
 
-SPACES = " "
-_SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", SPACES: "spaces"}
-_COMMENT_MARKS = ("#", "%", "//")
 _LINES_TO_SEARCH = 1000
 _LINES_TO_SNIFF = 50
-_WORD = re.compile(rf'"([^"]*)"(?!\S)|({MARKED_ANGLE}|\S+)')
-_LEAD_IN = re.compile(r"^[#%/ ]*(?:[A-Za-z]+ ){0,3}[A-Za-z]+:\s+|^\s*[#%/][#%/ ]*")
+# What may stand before a header's names, as in "# " or "# The columns are: ".
+_LEAD_IN = re.compile(r"^[#%/ ]*(?:[A-Za-z]+ ){0,3}[A-Za-z]+:\s+|^\s*[#%/>][#%/ ]*")
 _PROSE = frozenset(["and", "are", "of", "the", "with"])
 
 
@@ -24,103 +31,31 @@ class NoHeaderError(InputError):
     """The text has no header that names a position, so it may be no table at all."""
 
 
-@dataclass
-class Layout:
-    """All that is decided about a table before its rows are read.
-
-    `keys` are the columns of a position. The rows lie from the position `start` to before `stop`.
-    """
-
-    header: list[str]
-    separator: str
-    start: int
-    keys: dict[str, int]
-    header_line: Line | None = None
-    stop: int = sys.maxsize
-    encoding: str = ""
-    # The text above the rows.
-    preamble: str = ""
-    # The empty cells that end each row, past the last column.
-    trailing: int = 0
-    # For a table printed flush right: where each name ends, and whether a row label comes first.
-    ends: list[int] = field(default_factory=list)
-    has_printed_labels: bool = False
-    # Between spaces, a last column may take the rest of each line. This finds the doubtful rows.
-    free_text: Callable[[list[str]], str] | None = None
-    # What was taken for other than rows, for the user.
-    remarks: list[str] = field(default_factory=list)
-
-    def __str__(self) -> str:
-        last = "the end" if self.stop == sys.maxsize else f"line {self.stop}"
-        return (
-            f"{self.encoding}, with {_SEPARATORS[self.separator]} between the columns "
-            f"{', '.join(self.header)}; rows from line {self.start + 1} to {last}"
-        )
-
-
-def is_comment(line: Line) -> bool:
-    return line.text.lstrip().startswith(_COMMENT_MARKS)
-
-
-def edited(line: Line, edit: Callable[[str], str]) -> Line:
-    """With a change to the start of its text."""
-    cells = line.cells and [edit(line.cells[0]), *line.cells[1:]]
-    return line._replace(text=edit(line.text), cells=cells)
-
-
-def split(line: Line, separator: str) -> list[str]:
-    if line.cells is not None:
-        return list(line.cells)
-    text = line.text
-    if separator == SPACES:
-        plain = '"' not in text and text.isascii()
-        return text.split() if plain else [a or b for a, b in _WORD.findall(text)]
-    try:
-        return next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:
-        return []
-
-
 def header_splits(line: Line, separator: str) -> list[list[str]]:
-    """The ways to cut a header into names. Over spaces, it may itself use commas or wide gaps."""
+    """Return the ways to cut a header into names.
+
+    Over rows between spaces, the header may itself use commas or wide gaps.
+    """
     line = edited(line, lambda text: _LEAD_IN.sub("", text, count=1))
     if separator != SPACES:
         return [[cell.strip() for cell in split(line, separator)]]
-    if re.search(r",(?![^(\[]*[)\]])", line.text) and '"' not in line.text:
+    has_comma_outside_brackets = re.search(r",(?![^(\[]*[)\]])", line.text)
+    if has_comma_outside_brackets and '"' not in line.text:
         return header_splits(line, ",")
-    words = split(edited(line, lambda text: re.sub(r"\s+(?=[(\[])", "", text)), SPACES)
+    # A unit in brackets belongs to the word before it, even if it has spaces.
+    units_joined = re.sub(r"\s*[(\[][^()\[\]]*[)\]]", lambda b: "_".join(b[0].split()), line.text)
+    words = split(line._replace(text=units_joined), SPACES)
     phrases = re.split(r"\s{2,}|\t", line.text.strip())
     return [phrases] if _PROSE & set(words) else [words, phrases]
 
 
-def _content(lines: Sequence[Line]) -> list[Line]:
-    return [line for line in lines if line.text.strip() and not is_comment(line)]
+def key_columns(header: Sequence[str], reading: Reading, by_number: bool = False) -> dict[str, int]:
+    """Return the columns of the station's position, or else of the event's, or none.
 
-
-def _fit(lines: Sequence[Line], layout: Layout) -> float:
-    """The share of lines with numbers in the key columns, and a little for the right width."""
-    rows = [split(line, layout.separator) for line in lines]
-    width = len(layout.header)
-    good = [row for row in rows if has_position(row, layout)]
-    score = len(good) + 0.1 * sum(len(row) == width for row in good)
-    return (score + 0.01 * sum(len(row) >= width for row in rows)) / max(len(rows), 1)
-
-
-def has_position(row: Sequence[str], layout: Layout) -> bool:
-    """Whether the key columns hold numbers, perhaps after a row label that has no header."""
-    return any(
-        all(
-            key + shift < len(row) and looks_numeric(row[key + shift])
-            for key in layout.keys.values()
-        )
-        for shift in range(1 + (len(row) > len(layout.header)))
-    )
-
-
-def key_columns(header: Sequence[str], reading: Reading) -> dict[str, int]:
-    """The pair of coordinates that marks a header."""
-    assigned = {role: name for role, name in reading.assigned.items() if not name.isdigit()}
-    for pair in (COORDINATES[:2], COORDINATES[2:]):
+    A column's number fits any line, so it counts only with `by_number`.
+    """
+    assigned = {r: name for r, name in reading.assigned.items() if by_number or not name.isdigit()}
+    for pair in (("lat", "lon"), ("event_lat", "event_lon")):
         lat, lon = (
             columns_named(assigned[role], header)
             if role in assigned
@@ -128,16 +63,25 @@ def key_columns(header: Sequence[str], reading: Reading) -> dict[str, int]:
             for role in pair
         )
         if lat and lon:
-            return dict(zip(pair, (lat[0], lon[0]), strict=True))
+            return {pair[0]: lat[0], pair[1]: lon[0]}
     return {}
 
 
+def _fit(lines: Sequence[Line], layout: Layout) -> float:
+    """Score a layout: the share of lines with a position, and a little for the right width."""
+    rows = [split(line, layout.separator) for line in lines]
+    width = len(layout.header)
+    placed = [row for row in rows if has_position(row, layout)]
+    score = len(placed) + 0.1 * sum(len(row) == width for row in placed)
+    return (score + 0.01 * sum(len(row) >= width for row in rows)) / max(len(rows), 1)
+
+
 def _separators(line: Line) -> list[str]:
-    return list(_SEPARATORS) if line.cells is None else ["\t"]
+    return list(SEPARATORS) if line.cells is None else ["\t"]
 
 
 def _names_over(line: Line, separator: str, under: Sequence[Line]) -> list[list[str]]:
-    """As `header_splits`; but a wide gap stands for a tab if just that gives each cell a name."""
+    """Return `header_splits`, but let a wide gap stand for a tab if that names each cell."""
     splits = header_splits(line, separator)
     if separator != "\t" or line.cells is not None:
         return splits
@@ -147,77 +91,112 @@ def _names_over(line: Line, separator: str, under: Sequence[Line]) -> list[list[
 
 
 def _layouts(line: Line, under: Sequence[Line], reading: Reading) -> list[Layout]:
-    """The ways in which a line can be the header of the lines `under` it."""
+    """Return the ways in which a line can be the header of the lines `under` it."""
     found = []
-    for separator in _separators(line) if line.text.strip() else ():
+    for separator in _separators(line):
         for header in _names_over(line, separator, under):
             keys = key_columns(header, reading)
-            after = [header[key + 1] for key in keys.values() if key + 1 < len(header)]
+            after_keys = [header[key + 1] for key in keys.values() if key + 1 < len(header)]
             # A title such as "lat 30 lon 100" is no header.
-            if keys and sum(map(looks_numeric, after)) < 2:
+            if keys and sum(map(looks_numeric, after_keys)) < 2:
                 found.append(Layout(header, separator, line.position + 1, keys, line))
-    # The mark between its names is the separator, however badly a row fits it. Only where no row
-    # has that mark at all may spaces be meant.
-    marked = [
-        layout
-        for layout in found
-        if layout.separator != SPACES and any(layout.separator in row.text for row in under)
-    ]
-    return marked or found
+    # The mark between its names is the separator, however badly a row fits it. Spaces may be meant
+    # only where no row has that mark at all.
+    marks = {mark for mark in SEPARATORS if mark != SPACES and any(mark in x.text for x in under)}
+    return [layout for layout in found if layout.separator in marks] or found
 
 
 def find_header(name: str, lines: Sequence[Line], reading: Reading) -> Layout:
-    best = None
+    """Return the layout of the header that fits the lines under it best.
+
+    A title or a comment may mention latitude and longitude too, so of equals the last one wins.
+    """
+    best: Layout | None = None
+    best_line = None
     best_fit = -1.0
     for index, line in enumerate(lines[:_LINES_TO_SEARCH]):
-        under = _content(lines[index + 1 : index + _LINES_TO_SNIFF])
-        for layout in _layouts(line, under, reading):
-            fit = _fit(under, layout)
-            tied = best is not None and fit == best_fit and index >= best.start
-            if best and tied and is_comment(line) and not is_comment(lines[best.start - 1]):
-                raise InputError(
-                    f"{name}: line {lines[best.start - 1].number} or the comment at line "
-                    f"{line.number} could be the header. Remove one."
-                )
-            # A title or comment may mention latitude and longitude too: the last one wins.
-            if fit > best_fit or tied:
-                best = layout
-                best_fit = fit
-        below = best is not None and index >= best.start and not is_comment(line)
-        if best and below and has_position(split(line, best.separator), best):
-            break
+        if not line.text.strip() or (best_line and line.text == best_line.text):
+            continue
+        if best and not is_comment(line) and has_position(split(line, best.separator), best):
+            return best
+        under = with_content(lines[index + 1 : index + _LINES_TO_SNIFF])
+        layouts = _layouts(line, under, reading)
+        layout = max(layouts, key=partial(_fit, under), default=None)
+        if layout is None or (fit := _fit(under, layout)) < best_fit:
+            continue
+        if best_line and fit == best_fit and is_comment(line) and not is_comment(best_line):
+            raise InputError(
+                f"{name}: line {best_line.number} or the comment at line {line.number} could be "
+                "the header. Remove one."
+            )
+        best, best_line, best_fit = layout, line, fit
     if best is None:
-        wanted = [reading.assigned.get("lat", "latitude"), reading.assigned.get("lon", "longitude")]
         raise NoHeaderError(
-            f"{name}: no header names {' and '.join(wanted)}. Name the columns in order with "
-            f"{reading.keyword('columns')}, as in station,lat,lon; or, if there is a header, say "
-            f"which they are with {reading.keyword('use')}, as in lat=Y,lon=X."
+            f"{name}: no header names {_wanted(reading)}. Name the columns in order with "
+            f"{reading.keyword('columns')}, as in station,lat,lon; or say which they are with "
+            f"{reading.keyword('use')}, as in lat=Y,lon=X or lat=2,lon=3."
         )
     return best
 
 
-def _is_marked(rows: Sequence[Line], layout: Layout) -> bool:
-    """Whether most rows have just the named cells by a mark that no number can hold."""
-    if layout.separator in (",", SPACES):
-        return False
-    return 2 * sum(len(split(row, layout.separator)) == len(layout.header) for row in rows) > len(
-        rows
+def _wanted(reading: Reading) -> str:
+    return (
+        f"{reading.assigned.get('lat', 'latitude')} and {reading.assigned.get('lon', 'longitude')}"
     )
 
 
-def find_data(name: str, lines: Sequence[Line], header: list[str], reading: Reading) -> Layout:
-    """The layout of a file whose columns the user has named."""
-    keys = key_columns(header, reading)
+def _best_of(layouts: list[Layout], rows: Sequence[Line]) -> Layout:
+    """Return the layout that fits best. A mark that no number can hold wins if most rows fit it."""
+
+    def is_marked(layout: Layout) -> bool:
+        fitting = [row for row in rows if len(split(row, layout.separator)) == len(layout.header)]
+        return layout.separator not in (",", SPACES) and 2 * len(fitting) > len(rows)
+
+    return max([x for x in layouts if is_marked(x)] or layouts, key=partial(_fit, rows))
+
+
+def _start_at_first_row(layout: Layout, content: Sequence[Line]) -> None:
+    for line in content:
+        has_number = any(map(looks_numeric, split(line, layout.separator)))
+        if has_number or could_hold_position(line, layout):
+            layout.start = line.position
+            return
+
+
+def layout_by_names(lines: Sequence[Line], header: list[str], reading: Reading) -> Layout:
+    """Return the layout of a file whose columns the user has named."""
+    keys = key_columns(header, reading, by_number=True)
     if not keys:
-        wanted = " and ".join(reading.assigned.get(role, role) for role in COORDINATES[:2])
-        raise InputError(f"{reading.prefix}columns must include {wanted}; got {', '.join(header)}.")
-    content = _content(lines[:HEAD_LINES])
+        raise InputError(
+            f"{reading.prefix}columns must include {_wanted(reading)}; got {', '.join(header)}."
+        )
+    content = with_content(lines[:HEAD_LINES])
     rows = content[:_LINES_TO_SNIFF]
-    layouts = [Layout(header, mark, 0, keys) for mark in (_separators(rows[0]) if rows else ",")]
-    marked = [layout for layout in layouts if _is_marked(rows, layout)]
-    layout = max(marked or layouts, key=lambda candidate: _fit(rows, candidate))
-    numeric = (row for row in content if any(map(looks_numeric, split(row, layout.separator))))
-    layout.start = next((row.position for row in numeric), 0)
-    if titles := [line.number for line in content if line.position < layout.start]:
-        warn(f"{name}: line {first_few(titles)} holds no numbers; taken as a title or header.")
+    layout = (
+        _best_of([Layout(header, mark, 0, keys) for mark in _separators(rows[0])], rows)
+        if rows
+        else Layout(header, ",", 0, keys)
+    )
+    _start_at_first_row(layout, content)
+    return layout
+
+
+def layout_by_numbers(lines: Sequence[Line], reading: Reading) -> Layout | None:
+    """Return the layout of a file whose position the user has given as two column numbers."""
+    content = with_content(lines[:HEAD_LINES])
+    rows = content[:_LINES_TO_SNIFF]
+    layouts = []
+    for mark in _separators(rows[0]) if rows else ():
+        ((width, _),) = Counter(len(split(row, mark)) for row in rows).most_common(1)
+        header = [f"column{i + 1}" for i in range(width)]
+        if keys := key_columns(header, reading, by_number=True):
+            layouts.append(Layout(header, mark, 0, keys))
+    if not layouts:
+        return None
+    layout = _best_of(layouts, rows)
+    _start_at_first_row(layout, content)
+    # The line above the first row is the header, if it has a name for each column.
+    for line in [line for line in content if line.position < layout.start][-1:]:
+        if len(names := header_splits(line, layout.separator)[0]) == len(layout.header):
+            return Layout(names, layout.separator, line.position + 1, layout.keys, line)
     return layout

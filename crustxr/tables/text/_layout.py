@@ -2,21 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...core import warn
 from ..columns import Reading, numeric_columns
-from ._header import SPACES, Layout, find_data, find_header, is_comment, key_columns
-from ._margins import Record, take_footer, take_units
+from ._header import NoHeaderError, find_header, key_columns, layout_by_names, layout_by_numbers
+from ._lines import SPACES, Layout, Record, is_comment
+from ._margins import take_footer, take_titles, take_units
 from ._records import Cutter
-from ._row_labels import label_rows, refuse_unnamed_labels
+from ._row_labels import refuse_unnamed_labels, take_row_labels
 from ._source import TAIL_LINES, Line, Text
-from ._spare_cells import doubt_of_free_text, join_angles
+from ._spare_cells import FreeText, join_angles
 from ._workbook import Sheet
 
 _ROWS_TO_SNIFF = 1000
 
 
 def _records(name: str, lines: Sequence[Line], layout: Layout) -> list[Record]:
-    """The rows of the sample. Their faults are left to the reading of all the rows."""
+    """Return the rows of the sample. Their faults are left for the reading of all the rows."""
     index = {line.position: i for i, line in enumerate(lines)}
 
     def texts_after(position: int) -> Iterator[str]:
@@ -27,72 +27,71 @@ def _records(name: str, lines: Sequence[Line], layout: Layout) -> list[Record]:
     return list(Cutter(name, layout).records(inside, texts_after))
 
 
-def _find_footer(name: str, records: list[Record], lines: Sequence[Line], layout: Layout) -> None:
-    first, plainly = take_footer(records, lines, layout)
-    if first is None:
-        return
-    if not plainly:
-        warn(f"{name}: line {first.number} and any after it hold no position; taken as a footer.")
-    layout.stop = first.position
-    layout.remarks.append(f"a footer starts at line {first.number}")
-
-
-def _with_header(name: str, lines: Sequence[Line], reading: Reading) -> tuple[Layout, list[Record]]:
-    """The header gains any units, and a name for row labels."""
-    layout = find_header(name, lines, reading)
-    *above, header_line = lines[: layout.start]
-    if any(line.text.strip() for line in above) or is_comment(header_line):
-        layout.remarks.append(f"line {header_line.number} is the header")
-    if units := take_units(name, lines, layout):
-        layout.remarks.append(f"line {units} holds units")
-    records = _records(name, lines, layout)
-    _find_footer(name, records, lines, layout)
-    if label_rows(name, header_line, records[:_ROWS_TO_SNIFF], layout, reading):
-        layout.remarks.append("the first column labels the rows")
-    layout.keys = key_columns(layout.header, reading)
-    return layout, _records(name, lines, layout) if layout.ends else records
+def _first_guess(name: str, lines: Sequence[Line], reading: Reading) -> Layout:
+    """Return the header, the separator and the first row: by the user's word, or by the file."""
+    if reading.names is not None:
+        return layout_by_names(lines, reading.names, reading)
+    try:
+        return find_header(name, lines, reading)
+    except NoHeaderError:
+        if layout := layout_by_numbers(lines, reading):
+            return layout
+        raise
 
 
 def _place_spare_words(
     layout: Layout, rows: list[list[str]], reading: Reading, free_text: bool
 ) -> None:
-    """Between spaces, in the last column if it is text, or else in one that the user left out."""
+    """Give the spare words between spaces to a last column of text, or to one that is unnamed."""
     width = len(layout.header)
     rows = [join_angles(row, layout) if len(row) > width + 1 else row for row in rows]
     numeric = numeric_columns(layout.header, reading.assigned)
     ends_in_text = free_text and width - 1 not in numeric
     all_are_longer = min(map(len, rows), default=0) > width
-    unnamed_rest = layout.header_line is None and all_are_longer and not ends_in_text
-    if unnamed_rest:
+    has_unnamed_rest = layout.header_line is None and all_are_longer and not ends_in_text
+    if has_unnamed_rest:
         layout.header.append("rest")
-    if ends_in_text or unnamed_rest:
-        first_rows = rows[:_ROWS_TO_SNIFF]
-        layout.free_text = doubt_of_free_text(first_rows, layout.header, numeric, unnamed_rest)
+    if ends_in_text or has_unnamed_rest:
+        layout.free_text = FreeText(rows[:_ROWS_TO_SNIFF], layout, numeric, has_unnamed_rest).doubt
         if any(len(row) > len(layout.header) for row in rows):
             layout.remarks.append(f"{layout.header[-1]!r} takes the rest of each line")
 
 
-def layout_of(source: Text | Sheet, reading: Reading, free_text: bool = True) -> Layout:
-    """With `free_text`, a last column of text between spaces takes the rest of its line."""
-    if (names := reading.names) is None:
-        layout, records = _with_header(source.name, source.sample, reading)
-    else:
-        layout = find_data(source.name, source.sample, names, reading)
-        records = _records(source.name, source.sample, layout)
-        _find_footer(source.name, records, source.sample, layout)
-        refuse_unnamed_labels(source.name, records[:_ROWS_TO_SNIFF], layout, reading)
-    layout.encoding = source.encoding
-    layout.preamble = "\n".join(line.text for line in source.sample[: layout.start])
-
+def _fit_width(layout: Layout, rows: list[list[str]], reading: Reading, free_text: bool) -> None:
+    """Settle what lies past the header's last name, or under names that are empty."""
     header = layout.header
-    rows = [record.cells for record in records]
     while header and not header[-1] and not any("".join(row[len(header) - 1 :]) for row in rows):
         header.pop()
     narrowest = min(map(len, rows), default=0)
     if layout.separator == SPACES:
         _place_spare_words(layout, rows, reading, free_text)
-    elif names is not None:
+    elif layout.header_line is None:
         header += [f"column{number + 1}" for number in range(len(header), narrowest)]
     else:
         layout.trailing = max(narrowest - len(header), 0)
+
+
+def layout_of(source: Text | Sheet, reading: Reading, free_text: bool = True) -> Layout:
+    """Decide how to read a table.
+
+    With `free_text`, a last column of text between spaces takes the rest of its line.
+    """
+    name = source.name
+    lines = source.sample
+    layout = _first_guess(name, lines, reading)
+    take_titles(name, lines, layout)
+    if header_line := layout.header_line:
+        if is_comment(header_line) or any(x.text.strip() for x in lines[: header_line.position]):
+            layout.remarks.append(f"line {header_line.number} is the header")
+        take_units(name, lines, layout)
+    layout.preamble = "\n".join(line.text for line in lines[: layout.start])
+    records = _records(name, lines, layout)
+    take_footer(records, lines, layout)
+    if header_line:
+        take_row_labels(name, header_line, records[:_ROWS_TO_SNIFF], layout, reading)
+        layout.keys = key_columns(layout.header, reading) or layout.keys
+        records = _records(name, lines, layout) if layout.ends else records
+    else:
+        refuse_unnamed_labels(name, records[:_ROWS_TO_SNIFF], layout, reading)
+    _fit_width(layout, [record.cells for record in records], reading, free_text)
     return layout

@@ -1,48 +1,66 @@
-"""The lines around a table's rows: rules, a row of units, and a footer."""
+"""The lines around a table's rows: titles, a row of units, and a footer."""
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from ...core import InputError, read_label
+from ...core import InputError, bare_unit, read_label
 from ..columns import MISSING, looks_numeric, numeric_columns
-from ._header import SPACES, Layout, edited, has_position, is_comment, split
-from ._source import Line
+from ._lines import (
+    SPACES,
+    Layout,
+    Record,
+    could_hold_position,
+    edited,
+    has_position,
+    is_rule,
+    loose_words,
+    split,
+    with_content,
+)
+from ._source import TAIL_LINES, Line
 
-
-class Record(NamedTuple):
-    """A row, with the first of its lines."""
-
-    line: Line
-    cells: list[str]
-
-
-STROKES = "-=_*~\u2500-\u257f"
-_RULE = re.compile(rf"[{STROKES}+|:,;\s]*")
 _ANGLE_UNIT = re.compile(
     r"(dec(imal)?\.?[ _]?)?(deg(rees?)?\.?|[°º]|dd|dms|rad(ians)?)"
     r"[ _]?([nsew]|north|south|east|west)?"
 )
-_OTHER_UNIT = re.compile(r"k?m|met(er|re)s|masl|ft|s|sec|(km|s)/(s|km|deg|rad)|<[a-z]+>")
+# R prints each column's type, such as <dbl>, where the units would stand.
+_OTHER_UNIT = re.compile(r"k?m|met(er|re)s|ft|s|sec|(km|s)/(s|km|deg|rad)|<[a-z]+>")
 # What database clients, pandas and the ISC write under their rows.
 _SIGN_OFF = re.compile(r"[(\[]?\d+ rows?\b.*|STOP|END", re.IGNORECASE)
+_SUMMARY = re.compile(r"([Mm]e(di)?an|[Aa]verage|[Tt]otal|Sum|Std):?")
 
 
-def is_rule(line: Line) -> bool:
-    return bool(_RULE.fullmatch(line.text) and re.search(f"[{STROKES}]{{2}}|\\|:?-", line.text))
+def take_titles(name: str, lines: Sequence[Line], layout: Layout) -> None:
+    """Note the text above the header or the first row as skipped. Refuse any row among it."""
+    stop = layout.header_line.position if layout.header_line else layout.start
+    for line in with_content(lines[:stop]):
+        widths = len(split(line, layout.separator)), len(loose_words(line))
+        if len(layout.header) in widths and could_hold_position(line, layout):
+            raise InputError(
+                f"{name}, line {line.number} looks like a row, but stands above the header. Move "
+                "it down, or start it with # to leave it out."
+            )
+        if any(map(str.isalnum, line.text)):
+            layout.skipped.append(line)
+
+
+def _spans(text: str) -> list[tuple[int, int]]:
+    return [word.span() for word in re.finditer(r"[^\s#%]+", text)]
 
 
 def _units_under(layout: Layout, header_line: str, line: str, cells: list[str]) -> list[str] | None:
-    """A unit for each column. Between spaces, columns that have none leave no cell."""
-    header, width = layout.header, len(layout.header)
+    """Return a unit for each column, or None if we cannot tell which column has which."""
+    width = len(layout.header)
     if layout.separator != SPACES or len(cells) >= width:
         return None if any(cells[width:]) else (cells + [""] * width)[:width]
-    spans, unit_spans = (
-        [word.span() for word in re.finditer(r"[^\s#%]+", text)] for text in (header_line, line)
-    )
-    under = [[i for i, (a, b) in enumerate(spans) if a < d and c < b] for c, d in unit_spans]
-    aligned = [hits[0] for hits in under if len(hits) == 1] if len(spans) == width else []
-    for columns in (sorted(numeric_columns(header, {})), aligned):
+    # Between spaces, a column with no unit leaves no cell. So the units belong to the columns of
+    # numbers, or else to the names that they stand under.
+    names = _spans(header_line)
+    aligned = []
+    for start, end in _spans(line) if len(names) == width else ():
+        above = [i for i, (left, right) in enumerate(names) if left < end and start < right]
+        aligned += above if len(above) == 1 else []
+    for columns in (sorted(numeric_columns(layout.header, {})), aligned):
         if len(set(columns)) == len(cells):
             units = dict(zip(columns, cells, strict=True))
             if all(_ANGLE_UNIT.fullmatch(units.get(key, "deg")) for key in layout.keys.values()):
@@ -50,22 +68,26 @@ def _units_under(layout: Layout, header_line: str, line: str, cells: list[str]) 
     return None
 
 
-def take_units(name: str, lines: Sequence[Line], layout: Layout) -> int | None:
-    """Move a row of units under the header into the header, and return its line number."""
+def _are_units(cells: list[str]) -> bool:
+    filled = [bare_unit(cell) for cell in cells if cell]
+    known = [cell for cell in filled if _ANGLE_UNIT.fullmatch(cell) or _OTHER_UNIT.fullmatch(cell)]
+    return bool(known) and 2 * len(known) >= len(filled) and not any(map(looks_numeric, cells))
+
+
+def take_units(name: str, lines: Sequence[Line], layout: Layout) -> None:
+    """Move a row of units under the header into the header's names."""
     line = next((x for x in lines[layout.start :] if x.text.strip() and not is_rule(x)), None)
-    if line is None:
-        return None
-    bare = edited(line, lambda text: text.lstrip("#%/ ")) if is_comment(line) else line
+    if line is None or could_hold_position(line, layout):
+        return
+    bare = edited(line, lambda text: text.lstrip("#%/ "))
     cells = [cell.strip().strip("()[]").lower() for cell in split(bare, layout.separator)]
     cells = ["" if cell in MISSING else cell for cell in cells]
-    known = [cell for cell in cells if _ANGLE_UNIT.fullmatch(cell) or _OTHER_UNIT.fullmatch(cell)]
-    if 2 * len(known) <= sum(map(bool, cells)) - 1 or not known or any(map(looks_numeric, cells)):
-        return None
-    if known[0].startswith("<"):
-        # R prints each column's type here.
-        layout.start = line.position + 1
-        return line.number
-    units = _units_under(layout, lines[layout.start - 1].text, line.text, cells)
+    if not _are_units(cells):
+        return
+    are_types = any(cell.startswith("<") for cell in cells)
+    units = (
+        [] if are_types else _units_under(layout, lines[layout.start - 1].text, line.text, cells)
+    )
     if units is None:
         raise InputError(
             f"{name}, line {line.number}: which column has which of these units? Put each in its "
@@ -74,71 +96,65 @@ def take_units(name: str, lines: Sequence[Line], layout: Layout) -> int | None:
     for position, unit in enumerate(units):
         header = layout.header[position]
         own = read_label(header).unit
-        if {own, unit} == {"m", "km"}:
+        if {own, bare_unit(unit)} == {"m", "km"}:
             raise InputError(f"{name}, line {line.number}: {header!r} has the unit {unit} here.")
-        if unit and not own:
-            layout.header[position] = f"{header} ({unit})"
+        # Words of direction or datum count even where the header has the unit already.
+        added = unit.replace(bare_unit(unit), "", 1).strip() if own else unit
+        if added:
+            layout.header[position] = f"{header} ({added})"
     layout.start = line.position + 1
-    return line.number
+    layout.remarks.append(f"line {line.number} holds units")
 
 
-def _sums_up(row: list[str]) -> bool:
-    return bool(re.fullmatch(r"([Mm]e(di)?an|[Aa]verage|[Tt]otal|Sum|Std):?", row[0].strip()))
+def _is_sign_off(record: Record) -> bool:
+    return bool(_SIGN_OFF.fullmatch(" ".join(record.cells).strip()))
 
 
-def _looks_like_data(row: list[str], layout: Layout) -> bool:
-    """Whether numbers stand where a position would, or make up half the line."""
-    if _sums_up(row) or _SIGN_OFF.fullmatch(" ".join(row).strip()):
+def _is_summary(record: Record) -> bool:
+    return bool(_SUMMARY.fullmatch(record.cells[0].strip()))
+
+
+def _could_be_a_row(record: Record, layout: Layout, is_set_off: bool) -> bool:
+    """Tell whether a line under the last good row could be a damaged row."""
+    if _is_summary(record) or _is_sign_off(record):
         return False
-    placed = [row[key].strip() for key in layout.keys.values() if key < len(row)]
-    due = [row[i].strip() for i in numeric_columns(layout.header, {}) if i < len(row)]
-    if any(placed) and all(looks_numeric(c) or c.lower() in MISSING for c in placed + due):
+    if could_hold_position(record.line, layout):
         return True
+    row = record.cells
     filled = [cell.strip() for cell in row if cell.strip()]
-    decimals = [cell for cell in filled if looks_numeric(cell) and re.search(r"\d[.,]\d", cell)]
-    return bool(set(placed) & set(decimals)) or 2 * len(decimals) >= len(filled) > 1
+    if len(row) == len(layout.header) and len(filled) > 1:
+        # Prose between spaces has as many words as there are columns by mere chance.
+        has_value = any(looks_numeric(cell) or cell.lower() in MISSING for cell in filled)
+        if layout.separator != SPACES or has_value:
+            return True
+    in_keys = [row[key] for key in layout.keys.values() if key < len(row)]
+    numbers = [cell for cell in in_keys if looks_numeric(cell)]
+    # Under a blank line or a rule, "25 stations" is a footer, but "C 17" and "17.3 x" are not.
+    if is_set_off and numbers != in_keys:
+        return any(re.search(r"\d[.,]\d", cell) for cell in numbers)
+    return bool(numbers)
 
 
-def _is_prose(row: list[str], layout: Layout, set_off: bool) -> bool:
-    """Whether a line under the last row is no damaged row."""
-    filled = [cell.strip() for cell in row if cell.strip()]
-    full_width = len(row) == len(layout.header)
-    if _sums_up(row) or _SIGN_OFF.fullmatch(" ".join(filled)) or (set_off and len(filled) == 1):
-        return True
-    if layout.separator == SPACES and set_off and not full_width:
-        return True
-    if any(key < len(row) and looks_numeric(row[key]) for key in layout.keys.values()):
-        return False
-    if sum(map(looks_numeric, row)) > 1:
-        return False
-    if layout.separator == SPACES:
-        return not full_width or not any(looks_numeric(c) or c.lower() in MISSING for c in row)
-    return not full_width or len(filled) == 1
-
-
-def _lacks_only_its_position(row: list[str], layout: Layout) -> bool:
-    full_width = layout.separator != SPACES and len(row) == len(layout.header)
-    return full_width and not _is_prose(row, layout, set_off=False)
-
-
-def take_footer(
-    records: list[Record], lines: Sequence[Line], layout: Layout
-) -> tuple[Line | None, bool]:
-    """Remove the text under the last row. Returns its first line, if any, and whether it is plainly
-    a footer rather than a last row that has lost its position."""
-    rows = [record.cells for record in records]
-    end = len(rows)
-    while end and (_sums_up(rows[end - 1]) or not has_position(rows[end - 1], layout)):
+def take_footer(records: list[Record], lines: Sequence[Line], layout: Layout) -> None:
+    """Take the text under the last row off `records`, unless a line of it could be a row."""
+    end = len(records)
+    while end and (
+        _is_summary(records[end - 1]) or not has_position(records[end - 1].cells, layout)
+    ):
         end -= 1
-    while 0 < end < len(rows) and _lacks_only_its_position(rows[end], layout):
+    # A last row that has lost its position is left for the reading of the rows to judge.
+    while 0 < end < len(records) and _could_be_a_row(records[end], layout, is_set_off=True):
         end += 1
-    if end in (0, len(rows)) or any(_looks_like_data(row, layout) for row in rows[end:]):
-        return None, True
-    first = records[end].line
+    footer = records[end:]
+    # A footer that is longer than the sample could have rows in its middle.
+    if not end or not footer or len(footer) >= TAIL_LINES // 2:
+        return
+    first = footer[0].line
     gap = [x for x in lines if records[end - 1].line.position < x.position < first.position]
-    set_off = any(not line.text.strip(" \t,;") or is_rule(line) for line in gap)
-    plain = set_off or bool(_SIGN_OFF.fullmatch(" ".join(rows[end]).strip()))
-    if not all(_is_prose(row, layout, plain) for row in rows[end : end + 1 if plain else None]):
-        return None, True
+    is_set_off = _is_sign_off(footer[0]) or any(is_rule(x) or not loose_words(x) for x in gap)
+    if any(_could_be_a_row(record, layout, is_set_off) for record in footer):
+        return
     del records[end:]
-    return first, plain
+    layout.stop = first.position
+    layout.skipped += [record.line for record in footer if not _is_sign_off(record)]
+    layout.remarks.append(f"a footer starts at line {first.number}")

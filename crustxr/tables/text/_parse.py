@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core import InputError
+from ...core import InputError, first_few, warn
 from ...files import PathLike, TextFile, is_number
 from ..columns import (
     MISSING,
@@ -18,14 +18,15 @@ from ..columns import (
     positions_of,
     read_coordinates,
 )
-from ._header import SPACES, Layout, NoHeaderError
+from ._header import NoHeaderError
 from ._layout import layout_of
+from ._lines import SPACES, Layout
 from ._rows import Rows, read_rows
-from ._source import Text
+from ._source import Line, Text
 
 
 def _text_columns(table: Table) -> list[int]:
-    """Those without a role that start with text, or hold mostly text."""
+    """Return the columns without a role that start with text, or hold mostly text."""
     known = {*table.roles.measured(), *table.coordinate_columns().values()}
     found = []
     for position in sorted(set(range(len(table.header))) - known) if len(table) else ():
@@ -37,8 +38,10 @@ def _text_columns(table: Table) -> list[int]:
 
 
 def _find_shifts(table: Table, text_columns: list[int], problems: Problems) -> None:
-    """Spaces cannot mark an empty cell, or one of two words. Either shifts the columns after it,
-    which puts text among numbers or a decimal number among text."""
+    """Add a problem for each row that has text among numbers, or a decimal number among text.
+
+    Spaces cannot mark an empty cell, or one of two words. Either shifts the columns after it.
+    """
     for position in table.roles.measured():
         problems += table.problems_of(position, table.quantities_at(position).faults)
     for position in text_columns:
@@ -48,18 +51,27 @@ def _find_shifts(table: Table, text_columns: list[int], problems: Problems) -> N
 
 
 def _has_decimal_commas(table: Table, separator: str) -> bool:
-    """By the coordinates or, where those are whole, by a comma that cannot mark thousands."""
-    spelt = "".join("".join(table.first_cells(i)) for i in table.coordinate_columns().values())
-    if "," in spelt or "." in spelt:
-        return "," in spelt
+    """Tell by the coordinates or, if those are whole, by a comma that cannot mark thousands."""
+    spelled = "".join("".join(table.first_cells(i)) for i in table.coordinate_columns().values())
+    if "," in spelled or "." in spelled:
+        return "," in spelled
     measured = " ".join(" ".join(table.first_cells(i)) for i in table.roles.measured())
     return separator == ";" or bool(re.search(r"\d,(\d{1,2}|\d{4,})\b", measured))
+
+
+def _warn_of_skipped_lines(name: str, skipped: list[Line]) -> None:
+    if skipped:
+        numbers = first_few(line.number for line in skipped)
+        warn(
+            f"{name}: line {numbers} was left out, as a title or a footer: "
+            f"{skipped[0].text.strip()[:60]!r}. To leave a line out quietly, start it with #."
+        )
 
 
 def checked_tables(
     name: str, layout: Layout, blocks: Iterable[Rows], reading: Reading
 ) -> Iterator[Table]:
-    """A table for each block that has rows. The first decides how their numbers are spelt."""
+    """Yield a table for each block that has rows. The first decides how numbers are spelled."""
     first = None
     for cells, lines, problems in blocks:
         if not lines.size and not problems:
@@ -76,13 +88,15 @@ def checked_tables(
         if layout.separator == SPACES:
             _find_shifts(table, text_columns, problems)
         table.report(problems)
+        if table is first:
+            _warn_of_skipped_lines(name, layout.skipped)
         yield table
     if first is None:
         raise InputError(f"{name} has no rows of data.")
 
 
 def table_in_blocks(path: str, reading: Reading) -> Iterator[Table] | None:
-    """A long text, a block of rows at a time. None for a table that has to be read whole."""
+    """Read a long text a block at a time. Return None for a table that must be read whole."""
     text = None if reading.encoding else Text.streamed(path)
     if text is None:
         return None
@@ -98,7 +112,7 @@ def table_in_blocks(path: str, reading: Reading) -> Iterator[Table] | None:
 
 
 def file_and_sheet(path: PathLike) -> tuple[TextFile, str | None]:
-    """A file, and the sheet that a name such as book.xlsx#Stations asks for."""
+    """Return a file, and the sheet that a name such as book.xlsx#Stations asks for."""
     book, mark, sheet = str(path).rpartition("#")
     if mark and Path(book).expanduser().is_file() and not Path(path).expanduser().exists():
         return TextFile.read(book), sheet

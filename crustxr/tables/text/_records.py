@@ -1,30 +1,31 @@
-"""Single lines, for those that Arrow cannot take as they are: what is a row, and its cells."""
+"""The lines that Arrow cannot take as they are, one by one: which are rows, and their cells."""
 
 import csv
 import itertools
+import re
 from collections.abc import Callable, Iterable, Iterator
 
 from ...core import InputError
 from ..columns import Problems, Reading, with_isc_comma
-from ._header import (
+from ._header import header_splits, key_columns
+from ._lines import (
     SPACES,
     Layout,
+    Record,
+    could_hold_position,
     edited,
     has_position,
-    header_splits,
     is_comment,
-    key_columns,
+    is_rule,
     split,
 )
-from ._margins import Record, is_rule
 from ._row_labels import printed_cells
 from ._source import Line
 from ._spare_cells import join_angles
 
 
 class Cutter:
-    """Takes lines in their order. It notes their `problems`, the rows that are `commented` out, and
-    the positions `within_quotes`, where a cell of an earlier line goes on."""
+    """Takes a table's lines in their order, and cuts those that are rows into cells."""
 
     def __init__(self, name: str, layout: Layout) -> None:
         self._name = name
@@ -32,24 +33,31 @@ class Cutter:
         self._next_position = 0
         self._has_named_the_header = layout.header_line is None
         self.problems: Problems = []
+        # The numbers of the comments that look like rows.
         self.commented: list[int] = []
+        # The positions of the lines on which a quoted cell goes on.
         self.within_quotes: list[int] = []
 
     def records(
         self, lines: Iterable[Line], texts_after: Callable[[int], Iterable[str]]
     ) -> Iterator[Record]:
-        """`texts_after` gives the lines after a position, since a quoted cell may span lines."""
+        """Yield the rows. `texts_after` gives later lines, since a quoted cell may span several."""
         header_line = self._layout.header_line
         for line in lines:
             is_header = header_line is not None and line.text == header_line.text
             if line.position < self._next_position or is_header or is_rule(line):
                 continue
-            if is_comment(line):
+            if is_comment(line) and not self._is_row_after_all(line):
                 self._note_comment(line)
                 continue
             cells = self._cut(line, texts_after)
             if "".join(cells).strip():
                 yield Record(line, with_isc_comma(self._layout.header, cells))
+
+    def _is_row_after_all(self, line: Line) -> bool:
+        """Tell a row that starts with a cell such as ">50" from the header of a GMT segment."""
+        is_joined = re.match(r"\s*>[^\s-]", line.text)
+        return bool(is_joined) and could_hold_position(line, self._layout)
 
     def _note_comment(self, line: Line) -> None:
         layout = self._layout
@@ -84,12 +92,17 @@ class Cutter:
                 return cells
             self.problems.append((line.number, f"badly quoted cell ({error})."))
             return []
+        inner = itertools.islice(texts_after(line.position), reader.line_num - 1)
+        rows = [text.replace('"', "").split(layout.separator) for text in (line.text, *inner)]
+        if sum(len(row) >= len(layout.header) and has_position(row, layout) for row in rows) > 1:
+            self.problems.append((line.number, "a quote opens here, and takes in the next rows."))
+            return []
         self._next_position = line.position + reader.line_num
         self.within_quotes += range(line.position + 1, self._next_position)
         return cells
 
     def fitted(self, records: Iterable[Record]) -> Iterator[Record]:
-        """With a cell for each column. The others become problems."""
+        """Yield the rows that have a cell for each column, and note the others as problems."""
         layout = self._layout
         width = len(layout.header)
         for line, cells in records:

@@ -7,15 +7,17 @@ from collections.abc import Sequence
 from ...core import InputError
 from ...files import is_number
 from ..columns import Reading, could_be, looks_numeric
-from ._header import SPACES, Layout, is_comment, key_columns
-from ._margins import Record
+from ._header import key_columns
+from ._lines import SPACES, Layout, Record, could_hold_position, is_comment
 from ._source import Line
 
+# A row label, or a date and time as one; then a gap; then the first cell.
 _STAMP = r"\d{4}-\d\d-\d\d \d\d:\d\d\S*"
 _LABELLED = re.compile(rf"(?P<label>(?>{_STAMP}|\S+))(?P<gap>\s+)(?P<cell>.+)")
 
 
 def _has_positions(rows: Sequence[list[str]], layout: Layout, shift: int) -> bool:
+    """Tell whether every row has a possible position, `shift` cells right of the key columns."""
     return all(
         key + shift < len(row) and could_be(role, row[key + shift])
         for row in rows
@@ -28,7 +30,7 @@ def _cut_at(text: str, ends: list[int]) -> list[str]:
 
 
 def _flush_right_ends(header_line: Line, texts: Sequence[str]) -> list[int]:
-    """Where the names end, if every cell ends right under its header, as pandas and R print."""
+    """Return where the names end, if each cell ends under its header, as pandas and R print."""
     header = header_line.text
     if is_comment(header_line) or any(len(text) != len(header) for text in texts):
         return []
@@ -44,7 +46,7 @@ def _flush_right_ends(header_line: Line, texts: Sequence[str]) -> list[int]:
 
 
 def printed_cells(text: str, layout: Layout) -> list[str] | None:
-    """A row of a table that is printed flush right; None if it is out of line."""
+    """Return the cells of a row that is printed flush right, or None if it is out of line."""
     if len(text) != layout.ends[-1] or any(text[end : end + 1].strip() for end in layout.ends):
         return None
     first, *others = _cut_at(text, layout.ends)
@@ -54,102 +56,111 @@ def printed_cells(text: str, layout: Layout) -> list[str] | None:
     return labelled and [labelled["label"], labelled["cell"], *others]
 
 
-def _left_of(header_line: str, texts: Sequence[str]) -> bool:
-    """Whether the first word of every line ends before the header begins."""
+def _start_left_of(header_line: str, texts: Sequence[str]) -> bool:
+    """Tell whether the first word of every line ends before the header begins."""
     indent = len(header_line) - len(header_line.lstrip())
     return all(re.match(r"\s*\S+\s", text[: indent + 1]) for text in texts)
 
 
 def _has_printed_labels(header_line: str, texts: Sequence[str], first_end: int) -> bool:
-    """Whether the first cells start with row labels, which all stand left of the first header."""
+    """Tell whether the first cells start with row labels, which stand left of the first header."""
     parts = [match for text in texts if (match := _LABELLED.fullmatch(text[:first_end].strip()))]
-    if not _left_of(header_line, texts) or len(parts) < len(texts):
+    if not _start_left_of(header_line, texts) or len(parts) < len(texts):
         return False
     # A single space could also lie within a name, or between degrees and minutes.
     apart = all(
         len(part["gap"]) > 1 or is_number(part["cell"]) or re.fullmatch(_STAMP, part["cell"])
         for part in parts
     )
-    return apart or _counts([[part["label"]] for part in parts])
+    return apart or _count_the_rows([[part["label"]] for part in parts])
 
 
-def _counts(rows: Sequence[list[str]]) -> bool:
+def _count_the_rows(rows: Sequence[list[str]]) -> bool:
+    """Tell whether the first cells count the rows, from 0 or from 1."""
     labels = [row[0].strip().rstrip(":") for row in rows]
     return len(rows) > 2 and any(
         labels == [str(first + i) for i in range(len(rows))] for first in (0, 1)
     )
 
 
-def label_rows(
+def _numbering_error(name: str, layout: Layout) -> InputError:
+    return InputError(
+        f"{name}: the first column could number the rows, or be {layout.header[0]!r}. Give every "
+        "column a header of one word."
+    )
+
+
+def take_row_labels(
     name: str, header_line: Line, records: list[Record], layout: Layout, reading: Reading
-) -> bool:
-    """Add a header for the labels, if the first rows can only mean that they have some."""
+) -> None:
+    """Add a header for row labels, if the first rows can only mean that they have some."""
     # pandas prints the name of its index on a line of its own.
     is_named = layout.separator == SPACES and len(records) > 1 and len(records[0].cells) == 1
+    is_named = is_named and not could_hold_position(records[0].line, layout)
     body = records[1:] if is_named else records
     if not body:
-        return False
+        return
     texts = [record.line.text for record in body]
     rows = [record.cells for record in body]
     ends = _flush_right_ends(header_line, texts) if layout.separator == SPACES else []
-    labelled = False
-    if key_columns(header := _cut_at(header_line.text, ends), reading):
-        labelled = _has_printed_labels(header_line.text, texts, ends[0])
-        if labelled or (not is_named and any(len(row) != len(layout.header) for row in rows)):
-            layout.header = header
+    if key_columns(printed_header := _cut_at(header_line.text, ends), reading):
+        has_labels = _has_printed_labels(header_line.text, texts, ends[0])
+        if has_labels or (not is_named and any(len(row) != len(layout.header) for row in rows)):
+            layout.header = printed_header
             layout.ends = ends
-            layout.has_printed_labels = labelled
-    elif not is_named:
-        labelled = _written_with_labels(name, header_line.text, texts, rows, layout)
-    if labelled and is_named:
-        layout.header.insert(0, records[0].cells[0])
-        layout.start = records[0].line.position + 1
-    elif labelled:
-        layout.header.insert(0, "row")
-    elif 0 in layout.keys.values() and _left_of(header_line.text, texts) and _counts(rows):
-        raise InputError(
-            f"{name}: the first column could number the rows, or be {layout.header[0]!r}. Give "
-            "every column a header of one word."
+            layout.has_printed_labels = has_labels
+    else:
+        has_labels = not is_named and _has_written_labels(
+            name, header_line.text, texts, rows, layout
         )
-    return labelled
+
+    if has_labels:
+        layout.header.insert(0, records[0].cells[0] if is_named else "row")
+        layout.keys = {role: key + 1 for role, key in layout.keys.items()}
+        layout.start = records[0].line.position + 1 if is_named else layout.start
+        layout.remarks.append("the first column labels the rows")
+    elif (
+        0 in layout.keys.values()
+        and _start_left_of(header_line.text, texts)
+        and _count_the_rows(rows)
+    ):
+        raise _numbering_error(name, layout)
 
 
-def _written_with_labels(
+def _has_written_labels(
     name: str, header_line: str, texts: list[str], rows: list[list[str]], layout: Layout
 ) -> bool:
-    """As by R's write.table, which gives the labels no header."""
-    width, keys = len(layout.header), layout.keys.values()
-    if any(len(row) <= width for row in rows) or not _has_positions(rows, layout, 1):
+    """Tell whether each row starts with a label that has no header, as R's write.table has it."""
+    if any(len(row) <= len(layout.header) for row in rows) or not _has_positions(rows, layout, 1):
         return False
     labels = [row[0].strip() for row in rows]
     if len(set(labels)) < len(labels) or any(re.fullmatch(r"[+-]?\d*[.,]\d+", x) for x in labels):
         return False
-    if 0 in keys and not any(map(looks_numeric, labels)):
-        return True
-    if (
-        0 not in keys
-        and all(looks_numeric(row[1]) for row in rows)
-        and _has_positions(rows, layout, 0)
-    ):
+    if 0 in layout.keys.values():
+        if not any(map(looks_numeric, labels)):
+            return True
+    elif all(looks_numeric(row[1]) for row in rows) and _has_positions(rows, layout, 0):
         # The first column may be the user's own numbering, and the last one the spare.
         return False
     if all(text.lstrip().startswith('"') for text in (header_line, *texts)):
         return True
-    if _counts(rows) and not any(row[-1].strip() for row in rows):
-        raise InputError(
-            f"{name}: the first column could number the rows, or be {layout.header[0]!r} in rows "
-            "that end in an empty cell. Give every column a header."
-        )
-    return _counts(rows)
+    if _count_the_rows(rows) and not any(row[-1].strip() for row in rows):
+        raise _numbering_error(name, layout)
+    return _count_the_rows(rows)
 
 
 def refuse_unnamed_labels(
     name: str, records: list[Record], layout: Layout, reading: Reading
 ) -> None:
-    """Named columns that leave out a printed table's row numbers would make those a coordinate."""
+    """Refuse column names that would make a coordinate of a printed table's row numbers."""
     rows = [record.cells for record in records]
     spare = layout.start and all(len(row) > len(layout.header) for row in rows)
-    if spare and 0 in layout.keys.values() and _counts(rows) and _has_positions(rows, layout, 1):
+    if (
+        spare
+        and 0 in layout.keys.values()
+        and _count_the_rows(rows)
+        and _has_positions(rows, layout, 1)
+    ):
         raise InputError(
             f"{name}: the first column numbers the rows, and {reading.keyword('columns')} calls it "
             f"{layout.header[0]}. Name every column, as in row,{','.join(layout.header)}."

@@ -15,14 +15,13 @@ import pyarrow.compute as pc
 
 from ...core import Array, first_few, warn
 from ..columns import Problems, matches
-from ._header import SPACES, Layout
-from ._margins import STROKES, Record
+from ._lines import SPACES, STROKES, Layout, Record
 from ._records import Cutter
 from ._source import Lines, Text
 from ._workbook import Sheet
 
 # A comment, or a line without a letter or digit to start a cell.
-_MAYBE_NO_ROW = rf'^[\s\pZ]*(#|%|//)|^[{STROKES}+|:,;"\s\pZ]*$'
+_MAYBE_NO_ROW = rf'^[\s\pZ]*(#|%|//|>)|^[{STROKES}+|:,;"\s\pZ]*$'
 # RE2 repeats a pattern no more often.
 _MOST_COLUMNS = 1000
 

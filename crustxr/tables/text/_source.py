@@ -23,19 +23,19 @@ _FEED, _RETURN = b"\n\r"
 
 
 class Line(NamedTuple):
-    """`position` counts from 0. `number` is what an editor shows, where a stray CR starts no line.
+    """One line of a text, or one row of a workbook."""
 
-    A workbook's row has its `cells` already, and they are never cut again.
-    """
-
+    # It counts from 0.
     position: int
+    # The number that an editor shows, in which a stray CR starts no line.
     number: int
     text: str
+    # A workbook's row has its cells already, and they are never cut again.
     cells: list[str] | None = None
 
 
 class Lines(NamedTuple):
-    """Those from the position `start` on. Each of the `texts` ends in a line feed."""
+    """The lines from the position `start` on. Each of the `texts` ends in a line feed."""
 
     start: int
     numbers: Array
@@ -59,7 +59,7 @@ class _NotUtf8Error(Exception):
 
 
 def _lines_of(chunk: bytes, start: int, first_number: int) -> Lines:
-    """Of UTF-8 that ends in a line feed."""
+    """Find the lines in UTF-8 that ends in a line feed, without copying their text."""
     letters = np.frombuffer(chunk, np.uint8)
     if _RETURN in chunk:
         ends = np.flatnonzero((letters == _FEED) | (letters == _RETURN))
@@ -74,6 +74,7 @@ def _lines_of(chunk: bytes, start: int, first_number: int) -> Lines:
 
 
 def _blocks(open_utf8: Callable[[], IO[bytes]]) -> Iterator[Lines]:
+    """Yield whole lines, about BLOCK_BYTES at a time, with plain line ends."""
     start = 0
     number = 1
     with open_utf8() as file:
@@ -97,6 +98,7 @@ def _blocks(open_utf8: Callable[[], IO[bytes]]) -> Iterator[Lines]:
 
 
 def _sample(blocks: Iterable[Lines]) -> list[Line]:
+    """Return the first lines and the last ones, and check on the way that all are UTF-8."""
     head: list[Line] = []
     tail: list[Line] = []
     for block in blocks:
@@ -112,36 +114,36 @@ def _sample(blocks: Iterable[Lines]) -> list[Line]:
 
 
 class Text:
-    """`sample` is the first lines and the last ones, or all of a short text."""
+    """A text's `blocks` of lines, and a `sample` of its first and last lines."""
 
-    def __init__(self, name: str, encoding: str, blocks: Callable[[], Iterable[Lines]]) -> None:
+    def __init__(self, name: str, blocks: Callable[[], Iterable[Lines]]) -> None:
         self.name = name
-        self.encoding = encoding
         self.blocks = blocks
         self.sample = _sample(blocks())
 
     @classmethod
     def of(cls, file: TextFile, encoding: str | None) -> "Text":
+        """Hold a whole file in memory, in whatever encoding it has."""
         if encoding is None:
             with suppress(_NotUtf8Error):
-                return cls._held(file.name, "utf-8", file.content)
-        text, encoding = decode_as_is(file.content, file.name, encoding)
-        return cls._held(file.name, encoding, text.encode())
+                return cls._held(file.name, file.content)
+        text, _ = decode_as_is(file.content, file.name, encoding)
+        return cls._held(file.name, text.encode())
 
     @classmethod
-    def _held(cls, name: str, encoding: str, utf8: bytes) -> "Text":
+    def _held(cls, name: str, utf8: bytes) -> "Text":
         blocks = list(_blocks(partial(io.BytesIO, utf8)))
-        return cls(name, encoding, lambda: blocks)
+        return cls(name, lambda: blocks)
 
     @classmethod
     def streamed(cls, given: str) -> "Text | None":
-        """A long file of UTF-8, gzipped or not, which is never held whole. None for any other."""
+        """Open a long file of UTF-8, gzipped or not, without holding it. Return None for others."""
         path = Path(given).expanduser()
         try:
             if not path.is_file() or path.stat().st_size < BLOCK_BYTES / 10:
                 return None
             is_gzipped = path.suffix.lower() == ".gz"
             opener = partial(gzip.open if is_gzipped else open, path, "rb")
-            return cls(given, "utf-8", partial(_blocks, cast(Callable[[], IO[bytes]], opener)))
+            return cls(given, partial(_blocks, cast(Callable[[], IO[bytes]], opener)))
         except (_NotUtf8Error, OSError, EOFError, zlib.error):
             return None

@@ -2,71 +2,89 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Callable, Sequence
 
 from ..columns import could_be, looks_numeric, positions_of
-from ._header import Layout
+from ._lines import Layout
 
 # Text that is one word by its nature.
 _CODES = ("network", "station", "location", "phase")
 
 
 def join_angles(row: list[str], layout: Layout) -> list[str]:
-    """One cell each for coordinates such as 46 31 12 N and 10 18 36 E, if both are written so."""
-    joined, lengths = list(row), set()
+    """Make one cell of each coordinate in "46 31 12 N 10 18 36 E", if both are written alike."""
+    joined = list(row)
+    lengths = set()
     for role, key in sorted(layout.keys.items(), key=lambda item: item[1]):
         letters = ("N", "S") if role.endswith("lat") else ("E", "W")
-        reach = range(key + 1, min(key + 4, len(joined)))
-        end = next((i for i in reach if joined[i] in letters), 0)
-        if not end or not could_be(role, angle := " ".join(joined[key : end + 1])):
+        end = next(
+            (i for i in range(key + 1, min(key + 4, len(joined))) if joined[i] in letters), 0
+        )
+        angle = " ".join(joined[key : end + 1])
+        if not end or not could_be(role, angle):
             return row
         joined[key : end + 1] = [angle]
         lengths.add(end - key)
     return joined if len(joined) >= len(layout.header) and len(lengths) == 1 else row
 
 
-def doubt_of_free_text(
-    first_rows: list[list[str]], header: Sequence[str], known: dict[int, str], unnamed_rest: bool
-) -> Callable[[list[str]], str]:
-    """A function that says why a row's spare words could belong further left than the last
-    column's text, or gives "" if they could not.
+def _mostly_numbers(rows: list[list[str]], column: int) -> bool:
+    return 2 * sum(looks_numeric(row[column]) for row in rows) > len(rows)
+
+
+class FreeText:
+    """A last column that takes the rest of each line, where spaces separate the cells.
 
     `known` gives the role of each column whose header says that it holds numbers.
     """
-    last = len(header) - 1
-    rows = [row for row in first_rows if len(row) > last]
-    counted = [i for i in range(last) if 2 * sum(looks_numeric(row[i]) for row in rows) > len(rows)]
-    numeric = dict.fromkeys(counted, "") | known
-    starts = [i for i in numeric if i - 1 not in (known if i in known else numeric)]
-    codes = [i for role in _CODES for i in positions_of(role, header)]
-    after_text = (
-        not unnamed_rest
-        and last - 1 not in (*known, *codes)
-        and not all(looks_numeric(row[last - 1]) for row in rows)
-    )
 
-    def numbers_in_text(row: list[str]) -> int:
-        return len(list(itertools.takewhile(looks_numeric, row[last:])))
+    def __init__(
+        self, first_rows: list[list[str]], layout: Layout, known: dict[int, str], is_unnamed: bool
+    ) -> None:
+        self._layout = layout
+        self._is_unnamed = is_unnamed
+        self._last = last = len(layout.header) - 1
+        rows = [row for row in first_rows if len(row) > last]
+        self._numeric = {i: "" for i in range(last) if _mostly_numbers(rows, i)} | known
+        # A spare word could stand before any run of numbers.
+        self._starts = [
+            i for i in self._numeric if i - 1 not in (known if i in known else self._numeric)
+        ]
+        codes = [i for role in _CODES for i in positions_of(role, layout.header)]
+        is_one_word = last - 1 in (*known, *codes) or all(looks_numeric(r[last - 1]) for r in rows)
+        self._follows_text = not is_unnamed and not is_one_word
+        # A user who has named only the first columns knows that more numbers follow them.
+        counts = Counter(map(self._leading_numbers, rows)) if is_unnamed else Counter()
+        self._usual_numbers = counts.most_common(1)[0][0] if counts else -1
 
-    def can_shift(row: list[str]) -> bool:
+    def _leading_numbers(self, row: list[str]) -> int:
+        return len(list(itertools.takewhile(looks_numeric, row[self._last :])))
+
+    def _can_shift(self, row: list[str]) -> bool:
+        """Tell whether the columns of numbers would fit further right as well."""
         return any(
-            all(could_be(role, row[i + shift]) for i, role in numeric.items() if i >= start)
-            for start, shift in itertools.product(starts, range(1, len(row) - last))
+            all(could_be(role, row[i + shift]) for i, role in self._numeric.items() if i >= start)
+            for start in self._starts
+            for shift in range(1, len(row) - self._last)
         )
 
-    # The user who named only the first columns knows that more numbers follow them.
-    usual = -1
-    if unnamed_rest and rows:
-        usual = Counter(map(numbers_in_text, rows)).most_common(1)[0][0]
-    mend = "Name every column, and quote text that has spaces"
+    def _is_two_rows(self, row: list[str]) -> bool:
+        width = self._last + 1
+        if self._is_unnamed or len(row) != 2 * width:
+            return False
+        keys = {role: row[width + key] for role, key in self._layout.keys.items()}
+        return all("." in cell and could_be(role, cell) for role, cell in keys.items())
 
-    def doubt(row: list[str]) -> str:
-        if numbers_in_text(row) > usual and can_shift(row):
-            cause = f"a number among the text of {header[last]!r}"
-            return f"{cause}, so the spare words could belong further left. {mend}"
-        if after_text:
-            both = f"{header[last - 1]!r} or {header[last]!r}"
-            return f"the spare words could belong to {both}. {mend}"
+    def doubt(self, row: list[str]) -> str:
+        """Say why a row's spare words might not belong to the last column, or return ""."""
+        header = self._layout.header
+        advice = "Name every column, and quote text that has spaces"
+        if self._is_two_rows(row):
+            return "its text could hold a second row. Break the line, or quote the text"
+        if self._leading_numbers(row) > self._usual_numbers and self._can_shift(row):
+            cause = f"a number among the text of {header[-1]!r}"
+            return f"{cause}, so the spare words could belong further left. {advice}"
+        if self._last - 1 in self._numeric and row[self._last] in ("m", "km", "ft"):
+            return f"{row[self._last]!r} could be the unit of {header[-2]!r}. {advice}"
+        if self._follows_text:
+            return f"the spare words could belong to {header[-2]!r} or {header[-1]!r}. {advice}"
         return ""
-
-    return doubt

@@ -19,7 +19,6 @@ class Sheet(NamedTuple):
 
     name: str
     sample: list[Line]
-    encoding: str = "a workbook"
 
 
 def is_workbook(file: TextFile) -> bool:
