@@ -53,7 +53,7 @@ def parse_table(
         read_sheet(file, sheet, reading) if is_workbook(file) else Text.of(file, reading.encoding)
     )
     try:
-        layout = layout_of(source, reading, free_text)
+        layout = layout_of(file.name, source.sample, reading, free_text)
     except NoHeaderError:
         if isinstance(source, Text) and (stations := _locator_table(source, reading)):
             return stations

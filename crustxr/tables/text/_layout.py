@@ -8,9 +8,8 @@ from ._lines import SPACES, Layout, Record, is_comment
 from ._margins import take_footer, take_titles, take_units
 from ._records import Cutter
 from ._row_labels import refuse_unnamed_labels, take_row_labels
-from ._source import TAIL_LINES, Line, Text
+from ._source import TAIL_LINES, Line
 from ._spare_cells import FreeText, join_angles
-from ._workbook import Sheet
 
 _ROWS_TO_SNIFF = 1000
 
@@ -27,7 +26,7 @@ def _records(name: str, lines: Sequence[Line], layout: Layout) -> list[Record]:
     return list(Cutter(name, layout).records(inside, texts_after))
 
 
-def _first_guess(name: str, lines: Sequence[Line], reading: Reading) -> Layout:
+def first_guess(name: str, lines: Sequence[Line], reading: Reading) -> Layout:
     """Return the header, the separator and the first row: by the user's word, or by the file."""
     if reading.names is not None:
         return layout_by_names(lines, reading.names, reading)
@@ -71,14 +70,12 @@ def _fit_width(layout: Layout, rows: list[list[str]], reading: Reading, free_tex
         layout.trailing = max(narrowest - len(header), 0)
 
 
-def layout_of(source: Text | Sheet, reading: Reading, free_text: bool = True) -> Layout:
-    """Decide how to read a table.
+def layout_of(name: str, lines: Sequence[Line], reading: Reading, free_text: bool = True) -> Layout:
+    """Decide how to read a table, from a sample of its lines.
 
     With `free_text`, a last column of text between spaces takes the rest of its line.
     """
-    name = source.name
-    lines = source.sample
-    layout = _first_guess(name, lines, reading)
+    layout = first_guess(name, lines, reading)
     take_titles(name, lines, layout)
     if header_line := layout.header_line:
         if is_comment(header_line) or any(x.text.strip() for x in lines[: header_line.position]):

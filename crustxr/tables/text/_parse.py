@@ -101,7 +101,7 @@ def table_in_blocks(path: str, reading: Reading) -> Iterator[Table] | None:
     if text is None:
         return None
     try:
-        layout = layout_of(text, reading)
+        layout = layout_of(text.name, text.sample, reading)
     except NoHeaderError:
         return None
     # In lists of channels, a row's meaning can depend on the other rows.

@@ -2,27 +2,53 @@
 
 import datetime
 import io
+import re
+import struct
+import zipfile
+import zlib
 from typing import NamedTuple
 
 from ...core import InputError
 from ...files import TextFile
 from ..columns import Reading
-from ._header import NoHeaderError, find_header
+from ._header import NoHeaderError
+from ._layout import first_guess
+from ._lines import with_content
 from ._source import Line
 
-# A zip archive (.xlsx, .ods), and the container of the older .xls.
-_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# The first bytes of .xlsx and .ods, and those of the older .xls.
+_ZIP = b"PK\x03\x04"
+_XLS = b"\xd0\xcf\x11\xe0"
+# Calamine gives an empty cell for an error such as #REF!, and for a formula that has no result. So
+# we first make text of such cells, by these changes to the XML of .xlsx and of .ods.
+_UNCOMPUTED = rb"(uncomputed formula)"
+_XLSX_FORMULA = rb'<c( r="\w+")?(?![^>]*t="str")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)'
+_TO_TEXT = {
+    rb'(<c\b[^>]*) t="e"': rb'\1 t="str"',
+    _XLSX_FORMULA + rb"(?:<v ?/>|<v></v>)?</c>": rb'<c\1 t="str"><v>%s</v></c>' % _UNCOMPUTED,
+    rb' office:string-value="" calcext:value-type="error"': b"",
+    rb'<table:table-cell( table:formula="[^"]*") ?/>': (
+        rb'<table:table-cell\1 office:value-type="string" office:string-value="%s"/>' % _UNCOMPUTED
+    ),
+}
+# XlsxWriter gives each formula the result 0, and marks the workbook as not yet computed.
+_NOT_YET_COMPUTED = b'fullCalcOnLoad="1"'
+_ZERO_TO_TEXT = {_XLSX_FORMULA + rb"<v>0</v></c>": rb'<c\1 t="str"><v>%s</v></c>' % _UNCOMPUTED}
+# In .xls: the records of a formula whose result is an error, and of an error. Each gives its cell.
+_XLS_ERROR = re.compile(
+    rb"\x06\x00..(....)..\x02\x00.\x00\x00\x00\xff\xff|\x05\x02\x08\x00(....)...\x01", re.DOTALL
+)
 
 
 class Sheet(NamedTuple):
-    """Its `sample` is all its rows."""
+    """A sheet of a workbook, whose `sample` is all its rows."""
 
     name: str
     sample: list[Line]
 
 
 def is_workbook(file: TextFile) -> bool:
-    return file.content.startswith(_MARKS)
+    return file.content.startswith((_ZIP, _XLS))
 
 
 def _cell_text(cell: object) -> str:
@@ -33,14 +59,38 @@ def _cell_text(cell: object) -> str:
     return " ".join(str(cell).splitlines())
 
 
+def _with_errors_as_text(content: bytes) -> io.BytesIO:
+    """Return a copy of an .xlsx or .ods file in which each cell without a result holds text."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    is_uncomputed = _NOT_YET_COMPUTED in parts.get("xl/workbook.xml", b"")
+    changes = _TO_TEXT | _ZERO_TO_TEXT if is_uncomputed else _TO_TEXT
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as archive:
+        for name, part in parts.items():
+            for pattern, text in changes.items() if name.endswith(".xml") else ():
+                part = re.sub(pattern, text, part)
+            archive.writestr(name, part)
+    copy.seek(0)
+    return copy
+
+
 def _sheets(file: TextFile) -> dict[str, list[Line]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
+    is_xls = file.content.startswith(_XLS)
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
+        content = io.BytesIO(file.content) if is_xls else _with_errors_as_text(file.content)
+        book = CalamineWorkbook.from_filelike(content)
         sheets = {n: book.get_sheet_by_name(n).to_python(False) for n in book.sheet_names}
-    except CalamineError as error:
+    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
         raise InputError(f"{file.name} is neither text nor a workbook: {error}.") from error
+    for record in _XLS_ERROR.findall(file.content) if is_xls else ():
+        row, column = struct.unpack("<HH", b"".join(record))
+        # The record does not name its sheet, so each sheet that is empty there gets the error.
+        for rows in sheets.values():
+            if row < len(rows) and column < len(rows[row]) and rows[row][column] == "":
+                rows[row][column] = "#ERROR!"
     lines = {}
     for name, rows in sheets.items():
         texts = (list(map(_cell_text, row)) for row in rows)
@@ -50,14 +100,13 @@ def _sheets(file: TextFile) -> dict[str, list[Line]]:
 
 def _holds_table(lines: list[Line], reading: Reading) -> bool:
     try:
-        is_filled = any(line.text.strip() for line in lines)
-        return is_filled and bool(reading.names or find_header("", lines, reading))
+        return bool(with_content(lines) and first_guess("", lines, reading))
     except NoHeaderError:
         return False
 
 
 def read_sheet(file: TextFile, sheet: str | None, reading: Reading) -> Sheet:
-    """The named sheet, or the only one that holds a table of positions."""
+    """Return the named sheet, or the only one that holds a table of positions."""
     sheets = _sheets(file)
     if sheet is not None:
         if sheet not in sheets:
