@@ -1,7 +1,9 @@
-"""Users' tables: the one reader behind every command that takes one."""
+"""Opening whatever a user gives as a table, as stations or as picks."""
 
+import warnings
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,19 +13,16 @@ from ..core import InputError
 from ..files import PathLike, TextFile, is_path
 from .columns import FDSN, Columns, Reading, Table, Use, frame_table, table_frame
 from .picks import catalogue_picks, read_phase_file, table_picks
-from .stations import inventory_rows, locator_stations, read_with_obspy, sensor_table, text_rows
-from .text import (
-    HEAD_LINES,
-    NoHeaderError,
-    Text,
-    all_rows,
-    checked_tables,
-    file_and_sheet,
-    is_workbook,
-    layout_of,
-    read_sheet,
-    table_in_blocks,
+from .stations import (
+    fdsn_rows,
+    inventory_rows,
+    named_list_format,
+    read_nonlinloc,
+    read_station_list,
+    read_with_obspy,
+    sensor_table,
 )
+from .text import NoHeaderError, Text, file_and_sheet, is_workbook, parse_table, table_in_blocks
 
 if TYPE_CHECKING:
     from obspy import Catalog, Inventory
@@ -32,37 +31,47 @@ TableLike: TypeAlias = Table | pd.DataFrame | PathLike
 StationsLike: TypeAlias = "TableLike | Inventory"
 PicksLike: TypeAlias = "TableLike | Catalog"
 
+# No locator takes so many stations, and a large table with a fault should not be read twice.
+_LONGEST_LIST_BYTES = 20_000_000
 
-def _locator_table(text: Text, reading: Reading) -> Table | None:
-    if not locator_stations(text.name, text.sample[:HEAD_LINES]):
+
+def _station_list(file: TextFile, reading: Reading) -> Table | None:
+    """Return a locator's station list as a table, or None if the file is no such list."""
+    if is_workbook(file):
         return None
-    lines = [line for block in text.blocks() for line in block.at(np.arange(block.numbers.size))]
-    program, stations = cast(tuple[str, pd.DataFrame], locator_stations(text.name, lines))
-    table = frame_table(stations.reset_index(drop=True), reading, text.name)
+    with warnings.catch_warnings(action="ignore"):
+        # The attempt to read it as a table has warned of its encoding already.
+        text = Text.of(file, reading.encoding)
+    is_short = len(file.content) < _LONGEST_LIST_BYTES
+    lines = (
+        [x for block in text.blocks() for x in block.at(np.arange(block.numbers.size))]
+        if is_short
+        else []
+    )
+    found = read_nonlinloc(file.name, lines) or read_station_list(file.name, lines, reading)
+    if found is None:
+        return None
+    stations, remarks = found
+    table = frame_table(stations.reset_index(drop=True), replace(reading, columns=None), file.name)
     table.lines = stations.index.to_numpy()
     table.row_word = "line"
-    table.remarks.append(f"it is a station list of {program}")
+    table.remarks += remarks
     return table
 
 
-def parse_table(
-    file: TextFile, reading: Reading, sheet: str | None = None, free_text: bool = True
-) -> Table:
-    """With `free_text`, a last column of text between spaces takes the rest of its line."""
-    source = (
-        read_sheet(file, sheet, reading) if is_workbook(file) else Text.of(file, reading.encoding)
-    )
+def _file_table(file: TextFile, reading: Reading, sheet: str | None) -> Table:
+    """Read a file as a table or, if it is none, as a locator's station list."""
     try:
-        layout = layout_of(file.name, source.sample, reading, free_text)
-    except NoHeaderError:
-        if isinstance(source, Text) and (stations := _locator_table(source, reading)):
+        return parse_table(file, reading, sheet)
+    except InputError:
+        may_be_list = reading.columns is None or named_list_format(reading)
+        if may_be_list and (stations := _station_list(file, reading)):
             return stations
         raise
-    (table,) = checked_tables(file.name, layout, [all_rows(source, layout)], reading)
-    return table
 
 
 def as_table(table: TableLike, reading: Reading) -> Table:
+    """Return a file, a DataFrame or a Dataset of points as a Table."""
     if isinstance(table, Table):
         return table
     if isinstance(table, pd.DataFrame):
@@ -72,7 +81,7 @@ def as_table(table: TableLike, reading: Reading) -> Table:
     if not is_path(table):
         raise InputError(f"A table must be a file or a DataFrame; got {type(table).__name__}.")
     file, sheet = file_and_sheet(table)
-    return parse_table(file, reading, sheet)
+    return _file_table(file, reading, sheet)
 
 
 def read_table(
@@ -85,9 +94,10 @@ def read_table(
     Parameters
     ----------
     path : str or path
-        Text or a workbook.
+        Text, a workbook, or the station list of a locator.
     columns : str or list of str, optional
-        Names for the columns of a file that has no header.
+        Names for the columns of a file that has no header. Or the format of a station list that
+        could be in several: "seisan", "hypo71", "hypoinverse-1", "hypoinverse-2" or "hypoellipse".
     encoding : str, optional
         The file's code page, if it is not UTF-8 or UTF-16.
     use : dict, optional
@@ -116,7 +126,10 @@ def read_table(
 
 
 def stations_or_table(given: Any, reading: Reading, epochs: bool = False) -> Table:
-    """A table, or the sensors of an ObsPy Inventory or of a file that holds one."""
+    """Return a table, or the sensors of an ObsPy Inventory or of a file that holds one.
+
+    With `epochs`, a sensor gets a row for each span of time.
+    """
     if hasattr(given, "networks") and not isinstance(given, pd.DataFrame):
         return sensor_table("the inventory", *inventory_rows(given), reading, epochs)
     if not is_path(given) or reading.columns is not None:
@@ -125,7 +138,7 @@ def stations_or_table(given: Any, reading: Reading, epochs: bool = False) -> Tab
     try:
         if file.head().startswith(("<?xml", "<FDSN", "000001V")):
             raise NoHeaderError(f"{given} is not a table.")
-        table = parse_table(file, reading, sheet)
+        table = _file_table(file, reading, sheet)
     except NoHeaderError as error:
         inventory = read_with_obspy("inventory", file, error)
         return sensor_table(file.name, *inventory_rows(inventory), reading, epochs)
@@ -133,19 +146,22 @@ def stations_or_table(given: Any, reading: Reading, epochs: bool = False) -> Tab
     as_sent = table.dialect.name == FDSN and file.head().startswith("#")
     if epochs or not as_sent:
         return table
-    rows = text_rows(table)
+    rows = fdsn_rows(table)
     table.announce()
     return sensor_table(f"the sensors of {file.name}", rows, [], reading, epochs)
 
 
 def stations_in_blocks(path: str, reading: Reading, whole: bool = False) -> Iterable[Table]:
-    """The same for a file, in flat memory where its form allows. One read `whole` is a list."""
+    """Read a file as `stations_or_table` does, a block at a time where its form allows.
+
+    A file that is read `whole` comes back as a list of one table.
+    """
     blocks = None if whole else table_in_blocks(path, reading)
     return blocks or [stations_or_table(path, reading)]
 
 
 def catalogue_or_table(given: Any, reading: Reading | None = None) -> pd.DataFrame:
-    """A `pick_frame` of a table, a phase file, or a catalogue that ObsPy holds or reads."""
+    """Return the `pick_frame` of a table, a phase file, or a catalogue that ObsPy reads."""
     reading = reading or Reading()
     if not isinstance(given, pd.DataFrame) and hasattr(given, "events"):
         return catalogue_picks(given)

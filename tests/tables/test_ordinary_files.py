@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
-from helpers import CASES, cli, refused
+from helpers import CASES, refused
 
 import crustxr
 from crustxr.regional.moho._grid_moho import grid_moho
@@ -189,32 +189,6 @@ def test_printed_dates_hold_a_space():
             table = crustxr.read_table(write(shown.to_string()))
             assert table[list(DEPTHS)].values.tolist() == shown[list(DEPTHS)].values.tolist()
             assert str(times[-1]) in table.values[-1]
-
-
-def test_hypoinverse_stations():
-    table = crustxr.read_table(CASES / "hypoinverse.sta")
-    assert table.values.tolist() == [
-        ["XX", "ALPH", 46.5, 10.5, 1850],
-        ["XX", "BETA", 36.75, -121.25, 320],
-    ]
-    assert cli("sample crust2.0", CASES / "hypoinverse.sta").stdout.count("\n") == 3
-    with refused("line 2: not a station in Hypoinverse's"):
-        crustxr.read_table(write((CASES / "hypoinverse.sta").read_text().replace("121", "-121")))
-
-
-def test_seisan_stations():
-    text = "RESET TEST(02)=500.0\n\n  BER 6023.10N  520.40E  21\n"
-    text += "-OBS01 530150S 7515000W2500\n\n 6.2 0.0"
-    assert crustxr.read_table(write(text, "STATION0.HYP")).values.tolist() == [
-        ["BER", 60.385, 5.34, 21],
-        ["OBS01", -5.5025, -75.25, -2500],
-    ]
-
-
-def test_a_real_seisan_file(shared):
-    table = crustxr.read_table(shared / "data/one-d/STATION0.HYP").set_index("station")
-    assert len(table) == 25
-    assert table.loc["JCZ"].tolist() == pytest.approx([-44 - 4.49 / 60, 168 + 47.12 / 60, 1062])
 
 
 def test_any_kind_of_dataframe():

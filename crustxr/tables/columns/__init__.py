@@ -6,7 +6,7 @@ numbers of a column at once, and leaves other spellings to `_cells`. The column'
 the unit, direction and datum. `_frames` turns a DataFrame into a Table, and back.
 """
 
-from ._cells import MARKED_ANGLE, MISSING, could_be, looks_numeric, parse_number
+from ._cells import MARKED_ANGLE, MISSING, could_be, looks_numeric, parse_angle, parse_number
 from ._coordinates import read_coordinates
 from ._dialects import FDSN, ISC, dialect_of, with_isc_comma
 from ._frames import frame_table, table_frame

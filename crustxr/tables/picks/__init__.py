@@ -1,4 +1,8 @@
-"""Picks."""
+"""Picks of first arrivals, from any source, in one form.
+
+`_pick_tables`, `_phase_files` and `_catalogues` each give the frame that `_pick_rows` defines.
+Where the picks name their stations, `_station_join` adds the positions.
+"""
 
 from ._catalogues import catalogue_picks
 from ._phase_files import read_phase_file

@@ -1,4 +1,4 @@
-"""Picks from a table, a phase file or a catalogue."""
+"""Picks from the events of an ObsPy Catalog."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -12,7 +12,7 @@ _NORDIC_UNWEIGHTED = ("4", "9")
 
 
 def _origin_of(event: Any) -> Any:
-    """The preferred origin, else the first that is not rejected, else the first."""
+    """Return the preferred origin, else the first that is not rejected, else the first."""
     wanted = str(event.preferred_origin_id)
     return min(
         event.origins,
@@ -25,6 +25,7 @@ def _origin_of(event: Any) -> Any:
 
 
 def _reason_to_leave_out(event: Any, origin: Any, pick: Any, arrival: Any) -> str:
+    """Return the catalogue's own reason not to use a pick, or ""."""
     if event.event_type == "not existing" or (origin and origin.evaluation_status == "rejected"):
         return "event rejected or not existing"
     if pick.evaluation_status == "rejected":
@@ -36,13 +37,15 @@ def _reason_to_leave_out(event: Any, origin: Any, pick: Any, arrival: Any) -> st
         return ZERO_WEIGHT
     # From an ISF bulletin, ObsPy gives a weight to the time-defining arrivals alone.
     from_isf = getattr(event, "_format", "") == "IMS10BULLETIN"
-    if from_isf and arrival and arrival.time_weight is None:
-        return NOT_USED * any(other.time_weight for other in origin.arrivals)
+    is_unweighted = from_isf and arrival and arrival.time_weight is None
+    if is_unweighted and any(other.time_weight for other in origin.arrivals):
+        return NOT_USED
     return ""
 
 
 def _event_picks(event: Any) -> Iterator[dict[str, Any]]:
-    origin, hypocentre = _origin_of(event), {}
+    origin = _origin_of(event)
+    hypocentre = {}
     if origin:
         hypocentre = {"event_lat": origin.latitude, "event_lon": origin.longitude}
         hypocentre["event_depth"] = None if origin.depth is None else origin.depth / 1000

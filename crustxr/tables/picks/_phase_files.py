@@ -17,8 +17,10 @@ from ._pick_rows import ZERO_WEIGHT, pick_frame
 _ORIGIN = rf"(?:[0-9]{{1,4}}\s+){{5}}(?:{NUMBER}\s+){{3}}{NUMBER}"
 _HYPODD = re.compile(rf"\s*#\s*{_ORIGIN}(\s|$)")
 _SRC_REC = re.compile(rf"\s*[0-9]+\s+{_ORIGIN}\s+\S+\s+[0-9]+\s+\S+(\s+\S+)?\s*$")
+# The numbers that end a receiver's line: perhaps a distance, the time, and perhaps a weight.
+_ORDINALS = ("first", "second", "third")
 
-Lines = list[tuple[int, str]]
+_Lines = list[tuple[int, str]]
 
 
 def _origin(file: TextFile, number: int, words: list[str]) -> dict[str, float]:
@@ -35,8 +37,8 @@ def _origin(file: TextFile, number: int, words: list[str]) -> dict[str, float]:
     return {"event_lat": lat, "event_lon": lon, "event_depth": depth, "origin_time": start}
 
 
-def _hypodd_picks(file: TextFile, lines: Lines) -> Iterator[dict[str, Any]]:
-    """Lines of station, travel time, weight and phase. A negative weight only marks a pick."""
+def _hypodd_picks(file: TextFile, lines: _Lines) -> Iterator[dict[str, Any]]:
+    """Yield lines of station, travel time, weight and phase. A negative weight is only a mark."""
     origin: dict[str, float] = {}
     for number, line in lines:
         words = line.replace("#", " ").split()
@@ -47,11 +49,11 @@ def _hypodd_picks(file: TextFile, lines: Lines) -> Iterator[dict[str, Any]]:
         else:
             time, weight = file.numbers(number, words[1:3], 2)
             pick = {"station": words[0], "phase": words[3], "traveltime": time}
-            yield origin | pick | {"left_out": ZERO_WEIGHT * (weight == 0)}
+            yield origin | pick | {"left_out": ZERO_WEIGHT if weight == 0 else ""}
 
 
-def _src_rec_picks(file: TextFile, lines: Lines) -> Iterator[dict[str, Any]]:
-    """Lines of two indices, a name, a position in degrees and m, a phase, and then numbers."""
+def _src_rec_picks(file: TextFile, lines: _Lines) -> Iterator[dict[str, Any]]:
+    """Yield lines of two indices, a name, a position in degrees and m, a phase, and numbers."""
     origin: dict[str, float] = {}
     for number, line in lines:
         words = line.split()
@@ -70,36 +72,41 @@ def _src_rec_picks(file: TextFile, lines: Lines) -> Iterator[dict[str, Any]]:
         if abs(lat) > 90:
             raise file.error(number, f"the station's latitude is {lat:g}.")
         rest = words[at_phase + 1 :]
-        yield origin | {
-            **{"station": words[at_phase - 4], "phase": words[at_phase]},
-            **{"lat": lat, "lon": lon, "elevation": metres / 1000, "has_elevation": 1},
-            **dict(zip("abc", file.numbers(number, rest, len(rest)), strict=False)),
-            "left_out": ZERO_WEIGHT * (event_weight == 0),
-        }
+        numbers = dict(zip(_ORDINALS, file.numbers(number, rest, len(rest)), strict=False))
+        place = {"lat": lat, "lon": lon, "elevation": metres / 1000, "has_elevation": 1}
+        yield (
+            origin
+            | numbers
+            | place
+            | {
+                "station": words[at_phase - 4],
+                "phase": words[at_phase],
+                "left_out": ZERO_WEIGHT if event_weight == 0 else "",
+            }
+        )
 
 
-def _read_src_rec(file: TextFile, lines: Lines) -> pd.DataFrame:
+def _read_src_rec(file: TextFile, lines: _Lines) -> pd.DataFrame:
     rows = pd.DataFrame(_src_rec_picks(file, lines))
-    rows = rows.reindex(
-        columns=rows.columns.union(["lat", "lon", "event_lat", "event_lon", *"abc", "left_out"])
-    )
+    ends = ["event_lat", "event_lon", "lat", "lon"]
+    rows = rows.reindex(columns=rows.columns.union([*ends, *_ORDINALS, "left_out"]))
     # The distance and the weight are both optional, so only the positions tell them apart.
-    degrees = distance_and_azimuth(
-        *(rows[n].astype(float) for n in ("event_lat", "event_lon", "lat", "lon"))
-    )[0]
-    ratio = (rows["a"] / degrees).median()
-    has_distance = rows["b"].notna().any() and any(
-        abs(ratio / unit - 1) < 0.2 for unit in (1, KM_PER_DEGREE)
+    degrees, _ = distance_and_azimuth(*(rows[name].astype(float) for name in ends))
+    ratio = (rows["first"] / degrees).median()
+    fits_distance = any(abs(ratio / unit - 1) < 0.2 for unit in (1, KM_PER_DEGREE))
+    has_distance = (
+        rows["third"].notna().any()
+        or (rows["second"].notna().any() and fits_distance)
+        or rows["first"].max() == 0
     )
-    has_distance |= rows["a"].max() == 0
-    time, weight = "bc" if has_distance or rows["c"].notna().any() else "ab"
+    time, weight = _ORDINALS[1:] if has_distance else _ORDINALS[:2]
     rows["traveltime"] = rows[time]
     rows["left_out"] = rows["left_out"].mask(rows[weight] == 0, ZERO_WEIGHT)
     return pick_frame(rows, with_positions=True)
 
 
 def read_phase_file(file: TextFile, encoding: str | None) -> pd.DataFrame | None:
-    """The picks, or None for a file in neither format."""
+    """Return the picks of a file, or None if it is in neither format."""
     head = [line for line in file.head().split("\n") if line.strip()] or [""]
     is_hypodd = _HYPODD.match(head[0])
     if not is_hypodd and not _SRC_REC.match(next((x for x in head if x.lstrip()[:1] != "#"), "")):

@@ -2,7 +2,9 @@
 
 import pandas as pd
 
-REJECTED, ZERO_WEIGHT, NOT_USED = "marked rejected", "zero weight", "not used by the origin"
+REJECTED = "marked rejected"
+ZERO_WEIGHT = "zero weight"
+NOT_USED = "not used by the origin"
 
 _TEXT = ["network", "station", "location", "phase", "left_out"]
 _NUMBERS = ["traveltime", "origin_time", "event_lat", "event_lon", "event_depth"]
@@ -10,11 +12,11 @@ POSITION = ["lat", "lon", "elevation", "has_elevation"]
 
 
 def pick_frame(rows: pd.DataFrame, with_positions: bool = False) -> pd.DataFrame:
-    """A row a pick, with NaN or "" for whatever its source lacks. Lengths are in km.
+    """Return a row for each pick, with NaN or "" for what its source lacks. Lengths are in km.
 
     `left_out` is the source's own reason not to use a pick, `origin_time` is in seconds since
     1970, and `elevation` is the sensor's, or 0 if `has_elevation` is.
     """
-    numbers = _NUMBERS + POSITION * with_positions
+    numbers = _NUMBERS + POSITION if with_positions else _NUMBERS
     text = rows.reindex(columns=_TEXT).astype(object).fillna("")
     return text.join(rows.reindex(columns=numbers).astype(float))

@@ -13,6 +13,7 @@ _DAY = 86_400
 
 
 def _table_times(table: Table) -> dict[str, Array]:
+    """Return the travel times, and the origin times where they are known or needed."""
     if table.has("traveltime") or not table.has("arrival_time"):
         if table.unit("traveltime") not in ("", "s", "sec", "seconds"):
             raise InputError(f"{table.name}: travel times must be in seconds.")
@@ -32,6 +33,7 @@ def _table_times(table: Table) -> dict[str, Array]:
 
 
 def _table_reasons(table: Table) -> Array:
+    """Return the table's own reason not to use each pick, or ""."""
     reasons = np.full(len(table), "", dtype=object)
     if table.has("weight"):
         weight = table.numbers("weight")
@@ -56,6 +58,7 @@ def _table_reasons(table: Table) -> Array:
 
 
 def table_picks(table: Table) -> pd.DataFrame:
+    """Return the `pick_frame` of a table."""
     rows = {role: table.coordinate(role) for role in ("event_lat", "event_lon")}
     rows |= {
         "event_depth": table.measurements("event_depth", check=False),

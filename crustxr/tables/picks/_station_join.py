@@ -15,7 +15,7 @@ _CODES = ["network", "station", "location"]
 
 
 def sensor_positions(table: Table) -> dict[str, Array]:
-    """Latitude, longitude and the sensor's elevation in km, which is sea level if none is given."""
+    """Return each sensor's latitude, longitude and elevation in km, which is 0 by default."""
     ground, depth = sensors_of(table)
     given = table.has("elevation") or table.has("sensor_elevation")
     place = {"lat": table.coordinate("lat"), "lon": table.coordinate("lon")}
@@ -35,18 +35,20 @@ def _entries(stations: Table) -> pd.DataFrame:
 
 
 def _narrow(pairs: pd.DataFrame, preferred: pd.Series) -> pd.DataFrame:
-    """Each pick's preferred entries or, if it has none, all of them."""
+    """Keep each pick's preferred entries or, if it has none, all of them."""
     return pairs[preferred | ~preferred.groupby(pairs["pick"]).transform("any")]
 
 
 def locate_stations(picks: pd.DataFrame, stations: Table) -> pd.DataFrame:
-    """Join by code, and choose by network, time and location code. Two places are not guessed."""
+    """Give each pick its station's position, chosen by network, time and location code.
+
+    A pick that could be at two places gets none.
+    """
     known = _entries(stations)
     asked = picks[_CODES].assign(time=picks["origin_time"] + picks["traveltime"])
     # A code such as GS.SBT holds its network.
-    dotted = asked["station"].str.contains(".", regex=False) & ~asked["station"].isin(
-        known["station"]
-    )
+    is_known = asked["station"].isin(known["station"])
+    dotted = asked["station"].str.contains(".", regex=False) & ~is_known
     if dotted.any():
         parts = asked["station"][dotted].str.split(".")
         asked.loc[dotted, "network"], asked.loc[dotted, "station"] = parts.str[0], parts.str[1]

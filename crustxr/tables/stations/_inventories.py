@@ -15,7 +15,7 @@ _EPOCH = ["start_time", "end_time"]
 
 
 def _ground_and_depth(station: Any, channel: Any) -> tuple[float, float, bool]:
-    """In m; and whether the channel repeats its station's elevation, against the standard."""
+    """Return both in m, and whether the channel repeats its station's elevation."""
     stated, depth = float(channel.elevation), float(channel.depth or 0)
     rise = float(station.elevation) - stated
     if depth <= 0 or abs(rise - depth) <= abs(rise):
@@ -27,6 +27,7 @@ def _ground_and_depth(station: Any, channel: Any) -> tuple[float, float, bool]:
 
 
 def inventory_rows(inventory: Any) -> tuple[pd.DataFrame, list[str]]:
+    """Return a row for each channel of an Inventory, and remarks on how it was read."""
     rows, repeating = [], []
     for network in inventory:
         for station in network:
@@ -46,7 +47,8 @@ def inventory_rows(inventory: Any) -> tuple[pd.DataFrame, list[str]]:
     return pd.DataFrame(rows, columns=_COLUMNS + _EPOCH), remarks
 
 
-def text_rows(table: Table) -> pd.DataFrame:
+def fdsn_rows(table: Table) -> pd.DataFrame:
+    """Return the same rows for a table of FDSN text."""
     network, location = (
         table.text(role) if table.has(role) else "" for role in ("network", "location")
     )
@@ -59,7 +61,7 @@ def text_rows(table: Table) -> pd.DataFrame:
 def sensor_table(
     name: str, rows: pd.DataFrame, remarks: list[str], reading: Reading, epochs: bool
 ) -> Table:
-    """A row for each position of a sensor and, with `epochs`, for each time that it was there."""
+    """Return a row for each position of a sensor and, with `epochs`, for each span of time."""
     if rows.empty:
         raise InputError(f"{name} holds no stations.")
     if not epochs:

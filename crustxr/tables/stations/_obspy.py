@@ -41,7 +41,7 @@ def _summarise(file: str, caught: Sequence[warnings.WarningMessage]) -> None:
 
 
 def read_with_obspy(kind: str, file: TextFile, table_error: InputError) -> Any:
-    """The "event" catalogue or "inventory" in a file that is no table of ours."""
+    """Read an "event" catalogue or an "inventory" from a file that is no table of ours."""
     if file.name.lower().endswith(_TABLE_SUFFIXES):
         raise table_error
     obspy = import_extra("obspy", "seismic")

@@ -1,4 +1,4 @@
-"""Station lists, from tables, FDSN text or ObsPy, and where their sensors are."""
+"""Where each row's sensor is: the elevation of the ground, and the depth under it."""
 
 from typing import NamedTuple
 
@@ -15,14 +15,17 @@ _DEEP_HOLE = 0.5  # km
 
 
 class Sensors(NamedTuple):
-    """In km: the elevation of the ground, NaN where it is not given, and the depth under it."""
+    """The elevation of the ground in km, NaN where it is unknown, and the depth under it."""
 
     ground: Array
     depth: Array
 
 
 def sensors_of(table: Table) -> Sensors:
-    """An FDSN channel's elevation is the sensor's: the ground is higher by the channel's depth."""
+    """Return each row's ground and sensor, from whichever of the three columns it has.
+
+    An FDSN channel's elevation is the sensor's, so the ground is higher by the channel's depth.
+    """
     depth = np.zeros(len(table))
     has_depth = table.has("sensor_depth")
     if has_depth:
@@ -40,7 +43,7 @@ def sensors_of(table: Table) -> Sensors:
 
 
 def _gives_the_ground(table: Table, stated: Array, depth: Array) -> Array:
-    """Rows whose site states one elevation for sensors at different depths."""
+    """Tell which rows have one elevation for sensors at different depths of a site."""
     if "sensor_elevation" in table.reading.assigned:
         return np.zeros(len(table), dtype=bool)
     site = [table.coordinate("lat").round(2), table.coordinate("lon").round(2), stated]
@@ -53,9 +56,9 @@ def _gives_the_ground(table: Table, stated: Array, depth: Array) -> Array:
     if as_specified.any():
         table.remarks.append("the ground lies at a sensor's elevation plus its depth")
     if (doubtful := as_specified & (depth > _DEEP_HOLE) & (stated > -DEEP_WATER / 1000)).any():
-        header = table.header[table.require("sensor_elevation")]
+        header = table.header_of("sensor_elevation")
         warn(
-            f"{table.name}, {table.row_word} {first_few(table.lines[doubtful])}: {header!r} was "
+            f"{table.name_rows(doubtful)}: {header!r} was "
             "taken for the sensor's, as FDSN defines it, but few holes this deep end above sea "
             f"level. If it is the ground's, give {table.reading.how_to_use('elevation', header)}."
         )

@@ -10,8 +10,7 @@ line that could hold a position is never left out: it is a row, or it is an erro
 """
 
 from ._header import NoHeaderError
-from ._layout import layout_of
-from ._parse import checked_tables, file_and_sheet, table_in_blocks
-from ._rows import all_rows
-from ._source import HEAD_LINES, Line, Text
-from ._workbook import is_workbook, read_sheet
+from ._lines import is_comment, with_content
+from ._parse import file_and_sheet, parse_table, table_in_blocks
+from ._source import Line, Text
+from ._workbook import is_workbook

@@ -18,11 +18,11 @@ from ..columns import (
     positions_of,
     read_coordinates,
 )
-from ._header import NoHeaderError
 from ._layout import layout_of
 from ._lines import SPACES, Layout
-from ._rows import Rows, read_rows
+from ._rows import Rows, all_rows, read_rows
 from ._source import Line, Text
+from ._workbook import is_workbook, read_sheet
 
 
 def _text_columns(table: Table) -> list[int]:
@@ -68,7 +68,7 @@ def _warn_of_skipped_lines(name: str, skipped: list[Line]) -> None:
         )
 
 
-def checked_tables(
+def _checked_tables(
     name: str, layout: Layout, blocks: Iterable[Rows], reading: Reading
 ) -> Iterator[Table]:
     """Yield a table for each block that has rows. The first decides how numbers are spelled."""
@@ -102,13 +102,14 @@ def table_in_blocks(path: str, reading: Reading) -> Iterator[Table] | None:
         return None
     try:
         layout = layout_of(text.name, text.sample, reading)
-    except NoHeaderError:
+    except InputError:
+        # It may be a station list. If not, reading it whole gives the same error.
         return None
     # In lists of channels, a row's meaning can depend on the other rows.
     of_sensors = positions_of("sensor_elevation", layout.header)
     if of_sensors or dialect_of(layout.header, layout.separator).name:
         return None
-    return checked_tables(path, layout, read_rows(text, layout), reading)
+    return _checked_tables(path, layout, read_rows(text, layout), reading)
 
 
 def file_and_sheet(path: PathLike) -> tuple[TextFile, str | None]:
@@ -117,3 +118,17 @@ def file_and_sheet(path: PathLike) -> tuple[TextFile, str | None]:
     if mark and Path(book).expanduser().is_file() and not Path(path).expanduser().exists():
         return TextFile.read(book), sheet
     return TextFile.read(path), None
+
+
+def parse_table(
+    file: TextFile, reading: Reading, sheet: str | None = None, free_text: bool = True
+) -> Table:
+    """Read a whole text or workbook as a table.
+
+    With `free_text`, a last column of text between spaces takes the rest of its line.
+    """
+    is_sheet = is_workbook(file)
+    source = read_sheet(file, sheet, reading) if is_sheet else Text.of(file, reading.encoding)
+    layout = layout_of(file.name, source.sample, reading, free_text)
+    (table,) = _checked_tables(file.name, layout, [all_rows(source, layout)], reading)
+    return table
