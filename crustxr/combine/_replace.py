@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from .. import derive
-from ..core import Array, InputError, WarnOnce, measures, warn
+from ..core import Array, InputError, WarnOnce, measures
 from ..geometry import Grid, is_gridded
 from ..ingest import model_or_map
 from ..maps import MapLike, as_kilometres, as_map, as_moho
@@ -199,12 +199,9 @@ def _in_km(name: str, given: MapLike | float) -> xr.DataArray:
         values = _OF_A_MODEL[name](source)
         cited = {key: source.attrs[key] for key in ("title", "references") if key in source.attrs}
         return as_map(values, label).assign_attrs(cited)
-    if name == "surface" and str(source.attrs.get("positive")).lower() == "down":
-        warn(f"{label} is positive down. It was turned into an elevation.")
-        source = source.copy(data=-source.data).assign_attrs(positive="up")
-    return (
-        as_moho(source, label) if name == "moho" else as_kilometres(source, label, _MEASURES[name])
-    )
+    if name == "moho":
+        return as_moho(source, label)
+    return as_kilometres(source, label, _MEASURES[name], is_thickness=name != "surface")
 
 
 def _overlap(values: xr.DataArray, model: xr.Dataset) -> bool:

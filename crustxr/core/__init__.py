@@ -12,13 +12,14 @@ from ._choices import (
     CorrectionMethod,
     CorrectionPart,
     Datum,
+    Direction,
     Duplicates,
-    ElevationUnit,
     Extension,
     Fill,
     GravityField,
     Grouping,
     InversionMethod,
+    LengthUnit,
     Mantle,
     Measured,
     Migration,
@@ -49,7 +50,16 @@ from ._errors import (
     warn,
 )
 from ._folders import cache_folder
-from ._labels import SEA_LEVEL, SURFACE, Label, bare_unit, is_stated, letters_and_digits, read_label
+from ._labels import (
+    ELLIPSOID,
+    SEA_LEVEL,
+    SURFACE,
+    Label,
+    bare_unit,
+    is_stated,
+    letters_and_digits,
+    read_label,
+)
 from ._lazy import CELLS_PER_CHUNK, apply, concatenate, is_lazy
 from ._measures import DENSITY, EARTH_RADIUS, KM_PER_DEGREE, LAYER_TOP, MOHO, VP, VS, Measure
 from ._types import Array, Attrs, Coords, Numbers

@@ -44,8 +44,9 @@ _ABBREVIATION = re.compile(
 _DATUMS = {
     ELLIPSOID: r"(?:surface of (?:\w+ ){1,3})?(?:ellipsoid|spheroid)(?:al)?(?: surface)?",
     SEA_LEVEL: r"(?:sea|ocean)[ -]?(?:level|surface)|geoid(?: surface)?",
-    SURFACE: r"(?:ground(?: surface| level)?|(?:sea|ocean)[ -]?(?:floor|bed|bottom)|topograph\w+"
-    r"|surface(?![ -]wave| of (?!(?:the )?(?:solid )?earth)))",
+    SURFACE: r"(?:(?<!back)ground(?: surface| level)?|topograph\w+"
+    r"|(?:sea|ocean)[ -]?(?:floor|bed|bottom)"
+    r"|(?<!sub)surface(?![ -]wave| of (?!(?:the )?(?:solid )?earth)))",
     "the Moho": "moho",
     "the basement": "basement|bedrock",
 }
@@ -221,7 +222,9 @@ def _direction(sign: str, words: str, after_unit: str, quantity: str) -> tuple[s
 
 def _datum(stated: str, words: str, after_unit: str) -> str:
     """Return the datum that the attribute `datum` states, or else the one in the other words."""
-    found = [_datum_in(phrase) for phrase in _DATUM_PHRASE.finditer(stated)]
+    phrases = _DATUM_PHRASE.finditer(stated)
+    # In "not corrected for topography", that word is no datum.
+    found = [_datum_in(p) for p in phrases if p["preposition"] or "topo" not in p["datum"]]
     found = [datum for datum in found if datum in (SEA_LEVEL, SURFACE, ELLIPSOID)]
     found = found or [_datum_in(p) for p in _DATUM_PHRASE.finditer(words) if _names_a_datum(p)]
     unknown = re.search(r"(?:above|below|beneath|under|relative to|from|wrt) (\w.*)", after_unit)

@@ -30,6 +30,11 @@ def is_among(values: Array, marks: tuple[float, ...]) -> Array:
     )
 
 
+def may_be_a_mark(values: Array) -> Array:
+    """Tell which values of a grid are NaN, or may stand for no value, as 0 and -9999 do."""
+    return is_among(values, (0, *PLACEHOLDERS)) | ~(abs(values) < HUGE)
+
+
 class Measure(NamedTuple):
     """A kind of value: our unit for it, its possible range, its direction and its datum.
 
@@ -87,12 +92,12 @@ class Measure(NamedTuple):
         return -1
 
     def guess_divisor(self, values: Any, flawed_share: float = 0.0) -> Any:
-        """Return 1000 if lengths with no stated unit are in metres, and 1 if they can be in km.
+        """Return 1000 if values with no stated unit are in m or m/s, and 1 if they can be in km.
 
         They are in metres if more than `flawed_share` of them are too large for km. The result is
         lazy if the values are.
         """
-        is_too_large = (values > self.high) | (values < min(self.low, -self.high))
+        is_too_large = abs(values) > max(self.high, -self.low)
         return np.where(is_too_large.sum() > flawed_share * (abs(values) > 0).sum(), 1000.0, 1.0)
 
     def is_impossible(self, values: Any) -> Any:

@@ -1,5 +1,6 @@
-"""Recognising the unit and the sign of a map of lengths, which files often leave unsaid."""
+"""Converting a map of lengths to km, with our sign. Files often state neither."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -7,134 +8,154 @@ import xarray as xr
 
 from ..core import (
     EARTH_RADIUS,
+    ELLIPSOID,
+    MOHO,
+    SEA_LEVEL,
     Array,
     InputError,
+    Label,
     Measure,
     WarnOnce,
     apply,
-    is_stated,
     measures,
+    units_in,
     warn,
 )
 from ..geometry import places_of
+from ..model import label_of_array
 
-# The share of impossible values up to which they are flaws, and not a sign of something else.
-_FEW = 0.05
+# Up to this share, impossible values are flaws, and not a sign of another unit.
+_FLAWED_SHARE = 0.05
 # No relief or sediment in km reaches this, and few maps in metres stay under it.
 _LIKELY_KM = 25
+# Interpolation overshoots a thickness of 0 by up to this share of the greatest thickness.
+_OVERSHOOT = 0.1
 
 
-def _stated_divisor(values: xr.DataArray, label: str) -> float | None:
-    """How many of the map's units make a km, or None if it states none."""
-    unit = values.attrs.get("units")
-    return measures.OFFSET.divisor(unit, label) if is_stated(unit) else None
+@dataclass(frozen=True)
+class _Judge:
+    """Decides a map's unit and sign by its label and its values, when those have been computed."""
+
+    name: str
+    label: Label
+    say: WarnOnce
+
+    def __post_init__(self) -> None:
+        measures.OFFSET.divisor(self.label.unit, self.name)
+
+    @property
+    def stated_divisor(self) -> float | None:
+        return units_in("km", self.label.unit) if self.label.unit else None
+
+    def moho(self, what: str, lat: Array, lon: Array, values: Array) -> Array:
+        """Return depths in km. No Moho is possible in both km and m, or with both signs."""
+        is_given = ~measures.may_be_a_mark(values)
+        if not is_given.any():
+            raise InputError(f"{self.name} has no values.")
+        typical = np.median(values[is_given])
+        if (np.abs(np.abs(values[is_given]) - EARTH_RADIUS + 50) < 70).all():
+            raise InputError(
+                f"{self.name} seems to hold radii in km. Subtract them from {EARTH_RADIUS:g}."
+            )
+        divisor = self.stated_divisor
+        if divisor is None or MOHO.is_impossible(abs(typical) / divisor):
+            divisor = float(MOHO.guess_divisor(typical))
+            if divisor == 1 and self.stated_divisor not in (None, 1):
+                self.say(f"{self.name} cannot be in the unit that it states. It was taken as km.")
+        depths = np.sign(typical) * values / divisor
+        is_wrong = is_given & MOHO.is_impossible(depths)
+        if is_wrong.sum() > max(1, _FLAWED_SHARE * is_given.sum()):
+            raise InputError(
+                f"{self.name} is no {what}, in km or m, positive down or up: {is_wrong.sum():,} of "
+                f"its {is_given.sum():,} values are impossible, such as {values[is_wrong][0]:g}."
+            )
+        forms = {"in metres": divisor == 1000, "negative, as an elevation": typical < 0}
+        if found := " and ".join(form for form, holds in forms.items() if holds):
+            self.say(f"{self.name} is {found}; it was converted to km, positive down.")
+        is_gap = is_wrong | ~is_given
+        rows, columns = np.nonzero(is_gap & ~np.isnan(values))
+        if rows.size:
+            self.say(
+                f"{self.name} has {rows.size:,} impossible value(s), such as "
+                f"{values[rows[0], columns[0]]:g}, taken as gap(s); first "
+                f"{places_of(lat[rows], lon[columns])}."
+            )
+        return np.where(is_gap, np.nan, depths)
+
+    def divisor(self, measure: Measure, is_thickness: bool, *summary: Array) -> Array:
+        """Return what turns other lengths into km. It is negative if they must be turned over."""
+        low, high, guessed, gaps = map(float, summary)
+        divisor = self.stated_divisor or guessed
+        sign = measure.sign(self.label, self.name, np.array([low, high]), self.say)
+        extremes = sign * np.array([low, high]) / divisor
+        if is_thickness:
+            measure = measure._replace(low=min(measure.low, -_OVERSHOOT * extremes[1]))
+        if measure.is_impossible(extremes).any():
+            raise InputError(
+                f"{self.name} runs from {low:g} to {high:g}, which is not within {measure}. Check "
+                "its unit and sign, and mark missing values as NaN."
+            )
+        if divisor != 1 and self.stated_divisor is None:
+            self.say(f"{self.name} states no unit. By its values, it was taken to be in metres.")
+        elif divisor == 1000 and 0 < max(-low, high) < _LIKELY_KM:
+            self.say(
+                f"{self.name} says that it is in metres, yet runs only from {low:.3g} to "
+                f"{high:.3g}. If it is in km, set its units."
+            )
+        if sign < 0:
+            self.say(f"{self.name} is positive {self.label.direction}. It was turned over.")
+        if is_thickness and extremes[0] < -0.001:
+            self.say(f"{self.name} has negative values, down to {low:g}. They were taken as 0.")
+        if gaps:
+            self.say(f"{self.name} has {gaps:,.0f} placeholder(s) such as -9999, taken as gap(s).")
+        return np.array(sign * divisor)
 
 
-def _as_depth(
-    say: WarnOnce,
-    label: str,
-    what: str,
-    stated: float | None,
-    lat: Array,
-    lon: Array,
-    values: Array,
-) -> Array:
-    given = ~measures.is_among(values, (0, *measures.PLACEHOLDERS)) & (
-        np.abs(values) < measures.HUGE
-    )
-    if not given.any():
-        raise InputError(f"{label} has no values.")
-    typical = np.median(values[given])
-    if (np.abs(np.abs(values[given]) - EARTH_RADIUS + 50) < 70).all():
-        raise InputError(f"{label} seems to hold radii in km. Subtract them from {EARTH_RADIUS:g}.")
-    divisor = stated or 1.0
-    if measures.MOHO.is_impossible(abs(typical) / divisor):
-        # No Moho is possible in both km and m, so its values can mean one thing only.
-        divisor = 1000.0 if abs(typical) > 1000 else 1.0
-        if stated not in (None, divisor) and divisor == 1:
-            say(f"{label} cannot be in the unit that it states. It was taken to be in km.")
-    depths = values / divisor if typical > 0 else -values / divisor
-    possible = given & ~measures.MOHO.is_impossible(depths)
-    if (wrong := given & ~possible).sum() > max(1, _FEW * given.sum()):
-        raise InputError(
-            f"{label} is no {what}, in km or m, positive down or up: {wrong.sum():,} of its "
-            f"{given.sum():,} values are impossible, such as {values[wrong][0]:g}."
-        )
-    forms = ["in metres"] if divisor == 1000 else []
-    if typical < 0:
-        forms.append("negative, as an elevation")
-    if forms:
-        say(f"{label} is {' and '.join(forms)}; it was converted to km, positive down.")
-    rows, columns = np.nonzero(~possible & ~np.isnan(values))
-    if rows.size:
-        say(
-            f"{label} has {rows.size:,} impossible value(s), such as "
-            f"{values[rows[0], columns[0]]:g}, taken as gap(s); first "
-            f"{places_of(lat[rows], lon[columns])}."
-        )
-    return np.where(possible, depths, np.nan)
+def _judge_of(values: xr.DataArray, name: str, measure: Measure) -> _Judge:
+    label = label_of_array(values)
+    advice = f"Convert it, and give the result .assign_attrs(datum={measure.datum!r})."
+    measure.check_datum(label, name, advice)
+    return _Judge(name, label, WarnOnce())
 
 
-def as_moho(values: xr.DataArray, label: str, quantity: str = "moho") -> xr.DataArray:
-    """A map of Moho depth or crustal "thickness" in km, positive down, with gaps at any flaws.
+def as_moho(values: xr.DataArray, name: str, quantity: str = "moho") -> xr.DataArray:
+    """Return a map of Moho depth or crustal "thickness" in km, with gaps at any flaws.
 
     A lazy map stays lazy, and is judged when it is computed.
     """
-    stated = _stated_divisor(values, label)
-    what = "Moho depth" if quantity == "moho" else "crustal thickness"
-    named_as = f"{values.name} {values.attrs.get('long_name', '')}".lower()
-    other = "thickness" if quantity == "moho" else "moho"
-    if values.name == other or (other in named_as and quantity not in named_as):
+    is_depth = quantity == "moho"
+    judge = _judge_of(values, name, MOHO if is_depth else measures.CRUSTAL_LENGTH)
+    what = "Moho depth" if is_depth else "crustal thickness"
+    other = "thickness" if is_depth else "moho"
+    names = f"{values.name} {values.attrs.get('long_name', '')}".lower()
+    is_named_as_other = values.name == other or (other in names and quantity not in names)
+    if not is_depth and judge.label.datum:
+        is_named_as_other = judge.label.datum in (SEA_LEVEL, ELLIPSOID)
+    if is_named_as_other:
         warn(
-            f"{label} is named as a map of {other}, but is taken as {what}. The two differ by the "
+            f"{name} is named as a map of {other}, but is taken as {what}. The two differ by the "
             "elevation. If that is allowed for, rename it."
         )
-    judge = partial(
-        _as_depth,
-        WarnOnce(),
-        label,
-        what,
-        stated,
-        values["lat"].to_numpy(),
-        values["lon"].to_numpy(),
-    )
-    depth = values.copy(data=apply(judge, values.shape, float, values.data))
+    convert = partial(judge.moho, what, values["lat"].to_numpy(), values["lon"].to_numpy())
+    depth = values.copy(data=apply(convert, values.shape, float, values.data))
     if values.chunks:
         depth = depth.chunk(values.chunksizes)
     return depth.assign_attrs(units="km", long_name=what)
 
 
-def _divisor(
-    say: WarnOnce, label: str, measure: Measure, stated: float | None, *summary: Array
-) -> Array:
-    low, high, beyond, nonzero, gaps = map(float, summary)
-    divisor = stated or (1000.0 if beyond > _FEW * nonzero else 1.0)
-    if measure.is_impossible(np.array([low, high]) / divisor).any():
-        raise InputError(
-            f"{label} runs from {low:g} to {high:g}, which is not within {measure}. Check its "
-            "unit and sign, and mark missing values as NaN."
-        )
-    if divisor != 1 and stated is None:
-        say(f"{label} states no unit. By its values, it was taken to be in metres.")
-    elif divisor == 1000 and 0 < max(-low, high) < _LIKELY_KM:
-        say(
-            f"{label} says that it is in metres, yet runs only from {low:.3g} to {high:.3g}. If "
-            "it is in km, set its units."
-        )
-    if gaps:
-        say(f"{label} has {gaps:,.0f} placeholder(s) such as -9999, taken as gap(s).")
-    return np.array(divisor)
-
-
-def as_kilometres(values: xr.DataArray, label: str, measure: Measure) -> xr.DataArray:
-    """A map of lengths in km. One that states no unit, and is impossible in km, is in m."""
-    decide = partial(_divisor, WarnOnce(), label, measure, _stated_divisor(values, label))
-    given = values.drop_vars(list(values.coords))
-    suspect = (abs(given) > measures.HUGE) | measures.is_among(given.data, measures.PLACEHOLDERS)
-    plain = given.where(~suspect, 0).fillna(0)
-    low, high = plain.min(), plain.max()
+def as_kilometres(
+    values: xr.DataArray, name: str, measure: Measure, is_thickness: bool = False
+) -> xr.DataArray:
+    """Return a map of lengths in km and in the measure's direction, with gaps for placeholders."""
+    judge = _judge_of(values, name, measure)
+    given = values.data
+    is_suspect = (abs(given) > measures.HUGE) | measures.is_among(given, measures.PLACEHOLDERS)
+    plain = np.where(is_suspect | np.isnan(given), 0, given)
+    low = plain.min()
+    high = plain.max()
     # Among other values of its size, -999 is a depth in metres like any other.
-    gap = suspect & ((abs(given) >= 9999) | (given < low) | (given > high))
-    counts = [measure.is_impossible(plain).sum(), (plain != 0).sum(), gap.sum()]
-    divisor = apply(decide, (), float, *(part.data for part in (low, high, *counts)))
-    return values.copy(data=given.where(~gap).data / divisor).assign_attrs(units="km")
+    is_gap = is_suspect & ((abs(given) >= 9999) | (given < low) | (given > high))
+    summary = low, high, measure.guess_divisor(plain, _FLAWED_SHARE), is_gap.sum()
+    divisor = apply(partial(judge.divisor, measure, is_thickness), (), float, *summary)
+    km = np.where(is_gap, np.nan, given) / divisor
+    return values.copy(data=np.maximum(km, 0) if is_thickness else km).assign_attrs(units="km")

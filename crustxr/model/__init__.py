@@ -59,4 +59,4 @@ from ._schema import (
     layer_coords,
     map_variable,
 )
-from ._titles import model_title, with_model_title, without_stale_title
+from ._titles import label_of_array, model_title, with_model_title, without_stale_title

@@ -227,7 +227,7 @@ def test_maps_that_cannot_be_meant(model):
     with refused("not within"):
         model.crust.replace(
             sediments=model.crust.thickness("sediments").drop_attrs()
-            - 0.2 * (model.lat == 1).drop_attrs()
+            - 5 * (model.lat == 1).drop_attrs()
         )
     with refused("lies outside the model"):
         layered(SEA, [50, 51], [10, 11]).crust.replace(moho=flat(30))

@@ -6,9 +6,9 @@ import xarray as xr
 
 from ...core import (
     Bounds,
-    ElevationUnit,
     InputError,
     InversionMethod,
+    LengthUnit,
     choice,
     import_extra,
     positive,
@@ -63,7 +63,7 @@ def invert_first_arrivals(
     seed: int = 0,
     columns: Columns = None,
     encoding: str | None = None,
-    elevation_unit: ElevationUnit | None = None,
+    elevation_unit: LengthUnit | None = None,
     use: Use = None,
     station_use: Use = None,
     method: InversionMethod = "robust",

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ... import plot
-from ...core import ElevationUnit, InputError, import_extra
+from ...core import InputError, LengthUnit, import_extra
 from ...geometry import Grid
 from ...ingest import ModelLike, as_model
 from ...model import checks_arguments
@@ -31,7 +31,7 @@ def plot_fit(
     station_columns: Columns = None,
     columns: Columns = None,
     encoding: str | None = None,
-    elevation_unit: ElevationUnit | None = None,
+    elevation_unit: LengthUnit | None = None,
     use: Use = None,
     station_use: Use = None,
 ) -> "Figure":

@@ -14,8 +14,8 @@ from ...core import (
     EARTH_RADIUS,
     KM_PER_DEGREE,
     Array,
-    ElevationUnit,
     InputError,
+    LengthUnit,
     Measured,
     Migration,
     MohoMeasure,
@@ -259,7 +259,7 @@ def grid_moho(
     migration: Migration | None = None,
     columns: Columns = None,
     encoding: str | None = None,
-    elevation_unit: ElevationUnit | None = None,
+    elevation_unit: LengthUnit | None = None,
     use: Use = None,
     ray_parameter: float | None = None,
 ) -> xr.Dataset:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...core import Array, CorrectionMethod, ElevationUnit, Extension, Mantle, choice
+from ...core import Array, CorrectionMethod, Extension, LengthUnit, Mantle, choice
 from ...earth import load_reference
 from ...files import PathLike
 from ...geometry import Grid
@@ -25,7 +25,7 @@ def correct(
     *,
     columns: Columns = None,
     encoding: str | None = None,
-    elevation_unit: ElevationUnit | None = None,
+    elevation_unit: LengthUnit | None = None,
     phase: str | None = None,
     ray_parameter: float | None = None,
     back_azimuth: float | None = None,

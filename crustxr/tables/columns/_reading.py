@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ...core import ElevationUnit, InputError
+from ...core import InputError, LengthUnit
 from ._names import ROLES
 
 Columns = str | Sequence[str] | None
@@ -21,7 +21,7 @@ class Reading:
     columns: Columns = None
     encoding: str | None = None
     use: Use = None
-    elevation_unit: ElevationUnit | None = None
+    elevation_unit: LengthUnit | None = None
     prefix: str = ""
     projected: bool = False
 

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 
 from ...core import (
     Array,
-    ElevationUnit,
     InputError,
     Label,
+    LengthUnit,
     Measure,
     choice,
     first_few,
@@ -211,7 +211,7 @@ class Table:
         own = self.unit(role)
         given = self.reading.elevation_unit
         if given is not None:
-            given = choice("elevation_unit", given, ElevationUnit)
+            given = choice("elevation_unit", given, LengthUnit)
             if role != "sensor_depth" and units_in(given, own or given) != 1:
                 raise InputError(f"{self.name}: the header's elevation unit is not {given}.")
         unit = own or given or ("m" if self.require(role) in self.dialect.in_metres else "")
