@@ -8,13 +8,13 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 import pandas as pd
 
 from .. import plot
-from ..core import CrustError, CrustWarning, __version__, import_extra
+from ..core import CrustError, CrustWarning, LengthUnit, __version__, import_extra
 from ..files import check_target
 from ..ingest import Chunks, open_model
 
@@ -150,7 +150,13 @@ table_options = options(
     click.option("--columns", metavar="A,B,C", help="Column names, for a table with no header."),
     click.option("--encoding", help="The table's code page, if it is not UTF-8 or UTF-16."),
 )
-crs_option = click.option("--crs", help="The projection, as EPSG:3031, of grids that state none.")
+axis_unit_option = click.option(
+    "--axis-unit", type=click.Choice(get_args(LengthUnit)), help="Of x and y, if they state none."
+)
+crs_option = options(
+    click.option("--crs", help="The projection, as EPSG:3031, of grids that state none."),
+    axis_unit_option,
+)
 elevation_unit_option = click.option(
     "--elevation-unit", type=click.Choice(["m", "km"]), help="If the header does not say."
 )

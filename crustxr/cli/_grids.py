@@ -7,7 +7,7 @@ from typing import Any, get_args
 import click
 import xarray as xr
 
-from ..core import InputError, Measured, ProjectionName
+from ..core import InputError, LengthUnit, Measured, ProjectionName
 from ..model import PROPERTIES
 from ..output import check_extension
 from ..reports import compare as compare_models
@@ -197,6 +197,7 @@ def compare(
     encoding: str | None,
     use: list[str] | None,
     crs: str | None,
+    axis_unit: LengthUnit | None,
     projection: str | None,
     **flags: Any,
 ) -> None:
@@ -223,7 +224,12 @@ def compare(
     if flags.get("layers") not in (None, (), "crust"):
         evaluate.__name__ = f"{flags['layers']} {request.names[0]}"
     comparison = compare_models(
-        named, evaluate, spacing=spacing, columns=None if table else columns, crs=crs
+        named,
+        evaluate,
+        spacing=spacing,
+        columns=None if table else columns,
+        crs=crs,
+        axis_unit=axis_unit,
     )
     comparison.maps.load()
     if len(named) > 1:

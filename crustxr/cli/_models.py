@@ -7,11 +7,12 @@ import sys
 import click
 import xarray as xr
 
-from ..core import CrustError, InputError
+from ..core import CrustError, InputError, LengthUnit
 from ..files import is_netcdf
 from ..geometry import is_gridded
 from ..ingest import model_or_map
 from ..ingest import models as list_models
+from ..maps import Placing
 from ..model import describe_model
 from ..output import FortranModel
 from ..reports import as_lines
@@ -93,6 +94,7 @@ def combine(
     taper: float | None,
     smooth: float | None,
     crs: str | None,
+    axis_unit: LengthUnit | None,
     **maps: tuple[str, ...],
 ) -> None:
     """Make a model from several: regrid, put in maps, embed, then smooth.
@@ -111,8 +113,11 @@ def combine(
         model = model.crust.region(**region)
     for turn in itertools.zip_longest(*maps.values()):
         sources = given(**dict(zip(maps, turn, strict=True)))
-        if crs:
-            sources = {k: model_or_map(name, name, k, crs=crs) for k, name in sources.items()}
+        if crs or axis_unit:
+            placing = Placing(crs, axis_unit, is_for_one_file=False)
+            sources = {
+                k: model_or_map(name, name, k, placing=placing) for k, name in sources.items()
+            }
         model = model.crust.replace(**sources)
     for regional in embed:
         model = model.crust.embed(regional, **given(taper=taper))

@@ -6,13 +6,13 @@ from typing import Any, get_args
 import click
 
 from .. import regional
-from ..core import Datum, InputError, MohoMeasure, Sampling, first_few
+from ..core import Datum, Direction, InputError, LengthUnit, MohoMeasure, Sampling, first_few
 from ..files import is_netcdf, write_netcdf
 from ..model import describe_model
 from ..reports import as_lines
 from ._app import (
+    axis_unit_option,
     check_output,
-    crs_option,
     elevation_unit_option,
     given,
     long_running,
@@ -171,7 +171,11 @@ def invert_picks(
 )
 @click.option("--variables", metavar="ROLE=NAME,...", help="Which to take, as in vs=final.")
 @click.option("--columns", metavar="A,B,C", help="Column names, for text with no header.")
-@crs_option
+@click.option("--crs", help="The projection, as EPSG:32610. It overrules the file's own.")
+@axis_unit_option
+@click.option("--spacing", type=float, help="In degrees, if the cube must be resampled.")
+@click.option("--depth-unit", type=click.Choice(get_args(LengthUnit)), help="If it states none.")
+@click.option("--positive", type=click.Choice(get_args(Direction)), help="The way that z points.")
 @click.option("--layers", type=int, help="About how many the solid crust gets; 27 by default.")
 @click.option("--method", type=click.Choice(get_args(Sampling)), help="How to sample the prior.")
 @long_running

@@ -6,126 +6,152 @@ from collections.abc import Hashable, Iterable, Mapping
 import numpy as np
 import xarray as xr
 
-from ..core import EARTH_RADIUS, Array, Datum, InputError, choice, is_stated, measures, remark, warn
+from ..core import (
+    EARTH_RADIUS,
+    ELLIPSOID,
+    SEA_LEVEL,
+    SURFACE,
+    Array,
+    Datum,
+    Direction,
+    InputError,
+    Label,
+    LengthUnit,
+    Measure,
+    choice,
+    measures,
+    read_label,
+    remark,
+    warn,
+)
 from ..geometry import is_row_numbers
 
-DATUM_NAMES: dict[Datum, str] = {"sea-level": "sea level", "surface": "the solid surface"}
-_DATUM_WORDS: dict[Datum, str] = {
-    "sea-level": r"(sea|ocean).?(level|surface)|\b[ab]?m\.?s\.?l\b|\b[ab]\.?s\.?l\b|geoid",
-    "surface": r"(?<!sea.)(?<!ocean.)surface(?! of (?!(the )?(solid )?earth))|\bground|sea.?floor"
-    r"|(below|beneath|under|from|to) (the )?(local )?topograph",
-}
-_UPWARD = r"elev|height|\balt(itude)?\b"
-# In km. A file that states no unit and reaches past this could be a basin in metres.
+DATUM_NAMES: dict[Datum, str] = {"sea-level": SEA_LEVEL, "surface": SURFACE}
+# In km. An axis that states no unit and reaches past this could be a basin in metres.
 _DEEPEST_PLAIN_KM = 1000
 
 
-def vertical_dimension(values: xr.DataArray, label: str) -> Hashable:
-    """By its metadata, else by its name."""
+def vertical_axis(values: xr.DataArray, name: str) -> xr.DataArray:
+    """Return the cube's vertical axis, found by its CF attributes or else by its label."""
     lines = [coord for coord in values.coords.values() if coord.ndim == 1]
     found = [c for c in lines if "positive" in c.attrs or c.attrs.get("axis") == "Z"]
-    for pattern in (rf"dep|radius|{_UPWARD}", r"^(z|r|lev(el)?)\b"):
-        found += [c for c in lines if re.search(pattern, _names(c))]
+    found += [c for c in lines if read_label(c.name, c.attrs).quantity]
+    found += [c for c in lines if read_label(c.name).name in ("z", "r", "lev", "level")]
     if not found:
-        raise InputError(f"{label} has no axis of depth; its axes are {list(values.dims)}.")
-    return min(found, key=is_row_numbers).name
+        raise InputError(f"{name} has no axis of depth; its axes are {list(values.dims)}.")
+    return min(found, key=is_row_numbers)
 
 
-def check_levels(axis: xr.DataArray, grids: Iterable[str], label: str) -> None:
-    others = [name for name in grids if re.match(f"dep|{_UPWARD}", name.lower())]
+def check_levels(axis: xr.DataArray, variables: Iterable[str], name: str) -> None:
+    """Refuse a cube whose columns each have depths of their own."""
+    others = [other for other in variables if read_label(other).quantity]
     if others and is_row_numbers(axis):
         raise InputError(
-            f"{label}: {axis.name} only numbers the levels, and {others[0]} gives each node its "
+            f"{name}: {axis.name} only numbers the levels, and {others[0]} gives each node its "
             "own depth. Interpolate the columns onto depths that they share."
         )
 
 
-def _names(axis: xr.DataArray) -> str:
-    names = [axis.name, *(axis.attrs.get(key) for key in ("standard_name", "long_name"))]
-    return " ".join(str(name) for name in names if name).lower()
-
-
-def _in_km(axis: xr.DataArray, label: str) -> Array:
+def _in_km(axis: xr.DataArray, label: Label, what: str, unit: LengthUnit | None) -> Array:
     given = axis.to_numpy()
     if given.dtype.kind not in "fiu" or not np.isfinite(given).all():
-        raise InputError(f"{label}: {axis.name} must be numbers, with none missing.")
-    # Or 0.1 km in single precision would be 0.10000000149.
+        raise InputError(f"{what} must be numbers, with none missing.")
+    # Through text, or else 0.1 km in single precision would become 0.10000000149.
     values = given.astype(str).astype(float)
-    if is_stated(axis.attrs.get("units")):
-        return values / measures.DEPTH.divisor(axis.attrs["units"], f"{label}: {axis.name}")
-    largest = np.abs(values).max()
-    is_radius_in_km = "radius" in _names(axis) and largest < 2 * EARTH_RADIUS
-    if largest <= _DEEPEST_PLAIN_KM or is_radius_in_km:
-        return values
-    if largest <= EARTH_RADIUS:
+    if stated := (choice("depth_unit", unit, LengthUnit) if unit else label.unit):
+        return values / measures.DEPTH.divisor(stated, what)
+    is_radius = label.quantity == "radius"
+    possible = Measure("km", 0, 2 * EARTH_RADIUS) if is_radius else measures.DEPTH
+    if possible.guess_divisor(values) == 1000:
+        warn(f"{what} states no unit. By its values, it was taken to be in metres.")
+        return values / 1000
+    if np.abs(values).max() > _DEEPEST_PLAIN_KM and not is_radius:
         raise InputError(
-            f"{label}: {axis.name} reaches {largest:g} and states no unit. Is it in m or km? State "
-            "it, as in columns=lon,lat,depth_m,vs."
+            f"{what} reaches {np.abs(values).max():g} and states no unit. Is it in m or km? Give "
+            "depth_unit='m' or 'km' (--depth-unit)."
         )
-    warn(f"{label}: {axis.name} states no unit. By its values, it was taken to be in metres.")
-    return values / 1000
+    return values
 
 
-def depths_of(axis: xr.DataArray, label: str) -> Array:
-    """In km, positive down, in the file's order."""
-    values = _in_km(axis, label)
+def _is_in_the_air(depths: Array) -> bool:
+    """Tell whether a cube with these depths would lie mostly above any ground."""
+    is_too_high = depths.min() < -measures.ELEVATION.high or depths.max() <= 0
+    return bool(is_too_high and -depths.min() > depths.max())
+
+
+def depths_of(
+    axis: xr.DataArray, name: str, unit: LengthUnit | None, positive: Direction | None
+) -> Array:
+    """Return the axis in km, positive down, in the file's order. The user's words overrule it."""
+    label = read_label(axis.name, axis.attrs)
+    what = f"{name}: {axis.name}"
+    values = _in_km(axis, label, what, unit)
     if np.unique(values).size != values.size:
-        raise InputError(f"{label} has a depth twice.")
+        raise InputError(f"{name} has a depth twice.")
     if values.min() > EARTH_RADIUS / 2 and values.max() > EARTH_RADIUS - measures.MOHO.high:
-        remark(f"{label}: {axis.name} is a radius; took it from {EARTH_RADIUS:g} km")
+        remark(f"{what} is a radius; took it from {EARTH_RADIUS:g} km")
         return EARTH_RADIUS - values
-    stated = str(axis.attrs.get("positive")).lower()
-    is_named_up = re.search(
-        _UPWARD, str(axis.name).lower() if "dep" in _names(axis) else _names(axis)
-    )
-    is_up = stated == "up" or (stated != "down" and bool(is_named_up))
-    depths = 0.0 - values if is_up else values
-    # A cube that lies more above its datum than below can only have been given the other way up.
-    is_in_the_air = depths.min() < -measures.ELEVATION.high or depths.max() <= 0
-    if is_in_the_air and -depths.min() > depths.max():
-        sense = "down" if is_up else "up"
-        warn(f"{label}: by its values, {axis.name} is positive {sense}. It was read that way.")
-        return 0.0 - depths
-    return depths
+
+    depths = {"down": values, "up": 0.0 - values}
+    if positive is not None:
+        return depths[choice("positive", positive, Direction)]
+    possible = [way for way in depths if not _is_in_the_air(depths[way])]
+    if label.direction in possible:
+        return depths[label.direction]
+    if len(possible) == 2 and values.any():
+        raise InputError(
+            f"{what} runs from {values.min():g} to {values.max():g} km, and nothing says whether "
+            "it is a depth or a height. Give positive='down' or 'up' (--positive)."
+        )
+    say = remark if not label.direction and possible[0] == "down" else warn
+    say(f"{name}: by its values, {axis.name} is positive {possible[0]}. It was read that way.")
+    return depths[possible[0]]
 
 
-def _stated_datums(axis: xr.DataArray, attrs: Mapping[Hashable, object]) -> list[Datum]:
-    """By the axis's own attributes, and by those of the file that are about it."""
+def _stated_datum(axis: xr.DataArray, file_attrs: Mapping[Hashable, object]) -> str:
+    """Return the datum that the axis names, or those attributes of the file that are about it."""
     texts = [axis.name, *axis.attrs.values()]
-    texts += [text for key, text in attrs.items() if re.search("vertical|datum", str(key).lower())]
-    text = " ".join(map(str, texts)).lower().replace("_", " ")
-    return [datum for datum, words in _DATUM_WORDS.items() if re.search(words, text)]
+    for key, text in file_attrs.items():
+        # An attribute named "datum" may give the ellipsoid of the latitudes.
+        is_horizontal = "ellipsoid" in str(text).lower()
+        if re.search("vertical" if is_horizontal else "vertical|datum", str(key).lower()):
+            texts.append(text)
+    return read_label(axis.name, axis.attrs | {"datum": "; ".join(map(str, texts))}).datum
+
+
+def _doubt_of_datum(stated: str, axis: xr.DataArray, depths: Array) -> str:
+    """Say why the stated datum cannot be taken as it is, or return ""."""
+    # We write this long name once the user has settled the datum.
+    is_settled = axis.attrs.get("long_name") == f"depth below {SURFACE}"
+    if stated == SURFACE and depths.min() < 0 and not is_settled:
+        return f"says that depth counts from the surface, yet starts {-depths.min():g} km above it"
+    if not stated:
+        return "does not say where depth counts from"
+    if " and " in stated:
+        return f"names both {stated} as where depth counts from"
+    return ""
 
 
 def datum_of(
     axis: xr.DataArray,
     depths: Array,
-    attrs: Mapping[Hashable, object],
-    label: str,
+    file_attrs: Mapping[Hashable, object],
+    name: str,
     given: Datum | None,
 ) -> Datum:
-    """The user's word, or else the file's if it is clear."""
-    stated = _stated_datums(axis, attrs)
-    has_air = depths.min() < 0
-    # We write this once the user has settled it.
-    is_settled = axis.attrs.get("long_name") == f"depth below {DATUM_NAMES['surface']}"
-    if stated == ["surface"] and has_air and not is_settled:
-        doubt = f"says that depth counts from the surface, yet starts {-depths.min():g} km above it"
-    elif len(stated) != 1:
-        doubt = "does not say where depth counts from"
-        if stated:
-            doubt = "names both sea level and the surface as where depth counts from"
-    else:
-        doubt = ""
-    if given is None:
-        if doubt:
-            raise InputError(
-                f"{label} {doubt}. Give datum='sea-level' or datum='surface' (--datum), as its "
-                "paper says: in mountains the two are kilometres apart."
-            )
-        remark(f"{label}: depth counts from {DATUM_NAMES[stated[0]]}, as it says")
-        return stated[0]
-    datum = choice("datum", given, Datum)
-    if not doubt and stated != [datum]:
-        warn(f"{label} says that depth counts from {DATUM_NAMES[stated[0]]}. datum= overruled it.")
-    return datum
+    """Return the datum that the user gives, or else the file's own if that is beyond doubt."""
+    stated = _stated_datum(axis, file_attrs)
+    doubt = _doubt_of_datum(stated, axis, depths)
+    if given is not None:
+        datum = choice("datum", given, Datum)
+        if not doubt and stated not in (DATUM_NAMES[datum], ELLIPSOID):
+            warn(f"{name} says that depth counts from {stated}. datum= overruled it.")
+        return datum
+    advice = "Give datum='sea-level' or datum='surface' (--datum), as its paper says"
+    if doubt:
+        raise InputError(f"{name} {doubt}. {advice}: in mountains the two are kilometres apart.")
+    if stated != SURFACE:
+        label = read_label("")._replace(datum=stated)
+        measures.DEPTH.check_datum(label, f"{name}: its depth", f"Convert it. {advice}.")
+    remark(f"{name}: depth counts from {stated}, as it says")
+    return "surface" if stated == SURFACE else "sea-level"

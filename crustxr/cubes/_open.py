@@ -1,6 +1,7 @@
 """Tomographic models: velocities on the nodes of a 3-D grid."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import TypeAlias
@@ -8,39 +9,40 @@ from typing import TypeAlias
 import numpy as np
 import xarray as xr
 
-from ..core import Array, Attrs, Datum, InputError, first_few, measures, read_label, remark, warn
+from ..core import Array, Attrs, Datum, Direction, InputError, LengthUnit, first_few, measures, warn
 from ..files import PathLike, TextFile, is_path
 from ..geometry import CrsLike
 from ..maps import (
     LARGE_CELLS,
+    Placing,
     as_slice,
     citation_of,
     grids_in,
     in_degrees,
     netcdf_at,
-    on_our_grid,
     read_nodes,
     read_or_chunked,
     unpacked,
     with_mapping,
 )
+from ..model import checks_arguments
 from ..tables import Columns
-from ._depths import DATUM_NAMES, check_levels, datum_of, depths_of, vertical_dimension
+from ._depths import DATUM_NAMES, check_levels, datum_of, depths_of, vertical_axis
 from ._values import (
     SLOWEST_MANTLE,
-    Variables,
-    divisor_of,
-    isotropic,
+    in_our_unit,
     property_attrs,
-    ratio_in,
-    roles_in,
+    stack_properties,
     with_possible_nodes,
 )
+from ._variables import Variables, roles_in
 
 CubeLike: TypeAlias = xr.Dataset | xr.DataArray | PathLike
 
 # In km. A cube that starts below this has no crust.
 _DEEPEST_CRUST = 90
+# Up to this share of a level, slow nodes are flaws or the deepest roots, and no crust to speak of.
+_FEW_NODES = 0.05
 # In km. One that spans less may be in km, and say metres.
 _THINNEST_CUBE = 0.5
 # Under each of these depths in km, nothing is so slow in km/s.
@@ -49,37 +51,40 @@ _SLOWEST_UNDER = {100: {"vp": 5.5, "vs": 3.0}, 25: {"vp": 3.5, "vs": 2.0}}
 _ROWS_TO_SAMPLE = (0.25, 0.5, 0.75)
 
 
-def _text_as_dataset(path: Path, columns: Columns, has_crs: bool) -> xr.Dataset:
-    file = TextFile.read(path)
-    nodes = read_nodes(file, columns, has_crs)
+@dataclass(frozen=True)
+class CubeReading:
+    """The keywords of `open_cube`, as the user gave them."""
+
+    variables: Variables
+    columns: Columns
+    placing: Placing
+    datum: Datum | None
+    depth_unit: LengthUnit | None
+    positive: Direction | None
+
+
+def _text_as_dataset(path: Path, reading: CubeReading) -> xr.Dataset:
+    nodes = read_nodes(TextFile.read(path), reading.columns, reading.placing.crs is not None)
     header = nodes.table.header
-    vertical = nodes.vertical_columns()
-    plainly = [i for i in vertical if read_label(header[i]).name in ("depth", "dep")]
-    if len(plainly or vertical) != 1:
+    if len(nodes.vertical_columns()) != 1:
         raise InputError(
             f"{path} needs one column of depth; it has {first_few(header, most=20)}. Name them "
             "with columns= (--columns), as in lon,lat,depth,vp,vs. A map opens with open_map."
         )
-    (position,) = plainly or vertical
-    attrs = {"long_name": header[position]} | nodes.attrs_of(position)
-    nodes = nodes.stacked_along(nodes.table.label(position).name, position, attrs)
+    (vertical,) = nodes.vertical_columns()
+    attrs = {"long_name": header[vertical]} | nodes.attrs_of(vertical)
+    nodes = nodes.stacked_along(nodes.table.label(vertical).name, vertical, attrs)
     if nodes.is_scattered:
         raise InputError(f"{path} holds scattered points: its columns do not share their depths.")
-    grids = {}
-    for i in nodes.columns():
-        if i != position and header[i] not in nodes.axes:
-            grids[header[i]] = nodes.gridded(i)
-    nodes.table.remarks.append(f"the depths are {header[position]!r}")
-    nodes.table.announce()
-    nodes.warn_of_gaps()
-    taken = {name for values in grids.values() for name in values.coords}
-    return xr.Dataset(
-        {n: v for n, v in grids.items() if n not in taken}, attrs=nodes.table.dialect.file_attrs
-    )
+    grids = {header[i]: nodes.gridded(i) for i in nodes.columns() if i != vertical}
+    nodes.announce(f"the depths are {header[vertical]!r}")
+    positions = {name for values in grids.values() for name in values.coords}
+    grids = {name: values for name, values in grids.items() if name not in positions}
+    return xr.Dataset(grids, attrs=nodes.table.dialect.file_attrs)
 
 
 def _sample(values: xr.DataArray, depth: str) -> Array:
-    """Columns, depth first, with NaN for what is no value. A dask array is not looked at."""
+    """Return some columns, depth first, with NaN for no value. A dask array gives none."""
     if values.chunks:
         return np.empty((values.sizes[depth], 0))
     parts = [values.variable]
@@ -88,16 +93,20 @@ def _sample(values: xr.DataArray, depth: str) -> Array:
         parts = [parts[0].isel({dim: int(share * values.sizes[dim])}) for share in _ROWS_TO_SAMPLE]
     columns = [part.load().transpose(depth, ...).data for part in parts]
     sample = np.hstack([part.reshape(len(part), -1) for part in columns]).astype(float)
-    is_blank = measures.is_among(sample, (0, *measures.PLACEHOLDERS)) | (
-        abs(sample) > measures.HUGE
-    )
-    return np.where(is_blank, np.nan, sample)
+    return np.where(measures.may_be_a_mark(sample), np.nan, sample)
+
+
+def _has_crust(depths: Array, sample: Array, velocity: str) -> bool:
+    """Tell whether more than a few nodes of any level are too slow for the mantle."""
+    levels = abs(sample[depths <= _DEEPEST_CRUST])
+    slow = (levels < SLOWEST_MANTLE[velocity]).sum(axis=1)
+    return bool((slow > _FEW_NODES * np.isfinite(levels).sum(axis=1)).any())
 
 
 def _check_depths(depths: Array, velocities: Mapping[str, Array], label: str) -> None:
-    """Against samples of the velocities, in km/s."""
+    """Refuse depths that do not fit the samples of the velocities, which are in km/s."""
     known = {name: sample for name, sample in velocities.items() if np.isfinite(sample).any()}
-    is_mantle = [np.nanmin(abs(sample)) >= SLOWEST_MANTLE[name] for name, sample in known.items()]
+    is_mantle = [not _has_crust(depths, sample, name) for name, sample in known.items()]
     top = depths.min()
     if top > _DEEPEST_CRUST or (is_mantle and all(is_mantle)):
         raise InputError(f"{label} holds no crust: it starts in the mantle, at {top:g} km.")
@@ -113,80 +122,69 @@ def _check_depths(depths: Array, velocities: Mapping[str, Array], label: str) ->
 
 
 def _attrs(file: xr.Dataset, source: str, datum: Datum) -> Attrs:
-    """EMC's own title is a sentence, so its short name is ours."""
+    """Return the cube's attributes. EMC's own title is a sentence, so we take its short name."""
     title = file.attrs.get("model") or file.attrs.get("id") or file.attrs.get("title")
     attrs = {"title": str(title or source or "A cube"), "references": citation_of(file)}
     return attrs | {"source": source or str(file.attrs.get("source", "a cube")), "datum": datum}
 
 
-def _cube_in(
-    file: xr.Dataset,
-    label: str,
-    source: str,
-    variables: Variables,
-    crs: "CrsLike | None",
-    datum: Datum | None,
-) -> xr.Dataset:
+def _read_properties(
+    file: xr.Dataset, grids: Mapping[str, xr.DataArray], dim: str, depths: Array, label: str
+) -> xr.DataArray:
+    """Return the variables, given by their roles, as checked vp, vs and rho along `property`."""
+    first = next(iter(grids.values()))
+    found = {}
+    velocities = {}
+    for role, grid in grids.items():
+        if set(grid.dims) != set(first.dims):
+            raise InputError(f"{label}: {grid.name} and {first.name} lie on different grids.")
+        found[role] = read_or_chunked(with_mapping(grid, file, label)).transpose(*first.dims)
+        if role != "vpvs":
+            found[role], sample = in_our_unit(role, found[role], _sample(grid, dim), label)
+        if role not in ("rho", "vpvs"):
+            velocities[role[:2]] = sample
+    _check_depths(depths, velocities, label)
+    properties = with_possible_nodes(stack_properties(found, label), label)
+    if not properties.chunks and properties.isnull().all():
+        raise InputError(f"{label} has no values. Check its valid range and its fill value.")
+    return properties
+
+
+def _cube_in(file: xr.Dataset, label: str, source: str, reading: CubeReading) -> xr.Dataset:
     if "top" in file and "layer" in file.dims:
         raise InputError(f"{label} is a model of layers, and no cube. It opens with open_model.")
     grids = {name: values for name, values in grids_in(file).items() if values.ndim > 2}
     if not grids:
         raise InputError(f"{label} holds nothing in three dimensions. A map opens with open_map.")
-    roles = roles_in(grids, label, variables)
-    remark(f"{label}: took {', '.join(f'{name!r} for {role}' for role, name in roles.items())}")
-    first = grids[next(iter(roles.values()))]
-    axis = first[vertical_dimension(first, label)]
+    roles = roles_in(grids, label, reading.variables)
+    chosen = {role: grids[name] for role, name in roles.items()}
+    axis = vertical_axis(next(iter(chosen.values())), label)
     (dim,) = map(str, axis.dims)
     check_levels(axis, grids, label)
-    depths = depths_of(axis, label)
+    depths = depths_of(axis, label, reading.depth_unit, reading.positive)
+    properties = _read_properties(file, chosen, dim, depths, label)
+    datum = datum_of(axis, depths, file.attrs, label, reading.datum)
 
-    found = {}
-    velocities = {}
-    for role, name in roles.items():
-        if set(grids[name].dims) != set(first.dims):
-            raise InputError(f"{label}: {name} and {first.name} lie on different grids.")
-        sample = _sample(grids[name], dim)
-        divisor = divisor_of(role, grids[name], sample[~np.isnan(sample)], label)
-        values = read_or_chunked(with_mapping(grids[name], file, label))
-        found[role] = values.transpose(*first.dims).astype(float) / divisor
-        if role != "rho":
-            velocities[role[:2]] = sample / divisor
-    if not variables and (name_of_ratio := ratio_in(grids, roles)):
-        remark(f"{label}: took vp over {name_of_ratio!r} for vs")
-        ratio = read_or_chunked(grids[name_of_ratio]).variable
-        found["vs"] = found["vp"] / ratio.where(ratio > 0)
-    _check_depths(depths, velocities, label)
-    datum = datum_of(axis, depths, file.attrs, label, datum)
-
-    properties = with_possible_nodes(isotropic(found, label), label)
-    if not properties.chunks and properties.isnull().all():
-        raise InputError(f"{label} has no values. Check its valid range and its fill value.")
-    properties = properties.drop_vars([n for n, c in properties.coords.items() if dim in c.dims])
     order = np.argsort(depths)
     attrs = {"long_name": f"depth below {DATUM_NAMES[datum]}", "units": "km", "positive": "down"}
+    properties = properties.drop_vars([n for n, c in properties.coords.items() if dim in c.dims])
     properties = properties.isel({dim: as_slice(order)}).rename({dim: "depth"})
     properties = properties.assign_coords(depth=("depth", depths[order], attrs))
-    stacked = ("property", "depth")
-    placed = on_our_grid(in_degrees(properties, label, crs, stacked), label, stacked)
-    cube = placed.to_dataset("property")
+    cube = in_degrees(properties, label, reading.placing, ("property", "depth")).to_dataset(
+        "property"
+    )
     for name in map(str, cube.data_vars):
         cube[name].attrs = property_attrs(name, roles)
     cube.attrs = _attrs(file, source, datum)
     return cube
 
 
-def as_cube(
-    given: CubeLike,
-    variables: Variables = None,
-    columns: Columns = None,
-    crs: "CrsLike | None" = None,
-    datum: Datum | None = None,
-) -> xr.Dataset:
-    """A cube or its file, in our form."""
+def as_cube(given: CubeLike, reading: CubeReading) -> xr.Dataset:
+    """Return a cube, or the cube in a file, in the form that `open_cube` describes."""
     if isinstance(given, xr.DataArray):
         given = given.to_dataset(name=given.name or "values")
     if isinstance(given, xr.Dataset):
-        cube = _cube_in(given, "The cube", "", variables, crs, datum)
+        cube = _cube_in(given, "The cube", "", reading)
         return cube if any(values.chunks for values in given.values()) else cube.compute()
     if not is_path(given):
         raise InputError(f"A cube must be a Dataset or the name of its file; got {given!r}.")
@@ -195,10 +193,10 @@ def as_cube(
         file = netcdf_at(plain)
         is_kept_open = file is not None and plain == path
         if file is None:
-            file = _text_as_dataset(path, columns, crs is not None)
+            file = _text_as_dataset(path, reading)
         try:
             source = file if is_kept_open else file.load()
-            cube = _cube_in(source, str(path), path.name, variables, crs, datum)
+            cube = _cube_in(source, str(path), path.name, reading)
             is_kept_open = is_kept_open and bool(cube.chunks)
         finally:
             if not is_kept_open:
@@ -207,6 +205,7 @@ def as_cube(
     return cube
 
 
+@checks_arguments
 def open_cube(
     path: PathLike,
     *,
@@ -214,6 +213,10 @@ def open_cube(
     columns: Columns = None,
     crs: "CrsLike | None" = None,
     datum: Datum | None = None,
+    axis_unit: LengthUnit | None = None,
+    spacing: float | None = None,
+    depth_unit: LengthUnit | None = None,
+    positive: Direction | None = None,
 ) -> xr.Dataset:
     """Read a tomographic model: velocities, and perhaps density, on a 3-D grid.
 
@@ -226,14 +229,22 @@ def open_cube(
         NetCDF as EMC and CRESCENT publish it, GeoCSV, or text with a row a node.
     variables : dict or list of str, optional
         Which variables or columns to take, as in `{"vs": "final"}`; by default those that are
-        named as vp, vs, rho, vpv, vph, vsv or vsh.
+        named as vp, vs, rho, vpv, vph, vsv, vsh or vpvs.
     columns : str or list of str, optional
         Names for the columns of text that has no header, as in "lon,lat,depth,vp,vs".
     crs : str, int or pyproj.CRS, optional
-        The projection, as "EPSG:32610", of a file that states none.
+        The projection, as "EPSG:32610". It overrules the file's own.
     datum : str, optional
         Whether depth counts from "sea-level" or from the solid "surface". It is needed where the
         file is silent, or contradicts itself.
+    axis_unit : str, optional
+        "m" or "km", for the axes of a projection that state no unit.
+    spacing : float, optional
+        Of the new cells in degrees, if the grid is on a projection or is unevenly spaced.
+    depth_unit : str, optional
+        "m" or "km", for a vertical axis that states no unit.
+    positive : str, optional
+        Whether the vertical axis grows "up" or "down", if it is named only `z`.
 
     Returns
     -------
@@ -248,4 +259,9 @@ def open_cube(
     >>> crustxr.open_cube("cube.nc").vp.sel(lat=33, lon=91).values
     array([6. , 6.4, 8. ])
     """
-    return as_cube(path, variables, columns, crs, datum)
+    return as_cube(
+        path,
+        CubeReading(
+            variables, columns, Placing(crs, axis_unit, spacing), datum, depth_unit, positive
+        ),
+    )

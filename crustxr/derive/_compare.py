@@ -21,10 +21,10 @@ from ..core import (
     units_in,
     warn,
 )
-from ..geometry import CrsLike, Grid, area_weights, check_box, wrap_longitude
+from ..geometry import Grid, area_weights, check_box, wrap_longitude
 from ..ingest import model_or_map
-from ..maps import MapLike, as_kilometres, as_moho
-from ..model import labelled, with_gaps
+from ..maps import MapLike, Placing, as_kilometres, as_moho
+from ..model import label_of_array, labelled, with_gaps
 from ..select import onto_grid, sample
 from ..tables import Columns, Table
 from ._geometry import moho, thickness
@@ -85,9 +85,9 @@ def _common_grid(grids: list[Grid], spacing: float | None) -> Grid:
 
 
 def as_source(
-    name: str, given: MapLike, quantity: str, columns: Columns = None, crs: "CrsLike | None" = None
+    name: str, given: MapLike, quantity: str, columns: Columns, placing: Placing
 ) -> Source:
-    source = model_or_map(given, name, quantity.rpartition(" ")[2], columns, crs)
+    source = model_or_map(given, name, quantity.rpartition(" ")[2], columns, placing)
     if isinstance(source, xr.Dataset):
         return source
     if quantity in _DEPTH_LIKE:
@@ -100,52 +100,75 @@ def as_source(
     return source
 
 
+def _evaluate_sources(
+    sources: Mapping[str, Source], evaluate: Callable[[xr.Dataset], xr.DataArray], quantity: str
+) -> dict[str, xr.DataArray]:
+    """Return each model's map of the quantity, and each bare map as it is."""
+    maps = {}
+    for name, source in sources.items():
+        values = evaluate(source) if isinstance(source, xr.Dataset) else source
+        if not isinstance(values, xr.DataArray):
+            raise InputError(f"{quantity!r} does not give a map.")
+        if values.ndim != 2 or values.dtype.kind not in "fb":
+            raise InputError(f"{quantity} of {name} is not one map of numbers: {values.dims}.")
+        maps[name] = values
+    return maps
+
+
+def _bare_lengths_in_km(
+    maps: dict[str, xr.DataArray], bare: list[str], quantity: str
+) -> dict[str, xr.DataArray]:
+    """Convert the `bare` maps that hold lengths to km, in the direction of the models' maps."""
+    labels = {name: label_of_array(values) for name, values in maps.items()}
+    is_any_in_km = any(units_in("km", label.unit) == 1 for label in labels.values())
+    directions = [label.direction for name, label in labels.items() if name not in bare]
+    # A Moho or a thickness has the right sign already.
+    direction = directions[0] if directions and quantity not in _DEPTH_LIKE else ""
+    converted = {}
+    for name in bare:
+        per_km = units_in("km", labels[name].unit)
+        is_length = per_km is not None if labels[name].unit else is_any_in_km
+        is_opposite = direction and labels[name].direction not in ("", direction)
+        if is_length and (per_km != 1 or is_opposite):
+            converted[name] = as_kilometres(
+                maps[name], name, _UPPER_MANTLE._replace(positive=direction)
+            )
+    return maps | converted
+
+
+def _in_one_unit(maps: dict[str, xr.DataArray]) -> tuple[dict[str, xr.DataArray], str]:
+    """Convert the maps to the first unit that any of them states, and return that unit or ""."""
+    units = {name: v.attrs["units"] for name, v in maps.items() if is_stated(v.attrs.get("units"))}
+    common = next(iter(units.values()), "")
+    converted = {}
+    for name, unit in units.items():
+        if (divisor := units_in(common, unit)) is None:
+            raise InputError(f"The maps differ in units: {common}, {unit}.")
+        converted[name] = maps[name].copy(data=maps[name].data / divisor)
+    return maps | converted, common
+
+
+def _area_means(values: xr.DataArray, grid: Grid) -> xr.Variable:
+    bare = with_gaps(values).astype(float).reset_coords(drop=True).drop_attrs(deep=False)
+    return onto_grid(bare.to_dataset(name="z"), grid, "area", categories=False)["z"].variable
+
+
 def compared_maps(
     sources: Mapping[str, Source],
     evaluate: Callable[[xr.Dataset], xr.DataArray],
     quantity: str,
     spacing: float | None,
 ) -> xr.Dataset:
-    """Each source's `value` and `departure` on one grid, with their `mean` and `spread`."""
-    maps = {
-        name: evaluate(source) if isinstance(source, xr.Dataset) else source
-        for name, source in sources.items()
-    }
-    for name, values in maps.items():
-        if not isinstance(values, xr.DataArray):
-            raise InputError(f"{quantity!r} does not give a map.")
-        if values.ndim != 2 or values.dtype.kind not in "fb":
-            raise InputError(f"{quantity} of {name} is not one map of numbers: {values.dims}.")
-    units_of = {name: values.attrs.get("units") for name, values in maps.items()}
-    in_km = any(units_in("km", unit) == 1 for unit in units_of.values())
-    for name, unit in units_of.items():
-        is_length = units_in("km", unit) not in (None, 1) if is_stated(unit) else in_km
-        if is_length and isinstance(sources[name], xr.DataArray):
-            maps[name] = as_kilometres(maps[name], name, _UPPER_MANTLE)
-    stated = [
-        values.attrs["units"] for values in maps.values() if is_stated(values.attrs.get("units"))
-    ]
-    for name, values in maps.items():
-        if stated and is_stated(unit := values.attrs.get("units")):
-            if (divisor := units_in(stated[0], unit)) is None:
-                raise InputError(f"The maps differ in units: {stated[0]}, {unit}.")
-            maps[name] = values.copy(data=values.data / divisor)
-    unit = stated[0] if stated else "km" if quantity in _DEPTH_LIKE else "1"
+    """Return each source's `value` and `departure` on one grid, with their `mean` and `spread`."""
+    maps = _evaluate_sources(sources, evaluate, quantity)
+    bare = [name for name, source in sources.items() if isinstance(source, xr.DataArray)]
+    maps, unit = _in_one_unit(_bare_lengths_in_km(maps, bare, quantity))
+    unit = unit or ("km" if quantity in _DEPTH_LIKE else "1")
 
-    target = _common_grid(
-        [Grid.of(values) for values in maps.values()], spacing and positive("spacing", spacing)
-    )
-    bare = [
-        with_gaps(v)
-        .astype(float)
-        .reset_coords(drop=True)
-        .drop_attrs(deep=False)
-        .to_dataset(name="z")
-        for v in maps.values()
-    ]
-    moved = [onto_grid(data, target, "area", categories=False)["z"].variable for data in bare]
-    result = xr.Dataset(coords=target.coords()).assign_coords(model=list(maps))
-    result["value"] = xr.Variable.concat(moved, "model")
+    grids = [Grid.of(values) for values in maps.values()]
+    grid = _common_grid(grids, spacing and positive("spacing", spacing))
+    result = xr.Dataset(coords=grid.coords()).assign_coords(model=list(maps))
+    result["value"] = xr.Variable.concat([_area_means(v, grid) for v in maps.values()], "model")
     value = result["value"]
     mean = value.mean("model", skipna=False)
     what = next((v.attrs["long_name"] for v in maps.values() if "long_name" in v.attrs), quantity)

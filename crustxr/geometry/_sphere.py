@@ -90,7 +90,7 @@ def places_of(lat: Array, lon: Array, most: int = 4) -> str:
 
 
 def unwrapped(lon: Array) -> Array:
-    """Longitudes that run on from the western end, which follows the widest gap."""
+    """Return longitudes that run on from their western end, which follows the widest gap."""
     lon = np.round(wrap_longitude(lon), 8)
     distinct = np.unique(lon)
     gaps = np.diff(distinct, prepend=distinct[-1] - 360)

@@ -1,4 +1,9 @@
-"""Other people's maps and cubes: their files, axes and units."""
+"""Other people's maps: grids of one quantity, in any file.
+
+`_open` tells the format, and `_netcdf`, `_rasters` or `_text` reads the values on their own axes.
+Text is first a table, whose rows `_scattered` puts on a grid. `placement/` then brings the grid
+onto latitude and longitude. Where a map must be a Moho or another length, `_units` converts it.
+"""
 
 from ._netcdf import citation_of, grids_in, read_or_chunked
 from ._open import (
@@ -17,9 +22,9 @@ from ._units import as_kilometres, as_moho
 from .placement import (
     FOR_A_CUBE,
     LARGE_CELLS,
+    Placing,
     as_slice,
     find_axes,
     in_degrees,
-    on_our_grid,
     with_mapping,
 )

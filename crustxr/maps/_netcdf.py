@@ -1,21 +1,24 @@
 """Maps in NetCDF, as GMT, GDAL, EMC and rioxarray write them."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..core import InputError
+from ..core import Array, InputError, is_stated, read_label, units_in
 from .placement import FOR_A_CUBE, LARGE_CELLS, find_axes, is_position, with_mapping
 
 _DEFAULT_FILL = 9.9e36
+# The attributes that limit the values, and how many numbers each holds.
+_LIMIT_KEYS = {"valid_range": 2, "valid_min": 1, "valid_max": 1}
 _CITATION_KEYS = ("reference", "reference_pid", "references", "citation")
 
 
-def choose(label: str, names: Sequence[str], variable: str | None, preferred: str = "") -> str:
-    """The map that the user names; else the one of the `preferred` name, or the only one."""
+def choose_map(label: str, names: Sequence[str], variable: str | None, preferred: str = "") -> str:
+    """Return the map that the user names, else the `preferred` one, else the only one."""
     if variable is not None:
         variable = str(variable)
         if variable not in names:
@@ -32,7 +35,7 @@ def choose(label: str, names: Sequence[str], variable: str | None, preferred: st
 
 
 def _old_gmt(file: xr.Dataset) -> xr.DataArray:
-    """GMT 3's form: one row of values, north first, with the extent in other variables."""
+    """Read GMT 3's form: one row of values, north first, with the extent in other variables."""
     nx, ny = map(int, file["dimension"].to_numpy())
     of_cells = int(file["z"].attrs.get("node_offset", file.attrs.get("node_offset", 0)))
     coords = {}
@@ -44,35 +47,54 @@ def _old_gmt(file: xr.Dataset) -> xr.DataArray:
     return xr.DataArray(file["z"].to_numpy().reshape(ny, nx)[::-1], coords, ("y", "x"), "z", attrs)
 
 
-def _masked(values: xr.DataArray) -> xr.DataArray:
-    """With gaps outside a stated valid range, and where NetCDF left its default fill."""
-    attrs = values.attrs
-    packing = values.encoding
-    stated = attrs.get(
-        "valid_range", [attrs.get("valid_min", -np.inf), attrs.get("valid_max", np.inf)]
-    )
-    if (
-        values.dtype.kind == "b"
-        or np.shape(stated) != (2,)
-        or np.asarray(stated).dtype.kind not in "fiu"
-    ):
+def _unpacked_limit(limit: Any, encoding: Mapping[Any, Any]) -> Array:
+    """Return a valid limit in the unit of the unpacked values.
+
+    CF gives it in the type of the packed values. One of another floating type is unpacked already.
+    """
+    limit = np.atleast_1d(limit)
+    if limit.dtype.kind == "i" and str(encoding.get("_Unsigned")).lower() == "true":
+        limit = limit.view(limit.dtype.str.replace("i", "u"))
+    if limit.dtype.kind in "iu" or limit.dtype == encoding.get("dtype"):
+        return limit.astype(float) * encoding.get("scale_factor", 1) + encoding.get("add_offset", 0)
+    return limit.astype(float)
+
+
+def within_valid_range(values: xr.DataArray) -> xr.DataArray:
+    """Make gaps of values outside the stated valid range, and of NetCDF's default fill value."""
+    if values.dtype.kind == "b":
         return values
-    limits = np.asarray(stated, dtype=float)
-    if np.asarray(stated).dtype.kind in "iu":
-        limits = limits * packing.get("scale_factor", 1) + packing.get("add_offset", 0)
-    low, high = np.sort(limits).clip(-_DEFAULT_FILL, _DEFAULT_FILL)
-    slack = 1e-6 * min(high - low, max(abs(low), abs(high)), 1e4)
-    return values.where((values >= low - slack) & (values <= high + slack))
+    low, high = -_DEFAULT_FILL, _DEFAULT_FILL
+    for key, size in _LIMIT_KEYS.items():
+        stated = np.asarray(values.attrs.get(key, ""))
+        if stated.dtype.kind not in "fiu" or stated.size != size:
+            continue
+        limits = _unpacked_limit(stated, values.encoding)
+        # A negative scale factor makes the least packed value the greatest.
+        is_turned = values.encoding.get("scale_factor", 1) < 0 and (limits != stated).any()
+        if key != ("valid_min" if is_turned else "valid_max"):
+            low = max(low, limits.min())
+        if key != ("valid_max" if is_turned else "valid_min"):
+            high = min(high, limits.max())
+    # Unpacking in single precision may move a value just past its limit.
+    lowest = low - 1e-6 * abs(low)
+    highest = high + 1e-6 * abs(high)
+    attrs = {key: value for key, value in values.attrs.items() if key not in _LIMIT_KEYS}
+    return (
+        values.where((values >= lowest) & (values <= highest))
+        .drop_attrs(deep=False)
+        .assign_attrs(attrs)
+    )
 
 
-def _in_rows(values: xr.DataArray) -> xr.DataArray:
+def _chunked_by_rows(values: xr.DataArray) -> xr.DataArray:
     dim = values[rows].dims[0] if (rows := find_axes(values).get("lat")) else values.dims[-2]
     rows_a_chunk = max(1, LARGE_CELLS * values.sizes[dim] // values.size)
     return values.copy(data=values.variable.chunk({dim: rows_a_chunk}).data)
 
 
 def check_whole(path: Path) -> None:
-    """The NetCDF library reads the missing end of a classic file as zeros."""
+    """Refuse a classic file that is cut short, whose end the NetCDF library would read as zeros."""
     from scipy.io import netcdf_file
 
     try:
@@ -83,7 +105,7 @@ def check_whole(path: Path) -> None:
 
 
 def grids_in(file: xr.Dataset) -> dict[str, xr.DataArray]:
-    """The variables that hold numbers on two dimensions or more, with their positions."""
+    """Return the variables that hold numbers on two dimensions or more, with their positions."""
     bounds = {v.attrs.get("bounds") for v in file.variables.values()} | {"lat_bnds", "lon_bnds"}
     # Positions may be stored as variables, beside axes of row numbers or none.
     positions = [name for name, v in file.data_vars.items() if v.ndim == 1 or is_position(v)]
@@ -100,35 +122,42 @@ def citation_of(file: xr.Dataset) -> str:
 
 
 def map_in(file: xr.Dataset, label: str, variable: str | None, preferred: str = "") -> xr.DataArray:
-    """One variable of a Dataset, still on its own axes, with the file's citation."""
+    """Return one variable of a Dataset, still on its own axes, with the file's citation."""
     if {"x_range", "y_range", "spacing", "dimension", "z"} <= set(file.variables):
         return _old_gmt(file)
     grids = grids_in(file)
     if variable is None and len(grids) > 1 and _are_cubes(grids):
         raise InputError(f"{label} holds no map, but values in three dimensions. {FOR_A_CUBE}")
-    values = with_mapping(grids[choose(label, list(grids), variable, preferred)], file, label)
+    values = with_mapping(grids[choose_map(label, list(grids), variable, preferred)], file, label)
+    unit = read_label(values.name, values.attrs).unit
+    if not is_stated(values.attrs.get("units")) and units_in("km", unit):
+        values = values.assign_attrs(units=unit)
     citation = citation_of(file)
     return values.assign_attrs(references=citation) if citation else values
 
 
 def _are_cubes(grids: dict[str, xr.DataArray]) -> bool:
-    """But for positions on a projection, which some cubes carry."""
+    """Tell whether all grids have three dimensions, except for positions on a projection."""
     roles = {name: str(values.attrs.get("standard_name")) for name, values in grids.items()}
     own = [values for name, values in grids.items() if not roles[name].startswith("projection_")]
     return bool(own) and all(values.squeeze().ndim > 2 for values in own)
 
 
 def read_or_chunked(values: xr.DataArray) -> xr.DataArray:
-    """A variable of an open file, with gaps where it has no value: lazy if it is large."""
+    """Read a variable of an open file, with gaps where it has no value. A large one is lazy."""
     if values.chunks:
-        return _masked(values)
-    return _masked(_in_rows(values)) if values.size > LARGE_CELLS else _masked(values).load()
+        return within_valid_range(values)
+    return (
+        within_valid_range(_chunked_by_rows(values))
+        if values.size > LARGE_CELLS
+        else within_valid_range(values).load()
+    )
 
 
 def read_netcdf(
     file: xr.Dataset, label: str, variable: str | None, preferred: str = ""
 ) -> xr.DataArray:
-    """`map_in` an open file: lazy if it is large, else read, with the file closed."""
+    """Return `map_in` an open file. The file is closed, unless the map is large and lazy."""
     try:
         values = map_in(file, label, variable, preferred)
     except InputError:

@@ -8,14 +8,15 @@ from typing import TypeAlias
 
 import xarray as xr
 
-from ..core import Duplicates, InputError, choice
+from ..core import Duplicates, InputError, LengthUnit, choice
 from ..files import PathLike, TextFile, is_path, open_netcdf
 from ..geometry import CrsLike
+from ..model import checks_arguments
 from ..tables import Columns
-from ._netcdf import check_whole, map_in, read_netcdf
+from ._netcdf import check_whole, map_in, read_netcdf, within_valid_range
 from ._rasters import is_raster, read_raster
-from ._text import read_text
-from .placement import in_degrees, on_our_grid
+from ._text import map_of_nodes, read_nodes
+from .placement import Placing, in_degrees
 
 MapLike: TypeAlias = xr.DataArray | xr.Dataset | PathLike
 _GZIP = b"\x1f\x8b"
@@ -23,7 +24,7 @@ NETCDF_MARKS = (b"CDF", b"\x89HDF")
 
 
 def path_and_variable(given: PathLike, variable: str | None) -> tuple[Path, str | None]:
-    """A name such as file.nc?moho chooses a variable, as in GMT."""
+    """Split a name such as file.nc?moho, which chooses a variable as it does in GMT."""
     path = Path(given).expanduser()
     (name, mark, suffix) = str(given).rpartition("?")
     if mark and variable is None and not path.exists():
@@ -41,7 +42,7 @@ def start_of(path: Path) -> bytes:
 
 @contextmanager
 def unpacked(path: Path) -> Iterator[Path]:
-    """The file itself; or a copy that is gone afterwards, if it is a gzipped binary grid."""
+    """Yield the file itself, or a temporary copy if it is a gzipped binary grid."""
     if not start_of(path).startswith(_GZIP):
         yield path
         return
@@ -56,7 +57,7 @@ def unpacked(path: Path) -> Iterator[Path]:
 
 
 def netcdf_at(path: Path) -> xr.Dataset | None:
-    """The open file, if it is NetCDF."""
+    """Open a file if it is NetCDF, and else return None."""
     start = start_of(path)
     if start.startswith((b"CDF\x01", b"CDF\x02")):
         check_whole(path)
@@ -66,10 +67,10 @@ def netcdf_at(path: Path) -> xr.Dataset | None:
 def _read(
     given: PathLike,
     variable: str | None,
-    columns: Columns,
     preferred: str,
+    columns: Columns,
+    placing: Placing,
     duplicates: Duplicates = "error",
-    crs: "CrsLike | None" = None,
 ) -> xr.DataArray:
     path, variable = path_and_variable(given, variable)
     with unpacked(path) as plain:
@@ -78,12 +79,14 @@ def _read(
         elif is_raster(plain, start_of(plain)):
             values = read_raster(plain, variable, preferred)
         else:
-            values = read_text(path, variable, columns, preferred, duplicates, crs is not None)
+            nodes = read_nodes(TextFile.read(path), columns, has_crs=placing.crs is not None)
+            values = map_of_nodes(nodes, variable, preferred, duplicates)
         if plain != path:
             values = values.load()
-    return as_map(values, str(path), crs=crs).assign_attrs(source=path.name)
+    return in_degrees(values, str(path), placing).assign_attrs(source=path.name)
 
 
+@checks_arguments
 def open_map(
     path: PathLike,
     *,
@@ -91,6 +94,8 @@ def open_map(
     columns: Columns = None,
     duplicates: Duplicates = "error",
     crs: "CrsLike | None" = None,
+    axis_unit: LengthUnit | None = None,
+    spacing: float | None = None,
 ) -> xr.DataArray:
     """Read a grid of one quantity, with its values and units as they are.
 
@@ -110,7 +115,11 @@ def open_map(
         For a node that text gives more than once, with other values: "error", or take their "mean",
         the "first" or the "last".
     crs : str, int or pyproj.CRS, optional
-        The projection, as "EPSG:3031", of a file that states none.
+        The projection, as "EPSG:3031". It overrules the file's own.
+    axis_unit : str, optional
+        "m" or "km", for the axes of a projection that state no unit.
+    spacing : float, optional
+        Of the new cells in degrees, if the grid is on a projection or is unevenly spaced.
 
     Returns
     -------
@@ -124,7 +133,8 @@ def open_map(
     >>> float(crustxr.open_map("moho.tif").crust.sample(lat=33, lon=91))
     69.865
     """
-    return _read(path, variable, columns, "", choice("duplicates", duplicates, Duplicates), crs)
+    duplicates = choice("duplicates", duplicates, Duplicates)
+    return _read(path, variable, "", columns, Placing(crs, axis_unit, spacing), duplicates)
 
 
 def as_map(
@@ -132,13 +142,17 @@ def as_map(
     label: str,
     preferred: str = "",
     columns: Columns = None,
-    crs: "CrsLike | None" = None,
+    placing: Placing | None = None,
 ) -> xr.DataArray:
-    """A map or its file, in our form. Of several variables, the `preferred` one is meant."""
+    """Return a map, or the map in a file, on our grid. Of several, the `preferred` one is meant."""
+    placing = placing or Placing()
     if isinstance(given, xr.Dataset):
         given = map_in(given, label, None, preferred)
-    if not isinstance(given, xr.DataArray):
-        if not is_path(given):
-            raise InputError(f"{label} must be a map or the name of its file; got {given!r}.")
-        return _read(given, None, columns, preferred, crs=crs)
-    return on_our_grid(in_degrees(given, label, crs), label)
+    if isinstance(given, xr.DataArray):
+        # Only values that are still as their file has them can be judged by its valid range.
+        return in_degrees(
+            within_valid_range(given) if "source" in given.encoding else given, label, placing
+        )
+    if not is_path(given):
+        raise InputError(f"{label} must be a map or the name of its file; got {given!r}.")
+    return _read(given, None, preferred, columns, placing)

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from ..core import Array, Attrs, InputError
-from ._netcdf import choose
+from ..core import Array, Attrs, InputError, units_in
+from ._netcdf import choose_map
 from .placement import LARGE_CELLS
 
 _MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"dsaa", b"dsbb", b"dsrb", b"ncols")
@@ -16,11 +16,10 @@ _SUFFIXES = (".tif", ".tiff", ".asc", ".flt", ".bil", ".adf", ".img")
 
 
 def is_raster(path: Path, start: bytes) -> bool:
-    """By its first bytes or its name: left to itself, GDAL would take text and much else."""
-    marked = start.startswith(_MARKS) or start.lstrip().lower().startswith(_MARKS)
-    return marked or (
-        path.suffix.lower() in _SUFFIXES and (path.suffix.lower() != ".asc" or b"\0" in start)
-    )
+    """Tell by a file's first bytes or its name. Left to itself, GDAL would take any text."""
+    is_marked = start.startswith(_MARKS) or start.lstrip().lower().startswith(_MARKS)
+    is_other_text = path.suffix.lower() == ".asc" and b"\0" not in start
+    return is_marked or (path.suffix.lower() in _SUFFIXES and not is_other_text)
 
 
 def _read_rows(path: Path, band: int, start: int, stop: int) -> Array:
@@ -38,18 +37,17 @@ def _values(path: Path, band: int, height: int, width: int) -> Array:
     import dask
     import dask.array
 
-    edges = [*range(0, height, max(1, LARGE_CELLS // width)), height]
-    return dask.array.concatenate(
-        [
-            dask.array.from_delayed(
-                dask.delayed(_read_rows)(path, band, a, b), (b - a, width), float
-            )
-            for a, b in itertools.pairwise(edges)
-        ]
-    )
+    bands = []
+    for start, stop in itertools.pairwise(
+        [*range(0, height, max(1, LARGE_CELLS // width)), height]
+    ):
+        rows = dask.delayed(_read_rows)(path, band, start, stop)
+        bands.append(dask.array.from_delayed(rows, (stop - start, width), float))
+    return dask.array.concatenate(bands)
 
 
 def read_raster(path: Path, variable: str | None, preferred: str = "") -> xr.DataArray:
+    """Read one band on its own axes y and x, with its projection."""
     import rasterio
 
     try:
@@ -58,13 +56,10 @@ def read_raster(path: Path, variable: str | None, preferred: str = "") -> xr.Dat
             crs = file.crs
             shape = file.shape
             names = [text or str(number) for number, text in enumerate(file.descriptions, 1)]
-            band = names.index(choose(str(path), names, variable, preferred))
+            band = names.index(choose_map(str(path), names, variable, preferred))
             attrs = {"units": file.units[band]} if file.units[band] else {}
-            attrs |= {
-                key: text
-                for key, text in file.tags().items()
-                if key == "long_name" and len(names) == 1
-            }
+            if len(names) == 1 and "long_name" in file.tags():
+                attrs["long_name"] = file.tags()["long_name"]
             name = file.descriptions[band] or "z"
         if shift.is_identity or shift.b or shift.d:
             raise InputError(
@@ -79,7 +74,7 @@ def read_raster(path: Path, variable: str | None, preferred: str = "") -> xr.Dat
     }
     if crs:
         coords["crs"] = ((), 0, {"crs_wkt": crs.to_wkt()})
-    if crs and crs.is_projected and crs.linear_units_factor[1] == 1:
+    if crs and crs.is_projected and units_in("km", crs.linear_units):
         for axis in "yx":
-            coords[axis][2]["units"] = "m"
+            coords[axis][2]["units"] = crs.linear_units
     return xr.DataArray(values, coords, ("y", "x"), name, attrs)

@@ -16,7 +16,7 @@ class UnevenSpacingError(InputError):
 def even_axis(
     table: Table, name: str, values: Array, spacing: float | None
 ) -> tuple[float, float, Array]:
-    """First edge, cell size and each row's cell along one axis."""
+    """Return the first edge, the cell size and each row's cell along one axis."""
     distinct = np.unique(np.round(values, 8))
     if distinct.size < 2 and spacing is None:
         raise InputError(f"{table.name} has one {name} only, so its spacing must be stated.")
@@ -40,7 +40,7 @@ def even_axis(
 def grid_of_rows(
     table: Table, spacing: float | None = None, at_nodes: bool = False
 ) -> tuple[Grid, Array]:
-    """The grid whose cell centres the rows are, and the row for each of its cells.
+    """Return the grid whose cell centres the rows are, and the row for each of its cells.
 
     Nodes are centres too, but they may lie on a pole and repeat a meridian.
     """
@@ -63,9 +63,9 @@ def grid_of_rows(
 
 
 def refuse_disagreement(
-    table: Table, cells: Array, rows: Array, columns: Iterable[Array], mend: str = ""
+    table: Table, cells: Array, rows: Array, columns: Iterable[Array], advice: str = ""
 ) -> None:
-    """Rows for one cell must have the same values in `columns`. `cells` are in ascending order."""
+    """Refuse rows for one cell that differ in `columns`. The `cells` are in ascending order."""
     repeats = np.flatnonzero(np.diff(cells) == 0)
     earlier = rows[np.searchsorted(cells, cells[repeats])]
     later = rows[repeats + 1]
@@ -78,12 +78,12 @@ def refuse_disagreement(
         place = places_of(table.coordinate("lat")[[first]], table.coordinate("lon")[[first]])
         raise InputError(
             f"{table.name}, line {table.lines[second]}: duplicate of line {table.lines[first]}, "
-            f"the cell at {place} with other values ({differs.sum():,} in all).{mend}"
+            f"the cell at {place} with other values ({differs.sum():,} in all).{advice}"
         )
 
 
 def place_rows(table: Table, spacing: float | None, at_nodes: bool) -> tuple[Grid, Array, Array]:
-    """The grid, the cell of each row in ascending order, and those rows."""
+    """Return the grid, the rows' cells in ascending order, and the rows in that order."""
     given = table.coordinate("lon")
     lat, lon = table.coordinate("lat"), unwrapped(given)
     south, dlat, row = even_axis(table, "latitude", lat, spacing)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from ..core import Array, Attrs, Duplicates, InputError, read_label, warn
 from ..files import TextFile, is_number
 from ..geometry import places_of
 from ..tables import Columns, NoHeaderError, Reading, Table, parse_table, positions_of
-from ._netcdf import choose
+from ._netcdf import choose_map
 from ._scattered import UnevenSpacingError, even_axis, place_rows, refuse_disagreement
 from .placement import FOR_A_CUBE
 
@@ -22,12 +21,12 @@ from .placement import FOR_A_CUBE
 _LEAST_FILLED = 0.1
 # The headers of a position that is not named as latitude and longitude.
 _PLANES = ({"lat": "y", "lon": "x"}, {"lat": "northing", "lon": "easting"})
-_VERTICAL = r"dep(th)?\w*|z|elev\w*|height|alt(itude)?|radius"
+_VERTICAL_NAMES = r"dep(th)?\w*|z|elev\w*|height|alt(itude)?|radius"
 
 
 def _bare_columns(file: TextFile, has_crs: bool) -> str:
-    """The columns of a file with no header, where its numbers or its format leave no doubt."""
-    rows = [re.split(r"[\s,;]+", line.strip()) for _, line in file.lines]
+    """Name the columns of a file with no header, if its numbers or its format leave no doubt."""
+    rows = [re.split(r"[\s,;]+", line.strip()) for _, line in file.lines if line[0] != ">"]
     pairs = [row[:2] for row in rows if len(row) == 3 and all(map(is_number, row[:2]))]
     if pairs and len(pairs) > 0.9 * len(rows) - 1:
         largest = np.abs(np.array(pairs, float)).max(axis=0)
@@ -44,8 +43,8 @@ def _bare_columns(file: TextFile, has_crs: bool) -> str:
     )
 
 
-def _tables(file: TextFile, columns: Columns, has_crs: bool) -> Iterator[Table]:
-    """The file as a table, for each pair of its columns that is a position."""
+def _read_with_each_position(file: TextFile, columns: Columns, has_crs: bool) -> Iterator[Table]:
+    """Yield the file as a table, once for each pair of its columns that is a position."""
     readings = [Reading(columns), *(Reading(columns, use=use, projected=True) for use in _PLANES)]
     names = readings[0].names
     if names is not None:
@@ -64,7 +63,7 @@ def _tables(file: TextFile, columns: Columns, has_crs: bool) -> Iterator[Table]:
         is_found = True
         yield table
     if not is_found:
-        yield from _tables(file, _bare_columns(file, has_crs), has_crs)
+        yield from _read_with_each_position(file, _bare_columns(file, has_crs), has_crs)
 
 
 @dataclass(frozen=True)
@@ -88,17 +87,19 @@ class Nodes:
         return bool(count < _LEAST_FILLED * size or is_a_line)
 
     def columns(self) -> list[int]:
-        """Those with a name and numbers, but for the position."""
+        """Return the columns that have a name and numbers, except for the position."""
         table = self.table
         others = set(range(len(table.header))) - {table.require("lat"), table.require("lon")}
         return [i for i in sorted(others) if table.header[i] and table.holds_numbers(i)]
 
     def vertical_columns(self) -> list[int]:
-        names = [read_label(header).name for header in self.table.header]
-        return [i for i in self.columns() if re.fullmatch(_VERTICAL, names[i])]
+        """Return the columns that could be a cube's third axis. One named "depth" has no rival."""
+        names = {i: self.table.label(i).name for i in self.columns()}
+        depths = [i for i, name in names.items() if name in ("depth", "dep")]
+        return depths or [i for i, name in names.items() if re.fullmatch(_VERTICAL_NAMES, name)]
 
     def stacked_along(self, name: str, position: int, attrs: Attrs) -> "Nodes":
-        """With a column as a third axis, ahead of the others."""
+        """Return these nodes with a column as a third axis, ahead of the others."""
         values = self.table.numbers_at(position)
         self.table.refuse(np.isnan(values), f"{self.table.header[position]} is missing")
         levels, level = np.unique(values, return_inverse=True)
@@ -108,12 +109,12 @@ class Nodes:
         return replace(self, axes=axes, cells=cells[order], rows=self.rows[order])
 
     def gridded(
-        self, position: int, duplicates: Duplicates = "error", mend: str = ""
+        self, position: int, duplicates: Duplicates = "error", advice: str = ""
     ) -> xr.DataArray:
-        """One column, with gaps where there is no row. A row without a value does not count."""
+        """Return one column on the grid, with gaps where no row has a value."""
         given = self.table.numbers_at(position)
         if duplicates == "error":
-            refuse_disagreement(self.table, self.cells, self.rows, [given], mend)
+            refuse_disagreement(self.table, self.cells, self.rows, [given], advice)
         values = np.full(np.prod(self.shape), np.nan)
         if (np.diff(self.cells) > 0).all():
             values[self.cells] = given[self.rows]
@@ -136,7 +137,7 @@ class Nodes:
         return label.attrs() | attrs | ({"units": stated["units"]} if "units" in stated else {})
 
     def _positions(self) -> dict[str, xr.Variable]:
-        """The latitudes and longitudes that a table on a projection may have as well."""
+        """Return the latitudes and longitudes that a table on a projection may have as well."""
         sheets = {}
         for role in ("lat", "lon") if "x" in self.axes else ():
             for position in positions_of(role, self.table.header)[:1]:
@@ -145,7 +146,10 @@ class Nodes:
                 sheets[role] = xr.Variable(("y", "x"), sheet)
         return sheets
 
-    def warn_of_gaps(self) -> None:
+    def announce(self, choice: str) -> None:
+        """Say which columns were taken, with one more `choice`, and warn of nodes with no row."""
+        self.table.remarks.append(choice)
+        self.table.announce()
         is_absent = np.ones(self.shape, dtype=bool)
         is_absent.flat[self.cells] = False
         if not is_absent.any():
@@ -153,14 +157,13 @@ class Nodes:
         *_, rows, columns = np.nonzero(is_absent)
         text = f"{self.table.name} has {rows.size:,} gap(s), where it has no row"
         if "lat" in self.axes:
-            text += (
-                f"; first {places_of(self.axes['lat'].data[rows], self.axes['lon'].data[columns])}"
-            )
+            first = places_of(self.axes["lat"].data[rows], self.axes["lon"].data[columns])
+            text += f"; first {first}"
         warn(f"{text}.")
 
 
 def _axis(table: Table, role: str) -> tuple[Array, Array]:
-    """The values along one axis, with any that whole rows lack; and each row's place on it."""
+    """Return the values on one axis, with any that whole rows lack, and each row's index."""
     values = table.coordinate(role)
     try:
         edge, step, index = even_axis(table, table.header[table.require(role)], values, None)
@@ -169,7 +172,7 @@ def _axis(table: Table, role: str) -> tuple[Array, Array]:
     return edge + step * (np.arange(index.max() + 1) + 0.5), index
 
 
-def _placed(table: Table) -> Nodes:
+def _place_on_grid(table: Table) -> Nodes:
     if not table.reading.projected:
         with suppress(UnevenSpacingError):
             grid, cells, rows = place_rows(table, None, at_nodes=True)
@@ -193,8 +196,9 @@ def _placed(table: Table) -> Nodes:
 
 
 def read_nodes(file: TextFile, columns: Columns, has_crs: bool) -> Nodes:
-    for table in _tables(file, columns, has_crs):
-        nodes = _placed(table)
+    """Read text as the nodes of a grid, or refuse it if they are scattered points."""
+    for table in _read_with_each_position(file, columns, has_crs):
+        nodes = _place_on_grid(table)
         if not nodes.is_scattered:
             return nodes
     raise InputError(
@@ -202,26 +206,20 @@ def read_nodes(file: TextFile, columns: Columns, has_crs: bool) -> Nodes:
     )
 
 
-def read_text(
-    path: Path,
-    variable: str | None,
-    columns: Columns,
-    preferred: str,
-    duplicates: Duplicates,
-    has_crs: bool,
+def map_of_nodes(
+    nodes: Nodes, variable: str | None, preferred: str, duplicates: Duplicates
 ) -> xr.DataArray:
-    nodes = read_nodes(TextFile.read(path), columns, has_crs)
-    header = nodes.table.header
-    names = {
-        header[i] if variable in header else read_label(header[i]).name: i for i in nodes.columns()
-    }
+    """Return the column that the user names, else the `preferred` or the only one, as a map."""
+    table = nodes.table
+    is_exact = variable in table.header
+    names = {table.header[i] if is_exact else table.label(i).name: i for i in nodes.columns()}
     most_repeat = np.count_nonzero(np.diff(nodes.cells)) < nodes.cells.size / 2
     if most_repeat and duplicates == "error" and len(names) > 1 and nodes.vertical_columns():
-        raise InputError(f"{path} holds no map, but several depths at each place. {FOR_A_CUBE}")
-    position = names[choose(str(path), list(names), variable, preferred)]
-    mend = " Settle it with open_map's duplicates='mean', 'first' or 'last'."
-    values = nodes.gridded(position, duplicates, mend)
-    nodes.table.remarks.append(f"the values are {header[position]!r}")
-    nodes.table.announce()
-    nodes.warn_of_gaps()
+        raise InputError(
+            f"{table.name} holds no map, but several depths at each place. {FOR_A_CUBE}"
+        )
+    position = names[choose_map(table.name, list(names), variable, preferred)]
+    advice = " Settle it with open_map's duplicates='mean', 'first' or 'last'."
+    values = nodes.gridded(position, duplicates, advice)
+    nodes.announce(f"the values are {table.header[position]!r}")
     return values

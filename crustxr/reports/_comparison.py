@@ -8,10 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from .. import plot
-from ..core import Attrs, InputError, Measured, ProjectionName
+from ..core import Attrs, InputError, LengthUnit, Measured, ProjectionName
 from ..derive import Source, as_source, compared_maps, pair_statistics, scores
 from ..files import PathLike
 from ..geometry import CrsLike, Grid
+from ..maps import Placing
 from ..model import checks_arguments, with_model_title
 from ..tables import Columns, Reading, TableLike, Use, as_table
 from ._quantities import named_map
@@ -95,6 +96,7 @@ def compare(
     spacing: float | None = None,
     columns: Columns = None,
     crs: "CrsLike | None" = None,
+    axis_unit: LengthUnit | None = None,
 ) -> Comparison:
     """Put models or bare maps on one grid over their overlap, by area means.
 
@@ -110,6 +112,8 @@ def compare(
         Names for the columns of maps in text that has no header.
     crs : str, int or pyproj.CRS, optional
         The projection of maps that state none.
+    axis_unit : str, optional
+        "m" or "km", for the axes of a projection that state no unit.
 
     Returns
     -------
@@ -127,8 +131,9 @@ def compare(
     if not isinstance(models, Mapping) or not models:
         raise InputError("Give the models as a dictionary: {name: model or map, ...}.")
     label = quantity if isinstance(quantity, str) else getattr(quantity, "__name__", "quantity")
+    placing = Placing(crs, axis_unit, is_for_one_file=False)
     sources = {
-        str(name): as_source(name, given, label, columns, crs) for name, given in models.items()
+        str(name): as_source(name, given, label, columns, placing) for name, given in models.items()
     }
     evaluate = partial(named_map, name=quantity) if isinstance(quantity, str) else quantity
     return Comparison(compared_maps(sources, evaluate, label, spacing), sources, label)

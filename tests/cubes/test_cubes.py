@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import TIBET, refused
+from helpers import CASES, TIBET, cli, refused
 from pytest import approx
 
 import crustxr
@@ -57,6 +57,9 @@ SPELLINGS = {
     ),
     "ocean": with_depth(DEPTH, long_name="depth below ocean surface"),
     "ratio": plain().drop_vars("vs").assign(vpvs=plain().vp * 0 + 1.75),
+    "vs and ratio": plain().drop_vars("vp").assign(vp_vs=plain().vp * 0 + 1.75),
+    "z above the sea": with_depth(-DEPTH, "z", long_name="z (km a.s.l.)"),
+    "z alone": with_depth(DEPTH, "z", long_name="z from sea level"),
     "time": plain().expand_dims(time=1),
     "others": plain().assign(
         dvs=plain().vs * 0, vs_std=plain().vs * 0 + 0.1, moho=plain().vs[0].drop_vars("depth")
@@ -290,7 +293,7 @@ def test_a_long_name_that_goes_on_is_no_velocity(tail):
         (plain()[["vs"]] * 0 + 4.5, "no crust"),
         (plain()[["vs"]] / 3.6, "ratios"),
         (with_depth(np.arange(5), "z").assign(elevation=lambda c: c.vs), "numbers the levels"),
-        (with_depth(DEPTH, long_name="depth below the surface of the ellipsoid"), "does not say"),
+        (with_depth(DEPTH, long_name="depth below the Moho"), "counts from the Moho"),
         (with_depth(DEPTH, long_name="depth, not corrected for topography"), "does not say"),
         (plain()[["vs"]].assign(vs=plain().vs.assign_attrs(valid_max=1.0)), "has no values"),
     ],
@@ -298,3 +301,77 @@ def test_a_long_name_that_goes_on_is_no_velocity(tail):
 def test_what_only_looks_like_a_crustal_cube(cube, cause):
     with refused(cause):
         opened(cube)
+
+
+def test_a_height_above_the_sea():
+    assert open_cube(CASES / "z-asl.nc").vp.sel(depth=2).values == approx(4.9)
+
+
+def test_a_bare_z_that_could_point_either_way():
+    path = CASES / "z-up.txt"
+    with refused(r"depth or a height. Give positive='down' or 'up' \(--positive\)"):
+        open_cube(path, **SEA)
+    assert open_cube(path, **SEA, positive="up").vp.sel(depth=2).values == approx(5.2)
+    assert open_cube(path, **SEA, positive="down").vp.sel(depth=2).values == approx(4)
+    cli("from-cube --datum sea-level --positive up -o a.nc", path)
+
+
+def test_one_keyword_gives_the_unit_of_depth():
+    basin = with_depth(DEPTH * 50)
+    with refused(r"depth_unit='m' or 'km' \(--depth-unit\)"):
+        opened(basin, **SEA)
+    assert opened(basin, **SEA, depth_unit="m").depth.values == approx(DEPTH / 20)
+
+
+def test_the_ellipsoid_is_taken_as_sea_level():
+    with pytest.warns(CrustWarning, match="ellipsoid. We took that as sea level"):
+        assert open_cube(CASES / "ellipsoid.nc").datum == "sea-level"
+    assert opened(plain().assign_attrs(datum="WGS84 ellipsoid")).datum == "sea-level"
+
+
+def test_a_placeholder_in_metres_a_second():
+    with pytest.warns(CrustWarning, match="impossible node.*vp 9999"):
+        assert open_cube(CASES / "fill-9999.nc").vp.max() < 9
+
+
+def test_vp_from_vs_and_their_ratio():
+    for variables in (None, {"vs": "vs", "vpvs": "vpvs"}):
+        cube = open_cube(CASES / "vs-and-ratio.nc", variables=variables)
+        assert cube.vp.values == approx(1.9 * cube.vs.values)
+
+
+def test_one_slow_node_is_no_crust():
+    with refused("holds no crust"):
+        crustxr.regional.from_cube(CASES / "mantle-only.nc")
+
+
+def test_geocsvs_fill_value_and_direction():
+    rows = plain()[["vs"]].to_dataframe().reset_index().rename(columns={"depth": "z"})
+    rows.loc[0, "vs"] = 4.25
+    head = "# dataset: GeoCSV 2.0\n# z_positive: up\n# vs__FillValue: 4.25\n"
+    Path("a.csv").write_text(head + rows.assign(z=1 - rows.z / 10).to_csv(sep="|", index=False))
+    found = open_cube("a.csv", **SEA)
+    assert found.depth.values == approx(DEPTH / 10 - 1)
+    assert found.vs.isnull().values.nonzero() == ([0], [0], [0])
+
+
+@pytest.mark.filterwarnings("ignore:.*It was resampled")
+def test_the_finest_columns_of_an_uneven_cube_are_kept():
+    path = CASES / "uneven-xy.nc"
+    assert open_cube(path, crs="EPSG:32610").vp.max() == approx(7.3)
+    with pytest.warns(CrustWarning, match=r"nodes are lost: to keep all, give spacing=0.018"):
+        coarse = open_cube(path, crs="EPSG:32610", spacing=0.2)
+    assert np.diff(coarse.lat) == approx(0.2)
+    assert open_cube(path, crs="EPSG:32610", spacing=0.018).vp.max() == approx(7.3)
+    with refused("Give a larger spacing="):
+        open_cube(path, crs="EPSG:32610", spacing=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore:.*cannot be in")
+@pytest.mark.parametrize("attrs", [{}, {"units": "km/s"}])
+def test_a_lazy_cube_in_metres_a_second(attrs):
+    cube = plain().assign(vs=(plain().vs * 1000).assign_attrs(attrs))
+    lazy, eager = (crustxr.regional.from_cube(c) for c in (cube.chunk(lat=1), cube))
+    assert lazy.chunks
+    xr.testing.assert_allclose(lazy, eager)
+    xr.testing.assert_allclose(eager, crustxr.regional.from_cube(plain()))

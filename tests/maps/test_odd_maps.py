@@ -102,3 +102,57 @@ def test_repeated_rows_must_agree():
     Path("a.xyz").write_text((CASES / "map-repeated.xyz").read_text() + "11 46 34\n")
     with refused("line 6: duplicate of line 4"):
         crustxr.open_map("a.xyz")
+
+
+def packed(attrs, dtype="i2", values=((100, 200, 300), (400, 500, 600))):
+    """A file whose values are as given, with these attributes as they are."""
+    grid().copy(data=np.array(values, dtype)).assign_attrs(attrs).to_netcdf("a.nc")
+    return open_map("a.nc").values.ravel()
+
+
+@pytest.mark.parametrize("scale", [0.01, -0.01, np.float32(0.1)])
+@pytest.mark.parametrize(
+    ("dtype", "limits", "kept"),
+    [
+        ("i2", {"valid_min": np.int16(200)}, [200, 300, 400, 500, 600]),
+        ("i2", {"valid_max": np.int16(300)}, [100, 200, 300]),
+        ("i2", {"valid_range": np.int16([200, 500])}, [200, 300, 400, 500]),
+        ("i2", {"valid_min": np.int16(200), "valid_max": np.int16(300)}, [200, 300]),
+        ("f4", {"valid_max": np.float32(300)}, [100, 200, 300]),
+    ],
+)
+def test_limits_of_packed_values(scale, dtype, limits, kept):
+    found = packed({"scale_factor": scale, "add_offset": type(scale)(30)} | limits, dtype)
+    assert found[~np.isnan(found)] == approx(30 + scale * np.array(kept), rel=1e-6)
+
+
+def test_other_forms_of_a_valid_range(model):
+    assert open_map(CASES / "valid-max.nc").isnull().values.nonzero() == ([1], [1])
+    assert np.nanmax(packed({"scale_factor": 0.01, "valid_max": 3.5})) == 3
+    unsigned = {"_Unsigned": "true", "valid_range": np.int8([0, -6])}
+    assert np.nanmax(packed(unsigned, "i1", [[1, 2, -7], [-6, -5, -1]])) == 250
+    by_file, in_memory = (
+        model.crust.replace(moho=given).top
+        for given in (CASES / "valid-max.nc", xr.load_dataset(CASES / "valid-max.nc").moho)
+    )
+    assert by_file.equals(in_memory)
+
+
+def test_the_finest_steps_of_an_uneven_map():
+    lon = np.r_[0:100:10, 100:101:0.125, 110:200:10]
+    xr.DataArray(np.tile(lon, (2, 1)), {"lat": [1.5, 2.5], "lon": lon}, name="z").to_netcdf("a.nc")
+    with pytest.warns(
+        crustxr.CrustWarning, match="nodes are lost: to keep all, give spacing=0.125"
+    ):
+        open_map("a.nc")
+    with pytest.warns(crustxr.CrustWarning, match="nearest of its own.$"):
+        assert set(lon) == set(open_map("a.nc", spacing=0.125).values[0])
+
+
+@pytest.mark.parametrize(
+    ("unit", "sign"),
+    [("degrees", 1), ("degree", 1), ("degs", 1), ("degrees_south", -1), ("deg S", -1)],
+)
+def test_plain_degrees_are_not_degrees_south(unit, sign):
+    grid(y={"units": unit}, x={"units": "degrees"}).rename(y="lat", x="lon").to_netcdf("a.nc")
+    assert open_map("a.nc").sel(lat=2 * sign, lon=12) == 6

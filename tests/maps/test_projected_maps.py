@@ -7,7 +7,7 @@ import numpy as np
 import pyproj
 import pytest
 import xarray as xr
-from helpers import refused, run
+from helpers import CASES, cli, refused, run
 from pytest import approx
 
 import crustxr
@@ -150,13 +150,52 @@ def test_text_without_a_header_or_with_both_positions():
     assert_placed(open_map("both.csv", variable="z"), UTM)
 
 
-def test_crs_is_only_for_files_that_state_none(model):
-    with_mapping(UTM, pyproj.CRS(32633).to_cf()).to_netcdf("a.nc")
-    open_map("a.nc", crs=32633)
-    with pytest.warns(crustxr.CrustWarning, match="That was used, and crs= differs"):
-        assert_placed(open_map("a.nc", crs=32634), UTM)
+def test_crs_overrules_the_file(model):
+    with_mapping(UTM, pyproj.CRS(32634).to_cf()).to_netcdf("a.nc")
+    projected("EPSG:32634", UTM.x / 1e3, UTM.y / 1e3).assign(z=UTM.z).to_netcdf("mesh.nc")
+    open_map("a.nc", crs=32634)
+    for name in ("a.nc", "mesh.nc"):
+        with pytest.warns(crustxr.CrustWarning, match="crs= overruled it"):
+            assert_placed(open_map(name, crs=32633), UTM)
     model.crust.moho().crust.export("moho.nc")
     assert open_map("moho.nc", crs=3031).equals(open_map("moho.nc"))
+
+
+def test_one_crs_for_several_maps_is_for_those_that_state_none():
+    depths = UTM.assign(z=UTM.z / 20)
+    with_mapping(depths, pyproj.CRS(32633).to_cf()).to_netcdf("a.nc")
+    with pytest.warns(crustxr.CrustWarning, match="That was used, and crs= differs"):
+        found = crustxr.compare({"a": "a.nc"}, crs=32634).maps
+    assert found.lon.mean() == approx(15, abs=0.1)
+
+
+def test_a_mapping_is_checked_against_the_latitudes():
+    for mapping, fault in (
+        (pyproj.CRS(32634).to_cf(), "disagrees with them"),
+        ({"grid_mapping_name": "transverse_mercator"}, "is invalid"),
+    ):
+        with_mapping(UTM, mapping).assign(lat=UTM.lat, lon=UTM.lon).to_netcdf("a.nc")
+        with pytest.warns(crustxr.CrustWarning, match=f"Its grid mapping {fault}"):
+            assert_placed(open_map("a.nc"), UTM)
+    with_mapping(UTM, pyproj.CRS(32633).to_cf()).assign(lat=UTM.lat, lon=UTM.lon).to_netcdf("a.nc")
+    assert_placed(open_map("a.nc"), UTM)
+    at_odds = pyproj.CRS(32633).to_cf() | {"longitude_of_central_meridian": 21}
+    with_mapping(UTM, at_odds).to_netcdf("b.nc")
+    with pytest.warns(
+        crustxr.CrustWarning, match="WKT was used, and its other parameters disagree"
+    ):
+        assert_placed(open_map("b.nc"), UTM)
+
+
+def test_one_keyword_gives_the_unit_of_the_axes():
+    path = CASES / "km-axes.nc"
+    with refused(r"axis_unit='km' or 'm' \(--axis-unit\)"):
+        open_map(path, crs="EPSG:3031")
+    lon, lat = pyproj.Proj(3031)(1000e3, 500e3, inverse=True)
+    found = open_map(path, crs="EPSG:3031", axis_unit="km").crust.sample(lat=lat, lon=lon)
+    assert found == approx(xr.load_dataset(path).z.sel(x=1000, y=500).item(), abs=0.2)
+    cli("combine crust2.0 --crs EPSG:3031 --axis-unit km -o a.nc --moho", path)
+    cli("compare crust2.0 --spacing 1 --crs EPSG:3031 --axis-unit km", path)
 
 
 def test_a_large_grid_is_lazy():

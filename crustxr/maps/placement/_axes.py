@@ -7,13 +7,17 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from ...core import Array, InputError, warn
+from ...core import Array, InputError, read_label, units_in, warn
 from ...geometry import Grid, is_row_numbers, tidy_axis, wrap_longitude
 from ...tables import positions_of
 
 FOR_A_CUBE = "A cube of velocities opens with open_cube, and from_cube makes a model of it."
 _UNITS = {"lat": r"deg(ree)?s?[_ ]?n(orth)?", "lon": r"deg(ree)?s?[_ ]?e(ast)?"}
-_REVERSED_UNITS = {"lat": r"deg(ree)?s?[_ ]?s(outh)?", "lon": r"deg(ree)?s?[_ ]?w(est)?"}
+# The s that ends a plain "degrees" is not for south.
+_REVERSED_UNITS = {
+    "lat": r"deg(ree)?s?([_ ]s|[_ ]?south)|degreess",
+    "lon": r"deg(ree)?s?[_ ]?w(est)?",
+}
 _STANDARD_NAMES = {"lat": "latitude", "lon": "longitude"}
 # As in lats, XLAT, nav_lat, lat2D and lon_rho; but not as in rlat, which is on a rotated pole.
 _NAMES = {
@@ -23,15 +27,17 @@ _NAMES = {
 _CARTESIAN = {"lat": "y", "lon": "x"}
 # In cells. Coordinates this near to even steps were only rounded; others are really uneven.
 _ROUNDED = 0.1
-_MOST_REFINEMENT = 8
+# Uneven steps are kept down to this share of their mean.
+FINEST_SHARE = 1 / 16
+# No resampled map may have more cells.
+MOST_CELLS = 200_000_000
 _SAME_DEGREES = 1e-4
-
-
 # How surely a coordinate is a latitude or a longitude.
 _NOT_AT_ALL, _AS_ROW_NUMBERS, _AS_X_OR_Y, _BY_NAME, _BY_METADATA = range(5)
 
 
 def _sureness(role: str, coord: xr.DataArray) -> int:
+    """Return how surely a coordinate is the "lat" or the "lon"."""
     if coord.dtype.kind not in "fiu":
         return _NOT_AT_ALL
     names = [str(coord.attrs.get(key)).lower() for key in ("standard_name", "long_name")]
@@ -57,7 +63,7 @@ def is_position(values: xr.DataArray) -> bool:
 
 
 def find_axes(values: xr.DataArray | xr.Dataset) -> dict[str, Hashable]:
-    """The 1-D coordinates that are lat and lon: by their units, else names, else as y and x."""
+    """Return the 1-D coordinates that are lat and lon: by units, else by names, else y and x."""
     found = {}
     for role in _CARTESIAN:
         lines = {name: _sureness(role, c) for name, c in values.coords.items() if c.ndim == 1}
@@ -67,12 +73,13 @@ def find_axes(values: xr.DataArray | xr.Dataset) -> dict[str, Hashable]:
 
 
 def states_degrees(values: xr.DataArray) -> bool:
+    """Tell whether the attributes of both axes say that they are latitude and longitude."""
     axes = find_axes(values)
     return len(axes) == 2 and all(_sureness(r, values[n]) == _BY_METADATA for r, n in axes.items())
 
 
-def _sheets(values: xr.DataArray) -> dict[str, xr.Variable]:
-    """The 2-D positions that are surer than the axes."""
+def _positions_in_2d(values: xr.DataArray) -> dict[str, xr.Variable]:
+    """Return the 2-D latitudes and longitudes that are surer than the axes."""
     axes = find_axes(values)
     found = {}
     for role in _CARTESIAN:
@@ -84,6 +91,7 @@ def _sheets(values: xr.DataArray) -> dict[str, xr.Variable]:
 
 
 def _north_and_east(values: xr.DataArray) -> xr.DataArray:
+    """Turn over any coordinate that is in degrees south or west."""
     for name, coord in values.coords.items():
         for role, pattern in _REVERSED_UNITS.items():
             if re.fullmatch(pattern, unit := str(coord.attrs.get("units")).lower()):
@@ -98,10 +106,10 @@ def _north_and_east(values: xr.DataArray) -> xr.DataArray:
 
 
 def with_real_axes(values: xr.DataArray) -> xr.DataArray:
-    """With positions north and east, and 1-D ones in place of 2-D ones that only repeat them."""
+    """Make positions count north and east, and make axes of 2-D ones that only repeat a line."""
     values = _north_and_east(values)
     lines = {}
-    for role, sheet in _sheets(values).items():
+    for role, sheet in _positions_in_2d(values).items():
         edges = [sheet.isel({dim: 0}) for dim in sheet.dims]
         line = next((edge for edge in edges if (abs(sheet - edge) < _SAME_DEGREES).all()), None)
         if line is None:
@@ -112,15 +120,15 @@ def with_real_axes(values: xr.DataArray) -> xr.DataArray:
 
 
 def curved_positions(values: xr.DataArray) -> list[xr.Variable]:
-    """Latitudes and longitudes that `with_real_axes` has left in two dimensions, if any."""
-    sheets = _sheets(values)
+    """Return the latitudes and longitudes that `with_real_axes` left in two dimensions."""
+    sheets = _positions_in_2d(values)
     return list(sheets.values()) if len(sheets) == 2 else []
 
 
 def on_dimensions(
     values: xr.DataArray, dims: Sequence[Hashable], label: str, stacked: tuple[str, ...]
 ) -> xr.DataArray:
-    """On the `stacked` dimensions, then the two of a map. Any other must be of length one."""
+    """Put the `stacked` dimensions first, and the two of a map last. Refuse any others."""
     wanted = [*stacked, *dims]
     others = [dim for dim in values.dims if dim not in wanted]
     if len(set(dims)) != 2 or any(values.sizes[dim] > 1 for dim in others):
@@ -132,10 +140,27 @@ def on_dimensions(
     return values.squeeze(others, drop=True).transpose(*wanted)
 
 
-def _even(
-    label: str, role: str, centres: Array, recorded: float | None
+def check_size(label: str, cells: int) -> None:
+    if cells > MOST_CELLS:
+        raise InputError(
+            f"{label} would get more than {MOST_CELLS:,} cells. Give a larger spacing= (--spacing)."
+        )
+
+
+def loss_note(finest: float, step: float) -> str:
+    """Return a sentence for a warning, if new cells of this `step` pass over some nodes."""
+    if step < 1.5 * finest:
+        return ""
+    return f" Some nodes are lost: to keep all, give spacing={finest:.3g} (--spacing)."
+
+
+def _even_cells(
+    label: str, role: str, centres: Array, recorded: float | None, spacing: float | None
 ) -> tuple[float, float, Array]:
-    """First edge, cell size, and for each even cell the ascending centre that it takes."""
+    """Return the first edge and the size of even cells, and the centre that each one takes.
+
+    `centres` ascend. `recorded` is the cell size that the file states.
+    """
     count = centres.size
     if count == 1:
         if recorded is None:
@@ -147,18 +172,21 @@ def _even(
     step = line[1] - line[0]
     if np.abs(centres - line).max() <= _ROUNDED * step:
         return *tidy_axis(centres[0], centres[-1], count), np.arange(count)
-    finest = max(np.diff(centres).min(), step / _MOST_REFINEMENT)
-    even = np.linspace(centres[0], centres[-1], round(np.ptp(centres) / finest) + 1)
+    finest = np.diff(centres).min()
+    steps = max(round(np.ptp(centres) / (spacing or max(finest, FINEST_SHARE * step))), 1)
+    check_size(label, steps)
+    even = np.linspace(centres[0], centres[-1], steps + 1)
     warn(
         f"{label} is unevenly spaced in {_STANDARD_NAMES[role]}. It was put on steps of "
         f"{even[1] - even[0]:.4g} degrees, each with the value of the nearest of its own."
+        + loss_note(finest, even[1] - even[0])
     )
     nearest = np.searchsorted((centres[1:] + centres[:-1]) / 2, even)
     return *tidy_axis(even[0], even[-1], even.size), nearest
 
 
 def _eastward(lon: Array) -> tuple[Array, Array]:
-    """The columns to keep, from the west, and their longitudes in one run."""
+    """Return the columns to keep, from the west, and their longitudes in one run."""
     order = np.argsort(lon, kind="stable")
     step = np.median(np.diff(lon[order])) if lon.size > 1 else 1.0
     order = order[lon[order] < lon[order[0]] + 360 - step / 2]
@@ -169,27 +197,37 @@ def _eastward(lon: Array) -> tuple[Array, Array]:
 
 
 def as_slice(index: Array) -> Array | slice:
-    """A slice where one will do: it reads from a file far faster."""
+    """Return an index as a slice where that is possible, since a slice reads far faster."""
     steps = set(np.diff(index).tolist())
     if steps <= {1}:
         return slice(index[0], index[-1] + 1)
     return slice(index[0], index[-1] - 1 if index[-1] else None, -1) if steps == {-1} else index
 
 
-def can_be_degrees(lat: xr.DataArray, lon: xr.DataArray) -> bool:
-    is_other = any(
-        re.fullmatch(r"[kc]?m|(kilo)?met(er|re)s?|rad(ian)?s?", str(c.attrs.get("units")))
-        or re.search(r"(^|[(\[])[kc]?m($|[)\]])", str(c.attrs.get("long_name")))
-        or str(c.attrs.get("standard_name")).startswith(("grid_l", "projection_"))
-        or str(c.name).lower().startswith(("rl", "easting", "northing"))
-        for c in (lat, lon)
+def _is_marked_as_other(axis: xr.DataArray) -> bool:
+    """Tell whether an axis says that it is a length, an angle in radians or a rotated angle."""
+    unit = read_label("", axis.attrs).unit
+    return bool(
+        units_in("km", unit)
+        or units_in("rad", unit) == 1
+        or str(axis.attrs.get("standard_name")).startswith(("grid_l", "projection_"))
+        or re.match("rl|easting|northing|[xy]_k?m$", str(axis.name).lower())
     )
-    return not is_other and bool(abs(lat).max() <= 90.001 and abs(lon).max() <= 720)
 
 
-def on_our_grid(values: xr.DataArray, label: str, stacked: tuple[str, ...] = ()) -> xr.DataArray:
-    """The same values as floats. A node becomes the centre of a cell. Nothing is read."""
-    if _sheets(values):
+def can_be_degrees(lat: xr.DataArray, lon: xr.DataArray) -> bool:
+    is_in_range = bool(abs(lat).max() <= 90.001 and abs(lon).max() <= 720)
+    return is_in_range and not _is_marked_as_other(lat) and not _is_marked_as_other(lon)
+
+
+def on_our_grid(
+    values: xr.DataArray, label: str, stacked: tuple[str, ...] = (), spacing: float | None = None
+) -> xr.DataArray:
+    """Put the values, as floats, on ascending and even axes. Nothing is read from the file.
+
+    A node becomes the centre of a cell. An uneven axis gets the given `spacing`, or its finest.
+    """
+    if _positions_in_2d(values):
         raise InputError(f"{label} has 2-D latitudes or longitudes, but not both.")
     axes = find_axes(values)
     dims = [values[name].dims[0] for name in axes.values()]
@@ -205,8 +243,10 @@ def on_our_grid(values: xr.DataArray, label: str, stacked: tuple[str, ...] = ())
     northward = lat.to_numpy().astype(float)[rows]
     if not ((np.diff(northward) > 0).all() and (np.diff(eastward) > 0).all()):
         raise InputError(f"{label} has a latitude or a longitude twice.")
-    south, dlat, row = _even(label, "lat", northward, lat.attrs.get("cell_size"))
-    west, dlon, column = _even(label, "lon", eastward, lon.attrs.get("cell_size"))
+    south, dlat, row = _even_cells(label, "lat", northward, lat.attrs.get("cell_size"), spacing)
+    west, dlon, column = _even_cells(label, "lon", eastward, lon.attrs.get("cell_size"), spacing)
+    if row.size > rows.size or column.size > columns.size:
+        check_size(label, row.size * column.size)
     grid, turned = _from_the_date_line(Grid(south, west, dlat, dlon, row.size, column.size))
 
     index = {dims[0]: as_slice(rows[row]), dims[1]: as_slice(np.roll(columns[column], turned))}
@@ -223,7 +263,7 @@ def on_our_grid(values: xr.DataArray, label: str, stacked: tuple[str, ...] = ())
 
 
 def _from_the_date_line(grid: Grid) -> tuple[Grid, int]:
-    """The grid with its first centre in [-180, 180), and by how many columns a globe turns."""
+    """Return the grid with its first centre in [-180, 180), and by how many columns it turns."""
     lon = wrap_longitude(grid.lon + 1e-9) - 1e-9
     first = int(lon.argmin()) if grid.wraps else 0
     return replace(grid, west=round(lon[first] - grid.dlon / 2, 9)), -first

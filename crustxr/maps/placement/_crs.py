@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from ...core import Attrs, InputError, units_in
+from ...core import Attrs, InputError, read_label, units_in
 from ...geometry import as_crs, from_degrees
+from ._cf import crs_of_parameters
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -18,10 +19,9 @@ if TYPE_CHECKING:
 MENTION = "mentioned_crs"
 _MAPPING_KEYS = {"grid_mapping_name", "crs_wkt", "spatial_ref"}
 _EPSG = re.compile(r"EPSG\W{0,2}(\d{4,5})\b", re.IGNORECASE)
-# No axis in km, and no false origin in km, is larger than this.
-LARGEST_KM = 20_040
 # In degrees from the central meridian. Past it, GMT's transverse Mercator is on a sphere.
 _GMT_ELLIPSOID_REACH = 10
+# The commands that give no latitude of true scale, as in "-Jm1:1" and "-Js15/90/1:1".
 _WITHOUT_TRUE_SCALE = r" -J(m|s[-\d.]+/-?90/)1:1 "
 
 
@@ -30,32 +30,39 @@ def is_mapping(variable: xr.Variable | xr.DataArray) -> bool:
 
 
 def is_plain_degrees(attrs: Mapping[str, Any]) -> bool:
-    """Told without PROJ, which is slow to start."""
+    """Tell whether a mapping is latitude and longitude from Greenwich, without starting PROJ."""
     name = attrs.get("grid_mapping_name", "latitude_longitude")
-    wkt = str(attrs.get("crs_wkt", attrs.get("spatial_ref", "")))
-    return name == "latitude_longitude" and not re.search(r"PROJCR?S\[|DERIVING|\+proj=", wkt)
+    is_projected = re.search(r"PROJCR?S\[|DERIVING|\+proj=", wkt_of(attrs))
+    return name == "latitude_longitude" and not is_projected and not has_own_meridian(attrs)
 
 
-def crs_of_mapping(attrs: Mapping[str, Any], label: str, axis_unit: object = "m") -> "CRS":
-    """From CF's grid mapping, which gives a false origin in the unit of the axes."""
+def has_own_meridian(attrs: Mapping[str, Any]) -> bool:
+    """Tell whether a mapping counts longitude from another meridian than that of Greenwich."""
+    in_wkt = re.search(r'PRIMEM\["[^"]*", ?([-\d.]+)', wkt_of(attrs))
+    return float(attrs.get("longitude_of_prime_meridian", in_wkt[1] if in_wkt else 0)) != 0
+
+
+def wkt_of(attrs: Mapping[str, Any]) -> str:
+    return str(attrs.get("crs_wkt", attrs.get("spatial_ref", "")))
+
+
+def crs_of_mapping(attrs: Mapping[str, Any], label: str, axis_unit: str) -> "CRS":
+    """Return a grid mapping's projection: by its WKT if it has one, else by CF's parameters."""
     import pyproj
 
-    attrs = dict(attrs)
-    for key in {"false_easting", "false_northing"} & set(attrs):
-        # Many files give metres whatever their axes are in.
-        if units_in("km", axis_unit) == 1 and abs(float(attrs[key])) < LARGEST_KM:
-            attrs[key] = 1000 * float(attrs[key])
     try:
-        return pyproj.CRS.from_cf(attrs)
-    except (pyproj.exceptions.CRSError, KeyError, ValueError, TypeError) as error:
+        return pyproj.CRS(wkt_of(attrs)) if wkt_of(attrs) else crs_of_parameters(attrs, axis_unit)
+    except (pyproj.exceptions.CRSError, ValueError, TypeError) as error:
         raise InputError(
-            f"{label} has a grid mapping that is incomplete or unknown ({error}). Give its "
-            "projection with crs= (--crs)."
+            f"{label} has an invalid grid mapping: {error}. Give its projection with crs= (--crs)."
         ) from error
 
 
 def _in_free_text(file: xr.Dataset) -> Attrs | None:
-    """The one projection that the global attributes name. The history may name earlier ones."""
+    """Return the projection that the global attributes name, if they name just one.
+
+    The history does not count, since it may name earlier projections.
+    """
     found = {}
     for key, text in file.attrs.items():
         codes = [f"EPSG:{code}" for code in _EPSG.findall(str(text))]
@@ -67,6 +74,7 @@ def _in_free_text(file: xr.Dataset) -> Attrs | None:
 
 
 def _reach_from_meridian(crs: "CRS", x: xr.DataArray, y: xr.DataArray, metres: float) -> float:
+    """Return how many degrees a transverse Mercator grid reaches from its central meridian."""
     meridian = crs.to_cf()["longitude_of_central_meridian"]
     east, north = np.meshgrid(x.to_numpy()[[0, -1]] * metres, y.to_numpy()[[0, -1]] * metres)
     lon, lat = from_degrees(crs).transform(east, north, direction="INVERSE")
@@ -74,14 +82,15 @@ def _reach_from_meridian(crs: "CRS", x: xr.DataArray, y: xr.DataArray, metres: f
     return float(np.abs((lon[widest] - meridian + 180) % 360 - 180).max())
 
 
-def _of_gmt(file: xr.Dataset, wkt: str, label: str) -> Attrs:
-    """GMT's record omits any shift, any scale and the latitude of true scale.
+def _gmt_mapping(file: xr.Dataset, wkt: str, label: str) -> Attrs:
+    """Return the mapping of a grid that GMT projected.
 
-    Where its history does not make up for that, the result holds a `doubt` and no projection.
+    GMT's record omits any shift, any scale and the latitude of true scale. Where its history does
+    not make up for that, the result holds a `doubt` and no projection.
     """
     command = str(file.attrs.get("history"))
     x, y = file["x"], file["y"]
-    per_metre = units_in("m", x.attrs.get("units", x.attrs.get("long_name")))
+    per_metre = units_in("m", read_label("x", x.attrs).unit)
     starts = [np.min(axis.attrs.get("actual_range", axis.to_numpy())) for axis in (x, y)]
     if per_metre not in (1, 0.001) or not any(starts) or re.search(r" -C\S", command):
         raise InputError(
@@ -109,17 +118,24 @@ def _of_gmt(file: xr.Dataset, wkt: str, label: str) -> Attrs:
     return {"crs_wkt": crs.to_wkt()}
 
 
+def _named_mapping(values: xr.DataArray, file: xr.Dataset) -> xr.Variable | None:
+    """Return the mapping that a variable names. Of "a: x y b: lat lon", that is the projection."""
+    text = str(values.attrs.get("grid_mapping", values.encoding.get("grid_mapping")))
+    names = re.findall(r"(\S+):", text) or [text]
+    found = [file.variables[name] for name in names if name in file.variables]
+    return min(found, key=lambda mapping: is_plain_degrees(mapping.attrs), default=None)
+
+
 def with_mapping(values: xr.DataArray, file: xr.Dataset, label: str) -> xr.DataArray:
-    """With the file's grid mapping for it as the coordinate `crs`, or else with a MENTION."""
-    named = values.attrs.get("grid_mapping", values.encoding.get("grid_mapping"))
-    mapping = file.variables.get(named)
+    """Give a variable its grid mapping as the coordinate `crs`, or else any MENTION of one."""
+    mapping = _named_mapping(values, file)
     if mapping is None:
         others = [v.attrs for v in file.variables.values() if is_mapping(v)]
         is_lone = len(others) == 1 and not is_plain_degrees(others[0])
         attrs = others[0] | {"source": "its grid mapping"} if is_lone else _in_free_text(file)
         return values.assign_coords({MENTION: ((), 0, attrs)}) if attrs else values
     attrs = mapping.attrs
-    # GMT's has a dimension.
+    # Only GMT gives its mapping a dimension.
     if mapping.ndim and {"x", "y"} <= set(values.dims) and not is_plain_degrees(attrs):
-        attrs = _of_gmt(file, attrs.get("spatial_ref", ""), label)
+        attrs = _gmt_mapping(file, wkt_of(attrs), label)
     return values.assign_coords({MENTION if "doubt" in attrs else "crs": ((), 0, attrs)})

@@ -7,17 +7,29 @@ import numpy as np
 import xarray as xr
 
 from ...combine import Layering, derived_attrs, replace_boundaries
-from ...core import Array, Attrs, Datum, InputError, Sampling, apply, choice, concatenate
-from ...cubes import CubeLike, Variables, as_cube
+from ...core import (
+    Array,
+    Attrs,
+    Datum,
+    Direction,
+    InputError,
+    LengthUnit,
+    Sampling,
+    apply,
+    choice,
+    concatenate,
+)
+from ...cubes import CubeLike, CubeReading, Variables, as_cube
 from ...earth import BROCHER
 from ...geometry import CrsLike, Grid, ascending
 from ...ingest import ModelLike, as_model
-from ...maps import MapLike
+from ...maps import MapLike, Placing
 from ...model import (
     FIELDS,
     PROPERTIES,
     Estimates,
     assemble,
+    checks_arguments,
     crustal,
     estimates_of,
     global_attrs,
@@ -133,6 +145,7 @@ def _attrs(cube: xr.Dataset, prior: xr.Dataset, contour: Contour | None) -> Attr
     return derived_attrs(own, change, [prior]) | {"title": own.title, "cube_datum": cube.datum}
 
 
+@checks_arguments
 def from_cube(
     cube: CubeLike,
     *,
@@ -144,6 +157,10 @@ def from_cube(
     columns: Columns = None,
     crs: "CrsLike | None" = None,
     datum: Datum | None = None,
+    axis_unit: LengthUnit | None = None,
+    spacing: float | None = None,
+    depth_unit: LengthUnit | None = None,
+    positive: Direction | None = None,
 ) -> xr.Dataset:
     """A crustal model on the grid of a tomographic cube, lazy if the cube is.
 
@@ -168,7 +185,7 @@ def from_cube(
         About how many layers the sediments and the crystalline crust get together.
     method : str
         How to sample the prior: "cell" or "linear", as in `sample`.
-    variables, columns, crs, datum : optional
+    variables, columns, crs, datum, axis_unit, spacing, depth_unit, positive : optional
         As in `open_cube`.
 
     Returns
@@ -188,7 +205,12 @@ def from_cube(
     """
     if not (isinstance(layers, Integral) and 1 <= layers <= _MOST_LAYERS):
         raise InputError(f"layers must be a whole number from 1 to {_MOST_LAYERS}; got {layers!r}.")
-    cube = as_cube(cube, variables, columns, crs, datum)
+    cube = as_cube(
+        cube,
+        CubeReading(
+            variables, columns, Placing(crs, axis_unit, spacing), datum, depth_unit, positive
+        ),
+    )
     if cube.sizes["depth"] < 2:
         raise InputError("A model needs a cube with two depths or more.")
     method = choice("method", method, Sampling)

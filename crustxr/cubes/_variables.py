@@ -1,0 +1,126 @@
+"""Which of a cube's variables are vp, vs and density."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+import xarray as xr
+
+from ..core import InputError, first_few, read_label, remark
+
+Variables: TypeAlias = str | Sequence[str] | Mapping[str, str] | None
+
+# The names of each role, as `Label.name` has them. "vpvs" is the ratio of the two velocities.
+_NAMES = {
+    "vp": "vp|vpiso|p(wave)?vel(ocity)?|velp|alpha",
+    "vs": "vs|vsiso|vsvoigt|s(wave)?vel(ocity)?|vels|beta",
+    "rho": "rho|den|dens|density",
+    **{role: role for role in ("vpv", "vph", "vsv", "vsh")},
+    "vpvs": "vp(over|to)?vs(ratio)?",
+}
+# Nothing else may follow a long name: "S velocity, reference model" is no vs.
+_UNIT_OR_KIND = r"([ ,(]+(in|k?m ?(/s(ec)?|s-1)|k?g ?(/c?m\^?3|c?m-3|/cc)|isotropic|absolute)\)?)*"
+_LONG_NAMES = {
+    "vp": r"(p|compressional)[ -](wave[ -]?)?(velocity|speed)" + _UNIT_OR_KIND,
+    "vs": r"(s|shear)[ -](wave[ -]?)?(velocity|speed)" + _UNIT_OR_KIND,
+    "rho": "density" + _UNIT_OR_KIND,
+}
+_OF_THE_INVERSION = r"\bray density|\bhit|uncertaint|standard deviation"
+_PERTURBATION = r"perturb|anomal|percent|%|^d(ln)?(v[ps]|rho)"
+
+
+def _is_perturbation(name: str, values: xr.DataArray) -> bool:
+    texts = [name, *(str(values.attrs.get(key, "")) for key in ("long_name", "units"))]
+    return any(re.search(_PERTURBATION, text.lower()) for text in texts)
+
+
+def _has_name_of(role: str, name: str) -> bool:
+    plain = read_label(name).name
+    without_unit = re.sub("k?ms(ec)?$|gcm3$|gcc$|kgm3$", "", plain)
+    return bool(re.fullmatch(_NAMES[role], without_unit))
+
+
+def _candidates(role: str, grids: Mapping[str, xr.DataArray]) -> list[str]:
+    """Return the variables that are named as the role, or else those whose long names are."""
+    long_names = {
+        name: str(values.attrs.get("long_name")).lower() for name, values in grids.items()
+    }
+    absolute = [
+        name
+        for name, values in grids.items()
+        if not _is_perturbation(name, values) and not re.search(_OF_THE_INVERSION, long_names[name])
+    ]
+    unnamed = [name for name in absolute if not any(_has_name_of(other, name) for other in _NAMES)]
+    by_long_name = [
+        n for n in unnamed if re.fullmatch(_LONG_NAMES.get(role, "(?!)"), long_names[n])
+    ]
+    return [name for name in absolute if _has_name_of(role, name)] or by_long_name
+
+
+def _look_up(name: str, grids: Mapping[str, xr.DataArray], label: str) -> str:
+    for plain in (str, str.lower, lambda text: read_label(text).name):
+        found = [own for own in grids if plain(own) == plain(name.strip())]
+        if len(found) == 1:
+            return found[0]
+    raise InputError(f"{label} has no cube {name!r}; it has {first_few(grids, most=20)}.")
+
+
+def velocities_among(roles: Iterable[str]) -> set[str]:
+    """Return which of "vp" and "vs" the roles give, in an isotropic or an anisotropic form."""
+    return {role[:2] for role in roles if role not in ("rho", "vpvs")}
+
+
+def _recognise(grids: Mapping[str, xr.DataArray], label: str) -> dict[str, str]:
+    roles: dict[str, str] = {}
+    for role in _NAMES:
+        is_needless = role == "vpvs" and len(velocities_among(roles)) == 2
+        names = [] if is_needless else _candidates(role, grids)
+        if len(names) > 1:
+            raise InputError(
+                f"{label}: {' and '.join(names)} could be {role}. Choose with "
+                f"variables={{{role!r}: {names[0]!r}}} (--variables {role}={names[0]})."
+            )
+        if names:
+            roles[role] = names[0]
+    return roles
+
+
+def perturbations_error(label: str, names: Sequence[str]) -> InputError:
+    return InputError(
+        f"{label} holds perturbations ({', '.join(names)}), and no velocities. Apply them to the "
+        "reference model that its paper names, and give from_cube the result."
+    )
+
+
+def _as_items(variables: Variables) -> list[str]:
+    """Return the user's choice as a list of "NAME" and "ROLE=NAME"."""
+    if isinstance(variables, Mapping):
+        return [f"{role}={name}" for role, name in variables.items()]
+    return (
+        variables.split(",") if isinstance(variables, str) and variables else list(variables or [])
+    )
+
+
+def roles_in(grids: Mapping[str, xr.DataArray], label: str, variables: Variables) -> dict[str, str]:
+    """Return the variable for each role that the cube has, and say which were taken."""
+    items = _as_items(variables)
+    listed = [_look_up(item, grids, label) for item in items if "=" not in item]
+    roles = _recognise({name: grids[name] for name in listed} if items else grids, label)
+    for role, _, name in (item.partition("=") for item in items if "=" in item):
+        if role.strip().lower() not in _NAMES:
+            raise InputError(f"variables names {role!r}; the roles are {', '.join(_NAMES)}.")
+        roles[role.strip().lower()] = _look_up(name, grids, label)
+
+    has_velocity = bool(velocities_among(roles))
+    meant = dict.fromkeys([*(listed if items or has_velocity else grids), *roles.values()])
+    if relative := [name for name in meant if _is_perturbation(name, grids[name])]:
+        raise perturbations_error(label, relative)
+    if not has_velocity or not set(meant) <= set(roles.values()):
+        raise InputError(
+            f"{label}: which of {first_few(meant, most=20)} is vp or vs? Say it as in "
+            "variables={'vs': NAME} (--variables vs=NAME)."
+        )
+    taken = ", ".join(f"{name!r} for {role}" for role, name in roles.items())
+    others = [repr(name) for name in grids if name not in roles.values()]
+    remark(f"{label}: took {taken}" + (f"; passed over {first_few(others)}" if others else ""))
+    return roles

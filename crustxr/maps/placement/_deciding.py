@@ -1,0 +1,221 @@
+"""Deciding where a grid's nodes lie, from what its file and its user say."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from ...core import (
+    Array,
+    Attrs,
+    InputError,
+    LengthUnit,
+    choice,
+    positive,
+    read_label,
+    units_in,
+    warn,
+)
+from ...geometry import CrsLike, as_crs, is_row_numbers, units_a_km
+from ._axes import can_be_degrees, curved_positions, find_axes, is_position, states_degrees
+from ._cf import ON_A_PLANE
+from ._crs import MENTION, crs_of_mapping, has_own_meridian, is_mapping, is_plain_degrees, wkt_of
+from ._nodes import OnMesh, OnProjection, Placement
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+_PLANE_NAMES = {
+    "y": r"y[c1]?|northings?|rlat|projection_y_(angular_)?coordinate|grid_latitude",
+    "x": r"x[c1]?|eastings?|rlon|projection_x_(angular_)?coordinate|grid_longitude",
+}
+
+
+@dataclass(frozen=True)
+class Placing:
+    """The keywords `crs`, `axis_unit` and `spacing`, as the user gave them."""
+
+    crs: "CrsLike | None" = None
+    axis_unit: LengthUnit | None = None
+    spacing: float | None = None
+    # A `crs` for one file overrules that file. One for several is for those that state none.
+    is_for_one_file: bool = True
+
+    def __post_init__(self) -> None:
+        if self.axis_unit is not None:
+            choice("axis_unit", self.axis_unit, LengthUnit)
+        if self.spacing is not None:
+            positive("spacing", self.spacing)
+
+
+def _plane_axes(values: xr.DataArray) -> list[xr.DataArray]:
+    """Return the axes y and x, by their attributes or else their names; or an empty list."""
+    lines = [c for c in values.coords.values() if c.ndim == 1 and not is_row_numbers(c)]
+    others = find_axes(values)
+    axes = []
+    for (letter, pattern), role in zip(_PLANE_NAMES.items(), ("lat", "lon"), strict=True):
+        found = [c for c in lines if re.fullmatch(pattern, str(c.attrs.get("standard_name")))]
+        found += [c for c in lines if str(c.attrs.get("axis")).lower() == letter]
+        found += [c for c in lines if re.fullmatch(pattern, str(c.name).lower())]
+        found += [c for c in lines if re.fullmatch(pattern, read_label(c.name).name)]
+        found += [values[others[role]]] if role in others else []
+        axes += found[:1]
+    return axes if len({axis.dims for axis in axes}) == 2 else []
+
+
+@dataclass(frozen=True)
+class _Plane:
+    """A grid's axes y and x, to be put on one projection or another."""
+
+    axes: list[xr.DataArray]
+    label: str
+    given_unit: str | None
+
+    def _unit(self, axis: xr.DataArray) -> str:
+        return self.given_unit or read_label(axis.name, axis.attrs).unit
+
+    def _in_unit_of(self, crs: "CRS", axis: xr.DataArray) -> Array:
+        values = axis.to_numpy().astype(float)
+        steps = np.diff(values)
+        if not steps.size or not ((steps > 0).all() or (steps < 0).all()):
+            raise InputError(f"{self.label} needs two or more values of {axis.name}, in order.")
+        unit = self._unit(axis)
+        if not crs.is_projected:
+            return values / (units_in("degree", unit) or 1.0)
+        if not unit:
+            both = np.concatenate([other.to_numpy() for other in self.axes])
+            if ON_A_PLANE.guess_divisor(both) == 1 and units_a_km(crs) != 1:
+                raise InputError(
+                    f"The axes of {self.label} state no unit, and could be in km or m. Give "
+                    "axis_unit='km' or 'm' (--axis-unit)."
+                )
+            return values
+        if (per_radian := units_in("rad", unit)) and "Geostationary" in _method_of(crs):
+            return values / per_radian * crs.to_cf()["perspective_point_height"]
+        per_km = units_in("km", unit)
+        if per_km is None:
+            raise InputError(f"{self.label} is on a projection, but its {axis.name} is in {unit}.")
+        # A plain "foot" may be the survey's own.
+        return values if np.isclose(per_km, units_a_km(crs)) else values * units_a_km(crs) / per_km
+
+    def on(self, crs: "CRS", source: str = "") -> OnProjection:
+        y, x = (self._in_unit_of(crs, axis) for axis in self.axes)
+        name = _method_of(crs) if crs.name in ("unknown", "undefined") else crs.name
+        description = f"on a projection, {name}" + (f", by {source}" if source else "")
+        return OnProjection((self.axes[0].dims[0], self.axes[1].dims[0]), y, x, crs, description)
+
+    def on_mapping(self, attrs: Attrs, source: str = "") -> OnProjection:
+        """Place the axes by a grid mapping, and warn if its WKT and its parameters disagree."""
+        unit = self._unit(self.axes[1])
+        placed = self.on(crs_of_mapping(attrs, self.label, unit), source)
+        if wkt_of(attrs):
+            parameters = {key: attrs[key] for key in attrs if key not in ("crs_wkt", "spatial_ref")}
+            # Beside a WKT, the parameters are often incomplete, and then there is nothing to check.
+            with suppress(InputError):
+                if not _agree(self.on(crs_of_mapping(parameters, self.label, unit)), placed):
+                    warn(f"{self.label}: its WKT was used, and its other parameters disagree.")
+        return placed
+
+
+def _method_of(crs: "CRS") -> str:
+    own = crs.source_crs if crs.is_bound and crs.source_crs else crs
+    return own.coordinate_operation.method_name if own.coordinate_operation else own.name
+
+
+def _agree(first: Placement, second: Placement) -> bool:
+    """Tell whether two placements put the nodes of a diagonal within a cell of each other."""
+    nodes = [(np.linspace(0.1, 0.9, 5) * size).astype(int) for size in second.shape]
+    lat, lon = second.positions(*nodes)
+    is_placed = ~np.isnan(lat)
+    found = first.indices(lat[is_placed], lon[is_placed])
+    found = found if first.dims == second.dims else found[::-1]
+    return bool((np.abs(np.subtract(found, np.array(nodes)[:, is_placed])) < 0.999).all())
+
+
+def _mapping_of(values: xr.DataArray) -> Attrs | None:
+    """Return the attributes of the variable's own grid mapping, unless it is plain degrees."""
+    for name, coord in values.coords.items():
+        if name != MENTION and is_mapping(coord) and not is_plain_degrees(coord.attrs):
+            attrs = coord.attrs
+            has_own_degrees = "rotated" in str(attrs.get("grid_mapping_name")) or has_own_meridian(
+                attrs
+            )
+            # A grid that was turned back into degrees often keeps its old mapping.
+            if has_own_degrees or not states_degrees(values):
+                return attrs
+    return None
+
+
+def _by_the_file(values: xr.DataArray, plane: _Plane) -> Placement | None:
+    """Place the nodes by their own positions, which leave no doubt, or else by a grid mapping."""
+    mapping = _mapping_of(values) if plane.axes else None
+    sheets = curved_positions(values)
+    if not sheets:
+        return plane.on_mapping(mapping) if mapping else None
+    mesh = OnMesh(*sheets)
+    try:
+        fault = (
+            "" if not mapping or _agree(plane.on_mapping(mapping), mesh) else "disagrees with them"
+        )
+    except InputError:
+        fault = "is invalid or incomplete"
+    if fault:
+        warn(f"{plane.label} was {mesh.description}. Its grid mapping {fault}.")
+    return mesh
+
+
+def _by_the_user(values: xr.DataArray, plane: _Plane, placing: Placing) -> Placement | None:
+    """Place the nodes by `crs`, and warn if the file says otherwise."""
+    crs = as_crs(placing.crs)  # type: ignore[arg-type]
+    try:
+        stated = _by_the_file(values, plane)
+    except InputError:
+        stated = None
+    could_be_degrees = bool(plane.axes) and can_be_degrees(*plane.axes)
+    if not (crs.is_projected or crs.is_derived):
+        if (
+            stated
+            and could_be_degrees
+            and placing.is_for_one_file
+            and isinstance(stated, OnProjection)
+        ):
+            warn(f"{plane.label} says that it is {stated.description}. crs= overruled it.")
+            return None
+        return _without_crs(values, plane)
+    if not plane.axes or (could_be_degrees and all(map(is_position, plane.axes))):
+        return stated
+    given = plane.on(crs)
+    if stated is None or placing.is_for_one_file:
+        if stated and not _agree(given, stated):
+            warn(f"{plane.label} says that it is {stated.description}. crs= overruled it.")
+        return given
+    if not _agree(given, stated):
+        warn(f"{plane.label} is {stated.description}. That was used, and crs= differs from it.")
+    return stated
+
+
+def _without_crs(values: xr.DataArray, plane: _Plane) -> Placement | None:
+    if stated := _by_the_file(values, plane):
+        return stated
+    if not plane.axes or (can_be_degrees(*plane.axes) and not plane.given_unit):
+        return None
+    mention = values[MENTION].attrs if MENTION in values.coords else {}
+    if "source" in mention:
+        return plane.on_mapping(mention, mention["source"])
+    raise InputError(
+        f"{plane.label} is not in degrees, and {mention.get('doubt', 'names no projection')}. Give "
+        "its projection with crs= (--crs), as in EPSG:3031. Or are its axes swapped?"
+    )
+
+
+def placement_of(values: xr.DataArray, label: str, placing: Placing) -> Placement | None:
+    """Return where the nodes lie, or None if the axes are latitude and longitude already."""
+    axes = _plane_axes(values)
+    is_in_degrees = bool(axes) and all(map(is_position, axes))
+    plane = _Plane(axes, label, None if is_in_degrees else placing.axis_unit)
+    return (
+        _without_crs(values, plane) if placing.crs is None else _by_the_user(values, plane, placing)
+    )
