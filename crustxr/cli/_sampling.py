@@ -1,13 +1,15 @@
 """A model's values appended to a table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..core import Array, first_few, measures, warn
+from ..core import Array, first_few, warn
 from ..geometry import Grid
-from ..tables import Reading, Table, sensors_of, stations_in_blocks
+from ..seismic import RayTable
+from ..tables import Reading, Table, stations_in_blocks
 from ._app import given, say
 from ._appending import Blocks
 from ._catalogue import takes_places
@@ -18,6 +20,7 @@ from ._quantities import Request
 _HELD_BYTES = 100e6
 # These read each row's own ray and station, as `correct` does.
 _OF_RAYS = {"conversion_delay", "conversion_depth", "receiver_function"}
+_OF_EACH_RAY = {"ray_parameter", "back_azimuth", "delay"}
 
 
 def result_columns(name: str, values: xr.DataArray) -> Iterator[tuple[str, Array]]:
@@ -30,22 +33,39 @@ def result_columns(name: str, values: xr.DataArray) -> Iterator[tuple[str, Array
         yield "_".join([name, *words]), column.to_numpy()
 
 
-def _of_rows(table: Table, request: Request) -> dict[str, Array]:
-    """The keywords that the table has columns for, and the user no flags."""
+def _keywords_of_rows(table: Table, request: Request) -> dict[str, Array]:
+    """Return each row's value of the keywords that the table has columns for and no flag gives."""
     wanted = {word for name in _OF_RAYS & set(request.names) for word in keywords_of(name)}
-    wanted -= set(request.flags)
-    found: dict[str, Array] = {
-        role: table.measurements(role)
-        for role in ("ray_parameter", "back_azimuth")
-        if role in wanted and table.has(role)
-    }
-    if "delay" in wanted and table.has("ps_delay"):
-        given = table.quantities_at(table.require("ps_delay"))
-        table.report(table.problems_of(table.require("ps_delay"), given.faults))
-        found["delay"] = given.values / measures.DELAY.divisor(given.unit, table.name)
+    rays = RayTable(table, request.flags)
+    found = {}
     if "elevation" in wanted:
-        found["elevation"], found["sensor_depth"] = sensors_of(table)
-    return found
+        _, _, found["elevation"], found["sensor_depth"] = rays.receivers
+    if "phase" in wanted:
+        found["phase"] = rays.converted_phases
+    in_columns = [
+        r for r in sorted(wanted & _OF_EACH_RAY) if rays.has(r) and r not in request.flags
+    ]
+    if "ray_parameter" in in_columns:
+        found["ray_parameter"] = rays.ray_parameters()
+    if "back_azimuth" in in_columns:
+        found["back_azimuth"] = rays.values("back_azimuth")
+    if "delay" in wanted and "delay" not in request.flags and rays.has_delays:
+        found["delay"] = rays.delays()
+    return {word: found[word] for word in found if word in wanted and word not in request.flags}
+
+
+def _warn_of_unused_stations(table: Table, request: Request) -> None:
+    """Warn of each quantity that is for a receiver, and leaves out the table's heights of it."""
+    heights = [role for role in ("elevation", "sensor_depth") if table.roles.plainly_has(role)]
+    for name in request.names:
+        keywords = keywords_of(name)
+        is_read = [
+            (name in _OF_RAYS and role in keywords) or role in request.flags for role in heights
+        ]
+        if "elevation" in keywords and not all(is_read):
+            unread = heights[is_read.index(False)]
+            advice = "" if name in _OF_RAYS else " `crustxr correct` does."
+            warn(f"{name} does not read the {unread} in {table.name}.{advice}")
 
 
 class _Sampler:
@@ -56,37 +76,52 @@ class _Sampler:
         self._notes: dict[str, str] = {}
 
     def __call__(self, table: Table, of_rows: dict[str, Array], is_whole: bool) -> dict[str, Array]:
-        import dask
-
-        model = self._model
-        request = self._request
         lat, lon = table.coordinate("lat"), table.coordinate("lon")
-        self._outside.append(table.lines[~Grid.of(model).locate(lat, lon)[1]])
+        self._outside.append(table.lines[~Grid.of(self._model).locate(lat, lon)[1]])
         # A list gives one value a row if it is as long as the table, but not as one of its blocks.
         count = lat.size
-        while not is_whole and count in map(np.size, request.flags.values()):
+        while not is_whole and count in map(np.size, self._request.flags.values()):
             count += 1
         rows = np.arange(count) % lat.size if count > lat.size else slice(None)
-        points = model.crust.sample(lat=lat[rows], lon=lon[rows], **given(method=request.sampling))
+        method = given(method=self._request.sampling)
+        points = self._model.crust.sample(lat=lat[rows], lon=lon[rows], **method)
         own = {word: xr.DataArray(values[rows], dims="point") for word, values in of_rows.items()}
         if "elevation" in own:
             own["elevation"] = own["elevation"].fillna(points.crust.surface().data)
+        if "phase" not in own:
+            results = self._evaluate(points, own)
+        else:
+            phases = own.pop("phase").to_numpy()
+            results = {}
+            for phase in np.unique(phases):
+                for name, column in self._evaluate(points, {**own, "phase": phase}).items():
+                    results[name] = np.where(phases == phase, column, results.get(name, column))
+        return {name: column[: lat.size] for name, column in results.items()}
+
+    def _evaluate(self, points: xr.Dataset, of_rows: Mapping[str, Any]) -> dict[str, Array]:
+        """Return the columns of all the quantities at some points."""
+        import dask
+
+        request = self._request
         wanted = [
-            request.evaluate(points, name, model, own if name in _OF_RAYS else None)
+            request.evaluate(points, name, self._model, of_rows if name in _OF_RAYS else None)
             for name in request.names
         ]
-        computed, known = dask.compute(wanted, points.crust.moho().notnull())
+        has_masks = any(values.dtype == bool for values in wanted)
+        computed, is_known = dask.compute(
+            wanted, points.crust.moho().notnull() if has_masks else None
+        )
         results: dict[str, Array] = {}
         for name, values in zip(request.names, computed, strict=True):
             if values.dtype == bool:
-                values = values.astype(object).where(known, "")
+                values = values.astype(object).where(is_known, "")
             results.update(result_columns(name, values))
             for place in ("piercing_lat", "piercing_lon"):
                 if place in values.coords:
                     results.update(result_columns(place, values[place]))
             if "against" in values.attrs:
                 self._notes[name] = values.attrs["long_name"]
-        return {name: column[: lat.size] for name, column in results.items()}
+        return results
 
     def report(self, table: str) -> None:
         if (outside := np.concatenate(self._outside)).size:
@@ -108,8 +143,11 @@ def sampled_blocks(model: xr.Dataset, path: str, reading: Reading, request: Requ
     for number, table in enumerate(tables):
         table.require("lat")
         table.require("lon")
-        of_rows = _of_rows(table, request)
+        of_rows = _keywords_of_rows(table, request)
         if number == 0:
             table.announce()
+            _warn_of_unused_stations(table, request)
+        else:
+            table.warn_of_placeholders()
         yield table, sampler(table, of_rows, is_whole=isinstance(tables, list))
     sampler.report(path)

@@ -1,6 +1,7 @@
 """Crustal corrections for body waves and surface waves, and receiver functions."""
 
 from .body import (
+    RayTable,
     correct,
     corrected_blocks,
     depths_under_receiver,

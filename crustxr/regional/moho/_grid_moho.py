@@ -30,6 +30,7 @@ from ...derive import measured_moho, moho, surface
 from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, check_box, destination, unit_vectors
 from ...ingest import ModelLike, as_model
 from ...model import checks_arguments, global_attrs, map_variable, with_model_title
+from ...seismic import RayTable
 from ...select import sample
 from ...tables import Columns, Reading, Table, TableLike, Use, as_table
 from .._priors import prior_on
@@ -229,7 +230,7 @@ def _depths(table: Table, measure: Measured | None, model: xr.Dataset | None) ->
         )
     if measure != "thickness":
         return values
-    elevation = table.height() if table.has("elevation") else np.full(len(table), np.nan)
+    elevation = RayTable(table, {}).receivers.elevation
     if model is not None:
         ground = _field(surface(model))(table.coordinate("lat"), table.coordinate("lon"))
         if (far := np.abs(elevation - ground) > measures.FAR_FROM_SURFACE).any():
@@ -238,7 +239,7 @@ def _depths(table: Table, measure: Measured | None, model: xr.Dataset | None) ->
                 f"over {measures.FAR_FROM_SURFACE:g} km from the prior's surface. It was used."
             )
         elevation = np.where(np.isnan(elevation), ground, elevation)
-    elif not table.has("elevation"):
+    elif not (table.has("elevation") or table.has("sensor_elevation")):
         raise InputError("Thicknesses need an elevation column, or a prior model for its surface.")
     return values - elevation
 

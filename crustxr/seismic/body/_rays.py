@@ -1,4 +1,4 @@
-"""A user's table of rays: what each row says, and what we have to note about it."""
+"""The rays to correct: their waves and ray parameters, and what we have to note about each."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -11,9 +11,9 @@ import pandas as pd
 from ...core import Array, InputError, warn
 from ...earth import ReferenceEarth
 from ...geometry import check_position, distance_and_azimuth
-from ...tables import Table, sensors_of
+from ...tables import Table
 from ._phase_names import arriving_wave, taup_name
-from ._receiver import Receivers
+from ._ray_table import RayTable
 from ._taup_tables import UnknownPhaseError, ray_parameters
 
 _MOST_LISTED = 8
@@ -31,64 +31,15 @@ class ForAllRows(NamedTuple):
     sensor_depth: float | None
 
 
-@dataclass
-class Rays:
-    table: Table
-    given: ForAllRows
+class Rays(RayTable):
+    """The rays that `correct` is given, with a note for each row."""
 
-    def __post_init__(self) -> None:
-        for name, value in self.given._asdict().items():
+    def __init__(self, table: Table, given: ForAllRows) -> None:
+        for name, value in given._asdict().items():
             if name != "phase" and value is not None and not np.isfinite(value):
                 raise InputError(f"{name} must be a finite number; got {value}.")
-        self.notes = np.full(len(self.table), "", dtype=object)
-        self.receivers = self._read_receivers()
-
-    def _read_receivers(self) -> Receivers:
-        lat, lon = self.table.coordinate("lat"), self.table.coordinate("lon")
-        ground, depth = sensors_of(self.table)
-        if self.given.sensor_depth is not None:
-            if self.table.has("sensor_depth") or self.table.has("sensor_elevation"):
-                raise InputError(
-                    f"{self.table.name} places its sensors; do not give sensor_depth too."
-                )
-            depth = self.values("sensor_depth")
-        return Receivers(lat, lon, ground, depth)
-
-    def has(self, role: str) -> bool:
-        if getattr(self.given, role) is None:
-            return self.table.has(role)
-        if self.table.roles.plainly_has(role):
-            raise InputError(f"{self.table.name} has a {role} column; do not give {role} too.")
-        return True
-
-    def values(self, role: str) -> Array:
-        if not self.has(role):
-            raise InputError(
-                f"{self.table.name} has no {role} column. Add one, or give one value for all "
-                f"rows with {role}= (--{role.replace('_', '-')})."
-            )
-        if (value := getattr(self.given, role)) is not None:
-            return np.full(len(self.table), value, object if role == "phase" else float)
-        if role == "phase":
-            return self.table.text(role)
-        if role == "ray_parameter":
-            return self._per_degree(role)
-        if role in ("event_lat", "event_lon"):
-            return self.table.coordinate(role)
-        return self.table.measurements(role)
-
-    def _per_degree(self, role: str) -> Array:
-        unit = self.table.unit(role)
-        p = self.table.measurements(role)
-        # Receiver-function tables give s/km without saying so. No mantle ray is that steep.
-        direct = p[np.isin(self.phases, ["P", "S"]) & (p > 0)]
-        if not unit and direct.size and direct.max() < 0.3:
-            header = self.table.header[self.table.require(role)]
-            raise InputError(
-                f"{self.table.name}: {header!r} is too small for s/degree. Put its unit in the "
-                f"header: {header}(s/km) or {header}(s/deg)."
-            )
-        return p
+        super().__init__(table, given._asdict(), is_strict=True)
+        self.notes = np.full(len(table), "", dtype=object)
 
     @cached_property
     def phases(self) -> Array:
@@ -158,7 +109,9 @@ class Notes:
 def find_ray_parameters(rays: Rays, reference: ReferenceEarth) -> Array:
     """In s/degree: from the table where it has one, else from the event's position."""
     stated = rays.has("ray_parameter")
-    p = rays.values("ray_parameter") if stated else np.full(len(rays.table), np.nan)
+    p = np.full(len(rays.table), np.nan)
+    if stated:
+        p = rays.ray_parameters(is_direct=np.isin(rays.phases, ["P", "S"]))
     if rays.has("event_lat"):
         if np.isnan(p).any():
             _trace_missing(rays, reference, p)

@@ -252,10 +252,13 @@ class Table:
         if not self.is_block:
             remark(f"{self.name}: {text}")
             self.roles.warn_of_unused_heights()
+        self.warn_of_placeholders()
+        return text
+
+    def warn_of_placeholders(self) -> None:
         for role, rows in self.placeholders.items():
             what = role.replace("_", " ")
             warn(f"{self.name_rows(rows)}: the {what} is a placeholder, and was taken as unknown.")
-        return text
 
     def shown_cells(self) -> list[Cells]:
         """Return the cells for the output, where only decimal commas in coordinates change."""

@@ -193,7 +193,7 @@ def test_grid_moho_takes_delays(model):
     assert moved.observed_moho.mean() == approx(55, abs=0.6)
     for rows, prior, cause in [
         (table, 42, "need velocities"),
-        (table.drop(columns="p"), model, "no column of ray parameters"),
+        (table.drop(columns="p"), model, "no ray_parameter column"),
         (table.assign(p=0.06), model, "surely in s/km"),
         (table.assign(Ps=45), model, "must be 0.1 to 25 s"),
     ]:
