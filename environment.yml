@@ -10,10 +10,10 @@ dependencies:
   - netcdf4>=1.7.2
   - numpy>=2.0
   - pandas>=2.2.2
-  - pooch>=1.8.2
   - pyarrow>=16
   - python-calamine>=0.3
   - rasterio>=1.4
+  - requests>=2.32
   - scipy>=1.13
   - tqdm>=4.66
   - xarray>=2025.1

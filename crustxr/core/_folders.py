@@ -16,7 +16,7 @@ def is_writable(folder: Path) -> bool:
 
 
 def _user_cache() -> Path | None:
-    # The same places as pooch.os_cache, without the cost of importing pooch for a cached model.
+    """Return the usual place for caches on this system, or None for a user who has no home."""
     system = os.environ.get("LOCALAPPDATA" if os.name == "nt" else "XDG_CACHE_HOME")
     try:
         if sys.platform == "darwin":

@@ -1,8 +1,13 @@
 """Downloads into the cache."""
 
+import gzip
 import hashlib
 import os
 import re
+import shutil
+import tempfile
+import time
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -11,10 +16,14 @@ from urllib.parse import unquote, urlsplit
 from ..core import CrustError, cache_folder, warn
 
 TIMEOUT_SECONDS = 15
+# The pause before each further try, after an answer that means "try again later".
+PAUSES_SECONDS = (1.0, 2.0, 4.0)
+_TRY_AGAIN = (408, 429, 500, 502, 503, 504)
+_BLOCK_BYTES = 2**16
 
 
 def _local_path(place: str) -> Path:
-    """A folder's or file's path, from itself or from its file:// URL."""
+    """Return the path that a plain path or a file:// URL stands for."""
     if not place.lower().startswith("file:"):
         return Path(place).expanduser()
     url = urlsplit(place.replace("\\", "/"))
@@ -32,22 +41,54 @@ def _sha256(path: Path) -> str:
 
 
 class _NotServedError(Exception):
-    """Its text says where we tried, and what went wrong."""
+    """A file could not be had. The text says where we tried, and what went wrong."""
 
 
 def _is_cached(target: Path, checksum: str) -> bool:
     return target.is_file() and _sha256(target) == checksum
 
 
-def _download(url: str, checksum: str, target: Path) -> None:
-    import pooch
+def _save_response(url: str, path: Path) -> str:
+    """Write the bytes as the server sends them, and return their Content-Encoding."""
+    import requests
+    from tqdm import tqdm
+    from urllib3.exceptions import HTTPError
 
-    downloader = pooch.HTTPDownloader(progressbar=True, timeout=TIMEOUT_SECONDS)
-    pooch.retrieve(url, f"sha256:{checksum}", target.name, target.parent, downloader=downloader)
+    for pause in (*PAUSES_SECONDS, None):
+        headers = {"Accept-Encoding": "identity"}
+        response = requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS)
+        if pause is None or response.status_code not in _TRY_AGAIN:
+            break
+        response.close()
+        time.sleep(pause)
+    size = int(response.headers.get("Content-Length", 0))
+    with response, path.open("wb") as file:
+        response.raise_for_status()
+        try:
+            with tqdm.wrapattr(file, "write", total=size or None) as counted:
+                shutil.copyfileobj(response.raw, counted, _BLOCK_BYTES)
+        except HTTPError as error:
+            raise OSError(f"the transfer broke off ({error})") from error
+    return response.headers.get("Content-Encoding", "").lower()
+
+
+def _download(url: str, checksum: str, target: Path) -> None:
+    """Save a file that has the checksum, or raise OSError or ValueError and save nothing."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=target.parent) as folder:
+        path = Path(folder) / "sent"
+        encoding = _save_response(url, path)
+        # "gzip" may mean that the server packed the file, or only that the file is a .gz.
+        if "gzip" in encoding and _sha256(path) != checksum:
+            with gzip.open(path) as packed, (path := Path(folder) / "unpacked").open("wb") as file:
+                shutil.copyfileobj(packed, file)
+        if _sha256(path) != checksum:
+            raise ValueError("its SHA-256 is not the published one")
+        path.replace(target)
 
 
 def _get(site: str, checksum: str, target: Path) -> Path:
-    """The file of the target's name from a base URL or a folder, unless the cache has it."""
+    """Return the file of the target's name from a base URL or a folder, unless it is cached."""
     if _is_cached(target, checksum):
         return target
     place = f"{site.rstrip('/')}/{target.name}"
@@ -59,7 +100,7 @@ def _get(site: str, checksum: str, target: Path) -> Path:
         if _sha256(local) != checksum:
             raise ValueError("its SHA-256 is not the published one")
         return local
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, EOFError, zlib.error) as error:
         raise _NotServedError(f"{place}: {error}") from error
 
 
@@ -71,7 +112,7 @@ class Copy(NamedTuple):
 
 
 def fetch(url: str, checksum: str, copy: Copy | None = None) -> Path:
-    """A published file, from the cache or its authors; else a folder of its files, from a copy.
+    """Return a published file from the cache or its authors, or else a copy of its files.
 
     CRUSTXR_MIRROR takes the place of both sites.
     """
@@ -107,5 +148,5 @@ def fetch(url: str, checksum: str, copy: Copy | None = None) -> Path:
 
 
 def _one_folder(paths: list[Path], cached: Path) -> Path:
-    """The cache holds only part of the files if a mirror on disk has the rest."""
+    """Return the folder that holds all the files: a mirror on disk, or else the cache."""
     return next((path.parent for path in paths if path.parent != cached), cached)

@@ -1,11 +1,14 @@
 """Falling back to a copy, against a server of the test's own."""
 
+import gzip
 import hashlib
 import http.server
+import random
 import re
 import socket
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from helpers import ROOT, cli, refused
@@ -14,7 +17,7 @@ import crustxr
 from crustxr.files import _download
 
 FILES = {path.name: path.read_bytes() for path in (ROOT / "recipes/crust2.0").glob("*.txt")}
-ARCHIVE = b"the authors' archive" * 500
+ARCHIVE = gzip.compress(random.Random(0).randbytes(5000), mtime=0)
 
 
 class Handler(http.server.BaseHTTPRequestHandler):
@@ -24,7 +27,16 @@ class Handler(http.server.BaseHTTPRequestHandler):
         _, manner, name = self.path.split("/")
         self.server.asked.append(manner)
         body = FILES.get(name, ARCHIVE)
-        if manner == "silent":
+        if manner == "busy" or (manner == "slow-to-start" and len(self.server.asked) < 3):
+            self.send_error(503)
+        elif manner in ("slow-to-start", "labelled", "packed"):
+            body = gzip.compress(body) if manner == "packed" else body
+            self.send_response(200)
+            if manner != "slow-to-start":
+                self.send_header("Content-Encoding", "gzip")
+            self.end_headers()
+            self.wfile.write(body)
+        elif manner == "silent":
             threading.Event().wait(1)
         elif manner == "forbidden" or (manner == "good" and name not in FILES):
             self.send_error(403)
@@ -44,6 +56,7 @@ def server(tmp_path, monkeypatch):
     monkeypatch.delenv("CRUSTXR_MIRROR")
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setattr(_download, "TIMEOUT_SECONDS", 0.5)
+    monkeypatch.setattr(_download, "PAUSES_SECONDS", (0.01, 0.02, 0.04))
     with (
         http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running,
         socket.socket() as deaf,
@@ -66,7 +79,7 @@ def write_recipe(server, authors, copy):
     Path("web.toml").write_text(text.replace('source = "crust2.0"', f"download = {{{keys}}}"))
 
 
-FAULTS = ["closed", "forbidden", "silent", "cut", "wrong"]
+FAULTS = ["closed", "busy", "forbidden", "silent", "cut", "wrong"]
 
 
 @pytest.mark.parametrize("fault", FAULTS)
@@ -107,3 +120,21 @@ def test_crust1s_own_recipe_takes_the_published_files_from_a_copy(server, shared
     text = re.sub('url = ".*/', f'url = "{server.site("cut")}/', text)
     Path("web.toml").write_text(re.sub("copy = .*", f'copy = "{server.site("good")}"', text))
     assert "69.12" in cli("point web.toml --lat 32.5 --lon 90.5").stdout
+
+
+@pytest.mark.parametrize(
+    ("manner", "tries"), [("slow-to-start", 3), ("labelled", 1), ("packed", 1)]
+)
+def test_the_authors_file_arrives(server, manner, tries):
+    """Apache labels a .tar.gz as gzipped in transfer. Other servers really pack it again."""
+    url = f"{server.site(manner)}/m.tgz"
+    assert _download.fetch(url, hashlib.sha256(ARCHIVE).hexdigest()).read_bytes() == ARCHIVE
+    assert len(server.asked) == tries
+
+
+def test_the_pauses_grow_and_end(server, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(_download, "time", SimpleNamespace(sleep=pauses.append))
+    with refused("503"):
+        _download.fetch(f"{server.site('busy')}/m.tgz", "0" * 64)
+    assert (pauses, len(server.asked)) == ([0.01, 0.02, 0.04], 4)
