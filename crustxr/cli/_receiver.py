@@ -6,7 +6,7 @@ from typing import Any, get_args
 import click
 import xarray as xr
 
-from ..core import InputError, Scaling
+from ..core import InputError, SacHeaders, Scaling
 from ..files import TRACE_EXTENSIONS, trace_text
 from ._app import check_output, given, main, output_option, save_picture, say, with_model
 from ._flags import numbers
@@ -26,6 +26,9 @@ from ._flags import numbers
 @click.option("--elevation", type=float, metavar="KM", help="Of the ground at the station.")
 @click.option("--method", type=click.Choice(["cell", "linear"]), default="cell")
 @click.option("--observed", multiple=True, metavar="FILE", help="A trace to draw over it.")
+@click.option(
+    "--sac-headers", type=click.Choice(get_args(SacHeaders)), default="cps", help="Who reads them."
+)
 def receiver_function(
     model: xr.Dataset,
     lat: float,
@@ -33,6 +36,7 @@ def receiver_function(
     output: str | None,
     method: str,
     observed: tuple[str, ...],
+    sac_headers: SacHeaders,
     **flags: Any,
 ) -> None:
     """Write or draw the radial P receiver function at one place."""
@@ -52,9 +56,9 @@ def receiver_function(
     elif is_picture:
         save_picture(lambda: trace.crust.plot(observed=observed or None), output)
     else:
-        trace.crust.export(output)
+        trace.crust.export(output, sac_headers=sac_headers)
         say(f"Wrote {output}")
-        if extension == ".sac" and flags["scaling"] is None:
+        if extension == ".sac" and sac_headers == "cps" and flags["scaling"] is None:
             say(
                 "A spike keeps its height. For Computer Programs in Seismology, add --scaling area."
             )

@@ -28,6 +28,7 @@ from ._choices import (
     ProfileFormat,
     ProjectionName,
     Property,
+    SacHeaders,
     Sampling,
     Scaling,
     Smoothness,

@@ -35,6 +35,7 @@ ProjectionName = Literal[
     "auto", "equal-earth", "mollweide", "robinson", "lambert", "north-polar", "south-polar"
 ]
 Property = Literal["vp", "vs", "rho"]
+SacHeaders = Literal["cps", "seispy"]
 Sampling = Literal["cell", "linear"]
 Scaling = Literal["height", "area"]
 Smoothness = Literal["cross-validation", "paper"]

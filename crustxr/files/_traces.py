@@ -4,12 +4,12 @@ import io
 import re
 import struct
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import xarray as xr
 
-from ..core import KM_PER_DEGREE, InputError, import_extra
+from ..core import KM_PER_DEGREE, Attrs, InputError, SacHeaders, Scaling, import_extra
 from ._atomic import PathLike, replacing, write_text
 from ._text import TextFile, is_number
 
@@ -19,6 +19,8 @@ _VERSION_BYTES = slice(304, 308)
 _VERSIONS = {struct.pack(order, version) for order in ("<i", ">i") for version in (6, 7)}
 # How Computer Programs in Seismology marks a receiver function.
 _OF_CPS = "Rftn"
+# How python-seispy names the ray parameter in USER0, and the Gaussian in USER1.
+_OF_SEISPY = {"kuser0": "Ray Para", "kuser1": "G factor"}
 
 
 def _one_trace(values: xr.DataArray) -> xr.DataArray:
@@ -49,33 +51,55 @@ def trace_text(values: xr.DataArray) -> str:
     return "\n".join(lines + [f"{time:.8g} {amplitude:.7f}" for time, amplitude in rows]) + "\n"
 
 
-def _sac_headers(trace: xr.DataArray) -> dict[str, Any]:
+def _user_headers(trace: xr.DataArray, convention: SacHeaders) -> dict[str, Any]:
+    """Return the Gaussian and the ray parameter, where the chosen program looks for them."""
+    # A stack has no ray parameter.
+    per_degree = trace["ray_parameter"].item() if "ray_parameter" in trace.coords else None
+    per_km = per_degree and per_degree / KM_PER_DEGREE
+    if convention == "seispy":
+        return _OF_SEISPY | {"user0": per_km, "user1": trace.gaussian}
+    of_cps = {"kevnm": _OF_CPS, "user0": trace.gaussian, "user4": per_km}
+    return of_cps | {"kuser0": "rf", "kuser1": "P", "user1": per_degree}
+
+
+def _sac_headers(trace: xr.DataArray, convention: SacHeaders) -> dict[str, Any]:
     time = trace["time"].to_numpy()
     steps = np.diff(time)
     if not (steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)):
         raise InputError("SAC needs times that rise in even steps.")
     headers = {"delta": steps.mean(), "b": time[0], "a": 0.0, "ka": "P", "iztype": "ia"}
     headers |= {"kstnm": "SYN", "kcmpnm": "BHR", "cmpinc": 90.0}
-    of_cps = {"kevnm": _OF_CPS, "user0": trace.gaussian}
-    of_rf: dict[str, Any] = {"kuser0": "rf", "kuser1": "P"}
-    # A stack has none.
-    if "ray_parameter" in trace.coords:
-        of_rf["user1"] = trace["ray_parameter"].item()
-        of_cps["user4"] = of_rf["user1"] / KM_PER_DEGREE
     places = {"stla": "lat", "stlo": "lon"}
     headers |= {key: trace[name].item() for key, name in places.items() if name in trace.coords}
-    return headers | of_cps | of_rf | {"kinst": trace.scaling}
+    headers |= _user_headers(trace, convention) | {"kinst": trace.scaling}
+    return {key: value for key, value in headers.items() if value is not None}
 
 
-def write_trace(values: xr.DataArray, path: PathLike) -> None:
+def write_trace(values: xr.DataArray, path: PathLike, convention: SacHeaders = "cps") -> None:
     if Path(path).suffix.lower() != ".sac":
         write_text(path, trace_text(values))
         return
     trace = _one_trace(values)
     sac = import_extra("obspy.io.sac", "seismic").SACTrace
-    file = sac(data=trace.to_numpy().astype(np.float32), **_sac_headers(trace))
+    file = sac(data=trace.to_numpy().astype(np.float32), **_sac_headers(trace, convention))
     with replacing(path) as temporary:
         file.write(str(temporary))
+
+
+def _facts_in(sac: Any) -> Attrs:
+    """Return the scaling, the Gaussian and the ray parameter in s/degree, where they are known.
+
+    Programs use the headers USER0 and USER1 in different ways, so each is known by its own mark.
+    """
+    facts = {"scaling": sac.kinst if sac.kinst in get_args(Scaling) else None}
+    if sac.kuser0 == _OF_SEISPY["kuser0"]:
+        facts |= {"gaussian": sac.user1, "ray_parameter": sac.user0 and sac.user0 * KM_PER_DEGREE}
+    elif sac.kevnm == _OF_CPS:
+        facts |= {"gaussian": sac.user0, "ray_parameter": sac.user4 and sac.user4 * KM_PER_DEGREE}
+        facts["scaling"] = facts["scaling"] or "area"
+    elif sac.kuser0 == "rf":
+        facts["ray_parameter"] = sac.user1
+    return {key: value for key, value in facts.items() if value is not None}
 
 
 def _from_sac(file: TextFile) -> xr.DataArray:
@@ -85,26 +109,24 @@ def _from_sac(file: TextFile) -> xr.DataArray:
     except (module.SacError, ValueError) as error:
         raise InputError(f"Cannot read {file.name} as SAC: {error}") from error
     time = sac.b + sac.delta * np.arange(sac.npts)
-    attrs = {}
     # CPS counts from direct P, and leaves the seismogram's own pick in A.
-    if sac.kevnm == _OF_CPS:
-        attrs["scaling"] = "height" if sac.kinst == "height" else "area"
-    elif sac.a is not None and time[0] <= sac.a <= time[-1]:
-        time = time - sac.a
-    elif not time[0] < 0 < time[-1]:
-        raise InputError(f"{file.name} does not say when direct P arrives. Put that time in A.")
-    return xr.DataArray(sac.data.astype(float), {"time": time}, attrs=attrs)
+    if sac.kevnm != _OF_CPS:
+        if sac.a is not None and time[0] <= sac.a <= time[-1]:
+            time = time - sac.a
+        elif not time[0] < 0 < time[-1]:
+            raise InputError(f"{file.name} does not say when direct P arrives. Put that time in A.")
+    return xr.DataArray(sac.data.astype(float), {"time": time}, attrs=_facts_in(sac))
 
 
 def _first_two(line: str) -> list[str]:
-    """Beside a semicolon or a tab, a comma is a decimal mark."""
+    """Return a line's first two cells. Beside a semicolon or a tab, a comma is a decimal mark."""
     if re.search(r";|[^,]\t", line.strip()):
         line = line.replace(",", ".")
     return re.split(r"[\s,;]+", line.replace('"', "").strip())[:2]
 
 
 def read_trace(path: PathLike) -> xr.DataArray:
-    """Of text, the first two columns."""
+    """Read a SAC file, or the first two columns of a text, as amplitudes along `time`."""
     file = TextFile.read(path)
     if file.content[_VERSION_BYTES] in _VERSIONS:
         return _from_sac(file)

@@ -6,18 +6,20 @@ from pathlib import Path
 import xarray as xr
 
 from .. import plot
-from ..core import InputError
+from ..core import InputError, SacHeaders, choice
 from ..files import TRACE_EXTENSIONS, PathLike, write_trace
 from ..model import with_gaps
 from ..output import check_extension, write_maps
 from ._quantities import named_map
 
 
-def export_maps(maps: Sequence[xr.DataArray], path: PathLike, style: bool) -> None:
+def export_maps(
+    maps: Sequence[xr.DataArray], path: PathLike, style: bool, sac_headers: SacHeaders = "cps"
+) -> None:
     if Path(path).suffix.lower() in TRACE_EXTENSIONS and "time" in maps[0].dims:
         if style or len(maps) > 1:
             raise InputError(f"{path} holds one receiver function, and no style.")
-        write_trace(maps[0], path)
+        write_trace(maps[0], path, choice("sac_headers", sac_headers, SacHeaders))
         return
     if style and (check_extension(path) == ".csv" or any(m.dtype.kind not in "fiub" for m in maps)):
         raise InputError("A style goes with numbers in .tif, .nc, .grd or .xyz.")
@@ -25,7 +27,9 @@ def export_maps(maps: Sequence[xr.DataArray], path: PathLike, style: bool) -> No
     write_maps(maps, path, [plot.colours_of(values) for values in maps] if style else [])
 
 
-def export(values: xr.DataArray, path: PathLike, *, style: bool = False) -> None:
+def export(
+    values: xr.DataArray, path: PathLike, *, style: bool = False, sac_headers: SacHeaders = "cps"
+) -> None:
     """Write the values for GMT, QGIS or a spreadsheet.
 
     Parameters
@@ -35,12 +39,15 @@ def export(values: xr.DataArray, path: PathLike, *, style: bool = False) -> None
         receiver function, .sac or .txt too.
     style : bool
         Write our colours beside it: a .qml for QGIS with a GeoTIFF, else a .cpt for GMT.
+    sac_headers : str
+        Where SAC holds the Gaussian and the ray parameter: as "cps" and the `rf` package read
+        them, or as "seispy" does.
 
     Examples
     --------
     >>> ds.crust.moho().crust.export("moho.tif")
     """
-    export_maps([values], path, style)
+    export_maps([values], path, style, sac_headers)
 
 
 def _named(model: xr.Dataset, quantity: str | xr.DataArray) -> xr.DataArray:

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ...core import Array, Attrs, InputError, warn
+from ...core import Array, Attrs, InputError, remark, warn
 from ...files import read_trace
 from ..style import colour_bar, colour_style, has_limits, label_of, new_axes, title_of
 from ._curves import plot_curves
@@ -18,29 +18,50 @@ _POSITIVE = "#d6604d"
 _NEGATIVE = "#4393c3"
 # Direct P would take all of an image's colours, so they span this share of the amplitudes.
 _SHOWN_PERCENT = 97
+# In s/degree. Over this difference in the ray parameter, the multiples move visibly.
+_OTHER_RAY = 1
 
 
-def _observed_traces(observed: Any, scaling: object) -> list[tuple[Array, Array]]:
-    """Times and amplitudes."""
+def _warn_of_other_settings(observed: xr.DataArray, synthetic: xr.DataArray) -> None:
+    """Warn if a trace says that it was made in another way than the synthetic."""
+    scaling = synthetic.attrs.get("scaling")
+    if observed.attrs.get("scaling", scaling) != scaling:
+        warn(
+            f"The observed traces are scaled by {observed.scaling}, and the synthetic is not. To "
+            f"compare amplitudes, give scaling={observed.scaling!r} (--scaling)."
+        )
+    gaussian = synthetic.attrs.get("gaussian", np.nan)
+    if abs(observed.attrs.get("gaussian", gaussian) - gaussian) > 0.01:
+        warn(
+            f"The observed traces have a Gaussian of {observed.gaussian:.3g}, and the synthetic "
+            f"{gaussian:.3g}. To compare them, give gaussian={observed.gaussian:.3g} (--gaussian)."
+        )
+    own = (
+        float(synthetic["ray_parameter"].mean()) if "ray_parameter" in synthetic.coords else np.nan
+    )
+    if abs(observed.attrs.get("ray_parameter", own) - own) > _OTHER_RAY:
+        remark(
+            f"Some observed traces differ by over {_OTHER_RAY} s/degree from the synthetic's ray."
+        )
+
+
+def _observed_traces(observed: Any, synthetic: xr.DataArray) -> list[tuple[Array, Array]]:
+    """Return the times and the amplitudes of each trace in files or DataArrays."""
     if isinstance(observed, list | tuple):
-        return [trace for item in observed for trace in _observed_traces(item, scaling)]
+        return [trace for item in observed for trace in _observed_traces(item, synthetic)]
     if isinstance(observed, str | os.PathLike):
         observed = read_trace(observed)
     if not isinstance(observed, xr.DataArray) or "time" not in observed.indexes:
         raise InputError(
             "observed must be files of SAC or text, or DataArrays along `time` after direct P."
         )
-    if observed.attrs.get("scaling", scaling) != scaling:
-        warn(
-            f"The observed traces are scaled by {observed.scaling}, and the synthetic is not. To "
-            f"compare amplitudes, give scaling={observed.scaling!r} (--scaling)."
-        )
+    _warn_of_other_settings(observed, synthetic)
     rows = observed.transpose(..., "time").to_numpy().reshape(-1, observed.sizes["time"])
     return [(observed["time"].to_numpy(), row) for row in rows]
 
 
 def plot_traces(values: xr.DataArray, ax: Axes | None, observed: Any, **style: Any) -> Axes:
-    others = [] if observed is None else _observed_traces(observed, values.attrs.get("scaling"))
+    others = [] if observed is None else _observed_traces(observed, values)
     values = values.sortby("time").transpose(..., "time")
     time = values["time"].to_numpy()
     if values.ndim == 1:

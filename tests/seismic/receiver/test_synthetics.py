@@ -8,9 +8,11 @@ import obspy
 import pandas as pd
 import pytest
 from helpers import cli, layered, random_points, refused
+from obspy.io.sac import SACTrace
 from peers import seispy_trace
 from pytest import approx
 
+import crustxr
 from crustxr import CrustWarning
 from crustxr.files import read_trace
 
@@ -233,3 +235,23 @@ def test_pictures(model):
     assert ax.get_ylim() == (30, -5)
     with refused("observed goes with"):
         image.crust.plot(observed=trace)
+
+
+def test_sac_as_seispy_has_it(model):
+    """seispy's saverf puts the ray parameter, in s/km, in USER0, and the Gaussian in USER1."""
+    headers = {"user0": 0.06, "kuser0": "Ray Para", "user1": 1.5, "kuser1": "G factor"}
+    SACTrace(data=np.ones(50, "f4"), b=-2, a=0, delta=0.1, **headers).write("theirs.sac")
+    theirs = read_trace("theirs.sac")
+    assert (theirs.gaussian, theirs.ray_parameter) == approx((1.5, 0.06 * KM))
+    column = model.crust.sample(lat=33, lon=91).crust
+    with pytest.warns(crustxr.CrustWarning, match=r"give gaussian=1.5 \(--gaussian\)"):
+        column.receiver_function().crust.plot(observed="theirs.sac")
+    column.receiver_function(gaussian=1.5).crust.plot(observed="theirs.sac")
+
+    place = "--lat 33 --lon 91 --ray-parameter 7 --gaussian 1"
+    cli(f"receiver-function crust2.0 {place} --sac-headers seispy -o a.sac")
+    cli(f"receiver-function crust2.0 {place} -o b.sac")
+    ours = SACTrace.read("a.sac")
+    assert (ours.user0, ours.user1, ours.kevnm) == (approx(7 / KM), 1, None)
+    for trace in map(read_trace, ("a.sac", "b.sac")):
+        assert (trace.gaussian, trace.ray_parameter, trace.scaling) == (1, approx(7), "height")
