@@ -59,15 +59,29 @@ def texts_of(notebook):
     return texts + [o.data["text/plain"] for o in outputs if o.output_type == "execute_result"]
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_notebook(path, monkeypatch):
+def run_notebook(path, claim, monkeypatch):
+    """Returns the texts that the notebook had stored, and the notebook as it ran."""
     notebook = nbformat.read(path, as_version=4)
     stored = texts_of(notebook)
-    assert bool(stored) == (path.stem == "1-tour")
-    assert path.stat().st_size < 300_000
-    notebook.cells.append(nbformat.v4.new_code_cell(CLAIMS[path.name[0]]))
+    notebook.cells.append(nbformat.v4.new_code_cell(claim))
     monkeypatch.delenv("MPLBACKEND", raising=False)
     NotebookClient(notebook, timeout=300).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("image/png" in output.get("data", {}) for output in outputs) >= 3
+    return stored, notebook
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_notebook(path, monkeypatch):
+    assert path.stat().st_size < 300_000
+    stored, notebook = run_notebook(path, CLAIMS[path.name[0]], monkeypatch)
+    assert bool(stored) == (path.stem == "1-tour")
     assert not stored or stored == texts_of(notebook), "Run `make pictures`."
+
+
+def test_the_mooney_notebook_takes_crust5_once_it_is_built(shared, monkeypatch, tmp_path):
+    monkeypatch.setenv("CRUSTXR_CACHE", str(tmp_path))
+    cli("build crust5.1 --source", shared / "data/crust5.1-hyposat")
+    claim = "assert np.allclose([s.rolloff for s in spectra.values()], [-1.34, -1.19, -1.34], "
+    claim += "atol=[0.01, 0.01, 0.07]) and ds.title == 'CRUST5.1'"
+    run_notebook(ROOT / "notebooks/2-mooney-1998.ipynb", claim, monkeypatch)

@@ -5,7 +5,8 @@ import os
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Collection, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
 from fnmatch import fnmatch
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -21,25 +22,36 @@ def _plain_name(path: str) -> str:
     return path.replace("\\", "/").rpartition("/")[2].lower().removesuffix(".gz")
 
 
+def _spellings(names: Collection[str]) -> dict[str, str]:
+    """Return the wanted name for each plain name that a file may have. It may lack its .txt."""
+    exact = {_plain_name(name): name for name in names}
+    return {plain.removesuffix(".txt"): name for plain, name in exact.items()} | exact
+
+
+def _only(name: str, paths: Sequence[str]) -> str:
+    """Return the one path that is the wanted file. The whole name wins over one without .txt."""
+    first, *others = [path for path in paths if _plain_name(path) == _plain_name(name)] or paths
+    if others:
+        raise InputError(f"Both {first} and {others[0]} could be {name}.")
+    return first
+
+
 def is_one_of(path: Path, names: Collection[str]) -> bool:
-    return _plain_name(path.name) in map(_plain_name, names)
+    return _plain_name(path.name) in _spellings(names)
 
 
 def files_under(folder: Path, names: Collection[str]) -> dict[str, Path]:
-    """The wanted files, from the shallowest subfolder that holds any of them."""
-    wanted = {_plain_name(name): name for name in names}
+    """Return the wanted files, from the shallowest subfolder that holds any of them."""
+    wanted = _spellings(names)
     level = [folder]
     for _ in range(_FOLDER_DEPTH):
         entries = [entry for parent in level for entry in _listing(parent)]
-        found: dict[str, Path] = {}
+        found = defaultdict(list)
         for entry in entries:
-            name = wanted.get(_plain_name(entry.name))
-            if name and entry.is_file():
-                if name in found:
-                    raise InputError(f"Both {found[name]} and {entry.path} could be {name}.")
-                found[name] = Path(entry.path)
+            if _plain_name(entry.name) in wanted and entry.is_file():
+                found[wanted[_plain_name(entry.name)]].append(entry.path)
         if found:
-            return found
+            return {name: Path(_only(name, paths)) for name, paths in found.items()}
         level = [Path(e.path) for e in entries if e.is_dir() and not e.name.startswith(".")]
     return {}
 
@@ -104,12 +116,12 @@ def _members(archive: Path, wanted: Callable[[str], bool]) -> Iterator[tuple[str
 def _read_archive(
     archive: Path, names: Collection[str], numbered: Numbered | None = None
 ) -> dict[str, TextFile]:
-    wanted = {_plain_name(name): name for name in names}
+    wanted = _spellings(names)
 
     def is_wanted(name: str) -> bool:
         return name in wanted or bool(numbered and fnmatch(name, numbered.pattern))
 
-    found: dict[str, TextFile] = {}
+    found: dict[str, list[TextFile]] = defaultdict(list)
     try:
         with archive.open("rb") as stream:
             if stream.read(200).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
@@ -121,17 +133,18 @@ def _read_archive(
             name = _plain_name(member)
             if numbered and name not in wanted:
                 file = TextFile(file.name, numbered.trim(file.content))
-            name = wanted.get(name, name)
-            if name in found:
-                raise InputError(f"Both {found[name].name} and {file.name} could be {name}.")
-            found[name] = file
+            found[wanted.get(name, name)].append(file)
     except (tarfile.TarError, zipfile.BadZipFile, EOFError, zlib.error, OSError) as error:
         raise InputError(
             f"{archive} is not a folder or a whole tar or zip archive "
             f"({str(error).splitlines()[0].rstrip(':')}). Give the folder or archive that holds "
             f"{', '.join(names)}."
         ) from error
-    return found
+    chosen = {}
+    for name, files in found.items():
+        members = [file.name.removeprefix(f"{archive}:") for file in files]
+        chosen[name] = files[members.index(_only(name, members))]
+    return chosen
 
 
 def read_source(
@@ -140,7 +153,7 @@ def read_source(
     optional: Collection[str] = (),
     numbered: Numbered | None = None,
 ) -> dict[str, TextFile]:
-    """The named files of a folder or archive. One file alone may be given as itself."""
+    """Return the named files of a folder or archive. One file alone may be given as itself."""
     if not source.exists():
         raise InputError(f"The source {source} does not exist.")
     if source.is_dir():

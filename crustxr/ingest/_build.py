@@ -8,8 +8,9 @@ import numpy as np
 import xarray as xr
 
 from ..core import Array, InputError
-from ..files import Numbered, PathLike, files_under, is_archive, is_one_of, read_source
+from ..files import Numbered, PathLike, files_under, is_archive, is_netcdf, is_one_of, read_source
 from ..model import (
+    EMC_LITHO1,
     FIELDS,
     PROPERTIES,
     assemble,
@@ -48,6 +49,8 @@ def find_source(recipe: Recipe, given: PathLike | None) -> Path | None:
     names = list(recipe.named_files.values())
     if source is None:
         return recipe.local_source
+    if recipe.reader == "litho1" and is_netcdf(source):
+        raise InputError(f"{given}: {EMC_LITHO1}")
     if source.is_file():
         return source.parent if len(recipe.files) > 1 and is_one_of(source, names) else source
     if not source.is_dir() or files_under(source, names):

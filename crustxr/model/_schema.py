@@ -64,6 +64,13 @@ def map_variable(values: Array, long_name: str, units: str) -> xr.Variable:
     return xr.Variable(("lat", "lon"), values, attrs)
 
 
+EMC_LITHO1 = (
+    "We cannot read LITHO1.0 in EMC's NetCDF form as a model. Build litho1.0 from its authors' "
+    "litho1.0.tar.gz, which crustxr downloads. One map opens as "
+    "open_map('LITHO1.0.nc?lid_top_depth')."
+)
+
+
 def crustal(data: xr.Dataset) -> xr.Dataset:
     """`data` checked against the schema, with layers first and whole. No field is read."""
     version = data.attrs.get("crustxr_format_version", FORMAT_VERSION)
@@ -73,6 +80,8 @@ def crustal(data: xr.Dataset) -> xr.Dataset:
             f"reads version {FORMAT_VERSION}. Upgrade crustxr."
         )
     missing = [name for name in (*FIELDS, "layer", *_LABELS) if name not in data.variables]
+    if missing and "lid_top_depth" in data.variables:
+        raise InputError(EMC_LITHO1)
     if missing:
         raise InputError(
             f"This is not a crustal dataset: it lacks {', '.join(missing)}. Get one from "

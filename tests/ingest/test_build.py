@@ -284,3 +284,31 @@ def test_file_cut_inside_its_last_number(recipe):
     path.write_bytes(path.read_bytes()[:-3])
     with refused("crust1.bnds, line 648: the last number is cut short"):
         crustxr.build(recipe)
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_a_key_without_densities_and_files_without_txt(model, packed):
+    """As HYPOSAT has CRUST5.1: here CRUST2.0's own files, so that its densities can be compared."""
+    Path("raw").mkdir()
+    for path in (ROOT / "recipes/crust2.0").glob("*.txt"):
+        lines = path.read_text().splitlines()
+        if "key" in path.name:
+            del lines[3::5]
+            lines[4:4] = ["PREM PREM (standard model)", *lines[5:8]]
+        Path("raw", path.stem).write_text("\n".join(lines) + "\n")
+    found = crustxr.build("crust2.0", shutil.make_archive("raw", "zip", "raw") if packed else "raw")
+    assert found.top.equals(model.top)
+    assert found.crust.type_code().equals(model.crust.type_code())
+    assert "PREM" not in found.crust_type.flag_meanings
+    assert abs(found.rho - model.rho)[3:].mean() < 0.05
+    assert "mantle: from vp, by Brocher" in found.rho.estimated
+    assert found.crust.mean_density().long_name.endswith(", estimated")
+
+
+def test_litho1_as_emc_has_it_is_refused_by_name():
+    depths = xr.DataArray(np.full((2, 2), 30.0), {"latitude": [0.5, 1.5], "longitude": [0.5, 1.5]})
+    xr.Dataset({"lid_top_depth": depths, "lid_bottom_depth": depths + 60}).to_netcdf("LITHO1.0.nc")
+    for arguments in (["LITHO1.0.nc"], ["litho1.0", "LITHO1.0.nc"]):
+        with refused("LITHO1.0 in EMC's NetCDF form"):
+            crustxr.open_model(*arguments)
+    assert crustxr.open_map("LITHO1.0.nc?lid_top_depth").mean() == 30

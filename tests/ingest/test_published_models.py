@@ -156,3 +156,20 @@ def test_the_manuals_scores(other_model, crust1, model, shared):
         rows = [score.loc[name] for score in scores]
         cells = [" | |" if r.rows_unused else f" {r.bias:+.2f} | {r.rms:.2f} |" for r in rows]
         assert f"| `{name}` |{''.join(cells)}" in text
+
+
+def test_crust5_against_its_paper(shared, tmp_path, monkeypatch):
+    """Mooney et al. (1998): the abstract, figure 4, plates 1d and 2, and the text on those."""
+    monkeypatch.setenv("CRUSTXR_CACHE", str(tmp_path))
+    crust = crustxr.build("crust5.1", shared / "data/crust5.1-hyposat").crust
+    assert (crust.moho().size, len(crust.crust_types())) == (2592, 139)
+    assert crust.moho().crust.area_mean() == approx(21.8, abs=0.05)
+    assert crust.thickness().sel(lat=32.5, lon=87.5) == crust.thickness().max() == approx(70)
+    # The paper's continents take in the shelves.
+    is_ocean = crust.surface() < -1
+    assert crust.moho().where(~is_ocean).crust.area_mean() == approx(38.0, abs=0.4)
+    assert crust.moho().where(is_ocean).crust.area_mean() == approx(12.6, abs=0.6)
+    assert crust.thickness("water").where(is_ocean).crust.area_mean() == approx(4.0, abs=0.05)
+    assert -4.5 < crust.two_way_anomaly().min() < -4
+    assert crust.two_way_anomaly().max() > 5
+    assert crust.mean_density().long_name.endswith("estimated")

@@ -1,11 +1,13 @@
 """The format of CRUST2.0 and CRUST5.1: a key of 1-D types, a type map and an elevation map."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...core import Array, InputError
+from ...earth import BROCHER, density_of
 from ...files import TextFile
 from ...geometry import Grid, wrap_longitude
 from ...model import PROPERTIES, Fault, TypeMap
@@ -13,46 +15,81 @@ from .._recipe import Recipe
 from ._crust1 import code_positions
 from ._raw import RawModel
 
-_HEADER_LINES = 5
-_LINES_A_TYPE = 5
+# In g/cm3, as CRUST2.0's key has them.
+_DENSITIES = {"water": 1.02, "ice": 0.92}
+# The locator HYPOSAT adds reference Earths to its key, with this in their descriptions.
+_NO_CRUSTAL_TYPE = "(standard model)"
 
 
 @dataclass(frozen=True)
 class _Key:
+    """The 1-D profile of each crustal type."""
+
     codes: list[str]
     descriptions: list[str]
-    values: Array  # type, then vp, vs, rho and thickness, then layer, with water first
+    # By type; then vp, vs, rho and thickness; then layer, with water first.
+    values: Array
+    # By type: the numbers of the lines of vp, vs, rho and thickness.
+    lines: Array
+    has_density: bool
+
+
+def _read_thicknesses(file: TextFile, number: int, line: str, layers: int) -> list[float]:
+    # The mantle's "inf." and the total follow the thicknesses.
+    words = line.split()
+    if len(words) != layers + 1:
+        raise file.error(number, f"expected {layers + 1} values, found {len(words)}.")
+    thicknesses = file.numbers(number, words[:-2], layers - 1)
+    if min(thicknesses) < 0:
+        raise file.error(number, "a negative thickness puts a boundary above the one over it.")
+    return [*thicknesses, 0.0]
 
 
 def _read_key(file: TextFile, layers: int) -> _Key:
-    lines = file.lines[_HEADER_LINES:]
-    codes = []
-    descriptions = []
+    """Read a heading, and then for each type its name, vp, vs, perhaps density, and thicknesses."""
+    # The heading has the same lines as a type, and its last one is that of the thicknesses.
+    has_density = not any("thickness" in line.lower() for _, line in file.lines[3:4])
+    size = 5 if has_density else 4
+    lines = file.lines[size:]
+    file.check_length(len(lines), max(math.ceil(len(lines) / size), 1) * size)
+    descriptions: dict[str, str] = {}
     values = []
-    for start in range(0, len(lines) or 1, _LINES_A_TYPE):
-        entry = lines[start : start + _LINES_A_TYPE]
-        if len(entry) < _LINES_A_TYPE:
-            file.check_length(len(lines), start + _LINES_A_TYPE)
-        code, *description = entry[0][1].split()
-        if code in codes:
-            raise file.error(entry[0][0], f"type {code!r} is defined twice.")
-        rows = [file.numbers(number, line.split(), layers) for number, line in entry[1:4]]
-        number = entry[4][0]
-        words = entry[4][1].split()
-        # The mantle's "inf." and the total follow the thicknesses.
-        if len(words) != layers + 1:
-            raise file.error(number, f"expected {layers + 1} values, found {len(words)}.")
-        thickness = file.numbers(number, words[:-2], layers - 1)
-        if min(thickness) < 0:
-            raise file.error(number, "a negative thickness puts a boundary above the one over it.")
-        codes.append(code)
-        descriptions.append(" ".join(description) or code)
-        values.append([*rows, [*thickness, 0.0]])
-    return _Key(codes, descriptions, np.array(values)[..., [1, 0, *range(2, layers)]])
+    numbers = []
+    for start in range(0, len(lines), size):
+        (first, title), *properties, last = lines[start : start + size]
+        code, *words = title.split()
+        if code in descriptions:
+            raise file.error(first, f"type {code!r} is defined twice.")
+        if _NO_CRUSTAL_TYPE in title:
+            continue
+        descriptions[code] = " ".join(words) or code
+        rows = [file.numbers(number, line.split(), layers) for number, line in properties]
+        if not has_density:
+            # It will follow from vp.
+            rows.append([math.nan] * layers)
+            properties.append(properties[0])
+        values.append([*rows, _read_thicknesses(file, *last, layers)])
+        numbers.append([number for number, _ in (*properties, last)])
+    # The file has ice before water.
+    water_first = np.array(values)[..., [1, 0, *range(2, layers)]]
+    return _Key(
+        [*descriptions], [*descriptions.values()], water_first, np.array(numbers), has_density
+    )
+
+
+def _estimated_densities(vp: Array, recipe: Recipe) -> tuple[Array, dict[str, str]]:
+    """Return each layer's density, and how it was estimated."""
+    rho = np.where(vp > 0, density_of(vp).round(3), 0)
+    how = dict.fromkeys(recipe.names, f"from vp, by {BROCHER}")
+    for layer, (name, kind) in enumerate(zip(recipe.names, recipe.kinds, strict=True)):
+        if kind in _DENSITIES:
+            rho[layer] = _DENSITIES[kind]
+            how[name] = "a constant"
+    return rho, how
 
 
 def _read_map(file: TextFile) -> tuple[Grid, list[tuple[int, list[str]]]]:
-    """The grid that the west and north edges in the margins give, and the rows of words."""
+    """Return the grid that the west and north edges in the margins give, and the rows of words."""
     if len(file.lines) < 2:
         file.check_length(len(file.lines), 2)
     (header_line, header), *lines = file.lines
@@ -72,6 +109,7 @@ def _read_map(file: TextFile) -> tuple[Grid, list[tuple[int, list[str]]]]:
 
 
 def read_type_key(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
+    """Give each cell the profile of its type, hung from the cell's elevation."""
     key = _read_key(files["key"], len(recipe.layers))
     grid, type_rows = _read_map(files["types"])
     elevation_grid, rows = _read_map(files["elevation"])
@@ -98,9 +136,12 @@ def read_type_key(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
         row, column = fault.cell
         if fault.field == "top" and fault.layer < 2:
             return f"{files['elevation'].name}, line {rows[-1 - row][0]}"
-        offset = 1 + (*PROPERTIES, "top").index(fault.field)
-        line = files["key"].lines[_HEADER_LINES + index[row, column] * _LINES_A_TYPE + offset]
-        return f"{files['key'].name}, line {line[0]}"
+        line = key.lines[index[row, column], (*PROPERTIES, "top").index(fault.field)]
+        return f"{files['key'].name}, line {line}"
 
     fields = {"top": top, **dict(zip(PROPERTIES, properties, strict=True))}
-    return RawModel(grid, fields, place_of, TypeMap(index, key.codes, key.descriptions))
+    estimates = {}
+    if not key.has_density:
+        fields["rho"], estimates["rho"] = _estimated_densities(fields["vp"], recipe)
+    types = TypeMap(index, key.codes, key.descriptions)
+    return RawModel(grid, fields, place_of, types, estimates=estimates)
