@@ -4,11 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from ._choosing import plot_model, plot_values
-from ._fit_plot import plot_traveltime_fit
-from .columns import plot_profile
 from .explorer import explore
-from .maps import plot_panels
-from .style import colours_of, save_figure
 
 if TYPE_CHECKING:
     from ._fit_plot import plot_traveltime_fit
