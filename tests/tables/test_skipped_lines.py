@@ -20,6 +20,7 @@ def read(text, **keywords):
     [
         ("Stations by lat and lon\n\n" + PLAIN, "1"),
         ("Origin at 45.0 10.0, spacing 0.5\n" + PLAIN, "1"),
+        (PLAIN + "\nhttps://doi.org/10.1002/2013JB010626\nSaved 2020-05-12 12:30:00", "5, 6"),
         (PLAIN + "Source: our survey\n", "4"),
         (PLAIN + "-----\nMean,-11.75,-83", "5"),
         (PLAIN.replace(",", " ") + "\n2 sites", "5"),

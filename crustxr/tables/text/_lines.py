@@ -19,6 +19,10 @@ _RULE = re.compile(rf"[{STROKES}+|:,;\s]*")
 # Between spaces, these are one cell each: "Mount Hood", 46° 31' N, and 1 850 with a no-break space.
 _THOUSANDS = r"[+-]?\d{1,3}(?:[\u00a0\u2009\u202f]\d{3})+(?:[.,]\d+)?(?!\S)"
 _WORD = re.compile(rf'"([^"]*)"(?!\S)|({MARKED_ANGLE}|{_THOUSANDS}|\S+)')
+# These have many digits, and yet hold no position: links, DOIs, and dates with their times.
+_ADDRESS_OR_DATE = re.compile(r"(https?:|www\.|doi:)[^\s,;|]+|\d{4}-\d\d-\d\d([ T][\d:]{5,8})?")
+# What shows an angle even where it has run into other text, as in "46.52", "46°" or "46:31:12".
+_ANGLE_IN_PROSE = r"\d\.\d\d|\d[°º]|\d:\d\d:"
 
 
 class Record(NamedTuple):
@@ -103,11 +107,12 @@ def loose_words(line: Line) -> list[str]:
 
 def could_hold_position(line: Line, layout: Layout) -> bool:
     """Tell whether a line could be a row, however its separators have been changed or lost."""
-    words = loose_words(line)
+    text = _ADDRESS_OR_DATE.sub("", line.text)
+    words = loose_words(line._replace(text=text))
     is_prose = sum(word.rstrip(".:").isalpha() for word in words) >= 2
-    if not is_prose:
-        return len(re.findall(r"\d+(?:\.\d+)?", line.text)) >= 2
-    # Prose has numbers too. They count if they are decimal, or stand as close as the keys do.
+    if len(re.findall(_ANGLE_IN_PROSE if is_prose else r"\d+(?:\.\d+)?", text)) >= 2:
+        return True
+    # Other numbers in prose count if they are decimal, or stand as close as the keys do.
     angles = [i for i, word in enumerate(words) if could_be("lat", word) or could_be("lon", word)]
     if sum("." in words[i].rstrip(".") for i in angles) >= 2:
         return True
