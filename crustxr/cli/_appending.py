@@ -5,6 +5,7 @@ import sys
 import tempfile
 from codecs import BOM_UTF8
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import IO
 
 import pandas as pd
@@ -18,23 +19,33 @@ from ._app import say
 Blocks = Iterable[tuple[Table, Mapping[str, Array]]]
 
 
+def _rows_as_csv(table: Table, results: Mapping[str, Array], with_header: bool) -> bytes:
+    names = [*table.header, *table.free_names(results)]
+    header = csv_text(pd.DataFrame(columns=names)).encode() if with_header else b""
+    if table.frame is None:
+        return header + csv_bytes(table.shown_cells(), results.values())
+    return header + csv_text(table.with_results(results), header=False).encode()
+
+
 def _write(blocks: Blocks, file: IO[bytes]) -> tuple[int, bool]:
-    """Returns the number of rows, and whether all was ASCII."""
-    count = 0
-    is_ascii = True
-    for table, results in blocks:
-        text = b""
-        if not count:
-            names = [*table.header, *table.free_names(results)]
-            text = csv_text(pd.DataFrame(columns=names)).encode()
-        if table.frame is None:
-            text += csv_bytes(table.shown_cells(), results.values())
-        else:
-            text += csv_text(table.with_results(results), header=False).encode()
+    """Write the blocks, and return the number of rows and whether all the text was ASCII."""
+
+    def write_block(table: Table, results: Mapping[str, Array], is_first: bool) -> bool:
+        text = _rows_as_csv(table, results, is_first)
         file.write(text)
-        count += len(table)
-        is_ascii &= text.isascii()
-    return count, is_ascii
+        return text.isascii()
+
+    count = 0
+    written: list[Future[bool]] = []
+    # One thread writes a block while this one computes the next.
+    with ThreadPoolExecutor(1) as writer:
+        for table, results in blocks:
+            if written:
+                written[-1].result()
+            written.append(writer.submit(write_block, table, results, not count))
+            count += len(table)
+    are_ascii = [block.result() for block in written]
+    return count, all(are_ascii)
 
 
 def write_appended(blocks: Blocks, output: str | None) -> None:

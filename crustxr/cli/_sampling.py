@@ -8,6 +8,7 @@ import xarray as xr
 
 from ..core import Array, first_few, warn
 from ..geometry import Grid
+from ..ingest import with_chunks
 from ..seismic import RayTable
 from ..tables import Reading, Table, stations_in_blocks
 from ._app import given, say
@@ -24,7 +25,7 @@ _OF_EACH_RAY = {"ray_parameter", "back_azimuth", "delay"}
 
 
 def result_columns(name: str, values: xr.DataArray) -> Iterator[tuple[str, Array]]:
-    """A column for each layer, depth or period, named after it."""
+    """Yield a column for each layer, depth or period, named after it."""
     others = [dim for dim in values.dims if dim != "point"]
     for index in np.ndindex(*(values.sizes[dim] for dim in others)):
         column = values.isel(dict(zip(others, index, strict=True)))
@@ -69,15 +70,34 @@ def _warn_of_unused_stations(table: Table, request: Request) -> None:
 
 
 class _Sampler:
+    """Gives the columns of some quantities for each block of a table."""
+
     def __init__(self, model: xr.Dataset, request: Request) -> None:
         self._model = model
         self._request = request
         self._outside: list[Array] = []
         self._notes: dict[str, str] = {}
+        self._rows_seen = 0
+        self._of_cells: dict[str, Array] = {}
 
     def __call__(self, table: Table, of_rows: dict[str, Array], is_whole: bool) -> dict[str, Array]:
         lat, lon = table.coordinate("lat"), table.coordinate("lon")
-        self._outside.append(table.lines[~Grid.of(self._model).locate(lat, lon)[1]])
+        grid = Grid.of(self._model)
+        cells, is_inside = grid.locate(lat, lon)
+        self._outside.append(table.lines[~is_inside])
+        self._rows_seen += lat.size
+        # Once there are more rows than cells, it is quicker to compute each cell once.
+        is_long = not is_whole and self._rows_seen > grid.nlat * grid.nlon
+        if not is_long or of_rows or self._request.sampling == "linear" or not is_inside.all():
+            return self._at_places(lat, lon, of_rows, is_whole)
+        if not self._of_cells:
+            lat, lon = np.meshgrid(grid.lat, grid.lon, indexing="ij")
+            self._of_cells = self._at_places(lat.ravel(), lon.ravel(), {}, is_whole)
+        return {name: column[cells] for name, column in self._of_cells.items()}
+
+    def _at_places(
+        self, lat: Array, lon: Array, of_rows: dict[str, Array], is_whole: bool
+    ) -> dict[str, Array]:
         # A list gives one value a row if it is as long as the table, but not as one of its blocks.
         count = lat.size
         while not is_whole and count in map(np.size, self._request.flags.values()):
@@ -100,19 +120,19 @@ class _Sampler:
 
     def _evaluate(self, points: xr.Dataset, of_rows: Mapping[str, Any]) -> dict[str, Array]:
         """Return the columns of all the quantities at some points."""
-        import dask
-
         request = self._request
         wanted = [
             request.evaluate(points, name, self._model, of_rows if name in _OF_RAYS else None)
             for name in request.names
         ]
         has_masks = any(values.dtype == bool for values in wanted)
-        computed, is_known = dask.compute(
-            wanted, points.crust.moho().notnull() if has_masks else None
-        )
+        is_known = points.crust.moho().notnull() if has_masks else None
+        if points.chunks:
+            import dask
+
+            wanted, is_known = dask.compute(wanted, is_known)
         results: dict[str, Array] = {}
-        for name, values in zip(request.names, computed, strict=True):
+        for name, values in zip(request.names, wanted, strict=True):
             if values.dtype == bool:
                 values = values.astype(object).where(is_known, "")
             results.update(result_columns(name, values))
@@ -134,11 +154,13 @@ class _Sampler:
 
 
 def sampled_blocks(model: xr.Dataset, path: str, reading: Reading, request: Request) -> Blocks:
+    """Yield each block of a table with the columns that `sample` appends to it."""
     # A quantity that takes places itself, such as a wave front, needs them all together.
     whole = any(map(takes_places, request.names))
     tables = stations_in_blocks(path, reading, whole)
-    if not isinstance(tables, list) and model.nbytes < _HELD_BYTES:
-        model = model.compute()
+    # A long table gains nothing from dask, which takes most of a second to start.
+    is_held = not isinstance(tables, list) and model.nbytes < _HELD_BYTES
+    model = model.compute() if is_held else with_chunks(model, "auto")
     sampler = _Sampler(model, request)
     for number, table in enumerate(tables):
         table.require("lat")

@@ -28,7 +28,7 @@ _CSV_OUTPUT = output_option("CSV file to write; standard output without it.", Fa
 
 
 @main.command(cls=WithQuantities)
-@with_model()
+@with_model(chunks=None)
 @click.argument("table")
 @click.option(
     "-q", "--quantity", "quantities", multiple=True, help="May be repeated; moho by default."

@@ -86,11 +86,11 @@ def open_model(
     if is_netcdf(model):
         if source is not None or types is not None:
             raise InputError(f"{model} is built already; source and types go with a recipe.")
-        return _chunked(open_file(Path(model).expanduser()), chunks)
+        return with_chunks(open_file(Path(model).expanduser()), chunks)
     recipe = load_recipe(model)
     folder = find_source(recipe, source)
     opened = open_built(recipe, folder, types) if folder else open_by_name(recipe, types)
-    return _chunked(opened, chunks)
+    return with_chunks(opened, chunks)
 
 
 def as_model(model: ModelLike) -> xr.Dataset:
@@ -99,7 +99,7 @@ def as_model(model: ModelLike) -> xr.Dataset:
     return crustal(model) if isinstance(model, xr.Dataset) else open_model(model)
 
 
-def _chunked(model: xr.Dataset, chunks: Chunks) -> xr.Dataset:
+def with_chunks(model: xr.Dataset, chunks: Chunks) -> xr.Dataset:
     if chunks is None:
         return model
     if chunks == "auto":

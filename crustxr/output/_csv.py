@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -38,18 +39,18 @@ def _are_numbers(text: pa.Array) -> bool:
 
 
 def _safe(text: pa.Array) -> pa.Array:
-    """Cells as `csv_text` has them: with its apostrophes, and in quotes where they must be."""
-    is_formula = pc.is_in(pc.utf8_slice_codeunits(text, 0, 1), pa.array(_FORMULA_STARTS, text.type))
-    if not _are_numbers(text.filter(is_formula)):
-        is_number = pc.match_substring_regex(text, f"^({_SIGNED_NUMBER.pattern})$")
-        text = pc.if_else(pc.and_not(is_formula, is_number), _joined("'", text), text)
+    """Return cells as `csv_text` has them: with its apostrophes, and quoted where needed."""
     # One look through all the letters spares most columns a look at each cell.
     letters = bytes(text.buffers()[2] or b"")
-    if not any(mark in letters for mark in b',"\n\r'):
+    starts = [pc.starts_with(text, mark) for mark in _FORMULA_STARTS if mark.encode() in letters]
+    if starts and not _are_numbers(text.filter(is_formula := reduce(pc.or_, starts))):
+        is_number = pc.match_substring_regex(text, f"^({_SIGNED_NUMBER.pattern})$")
+        text = pc.if_else(pc.and_not(is_formula, is_number), _joined("'", text), text)
+    has_marks = [pc.match_substring(text, mark) for mark in ',"\n\r' if mark.encode() in letters]
+    if not has_marks:
         return text
     doubled = pc.replace_substring(text, '"', '""') if b'"' in letters else text
-    needs_quotes = pc.match_substring_regex(text, r'[,"\n\r]')
-    return pc.if_else(needs_quotes, _joined('"', doubled, '"'), text)
+    return pc.if_else(reduce(pc.or_, has_marks), _joined('"', doubled, '"'), text)
 
 
 def _joined(*parts: "pa.Array | str", between: str = "") -> pa.Array:

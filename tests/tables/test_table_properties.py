@@ -120,7 +120,7 @@ def rows_or_first_fault(read_tables):
 @given(long_texts())
 def test_arrow_and_blocks_change_nothing(text):
     Path("t.txt").write_bytes(text.encode())
-    with patch.object(_rows, "_is_regular", lambda texts, _: np.zeros(len(texts), dtype=bool)):
+    with patch.object(_rows, "_may_be_rows", lambda texts, _: np.zeros(len(texts), dtype=bool)):
         line_by_line = rows_or_first_fault(lambda: [as_table("t.txt", Reading())])
     assert rows_or_first_fault(lambda: [as_table("t.txt", Reading())]) == line_by_line
     with patch.object(_source, "BLOCK_BYTES", 150):
@@ -184,3 +184,17 @@ def test_damaged_separators_and_blank_lines_lose_no_row(table, form, data):
     Path("t.txt").write_text(text + "\n" + form.after, encoding="utf-8")
     found, _ = read("t.txt", columns=None if has_header else header)
     assert found is None or len(found) == len(table)
+
+
+def test_more_rows_than_cells_give_the_same(model):
+    model.crust.region(west=170, east=-172, south=-24, north=-16).isel(
+        lat=slice(None, None, -1)
+    ).to_netcdf("m.nc")
+    rng = np.random.default_rng(0)
+    places = pd.DataFrame({"lat": rng.uniform(-24, -16, 300), "lon": rng.uniform(-190, -172, 300)})
+    places.loc[250, "lat"] = 40
+    places.round(3).to_csv("a.csv", index=False)
+    command = "sample m.nc a.csv -q moho -q oceanic -q type_code -q vs --depth 5,20"
+    whole = cli(command)
+    with patch.object(_source, "BLOCK_BYTES", 500):
+        assert cli(command).stdout == whole.stdout

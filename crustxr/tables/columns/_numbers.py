@@ -1,6 +1,7 @@
 """Whole columns of cells as numbers: plain ones at once, and each other spelling on its own."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
@@ -17,6 +18,8 @@ from ._cells import Quantity, parse_quantity
 Cells: TypeAlias = "pa.Array | Array"
 # The cause, for each row that has a fault.
 Faults: TypeAlias = dict[int, str]
+
+_LONG_COLUMN = 200_000
 
 
 def as_text(cells: Cells) -> pa.Array:
@@ -41,6 +44,15 @@ def matches(cells: pa.Array, pattern: str) -> Array:
     return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
 
 
+def _cast_to_floats(text: pa.Array) -> Array:
+    """Parse a column of plain numbers, a long one in two threads. Raise ArrowInvalid otherwise."""
+    if len(text) < _LONG_COLUMN:
+        return np.array(text.cast(pa.float64()))
+    halves = text[: len(text) // 2], text[len(text) // 2 :]
+    with ThreadPoolExecutor(2) as pool:
+        return np.concatenate(list(pool.map(lambda half: half.cast(pa.float64()), halves)))
+
+
 def _plain_numbers(cells: Cells, decimal_comma: bool) -> tuple[Array, Array]:
     """Return the values of the cells that are plain numbers, and the rows of all the others."""
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu":
@@ -48,7 +60,7 @@ def _plain_numbers(cells: Cells, decimal_comma: bool) -> tuple[Array, Array]:
     text = as_text(cells)
     if not decimal_comma:
         with suppress(pa.ArrowInvalid):
-            values = np.array(text.cast(pa.float64()))
+            values = _cast_to_floats(text)
             return values, np.flatnonzero(~np.isfinite(values))
     is_plain = matches(text, r"^[+-]?[0-9]+(,[0-9]+)?$" if decimal_comma else f"^{NUMBER}$")
     digits = pc.replace_substring(pc.ascii_ltrim(text.filter(pa.array(is_plain)), "+"), ",", ".")

@@ -265,7 +265,7 @@ class Table:
         cells = list(self.cells)
         for position in self.coordinate_columns().values():
             column = cells[position]
-            if isinstance(column, pa.Array) and pc.any(pc.match_substring(column, ",")).as_py():
+            if isinstance(column, pa.Array) and b"," in bytes(column.buffers()[2] or b""):
                 cells[position] = pc.replace_substring(pc.utf8_trim_whitespace(column), ",", ".")
         return cells
 

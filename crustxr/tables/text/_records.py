@@ -93,13 +93,18 @@ class Cutter:
             self.problems.append((line.number, f"badly quoted cell ({error})."))
             return []
         inner = itertools.islice(texts_after(line.position), reader.line_num - 1)
-        rows = [text.replace('"', "").split(layout.separator) for text in (line.text, *inner)]
-        if sum(len(row) >= len(layout.header) and has_position(row, layout) for row in rows) > 1:
+        if reader.line_num > 1 and self._count_rows([line.text, *inner]) > 1:
             self.problems.append((line.number, "a quote opens here, and takes in the next rows."))
             return []
         self._next_position = line.position + reader.line_num
         self.within_quotes += range(line.position + 1, self._next_position)
         return cells
+
+    def _count_rows(self, texts: list[str]) -> int:
+        """Return how many of some lines would be rows if they had no quotes."""
+        layout = self._layout
+        rows = [text.replace('"', "").split(layout.separator) for text in texts]
+        return sum(len(row) >= len(layout.header) and has_position(row, layout) for row in rows)
 
     def fitted(self, records: Iterable[Record]) -> Iterator[Record]:
         """Yield the rows that have a cell for each column, and note the others as problems."""

@@ -1,11 +1,13 @@
 """The one parser of rows: by a layout, a block at a time.
 
-A pattern picks out the regular lines, which have just the layout's cells, and Arrow cuts those.
-The others, such as comments, ragged rows and cells of several lines, go to the `Cutter` one by one.
+Arrow cuts the regular lines, which have just the layout's cells. The others, such as comments,
+ragged rows and cells of several lines, go to the `Cutter` one by one.
 """
 
+import itertools
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -24,47 +26,73 @@ from ._workbook import Sheet
 _MAYBE_NO_ROW = rf'^[\s\pZ]*(#|%|//|>)|^[{STROKES}+|:,;"\s\pZ]*$'
 # RE2 repeats a pattern no more often.
 _MOST_COLUMNS = 1000
+# So many blocks are being cut while an earlier one is used.
+_BLOCKS_AHEAD = 2
+_IS_ALPHANUMERIC = np.array([code < 128 and chr(code).isalnum() for code in range(256)])
+_QUOTE, _FEED = b'"\n'
 
 
 class Rows(NamedTuple):
-    """`cells` has the text of each column, and `lines` the number of each row in its file."""
+    """The text of each column's `cells`, and the number of each row's line."""
 
     cells: list[pa.Array]
     lines: Array
     problems: Problems
 
 
-def _is_regular(texts: pa.Array, layout: Layout) -> Array:
-    width = len(layout.header)
-    if layout.ends or width > _MOST_COLUMNS:
+def _bytes_of(texts: pa.Array) -> tuple[Array, Array]:
+    """Return the bytes of some lines, and where each line starts among them, without a copy."""
+    _, offsets, letters = texts.buffers()
+    starts = np.frombuffer(offsets, np.int64)[texts.offset :][: len(texts) + 1]
+    return np.frombuffer(letters, np.uint8)[starts[0] : starts[-1]], starts[:-1] - starts[0]
+
+
+def _only(texts: pa.Array, is_kept: Array) -> pa.Array:
+    if not is_kept.any():
+        return texts[:0]
+    return texts if is_kept.all() else texts.filter(pa.array(is_kept))
+
+
+def _may_be_rows(texts: pa.Array, layout: Layout) -> Array:
+    """Tell which lines are no comments, rules, blanks or repeats of the header."""
+    if layout.ends or len(layout.header) > _MOST_COLUMNS or not len(texts):
         return np.zeros(len(texts), dtype=bool)
+    # Most lines show it by their first two bytes, which is far quicker than the pattern.
+    letters, starts = _bytes_of(texts)
+    first = letters[starts]
+    is_signed = (first == ord("-")) | (first == _QUOTE)
+    is_row = _IS_ALPHANUMERIC[letters[starts + is_signed]]
+    is_row[~is_row] = ~matches(_only(texts, ~is_row), _MAYBE_NO_ROW)
+    if layout.header_line:
+        header = layout.header_line.text + "\n"
+        is_alike = first == header.encode()[0]
+        is_row[is_alike] &= np.asarray(pc.not_equal(_only(texts, is_alike), header))
+    return is_row
+
+
+def _have_just_the_cells(texts: pa.Array, layout: Layout) -> Array:
+    width = len(layout.header)
     if layout.separator == SPACES:
         # Quotes and the marks of an angle can make one cell of several words.
         word = r'[^\pZ\pC"°º]+'
-        pattern = rf"^[ \t]*{word}(?:[ \t]+{word}){{{width - 1}}}[ \t]*\n$"
-    else:
-        mark = rf"\x{ord(layout.separator):02x}"
-        cell = rf'(?:"(?:[^"]|"")*"| *(?:[^" \n{mark}][^\n{mark}]*)?)'
-        pattern = rf"^{cell}(?:{mark}{cell}){{{width - 1}}}{mark * layout.trailing}\n$"
-    is_regular = matches(texts, pattern) & ~matches(texts, _MAYBE_NO_ROW)
-    if layout.header_line:
-        is_regular &= np.asarray(pc.not_equal(texts, layout.header_line.text + "\n"))
-    return is_regular
+        return matches(texts, rf"^[ \t]*{word}(?:[ \t]+{word}){{{width - 1}}}[ \t]*\n$")
+    mark = rf"\x{ord(layout.separator):02x}"
+    cell = rf'(?:"(?:[^"]|"")*"| *(?:[^" \n{mark}][^\n{mark}]*)?)'
+    return matches(texts, rf"^{cell}(?:{mark}{cell}){{{width - 1}}}{mark * layout.trailing}\n$")
 
 
-def _cut_regular(texts: pa.Array, layout: Layout) -> list[pa.Array]:
+def _cut_with_arrow(texts: pa.Array, layout: Layout) -> list[pa.Array]:
     from pyarrow import csv
 
     width = len(layout.header)
     if layout.separator == SPACES or not len(texts):
         words = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(texts)).flatten()
         return [words.take(np.arange(i, len(words), width)) for i in range(width)]
-    _, offsets, letters = texts.buffers()
-    first, last = np.frombuffer(offsets, np.int64)[[texts.offset, texts.offset + len(texts)]]
+    letters, _ = _bytes_of(texts)
     names = list(map(str, range(width + layout.trailing)))
     table = csv.read_csv(
-        pa.BufferReader(letters[first:last]),
-        csv.ReadOptions(column_names=names, block_size=int(last - first) + 1),
+        pa.BufferReader(pa.py_buffer(letters)),
+        csv.ReadOptions(column_names=names, block_size=letters.size + 1, use_threads=False),
         csv.ParseOptions(delimiter=layout.separator),
         csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False),
     )
@@ -72,21 +100,43 @@ def _cut_regular(texts: pa.Array, layout: Layout) -> list[pa.Array]:
 
 
 def _trimmed(cells: pa.Array) -> pa.Array:
-    letters = np.frombuffer(cells.buffers()[2] or b"", np.int8)
-    # Every kind of space has a byte that is no printable ASCII, and a column of numbers has none.
-    has_spaces = letters.size and letters.min() <= ord(" ")
-    return pc.utf8_trim_whitespace(cells) if has_spaces else cells
+    """Take the spaces off both ends of each cell."""
+    if cells.buffers()[2] is None or not cells.buffers()[2].size:
+        return cells
+    letters, starts = _bytes_of(cells)
+    ends = letters.view(np.int8)[np.r_[starts, starts - 1].clip(max=letters.size - 1)]
+    # Every kind of space starts and ends with a byte that is no printable ASCII.
+    return pc.utf8_trim_whitespace(cells) if ends.min() <= ord(" ") else cells
 
 
-def _regular_lines(texts: pa.Array, layout: Layout) -> tuple[Array, list[pa.Array]]:
-    """Which lines are regular, and the cells of those."""
-    is_regular = _is_regular(texts, layout)
-    regular = texts if is_regular.all() else texts.filter(pa.array(is_regular))
-    return is_regular, _cut_regular(regular, layout)
+def _quotes_enclose_cells(texts: pa.Array, separator: str) -> bool:
+    """Tell whether each pair of quotes stands around a whole cell."""
+    letters, _ = _bytes_of(texts)
+    quotes = np.flatnonzero(letters == _QUOTE)
+    # The byte before the first one is the last, which is a line feed.
+    outside = np.r_[letters[quotes[::2] - 1], letters[quotes[1::2] + 1]]
+    return quotes.size % 2 == 0 and bool(((outside == _FEED) | (outside == ord(separator))).all())
+
+
+def _cut_regular_lines(texts: pa.Array, layout: Layout) -> tuple[Array, list[pa.Array]]:
+    """Return which lines are regular, and the cells of those."""
+    is_regular = _may_be_rows(texts, layout)
+    rows = _only(texts, is_regular)
+    if not len(rows):
+        return is_regular, _cut_with_arrow(rows, layout)
+    # Usually all are. Arrow then finds as many rows as there are lines, and spares us the pattern.
+    is_plain = layout.separator != SPACES and not layout.trailing
+    if is_plain and _quotes_enclose_cells(rows, layout.separator):
+        with suppress(pa.ArrowInvalid):
+            cells = _cut_with_arrow(rows, layout)
+            if len(cells[0]) == len(rows):
+                return is_regular, cells
+    is_regular[is_regular] = _have_just_the_cells(rows, layout)
+    return is_regular, _cut_with_arrow(_only(texts, is_regular), layout)
 
 
 class _Block(NamedTuple):
-    """Arrow lets go of the interpreter, so other threads find the `regular` lines meanwhile."""
+    """Some lines, whose `regular` ones another thread is cutting. Arrow lets go of Python."""
 
     lines: Lines
     regular: Future[tuple[Array, list[pa.Array]]]
@@ -103,7 +153,7 @@ def _texts_after(blocks: list[Lines], position: int) -> Iterator[str]:
 
 
 def _rows_of(current: _Block, ahead: _Block | None, cutter: Cutter) -> Rows:
-    """A quoted cell may go on into the block `ahead`."""
+    """Merge a block's regular rows with its others. A quoted cell may go on into `ahead`."""
     block = current.lines
     is_regular, cells = current.regular.result()
     others = block.at(np.flatnonzero(~is_regular))
@@ -114,7 +164,7 @@ def _rows_of(current: _Block, ahead: _Block | None, cutter: Cutter) -> Rows:
     if cutter.within_quotes:
         is_row = ~np.isin(block.start + rows, cutter.within_quotes)
         rows = rows[is_row]
-        cells = [column.filter(pa.array(is_row)) for column in cells]
+        cells = [_only(column, is_row) for column in cells]
         cutter.within_quotes = [later for later in cutter.within_quotes if later >= block.stop]
     if records:
         rows = np.r_[rows, [record.line.position - block.start for record in records]]
@@ -127,7 +177,7 @@ def _rows_of(current: _Block, ahead: _Block | None, cutter: Cutter) -> Rows:
 
 
 def read_rows(source: Text | Sheet, layout: Layout) -> Iterator[Rows]:
-    """At least one block, though it may have no row."""
+    """Yield a table's rows, a block at a time."""
     cutter = Cutter(source.name, layout)
     if isinstance(source, Sheet) or not source.sample:
         lines = source.sample[layout.start : layout.stop]
@@ -137,20 +187,23 @@ def read_rows(source: Text | Sheet, layout: Layout) -> Iterator[Rows]:
     else:
         with ThreadPoolExecutor(2) as pool:
             inside = (lines.between(layout.start, layout.stop) for lines in source.blocks())
-            blocks = (_Block(x, pool.submit(_regular_lines, x.texts, layout)) for x in inside)
-            current: _Block | None = next(blocks)
-            while current:
-                ahead = next(blocks, None)
-                yield _rows_of(current, ahead, cutter)
-                current = ahead
+            blocks = (_Block(x, pool.submit(_cut_regular_lines, x.texts, layout)) for x in inside)
+            waiting = list(itertools.islice(blocks, _BLOCKS_AHEAD))
+            while waiting:
+                waiting += itertools.islice(blocks, 1)
+                current = waiting.pop(0)
+                yield _rows_of(current, waiting[0] if waiting else None, cutter)
     if commented := first_few(cutter.commented):
         warn(f"{source.name}: line {commented} looks like a row but is a comment; left out.")
 
 
 def all_rows(source: Text | Sheet, layout: Layout) -> Rows:
+    """Return all of a table's rows as one block."""
     blocks = list(read_rows(source, layout))
+    with ThreadPoolExecutor(2) as pool:
+        cells = list(pool.map(pa.concat_arrays, zip(*(x.cells for x in blocks), strict=True)))
     return Rows(
-        [pa.concat_arrays(parts) for parts in zip(*(rows.cells for rows in blocks), strict=True)],
+        cells,
         np.concatenate([rows.lines for rows in blocks]),
         [problem for rows in blocks for problem in rows.problems],
     )

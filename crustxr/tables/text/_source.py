@@ -5,6 +5,7 @@ import io
 import zlib
 from codecs import BOM_UTF8
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -100,17 +101,22 @@ def _blocks(open_utf8: Callable[[], IO[bytes]]) -> Iterator[Lines]:
 def _sample(blocks: Iterable[Lines]) -> list[Line]:
     """Return the first lines and the last ones, and check on the way that all are UTF-8."""
     head: list[Line] = []
-    tail: list[Line] = []
-    for block in blocks:
-        try:
-            block.texts.validate(full=True)
-        except pa.ArrowInvalid:
-            raise _NotUtf8Error from None
-        rows = np.arange(block.numbers.size)
-        in_head = max(HEAD_LINES - len(head), 0)
-        head += block.at(rows[:in_head])
-        tail = (tail + block.at(rows[in_head:][-TAIL_LINES:]))[-TAIL_LINES:]
-    return head + tail
+    # The last blocks, and how many lines of each are in the head.
+    last: list[tuple[Lines, int]] = []
+    checks = []
+    with ThreadPoolExecutor(1) as pool:
+        for block in blocks:
+            checks.append(pool.submit(block.texts.validate, full=True))
+            in_head = min(HEAD_LINES - len(head), block.numbers.size)
+            if in_head and checks[-1].exception():
+                break
+            head += block.at(np.arange(in_head))
+            last = [(x, n) for x, n in last if x.stop > block.stop - TAIL_LINES]
+            last.append((block, in_head))
+    if any(check.exception() for check in checks):
+        raise _NotUtf8Error
+    tail = [x.at(np.arange(max(n, x.numbers.size - TAIL_LINES), x.numbers.size)) for x, n in last]
+    return head + [line for lines in tail for line in lines][-TAIL_LINES:]
 
 
 class Text:
