@@ -100,7 +100,7 @@ class Nodes:
 
     def stacked_along(self, name: str, position: int, attrs: Attrs) -> "Nodes":
         """Return these nodes with a column as a third axis, ahead of the others."""
-        values = self.table.numbers_at(position)
+        values = self.table.values_at(position)
         self.table.refuse(np.isnan(values), f"{self.table.header[position]} is missing")
         levels, level = np.unique(values, return_inverse=True)
         cells = level[self.rows] * np.prod(self.shape) + self.cells
@@ -112,7 +112,7 @@ class Nodes:
         self, position: int, duplicates: Duplicates = "error", advice: str = ""
     ) -> xr.DataArray:
         """Return one column on the grid, with gaps where no row has a value."""
-        given = self.table.numbers_at(position)
+        given = self.table.values_at(position)
         if duplicates == "error":
             refuse_disagreement(self.table, self.cells, self.rows, [given], advice)
         values = np.full(np.prod(self.shape), np.nan)
@@ -129,7 +129,7 @@ class Nodes:
 
     def attrs_of(self, position: int) -> Attrs:
         """Return the attributes that say what a column's header and comments say."""
-        label = self.table.label(position)
+        label = self.table.label(position)._replace(unit=self.table.quantities_at(position).unit)
         stated = self.table.dialect.attrs.get(position, {})
         attrs = {key: stated[key] for key in stated if key.endswith(("_name", "description"))}
         if label.direction_from == "words":
@@ -221,5 +221,7 @@ def map_of_nodes(
     position = names[choose_map(table.name, list(names), variable, preferred)]
     advice = " Settle it with open_map's duplicates='mean', 'first' or 'last'."
     values = nodes.gridded(position, duplicates, advice)
+    if values.isnull().all():
+        raise InputError(f"{table.name} has no values in {table.header[position]!r}.")
     nodes.announce(f"the values are {table.header[position]!r}")
     return values

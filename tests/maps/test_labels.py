@@ -106,3 +106,21 @@ def test_slightly_negative_thicknesses_are_none(model, name, per_km):
     assert any("were taken as 0" in str(warning.message) for warning in said)
     with refused("Check its unit and sign"):
         land.crust.replace(**{name: -overshot})
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "separator"),
+    [("z", "{} m", ","), ("z (m)", '"{:,}"', ","), ("z (m)", "{:_}", ";")],
+)
+def test_units_and_thousands_in_the_cells_of_a_map(header, cell, separator):
+    rows = [[x, y, cell.format(35_000 + x).replace("_", ".")] for x in (1, 2) for y in (3, 4)]
+    lines = [separator.join(map(str, row)) for row in [["lon", "lat", header], *rows]]
+    Path("a.csv").write_text("\n".join(lines))
+    found = crustxr.open_map("a.csv")
+    assert (found.units, found[0].values.tolist()) == ("m", [35_001, 35_002])
+
+
+def test_a_map_without_values():
+    Path("a.csv").write_text("lon,lat,z\n1,3,\n1,4,\n2,3,\n2,4,\n")
+    with refused("has no values in 'z'"):
+        crustxr.open_map("a.csv")

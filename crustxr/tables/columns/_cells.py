@@ -24,13 +24,18 @@ _SEXAGESIMAL = re.compile(
 )
 
 
-_CELL_UNIT = "km|m|ft|s|s/km|s/deg"
+_CELL_UNIT = "km|m|ft|s|s/km|s/deg|km/s|m/s|g/cm3|kg/m3"
+_SMALL_UNITS = ("m", "ft", "m/s", "kg/m3")
 # As in "36", "36 km" or "36.0 ± 2.0 km".
 _QUANTITY = re.compile(
     rf"(?P<value>[+-]?[0-9.,]*[0-9]\.?)\s*(?P<first_unit>{_CELL_UNIT})?"
     rf"(?:\s*(?:±|\+/?-)\s*(?P<error>[0-9.,]*[0-9]\.?)\s*(?P<unit>{_CELL_UNIT})?)?"
 )
-_COMMA_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
+# By whether the table has decimal commas: as in "1,850.5", and as in "1.850,5".
+_THOUSANDS = {
+    False: re.compile(r"[+-]?[1-9][0-9]{0,2}(?P<mark>,)[0-9]{3}(,[0-9]{3})*(\.[0-9]*)?"),
+    True: re.compile(r"[+-]?[1-9][0-9]{0,2}(?P<mark>\.)[0-9]{3}(\.[0-9]{3})*(,[0-9]*)?"),
+}
 # As in "1 850" or the Swiss "1'850", which can mean nothing else.
 _SPACED_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:[ '\u2019]\d{3})+(?!\d)")
 
@@ -84,10 +89,10 @@ def parse_quantity(cell: str, decimal_comma: bool, unit_of_header: str = "") -> 
     unit = match["unit"] or match["first_unit"] or ""
 
     def number(text: str) -> float:
-        # Nobody gives a height to the millimetre, so there a comma marks thousands.
-        is_height = (unit or unit_of_header) in ("m", "ft")
-        if is_height and not decimal_comma and _COMMA_THOUSANDS.fullmatch(text):
-            text = text.replace(",", "")
+        # Nobody gives a height to the millimetre, so there the other mark is for thousands.
+        is_in_metres = (unit or unit_of_header) in _SMALL_UNITS
+        if is_in_metres and (grouped := _THOUSANDS[decimal_comma].fullmatch(text)):
+            text = text.replace(grouped["mark"], "")
         return parse_number(text, decimal_comma)
 
     return Quantity(number(match["value"]), number(match["error"] or ""), unit)

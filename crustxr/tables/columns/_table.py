@@ -165,7 +165,10 @@ class Table:
 
     def numbers(self, role: str) -> Array:
         """Return the role's values in their own `unit`, with NaN where there is none."""
-        position = self.require(role)
+        return self.values_at(self.require(role))
+
+    def values_at(self, position: int) -> Array:
+        """Return the values of `quantities_at`, or refuse the cells that have faults."""
         quantities = self.quantities_at(position)
         self.report(self.problems_of(position, quantities.faults))
         return quantities.values
