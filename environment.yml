@@ -11,6 +11,7 @@ dependencies:
   - numpy>=2.0
   - pandas>=2.2.2
   - pyarrow>=16
+  - pyproj>=3.6
   - python-calamine>=0.3
   - rasterio>=1.4
   - requests>=2.32
@@ -19,17 +20,19 @@ dependencies:
   - xarray>=2025.1
   # The extras
   - bokeh>=3.9,<4
-  - boule>=0.6
   - cartopy>=0.24
   - distributed>=2025.1
   - ducc0>=0.36
   - jinja2>=3.1
   - numba>=0.60
   - obspy>=1.5
-  - pyproj>=3.6
   - threadpoolctl>=3.5
+  # To run the tests; `pip install ".[test]"` adds the programs that they compare with.
+  - pytest
   - pip
   - pip:
+      # conda-forge has only older versions of it.
+      - boule>=0.6
       # conda-forge has no build of it for Windows.
       - pyshtools>=4.13
       - .

@@ -40,7 +40,7 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       # Only `check` has the data and the programs, so tests may skip here.
-      - run: CI= make ${{ matrix.target }}
+      - run: CI='' make ${{ matrix.target }}
 
   base-install:
     strategy:
