@@ -10,7 +10,7 @@ from helpers import ROOT, cli, run
 from nbclient import NotebookClient
 
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 CLAIMS = {
     "1": "assert float(tibet.max()) == 75",
     "2": "assert all(-2 < spectrum.rolloff < -0.5 for spectrum in spectra.values())",
@@ -20,7 +20,7 @@ CLAIMS = {
 }
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_page(page, model):
     if page.name == "README.md":
         # In place of the download.

@@ -59,5 +59,5 @@ if __name__ == "__main__":
     crust1 = crustxr.open_model("crust1.0", Path(os.environ["CRUSTXR_TEST_DATA"]) / "data/crust1.0")
     with tempfile.TemporaryDirectory() as folder:
         (ROOT / "docs/moho.png").write_bytes(small(moho_map(crust1)))
-        (ROOT / "docs/explorer.png").write_bytes(small(explorer(crust1, Path(folder))))
+        (ROOT / "docs/reference/explorer.png").write_bytes(small(explorer(crust1, Path(folder))))
         run_tour(folder)

@@ -19,7 +19,7 @@ def toctree(entries, caption=""):
 def front_page(notebooks, reference):
     """The README, with its table of pages as the guide."""
     text = (ROOT / "README.md").read_text(encoding="utf-8")
-    guide = re.findall(r"^\| \[.+?\]\((docs/[\w-]+)\.md\)", text, re.MULTILINE)
+    guide = re.findall(r"^\| \[.+?\]\((docs/[\w/-]+)\.md\)", text, re.MULTILINE)
     text = text.replace("](docs/gallery)", "](docs/gallery/index.rst)")
     text = text.replace("](notebooks)", f"]({notebooks[0]})")
     return text + "".join(
@@ -38,8 +38,8 @@ def guide_page(text):
     text = re.sub(
         r'^```(\w+) title="(.+)"$', r"```{code-block} \1\n:caption: \2\n", text, flags=re.M
     )
-    text = text.replace("](gallery)", "](gallery/index.rst)")
-    return text.replace("](../recipes)", "](built-in-recipes.md)")
+    text = text.replace("gallery)", "gallery/index.rst)")
+    return text.replace("](../../recipes)", "](built-in-recipes.md)")
 
 
 def recipes_page():
@@ -62,20 +62,20 @@ def stage(target):
     shutil.copytree(ROOT / "docs/gallery", target / "examples")
     shutil.copytree(ROOT / "notebooks", target / "notebooks", ignore=shutil.ignore_patterns(".*"))
     pages = {
-        f"docs/{path.name}": guide_page(path.read_text(encoding="utf-8"))
-        for path in ROOT.glob("docs/*.md")
+        path.relative_to(ROOT).as_posix(): guide_page(path.read_text(encoding="utf-8"))
+        for path in ROOT.glob("docs/**/*.md")
     }
-    pages["docs/plots.ipynb"] = as_notebook(pages.pop("docs/plots.md"))
-    pages["docs/built-in-recipes.md"] = recipes_page()
+    pages["docs/reference/plots.ipynb"] = as_notebook(pages.pop("docs/reference/plots.md"))
+    pages["docs/reference/built-in-recipes.md"] = recipes_page()
     terms = "recipes/crust2.0/README.md"
     pages[terms] = "---\norphan: true\n---\n" + (ROOT / terms).read_text(encoding="utf-8")
     notebooks = sorted(f"notebooks/{path.name}" for path in ROOT.glob("notebooks/*.ipynb"))
     pages["index.md"] = front_page(notebooks, write_reference(target))
     for name, text in pages.items():
         (target / name).parent.mkdir(parents=True, exist_ok=True)
-        text = re.sub(r"(\]\((?:docs/)?plots)\.md", r"\1.ipynb", text)
+        text = re.sub(r"(\]\([\w./]*plots)\.md", r"\1.ipynb", text)
         (target / name).write_text(text, encoding="utf-8")
-    for path in [ROOT / "LICENSE", *ROOT.glob("docs/*.png")]:
+    for path in [ROOT / "LICENSE", *ROOT.glob("docs/**/*.png")]:
         shutil.copy(path, target / path.relative_to(ROOT))
 
 

@@ -144,7 +144,7 @@ def test_no_weight_on_the_triangles_is_negative():
 
 
 def test_the_manuals_scores(other_model, crust1, model, shared):
-    text = (ROOT / "docs/models.md").read_text(encoding="utf-8").replace("−", "-")
+    text = (ROOT / "docs/reference/models.md").read_text(encoding="utf-8").replace("−", "-")
     table = pd.read_csv(shared / "data/moho/seiscrust.csv")
     europe = table[table.LONG.between(-25, 35.5) & table.LAT.between(34.25, 71.5)]
     others = {

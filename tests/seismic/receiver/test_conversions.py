@@ -214,7 +214,7 @@ def ears(shared):
 
 def test_the_manuals_scores_against_ears(shared, crust1, model, other_model):
     rows = ears(shared)
-    text = (ROOT / "docs/models.md").read_text(encoding="utf-8").replace("−", "-")
+    text = (ROOT / "docs/reference/models.md").read_text(encoding="utf-8").replace("−", "-")
     names = ("litho1.0", "lithoref18", "epcrust", "eucrust07")
     for name, whole in (
         {"crust1.0": crust1, "crust2.0": model} | {n: other_model(n) for n in names}
