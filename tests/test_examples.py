@@ -1,16 +1,14 @@
 """The README's and the manual's examples, and the notebooks, run as printed."""
 
 import re
-import shlex
 from pathlib import Path
 
 import nbformat
 import pytest
-from helpers import ROOT, cli, run
+from helpers import ROOT, cli
+from manual import LESSONS, PAGES, anchors_on, pictures_on, run_page
 from nbclient import NotebookClient
 
-BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 CLAIMS = {
     "1": "assert float(tibet.max()) == 75",
     "2": "assert all(-2 < spectrum.rolloff < -0.5 for spectrum in spectra.values())",
@@ -26,6 +24,9 @@ def test_page(page, model):
         # In place of the download.
         model.crust.to_netcdf("crust1.nc")
     run_page(page)
+    if page in LESSONS:
+        assert pictures_on(page)
+        assert all(Path(name).exists() for name in pictures_on(page))
 
 
 def test_the_readme_prints_what_it_shows(crust1, capsys):
@@ -36,20 +37,21 @@ def test_the_readme_prints_what_it_shows(crust1, capsys):
     )
 
 
-def run_page(page):
-    """A block with a title is a file; `python` and `sh` blocks run; `console` ones do not."""
-    text, names = page.read_text(encoding="utf-8"), {}
-    for language, title, code in BLOCK.findall(text):
-        if title:
-            Path(title).write_text(code, encoding="utf-8")
-        elif language == "python":
-            exec(compile(code, str(page), "exec"), names)
-        elif language == "sh":
-            for line in code.replace("\\\n", "").splitlines():
-                program, *words = shlex.split(line, comments=True)
-                _ = cli("", *words) if program == "crustxr" else run(program, *words)
-    links = re.findall(r"\]\((?!http)([^)#]+)", text)
-    assert [link for link in links if not (page.parent / link).exists()] == []
+def test_the_tutorial_prints_what_it_shows(capsys):
+    page = ROOT / "docs/tutorial.md"
+    run_page(page)
+    assert f"```text\n{capsys.readouterr().out}```" in page.read_text(encoding="utf-8")
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    broken = []
+    for page in PAGES:
+        text = page.read_text(encoding="utf-8")
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", text):
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in anchors_on(target)):
+                broken.append(f"{page.name}: {name}#{anchor}")
+    assert broken == []
 
 
 def texts_of(notebook):

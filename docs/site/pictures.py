@@ -1,12 +1,14 @@
-"""Renews what the repository stores of our output: two pictures, and the tour's results."""
+"""Renews what the repository stores of our output: the pictures, and the tour's results."""
 
 import base64
+import contextlib
 import io
 import os
 import sys
 import tempfile
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import nbformat
 from nbclient import NotebookClient
 from PIL import Image
@@ -16,10 +18,11 @@ import crustxr
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "tests"))
 from browser import Browser  # noqa: E402
+from manual import LESSONS, pictures_on, run_page  # noqa: E402
 
 
 def small(png):
-    """In 256 colours."""
+    """Return the picture in 256 colours."""
     packed = io.BytesIO()
     picture = Image.open(io.BytesIO(png)).convert("RGB")
     picture.quantize(dither=Image.Dither.NONE).save(packed, "png", optimize=True)
@@ -31,6 +34,37 @@ def moho_map(model):
     ax = model.crust.moho().crust.plot(projection="equal-earth")
     ax.figure.savefig(png, format="png", dpi=110, bbox_inches="tight")
     return png.getvalue()
+
+
+def studies(model):
+    """Return the README's second picture: four things that a study can get from a model."""
+    figure, axes = plt.subplots(2, 2, figsize=(12, 6.6), layout="constrained")
+    line = model.crust.section(start_lat=16, start_lon=88, end_lat=44, end_lon=88, method="linear")
+    asia = {"west": 55, "east": 125, "south": 10, "north": 50}
+    delay = model.crust.region(**asia).crust.traveltime_correction("P", ray_parameter=6.9)
+    gravity = model.crust.gravity(10, layers="sediments", reference_density=2.67)
+
+    line.crust.plot("vs", ax=axes[0, 0], title="A section across Tibet")
+    delay.crust.plot(ax=axes[0, 1], title="Crustal corrections for P")
+    line.crust.receiver_function().crust.plot(
+        ax=axes[1, 0], title="Receiver functions across Tibet"
+    )
+    gravity.crust.region(**asia).crust.plot(
+        ax=axes[1, 1], title="The gravity of the sediments", cmap="magma"
+    )
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=90)
+    return png.getvalue()
+
+
+def renew_lessons():
+    """Run the tutorial and each guide, and keep the pictures that they show."""
+    for page in LESSONS:
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            run_page(page)
+            plt.close("all")
+            for name in pictures_on(page):
+                (page.parent / name).write_bytes(small(Path(name).read_bytes()))
 
 
 def explorer(model, scratch):
@@ -57,6 +91,8 @@ def run_tour(scratch):
 
 if __name__ == "__main__":
     crust1 = crustxr.open_model("crust1.0", Path(os.environ["CRUSTXR_TEST_DATA"]) / "data/crust1.0")
+    renew_lessons()
+    (ROOT / "docs/studies.png").write_bytes(small(studies(crust1)))
     with tempfile.TemporaryDirectory() as folder:
         (ROOT / "docs/moho.png").write_bytes(small(moho_map(crust1)))
         (ROOT / "docs/reference/explorer.png").write_bytes(small(explorer(crust1, Path(folder))))
