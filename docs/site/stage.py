@@ -11,34 +11,35 @@ from reference import write_reference
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def toctree(entries, caption=""):
-    options = f":caption: {caption}\n" * bool(caption) + ":hidden:\n"
+def toctree(entries, caption):
+    options = f":caption: {caption}\n:hidden:\n"
     return "\n```{toctree}\n" + options + "\n" + "\n".join(entries) + "\n```\n"
 
 
-def front_page(notebooks, reference):
-    """The README, with its table of pages as the guide."""
+def front_page(notebooks, functions):
+    """Return the README, with the pages that it lists as the site's contents."""
     text = (ROOT / "README.md").read_text(encoding="utf-8")
-    guide = re.findall(r"^\| \[.+?\]\((docs/[\w/-]+)\.md\)", text, re.MULTILINE)
+    listed = re.findall(r"^\| \[.+?\]\((docs/[\w/-]+)\.md\)", text, re.MULTILINE)
+    guides = [page for page in listed if page.startswith("docs/guides/")]
+    reference = [page for page in listed if page.startswith("docs/reference/")]
+    about = [page for page in listed if page not in guides + reference]
     text = text.replace("](docs/gallery)", "](docs/gallery/index.rst)")
     text = text.replace("](notebooks)", f"]({notebooks[0]})")
-    return text + "".join(
-        toctree(*part)
-        for part in [
-            (["docs/gallery/index"], "Examples"),
-            (guide, "Guide"),
-            (notebooks, "Notebooks"),
-            (reference, "Reference"),
-        ]
+    return (
+        text
+        + toctree(["docs/tutorial"], "Tutorial")
+        + toctree([*guides, "docs/gallery/index", *notebooks], "Guides")
+        + toctree([*reference, *functions, *about], "Reference")
     )
 
 
 def guide_page(text):
-    """With captions for the fences that are files, and pages for the links to folders."""
+    """Return a page with captions on the blocks that are files, and no links to folders."""
     text = re.sub(
         r'^```(\w+) title="(.+)"$', r"```{code-block} \1\n:caption: \2\n", text, flags=re.M
     )
     text = text.replace("gallery)", "gallery/index.rst)")
+    text = text.replace("](../README.md", "](../index.md")
     return text.replace("](../../recipes)", "](built-in-recipes.md)")
 
 
@@ -50,7 +51,7 @@ def recipes_page():
 
 
 def as_notebook(text):
-    """A page whose Python is to be run, so that its pictures show."""
+    """Return a page as a notebook, so that its Python is run and its pictures show."""
     parts = re.split(r"^```python\n(.*?)^```\n", text, flags=re.MULTILINE | re.DOTALL)
     kinds = nbformat.v4.new_markdown_cell, nbformat.v4.new_code_cell
     cells = [kinds[i % 2](part.strip() + ";" * (i % 2)) for i, part in enumerate(parts)]
