@@ -21,7 +21,7 @@ _PAPER_BOUNDS = np.array([[4, 5, 6.3, 6.6, 7.6, 0, 0, 0], [5, 6.2, 6.6, 7.4, 8.3
 _WIDE_BOUNDS = np.array([_PAPER_BOUNDS[0], [*_PAPER_BOUNDS[1, VELOCITIES], 30, 30, 30]])
 _AROUND_PRIOR = np.array([0.5, 0.5, 0.5, 0.5, 0.2, 5, 5, 5])
 # The robust fit has the prior to hold it, so its bounds need only keep out what is not rock.
-_PLAUSIBLE = np.array(
+_PLAUSIBLE_BOUNDS = np.array(
     [[1.5, 4.5, 5.3, 5.6, 7.3, 0.1, 0.1, 0.1], [5.8, 6.9, 7.4, 7.8, 8.7, 40, 40, 40]]
 )
 # In km: the robust fit divides by a layer's thickness.
@@ -37,22 +37,22 @@ def _starting_models(prior: xr.Dataset) -> Array:
     return np.where(np.isnan(values), _PAPER_BOUNDS.mean(axis=0), values)
 
 
-def _limits(bounds: Bounds, robust: bool, start: Array) -> Array:
+def _model_bounds(bounds: Bounds, robust: bool, start: Array) -> Array:
     """(lat, lon, lowest or highest, parameter)."""
     least = _THINNEST if robust else 0.0
     if bounds == "prior":
         return np.stack([(start - _AROUND_PRIOR).clip(least), start + _AROUND_PRIOR], axis=-2)
-    wide = _PLAUSIBLE if robust else _WIDE_BOUNDS
+    wide = _PLAUSIBLE_BOUNDS if robust else _WIDE_BOUNDS
     fixed = _PAPER_BOUNDS if bounds == "paper" else wide
     return np.broadcast_to(np.maximum(fixed, least), (*start.shape[:-1], *fixed.shape))
 
 
-def cells_of(grid: Grid, prior: xr.Dataset, bounds: Bounds, robust: bool) -> list[Cell]:
+def make_cells(grid: Grid, prior: xr.Dataset, bounds: Bounds, robust: bool) -> list[Cell]:
     local = prior_on(grid, prior, "cell", FIELDS)
     if bounds == "prior" and not robust and len(layer_positions(local, "crystalline")) != 3:
         raise InputError("bounds='prior' needs a prior with three crystalline layers.")
     start = _starting_models(local)
-    limits = _limits(bounds, robust, start)
+    limits = _model_bounds(bounds, robust, start)
     sediment = thickness(local, "sediments").to_numpy()
     ground = surface(local).to_numpy()
     # The model has no ice, so the upper crust stands in for it.

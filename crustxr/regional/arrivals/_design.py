@@ -42,7 +42,7 @@ def robust_kernels() -> ModuleType:
     return importlib.import_module("._linearised", __package__)
 
 
-class Column(NamedTuple):
+class PriorColumn(NamedTuple):
     """The prior's 1-D model and its bounds, the radius of its top, and its sediments in km."""
 
     start: Array
@@ -51,7 +51,7 @@ class Column(NamedTuple):
     sediment: float
 
 
-class Linearised(NamedTuple):
+class LinearisedPicks(NamedTuple):
     """For each pick: its branch and its residual; the unknowns that it depends on and its
     derivatives by them; and its derivatives by its event's own unknowns."""
 
@@ -65,7 +65,7 @@ class Linearised(NamedTuple):
 class Design:
     """All that the geometry fixes, and the slownesses that the last tracing of the rays found."""
 
-    def __init__(self, paths: Paths, column: Column) -> None:
+    def __init__(self, paths: Paths, column: PriorColumn) -> None:
         self.paths = paths
         self.column = column
         self._packed_rays = paths.rays.packed()
@@ -104,7 +104,7 @@ class Design:
         self._pn_by_moho = _FIRST_BY_MOHO
         self._slowness = np.full(km.size, _FIRST_SLOWNESS)
 
-    def _times_in_one_d(self, unknowns: Array, shifts: Array) -> tuple[Array, Array]:
+    def _corrected_times(self, unknowns: Array, shifts: Array) -> tuple[Array, Array]:
         """The observed times less all but the 1-D model: if each pick is Pg, and if it is Pn."""
         closer = (shifts[:, EPICENTRE] * self._toward).sum(axis=1)
         time = self.paths.time - unknowns[TIME_BIAS] - shifts[:, ORIGIN_TIME]
@@ -121,10 +121,10 @@ class Design:
 
     def linearise(
         self, unknowns: Array, event_shifts: Array, trust_guess: bool, pg_is_first: bool
-    ) -> Linearised:
+    ) -> LinearisedPicks:
         """With `trust_guess`, a pick that was guessed to be Pn cannot turn out to be Pg."""
         kernels = robust_kernels()
-        as_pg, as_pn = self._times_in_one_d(unknowns, event_shifts[self.event])
+        as_pg, as_pn = self._corrected_times(unknowns, event_shifts[self.event])
         if trust_guess:
             as_pg[self.paths.guess == PN] = np.inf
         _, _, top, sediment = self.column
@@ -150,4 +150,4 @@ class Design:
         by_event = np.ones((branch.size, EVENT_SIZE))
         by_event[:, DEPTH] = np.where(is_pn, -PN_PER_KM, self._pg_by_depth)
         by_event[:, EPICENTRE] = -self._slowness[:, None] * self._toward
-        return Linearised(branch, residual, self._columns, derivatives, by_event)
+        return LinearisedPicks(branch, residual, self._columns, derivatives, by_event)

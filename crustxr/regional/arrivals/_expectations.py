@@ -210,7 +210,7 @@ def node_weights(east: Array, north: Array) -> tuple[Array, Array]:
     return corner[:, None] + [0, 1, NODES.size, NODES.size + 1], shares
 
 
-def _of_the_moho(start: Array, scatter: Scatter, own_relief: float) -> Array:
+def _moho_covariance(start: Array, scatter: Scatter, own_relief: float) -> Array:
     """What the errors of the prior's Moho add to the covariance."""
     # A deeper Moho thickens each crystalline layer in proportion.
     shares = start[THICKNESSES] / start[THICKNESSES].sum()
@@ -234,7 +234,7 @@ def _of_the_moho(start: Array, scatter: Scatter, own_relief: float) -> Array:
     )
 
 
-def _of_the_layers(start: Array, pn_only: bool, layers_free: bool, moved: float) -> Array:
+def _layer_covariance(start: Array, pn_only: bool, layers_free: bool, moved: float) -> Array:
     """The covariance of the 1-D model, for a Moho that stays where it is."""
     freedom = _HELD if pn_only else 1.0
     deep_freedom = freedom if layers_free else _HELD
@@ -269,7 +269,7 @@ def _sigmas_of_shared_errors(start: Array, scatter: Scatter, pn_only: bool) -> A
     return sigma
 
 
-def covariance(
+def prior_covariance(
     start: Array,
     scatter: Scatter,
     own_relief: float,
@@ -283,6 +283,6 @@ def covariance(
     the crust is held. Without `layers_free`, the middle and lower crust's velocities move only with
     the whole crust's. `moved` is how far the fit has taken the Moho, in km.
     """
-    result = _of_the_moho(start, scatter, own_relief)
-    result[MODEL, MODEL] += _of_the_layers(start, pn_only, layers_free, moved)
+    result = _moho_covariance(start, scatter, own_relief)
+    result[MODEL, MODEL] += _layer_covariance(start, pn_only, layers_free, moved)
     return result + np.diag(_sigmas_of_shared_errors(start, scatter, pn_only) ** 2)

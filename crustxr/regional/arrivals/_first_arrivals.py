@@ -19,15 +19,15 @@ from ...geometry import Grid, check_box
 from ...ingest import ModelLike, as_model
 from ...model import checks_arguments, global_attrs, with_model_title
 from ...tables import Columns, PicksLike, Reading, StationsLike, Use
-from ._cells import cells_of
+from ._cells import make_cells
 from ._layout import THICKNESSES
 from ._picks import Picks, read_picks
-from ._result import as_dataset, cautions
-from ._robust_cell import LEAST_PN, PriorAlong, fit_cell, prior_along
-from ._window import LEAST, Cell, CellResult, Settings, invert_cell
+from ._result import assemble_model, list_cautions
+from ._robust_cell import LEAST_PN, PriorAlongRays, fit_cell, sample_prior_along_rays
+from ._window import LEAST_PICKS, Cell, CellResult, SearchSettings, search_cell
 
 MAX_WINDOWS = 100_000
-_WINDOWS_A_TASK = 8
+_WINDOWS_PER_TASK = 8
 # A crust with this share of the greatest thickness that the bounds allow is held back by them.
 _PINNED_SHARE = 0.93
 _CITATION = (
@@ -37,10 +37,10 @@ _CITATION = (
 
 
 def _invert_cells(
-    cells: list[Cell], settings: Settings, picks: Picks, along: PriorAlong | None
+    cells: list[Cell], settings: SearchSettings, picks: Picks, along: PriorAlongRays | None
 ) -> list[CellResult]:
     if along is None:
-        return [invert_cell(cell, settings, picks) for cell in cells]
+        return [search_cell(cell, settings, picks) for cell in cells]
     return [fit_cell(cell, settings, picks, along) for cell in cells]
 
 
@@ -131,15 +131,15 @@ def invert_first_arrivals(
     import_extra("numba", "seismic")
     start = as_model(prior)
     robust = choice("method", method, InversionMethod) == "robust"
-    cells = cells_of(grid, start, bounds, robust)
+    cells = make_cells(grid, start, bounds, robust)
     reading = Reading(columns, encoding, use, elevation_unit)
     station_reading = Reading(station_columns, encoding, station_use, elevation_unit, "station_")
     usable = read_picks(picks, stations, reading, station_reading)
-    along = prior_along(usable, start) if robust else None
+    along = sample_prior_along_rays(usable, start) if robust else None
 
-    settings = Settings(int(trials), refine, int(seed))
+    settings = SearchSettings(int(trials), refine, int(seed))
     shared = [dask.delayed(value, traverse=False) for value in (usable, along)]
-    batches = (cells[i : i + _WINDOWS_A_TASK] for i in range(0, len(cells), _WINDOWS_A_TASK))
+    batches = (cells[i : i + _WINDOWS_PER_TASK] for i in range(0, len(cells), _WINDOWS_PER_TASK))
     tasks = [dask.delayed(partial(_invert_cells, batch, settings))(*shared) for batch in batches]
     # Dask has every core at work. Threads of BLAS on top of that double the time.
     with import_extra("threadpoolctl", "seismic").threadpool_limits(1, "blas"):
@@ -150,10 +150,11 @@ def invert_first_arrivals(
         most_pg = max(result.pg_count for result in results)
         most_pn = max(result.pn_count for result in results)
         raise InputError(
-            f"No window holds {LEAST.pg} Pg and {LEAST.pn} Pn picks{alone}; the most are "
-            f"{most_pg} and {most_pn}. Usable picks: {usable.time.size:,}. Not used: {unused}."
+            f"No window holds {LEAST_PICKS.pg} Pg and {LEAST_PICKS.pn} Pn picks{alone}; "
+            f"the most are {most_pg} and {most_pn}. "
+            f"Usable picks: {usable.time.size:,}. Not used: {unused}."
         )
-    model = as_dataset(robust, grid, cells, results, smoothing)
+    model = assemble_model(robust, grid, cells, results, smoothing)
     model.attrs = global_attrs(
         "Regional model from first arrivals", "crustxr invert_first_arrivals", _CITATION
     )
@@ -169,7 +170,7 @@ def invert_first_arrivals(
         "picks_usable": usable.time.size,
         "picks_rejected": unused,
     }
-    model.attrs["cautions"] = "\n".join(cautions(model)) or "none"
+    model.attrs["cautions"] = "\n".join(list_cautions(model)) or "none"
     highest_bounds = model["search_bounds"].variable.isel(limit=-1)
     deepest = highest_bounds.isel(parameter=THICKNESSES).sum("parameter")
     reach = thickness(model, "crystalline") / deepest

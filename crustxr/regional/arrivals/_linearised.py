@@ -38,7 +38,7 @@ _DISTANCE_STEP = 0.5
 
 
 @compiled
-def _derivatives(
+def _fill_derivatives(
     time: float,
     p: float,
     refractor: int,
@@ -149,7 +149,9 @@ def linearise(
         if _is_pn(label, pg_residual, pn_residual, pn_exists and pn_lead > 0):
             branch[i] = PN
             residual[i] = pn_residual
-            _derivatives(pn_time, 1 / model[MANTLE], MANTLE, source, station, radii, model, rows[i])
+            _fill_derivatives(
+                pn_time, 1 / model[MANTLE], MANTLE, source, station, radii, model, rows[i]
+            )
             continue
 
         branch[i] = LATE if pn_exists and pn_lead > _LATE_SECONDS else PG
@@ -159,12 +161,12 @@ def linearise(
             slowness = (further - pg_time) / _DISTANCE_STEP
         else:
             slowness = 1 / model[refractor]
-        _derivatives(pg_time, slowness, refractor, source, station, shells, model, rows[i])
+        _fill_derivatives(pg_time, slowness, refractor, source, station, shells, model, rows[i])
     return branch, residual, rows
 
 
 @compiled
-def _invert(matrix: Array) -> None:
+def _invert_in_place(matrix: Array) -> None:
     """A small positive definite matrix, in place."""
     for k in range(len(matrix)):
         pivot = 1 / matrix[k, k]
@@ -234,7 +236,7 @@ def normal_equations(
                 pull[k] += weight[i] * by_event[i, k] * residual[i]
                 for j in range(own):
                     inverse[k, j] += weight[i] * by_event[i, k] * by_event[i, j]
-        _invert(inverse)
+        _invert_in_place(inverse)
         for a in range(found):
             column = touched[a]
             slot[touched[a]] = -1

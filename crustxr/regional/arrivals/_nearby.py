@@ -12,7 +12,9 @@ def _dot(vectors: Array, row: int, axes: Array, axis: int) -> float:
 
 
 @compiled
-def nearby(event: Array, station: Array, axes: Array, least_cosine: float) -> tuple[Array, Array]:
+def find_nearby_picks(
+    event: Array, station: Array, axes: Array, least_cosine: float
+) -> tuple[Array, Array]:
     """The rows whose events are near, and the sine of half the square that holds both their ends.
 
     `event` and `station` are unit vectors, and `axes` points up, north and east at the cell.

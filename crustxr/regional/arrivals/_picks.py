@@ -115,13 +115,13 @@ def read_picks(
         elevation[rows],
         time[rows],
         rejected,
-        _numbered(event_lat[rows], event_lon[rows], depth[rows], origin[rows]),
-        _numbered(lat[rows], lon[rows]),
+        _number_groups(event_lat[rows], event_lon[rows], depth[rows], origin[rows]),
+        _number_groups(lat[rows], lon[rows]),
         bool(frame["has_elevation"].to_numpy()[rows].any()),
     )
 
 
-def _numbered(*keys: Array) -> Array:
+def _number_groups(*keys: Array) -> Array:
     return (
         pd.DataFrame(dict(enumerate(keys)))
         .groupby(list(range(len(keys))), sort=False)

@@ -13,8 +13,8 @@ from ...select import column_at
 from ...tables import Columns, PicksLike, Reading, StationsLike, Use
 from ._layout import PN
 from ._picks import read_picks
-from ._robust_cell import fit_window, prior_along
-from ._window import LEAST, Cell, Settings, choose_window
+from ._robust_cell import fit_window, sample_prior_along_rays
+from ._window import LEAST_PICKS, Cell, SearchSettings, choose_window
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -70,10 +70,10 @@ def plot_fit(
     station_reading = Reading(station_columns, encoding, station_use, elevation_unit, "station_")
     usable = read_picks(picks, stations, reading, station_reading)
     if inverted.attrs.get("method") == "robust":
-        window, _, _ = fit_window(cell, usable, prior_along(usable, inverted))
+        window, _, _ = fit_window(cell, usable, sample_prior_along_rays(usable, inverted))
     else:
-        window = choose_window(cell, Settings(0, False, int(inverted.attrs["seed"])), usable)
-    if np.isnan(window.surface) or window.counts.pn < LEAST.pn / 2:
+        window = choose_window(cell, SearchSettings(0, False, int(inverted.attrs["seed"])), usable)
+    if np.isnan(window.surface) or window.counts.pn < LEAST_PICKS.pn / 2:
         raise InputError("These are not the picks that the model was made from.")
     predicted = window.predict(cell, best)
     title = f"lat {cell.lat:g}, lon {cell.lon:g}: {window.size}° window"

@@ -24,7 +24,7 @@ _DIAGNOSTICS = {
 }
 
 
-_OF_THE_ROBUST_FIT = {
+_ROBUST_DIAGNOSTICS = {
     "moho_resolution": ("share of the prior's Moho variance that the picks removed", "1"),
     "ray_count": ("Pn rays through the cell", "1"),
     "bounds_hit": ("velocities and thicknesses that sit on a bound", "1"),
@@ -32,10 +32,10 @@ _OF_THE_ROBUST_FIT = {
 # For the cautions: an RMS in s, and a share of the picks.
 _POOR_RMS = 1.0
 _MANY_STRAYS = 0.25
-_SIGMAS_A_HALF_LENGTH = 2.5
+_SIGMAS_PER_HALF_LENGTH = 2.5
 
 
-def _smooth(values: Array, grid: Grid, half_length: float) -> Array:
+def _smooth_cells(values: Array, grid: Grid, half_length: float) -> Array:
     """Gaussian means of (cell, ...) values over the sphere, leaving gaps as they are."""
     from scipy.spatial import KDTree
 
@@ -44,14 +44,14 @@ def _smooth(values: Array, grid: Grid, half_length: float) -> Array:
     pairs = tree.sparse_distance_matrix(tree, np.radians(half_length), output_type="coo_matrix")
     area = grid.row_areas[known // grid.nlon]
     pairs.data = area[pairs.col] * np.exp(
-        -0.5 * (_SIGMAS_A_HALF_LENGTH * pairs.data / np.radians(half_length)) ** 2
+        -0.5 * (_SIGMAS_PER_HALF_LENGTH * pairs.data / np.radians(half_length)) ** 2
     )
     result = values.copy()
     result[known] = (pairs @ values[known]) / (pairs @ np.ones((known.size, 1)))
     return result
 
 
-def _layers(parameters: Array, grid: Grid) -> tuple[Array, Array]:
+def _tops_and_vp(parameters: Array, grid: Grid) -> tuple[Array, Array]:
     """Tops and vp, layers first, from (..., cell, parameter) with sediment and surface last."""
     values = np.moveaxis(parameters, -1, 0).reshape(-1, *parameters.shape[:-2], *grid.shape)
     sediment, surface = values[MODEL_SIZE:]
@@ -59,21 +59,21 @@ def _layers(parameters: Array, grid: Grid) -> tuple[Array, Array]:
     return surface - below, values[VELOCITIES]
 
 
-def as_dataset(
+def assemble_model(
     robust: bool,
     grid: Grid,
     cells: list[Cell],
     results: list[CellResult],
     smoothing: float | None,
 ) -> xr.Dataset:
-    diagnostics = _DIAGNOSTICS | (_OF_THE_ROBUST_FIT if robust else {})
+    diagnostics = _DIAGNOSTICS | (_ROBUST_DIAGNOSTICS if robust else {})
     best = np.full((BEST_COUNT, len(cells), MODEL_SIZE + 2), np.nan)
     for i, (cell, result) in enumerate(zip(cells, results, strict=True)):
         if result.best is not None:
             best[:, i, MODEL] = result.best
             best[:, i, MODEL_SIZE:] = cell.sediment, result.surface
     mean = best.mean(axis=0)
-    top, vp = _layers(_smooth(mean, grid, smoothing) if smoothing else mean, grid)
+    top, vp = _tops_and_vp(_smooth_cells(mean, grid, smoothing) if smoothing else mean, grid)
     ratio = np.array([UPPER_VP_VS] * 3 + [LOWER_VP_VS, MANTLE_VP_VS])[:, None, None]
     model = assemble(
         grid, *LAYERING, {"top": top, "vp": vp, "vs": vp / ratio, "rho": density_of(vp)}, {}
@@ -83,7 +83,7 @@ def as_dataset(
         name: np.array([getattr(result, name) for result in results]).reshape(grid.shape)
         for name in diagnostics.keys() & set(CellResult._fields)
     }
-    best_top, best_vp = _layers(best, grid)
+    best_top, best_vp = _tops_and_vp(best, grid)
     density = np.where(
         maps["status"] != HAS_TOO_FEW,
         (maps["pg_count"] + maps["pn_count"]) / maps["window_size"],
@@ -121,7 +121,7 @@ def as_dataset(
     )
 
 
-def cautions(model: xr.Dataset) -> list[str]:
+def list_cautions(model: xr.Dataset) -> list[str]:
     """Bounds that were hit, poor fits, dropped picks and cells that no ray crosses."""
     fitted = model["status"] != HAS_TOO_FEW
     picks = model["pg_count"] + model["pn_count"] + model["stray_count"]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import Array
-from ._design import Column, Design, Linearised, robust_kernels
+from ._design import Design, LinearisedPicks, PriorColumn, robust_kernels
 from ._expectations import (
     DEPTH,
     EPICENTRE,
@@ -30,8 +30,8 @@ from ._expectations import (
     WIDE_SCATTER,
     Scatter,
     blunder,
-    covariance,
     moho_scale,
+    prior_covariance,
 )
 from ._layout import LOWER_CRUST, MIDDLE_CRUST, MODEL, MODEL_SIZE, PG, PN, THICKNESSES, VELOCITIES
 from ._paths import Paths, source_areas
@@ -79,17 +79,17 @@ class Fit(NamedTuple):
     on_bound: Array
 
 
-def _sigma(squares: Array, count: Array | float, typical: float) -> float:
+def _estimate_sigma(squares: Array, count: Array | float, typical: float) -> float:
     """From the terms' squares, and the number of them that the picks resolve."""
     return math.sqrt((np.sum(squares) + typical**2) / (np.sum(count) + 1))
 
 
-class _Problem:
+class _FitState:
     """The state of one fit. Each `step` also leaves the `branch`, `stray` and `residual` of each
     pick, the `prior` and `posterior` covariances, what a `blunder` in the prior adds to the second,
     and how far the bounds `held_back` the Moho."""
 
-    def __init__(self, paths: Paths, column: Column, pn_only: bool, nearness: float) -> None:
+    def __init__(self, paths: Paths, column: PriorColumn, pn_only: bool, nearness: float) -> None:
         self.paths = paths
         self.column = column
         self.pn_only = pn_only
@@ -111,7 +111,7 @@ class _Problem:
         moho = column.sediment + column.start[THICKNESSES].sum() + relief_at_source
         self.in_mantle = paths.rays.source_depth > moho + _WELL_UNDER_KM
 
-        self.count = 0
+        self.step_count = 0
         self.unknowns = np.zeros(self.design.size)
         self.unknowns[MODEL] = column.start.clip(*column.bounds)
         self.event_shifts = np.zeros((nearest_station.size, EVENT_SIZE))
@@ -122,9 +122,9 @@ class _Problem:
 
     def step(self) -> float:
         """Improve everything once, and return how far the Moho moved."""
-        self.count += 1
-        layers_free = self.count > _RIGID_STEPS
-        trust_guess = self.pn_only or self.count <= _GUESSING_STEPS
+        self.step_count += 1
+        layers_free = self.step_count > _RIGID_STEPS
+        trust_guess = self.pn_only or self.step_count <= _GUESSING_STEPS
         picks = self.design.linearise(
             self.unknowns, self.event_shifts, trust_guess, self.pg_is_first
         )
@@ -153,7 +153,7 @@ class _Problem:
 
         step = self._within_bounds(free_step)
         self.held_back = float((free_step - step)[THICKNESSES].sum())
-        if self.count > _LEAST_STEPS:
+        if self.step_count > _LEAST_STEPS:
             # Picks that change branch at every step would never settle.
             step = step / 2
         self.unknowns += step
@@ -170,7 +170,7 @@ class _Problem:
         """Student's t as weights; 0 for the picks that it marks as `stray`."""
         sigma = np.where(self.branch == PN, self.scatter.pn, self.scatter.pg) * self.pick_factor
         self.stray = (self.branch == robust_kernels().LATE) | self.in_mantle
-        if self.count > _GUESSING_STEPS:
+        if self.step_count > _GUESSING_STEPS:
             self.stray |= abs(residual) > np.maximum(STRAY_SIGMAS * sigma, STRAY_SECONDS)
         return np.where(self.stray, 0, (TAILS + 1) / (TAILS * sigma**2 + residual**2))
 
@@ -184,7 +184,7 @@ class _Problem:
     def _prior_precision(self, layers_free: bool) -> Array:
         start = self.column.start
         moved = (self.unknowns[MODEL] - start)[THICKNESSES].sum()
-        self.prior = covariance(
+        self.prior = prior_covariance(
             start, self.scatter, self.own_relief, self.pn_only, layers_free, moved
         )
         of_stations = (self.station_factor * self.scatter.of_stations).ravel() ** -2
@@ -216,7 +216,7 @@ class _Problem:
         mean, variance = blunder(
             precision=float(force @ (shift - follows)),
             pull=float(force @ departure),
-            open_minded=self.count <= _OPEN_MINDED_STEPS,
+            open_minded=self.step_count <= _OPEN_MINDED_STEPS,
         )
         self.blunder = variance * np.outer(follows[MODEL], follows[MODEL])
         return mean * follows
@@ -240,7 +240,7 @@ class _Problem:
         return step
 
     def _move_events(
-        self, picks: Linearised, step: Array, weight: Array, precision: Array, inverses: Array
+        self, picks: LinearisedPicks, step: Array, weight: Array, precision: Array, inverses: Array
     ) -> None:
         """Each event takes up what it can of the residuals that the step leaves."""
         left = picks.residual - (picks.derivatives * step[picks.columns]).sum(axis=1)
@@ -266,13 +266,13 @@ class _Problem:
         def of_picks(phase: int, before: float, usual: float) -> float:
             rows = used & (self.branch == phase)
             squares = weight[rows] * (before * self.residual[rows]) ** 2
-            return _sigma(squares, left_free * rows.sum(), usual)
+            return _estimate_sigma(squares, left_free * rows.sum(), usual)
 
         def of_stations(phase: int, usual: float) -> float:
-            return _sigma(delays[:, phase] ** 2, delays_resolved[:, phase], usual)
+            return _estimate_sigma(delays[:, phase] ** 2, delays_resolved[:, phase], usual)
 
         def of_events(unknown: int | slice, usual: float) -> float:
-            return _sigma(shifts_squared[:, unknown], self.resolved[:, unknown], usual)
+            return _estimate_sigma(shifts_squared[:, unknown], self.resolved[:, unknown], usual)
 
         pg = of_picks(PG, old.pg, typical.pg)
         pn = max(of_picks(PN, old.pn, typical.pn), _LEAST_SHARE_OF_RMS * old.pn_rms)
@@ -283,7 +283,7 @@ class _Problem:
         return Scatter(
             pg=max(pg, _LEAST_SIGMA),
             pn=max(pn, _LEAST_SIGMA),
-            pn_rms=_sigma(with_tails**2, with_tails.size, typical.pn_rms),
+            pn_rms=_estimate_sigma(with_tails**2, with_tails.size, typical.pn_rms),
             pg_delay=of_stations(PG, typical.pg_delay),
             pn_delay=of_stations(PN, typical.pn_delay),
             origin_time=of_events(ORIGIN_TIME, typical.origin_time),
@@ -297,15 +297,15 @@ def _moho_variance(covariance: Array, model: Array) -> float:
     return float(covariance[THICKNESSES, THICKNESSES].sum()) + unseen**2
 
 
-def fit(paths: Paths, column: Column, pn_only: bool, nearness: float) -> Fit:
+def fit_crust(paths: Paths, column: PriorColumn, pn_only: bool, nearness: float) -> Fit:
     """`nearness` is 1 for a cell among the rays, and falls to 0 far from them."""
-    problem = _Problem(paths, column, pn_only, nearness)
-    while problem.count < _MOST_STEPS:
+    problem = _FitState(paths, column, pn_only, nearness)
+    while problem.step_count < _MOST_STEPS:
         before = problem.scatter
         moved = problem.step()
         after = problem.scatter
         is_steady = np.allclose([after.pg, after.pn], [before.pg, before.pn], rtol=_SETTLED_SHARE)
-        if problem.count >= _LEAST_STEPS and moved < _SETTLED_KM and is_steady:
+        if problem.step_count >= _LEAST_STEPS and moved < _SETTLED_KM and is_steady:
             break
 
     start, bounds, *_ = column

@@ -9,26 +9,26 @@ from ...core import EARTH_RADIUS, KM_PER_DEGREE, Array
 from ...derive import moho, surface
 from ...geometry import positions
 from ...select import sample
-from ._design import Column
+from ._design import PriorColumn
 from ._expectations import BROAD_LENGTH
 from ._layout import MODEL_SIZE, PG, PN, THICKNESSES, Rays
 from ._paths import Paths, piercing_share
 from ._picks import Picks
-from ._robust import Fit, fit
+from ._robust import Fit, fit_crust
 from ._window import (
-    ENOUGH,
+    ENOUGH_PICKS,
     HAS_ENOUGH,
     HAS_TOO_FEW,
     IS_SPARSE,
-    LEAST,
-    NEARLY,
-    SIZES,
+    LEAST_PICKS,
+    NEAR_ENOUGH_SHARE,
+    WINDOW_SIZES,
     Cell,
     CellResult,
-    Counts,
-    Settings,
+    PickCounts,
+    SearchSettings,
     Window,
-    candidates,
+    candidate_picks,
     local_axes,
 )
 
@@ -41,19 +41,19 @@ _MOST_OF_THEM = 0.8
 # So much Pn should not be averaged over a wider window for the sake of distant Pg.
 _DENSE_PN = 10 * ENOUGH_PN
 # More picks than this would not lessen the errors that they share.
-_PLENTY = 1500
+_MOST_PICKS = 1500
 # Pn rays through a cell for its status to be the best.
 _ENOUGH_RAYS = 10
 
 
-class PriorAlong(NamedTuple):
+class PriorAlongRays(NamedTuple):
     """For each pick: its station's elevation, and the prior's Moho where Pn would cross it."""
 
     elevation: Array
     moho: Array
 
 
-def prior_along(picks: Picks, prior: xr.Dataset) -> PriorAlong:
+def sample_prior_along_rays(picks: Picks, prior: xr.Dataset) -> PriorAlongRays:
     """NaN outside the prior. A station with no elevation stands on the prior's surface."""
     needed = prior[["top"]].compute()
     share = piercing_share(picks.distance * KM_PER_DEGREE)[:, None]
@@ -65,23 +65,23 @@ def prior_along(picks: Picks, prior: xr.Dataset) -> PriorAlong:
 
     depths = [at(moho(needed), place) for place in (picks.event + step, picks.station - step)]
     elevation = picks.elevation if picks.has_elevations else at(surface(needed), picks.station)
-    return PriorAlong(elevation, np.transpose(depths))
+    return PriorAlongRays(elevation, np.transpose(depths))
 
 
-def _nearest_events(cell: Cell, picks: Picks, rows: Array, guess: Array) -> Array:
+def _from_nearest_events(cell: Cell, picks: Picks, rows: Array, guess: Array) -> Array:
     """Which rows to keep of a window with plenty."""
-    if rows.size <= _PLENTY:
+    if rows.size <= _MOST_PICKS:
         return np.ones(rows.size, dtype=bool)
     nearness = np.einsum("ij,j->i", picks.event[rows], local_axes(cell)[0])
     needs = [
-        (nearness, _PLENTY),
-        (nearness[guess == PG], int(ENOUGH.pg)),
+        (nearness, _MOST_PICKS),
+        (nearness[guess == PG], int(ENOUGH_PICKS.pg)),
         (nearness[guess == PN], ENOUGH_PN),
     ]
     return nearness >= min(np.sort(own)[-count:][0] for own, count in needs if own.size)
 
 
-class _Chosen(NamedTuple):
+class _WindowPicks(NamedTuple):
     """A window's side in degrees, its picks' rows and guessed phases, and whether it lacks Pg."""
 
     size: int
@@ -90,32 +90,34 @@ class _Chosen(NamedTuple):
     pn_only: bool
 
 
-def _window(cell: Cell, picks: Picks) -> _Chosen:
+def _select_picks(cell: Cell, picks: Picks) -> _WindowPicks:
     """The smallest window that holds enough picks, or else the largest. Where it holds plenty, only
     those of the nearest events are kept."""
-    rows, sine, guess = candidates(cell, picks)
-    # For each pick, the first of SIZES whose window holds it; past the last if none does.
-    first_size = np.searchsorted(np.sin(np.radians(np.array(SIZES) / 2)), sine)
+    rows, sine, guess = candidate_picks(cell, picks)
+    # For each pick, the first of WINDOW_SIZES whose window holds it; past the last if none does.
+    first_size = np.searchsorted(np.sin(np.radians(np.array(WINDOW_SIZES) / 2)), sine)
 
     def count_in_each_size(phase: int) -> Array:
-        added = np.bincount(first_size[guess == phase], minlength=len(SIZES))
-        return added[: len(SIZES)].cumsum()
+        added = np.bincount(first_size[guess == phase], minlength=len(WINDOW_SIZES))
+        return added[: len(WINDOW_SIZES)].cumsum()
 
     pg = count_in_each_size(PG)
     pn = count_in_each_size(PN)
-    if pg[-1] < LEAST.pg:
-        wanted = Counts(pg=0, pn=np.clip(_MOST_OF_THEM * pn[-1], LEAST_PN, ENOUGH_PN))
+    if pg[-1] < LEAST_PICKS.pg:
+        wanted = PickCounts(pg=0, pn=np.clip(_MOST_OF_THEM * pn[-1], LEAST_PN, ENOUGH_PN))
     else:
-        wanted = Counts(
-            pg=np.clip(_MOST_OF_THEM * pg[-1], LEAST.pg, ENOUGH.pg),
-            pn=np.clip(_MOST_OF_THEM * pn[-1], LEAST.pn, ENOUGH_PN),
+        wanted = PickCounts(
+            pg=np.clip(_MOST_OF_THEM * pg[-1], LEAST_PICKS.pg, ENOUGH_PICKS.pg),
+            pn=np.clip(_MOST_OF_THEM * pn[-1], LEAST_PICKS.pn, ENOUGH_PN),
         )
     is_enough = ((pg >= wanted.pg) & (pn >= wanted.pn)) | (pn >= _DENSE_PN)
-    chosen = int(is_enough.argmax()) if is_enough.any() else len(SIZES) - 1
+    chosen = int(is_enough.argmax()) if is_enough.any() else len(WINDOW_SIZES) - 1
 
     inside = np.flatnonzero(first_size <= chosen)
-    inside = inside[_nearest_events(cell, picks, rows[inside], guess[inside])]
-    return _Chosen(SIZES[chosen], rows[inside], guess[inside], bool(pg[chosen] < LEAST.pg))
+    inside = inside[_from_nearest_events(cell, picks, rows[inside], guess[inside])]
+    return _WindowPicks(
+        WINDOW_SIZES[chosen], rows[inside], guess[inside], bool(pg[chosen] < LEAST_PICKS.pg)
+    )
 
 
 def _distance_to_rays(source: Array, receiver: Array) -> Array:
@@ -124,10 +126,10 @@ def _distance_to_rays(source: Array, receiver: Array) -> Array:
     return np.hypot(*(source + along.clip(0, 1)[:, None] * path).T)
 
 
-def fit_window(cell: Cell, picks: Picks, along: PriorAlong) -> tuple[Window, Fit | None, Array]:
+def fit_window(cell: Cell, picks: Picks, along: PriorAlongRays) -> tuple[Window, Fit | None, Array]:
     """The picks as sorted, the fit if they are enough, and each ray's km from the cell's centre."""
-    size, rows, guess, pn_only = _window(cell, picks)
-    if (guess == PN).sum() < (LEAST_PN if pn_only else LEAST.pn):
+    size, rows, guess, pn_only = _select_picks(cell, picks)
+    if (guess == PN).sum() < (LEAST_PN if pn_only else LEAST_PICKS.pn):
         return Window.unfitted(size, guess, picks.time[rows]), None, np.empty(0)
     if pn_only:
         rows = rows[guess == PN]
@@ -160,17 +162,17 @@ def fit_window(cell: Cell, picks: Picks, along: PriorAlong) -> tuple[Window, Fit
         receiver=receiver,
         relief=np.nan_to_num(along.moho[rows] - own_moho),
     )
-    off = _distance_to_rays(source, receiver)
+    ray_distance = _distance_to_rays(source, receiver)
     # By how far off the nearest few rays are, against the length of the prior's broad errors.
-    nearest_few = np.partition(off, _ENOUGH_RAYS)[_ENOUGH_RAYS]
+    nearest_few = np.partition(ray_distance, _ENOUGH_RAYS)[_ENOUGH_RAYS]
     nearness = float(np.exp(-((2 * nearest_few / BROAD_LENGTH) ** 2)))
-    column = Column(start, cell.bounds, EARTH_RADIUS + ground, cell.sediment)
-    found = fit(paths, column, pn_only, nearness)
+    column = PriorColumn(start, cell.bounds, EARTH_RADIUS + ground, cell.sediment)
+    found = fit_crust(paths, column, pn_only, nearness)
     sorted_rays = rays._replace(phase=np.where(found.branch == PN, PN, PG))
-    return Window(size, ground, sorted_rays, paths.time, found.stray), found, off
+    return Window(size, ground, sorted_rays, paths.time, found.stray), found, ray_distance
 
 
-def _draws(found: Fit, bounds: Array, rng: np.random.Generator) -> Array:
+def _draw_models(found: Fit, bounds: Array, rng: np.random.Generator) -> Array:
     """Ten models from the posterior, in opposite pairs so that their mean is the best one."""
     offsets = rng.multivariate_normal(
         np.zeros(MODEL_SIZE), found.covariance, 5, check_valid="ignore", method="eigh"
@@ -180,15 +182,20 @@ def _draws(found: Fit, bounds: Array, rng: np.random.Generator) -> Array:
     return found.model + np.vstack([offsets, -offsets])
 
 
-def fit_cell(cell: Cell, settings: Settings, picks: Picks, along: PriorAlong) -> CellResult:
-    window, found, off = fit_window(cell, picks, along)
-    if found is None or window.counts.pn < LEAST.pn / 2:
+def fit_cell(
+    cell: Cell, settings: SearchSettings, picks: Picks, along: PriorAlongRays
+) -> CellResult:
+    window, found, ray_distance = fit_window(cell, picks, along)
+    if found is None or window.counts.pn < LEAST_PICKS.pn / 2:
         return CellResult.of(window, HAS_TOO_FEW)
-    crossing = int(((found.branch == PN) & ~found.stray & (off < cell.radius)).sum())
-    has_picks = window.holds(ENOUGH.times(NEARLY)) or window.counts.pn >= NEARLY * ENOUGH_PN
+    crossing = int(((found.branch == PN) & ~found.stray & (ray_distance < cell.radius)).sum())
+    has_picks = (
+        window.holds(ENOUGH_PICKS.scaled(NEAR_ENOUGH_SHARE))
+        or window.counts.pn >= NEAR_ENOUGH_SHARE * ENOUGH_PN
+    )
     status = HAS_ENOUGH if has_picks and crossing >= _ENOUGH_RAYS else IS_SPARSE
     return CellResult.of(window, status)._replace(
-        best=_draws(found, cell.bounds, settings.generator(cell, 0)),
+        best=_draw_models(found, cell.bounds, settings.generator(cell, 0)),
         rms=np.sqrt(np.mean(found.residual[~found.stray] ** 2)),
         moho_uncertainty=found.moho_uncertainty,
         moho_resolution=found.moho_resolution,

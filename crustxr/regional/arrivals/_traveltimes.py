@@ -27,7 +27,7 @@ _REFINING_STEPS = 400
 
 
 @compiled
-def _leg(p: float, low: float, high: float, velocity: float) -> tuple[float, float]:
+def _straight_leg(p: float, low: float, high: float, velocity: float) -> tuple[float, float]:
     """Time and angle of a straight ray between two radii; it must not turn above `low`."""
     if high <= low:
         return 0.0, 0.0
@@ -40,7 +40,9 @@ def _leg(p: float, low: float, high: float, velocity: float) -> tuple[float, flo
 
 
 @compiled
-def _climb(p: float, low: float, high: float, radii: Array, model: Array) -> tuple[float, float]:
+def _trace_upward(
+    p: float, low: float, high: float, radii: Array, model: Array
+) -> tuple[float, float]:
     """From one radius up to another. The top layer reaches as high as it has to."""
     time = angle = 0.0
     for layer in range(MANTLE + 1):
@@ -49,7 +51,7 @@ def _climb(p: float, low: float, high: float, radii: Array, model: Array) -> tup
         if top > bottom:
             if p * model[layer] > bottom * (1 + 1e-12):
                 return math.inf, math.inf
-            leg_time, leg_angle = _leg(p, bottom, top, model[layer])
+            leg_time, leg_angle = _straight_leg(p, bottom, top, model[layer])
             time, angle = time + leg_time, angle + leg_angle
     return time, angle
 
@@ -60,8 +62,8 @@ def head_wave(
 ) -> tuple[float, bool]:
     """Time along the top of a layer under the source, and whether that ray exists."""
     p = radii[layer] / model[layer]
-    down_time, down_angle = _climb(p, radii[layer], source, radii, model)
-    up_time, up_angle = _climb(p, radii[layer], station, radii, model)
+    down_time, down_angle = _trace_upward(p, radii[layer], source, radii, model)
+    up_time, up_angle = _trace_upward(p, radii[layer], station, radii, model)
     if math.isinf(down_time + up_time):
         return math.inf, False
     run = distance - down_angle - up_angle
@@ -85,10 +87,10 @@ def direct_wave(
             flattest = bottom / model[layer]
             floor = bottom
             ceiling = min(top, high)
-    time, angle = _climb(flattest, low, high, radii, model)
+    time, angle = _trace_upward(flattest, low, high, radii, model)
     if distance >= angle:
         # Further still, the ray's leg in that layer becomes a longer chord.
-        own_time, own_angle = _climb(flattest, floor, ceiling, radii, model)
+        own_time, own_angle = _trace_upward(flattest, floor, ceiling, radii, model)
         across = 2 * math.sin((distance - angle + own_angle) / 2)
         chord = math.sqrt((ceiling - floor) ** 2 + ceiling * floor * across**2)
         return time - own_time + chord * flattest / floor
@@ -100,7 +102,7 @@ def direct_wave(
     best = 0.0
     for _ in range(12):
         p = flattest * tangent / math.sqrt(1 + tangent * tangent)
-        time, angle = _climb(p, low, high, radii, model)
+        time, angle = _trace_upward(p, low, high, radii, model)
         estimate = time + p * (distance - angle)
         miss = angle - distance
         if abs(estimate - best) < 1e-4 or miss == miss_before:
@@ -128,7 +130,7 @@ def crustal_wave(
 
 
 @compiled
-def _time(ray: Array, radii: Array, model: Array) -> float:
+def _ray_time(ray: Array, radii: Array, model: Array) -> float:
     distance = ray[DISTANCE]
     station = radii[0] + ray[STATION_HEIGHT]
     source = radii[0] - ray[SOURCE_DEPTH]
@@ -152,7 +154,7 @@ def times(model: Array, top: float, sediment: float, rays: Array) -> Array:
     result = np.empty(len(rays))
     set_radii(top, sediment, model, radii)
     for i in range(len(rays)):
-        result[i] = _time(rays[i], radii, model)
+        result[i] = _ray_time(rays[i], radii, model)
     return result
 
 
@@ -164,7 +166,7 @@ def _misfit(
     set_radii(top, sediment, model, radii)
     total = 0.0
     for i in range(len(bins)):
-        time = _time(bins[i], radii, model)
+        time = _ray_time(bins[i], radii, model)
         total += bins[i, COUNT] * (time - bins[i, TIME]) ** 2
         if total > limit:
             return math.inf

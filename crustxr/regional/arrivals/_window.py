@@ -13,22 +13,22 @@ from ._layout import PG, PHASE, PN, UNSORTED, Rays
 from ._picks import Picks
 
 # The sides that a window may have, in degrees.
-SIZES = range(4, 16)
+WINDOW_SIZES = range(4, 16)
 
 
-class Counts(NamedTuple):
+class PickCounts(NamedTuple):
     pg: float
     pn: float
 
-    def times(self, share: float) -> "Counts":
-        return Counts(share * self.pg, share * self.pn)
+    def scaled(self, share: float) -> "PickCounts":
+        return PickCounts(share * self.pg, share * self.pn)
 
 
 # The picks that end a window's growth, and the least that the largest window may hold.
-ENOUGH = Counts(pg=200, pn=100)
-LEAST = Counts(pg=50, pn=20)
+ENOUGH_PICKS = PickCounts(pg=200, pn=100)
+LEAST_PICKS = PickCounts(pg=50, pn=20)
 # Sorting changes the counts, so this share of them is near enough.
-NEARLY = 0.7
+NEAR_ENOUGH_SHARE = 0.7
 # A cell's `status`.
 HAS_ENOUGH, IS_SPARSE, HAS_TOO_FEW = range(3)
 
@@ -42,7 +42,7 @@ _STRAY_SECONDS = 1.0
 _SIGMA_PER_MEDIAN = 1.4826
 
 
-def kernels() -> ModuleType:
+def traveltime_kernels() -> ModuleType:
     # Imported on first use: Numba is an extra, and slow to load.
     return importlib.import_module("._traveltimes", __package__)
 
@@ -61,7 +61,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Settings:
+class SearchSettings:
     trials: int
     refine: bool
     seed: int
@@ -83,16 +83,16 @@ class Window:
     stray: Array
 
     @property
-    def counts(self) -> Counts:
+    def counts(self) -> PickCounts:
         phase = self.rays.phase[~self.stray]
-        return Counts(int((phase == PG).sum()), int((phase == PN).sum()))
+        return PickCounts(int((phase == PG).sum()), int((phase == PN).sum()))
 
     @classmethod
     def unfitted(cls, size: int, guess: Array, time: Array) -> "Window":
         rays = Rays(guess, *np.zeros((3, guess.size)))
         return cls(size, np.nan, rays, time, np.zeros(guess.size, dtype=bool))
 
-    def holds(self, wanted: Counts) -> bool:
+    def holds(self, wanted: PickCounts) -> bool:
         return self.counts.pg >= wanted.pg and self.counts.pn >= wanted.pn
 
     def predict(self, cell: Cell, model: Array, phase: int | None = None) -> Array:
@@ -100,7 +100,9 @@ class Window:
         rays = self.rays
         if phase is not None:
             rays = rays._replace(phase=np.full(self.time.size, phase))
-        return kernels().times(model, EARTH_RADIUS + self.surface, cell.sediment, rays.packed())
+        return traveltime_kernels().times(
+            model, EARTH_RADIUS + self.surface, cell.sediment, rays.packed()
+        )
 
 
 class CellResult(NamedTuple):
@@ -149,18 +151,18 @@ def best_models(
     """The ten best, best first."""
     bins = bin_picks(window)
     problem = cell.bounds, EARTH_RADIUS + window.surface, cell.sediment, bins
-    best, misfits = kernels().search(rng, trials, *problem)
+    best, misfits = traveltime_kernels().search(rng, trials, *problem)
     if refine:
-        kernels().refine(rng, best, misfits, *problem)
+        traveltime_kernels().refine(rng, best, misfits, *problem)
     return best[np.argsort(misfits, kind="stable")]
 
 
-def _tolerance(residual: Array) -> float:
+def _stray_tolerance(residual: Array) -> float:
     spread = _SIGMA_PER_MEDIAN * np.median(abs(residual)) if residual.size else 0
     return max(_STRAY_SIGMAS * spread, _STRAY_SECONDS)
 
 
-def _off_the_trend(rays: Rays, time: Array) -> Array:
+def _find_gross_errors(rays: Rays, time: Array) -> Array:
     """Gross errors, found with no model: far from a robust fit of each phase's times."""
     stray = np.zeros(len(time), dtype=bool)
     for phase in (PG, PN):
@@ -178,12 +180,12 @@ def _off_the_trend(rays: Rays, time: Array) -> Array:
             fitted = np.linalg.lstsq(weighted @ terms, weighted @ time[rows], rcond=None)[0]
             residual = time[rows] - terms @ fitted
             weights = 1 / np.maximum(abs(residual), 0.2)
-        stray[rows] = abs(residual) > 1.5 * _tolerance(residual)
+        stray[rows] = abs(residual) > 1.5 * _stray_tolerance(residual)
     return stray
 
 
-def _sort(
-    cell: Cell, settings: Settings, picks: Picks, rows: Array, guess: Array, size: int
+def _sort_phases(
+    cell: Cell, settings: SearchSettings, picks: Picks, rows: Array, guess: Array, size: int
 ) -> Window:
     """Label each pick by the branch of a pilot model that it lies on."""
     label = picks.label[rows]
@@ -195,16 +197,16 @@ def _sort(
         source_depth=picks.depth[rows] + surface,
         station_height=picks.elevation[rows] - surface,
     )
-    window = Window(size, surface, rays, time, _off_the_trend(rays, time))
+    window = Window(size, surface, rays, time, _find_gross_errors(rays, time))
     for stage in range(3 if (label == UNSORTED).any() else 1):
         if min(window.counts) == 0:
             break
         pilot = best_models(
             cell, window, settings.generator(cell, 1 + 2 * stage), _PILOT_TRIALS, False
         )[:1]
-        pilot = _polish(cell, window, settings.generator(cell, 2 + 2 * stage), pilot)
+        pilot = _refine_pilot(cell, window, settings.generator(cell, 2 + 2 * stage), pilot)
         as_pg, as_pn = (time - window.predict(cell, pilot, phase) for phase in (PG, PN))
-        tolerance = _tolerance(np.fmin(abs(as_pg), abs(as_pn)))
+        tolerance = _stray_tolerance(np.fmin(abs(as_pg), abs(as_pn)))
         on_pg = abs(as_pg) < abs(as_pn)
         pn_lead = as_pn - as_pg
         # Short of the crossover Pn is no first arrival, so an unlabelled pick cannot be one.
@@ -218,10 +220,10 @@ def _sort(
     return window
 
 
-def _polish(cell: Cell, window: Window, rng: np.random.Generator, models: Array) -> Array:
+def _refine_pilot(cell: Cell, window: Window, rng: np.random.Generator, models: Array) -> Array:
     bins = bin_picks(window)
     problem = cell.bounds, EARTH_RADIUS + window.surface, cell.sediment, bins
-    kernels().refine(rng, models, np.full(1, np.inf), *problem)
+    traveltime_kernels().refine(rng, models, np.full(1, np.inf), *problem)
     return models[0]
 
 
@@ -230,14 +232,14 @@ def local_axes(cell: Cell) -> Array:
     return unit_vectors([cell.lat, cell.lat + 90, 0], [cell.lon, cell.lon, cell.lon + 90])
 
 
-def candidates(cell: Cell, picks: Picks) -> tuple[Array, Array, Array]:
+def candidate_picks(cell: Cell, picks: Picks) -> tuple[Array, Array, Array]:
     """Nearby rows, the sine of half the window that holds each, and a guess at its phase."""
     # A corner of the largest window is this far from its centre.
-    reach = 0.72 * SIZES[-1]
+    reach = 0.72 * WINDOW_SIZES[-1]
     start, stop = np.searchsorted(picks.event_lat, [cell.lat - reach, cell.lat + reach])
-    nearby = importlib.import_module("._nearby", __package__).nearby
+    find_nearby = importlib.import_module("._nearby", __package__).find_nearby_picks
     ends = picks.event[start:stop], picks.station[start:stop]
-    rows, sine = nearby(*ends, local_axes(cell), np.cos(np.radians(reach)))
+    rows, sine = find_nearby(*ends, local_axes(cell), np.cos(np.radians(reach)))
     rows += start
     distance = picks.distance[rows] * KM_PER_DEGREE
     label = picks.label[rows]
@@ -247,26 +249,30 @@ def candidates(cell: Cell, picks: Picks) -> tuple[Array, Array, Array]:
     return rows, sine, guess
 
 
-def choose_window(cell: Cell, settings: Settings, picks: Picks) -> Window:
+def choose_window(cell: Cell, settings: SearchSettings, picks: Picks) -> Window:
     """Grow a square of great-circle degrees until both ends of enough rays lie inside."""
-    rows, sine, guess = candidates(cell, picks)
-    for size in SIZES:
+    rows, sine, guess = candidate_picks(cell, picks)
+    for size in WINDOW_SIZES:
         inside = sine <= np.sin(np.radians(size / 2))
         found = np.bincount(guess[inside], minlength=2)
         # The guess may be off near the crossover, so look closely a little before it says enough.
-        wanted = (LEAST if size == SIZES[-1] else ENOUGH).times(NEARLY)
-        if (found >= wanted).all() and (size == SIZES[-1] or found.sum() >= sum(ENOUGH)):
-            window = _sort(cell, settings, picks, rows[inside], guess[inside], size)
-            if size == SIZES[-1] or window.holds(ENOUGH):
+        wanted = (LEAST_PICKS if size == WINDOW_SIZES[-1] else ENOUGH_PICKS).scaled(
+            NEAR_ENOUGH_SHARE
+        )
+        if (found >= wanted).all() and (
+            size == WINDOW_SIZES[-1] or found.sum() >= sum(ENOUGH_PICKS)
+        ):
+            window = _sort_phases(cell, settings, picks, rows[inside], guess[inside], size)
+            if size == WINDOW_SIZES[-1] or window.holds(ENOUGH_PICKS):
                 return window
-    return Window.unfitted(SIZES[-1], guess[inside], picks.time[rows[inside]])
+    return Window.unfitted(WINDOW_SIZES[-1], guess[inside], picks.time[rows[inside]])
 
 
-def invert_cell(cell: Cell, settings: Settings, picks: Picks) -> CellResult:
+def search_cell(cell: Cell, settings: SearchSettings, picks: Picks) -> CellResult:
     window = choose_window(cell, settings, picks)
-    if not window.holds(LEAST):
+    if not window.holds(LEAST_PICKS):
         return CellResult.of(window, HAS_TOO_FEW)
     best = best_models(cell, window, settings.generator(cell, 0), settings.trials, settings.refine)
     residual = (window.time - window.predict(cell, best.mean(axis=0)))[~window.stray]
-    result = CellResult.of(window, HAS_ENOUGH if window.holds(ENOUGH) else IS_SPARSE)
+    result = CellResult.of(window, HAS_ENOUGH if window.holds(ENOUGH_PICKS) else IS_SPARSE)
     return result._replace(best=best, rms=np.sqrt(np.mean(residual**2)))

@@ -16,7 +16,7 @@ _DEPTH_OF_AN_E_FOLD = 20.0
 _LEAST_CHANGE = 1e-12
 
 
-class _Detail:
+class _DetailScale:
     """A measure that rises down each column, with depth and with each change of log velocity.
 
     Between two nodes it follows the logarithm, so that cuts crowd at the slow end of a steep step.
@@ -48,7 +48,7 @@ class _Detail:
         return np.asarray(self.depths[step] + into * self.steps[step])
 
 
-class Cutting(NamedTuple):
+class LayerCuts(NamedTuple):
     """For each new layer: the prior's layer that it is part of, and the share of parts over it."""
 
     layering: Layering
@@ -56,7 +56,7 @@ class Cutting(NamedTuple):
     share: Array
 
     @classmethod
-    def of(cls, prior: Layering, layers: int) -> "Cutting":
+    def of(cls, prior: Layering, layers: int) -> "LayerCuts":
         if not prior.at("crystalline"):
             raise InputError("The prior has no crystalline crust to fill.")
         rows = []
@@ -70,7 +70,7 @@ class Cutting(NamedTuple):
 
     def tops(self, top: Array, zero: Array, depths: Array, velocity: Array) -> Array:
         """Cuts at even steps of detail. The cube's depths count from the elevation `zero`."""
-        detail = _Detail(depths, velocity)
+        detail = _DetailScale(depths, velocity)
         bottom = np.concatenate([top[..., 1:], top[..., -1:]], axis=-1)
         first, last = (detail.at(zero[..., None] - z)[..., self.source] for z in (top, bottom))
         cuts = zero[..., None] - detail.depth_of(first + self.share * (last - first))

@@ -39,18 +39,18 @@ from ...model import (
 )
 from ...select import onto_grid, require_one_model, values_at_points
 from ...tables import Columns
-from ._cutting import Cutting
-from ._layers import Contour, Filling
+from ._cutting import LayerCuts
+from ._layers import ColumnBuilder, Contour
 
 # In km/s: the contours that can stand for a Moho.
 _CONTOURS = {"vs": (3.5, 5.0), "vp": (6.5, 8.5)}
 _MOST_LAYERS = 200
 # With some 30 layers, a band of so many columns takes about 20 MB, and ten times that to make.
-_COLUMNS_A_BAND = 20_000
+_COLUMNS_PER_BAND = 20_000
 _MAPS_OF_THE_PRIOR = ("crust_type", "lab")
 
 
-def _contour(velocity: float, cube: xr.Dataset) -> Contour:
+def _choose_contour(velocity: float, cube: xr.Dataset) -> Contour:
     for name, (low, high) in _CONTOURS.items():
         if low <= velocity <= high:
             if name not in cube:
@@ -63,7 +63,7 @@ def _contour(velocity: float, cube: xr.Dataset) -> Contour:
     )
 
 
-def _prior_for(cube: xr.Dataset, prior: xr.Dataset) -> xr.Dataset:
+def _crop_prior(cube: xr.Dataset, prior: xr.Dataset) -> xr.Dataset:
     """Its rows that the cube needs, as lazy as the cube is."""
     require_one_model(prior["top"], "from_cube")
     prior = ascending(prior[[name for name in (*FIELDS, *_MAPS_OF_THE_PRIOR) if name in prior]])
@@ -76,7 +76,9 @@ def _prior_for(cube: xr.Dataset, prior: xr.Dataset) -> xr.Dataset:
     return crustal(prior.chunk()) if cube.chunks else prior.compute()
 
 
-def _band(filling: Filling, source: Grid, band: Grid, method: Sampling, *arrays: Array) -> Array:
+def _build_band(
+    builder: ColumnBuilder, source: Grid, band: Grid, method: Sampling, *arrays: Array
+) -> Array:
     """From the Moho, the cube's properties and the prior's fields, to (field, layer, lat, lon).
 
     The prior is sampled here: as tasks of their own, dask would make all its bands at once.
@@ -90,32 +92,32 @@ def _band(filling: Filling, source: Grid, band: Grid, method: Sampling, *arrays:
     found = values_at_points(fields, source, lat.ravel(), lon.ravel(), method)
     prior = {name: values.T for name, values in found.items()}
     columns = [values.reshape(len(values), -1).T for values in nodes]
-    made = filling(
-        prior.pop("top"), prior, moho.ravel(), dict(zip(filling.names, columns, strict=True))
+    made = builder(
+        prior.pop("top"), prior, moho.ravel(), dict(zip(builder.names, columns, strict=True))
     )
     return np.ascontiguousarray(made.transpose(0, 2, 1)).reshape(len(FIELDS), -1, *band.shape)
 
 
-def _fields(
-    cube: xr.Dataset, prior: xr.Dataset, moho: Array, filling: Filling, method: Sampling
+def _build_fields(
+    cube: xr.Dataset, prior: xr.Dataset, moho: Array, builder: ColumnBuilder, method: Sampling
 ) -> dict[str, Array]:
     grid = Grid.of(cube)
     source = Grid.of(prior)
-    step = max(1, _COLUMNS_A_BAND // grid.nlon)
+    step = max(1, _COLUMNS_PER_BAND // grid.nlon)
     pieces = []
     for start in range(0, grid.nlat, step):
         rows = slice(start, min(start + step, grid.nlat))
         band = grid.rows(rows.start, rows.stop)
         near = source.rows_around(band)
-        work = partial(_band, filling, source.rows(near.start, near.stop), band, method)
-        arrays = [cube[name].data[:, rows] for name in filling.names]
+        work = partial(_build_band, builder, source.rows(near.start, near.stop), band, method)
+        arrays = [cube[name].data[:, rows] for name in builder.names]
         arrays += [prior[name].data[:, near] for name in FIELDS]
-        shape = len(FIELDS), len(filling.cutting.source), *band.shape
+        shape = len(FIELDS), len(builder.cutting.source), *band.shape
         pieces.append(apply(work, shape, float, moho[rows], *arrays))
     return dict(zip(FIELDS, concatenate(pieces, axis=-2), strict=True))
 
 
-def _estimates(cube: xr.Dataset, prior: xr.Dataset, cutting: Cutting) -> Estimates:
+def _describe_estimates(cube: xr.Dataset, prior: xr.Dataset, cutting: LayerCuts) -> Estimates:
     known = "vp" if "vp" in cube else "vs"
     prior_names = prior["layer_name"].to_numpy()[cutting.source]
     estimates: Estimates = {name: {} for name in PROPERTIES}
@@ -135,7 +137,7 @@ def _estimates(cube: xr.Dataset, prior: xr.Dataset, cutting: Cutting) -> Estimat
     return estimates
 
 
-def _attrs(cube: xr.Dataset, prior: xr.Dataset, contour: Contour | None) -> Attrs:
+def _model_attrs(cube: xr.Dataset, prior: xr.Dataset, contour: Contour | None) -> Attrs:
     own = xr.Dataset(
         attrs=global_attrs(*(cube.attrs[key] for key in ("title", "source", "references")))
     )
@@ -215,26 +217,28 @@ def from_cube(
         raise InputError("A model needs a cube with two depths or more.")
     method = choice("method", method, Sampling)
     grid = Grid.of(cube)
-    start = _prior_for(cube, as_model(prior))
+    start = _crop_prior(cube, as_model(prior))
     contour = None
     new_moho: Array = np.broadcast_to(np.nan, grid.shape)
     cited = start
     if isinstance(moho, Real | float):
-        contour = _contour(float(moho), cube)
+        contour = _choose_contour(float(moho), cube)
     elif moho is not None:
         cited = replace_boundaries(onto_grid(start[list(FIELDS)], grid, method), moho=moho)
         new_moho = -cited["top"].data[-1]
 
     layering = Layering.of(start)
-    cutting = Cutting.of(layering, layers)
+    cutting = LayerCuts.of(layering, layers)
     names = [name for name in PROPERTIES if name in cube]
     from_surface = cube.attrs["datum"] == "surface"
-    filling = Filling(layering, cutting, cube["depth"].to_numpy(), names, from_surface, contour)
-    fields = _fields(cube, start, new_moho, filling, method)
-    model = assemble(grid, *cutting.layering, fields, _attrs(cube, cited, contour))
+    builder = ColumnBuilder(
+        layering, cutting, cube["depth"].to_numpy(), names, from_surface, contour
+    )
+    fields = _build_fields(cube, start, new_moho, builder, method)
+    model = assemble(grid, *cutting.layering, fields, _model_attrs(cube, cited, contour))
     is_inside = model["top"].variable.isel(layer=-1).notnull()
     for name in _MAPS_OF_THE_PRIOR:
         if name in start:
             model[name] = onto_grid(start[[name]], grid, method)[name].variable.where(is_inside)
-    model = with_estimates(model, _estimates(cube, start, cutting))
+    model = with_estimates(model, _describe_estimates(cube, start, cutting))
     return with_model_title(with_lab_under_moho(model))

@@ -10,8 +10,8 @@ from ...core import Array, WarnOnce
 from ...cubes import FASTEST_WATER, SLOWEST_MANTLE
 from ...earth import density_of, vp_from_vs, vs_from_vp
 from ...model import PROPERTIES, ROUNDING, first_of_kind, layer_at, values_of_layer
-from ._cutting import Cutting
-from ._nodes import covered, crossing, first_depth, with_top_held
+from ._cutting import LayerCuts
+from ._nodes import crossing_depth, extend_top_value, first_depth, integrate_between_cuts
 
 # In km. Tomography smears the Moho over about this much below it, and the mantle is the mean of
 # as much again.
@@ -20,7 +20,7 @@ _SMEAR = 10.0
 # lies no further under sea level or the sea floor.
 _NEAR = 2.5
 # In km/s: faster than the uppermost mantle is anywhere.
-_NO_CRUST = {"vp": 9.5, "vs": 5.5}
+_TOO_FAST_FOR_CRUST = {"vp": 9.5, "vs": 5.5}
 _SINGLE_PRECISION = 1e-6
 
 
@@ -30,16 +30,16 @@ class Contour(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Filling:
+class ColumnBuilder:
     """Makes one block of columns. `names` are the properties that the cube has, vp or vs first."""
 
     prior: Layering
-    cutting: Cutting
+    cutting: LayerCuts
     depths: Array
     names: list[str]
     from_surface: bool
     contour: Contour | None
-    say: WarnOnce = field(default_factory=WarnOnce)
+    warn_once: WarnOnce = field(default_factory=WarnOnce)
 
     def __call__(
         self, top: Array, prior: dict[str, Array], moho: Array, nodes: dict[str, Array]
@@ -49,14 +49,14 @@ class Filling:
         Layers and depths are last.
         """
         is_water = nodes["vs"] == 0 if "vs" in nodes else nodes["vp"] <= FASTEST_WATER
-        rock = self._rock(nodes, is_water)
+        rock = self._rock_nodes(nodes, is_water)
         zero = self._elevation_of_zero(top, is_water, rock[self.names[0]])
         is_inside = np.asarray(~np.isnan(rock[self.names[0]]).all(axis=-1))
         if (is_inside & np.isnan(top[..., -1])).any():
-            self.say("The prior does not cover all of the cube. The model has gaps there.")
+            self.warn_once("The prior does not cover all of the cube. The model has gaps there.")
         top = np.where(is_inside[..., None], top, np.nan)
         if self.contour:
-            moho = self._contoured(top, zero, rock[self.contour.name], self.contour.velocity)
+            moho = self._contour_moho(top, zero, rock[self.contour.name], self.contour.velocity)
         top = self._with_moho(top, moho)
 
         depths, held = self._crustal_nodes(rock, top, prior, zero)
@@ -65,11 +65,15 @@ class Filling:
         result = {name: values[..., self.cutting.source] for name, values in prior.items()}
         crust = slice(first_of_kind(self.cutting.layering.kinds, "sediments"), -1)
         cuts = zero[..., None] - top[..., crust.start :]
-        for name, values in _completed(held).items():
-            result[name][..., crust] = _means(name, depths, values, cuts, result[name][..., crust])
+        for name, values in _complete_properties(held).items():
+            result[name][..., crust] = _layer_means(
+                name, depths, values, cuts, result[name][..., crust]
+            )
         self._fill_mantle(result, rock, cuts[..., -1])
-        if (result[self.names[0]][..., crust] > _NO_CRUST[self.names[0]]).any():
-            self.say("Some of the crust is faster than any mantle. Has the cube a fill value?")
+        if (result[self.names[0]][..., crust] > _TOO_FAST_FOR_CRUST[self.names[0]]).any():
+            self.warn_once(
+                "Some of the crust is faster than any mantle. Has the cube a fill value?"
+            )
         is_present = np.diff(top, append=-np.inf) < -ROUNDING
         return np.stack([top, *(np.where(is_present, result[n], np.nan) for n in PROPERTIES)])
 
@@ -83,24 +87,24 @@ class Filling:
         # Mud can be as slow as water, but is not as thick as half of the sea.
         return np.where(has_sea & (floor > (top[..., 0] - surface) / 2), top[..., 0], surface)
 
-    def _rock(self, nodes: dict[str, Array], is_water: Array) -> dict[str, Array]:
+    def _rock_nodes(self, nodes: dict[str, Array], is_water: Array) -> dict[str, Array]:
         """A node counts only with all the cube's velocities, lest two sources set one ratio."""
         lacking = np.array([np.isnan(nodes[name]) for name in ("vp", "vs") if name in nodes])
         if (lacking.any(axis=0) & ~lacking.all(axis=0) & ~is_water).any():
-            self.say(
+            self.warn_once(
                 "Some nodes of the cube have only one of vp and vs, and were left out. To use all "
                 "of one, name it in variables=."
             )
         is_rock = ~is_water & ~lacking.any(axis=0)
         return {name: np.where(is_rock, values, np.nan) for name, values in nodes.items()}
 
-    def _contoured(self, top: Array, zero: Array, values: Array, velocity: float) -> Array:
+    def _contour_moho(self, top: Array, zero: Array, values: Array, velocity: float) -> Array:
         """The depth of the Moho below sea level."""
         basement = top[..., first_of_kind(self.prior.kinds, "crystalline")]
         highest = zero - basement + THINNEST_CRUST
-        moho = crossing(self.depths, values, velocity, zero - top[..., -1], highest) - zero
+        moho = crossing_depth(self.depths, values, velocity, zero - top[..., -1], highest) - zero
         if (np.isnan(moho) & ~np.isnan(basement)).any():
-            self.say(
+            self.warn_once(
                 f"In some columns the cube does not rise through {velocity:g} km/s. They keep the "
                 "prior's Moho."
             )
@@ -125,7 +129,7 @@ class Filling:
         for name, values in rock.items():
             own = values_of_layer(prior[name][..., None, :], position)
             is_new |= ~np.isnan(values) & ~np.isclose(values, own, rtol=_SINGLE_PRECISION, atol=0)
-        # With the node that `with_top_held` adds, and one more at each end.
+        # With the node that `extend_top_value` adds, and one more at each end.
         is_new = np.pad(is_new, [(0, 0)] * (is_new.ndim - 1) + [(2, 1)])
         is_needed = is_new[..., :-2] | is_new[..., 1:-1] | is_new[..., 2:]
         depths = np.r_[2 * self.depths[0] - self.depths[1], self.depths]
@@ -134,7 +138,7 @@ class Filling:
             first = first_depth(self.depths, values)
             step = np.diff(depths)[np.searchsorted(self.depths, first)]
             is_near = np.minimum(step, first - np.maximum(zero - surface, 0)) <= _NEAR
-            held[name] = np.where(is_needed, with_top_held(values, is_near), np.nan)
+            held[name] = np.where(is_needed, extend_top_value(values, is_near), np.nan)
         return depths, held
 
     def _fill_mantle(self, result: dict[str, Array], rock: dict[str, Array], moho: Array) -> None:
@@ -145,7 +149,7 @@ class Filling:
         cuts = np.maximum(moho + _SMEAR, first)[..., None] + [0, _SMEAR]
         prior = {name: values[..., -1].copy() for name, values in result.items()}
         for name, values in rock.items():
-            thickness, integral = covered(self.depths, values, cuts, name != "rho")
+            thickness, integral = integrate_between_cuts(self.depths, values, cuts, name != "rho")
             mean = (integral / np.where(thickness > ROUNDING, thickness, np.nan))[..., 0]
             mean = mean if name == "rho" else 1 / mean
             result[name][..., -1] = np.where(np.isnan(mean), prior[name], mean)
@@ -153,10 +157,10 @@ class Filling:
             result[name][..., -1] = prior[name] * result[known][..., -1] / prior[known]
 
 
-def _means(name: str, depths: Array, values: Array, cuts: Array, prior: Array) -> Array:
+def _layer_means(name: str, depths: Array, values: Array, cuts: Array, prior: Array) -> Array:
     """The cube's over the part of each layer where it has values, and else the prior's."""
     is_velocity = name != "rho"
-    inside = covered(depths, values, cuts, is_velocity)
+    inside = integrate_between_cuts(depths, values, cuts, is_velocity)
     thickness = np.diff(cuts)
     thickness = np.where(thickness > ROUNDING, thickness, np.nan)
     rest = thickness - inside.thickness
@@ -166,7 +170,7 @@ def _means(name: str, depths: Array, values: Array, cuts: Array, prior: Array) -
         return 1 / mean if is_velocity else mean
 
 
-def _completed(rock: dict[str, Array]) -> dict[str, Array]:
+def _complete_properties(rock: dict[str, Array]) -> dict[str, Array]:
     """With what the cube lacks, by Brocher's relations."""
     vp = rock["vp"] if "vp" in rock else vp_from_vs(rock["vs"])
     vs = rock["vs"] if "vs" in rock else vs_from_vp(vp)

@@ -16,14 +16,16 @@ def _mean_slowness(upper: Array, lower: Array) -> Array:
     return np.divide(np.log1p(rise), rise, out=np.ones_like(rise), where=rise != 0) / upper
 
 
-class Covered(NamedTuple):
+class LayerIntegrals(NamedTuple):
     """For each layer: the thickness that has values, and a property's integral over that."""
 
     thickness: Array
     integral: Array
 
 
-def covered(depths: Array, values: Array, cuts: Array, is_velocity: bool) -> Covered:
+def integrate_between_cuts(
+    depths: Array, values: Array, cuts: Array, is_velocity: bool
+) -> LayerIntegrals:
     """Between each two `cuts`: a velocity gives its travel time, and a density its mass."""
     mean = _mean_slowness if is_velocity else lambda upper, lower: (upper + lower) / 2
     steps = np.diff(depths)
@@ -41,7 +43,7 @@ def covered(depths: Array, values: Array, cuts: Array, is_velocity: bool) -> Cov
         above = np.cumsum(of_whole_steps, axis=-1) - of_whole_steps
         return np.diff(np.take_along_axis(above, step, -1) + of_the_last)
 
-    return Covered(
+    return LayerIntegrals(
         between_cuts(np.where(has_values, steps, 0), np.where(np.isnan(partial), 0, into)),
         between_cuts(np.nan_to_num(whole * steps), np.nan_to_num(partial * into)),
     )
@@ -52,7 +54,7 @@ def first_depth(depths: Array, values: Array) -> Array:
     return np.asarray(depths[np.isnan(values).argmin(axis=-1)])
 
 
-def with_top_held(values: Array, where: Array) -> Array:
+def extend_top_value(values: Array, where: Array) -> Array:
     """With one more node on top, and `where` a column's first value at the node above it too.
 
     The ground seldom lies on a node, and a cube has no value in the air or the sea above it.
@@ -64,7 +66,7 @@ def with_top_held(values: Array, where: Array) -> Array:
     return values
 
 
-def crossing(depths: Array, values: Array, level: float, near: Array, below: Array) -> Array:
+def crossing_depth(depths: Array, values: Array, level: float, near: Array, below: Array) -> Array:
     """Where the values rise through a level under the depth `below`, nearest to `near`; or NaN."""
     upper = values[..., :-1]
     lower = values[..., 1:]

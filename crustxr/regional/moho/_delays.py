@@ -15,11 +15,11 @@ from ...tables import Table
 _PS_DELAY = Measure("s", 0.1, 25)
 
 
-class FromDelays(NamedTuple):
+class DelayDepths(NamedTuple):
     """For each row: the Moho's depth, and how far it moves for one second more."""
 
     depth: Array
-    km_a_second: Array
+    km_per_second: Array
 
 
 def holds_delays(table: Table) -> bool:
@@ -27,7 +27,7 @@ def holds_delays(table: Table) -> bool:
     return RayTable(table, {}).has_delays and not table.roles.plainly_has("moho")
 
 
-def _delays(rays: RayTable) -> Array:
+def _read_delays(rays: RayTable) -> Array:
     """Return the delays, whose column gets the Moho's role too, so that its errors are found."""
     roles = rays.table.roles
     if not rays.has_delays and "moho" in rays.table.reading.assigned:
@@ -38,7 +38,7 @@ def _delays(rays: RayTable) -> Array:
     return delays
 
 
-def _by_phase(columns: xr.Dataset, phases: Array, **ray: Any) -> Array:
+def _delays_by_phase(columns: xr.Dataset, phases: Array, **ray: Any) -> Array:
     """Return each column's `conversion_delay` for its own phase."""
     delays = np.full(phases.size, np.nan)
     for phase in np.unique(phases):
@@ -46,7 +46,9 @@ def _by_phase(columns: xr.Dataset, phases: Array, **ray: Any) -> Array:
     return delays
 
 
-def from_delays(table: Table, prior: xr.Dataset | None, ray_parameter: float | None) -> FromDelays:
+def depths_from_delays(
+    table: Table, prior: xr.Dataset | None, ray_parameter: float | None
+) -> DelayDepths:
     """Find each row's Moho by stretching the prior's crystalline crust until it gives the delay.
 
     `conversion_depth` would spend any extra time in the mantle, and put the Moho too deep.
@@ -54,26 +56,26 @@ def from_delays(table: Table, prior: xr.Dataset | None, ray_parameter: float | N
     if prior is None:
         raise InputError("Ps delays need velocities. Give a model as the prior, such as crust1.0.")
     rays = RayTable(table, {"ray_parameter": ray_parameter})
-    delays = _delays(rays)
+    delays = _read_delays(rays)
     phases = rays.converted_phases
     ray = {"ray_parameter": rays.ray_parameters()}
     lat, lon, ground, sensor_depth = rays.receivers
     columns = sample(prior, lat=lat, lon=lon, method="linear").compute()
     ground = np.where(np.isnan(ground), surface(columns), ground)
 
-    own = _by_phase(columns, phases, **ray, elevation=ground, sensor_depth=sensor_depth)
-    crystalline = _by_phase(columns, phases, **ray)
-    crystalline -= _by_phase(columns, phases, **ray, boundary="basement")
-    km_a_second = thickness(columns, "crystalline").to_numpy() / crystalline
-    depth = moho(columns).to_numpy() + (delays - own) * km_a_second
+    own = _delays_by_phase(columns, phases, **ray, elevation=ground, sensor_depth=sensor_depth)
+    crystalline = _delays_by_phase(columns, phases, **ray)
+    crystalline -= _delays_by_phase(columns, phases, **ray, boundary="basement")
+    km_per_second = thickness(columns, "crystalline").to_numpy() / crystalline
+    depth = moho(columns).to_numpy() + (delays - own) * km_per_second
     table.refuse(
         depth < np.maximum(-basement(columns).to_numpy(), measures.MOHO.low),
         "the delay is less than that of the prior's sediments. Is it Ps from the Moho?",
     )
-    return FromDelays(depth, km_a_second)
+    return DelayDepths(depth, km_per_second)
 
 
-def sigmas_in_km(table: Table, km_a_second: Array) -> Array | None:
+def sigmas_in_km(table: Table, km_per_second: Array) -> Array | None:
     """Return the delays' uncertainties in km, or None if the table gives none in seconds."""
     given = table.quantities_at(table.require("moho"))
     seconds = given.errors / _PS_DELAY.divisor(given.unit, table.name)
@@ -82,4 +84,4 @@ def sigmas_in_km(table: Table, km_a_second: Array) -> Array | None:
         divisor = _PS_DELAY.divisor(unit, f"{table.name}: the uncertainty")
         column = table.numbers("uncertainty")
         seconds = np.where(_PS_DELAY.is_placeholder(column, divisor), np.nan, column / divisor)
-    return None if np.isnan(seconds).all() else seconds * km_a_second
+    return None if np.isnan(seconds).all() else seconds * km_per_second

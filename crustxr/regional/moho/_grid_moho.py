@@ -34,8 +34,15 @@ from ...seismic import RayTable
 from ...select import sample
 from ...tables import Columns, Reading, Table, TableLike, Use, as_table
 from .._priors import prior_on
-from ._delays import from_delays, holds_delays, sigmas_in_km
-from ._kriging import Covariance, Sites, cross_validate, predict, screen, smoothest
+from ._delays import depths_from_delays, holds_delays, sigmas_in_km
+from ._kriging import (
+    Covariance,
+    Sites,
+    cross_validate,
+    predict,
+    predict_held_out,
+    smoothest_covariance,
+)
 from ._layered import CITATION
 
 MAX_CELLS = 5_000_000
@@ -50,7 +57,7 @@ _OUTLIER_SIGMAS = 4.0
 _MIGRATION_ROUNDS = 5
 _SLOPE_STEP = 5.0
 
-Field = Callable[[Array, Array], Array]
+DepthFunction = Callable[[Array, Array], Array]
 
 
 @dataclass(frozen=True)
@@ -62,28 +69,28 @@ class _Observations:
 
 
 @dataclass(frozen=True)
-class _Fit:
-    prior: Field
+class _SurfaceFit:
+    prior: DepthFunction
     sites: Sites
     covariance: Covariance
     outlier: Array
 
     def at(self, lat: Array, lon: Array) -> tuple[Array, Array]:
-        residual, sigma = predict(self.sites, self.covariance, _xyz(lat, lon))
+        residual, sigma = predict(self.sites, self.covariance, _earth_centred(lat, lon))
         return self.prior(lat, lon) + residual, sigma
 
 
-def _xyz(lat: Array, lon: Array) -> Array:
+def _earth_centred(lat: Array, lon: Array) -> Array:
     return EARTH_RADIUS * unit_vectors(lat, lon)
 
 
-def _cubes(xyz: Array, size: float) -> Array:
+def _bin_numbers(xyz: Array, size: float) -> Array:
     return np.unique(np.floor(xyz / size), axis=0, return_inverse=True)[1].ravel()
 
 
-def _merge(xyz: Array, residual: Array, sigma: Array) -> Sites:
+def _merge_repeats(xyz: Array, residual: Array, sigma: Array) -> Sites:
     """One site for the repeats at a place. Repeats share their errors, so gain no weight."""
-    site = _cubes(xyz, _SITE_SIZE)
+    site = _bin_numbers(xyz, _SITE_SIZE)
     rows = pd.DataFrame(np.c_[xyz, residual, sigma], columns=[*"xyz", "value", "sigma"])
     rows = rows.assign(site=site).drop_duplicates()
     rows["weight"] = rows["sigma"].fillna(rows["sigma"].max()).fillna(1) ** -2
@@ -91,10 +98,12 @@ def _merge(xyz: Array, residual: Array, sigma: Array) -> Sites:
     groups = rows.groupby("site")
     centres = groups[[*"xyz"]].mean().to_numpy()
     value = (groups["weighted"].sum() / groups["weight"].sum()).to_numpy()
-    return Sites(centres, value, groups["sigma"].min().to_numpy(), _cubes(centres, _BLOCK_SIZE))
+    return Sites(
+        centres, value, groups["sigma"].min().to_numpy(), _bin_numbers(centres, _BLOCK_SIZE)
+    )
 
 
-def _outliers(xyz: Array, residual: Array, sigma: Array, length: float | None) -> Array:
+def _find_outliers(xyz: Array, residual: Array, sigma: Array, length: float | None) -> Array:
     """Rows that the other sites cannot explain, worst first so that their neighbours are spared."""
     from scipy.spatial import KDTree
 
@@ -102,12 +111,12 @@ def _outliers(xyz: Array, residual: Array, sigma: Array, length: float | None) -
     covariance = None
     for _ in range(6):
         kept = np.flatnonzero(~outlier)
-        sites = _merge(xyz[kept], residual[kept], sigma[kept])
+        sites = _merge_repeats(xyz[kept], residual[kept], sigma[kept])
         if len(sites.value) < 5:
             break
         covariance = covariance or cross_validate(sites, length, screening=True)
-        site = _cubes(xyz[kept], _SITE_SIZE)
-        mean, variance = (values[site] for values in screen(sites, covariance))
+        site = _bin_numbers(xyz[kept], _SITE_SIZE)
+        mean, variance = (values[site] for values in predict_held_out(sites, covariance))
         score = abs(residual[kept] - mean) / np.sqrt(variance + covariance.variance_of(sigma[kept]))
         # If the stated sigmas are all too small, that is not the fault of single rows.
         limit = _OUTLIER_SIGMAS * max(
@@ -123,27 +132,29 @@ def _outliers(xyz: Array, residual: Array, sigma: Array, length: float | None) -
         outlier[kept[suspects[worst]]] = True
     if covariance and outlier.any():
         # A good row beside bad ones looked bad too; with those gone, it comes back.
-        sites = _merge(xyz[~outlier], residual[~outlier], sigma[~outlier])
+        sites = _merge_repeats(xyz[~outlier], residual[~outlier], sigma[~outlier])
         mean, spread = predict(sites, covariance, xyz[outlier])
         spread = np.sqrt(spread**2 + covariance.variance_of(sigma[outlier]))
         outlier[outlier] = abs(residual[outlier] - mean) > limit * spread
     return outlier
 
 
-def _fit(data: _Observations, prior: Field, smoothness: Smoothness | float) -> _Fit:
-    xyz = _xyz(data.lat, data.lon)
+def _fit_surface(
+    data: _Observations, prior: DepthFunction, smoothness: Smoothness | float
+) -> _SurfaceFit:
+    xyz = _earth_centred(data.lat, data.lon)
     residual = data.depth - prior(data.lat, data.lon)
     length = None if isinstance(smoothness, str) else smoothness
-    outlier = _outliers(xyz, residual, data.sigma, length)
-    sites = _merge(xyz[~outlier], residual[~outlier], data.sigma[~outlier])
+    outlier = _find_outliers(xyz, residual, data.sigma, length)
+    sites = _merge_repeats(xyz[~outlier], residual[~outlier], data.sigma[~outlier])
     covariance = cross_validate(sites, length)
     if smoothness == "paper":
-        covariance = smoothest(sites, covariance)
-    return _Fit(prior, sites, covariance, outlier)
+        covariance = smoothest_covariance(sites, covariance)
+    return _SurfaceFit(prior, sites, covariance, outlier)
 
 
-def _migrate(
-    given: _Observations, now: _Observations, fit: _Fit, azimuth: Array, in_line: bool
+def _migrate_reflectors(
+    given: _Observations, now: _Observations, fit: _SurfaceFit, azimuth: Array, in_line: bool
 ) -> _Observations:
     """Swing each reflector up the fitted surface's dip, keeping its distance from the profile."""
 
@@ -164,7 +175,7 @@ def _migrate(
     return replace(given, lat=lat, lon=lon, depth=given.depth * np.cos(dip))
 
 
-def _field(values: xr.DataArray) -> Field:
+def _interpolator(values: xr.DataArray) -> DepthFunction:
     loaded = values.compute().to_dataset(name="z")
     grid = Grid.of(loaded)
 
@@ -186,7 +197,7 @@ def _zero_as_unknown(table: Table, sigma: Array) -> Array:
     return np.where(is_zero, np.nan, sigma)
 
 
-def _sigmas(table: Table, uncertainty: float | None) -> tuple[Array, str]:
+def _read_sigmas(table: Table, uncertainty: float | None) -> tuple[Array, str]:
     if uncertainty is not None:
         return np.full(len(table), positive("uncertainty", uncertainty)), f"{uncertainty:g} km"
     has_errors = not np.isnan(table.quantities_at(table.require("moho")).errors).all()
@@ -219,7 +230,7 @@ def _sigmas(table: Table, uncertainty: float | None) -> tuple[Array, str]:
     return np.full(len(table), np.nan), "estimated"
 
 
-def _depths(table: Table, measure: Measured | None, model: xr.Dataset | None) -> Array:
+def _read_depths(table: Table, measure: Measured | None, model: xr.Dataset | None) -> Array:
     values = measured_moho(table, measure)
     header = table.header[table.require("moho")]
     if measure is None and (
@@ -232,7 +243,7 @@ def _depths(table: Table, measure: Measured | None, model: xr.Dataset | None) ->
         return values
     elevation = RayTable(table, {}).receivers.elevation
     if model is not None:
-        ground = _field(surface(model))(table.coordinate("lat"), table.coordinate("lon"))
+        ground = _interpolator(surface(model))(table.coordinate("lat"), table.coordinate("lon"))
         if (far := np.abs(elevation - ground) > measures.FAR_FROM_SURFACE).any():
             warn(
                 f"{table.name}, {table.row_word} {first_few(table.lines[far])}: the elevation is "
@@ -332,22 +343,22 @@ def grid_moho(
     model = None if isinstance(prior, Real) else as_model(prior)  # type: ignore[arg-type]
     if model is None:
         level = positive("prior", prior)  # type: ignore[arg-type]
-        expected: Field = lambda lat, _: np.full(lat.shape, level)  # noqa: E731
+        expected: DepthFunction = lambda lat, _: np.full(lat.shape, level)  # noqa: E731
     else:
         prior_on(grid, model.isel(layer=[-1]), "linear", ["top"])
-        expected = _field(moho(model))
+        expected = _interpolator(moho(model))
     measure = measure and choice("measure", measure, MohoMeasure)
     of_delays = None
     if measure == "delay" or (measure is None and holds_delays(rows)):
         measure = "delay"
-        depth, km_a_second = from_delays(rows, model, ray_parameter)
-        of_delays = sigmas_in_km(rows, km_a_second) if uncertainty is None else None
+        depth, km_per_second = depths_from_delays(rows, model, ray_parameter)
+        of_delays = sigmas_in_km(rows, km_per_second) if uncertainty is None else None
     elif ray_parameter is not None:
         raise InputError("ray_parameter is for a table of Ps delays.")
     else:
-        depth = _depths(rows, measure, model)
+        depth = _read_depths(rows, measure, model)
     if of_delays is None:
-        sigma, sigma_source = _sigmas(rows, uncertainty)
+        sigma, sigma_source = _read_sigmas(rows, uncertainty)
     else:
         sigma, sigma_source = _zero_as_unknown(rows, of_delays), "those of the delays"
     azimuth = rows.measurements("azimuth") if migration else np.empty(0)
@@ -358,10 +369,10 @@ def grid_moho(
         raise InputError(f"None of the {len(rows):,} rows of {rows.name} gives a depth in {grid}.")
 
     given = data = _Observations(lat[used], lon[used], depth[used], sigma[used])
-    fit = _fit(data, expected, smoothness)
+    fit = _fit_surface(data, expected, smoothness)
     for _ in range(_MIGRATION_ROUNDS if migration else 0):
-        data = _migrate(given, data, fit, azimuth[used], migration == "full")
-        fit = _fit(data, expected, smoothness)
+        data = _migrate_reflectors(given, data, fit, azimuth[used], migration == "full")
+        fit = _fit_surface(data, expected, smoothness)
     values, spread = fit.at(np.r_[node_lat, data.lat], np.r_[node_lon, data.lon])
     nodes = slice(node_lat.size)
     misfit = data.depth - values[node_lat.size :]

@@ -17,7 +17,7 @@ _NEIGHBOURS = 32
 _TEST_SITES = 700
 # Sites in one exact solve.
 _TILE_SITES = 1500
-_NODES_A_SOLVE = 4000
+_NODES_PER_SOLVE = 4000
 # Bad values come in twos and threes, which would vouch for each other: when looking for outliers,
 # this many of a site's nearest companions within this many km are held out with it.
 _COMPANIONS = 2
@@ -44,9 +44,9 @@ class Covariance:
     noise: float
 
     def between(self, distance: Array) -> Array:
-        scaled = np.minimum(distance * (_TABLE_STEPS / self.length), _table().size - 2)
+        scaled = np.minimum(distance * (_TABLE_STEPS / self.length), _bessel_table().size - 2)
         index = scaled.astype(np.intp)
-        table = self.amplitude**2 * _table()
+        table = self.amplitude**2 * _bessel_table()
         return table[index] + (scaled - index) * np.diff(table)[index]
 
     def variance_of(self, sigma: Array) -> Array:
@@ -58,7 +58,7 @@ _TABLE_STEPS = 4000
 
 
 @cache
-def _table() -> Array:
+def _bessel_table() -> Array:
     """x K1(x), tabulated since the Bessel function would take most of the run."""
     from scipy.special import k1
 
@@ -101,7 +101,7 @@ class Holdout:
         variance = covariance.amplitude**2 - (weights * toward).sum(1)
         return (weights * self.sites.value[self.index]).sum(1), variance.clip(0)
 
-    def surprise(self, covariance: Covariance) -> float:
+    def negative_log_likelihood(self, covariance: Covariance) -> float:
         """Negative log-likelihood of the held-out values."""
         mean, variance = self.predict(covariance)
         variance = variance + covariance.variance_of(self.sites.sigma[self.targets])
@@ -109,10 +109,10 @@ class Holdout:
         return float((np.log(variance) / 2 + self.power * np.log1p(squared / self.width)).sum())
 
 
-def screen(sites: Sites, covariance: Covariance) -> tuple[Array, Array]:
+def predict_held_out(sites: Sites, covariance: Covariance) -> tuple[Array, Array]:
     """Mean and variance at each site, without it or its companions."""
     every = np.arange(len(sites.value))
-    batches = np.array_split(every, -(-every.size // _NODES_A_SOLVE))
+    batches = np.array_split(every, -(-every.size // _NODES_PER_SOLVE))
     mean, variance = zip(
         *(Holdout(sites, b, every, True).predict(covariance) for b in batches), strict=True
     )
@@ -135,14 +135,17 @@ def cross_validate(sites: Sites, length: float | None, screening: bool = False) 
         return Covariance(amplitude, length or own_length, noise)
 
     def cost(logs: Array) -> float:
-        return sum(test.surprise(covariance(logs)) for test in tests) + ((logs - usual) ** 2).sum()
+        return (
+            sum(test.negative_log_likelihood(covariance(logs)) for test in tests)
+            + ((logs - usual) ** 2).sum()
+        )
 
     bounds = np.log([(0.5, 100), _LENGTH_RANGE, (0.05, 30)])
     options = {"xatol": 0.05, "fatol": 0.3, "initial_simplex": usual + 0.6 * np.eye(4, 3)}
     return covariance(minimize(cost, usual, method="Nelder-Mead", bounds=bounds, options=options).x)
 
 
-def smoothest(sites: Sites, covariance: Covariance) -> Covariance:
+def smoothest_covariance(sites: Sites, covariance: Covariance) -> Covariance:
     """The longest correlation length at which the sites are still fitted within their sigmas."""
     targets = np.random.default_rng(0).permutation(len(sites.value))[:5000]
     low, high = _LENGTH_RANGE
@@ -154,7 +157,7 @@ def smoothest(sites: Sites, covariance: Covariance) -> Covariance:
     return replace(covariance, length=low)
 
 
-def _tiles(sites: Sites, xyz: Array) -> Iterator[tuple[Array, Array]]:
+def _split_into_tiles(sites: Sites, xyz: Array) -> Iterator[tuple[Array, Array]]:
     """Groups of nearby targets, each with the sites that one solve takes for it."""
     from scipy.spatial import KDTree
 
@@ -183,12 +186,12 @@ def predict(sites: Sites, covariance: Covariance, xyz: Array) -> tuple[Array, Ar
     from scipy.spatial.distance import cdist
 
     mean, variance = np.empty(len(xyz)), np.empty(len(xyz))
-    for tile, near in _tiles(sites, xyz):
+    for tile, near in _split_into_tiles(sites, xyz):
         matrix = covariance.between(cdist(sites.xyz[near], sites.xyz[near]))
         matrix[np.diag_indices(near.size)] += covariance.variance_of(sites.sigma[near])
         lower = cholesky(matrix, lower=True, overwrite_a=True, check_finite=False)
         whitened = solve_triangular(lower, sites.value[near], lower=True)
-        for part in np.array_split(tile, -(-tile.size // _NODES_A_SOLVE)):
+        for part in np.array_split(tile, -(-tile.size // _NODES_PER_SOLVE)):
             toward = covariance.between(cdist(xyz[part], sites.xyz[near])).T
             toward = solve_triangular(
                 lower, toward, lower=True, overwrite_b=True, check_finite=False

@@ -45,7 +45,7 @@ _UPPER_LAYERS = 10
 _LOWER_LAYERS = 6
 
 
-def _from_prior(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
+def _stretch_prior(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
     model = prior_on(grid, prior, "linear", [n for n in (*FIELDS, "crust_type") if n in prior])
     first = first_of_kind(kinds_of(model), "crystalline")
     top = model["top"].to_numpy().copy()
@@ -66,7 +66,7 @@ def _from_prior(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
     return model.assign(top=model["top"].copy(data=top))
 
 
-def _honour_mean(vp: Array, thickness: Array, mean_vp: Array) -> Array:
+def _match_mean_vp(vp: Array, thickness: Array, mean_vp: Array) -> Array:
     """Bend the upper gradient, most at its middle, until the harmonic mean is `mean_vp`."""
     bend = np.zeros((len(vp), 1, 1))
     bend[:_UPPER_LAYERS, 0, 0] = 1 - abs(2 * (np.arange(_UPPER_LAYERS) + 0.5) / _UPPER_LAYERS - 1)
@@ -84,7 +84,7 @@ def _honour_mean(vp: Array, thickness: Array, mean_vp: Array) -> Array:
     return bent
 
 
-def _gradients(
+def _gradient_model(
     grid: Grid, moho: Array, surface: Array, interface: Array | None, mean_vp: Array | None
 ) -> xr.Dataset:
     if (moho <= -surface).any():
@@ -106,7 +106,7 @@ def _gradients(
     ones = np.ones((1, *grid.shape))
     vp = np.concatenate([upper_vp[:, None, None] * ones, np.minimum(lower_vp, _FASTEST_CRUST)])
     if mean_vp is not None:
-        vp = _honour_mean(vp, np.diff(depth, axis=0), mean_vp)
+        vp = _match_mean_vp(vp, np.diff(depth, axis=0), mean_vp)
     vp = np.where(np.isnan(depth), np.nan, np.concatenate([vp, _BASE_VP * ones]))
     ratio = np.repeat([UPPER_VP_VS, LOWER_VP_VS, MANTLE_VP_VS], [*counts, 1])[:, None, None]
     names = [
@@ -208,12 +208,12 @@ def layered_model(
         if given:
             raise InputError(f"{' and '.join(given)} cannot be used with a prior, which sets them.")
         start = as_model(prior)
-        model = _from_prior(start, grid, depths.to_numpy())
+        model = _stretch_prior(start, grid, depths.to_numpy())
         attrs["layers"] = f"{start.attrs.get('title', 'a prior')}, stretched to the Moho"
         attrs["references"] += f"\n{start.attrs.get('references', '')}"
     else:
         ground = np.zeros(grid.shape) if surface is None else on_grid("surface")
-        model = _gradients(
+        model = _gradient_model(
             grid, depths.to_numpy(), ground, on_grid("lower_crust_top"), on_grid("mean_vp")
         )
         relations = {
