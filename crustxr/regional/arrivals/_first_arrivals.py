@@ -24,7 +24,8 @@ from ._layout import THICKNESSES
 from ._picks import Picks, read_picks
 from ._result import assemble_model, list_cautions
 from ._robust_cell import LEAST_PN, PriorAlongRays, fit_cell, sample_prior_along_rays
-from ._window import LEAST_PICKS, Cell, CellResult, SearchSettings, search_cell
+from ._search import search_cell
+from ._window import LEAST_PICKS, Cell, CellResult, SearchSettings
 
 MAX_WINDOWS = 100_000
 _WINDOWS_PER_TASK = 8

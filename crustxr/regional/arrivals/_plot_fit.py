@@ -14,7 +14,8 @@ from ...tables import Columns, PicksLike, Reading, StationsLike, Use
 from ._layout import PN
 from ._picks import read_picks
 from ._robust_cell import fit_window, sample_prior_along_rays
-from ._window import LEAST_PICKS, Cell, SearchSettings, choose_window
+from ._search import choose_window
+from ._window import LEAST_PICKS, Cell, SearchSettings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,258 +1,40 @@
 """A Moho surface from scattered measurements (Sandoval et al. 2003, sections 3 and 4)."""
 
-import re
-from collections.abc import Callable
-from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from ...core import (
-    EARTH_RADIUS,
-    KM_PER_DEGREE,
     Array,
     InputError,
     LengthUnit,
-    Measured,
     Migration,
     MohoMeasure,
     Smoothness,
     choice,
-    first_few,
-    measures,
     positive,
-    warn,
 )
-from ...derive import measured_moho, moho, surface
-from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, check_box, destination, unit_vectors
+from ...derive import moho
+from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, check_box
 from ...ingest import ModelLike, as_model
 from ...model import checks_arguments, global_attrs, map_variable, with_model_title
-from ...seismic import RayTable
-from ...select import sample
-from ...tables import Columns, Reading, Table, TableLike, Use, as_table
+from ...tables import Columns, Reading, TableLike, Use, as_table
 from .._priors import prior_on
 from ._delays import depths_from_delays, holds_delays, sigmas_in_km
-from ._kriging import (
-    Covariance,
-    Sites,
-    cross_validate,
-    predict,
-    predict_held_out,
-    smoothest_covariance,
-)
 from ._layered import CITATION
+from ._measurements import _read_depths, _read_sigmas, _zero_as_unknown
+from ._surface import (
+    _MIGRATION_ROUNDS,
+    DepthFunction,
+    Observations,
+    fit_surface,
+    interpolator,
+    migrate_reflectors,
+)
 
 MAX_CELLS = 5_000_000
-# The paper's uncertainties for the best and the worst reflectors, km.
-_BEST_SIGMA = 2.0
-_WORST_SIGMA = 10.0
-# Measurements in one cube of this size, km, are repeats.
-_SITE_SIZE = 5.0
-# Those in one block of this size, km, are held out together.
-_BLOCK_SIZE = 55.0
-_OUTLIER_SIGMAS = 4.0
-_MIGRATION_ROUNDS = 5
-_SLOPE_STEP = 5.0
-
-DepthFunction = Callable[[Array, Array], Array]
-
-
-@dataclass(frozen=True)
-class _Observations:
-    lat: Array
-    lon: Array
-    depth: Array
-    sigma: Array
-
-
-@dataclass(frozen=True)
-class _SurfaceFit:
-    prior: DepthFunction
-    sites: Sites
-    covariance: Covariance
-    outlier: Array
-
-    def at(self, lat: Array, lon: Array) -> tuple[Array, Array]:
-        residual, sigma = predict(self.sites, self.covariance, _earth_centred(lat, lon))
-        return self.prior(lat, lon) + residual, sigma
-
-
-def _earth_centred(lat: Array, lon: Array) -> Array:
-    return EARTH_RADIUS * unit_vectors(lat, lon)
-
-
-def _bin_numbers(xyz: Array, size: float) -> Array:
-    return np.unique(np.floor(xyz / size), axis=0, return_inverse=True)[1].ravel()
-
-
-def _merge_repeats(xyz: Array, residual: Array, sigma: Array) -> Sites:
-    """One site for the repeats at a place. Repeats share their errors, so gain no weight."""
-    site = _bin_numbers(xyz, _SITE_SIZE)
-    rows = pd.DataFrame(np.c_[xyz, residual, sigma], columns=[*"xyz", "value", "sigma"])
-    rows = rows.assign(site=site).drop_duplicates()
-    rows["weight"] = rows["sigma"].fillna(rows["sigma"].max()).fillna(1) ** -2
-    rows["weighted"] = rows["weight"] * rows["value"]
-    groups = rows.groupby("site")
-    centres = groups[[*"xyz"]].mean().to_numpy()
-    value = (groups["weighted"].sum() / groups["weight"].sum()).to_numpy()
-    return Sites(
-        centres, value, groups["sigma"].min().to_numpy(), _bin_numbers(centres, _BLOCK_SIZE)
-    )
-
-
-def _find_outliers(xyz: Array, residual: Array, sigma: Array, length: float | None) -> Array:
-    """Rows that the other sites cannot explain, worst first so that their neighbours are spared."""
-    from scipy.spatial import KDTree
-
-    outlier = np.zeros(len(residual), dtype=bool)
-    covariance = None
-    for _ in range(6):
-        kept = np.flatnonzero(~outlier)
-        sites = _merge_repeats(xyz[kept], residual[kept], sigma[kept])
-        if len(sites.value) < 5:
-            break
-        covariance = covariance or cross_validate(sites, length, screening=True)
-        site = _bin_numbers(xyz[kept], _SITE_SIZE)
-        mean, variance = (values[site] for values in predict_held_out(sites, covariance))
-        score = abs(residual[kept] - mean) / np.sqrt(variance + covariance.variance_of(sigma[kept]))
-        # If the stated sigmas are all too small, that is not the fault of single rows.
-        limit = _OUTLIER_SIGMAS * max(
-            1, 1.4826 * np.median(score[np.unique(site, return_index=True)[1]])
-        )
-        suspects = np.flatnonzero(score > limit)
-        if not suspects.size:
-            break
-        near = KDTree(xyz[kept[suspects]]).query_ball_point(xyz[kept[suspects]], covariance.length)
-        worst = [
-            score[i] >= 0.7 * score[suspects[j]].max() for i, j in zip(suspects, near, strict=True)
-        ]
-        outlier[kept[suspects[worst]]] = True
-    if covariance and outlier.any():
-        # A good row beside bad ones looked bad too; with those gone, it comes back.
-        sites = _merge_repeats(xyz[~outlier], residual[~outlier], sigma[~outlier])
-        mean, spread = predict(sites, covariance, xyz[outlier])
-        spread = np.sqrt(spread**2 + covariance.variance_of(sigma[outlier]))
-        outlier[outlier] = abs(residual[outlier] - mean) > limit * spread
-    return outlier
-
-
-def _fit_surface(
-    data: _Observations, prior: DepthFunction, smoothness: Smoothness | float
-) -> _SurfaceFit:
-    xyz = _earth_centred(data.lat, data.lon)
-    residual = data.depth - prior(data.lat, data.lon)
-    length = None if isinstance(smoothness, str) else smoothness
-    outlier = _find_outliers(xyz, residual, data.sigma, length)
-    sites = _merge_repeats(xyz[~outlier], residual[~outlier], data.sigma[~outlier])
-    covariance = cross_validate(sites, length)
-    if smoothness == "paper":
-        covariance = smoothest_covariance(sites, covariance)
-    return _SurfaceFit(prior, sites, covariance, outlier)
-
-
-def _migrate_reflectors(
-    given: _Observations, now: _Observations, fit: _SurfaceFit, azimuth: Array, in_line: bool
-) -> _Observations:
-    """Swing each reflector up the fitted surface's dip, keeping its distance from the profile."""
-
-    def slope(direction: Array) -> Array:
-        ahead, behind = (
-            fit.at(*destination(now.lat, now.lon, step / KM_PER_DEGREE, direction))[0]
-            for step in (_SLOPE_STEP, -_SLOPE_STEP)
-        )
-        return (ahead - behind) / (2 * _SLOPE_STEP)
-
-    known = ~np.isnan(azimuth)
-    azimuth = np.where(known, azimuth, 0)
-    across = np.where(known, slope(azimuth + 90), 0)
-    along = np.where(known, slope(azimuth), 0) if in_line else np.zeros_like(across)
-    dip = np.arctan(np.hypot(along, across))
-    up_dip = azimuth + np.degrees(np.arctan2(-across, -along))
-    lat, lon = destination(given.lat, given.lon, given.depth * np.sin(dip) / KM_PER_DEGREE, up_dip)
-    return replace(given, lat=lat, lon=lon, depth=given.depth * np.cos(dip))
-
-
-def _interpolator(values: xr.DataArray) -> DepthFunction:
-    loaded = values.compute().to_dataset(name="z")
-    grid = Grid.of(loaded)
-
-    def at(lat: Array, lon: Array) -> Array:
-        # Migration may look a little past a regional prior's edge.
-        lat, lon = grid.clip(lat, lon)
-        return sample(loaded, lat=lat, lon=lon, method="linear")["z"].to_numpy()
-
-    return at
-
-
-def _zero_as_unknown(table: Table, sigma: Array) -> Array:
-    table.refuse(sigma < 0, "an uncertainty must be positive; leave it empty if unknown")
-    if (is_zero := sigma == 0).any():
-        warn(
-            f"{table.name}, {table.row_word} {first_few(table.lines[is_zero])}: an uncertainty of "
-            "0 was taken as unknown."
-        )
-    return np.where(is_zero, np.nan, sigma)
-
-
-def _read_sigmas(table: Table, uncertainty: float | None) -> tuple[Array, str]:
-    if uncertainty is not None:
-        return np.full(len(table), positive("uncertainty", uncertainty)), f"{uncertainty:g} km"
-    has_errors = not np.isnan(table.quantities_at(table.require("moho")).errors).all()
-    if has_errors and "uncertainty" not in table.reading.assigned:
-        if table.has("uncertainty"):
-            header = table.header[table.require("uncertainty")]
-            raise InputError(
-                f"{table.name} has uncertainties after a ±, and in {header!r}. Remove the first, "
-                f"or choose the second with {table.reading.how_to_use('uncertainty', header)}."
-            )
-        return _zero_as_unknown(table, table.errors("moho")), "the ± of each depth"
-    if table.has("uncertainty"):
-        if table.unit("moho") not in ("", "km") and not table.unit("uncertainty"):
-            header = table.header[table.require("uncertainty")]
-            raise InputError(f"{table.name}: is {header!r} in m or km? Put that in its header.")
-        sigma = table.measurements("uncertainty")
-        return _zero_as_unknown(table, sigma), "uncertainty column"
-    role = "weight" if table.has("weight") or "weight" in table.reading.assigned else "quality"
-    if table.has(role) and not table.holds_numbers(table.require(role)):
-        raise InputError(
-            f"{table.name}: a {role} must be a number from 0 to 1. To ignore the column, give "
-            f"{table.reading.how_to_use(role, '')}."
-        )
-    if table.has(role):
-        weight = np.nan_to_num(table.numbers(role))
-        table.refuse(
-            (weight < 0) | (weight > 1), "a quality weight runs from 0 (worst) to 1 (best)"
-        )
-        return _WORST_SIGMA + weight * (_BEST_SIGMA - _WORST_SIGMA), "quality weights"
-    return np.full(len(table), np.nan), "estimated"
-
-
-def _read_depths(table: Table, measure: Measured | None, model: xr.Dataset | None) -> Array:
-    values = measured_moho(table, measure)
-    header = table.header[table.require("moho")]
-    if measure is None and (
-        "thick" in header.lower() or not re.search("moho|depth", header.lower())
-    ):
-        raise InputError(
-            f"{table.name} has {header!r}: say measure='thickness' (--measure) or 'depth'."
-        )
-    if measure != "thickness":
-        return values
-    elevation = RayTable(table, {}).receivers.elevation
-    if model is not None:
-        ground = _interpolator(surface(model))(table.coordinate("lat"), table.coordinate("lon"))
-        if (far := np.abs(elevation - ground) > measures.FAR_FROM_SURFACE).any():
-            warn(
-                f"{table.name}, {table.row_word} {first_few(table.lines[far])}: the elevation is "
-                f"over {measures.FAR_FROM_SURFACE:g} km from the prior's surface. It was used."
-            )
-        elevation = np.where(np.isnan(elevation), ground, elevation)
-    elif not (table.has("elevation") or table.has("sensor_elevation")):
-        raise InputError("Thicknesses need an elevation column, or a prior model for its surface.")
-    return values - elevation
 
 
 @checks_arguments
@@ -346,7 +128,7 @@ def grid_moho(
         expected: DepthFunction = lambda lat, _: np.full(lat.shape, level)  # noqa: E731
     else:
         prior_on(grid, model.isel(layer=[-1]), "linear", ["top"])
-        expected = _interpolator(moho(model))
+        expected = interpolator(moho(model))
     measure = measure and choice("measure", measure, MohoMeasure)
     of_delays = None
     if measure == "delay" or (measure is None and holds_delays(rows)):
@@ -368,11 +150,11 @@ def grid_moho(
     if not used.any():
         raise InputError(f"None of the {len(rows):,} rows of {rows.name} gives a depth in {grid}.")
 
-    given = data = _Observations(lat[used], lon[used], depth[used], sigma[used])
-    fit = _fit_surface(data, expected, smoothness)
+    given = data = Observations(lat[used], lon[used], depth[used], sigma[used])
+    fit = fit_surface(data, expected, smoothness)
     for _ in range(_MIGRATION_ROUNDS if migration else 0):
-        data = _migrate_reflectors(given, data, fit, azimuth[used], migration == "full")
-        fit = _fit_surface(data, expected, smoothness)
+        data = migrate_reflectors(given, data, fit, azimuth[used], migration == "full")
+        fit = fit_surface(data, expected, smoothness)
     values, spread = fit.at(np.r_[node_lat, data.lat], np.r_[node_lon, data.lon])
     nodes = slice(node_lat.size)
     misfit = data.depth - values[node_lat.size :]

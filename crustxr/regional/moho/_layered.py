@@ -8,14 +8,13 @@ import xarray as xr
 from ...combine import THINNEST_CRUST, stretched
 from ...core import Array, InputError, measures, warn
 from ...derive import moho as moho_of
-from ...earth import BROCHER, density_of
+from ...earth import BROCHER
 from ...files import PathLike
 from ...geometry import Grid, is_gridded, wrap_longitude
 from ...ingest import ModelLike, as_model, model_or_map
 from ...maps import as_map, as_moho
 from ...model import (
     FIELDS,
-    assemble,
     checks_arguments,
     first_of_kind,
     global_attrs,
@@ -27,22 +26,13 @@ from ...model import (
     with_lab_under_moho,
     with_model_title,
 )
-from .._priors import LOWER_VP_VS, MANTLE_VP_VS, UPPER_VP_VS, prior_on
+from .._priors import prior_on
+from ._gradients import gradient_model
 
 CITATION = (
     "Sandoval, S., Kissling, E., Ansorge, J. et al. (2003). High-resolution body wave "
     "tomography beneath the SVEKALAPKO array, I. Geophys. J. Int., 153, 75-87."
 )
-# The paper's vp at the surface, at the top of the lower crust and at the base of its model, and
-# the highest it reports in the crust.
-_SURFACE_VP = 5.9
-_INTERFACE_VP = 7.0
-_BASE_VP = 8.3
-_BASE_DEPTH = 70.0
-_FASTEST_CRUST = 7.85
-_SLOWEST_CRUST = 5.3
-_UPPER_LAYERS = 10
-_LOWER_LAYERS = 6
 
 
 def _stretch_prior(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
@@ -64,58 +54,6 @@ def _stretch_prior(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
     top[-1] = floor
     top[:, np.isnan(moho)] = np.nan
     return model.assign(top=model["top"].copy(data=top))
-
-
-def _match_mean_vp(vp: Array, thickness: Array, mean_vp: Array) -> Array:
-    """Bend the upper gradient, most at its middle, until the harmonic mean is `mean_vp`."""
-    bend = np.zeros((len(vp), 1, 1))
-    bend[:_UPPER_LAYERS, 0, 0] = 1 - abs(2 * (np.arange(_UPPER_LAYERS) + 0.5) / _UPPER_LAYERS - 1)
-    low, high = np.full(mean_vp.shape, -3.0), np.full(mean_vp.shape, 3.0)
-    for _ in range(45):
-        middle = (low + high) / 2
-        too_fast = thickness.sum(0) / (thickness / (vp + middle * bend)).sum(0) > mean_vp
-        low, high = np.where(too_fast, low, middle), np.where(too_fast, middle, high)
-    bent = vp + np.where(np.isnan(mean_vp + thickness.sum(0)), 0, low) * bend
-    if ((bent < _SLOWEST_CRUST) | (bent > _FASTEST_CRUST + 1e-9)).any():
-        raise InputError(
-            f"mean_vp cannot be reached with crustal velocities from {_SLOWEST_CRUST} to "
-            f"{_FASTEST_CRUST} km/s. Check it, or move lower_crust_top."
-        )
-    return bent
-
-
-def _gradient_model(
-    grid: Grid, moho: Array, surface: Array, interface: Array | None, mean_vp: Array | None
-) -> xr.Dataset:
-    if (moho <= -surface).any():
-        raise InputError("The Moho must lie below the surface: it is a depth, positive down.")
-    counts = _UPPER_LAYERS, 0 if interface is None else _LOWER_LAYERS
-    interface = moho if interface is None else np.fmin(interface, moho)
-    if (interface <= -surface).any():
-        raise InputError(
-            "lower_crust_top must lie below the surface: it is a depth, positive down."
-        )
-    upper = np.linspace(-surface, interface, counts[0] + 1)
-    lower = np.linspace(interface, moho, counts[1] + 1)
-    depth = np.concatenate([upper, lower[1:]])
-    depth[:, np.isnan(moho + surface)] = np.nan
-
-    upper_vp = np.linspace(_SURFACE_VP, _INTERFACE_VP, 2 * counts[0] + 1)[1::2]
-    gradient = (_BASE_VP - _INTERFACE_VP) / np.maximum(_BASE_DEPTH - interface, 1)
-    lower_vp = _INTERFACE_VP + gradient * ((lower[1:] + lower[:-1]) / 2 - interface)
-    ones = np.ones((1, *grid.shape))
-    vp = np.concatenate([upper_vp[:, None, None] * ones, np.minimum(lower_vp, _FASTEST_CRUST)])
-    if mean_vp is not None:
-        vp = _match_mean_vp(vp, np.diff(depth, axis=0), mean_vp)
-    vp = np.where(np.isnan(depth), np.nan, np.concatenate([vp, _BASE_VP * ones]))
-    ratio = np.repeat([UPPER_VP_VS, LOWER_VP_VS, MANTLE_VP_VS], [*counts, 1])[:, None, None]
-    names = [
-        f"{part}_crust_{i + 1}"
-        for part, n in zip(("upper", "lower"), counts, strict=True)
-        for i in range(n)
-    ]
-    fields = {"top": 0.0 - depth, "vp": vp, "vs": vp / ratio, "rho": density_of(vp)}
-    return assemble(grid, [*names, "mantle"], ["crystalline"] * len(names) + ["mantle"], fields, {})
 
 
 def _on_own_grid(given: xr.Dataset | xr.DataArray, label: str) -> xr.DataArray:
@@ -213,7 +151,7 @@ def layered_model(
         attrs["references"] += f"\n{start.attrs.get('references', '')}"
     else:
         ground = np.zeros(grid.shape) if surface is None else on_grid("surface")
-        model = _gradient_model(
+        model = gradient_model(
             grid, depths.to_numpy(), ground, on_grid("lower_crust_top"), on_grid("mean_vp")
         )
         relations = {
