@@ -29,10 +29,14 @@ from ._paths import Paths, piercing_share, station_groups
 
 # In km/s, for Pg's change with its source's depth.
 _CRUSTAL_VP = 6.0
+# The power of distance by which the bias of Pn near the crossover fades.
+_NEAR_PN_FALLOFF = 6
+# In km: keeps a path of no length from dividing by zero.
+_TINY_KM = 1e-6
 # Until the first rays are traced, in s/km: Pn's delay for a deeper Moho, and any ray's slowness.
 _FIRST_BY_MOHO = 0.09
 _FIRST_SLOWNESS = 0.15
-# The eight nodes that a pick's Pn feels stand between the shared unknowns and its station.
+# A pick's derivatives are by the shared unknowns, then by eight Moho nodes, then by its station.
 _OF_NODES = slice(FIRST_NODE, -1)
 _OF_STATION = -1
 
@@ -79,16 +83,18 @@ class Design:
         # Each station has a delay for Pg, then one for Pn, which takes in the mantle on the way.
         self.station_group = station_groups(paths)
         self._pg_delay = FIRST_STATION + 2 * self.station_group
-        self.size = int(self._pg_delay.max()) + 2
+        self._pn_delay = self._pg_delay + 1
+        self.size = int(self._pn_delay.max()) + 1
 
         # Sources stay where they are reported, with their errors to first order.
         path = paths.receiver - paths.source
-        self._toward = path / np.maximum(np.hypot(*path.T), 1e-6)[:, None]
+        self._toward = path / np.maximum(np.hypot(*path.T), _TINY_KM)[:, None]
         rise = paths.rays.source_depth + paths.rays.station_height
-        self._pg_by_depth = rise / np.hypot(km, rise + 1e-6) / _CRUSTAL_VP
+        self._pg_by_depth = rise / np.hypot(km, rise + _TINY_KM) / _CRUSTAL_VP
 
         crust = column.start[THICKNESSES].sum()
-        self._by_near_bias = 1 / (1 + (km / (NEAR_PN_THICKNESSES * crust)) ** 6)
+        # This falls smoothly from 1 near the crossover to 0 far beyond it.
+        self._by_near_bias = 1 / (1 + (km / (NEAR_PN_THICKNESSES * crust)) ** _NEAR_PN_FALLOFF)
         self._by_bend = -((km / BEND_LENGTH) ** 3)
 
         # Pn feels the Moho where it goes down and where it comes up.
@@ -114,7 +120,7 @@ class Design:
 
         deeper_moho = (1 + unknowns[RELIEF]) * self._relief
         deeper_moho += (unknowns[self._nodes] * self._node_shares).sum(axis=1)
-        as_pn = time - unknowns[self._pg_delay + 1] + PN_PER_KM * shifts[:, DEPTH]
+        as_pn = time - unknowns[self._pn_delay] + PN_PER_KM * shifts[:, DEPTH]
         as_pn -= unknowns[PN_BIAS] + unknowns[NEAR_PN_BIAS] * self._by_near_bias
         as_pn -= unknowns[BEND] * self._by_bend + self._pn_by_moho * deeper_moho
         return as_pg, as_pn
@@ -127,16 +133,21 @@ class Design:
         as_pg, as_pn = self._corrected_times(unknowns, event_shifts[self.event])
         if trust_guess:
             as_pg[self.paths.guess == PN] = np.inf
-        _, _, top, sediment = self.column
         branch, residual, of_rays = kernels.linearise(
-            unknowns[MODEL], top, sediment, self._packed_rays, as_pg, as_pn, pg_is_first
+            unknowns[MODEL],
+            self.column.top,
+            self.column.sediment,
+            self._packed_rays,
+            as_pg,
+            as_pn,
+            pg_is_first,
         )
         by_moho = of_rays[:, kernels.BY_MOHO]
         self._slowness = of_rays[:, kernels.BY_DISTANCE]
         self._pn_by_moho = by_moho.max() or self._pn_by_moho
 
         is_pn = branch == PN
-        self._columns[:, _OF_STATION] = np.where(is_pn, self._pg_delay + 1, self._pg_delay)
+        self._columns[:, _OF_STATION] = np.where(is_pn, self._pn_delay, self._pg_delay)
         crosses_moho = by_moho > 0
         # Those by TIME_BIAS and by the station's delay stay 1.
         derivatives = np.ones(self._columns.shape)

@@ -72,7 +72,11 @@ _LOCAL_SHARE = 0.065
 UNSEEN_SHARE = 0.06
 BROAD_LENGTH = 400.0
 _LOCAL_LENGTH = 120.0
-# Now and then it is plain wrong, by these km with these chances.
+# In km: below this thickness `moho_scale` rises again, by 2 km for each km, up to the second value.
+_THIN_CRUST = 30
+_LARGEST_THIN_SCALE = 50
+# Sometimes the prior is simply wrong. These are the sigmas in km of no blunder, a small one and a
+# large one, and the chance of each.
 _BLUNDER_SIGMAS = np.array([0.01, 10, 25])
 _BLUNDER_CHANCES = np.array([0.85, 0.1, 0.05])
 # Those chances are a guess, so what the picks would say alone stays within this many sigmas.
@@ -90,7 +94,7 @@ _WHOLE_CRUST_SIGMA = 0.12
 LOWER_CRUST_STEP = 0.3
 # The boundaries within the crust, as a share of `moho_scale`.
 _BOUNDARY_SHARE = 0.15
-# A sigma, or a factor on one, that holds an unknown in its place.
+# This tiny sigma, or factor on a sigma, holds an unknown in its place.
 _HELD = 1e-4
 
 # --- The prior of the errors that all picks share
@@ -100,7 +104,7 @@ _HELD = 1e-4
 # In s and km: the least bias of a bulletin's origin times and depths.
 _LEAST_TIME_BIAS = 0.15
 _LEAST_DEPTH_BIAS = 1.0
-# The depths came from these picks, which so cannot correct them all. This share of the depths'
+# The depths came from these picks, so the picks cannot fully correct them. This share of their
 # scatter may be bias, and this many km for each second of the picks' noise.
 _SHARED_DEPTH_SCATTER = 0.7
 _DEPTH_BIAS_PER_SECOND = 5.0
@@ -111,7 +115,7 @@ _MISSED_WHEN_NEAR = 3.0
 _MISSED_IN_AN_EVENT = 3.0
 # With Pn alone the crust is the prior's, whose delay is good to this share.
 _CRUST_DELAY_ERROR = 0.07
-# In s.
+# In s: the sigma of BEND.
 _BEND_SIGMA = 0.3
 
 # --- The priors of stations and events
@@ -181,7 +185,8 @@ def moho_scale(start: Array) -> float:
     From 30 km down to 20, the scale therefore rises again, to 50.
     """
     thickness = float(start[THICKNESSES].sum())
-    return max(thickness, min(90 - 2 * thickness, 50))
+    of_thin_crust = 3 * _THIN_CRUST - 2 * thickness
+    return max(thickness, min(of_thin_crust, _LARGEST_THIN_SCALE))
 
 
 def blunder(precision: float, pull: float, open_minded: bool) -> tuple[float, float]:
@@ -201,6 +206,7 @@ def blunder(precision: float, pull: float, open_minded: bool) -> tuple[float, fl
 
 def node_weights(east: Array, north: Array) -> tuple[Array, Array]:
     """The four nodes around each place, as columns among the unknowns, and their shares."""
+    # Stay just short of the last node, so that each place has a node on either side.
     last_cell = NODES.size - 1.000001
     x = np.interp(east, NODES, np.arange(NODES.size)).clip(0, last_cell)
     y = np.interp(north, NODES, np.arange(NODES.size)).clip(0, last_cell)
@@ -229,9 +235,8 @@ def _moho_covariance(start: Array, scatter: Scatter, own_relief: float) -> Array
     from_relief[THICKNESSES] = shares * own_relief
     # A locator takes the Moho's relief into its origin times, so real picks cannot deny it.
     relief_sigma = _RELIEF_SIGMA * scatter.cleanness
-    return from_errors @ errors @ from_errors.T + relief_sigma**2 * np.outer(
-        from_relief, from_relief
-    )
+    of_relief = relief_sigma**2 * np.outer(from_relief, from_relief)
+    return from_errors @ errors @ from_errors.T + of_relief
 
 
 def _layer_covariance(start: Array, pn_only: bool, layers_free: bool, moved: float) -> Array:

@@ -20,7 +20,7 @@ from ...ingest import ModelLike, as_model
 from ...model import checks_arguments, global_attrs, with_model_title
 from ...tables import Columns, PicksLike, Reading, StationsLike, Use
 from ._cells import make_cells
-from ._layout import THICKNESSES
+from ._layout import HIGHEST, THICKNESSES
 from ._picks import Picks, read_picks
 from ._result import assemble_model, list_cautions
 from ._robust_cell import LEAST_PN, PriorAlongRays, fit_cell, sample_prior_along_rays
@@ -29,6 +29,7 @@ from ._window import LEAST_PICKS, Cell, CellResult, SearchSettings
 
 MAX_WINDOWS = 100_000
 _WINDOWS_PER_TASK = 8
+_LEAST_TRIALS = 100
 # A crust with this share of the greatest thickness that the bounds allow is held back by them.
 _PINNED_SHARE = 0.93
 _CITATION = (
@@ -37,12 +38,50 @@ _CITATION = (
 )
 
 
-def _invert_cells(
+def _invert_batch(
     cells: list[Cell], settings: SearchSettings, picks: Picks, along: PriorAlongRays | None
 ) -> list[CellResult]:
+    """Return each cell's result, by the robust fit if `along` is given, or else by the search."""
     if along is None:
         return [search_cell(cell, settings, picks) for cell in cells]
     return [fit_cell(cell, settings, picks, along) for cell in cells]
+
+
+def _invert_in_parallel(
+    cells: list[Cell], settings: SearchSettings, picks: Picks, along: PriorAlongRays | None
+) -> list[CellResult]:
+    """Return each cell's result, computed now in batches on dask."""
+    import dask
+
+    shared = [dask.delayed(value, traverse=False) for value in (picks, along)]
+    batches = (cells[i : i + _WINDOWS_PER_TASK] for i in range(0, len(cells), _WINDOWS_PER_TASK))
+    tasks = [dask.delayed(partial(_invert_batch, batch, settings))(*shared) for batch in batches]
+    # Dask has every core at work. Threads of BLAS on top of that double the time.
+    with import_extra("threadpoolctl", "seismic").threadpool_limits(1, "blas"):
+        return [result for batch in dask.compute(*tasks) for result in batch]
+
+
+def _require_a_fitted_cell(results: list[CellResult], picks: Picks, robust: bool) -> None:
+    """Refuse an inversion in which no cell had enough picks, and say how many there were."""
+    if any(result.best is not None for result in results):
+        return
+    alone = f", or {LEAST_PN} Pn alone" if robust else ""
+    most_pg = max(result.pg_count for result in results)
+    most_pn = max(result.pn_count for result in results)
+    raise InputError(
+        f"No window holds {LEAST_PICKS.pg} Pg and {LEAST_PICKS.pn} Pn picks{alone}; "
+        f"the most are {most_pg} and {most_pn}. "
+        f"Usable picks: {picks.time.size:,}. Not used: {picks.describe_rejected()}."
+    )
+
+
+def _warn_of_moho_near_bounds(model: xr.Dataset) -> None:
+    """Warn if the crust in some cells is nearly as thick as the bounds allow."""
+    upper_bounds = model["search_bounds"].variable.isel(limit=HIGHEST)
+    thickest = upper_bounds.isel(parameter=THICKNESSES).sum("parameter")
+    share = thickness(model, "crystalline") / thickest
+    if pinned := int((share > _PINNED_SHARE).sum()):
+        warn(f"In {pinned:,} cell(s) the Moho is close to the deepest that the bounds allow.")
 
 
 @checks_arguments
@@ -122,59 +161,44 @@ def invert_first_arrivals(
     ----------
     Sun et al. (2012), doi:10.1007/s11589-012-0867-x, sections 2 and 3.
     """
-    import dask
-
     grid = Grid.covering(check_box(west, east, south, north), spacing, MAX_WINDOWS)
     bounds = choice("bounds", bounds, Bounds)
     smoothing = None if smoothing is None else positive("smoothing", smoothing)
-    if not (trials >= 100 and seed >= 0):
-        raise InputError(f"trials must be 100 or more and seed 0 or more; got {trials}, {seed}.")
+    if not (trials >= _LEAST_TRIALS and seed >= 0):
+        raise InputError(
+            f"trials must be {_LEAST_TRIALS} or more and seed 0 or more; got {trials}, {seed}."
+        )
     import_extra("numba", "seismic")
-    start = as_model(prior)
-    robust = choice("method", method, InversionMethod) == "robust"
-    cells = make_cells(grid, start, bounds, robust)
+    prior_model = as_model(prior)
+    method = choice("method", method, InversionMethod)
+    robust = method == "robust"
+    cells = make_cells(grid, prior_model, bounds, robust)
+
     reading = Reading(columns, encoding, use, elevation_unit)
     station_reading = Reading(station_columns, encoding, station_use, elevation_unit, "station_")
     usable = read_picks(picks, stations, reading, station_reading)
-    along = sample_prior_along_rays(usable, start) if robust else None
+    along = sample_prior_along_rays(usable, prior_model) if robust else None
 
     settings = SearchSettings(int(trials), refine, int(seed))
-    shared = [dask.delayed(value, traverse=False) for value in (usable, along)]
-    batches = (cells[i : i + _WINDOWS_PER_TASK] for i in range(0, len(cells), _WINDOWS_PER_TASK))
-    tasks = [dask.delayed(partial(_invert_cells, batch, settings))(*shared) for batch in batches]
-    # Dask has every core at work. Threads of BLAS on top of that double the time.
-    with import_extra("threadpoolctl", "seismic").threadpool_limits(1, "blas"):
-        results = [result for batch in dask.compute(*tasks) for result in batch]
-    unused = "; ".join(f"{reason}: {count}" for reason, count in usable.rejected.items()) or "none"
-    if all(result.best is None for result in results):
-        alone = f", or {LEAST_PN} Pn alone" if robust else ""
-        most_pg = max(result.pg_count for result in results)
-        most_pn = max(result.pn_count for result in results)
-        raise InputError(
-            f"No window holds {LEAST_PICKS.pg} Pg and {LEAST_PICKS.pn} Pn picks{alone}; "
-            f"the most are {most_pg} and {most_pn}. "
-            f"Usable picks: {usable.time.size:,}. Not used: {unused}."
-        )
+    results = _invert_in_parallel(cells, settings, usable, along)
+    _require_a_fitted_cell(results, usable, robust)
+
     model = assemble_model(robust, grid, cells, results, smoothing)
     model.attrs = global_attrs(
         "Regional model from first arrivals", "crustxr invert_first_arrivals", _CITATION
     )
     model.attrs |= {
         "comment": "vs and rho are not measured: they follow from vp by fixed relations.",
-        "prior": start.attrs.get("title", "a model"),
-        "method": "robust" if robust else "search",
+        "prior": prior_model.attrs.get("title", "a model"),
+        "method": method,
         "bounds": bounds,
         "trials": settings.trials,
         "refine": int(refine),
         "smoothing": smoothing or 0.0,
         "seed": settings.seed,
         "picks_usable": usable.time.size,
-        "picks_rejected": unused,
+        "picks_rejected": usable.describe_rejected(),
+        "cautions": "\n".join(list_cautions(model)) or "none",
     }
-    model.attrs["cautions"] = "\n".join(list_cautions(model)) or "none"
-    highest_bounds = model["search_bounds"].variable.isel(limit=-1)
-    deepest = highest_bounds.isel(parameter=THICKNESSES).sum("parameter")
-    reach = thickness(model, "crystalline") / deepest
-    if pinned := int((reach > _PINNED_SHARE).sum()):
-        warn(f"In {pinned:,} cell(s) the Moho is close to the deepest that the bounds allow.")
+    _warn_of_moho_near_bounds(model)
     return with_model_title(model)

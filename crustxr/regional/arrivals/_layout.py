@@ -13,11 +13,21 @@ MODEL = slice(0, MODEL_SIZE)
 VELOCITIES = slice(SEDIMENTS, MANTLE + 1)
 CRYSTALLINE_VELOCITIES = slice(UPPER_CRUST, MANTLE)
 THICKNESSES = slice(MANTLE + 1, MODEL_SIZE)
+# A crystalline layer's thickness is at `model[THICKNESS_OFFSET + layer]`.
+THICKNESS_OFFSET = THICKNESSES.start - UPPER_CRUST
+# The two rows of a model's bounds.
+LOWEST, HIGHEST = range(2)
 # How many models that fit are kept for each cell.
 BEST_COUNT = 10
 
-# A pick's phase. One that a bulletin calls P is unsorted.
+# A pick's phase. UNSORTED is a pick that the bulletin only calls P.
 PG, PN, UNSORTED = range(3)
+
+# The refractor of the direct wave, which runs along no layer.
+NO_REFRACTOR = -1
+
+# The rows of a cell's local axes.
+UP, NORTH, EAST = range(3)
 
 # The columns of packed rays. A bin of rays has its mean time and its count after them.
 PHASE, DISTANCE, SOURCE_DEPTH, STATION_HEIGHT, TIME, COUNT = range(6)

@@ -15,11 +15,14 @@ from ._layout import (
     MANTLE,
     MIDDLE_CRUST,
     MODEL_SIZE,
+    NO_REFRACTOR,
     PG,
     PHASE,
     PN,
     SOURCE_DEPTH,
     STATION_HEIGHT,
+    THICKNESS_OFFSET,
+    UPPER_CRUST,
 )
 from ._traveltimes import crustal_wave, direct_wave, head_wave, set_radii
 
@@ -28,10 +31,10 @@ BY_DISTANCE = MODEL_SIZE
 BY_MOHO = MODEL_SIZE + 1
 # A pick's branch may also be Pg that arrives well after Pn, and so is no first arrival.
 LATE = 2
-# In s: how much later that is, and how much better the other branch must fit to overrule a label.
+# In s: Pg is late by this much. The other branch must fit this much better to overrule a label.
 _LATE_SECONDS = 1.0
-# The `refractor` of a wave that runs along no layer.
-_DIRECT = -1
+# In s/km: the least vertical slowness, which keeps a grazing ray's length finite.
+_LEAST_ETA = 0.01
 # In km: how far above the Moho a source is held, and the step of a finite difference in distance.
 _ABOVE_MOHO = 0.01
 _DISTANCE_STEP = 0.5
@@ -52,8 +55,8 @@ def _fill_derivatives(
     turning = radii[refractor] if refractor > 0 else min(source, station)
     # The time in the fastest layer is what the others leave, since the ray may graze it.
     fastest = refractor
-    spent = 0.0
-    below = 0.0
+    time_in_others = 0.0
+    by_thickness = 0.0
     mean_eta = 0.0
     row[:] = 0.0
     row[BY_DISTANCE] = p
@@ -65,23 +68,23 @@ def _fill_derivatives(
         if rise > 0 and fastest < 0:
             fastest = layer
         if rise > 0 and layer != fastest:
-            seconds = rise / (model[layer] ** 2 * max(eta, 0.01))
+            seconds = rise / (model[layer] ** 2 * max(eta, _LEAST_ETA))
             row[layer] = -seconds / model[layer]
-            spent = spent + seconds
+            time_in_others = time_in_others + seconds
         if 0 < layer < MANTLE:
             # Thickening a layer pushes down its base and every boundary under it.
             base = radii[layer + 1]
             crossings = (turning <= base < source) + (turning <= base < station)
-            lower = (
+            eta_below = (
                 0.0
                 if layer + 1 == refractor
                 else math.sqrt(max(model[layer + 1] ** -2 - p * p, 0.0))
             )
-            below += crossings * (eta - lower)
-            row[MANTLE + layer] = below
-            mean_eta += eta * model[MANTLE + layer] / (radii[1] - radii[MANTLE])
+            by_thickness += crossings * (eta - eta_below)
+            row[THICKNESS_OFFSET + layer] = by_thickness
+            mean_eta += eta * model[THICKNESS_OFFSET + layer] / (radii[UPPER_CRUST] - radii[MANTLE])
     fastest = max(fastest, 0)
-    row[fastest] = -max(time - spent, 0.0) / model[fastest]
+    row[fastest] = -max(time - time_in_others, 0.0) / model[fastest]
     if refractor == MANTLE:
         row[BY_MOHO] = mean_eta
 
@@ -138,7 +141,7 @@ def linearise(
         # A Pn that fits as one needs no look at the other branch.
         shells = radii if pg_is_first or label != PG else all_upper_crust
         pg_time = 0.0
-        refractor = _DIRECT
+        refractor = NO_REFRACTOR
         pg_residual = math.inf
         fits_as_pn = label == PN and abs(pn_residual) < _LATE_SECONDS
         if not (fits_as_pn or math.isinf(if_pg[i])):
@@ -156,7 +159,7 @@ def linearise(
 
         branch[i] = LATE if pn_exists and pn_lead > _LATE_SECONDS else PG
         residual[i] = pg_residual
-        if refractor == _DIRECT:
+        if refractor == NO_REFRACTOR:
             further = direct_wave(distance + _DISTANCE_STEP / top, source, station, shells, model)
             slowness = (further - pg_time) / _DISTANCE_STEP
         else:
@@ -198,57 +201,58 @@ def normal_equations(
     A pick's derivatives are `values` at `columns`, and `by_event` for its event's own unknowns,
     which now stand at `shifts` and have a prior `precision`. An event's picks begin at `starts`.
     """
-    count = columns.shape[1]
-    own = by_event.shape[1]
+    per_pick = columns.shape[1]
+    event_size = by_event.shape[1]
     matrix = np.zeros((size, size))
-    right = np.zeros(size)
-    inverses = np.zeros((len(starts) - 1, own, own))
+    right_side = np.zeros(size)
+    inverses = np.zeros((len(starts) - 1, event_size, event_size))
     # An event touches few of the shared unknowns: `slot` numbers those from 0.
-    coupling = np.zeros((own, size))
+    coupling = np.zeros((event_size, size))
     solved = np.zeros(size)
     touched = np.empty(size, np.int64)
     slot = np.full(size, -1)
     for event in range(len(starts) - 1):
         inverse = inverses[event]
         pull = -precision[event] * shifts[event]
-        found = 0
-        for k in range(own):
+        touched_count = 0
+        for k in range(event_size):
             inverse[k, k] = precision[event, k]
         for i in range(starts[event], starts[event + 1]):
-            for a in range(count):
+            for a in range(per_pick):
                 column = columns[i, a]
                 weighted = weight[i] * values[i, a]
                 if weighted == 0:
                     continue
                 if slot[column] < 0:
-                    slot[column] = found
-                    touched[found] = column
-                    coupling[:, found] = 0.0
-                    found = found + 1
-                right[column] += weighted * residual[i]
+                    slot[column] = touched_count
+                    touched[touched_count] = column
+                    coupling[:, touched_count] = 0.0
+                    touched_count = touched_count + 1
+                right_side[column] += weighted * residual[i]
                 # Half of each product: the transpose is added at the end.
                 matrix[column, column] += weighted * values[i, a] / 2
                 for b in range(a):
                     matrix[column, columns[i, b]] += weighted * values[i, b]
-                for k in range(own):
+                for k in range(event_size):
                     coupling[k, slot[column]] += weighted * by_event[i, k]
-            for k in range(own):
+            for k in range(event_size):
                 pull[k] += weight[i] * by_event[i, k] * residual[i]
-                for j in range(own):
+                for j in range(event_size):
                     inverse[k, j] += weight[i] * by_event[i, k] * by_event[i, j]
+        # Eliminate the event's own unknowns from the shared equations.
         _invert_in_place(inverse)
-        for a in range(found):
+        for a in range(touched_count):
             column = touched[a]
             slot[touched[a]] = -1
             solved[: a + 1] = 0.0
-            for k in range(own):
+            for k in range(event_size):
                 factor = 0.0
-                for j in range(own):
+                for j in range(event_size):
                     factor += inverse[k, j] * coupling[j, a]
-                right[column] -= factor * pull[k]
+                right_side[column] -= factor * pull[k]
                 for b in range(a + 1):
                     solved[b] += factor * coupling[k, b]
             solved[a] /= 2
             for b in range(a + 1):
                 matrix[column, touched[b]] -= solved[b]
-    return matrix + matrix.T, right, inverses
+    return matrix + matrix.T, right_side, inverses

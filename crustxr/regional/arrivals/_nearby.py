@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...core import Array, compiled
+from ._layout import EAST, NORTH, UP
 
 
 @compiled
@@ -23,11 +24,12 @@ def find_nearby_picks(
     sines = np.empty(len(event))
     found = 0
     for row in range(len(event)):
-        if _dot(event, row, axes, 0) > least_cosine:
+        if _dot(event, row, axes, UP) > least_cosine:
             sine = 0.0
-            for axis in (1, 2):
-                ends = abs(_dot(event, row, axes, axis)), abs(_dot(station, row, axes, axis))
-                sine = max(sine, ends[0], ends[1])
+            for axis in (NORTH, EAST):
+                of_event = abs(_dot(event, row, axes, axis))
+                of_station = abs(_dot(station, row, axes, axis))
+                sine = max(sine, of_event, of_station)
             rows[found] = row
             sines[found] = sine
             found += 1

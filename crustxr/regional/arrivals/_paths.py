@@ -9,11 +9,14 @@ from ._layout import Rays
 
 # More stations than this would slow the fit, so neighbours then share their delays.
 _MOST_STATIONS = 60
-# In km: the first size of such a neighbourhood; how far off an event must be to send Pn; the size
-# of an area whose events share a path; and how far from its ends Pn crosses the Moho.
+# In km: the first size of such a neighbourhood. It grows by this factor until there are few enough.
 _NEIGHBOURHOOD = 5.0
+_NEIGHBOURHOOD_GROWTH = 1.5
+# In km: an event must be this far from a station to send it Pn.
 _FAR = 150.0
+# In km: the events in an area of this size share a path to a station.
 _AREA = 100.0
+# In km: Pn crosses the Moho this far from each end of its path.
 _PIERCING_OFFSET = 50.0
 
 
@@ -45,8 +48,9 @@ def station_groups(paths: Paths) -> Array:
     size = _NEIGHBOURHOOD
     while group.max() >= _MOST_STATIONS:
         east, north = np.floor(paths.receiver / size).T
+        # Each square gets one key, since no window is 10,000 squares wide.
         _, group = np.unique(east * 10_000 + north, return_inverse=True)
-        size *= 1.5
+        size *= _NEIGHBOURHOOD_GROWTH
     return group
 
 

@@ -11,11 +11,11 @@ from ...ingest import ModelLike, as_model
 from ...model import checks_arguments
 from ...select import column_at
 from ...tables import Columns, PicksLike, Reading, StationsLike, Use
-from ._layout import PN
+from ._layout import PN, UPPER_CRUST
 from ._picks import read_picks
-from ._robust_cell import fit_window, sample_prior_along_rays
+from ._robust_cell import LEAST_FITTED_PN, fit_window, sample_prior_along_rays
 from ._search import choose_window
-from ._window import LEAST_PICKS, Cell, SearchSettings
+from ._window import Cell, SearchSettings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,26 +64,32 @@ def plot_fit(
         raise InputError(f"There is no model at lat {lat:g}, lon {lon:g}.")
     i, j = divmod(int(grid.locate(np.array(lat), np.array(lon))[0]), grid.nlon)
     limits = np.ascontiguousarray(column["search_bounds"].transpose("limit", "parameter"))
-    best = np.c_[vp, -np.diff(top)[:, 1:]].mean(axis=0)
+    crystalline_thicknesses = -np.diff(top)[:, UPPER_CRUST:]
+    best = np.c_[vp, crystalline_thicknesses].mean(axis=0)
     surface, basement = top[0, :2]
-    cell = Cell(grid.lat[i], grid.lon[j], surface - basement, limits, surface, best, 0)
+    cell = Cell(
+        lat=grid.lat[i],
+        lon=grid.lon[j],
+        sediment=surface - basement,
+        bounds=limits,
+        surface=surface,
+        start=best,
+        radius=0,
+    )
     reading = Reading(columns, encoding, use, elevation_unit)
     station_reading = Reading(station_columns, encoding, station_use, elevation_unit, "station_")
     usable = read_picks(picks, stations, reading, station_reading)
     if inverted.attrs.get("method") == "robust":
         window, _, _ = fit_window(cell, usable, sample_prior_along_rays(usable, inverted))
     else:
-        window = choose_window(cell, SearchSettings(0, False, int(inverted.attrs["seed"])), usable)
-    if np.isnan(window.surface) or window.counts.pn < LEAST_PICKS.pn / 2:
+        settings = SearchSettings(trials=0, refine=False, seed=int(inverted.attrs["seed"]))
+        window = choose_window(cell, settings, usable)
+    if np.isnan(window.surface) or window.counts.pn < LEAST_FITTED_PN:
         raise InputError("These are not the picks that the model was made from.")
     predicted = window.predict(cell, best)
     title = f"lat {cell.lat:g}, lon {cell.lon:g}: {window.size}° window"
     title += f", RMS {float(column['rms']):.2f} s"
-    fit = (
-        window.rays.km,
-        window.time,
-        predicted,
-        window.rays.phase == PN,
-        window.stray,
+    is_pn = window.rays.phase == PN
+    return plot.plot_traveltime_fit(
+        window.rays.km, window.time, predicted, is_pn, window.stray, -top, vp, title
     )
-    return plot.plot_traveltime_fit(*fit, -top, vp, title)

@@ -9,8 +9,8 @@ from ...geometry import Grid, unit_vectors
 from ...model import assemble, map_variable, with_estimates
 from .._priors import LOWER_VP_VS, MANTLE_VP_VS, UPPER_VP_VS
 from ._cells import LAYERING
-from ._layout import BEST_COUNT, MODEL, MODEL_SIZE, THICKNESSES, VELOCITIES
-from ._window import HAS_TOO_FEW, Cell, CellResult
+from ._layout import BEST_COUNT, MANTLE, MODEL, MODEL_SIZE, THICKNESSES, VELOCITIES
+from ._window import HAS_ENOUGH, HAS_TOO_FEW, IS_SPARSE, Cell, CellResult
 
 _DIAGNOSTICS = {
     "moho_uncertainty": ("one-sigma uncertainty of the Moho depth", "km"),
@@ -29,10 +29,17 @@ _ROBUST_DIAGNOSTICS = {
     "ray_count": ("Pn rays through the cell", "1"),
     "bounds_hit": ("velocities and thicknesses that sit on a bound", "1"),
 }
-# For the cautions: an RMS in s, and a share of the picks.
+# A cell gets a caution beyond this RMS (s), this share of stray picks, or this resolution.
 _POOR_RMS = 1.0
 _MANY_STRAYS = 0.25
+_POOR_RESOLUTION = 0.1
+# The smoothing Gaussian is cut off at its half-length.
 _SIGMAS_PER_HALF_LENGTH = 2.5
+# To be averaged and smoothed, a 1-D model gets two more parameters, both in km.
+_SEDIMENT_THICKNESS = MODEL_SIZE
+_SURFACE_ELEVATION = MODEL_SIZE + 1
+# One for each layer, from the sediments to the mantle.
+_VP_VS = np.array([UPPER_VP_VS, UPPER_VP_VS, UPPER_VP_VS, LOWER_VP_VS, MANTLE_VP_VS])
 
 
 def _smooth_cells(values: Array, grid: Grid, half_length: float) -> Array:
@@ -54,9 +61,58 @@ def _smooth_cells(values: Array, grid: Grid, half_length: float) -> Array:
 def _tops_and_vp(parameters: Array, grid: Grid) -> tuple[Array, Array]:
     """Tops and vp, layers first, from (..., cell, parameter) with sediment and surface last."""
     values = np.moveaxis(parameters, -1, 0).reshape(-1, *parameters.shape[:-2], *grid.shape)
-    sediment, surface = values[MODEL_SIZE:]
+    sediment = values[_SEDIMENT_THICKNESS]
+    surface = values[_SURFACE_ELEVATION]
     below = np.cumsum([0 * sediment, sediment, *values[THICKNESSES]], axis=0)
     return surface - below, values[VELOCITIES]
+
+
+def _stack_best_models(cells: list[Cell], results: list[CellResult]) -> Array:
+    """Return all models that fit, with shape (rank, cell, parameter). A cell with none has NaN."""
+    best = np.full((BEST_COUNT, len(cells), _SURFACE_ELEVATION + 1), np.nan)
+    for i, (cell, result) in enumerate(zip(cells, results, strict=True)):
+        if result.best is not None:
+            best[:, i, MODEL] = result.best
+            best[:, i, _SEDIMENT_THICKNESS] = cell.sediment
+            best[:, i, _SURFACE_ELEVATION] = result.surface
+    return best
+
+
+def _diagnostic_maps(
+    robust: bool, grid: Grid, results: list[CellResult], best_top: Array
+) -> dict[str, xr.Variable]:
+    """Return the maps that say how well each cell is fitted, by name."""
+    diagnostics = _DIAGNOSTICS | (_ROBUST_DIAGNOSTICS if robust else {})
+    maps = {
+        name: np.array([getattr(result, name) for result in results]).reshape(grid.shape)
+        for name in diagnostics.keys() & set(CellResult._fields)
+    }
+    picks_per_degree = (maps["pg_count"] + maps["pn_count"]) / maps["window_size"]
+    picks_per_degree = np.where(maps["status"] != HAS_TOO_FEW, picks_per_degree, np.nan)
+    maps["accuracy"] = picks_per_degree / np.nanmax(picks_per_degree)
+    if not robust:
+        maps["moho_uncertainty"] = best_top[MANTLE].std(axis=0, ddof=1)
+
+    variables = {}
+    for name, (long_name, units) in diagnostics.items():
+        values = maps[name].astype(np.int32) if maps[name].dtype.kind == "i" else maps[name]
+        variables[name] = map_variable(values, long_name, units)
+    variables["status"].attrs |= {
+        "flag_values": np.array([HAS_ENOUGH, IS_SPARSE, HAS_TOO_FEW], dtype=np.int32),
+        "flag_meanings": "enough sparse too_few",
+    }
+    return variables
+
+
+def _bounds_variable(grid: Grid, cells: list[Cell]) -> xr.Variable:
+    """Return the cells' bounds as the variable `search_bounds`."""
+    by_cell = np.array([cell.bounds for cell in cells])
+    limits = np.moveaxis(by_cell, 0, -1).reshape(2, MODEL_SIZE, *grid.shape)
+    attrs = {
+        "long_name": "lowest and highest of five velocities (km/s), then three thicknesses (km)",
+        "grid_mapping": "crs",
+    }
+    return xr.Variable(("limit", "parameter", "lat", "lon"), limits, attrs)
 
 
 def assemble_model(
@@ -66,73 +122,42 @@ def assemble_model(
     results: list[CellResult],
     smoothing: float | None,
 ) -> xr.Dataset:
-    diagnostics = _DIAGNOSTICS | (_ROBUST_DIAGNOSTICS if robust else {})
-    best = np.full((BEST_COUNT, len(cells), MODEL_SIZE + 2), np.nan)
-    for i, (cell, result) in enumerate(zip(cells, results, strict=True)):
-        if result.best is not None:
-            best[:, i, MODEL] = result.best
-            best[:, i, MODEL_SIZE:] = cell.sediment, result.surface
+    """Return a crustal model of each cell's mean result, with its diagnostics and best models."""
+    best = _stack_best_models(cells, results)
     mean = best.mean(axis=0)
-    top, vp = _tops_and_vp(_smooth_cells(mean, grid, smoothing) if smoothing else mean, grid)
-    ratio = np.array([UPPER_VP_VS] * 3 + [LOWER_VP_VS, MANTLE_VP_VS])[:, None, None]
-    model = assemble(
-        grid, *LAYERING, {"top": top, "vp": vp, "vs": vp / ratio, "rho": density_of(vp)}, {}
-    )
+    if smoothing:
+        mean = _smooth_cells(mean, grid, smoothing)
+    top, vp = _tops_and_vp(mean, grid)
+    fields = {"top": top, "vp": vp, "vs": vp / _VP_VS[:, None, None], "rho": density_of(vp)}
+    model = assemble(grid, *LAYERING, fields, {})
 
-    maps = {
-        name: np.array([getattr(result, name) for result in results]).reshape(grid.shape)
-        for name in diagnostics.keys() & set(CellResult._fields)
-    }
     best_top, best_vp = _tops_and_vp(best, grid)
-    density = np.where(
-        maps["status"] != HAS_TOO_FEW,
-        (maps["pg_count"] + maps["pn_count"]) / maps["window_size"],
-        np.nan,
-    )
-    maps["accuracy"] = density / np.nanmax(density)
-    if not robust:
-        maps["moho_uncertainty"] = best_top[-1].std(axis=0, ddof=1)
-    for name, (long_name, units) in diagnostics.items():
-        values = maps[name].astype(np.int32) if maps[name].dtype.kind == "i" else maps[name]
-        model[name] = map_variable(values, long_name, units)
-    model["status"].attrs |= {
-        "flag_values": np.arange(3, dtype=np.int32),
-        "flag_meanings": "enough sparse too_few",
-    }
+    model.update(_diagnostic_maps(robust, grid, results, best_top))
     for name, values in (("top", best_top), ("vp", best_vp)):
         attrs = model[name].attrs | {"long_name": f"{name} of each of ten models that fit"}
         model[f"best_{name}"] = ("rank", "layer", "lat", "lon"), values.swapaxes(0, 1), attrs
-    limits = (
-        np.array([cell.bounds for cell in cells])
-        .transpose(1, 2, 0)
-        .reshape(2, MODEL_SIZE, *grid.shape)
-    )
-    attrs = {
-        "long_name": "lowest and highest of five velocities (km/s), then three thicknesses (km)"
+    model["search_bounds"] = _bounds_variable(grid, cells)
+
+    estimates = {
+        "vs": dict.fromkeys(LAYERING.names, "from vp, by a fixed ratio"),
+        "rho": dict.fromkeys(LAYERING.names, f"from vp, by {BROCHER}"),
     }
-    model["search_bounds"] = (
-        ("limit", "parameter", "lat", "lon"),
-        limits,
-        attrs | {"grid_mapping": "crs"},
-    )
-    by_ratio = dict.fromkeys(LAYERING.names, "from vp, by a fixed ratio")
-    return with_estimates(
-        model, {"vs": by_ratio, "rho": dict.fromkeys(LAYERING.names, f"from vp, by {BROCHER}")}
-    )
+    return with_estimates(model, estimates)
 
 
 def list_cautions(model: xr.Dataset) -> list[str]:
     """Bounds that were hit, poor fits, dropped picks and cells that no ray crosses."""
     fitted = model["status"] != HAS_TOO_FEW
     picks = model["pg_count"] + model["pn_count"] + model["stray_count"]
+    has_many_strays = model["stray_count"] > _MANY_STRAYS * picks
     doubts = {
         f"fit poorly, with an RMS over {_POOR_RMS:g} s": model["rms"] > _POOR_RMS,
-        f"left out over {_MANY_STRAYS:.0%} of their picks": model["stray_count"]
-        > _MANY_STRAYS * picks,
+        f"left out over {_MANY_STRAYS:.0%} of their picks": has_many_strays,
     }
     if "bounds_hit" in model:
         doubts["have a velocity or thickness on a bound"] = model["bounds_hit"] > 0
         doubts["are crossed by no Pn ray"] = model["ray_count"] == 0
-        doubts["learnt under a tenth of their Moho from the picks"] = model["moho_resolution"] < 0.1
+        is_unresolved = model["moho_resolution"] < _POOR_RESOLUTION
+        doubts["learnt under a tenth of their Moho from the picks"] = is_unresolved
     counts = {doubt: int((mask & fitted).sum()) for doubt, mask in doubts.items()}
     return [f"{count:,} cell(s) {doubt}" for doubt, count in counts.items() if count]

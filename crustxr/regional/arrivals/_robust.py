@@ -33,7 +33,17 @@ from ._expectations import (
     moho_scale,
     prior_covariance,
 )
-from ._layout import LOWER_CRUST, MIDDLE_CRUST, MODEL, MODEL_SIZE, PG, PN, THICKNESSES, VELOCITIES
+from ._layout import (
+    LOWER_CRUST,
+    MIDDLE_CRUST,
+    MODEL,
+    MODEL_SIZE,
+    PG,
+    PN,
+    THICKNESS_OFFSET,
+    THICKNESSES,
+    VELOCITIES,
+)
 from ._paths import Paths, source_areas
 
 # For the first steps the model is too wrong to sort the picks, or to judge them.
@@ -41,23 +51,24 @@ _GUESSING_STEPS = 2
 # For so many steps the middle and lower crust's velocities move only with the whole crust's, or a
 # fast lower crust would claim the Pn of a shallow Moho.
 _RIGID_STEPS = 5
-# For so many, the prior's Moho is doubted more. The last rigid step lets the fit settle without.
+# For so many steps the prior's Moho is doubted more. One more rigid step lets the fit settle.
 _OPEN_MINDED_STEPS = 4
-# Between these, the fit ends once the Moho moves by under this many km, and the picks' sigmas by
-# under this share. Past the least number, each step is halved.
+# The fit takes this many steps. Past the least number, each step is halved.
 _LEAST_STEPS = 9
 _MOST_STEPS = 25
+# It ends once the Moho moves by less than this, and the picks' sigmas by less than this share.
 _SETTLED_KM = 0.05
 _SETTLED_SHARE = 0.05
-# In km/s and km: as far as the times are nearly linear in each of the 1-D model's unknowns.
+# The times are nearly linear over these steps of the five vp (km/s) and three thicknesses (km).
 _LARGEST_STEPS = np.array([0.5, 0.5, 0.5, 0.5, 0.2, 15, 15, 15])
 
 # An event this many km under the prior's Moho is in the mantle, and has no Pg or Pn.
 _WELL_UNDER_KM = 10.0
 # If over this share of the picks called Pg come after Pn, the analysts pick later arrivals.
 _LATE_SHARE = 0.03
-# In s: no pick is better than the first, and one beyond the second is no part of Pn's tails.
+# In s: no pick is better than this.
 _LEAST_SIGMA = 0.05
+# In s: a larger residual is a blunder, and does not count in Pn's RMS.
 _BLUNDER_SECONDS = 3.0
 # Pn's best picks may not shut out the rest: its sigma is at least this share of its RMS.
 _LEAST_SHARE_OF_RMS = 0.7
@@ -205,11 +216,14 @@ class _FitState:
 
         Also sets `blunder`, what that chance adds to the 1-D model's covariance.
         """
-        # The prior's Moho 1 km deeper. With Pg the boundaries over it stay, or what Pg says of
-        # them would pass for news of the Moho.
+        # `shift` moves the prior's Moho 1 km down. With Pg, the boundaries above it stay in place.
+        # Otherwise what Pg says about them would count as evidence about the Moho.
         shift = np.zeros(self.design.size)
         layers = self.column.start[THICKNESSES]
-        shift[THICKNESSES] = layers / layers.sum() if self.pn_only else (0, 0, 1)
+        if self.pn_only:
+            shift[THICKNESSES] = layers / layers.sum()
+        else:
+            shift[THICKNESS_OFFSET + LOWER_CRUST] = 1
         force = precision @ shift
         # How far the solution follows that km. The picks resist the rest.
         follows = self.posterior @ force
@@ -308,7 +322,8 @@ def fit_crust(paths: Paths, column: PriorColumn, pn_only: bool, nearness: float)
         if problem.step_count >= _LEAST_STEPS and moved < _SETTLED_KM and is_steady:
             break
 
-    start, bounds, *_ = column
+    start = column.start
+    bounds = column.bounds
     model = problem.unknowns[MODEL].clip(*bounds)
     on_bound = np.isclose(model, bounds, rtol=0, atol=1e-6).any(axis=0) & ~np.isclose(model, start)
     # The velocities are those along the rays, which say less of a cell the further off it is.

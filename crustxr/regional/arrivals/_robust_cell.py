@@ -11,7 +11,7 @@ from ...geometry import positions
 from ...select import sample
 from ._design import PriorColumn
 from ._expectations import BROAD_LENGTH
-from ._layout import MODEL_SIZE, PG, PN, THICKNESSES, Rays
+from ._layout import BEST_COUNT, MODEL_SIZE, PG, PN, THICKNESSES, UP, Rays
 from ._paths import Paths, piercing_share
 from ._picks import Picks
 from ._robust import Fit, fit_crust
@@ -36,13 +36,15 @@ from ._window import (
 ENOUGH_PN = 300
 # With no Pg, the least that the largest window may hold.
 LEAST_PN = 50
+# After the strays are left out, a cell needs this many Pn picks.
+LEAST_FITTED_PN = LEAST_PICKS.pn / 2
 # A window does not grow far for the last few picks: this share of those within reach will do.
 _MOST_OF_THEM = 0.8
 # So much Pn should not be averaged over a wider window for the sake of distant Pg.
 _DENSE_PN = 10 * ENOUGH_PN
 # More picks than this would not lessen the errors that they share.
 _MOST_PICKS = 1500
-# Pn rays through a cell for its status to be the best.
+# A cell needs this many Pn rays through it for the status HAS_ENOUGH.
 _ENOUGH_RAYS = 10
 
 
@@ -72,13 +74,15 @@ def _from_nearest_events(cell: Cell, picks: Picks, rows: Array, guess: Array) ->
     """Which rows to keep of a window with plenty."""
     if rows.size <= _MOST_PICKS:
         return np.ones(rows.size, dtype=bool)
-    nearness = np.einsum("ij,j->i", picks.event[rows], local_axes(cell)[0])
+    nearness = np.einsum("ij,j->i", picks.event[rows], local_axes(cell)[UP])
     needs = [
         (nearness, _MOST_PICKS),
         (nearness[guess == PG], int(ENOUGH_PICKS.pg)),
         (nearness[guess == PN], ENOUGH_PN),
     ]
-    return nearness >= min(np.sort(own)[-count:][0] for own, count in needs if own.size)
+    # Each need is met by the picks that are at least as near as its `count`-th nearest.
+    thresholds = [np.sort(group)[-count:][0] for group, count in needs if group.size]
+    return nearness >= min(thresholds)
 
 
 class _WindowPicks(NamedTuple):
@@ -136,7 +140,7 @@ def fit_window(cell: Cell, picks: Picks, along: PriorAlongRays) -> tuple[Window,
         guess = guess[guess == PN]
     elevation = np.nan_to_num(along.elevation[rows], nan=cell.surface)
     ground = float(elevation.mean()) if picks.has_elevations else cell.surface
-    # The prior keeps its Moho under any ground.
+    # Stretch the crust so that the prior's Moho stays at its depth under the stations' ground.
     start = cell.start.copy()
     crystalline = start[THICKNESSES].sum()
     start[THICKNESSES] *= max(crystalline + ground - cell.surface, 1) / crystalline
@@ -163,7 +167,7 @@ def fit_window(cell: Cell, picks: Picks, along: PriorAlongRays) -> tuple[Window,
         relief=np.nan_to_num(along.moho[rows] - own_moho),
     )
     ray_distance = _distance_to_rays(source, receiver)
-    # By how far off the nearest few rays are, against the length of the prior's broad errors.
+    # Compare the distance of the nearest few rays with the length of the prior's broad errors.
     nearest_few = np.partition(ray_distance, _ENOUGH_RAYS)[_ENOUGH_RAYS]
     nearness = float(np.exp(-((2 * nearest_few / BROAD_LENGTH) ** 2)))
     column = PriorColumn(start, cell.bounds, EARTH_RADIUS + ground, cell.sediment)
@@ -175,7 +179,7 @@ def fit_window(cell: Cell, picks: Picks, along: PriorAlongRays) -> tuple[Window,
 def _draw_models(found: Fit, bounds: Array, rng: np.random.Generator) -> Array:
     """Ten models from the posterior, in opposite pairs so that their mean is the best one."""
     offsets = rng.multivariate_normal(
-        np.zeros(MODEL_SIZE), found.covariance, 5, check_valid="ignore", method="eigh"
+        np.zeros(MODEL_SIZE), found.covariance, BEST_COUNT // 2, check_valid="ignore", method="eigh"
     )
     room = np.abs(bounds - found.model).min(axis=0)
     offsets = offsets.clip(-room, room)
@@ -186,7 +190,7 @@ def fit_cell(
     cell: Cell, settings: SearchSettings, picks: Picks, along: PriorAlongRays
 ) -> CellResult:
     window, found, ray_distance = fit_window(cell, picks, along)
-    if found is None or window.counts.pn < LEAST_PICKS.pn / 2:
+    if found is None or window.counts.pn < LEAST_FITTED_PN:
         return CellResult.of(window, HAS_TOO_FEW)
     crossing = int(((found.branch == PN) & ~found.stray & (ray_distance < cell.radius)).sum())
     has_picks = (
@@ -195,7 +199,7 @@ def fit_cell(
     )
     status = HAS_ENOUGH if has_picks and crossing >= _ENOUGH_RAYS else IS_SPARSE
     return CellResult.of(window, status)._replace(
-        best=_draw_models(found, cell.bounds, settings.generator(cell, 0)),
+        best=_draw_models(found, cell.bounds, settings.generator(cell, stage=0)),
         rms=np.sqrt(np.mean(found.residual[~found.stray] ** 2)),
         moho_uncertainty=found.moho_uncertainty,
         moho_resolution=found.moho_resolution,

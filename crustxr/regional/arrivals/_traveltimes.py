@@ -14,16 +14,32 @@ from ._layout import (
     BEST_COUNT,
     COUNT,
     DISTANCE,
+    HIGHEST,
+    LOWEST,
     MANTLE,
     MODEL_SIZE,
+    NO_REFRACTOR,
     PHASE,
     PN,
     SOURCE_DEPTH,
     STATION_HEIGHT,
+    THICKNESS_OFFSET,
     TIME,
+    UPPER_CRUST,
 )
 
+# The search for the direct ray ends after this many tries, or once its time is steady to this (s).
+_MOST_RAY_TRIES = 12
+_TIME_TOLERANCE = 1e-4
+
 _REFINING_STEPS = 400
+# A refining step's size is a share of the range between the bounds.
+_FIRST_STEP = 0.03
+_SMALLEST_STEP = 0.003
+_LARGEST_STEP = 0.1
+# The size grows after a step that lowers the misfit, and shrinks after one that does not.
+_STEP_GROWTH = 1.5
+_STEP_SHRINKAGE = 0.95
 
 
 @compiled
@@ -31,11 +47,13 @@ def _straight_leg(p: float, low: float, high: float, velocity: float) -> tuple[f
     """Time and angle of a straight ray between two radii; it must not turn above `low`."""
     if high <= low:
         return 0.0, 0.0
+    # This is the radius at which the straight line passes closest to the Earth's centre.
     closest = p * velocity
     length = math.sqrt(high * high - closest * closest) - math.sqrt(
         max(low * low - closest * closest, 0.0)
     )
     sine = closest * length / (low * high)
+    # The angle is small, so two terms of the arcsine's series are enough.
     return length / velocity, sine * (1 + sine * sine / 6)
 
 
@@ -52,7 +70,8 @@ def _trace_upward(
             if p * model[layer] > bottom * (1 + 1e-12):
                 return math.inf, math.inf
             leg_time, leg_angle = _straight_leg(p, bottom, top, model[layer])
-            time, angle = time + leg_time, angle + leg_angle
+            time = time + leg_time
+            angle = angle + leg_angle
     return time, angle
 
 
@@ -67,7 +86,7 @@ def head_wave(
     if math.isinf(down_time + up_time):
         return math.inf, False
     run = distance - down_angle - up_angle
-    # On a sphere the wave takes the chord under the boundary.
+    # On a sphere the wave takes the chord under the boundary: 2 sin(run / 2), as a series.
     return down_time + up_time + p * run * (1 - run * run / 24), run >= 0
 
 
@@ -95,21 +114,24 @@ def direct_wave(
         chord = math.sqrt((ceiling - floor) ** 2 + ceiling * floor * across**2)
         return time - own_time + chord * flattest / floor
     # τ + pΔ is stationary at the true ray, so a rough p gives a close time. In the tangent of
-    # the ray's angle, distance is nearly linear.
+    # the ray's angle, distance is nearly linear, so the secant method finds it quickly.
     tangent = distance * high / (high - low)
     before = 0.0
     miss_before = -distance
     best = 0.0
-    for _ in range(12):
+    for _ in range(_MOST_RAY_TRIES):
         p = flattest * tangent / math.sqrt(1 + tangent * tangent)
         time, angle = _trace_upward(p, low, high, radii, model)
         estimate = time + p * (distance - angle)
         miss = angle - distance
-        if abs(estimate - best) < 1e-4 or miss == miss_before:
+        if abs(estimate - best) < _TIME_TOLERANCE or miss == miss_before:
             return max(best, estimate)
         best = max(best, estimate)
         following = tangent - miss * (tangent - before) / (miss - miss_before)
-        tangent, before, miss_before = max(following, 0.1 * tangent), tangent, miss
+        before = tangent
+        miss_before = miss
+        # The tangent must stay positive, so it may fall to a tenth at the most.
+        tangent = max(following, 0.1 * tangent)
     return best
 
 
@@ -119,8 +141,8 @@ def crustal_wave(
 ) -> tuple[float, int]:
     """The earliest wave but Pn, and the layer that it runs along; -1 for the direct one."""
     time = direct_wave(distance, source, station, radii, model)
-    refractor = -1
-    for layer in range(1, MANTLE):
+    refractor = NO_REFRACTOR
+    for layer in range(UPPER_CRUST, MANTLE):
         if radii[layer + 1] < radii[layer] <= min(source, station):
             refracted, exists = head_wave(layer, distance, source, station, radii, model)
             if exists and refracted < time:
@@ -142,9 +164,9 @@ def _ray_time(ray: Array, radii: Array, model: Array) -> float:
 @compiled
 def set_radii(top: float, sediment: float, model: Array, radii: Array) -> None:
     radii[0] = top
-    radii[1] = top - sediment
-    for layer in range(1, MANTLE):
-        radii[layer + 1] = radii[layer] - model[MANTLE + layer]
+    radii[UPPER_CRUST] = top - sediment
+    for layer in range(UPPER_CRUST, MANTLE):
+        radii[layer + 1] = radii[layer] - model[THICKNESS_OFFSET + layer]
 
 
 @compiled
@@ -185,7 +207,7 @@ def search(
     worst = 0
     for _ in range(trials):
         for j in range(MODEL_SIZE):
-            model[j] = bounds[0, j] + rng.random() * (bounds[1, j] - bounds[0, j])
+            model[j] = bounds[LOWEST, j] + rng.random() * (bounds[HIGHEST, j] - bounds[LOWEST, j])
         misfit = _misfit(model, top, sediment, bins, radii, misfits[worst])
         if misfit < misfits[worst]:
             best[worst] = model
@@ -208,15 +230,15 @@ def refine(
     model = np.empty(MODEL_SIZE)
     radii = np.empty(MANTLE + 1)
     for i in range(len(best)):
-        size = 0.03
+        size = _FIRST_STEP
         for _ in range(_REFINING_STEPS):
             for j in range(MODEL_SIZE):
-                step = size * rng.standard_normal() * (bounds[1, j] - bounds[0, j])
-                model[j] = min(max(best[i, j] + step, bounds[0, j]), bounds[1, j])
+                step = size * rng.standard_normal() * (bounds[HIGHEST, j] - bounds[LOWEST, j])
+                model[j] = min(max(best[i, j] + step, bounds[LOWEST, j]), bounds[HIGHEST, j])
             misfit = _misfit(model, top, sediment, bins, radii, misfits[i])
             if misfit < misfits[i]:
                 best[i] = model
                 misfits[i] = misfit
-                size = min(size * 1.5, 0.1)
+                size = min(size * _STEP_GROWTH, _LARGEST_STEP)
             else:
-                size = max(size * 0.95, 0.003)
+                size = max(size * _STEP_SHRINKAGE, _SMALLEST_STEP)

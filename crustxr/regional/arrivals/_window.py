@@ -27,10 +27,21 @@ class PickCounts(NamedTuple):
 # The picks that end a window's growth, and the least that the largest window may hold.
 ENOUGH_PICKS = PickCounts(pg=200, pn=100)
 LEAST_PICKS = PickCounts(pg=50, pn=20)
-# Sorting changes the counts, so this share of them is near enough.
+# Sorting the phases changes the counts, so this share of the wanted picks is near enough.
 NEAR_ENOUGH_SHARE = 0.7
 # A cell's `status`.
 HAS_ENOUGH, IS_SPARSE, HAS_TOO_FEW = range(3)
+# In degrees: a corner of the largest window is this far from its centre, a little over side / √2.
+_REACH = 0.72 * WINDOW_SIZES[-1]
+
+# A pick that is only called P is first guessed to be Pn if it passes three tests.
+# It is faster than any crustal wave, in km/s.
+_FASTEST_PG = 6.3
+# It is earlier than a slow Pn (km/s) with the delay of the deepest Moho (s).
+_SLOW_PN = 7.9
+_LONGEST_PN_DELAY = 13.5
+# It is far enough from its event for Pn to arrive first, in km.
+_NEAREST_PN = 80
 
 
 def traveltime_kernels() -> ModuleType:
@@ -59,6 +70,7 @@ class SearchSettings:
 
     def generator(self, cell: Cell, stage: int) -> np.random.Generator:
         """A stream that depends on the cell's place alone, not on who runs it or when."""
+        # A seed takes whole numbers from 0 up, so the position is in steps of 0.0001°.
         place = round((cell.lat + 90) * 1e4), round(cell.lon % 360 * 1e4)
         return np.random.default_rng([self.seed, *place, stage])
 
@@ -128,16 +140,14 @@ def local_axes(cell: Cell) -> Array:
 
 def candidate_picks(cell: Cell, picks: Picks) -> tuple[Array, Array, Array]:
     """Nearby rows, the sine of half the window that holds each, and a guess at its phase."""
-    # A corner of the largest window is this far from its centre.
-    reach = 0.72 * WINDOW_SIZES[-1]
-    start, stop = np.searchsorted(picks.event_lat, [cell.lat - reach, cell.lat + reach])
+    start, stop = np.searchsorted(picks.event_lat, [cell.lat - _REACH, cell.lat + _REACH])
     find_nearby = importlib.import_module("._nearby", __package__).find_nearby_picks
     ends = picks.event[start:stop], picks.station[start:stop]
-    rows, sine = find_nearby(*ends, local_axes(cell), np.cos(np.radians(reach)))
+    rows, sine = find_nearby(*ends, local_axes(cell), np.cos(np.radians(_REACH)))
     rows += start
     distance = picks.distance[rows] * KM_PER_DEGREE
     label = picks.label[rows]
-    # A first guess for bare P: Pn beats any crustal wave, and is not late for the deepest Moho.
-    early = picks.time[rows] < np.minimum(distance / 6.3, distance / 7.9 + 13.5)
-    guess = np.where(label == UNSORTED, early & (distance > 80), label)
+    latest_pn = np.minimum(distance / _FASTEST_PG, distance / _SLOW_PN + _LONGEST_PN_DELAY)
+    looks_like_pn = (picks.time[rows] < latest_pn) & (distance > _NEAREST_PN)
+    guess = np.where(label == UNSORTED, np.where(looks_like_pn, PN, PG), label)
     return rows, sine, guess
