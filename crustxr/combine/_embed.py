@@ -24,12 +24,12 @@ from ..model import (
     with_lab_under_moho,
     with_level_water,
 )
-from ..select import Regridding, like_model, onto_grid, require_one_model
+from ..select import Regridding, chunk_like_model, onto_grid, require_one_model
 from ._provenance import derived_attrs, describe_source, without_stale_moho
 from ._relayer import Layering, map_layers, relayer
 
 
-def _taper(grid: Grid, width: float, moho: Array) -> Array:
+def _taper_weights(grid: Grid, width: float, moho: Array) -> Array:
     """1 well inside the regional model, falling to 0 at its edge and at its gaps."""
     from scipy.ndimage import binary_dilation
     from scipy.spatial import KDTree
@@ -50,7 +50,7 @@ def _taper(grid: Grid, width: float, moho: Array) -> Array:
     return weight
 
 
-def _method(source: Grid, target: Grid) -> Regridding:
+def _choose_regridding(source: Grid, target: Grid) -> Regridding:
     """The cells' own values where ours lie within them; else means, which shift nothing."""
     edges = (target.south - source.south) / target.dlat, (target.west - source.west) / target.dlon
     sizes = source.dlat / target.dlat, source.dlon / target.dlon
@@ -58,7 +58,7 @@ def _method(source: Grid, target: Grid) -> Regridding:
     return "cell" if nested else "area"
 
 
-def _blended(*arrays: Array) -> tuple[Array, ...]:
+def _blend_models(*arrays: Array) -> tuple[Array, ...]:
     """The outer model's fields, the inner one's, and its weight. Layers are last."""
     outer, inner, weight = arrays[: len(FIELDS)], arrays[len(FIELDS) : -1], arrays[-1]
     # Where the outer model has a gap, there is nothing to taper to.
@@ -93,7 +93,7 @@ def _estimated_shares(
     return shares
 
 
-def _joined_estimates(outer: xr.Dataset, inner: xr.Dataset, title: str) -> Estimates:
+def _join_estimates(outer: xr.Dataset, inner: xr.Dataset, title: str) -> Estimates:
     estimates = estimates_of(outer)
     for field, marks in estimates_of(inner).items():
         for layer, how in marks.items():
@@ -105,7 +105,7 @@ def _joined_estimates(outer: xr.Dataset, inner: xr.Dataset, title: str) -> Estim
     return estimates
 
 
-def _divisor(name: str, own: xr.Variable, other: xr.Variable) -> float:
+def _unit_divisor(name: str, own: xr.Variable, other: xr.Variable) -> float:
     """What brings the regional model's map into the unit of the outer one's."""
     units = [values.attrs.get("units", "km" if name == "lab" else None) for values in (own, other)]
     if all(map(is_stated, units)):
@@ -168,25 +168,27 @@ def embed(
     shared = _shared_maps(outer, inner, categories)
     inner = inner[[*FIELDS, *shared, *(n for n in map(share_name, PROPERTIES) if n in inner)]]
     inner = crustal(inner.chunk()) if outer["top"].chunks and not inner["top"].chunks else inner
-    placed = onto_grid(inner, grid, _method(Grid.of(inner), grid), categories=False)
+    placed = onto_grid(inner, grid, _choose_regridding(Grid.of(inner), grid), categories=False)
     outer, placed = (relayer(given, layering) for given in (without_stale_moho(outer), placed))
 
-    weights = apply(partial(_taper, grid, width), grid.shape, float, placed["top"].data[-1])
+    weights = apply(partial(_taper_weights, grid, width), grid.shape, float, placed["top"].data[-1])
     parts = [*(placed[name].variable for name in FIELDS), xr.Variable(("lat", "lon"), weights)]
-    *inner_fields, weight = like_model(parts, outer)
+    *inner_fields, weight = chunk_like_model(parts, outer)
     fields = map_layers(
-        _blended, [*(outer[n].variable for n in FIELDS), *inner_fields, weight], len(layering.names)
+        _blend_models,
+        [*(outer[n].variable for n in FIELDS), *inner_fields, weight],
+        len(layering.names),
     )
     for name in set(shared) & set(outer.data_vars):
         own = outer[name].variable
-        (other,) = like_model([placed[name].variable], outer)
-        other = other / _divisor(name, own, other)
+        (other,) = chunk_like_model([placed[name].variable], outer)
+        other = other / _unit_divisor(name, own, other)
         own_weight = (1 - weight).where(other.notnull(), 1).where(own.notnull() | (weight == 0), 0)
         mixed = (own_weight * own).where(own_weight > 0, 0)
         mixed = mixed + ((1 - own_weight) * other).where(own_weight < 1, 0)
         fields[name] = xr.Variable(own.dims, mixed.transpose(*own.dims).data, own.attrs)
     title = describe_source(inner)
     result = outer.assign(fields | _estimated_shares(outer, placed, weight))
-    result = with_estimates(result, _joined_estimates(outer, placed, title))
+    result = with_estimates(result, _join_estimates(outer, placed, title))
     result.attrs = derived_attrs(model, f"with {title} set in", [inner])
     return with_lab_under_moho(result)

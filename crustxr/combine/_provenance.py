@@ -6,14 +6,14 @@ import xarray as xr
 
 from ..core import Attrs, remark
 
-OF_A_FITTED_MOHO = {
+_FITTED_MOHO_VARIABLES = {
     "moho": "Moho depth below sea level",
     "moho_uncertainty": "one-sigma uncertainty of the Moho depth",
     "moho_resolution": "share of the prior's Moho variance that the picks removed",
     "best_top": "top of each of ten models that fit",
     "best_vp": "vp of each of ten models that fit",
 }
-_LISTS = ("references", "history", "source_sha256", "comment")
+_MULTILINE_ATTRS = ("references", "history", "source_sha256", "comment")
 
 
 def describe_source(source: xr.Dataset | xr.DataArray) -> str:
@@ -28,7 +28,7 @@ def derived_attrs(
     attrs["source"] = "; ".join(
         filter(None, (str(s.attrs.get("source", "")) for s in (base, *sources)))
     )
-    for key in _LISTS:
+    for key in _MULTILINE_ATTRS:
         given = [base, *(sources if key in ("references", "source_sha256") else ())]
         lines = [line for source in given for line in str(source.attrs.get(key, "")).splitlines()]
         if key == "history":
@@ -45,7 +45,7 @@ def without_stale_moho(model: xr.Dataset) -> xr.Dataset:
     """
     stale = [
         name
-        for name, long_name in OF_A_FITTED_MOHO.items()
+        for name, long_name in _FITTED_MOHO_VARIABLES.items()
         if name in model and model[name].attrs.get("long_name") == long_name
     ]
     if "moho_uncertainty" not in stale:

@@ -45,7 +45,7 @@ class Layering(NamedTuple):
         return Layering(names, kinds)
 
 
-def _sources(own: Layering, wanted: Layering) -> list[list[int]]:
+def _source_layers(own: Layering, wanted: Layering) -> list[list[int]]:
     """For each wanted layer, the own layers that it is made from. Several may share one."""
     sources = []
     for kind in KINDS:
@@ -63,7 +63,7 @@ def _sources(own: Layering, wanted: Layering) -> list[list[int]]:
     return sources
 
 
-def _relayered(sources: list[list[int]], top: Array, *properties: Array) -> tuple[Array, ...]:
+def _relayer_columns(sources: list[list[int]], top: Array, *properties: Array) -> tuple[Array, ...]:
     thickness = -np.diff(top, append=top[..., -1:])
     new_top = np.empty((*top.shape[:-1], len(sources)))
     new = np.full((len(properties), *new_top.shape), np.nan)
@@ -111,9 +111,9 @@ def relayer(model: xr.Dataset, wanted: Layering) -> xr.Dataset:
     own = Layering.of(model)
     if own == wanted:
         return model
-    sources = _sources(own, wanted)
+    sources = _source_layers(own, wanted)
     fields = map_layers(
-        partial(_relayered, sources), [model[n].variable for n in FIELDS], len(sources)
+        partial(_relayer_columns, sources), [model[n].variable for n in FIELDS], len(sources)
     )
     estimates = {
         field: {

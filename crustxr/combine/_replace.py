@@ -29,7 +29,7 @@ from ..model import (
     with_estimates,
     with_lab_under_moho,
 )
-from ..select import covering, like_model
+from ..select import chunk_like_model, map_onto_model
 from ._provenance import derived_attrs, describe_source, without_stale_moho
 from ._relayer import Layering, map_layers, relayer
 
@@ -45,7 +45,7 @@ _MEASURES = {
     "sediments": measures.SEDIMENT_THICKNESS,
     "moho": measures.MOHO,
 }
-_OF_A_MODEL: dict[str, Callable[[xr.Dataset], xr.DataArray]] = {
+_MAP_FROM_MODEL: dict[str, Callable[[xr.Dataset], xr.DataArray]] = {
     "surface": derive.surface,
     "ice": partial(derive.thickness, layers="ice"),
     "sediments": partial(derive.thickness, layers="sediments"),
@@ -63,7 +63,7 @@ _NEW_LAYERS = {
 }
 
 
-def _mixed(old: Array, mean: Array, share: Array) -> Array:
+def _mix_with_map(old: Array, mean: Array, share: Array) -> Array:
     """The map's mean over the share of each cell that it covers, and the old value elsewhere."""
     mixed = np.where(share > _ALL_COVERED, mean, old + share * (mean - old))
     return np.where(np.isnan(old), np.nan, mixed)
@@ -114,12 +114,12 @@ class _Replacement:
         solids = ("ice", "sediments", "crystalline", "mantle")
         old = _Boundaries(*(top[..., first_of_kind(self.layering.kinds, kind)] for kind in solids))
 
-        new_top = self._tops(top, old, self._boundaries(top[..., 0], old, means, shares))
+        new_top = self._new_tops(top, old, self._new_boundaries(top[..., 0], old, means, shares))
         is_untouched = np.all([share == 0 for share in shares.values()], axis=0)
         new_top = np.where(is_untouched[..., None], top, new_top)
-        return new_top, *self._filled(new_top, (vp, vs, rho), top)
+        return new_top, *self._fill_new_layers(new_top, (vp, vs, rho), top)
 
-    def _boundaries(
+    def _new_boundaries(
         self, old_level: Array, old: _Boundaries, means: dict[str, Array], shares: dict[str, Array]
     ) -> _Boundaries:
         """From the surface down, so that each lies under the one before."""
@@ -130,7 +130,7 @@ class _Replacement:
             "moho": -old.moho,
         }
         for name in self.given:
-            wanted[name] = _mixed(wanted[name], means[name], shares[name])
+            wanted[name] = _mix_with_map(wanted[name], means[name], shares[name])
 
         surface = wanted["surface"]
         if (surface != 0).any() and ((surface == 0) & (old.surface < -_OPEN_SEA)).any():
@@ -157,7 +157,7 @@ class _Replacement:
             )
         return _Boundaries(surface, bedrock, basement, np.minimum(-wanted["moho"], highest_moho))
 
-    def _tops(self, top: Array, old: _Boundaries, new: _Boundaries) -> Array:
+    def _new_tops(self, top: Array, old: _Boundaries, new: _Boundaries) -> Array:
         """The layers of each kind keep their shares of its thickness."""
         tops = np.empty(top.shape)
         if self.layering.kinds[0] == "water":
@@ -172,7 +172,9 @@ class _Replacement:
         tops[..., -1] = new.moho
         return tops
 
-    def _filled(self, top: Array, properties: Sequence[Array], old_top: Array) -> Iterator[Array]:
+    def _fill_new_layers(
+        self, top: Array, properties: Sequence[Array], old_top: Array
+    ) -> Iterator[Array]:
         """vp, vs and rho, with those of _NEW_LAYERS where a column has gained a layer."""
         is_present = np.diff(top, append=np.nan) < 0
         was_present = np.diff(old_top, append=np.nan) < 0
@@ -181,7 +183,7 @@ class _Replacement:
             yield np.where(is_present & ~was_present, default, values)
 
 
-def _everywhere(name: str, given: float | xr.DataArray) -> xr.DataArray:
+def _constant_map(name: str, given: float | xr.DataArray) -> xr.DataArray:
     """One number as a map of the globe."""
     km = float(in_our_units(name, given, _MEASURES[name]))
     if np.isnan(km):
@@ -190,13 +192,13 @@ def _everywhere(name: str, given: float | xr.DataArray) -> xr.DataArray:
     return xr.DataArray(np.full((2, 2), km), coords, attrs={"title": f"{km:g} km"})
 
 
-def _in_km(name: str, given: MapLike | float) -> xr.DataArray:
+def _as_map_in_km(name: str, given: MapLike | float) -> xr.DataArray:
     if isinstance(given, Real | float) or (isinstance(given, xr.DataArray) and not given.ndim):
-        return _everywhere(name, given)  # type: ignore[arg-type]
+        return _constant_map(name, given)  # type: ignore[arg-type]
     label = name if isinstance(given, xr.Dataset | xr.DataArray) else str(given)
     source = model_or_map(given, label, name)
     if isinstance(source, xr.Dataset):
-        values = _OF_A_MODEL[name](source)
+        values = _MAP_FROM_MODEL[name](source)
         cited = {key: source.attrs[key] for key in ("title", "references") if key in source.attrs}
         return as_map(values, label).assign_attrs(cited)
     if name == "moho":
@@ -204,7 +206,7 @@ def _in_km(name: str, given: MapLike | float) -> xr.DataArray:
     return as_kilometres(source, label, _MEASURES[name], is_thickness=name != "surface")
 
 
-def _overlap(values: xr.DataArray, model: xr.Dataset) -> bool:
+def _overlaps_model(values: xr.DataArray, model: xr.Dataset) -> bool:
     def holds(grid: Grid, other: xr.DataArray | xr.Dataset) -> bool:
         lat, lon = xr.broadcast(other["lat"], other["lon"])
         return bool(grid.locate(lat.to_numpy().ravel(), lon.to_numpy().ravel())[1].any())
@@ -275,11 +277,13 @@ def replace_boundaries(
     71.865
     """
     given = {"surface": surface, "ice": ice, "sediments": sediments, "moho": moho}
-    maps = {name: _in_km(name, source) for name, source in given.items() if source is not None}
+    maps = {
+        name: _as_map_in_km(name, source) for name, source in given.items() if source is not None
+    }
     if not maps:
         raise InputError("Give a surface, ice, sediments or a moho to put into the model.")
     for name, values in maps.items():
-        if not _overlap(values, model):
+        if not _overlaps_model(values, model):
             raise InputError(f"The {name} lies outside the model: it has {Grid.of(values)}.")
     needed = [kind for name, kind in _KIND_NEEDED.items() if name in maps]
     layering = Layering.of(model).joined(
@@ -289,7 +293,9 @@ def replace_boundaries(
 
     inputs = [layered[name].variable for name in FIELDS]
     inputs += [
-        part for values in maps.values() for part in like_model(covering(values, model), model)
+        part
+        for values in maps.values()
+        for part in chunk_like_model(map_onto_model(values, model), model)
     ]
     fields = map_layers(
         _Replacement(layering, tuple(maps), WarnOnce()), inputs, len(layering.names)

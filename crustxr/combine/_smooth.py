@@ -25,7 +25,7 @@ from ._provenance import derived_attrs
 _BALANCING_STEPS = 30
 
 
-def _offsets(grid: Grid, arc: float) -> range:
+def _row_offsets(grid: Grid, arc: float) -> range:
     reach = min(int(np.degrees(arc) / grid.dlat + 0.5), grid.nlat - 1)
     return range(-reach, reach + 1)
 
@@ -61,7 +61,7 @@ def _cap_sums(grid: Grid, arc: float, values: Array, wanted: range) -> Array:
         cell = np.minimum(place.astype(int), grid.nlon - 1)
         return running[..., row, cell] + (place - cell) * values[..., row, cell]
 
-    for offset in _offsets(grid, arc):
+    for offset in _row_offsets(grid, arc):
         for row, width in zip(*_half_widths(grid, arc, offset), strict=True):
             for shift in shifts if row in wanted else ():
                 west, east = (
@@ -75,7 +75,7 @@ def _cap_sums(grid: Grid, arc: float, values: Array, wanted: range) -> Array:
     return sums
 
 
-def _balance(grid: Grid, arc: float, moho: Array) -> Array:
+def _balancing_factors(grid: Grid, arc: float, moho: Array) -> Array:
     """Factors s such that the weights s·s'·area add up to 1 around every cell that has values.
 
     Being symmetric, such weights keep every total too (Sinkhorn's scaling). Plain means over caps
@@ -87,7 +87,7 @@ def _balance(grid: Grid, arc: float, moho: Array) -> Array:
     if grid.wraps and known.all():
         # Every column is the same, so each pair of rows needs only its count of cells in reach.
         counts = np.zeros((grid.nlat, grid.nlat))
-        for offset in _offsets(grid, arc):
+        for offset in _row_offsets(grid, arc):
             near, width = _half_widths(grid, arc, offset)
             counts[near, near + offset] = 2 * width
         sums: Callable[[Array], Array] = partial(np.matmul, counts)
@@ -102,7 +102,7 @@ def _balance(grid: Grid, arc: float, moho: Array) -> Array:
     return np.broadcast_to(factor, moho.shape)
 
 
-def _band(
+def _smooth_fields(
     has_water: bool,
     grid: Grid,
     arc: float,
@@ -115,9 +115,9 @@ def _band(
     amounts = amounts_of(mixing_thickness(top), *properties)
     if np.isnan(amounts[:, :, factor > 0]).any():
         raise InputError(f"A layer has no values in some columns. {LACKS_VALUES}")
-    amounts = _means(grid, arc, wanted, factor, amounts)
+    amounts = _cap_means(grid, arc, wanted, factor, amounts)
     thickness = amounts[0, :-1]
-    highest = _means(grid, arc, wanted, factor, top[:1])
+    highest = _cap_means(grid, arc, wanted, factor, top[:1])
     tops = np.concatenate([highest, highest - thickness.cumsum(axis=0)])
     if has_water:
         # The mean surface may be land, or the mean water stand above the sea.
@@ -127,15 +127,15 @@ def _band(
     return np.array([tops, *properties_of(amounts)])
 
 
-def _means(grid: Grid, arc: float, wanted: range, factor: Array, values: Array) -> Array:
+def _cap_means(grid: Grid, arc: float, wanted: range, factor: Array, values: Array) -> Array:
     weighted = np.where(factor > 0, values, 0) * factor * grid.row_areas[:, None]
     own = factor[wanted.start : wanted.stop]
     return _cap_sums(grid, arc, weighted, wanted) * np.where(own > 0, own, np.nan)
 
 
-def _map_band(grid: Grid, arc: float, wanted: range, factor: Array, values: Array) -> Array:
+def _smooth_map(grid: Grid, arc: float, wanted: range, factor: Array, values: Array) -> Array:
     """Another map, which may have gaps of its own."""
-    total, share = _means(
+    total, share = _cap_means(
         grid, arc, wanted, factor, np.array([np.nan_to_num(values), ~np.isnan(values)])
     )
     return total / np.where(np.isnan(values[..., wanted.start : wanted.stop, :]), np.nan, share)
@@ -170,12 +170,14 @@ def smooth(model: xr.Dataset, radius: float, *, categories: Categories = None) -
     grid = Grid.of(model)
     arc = min(positive("radius", radius) / EARTH_RADIUS, np.pi)
     variables = gridded_variables(model)
-    factor = apply(partial(_balance, grid, arc), grid.shape, float, variables["top"].data[-1])
+    factor = apply(
+        partial(_balancing_factors, grid, arc), grid.shape, float, variables["top"].data[-1]
+    )
 
     def in_bands(
         function: Callable[..., Array], leading: tuple[int, ...], names: Sequence[str]
     ) -> Array:
-        halo = _offsets(grid, arc)[-1]
+        halo = _row_offsets(grid, arc)[-1]
         pieces = []
         step = max(1, CELLS_PER_CHUNK // 2 // grid.nlon, halo)
         for first in range(0, grid.nlat, step):
@@ -191,13 +193,15 @@ def smooth(model: xr.Dataset, radius: float, *, categories: Categories = None) -
         return concatenate(pieces, axis=-2)
 
     fields = in_bands(
-        partial(_band, kinds_of(model)[0] == "water"), (len(FIELDS), model.sizes["layer"]), FIELDS
+        partial(_smooth_fields, kinds_of(model)[0] == "water"),
+        (len(FIELDS), model.sizes["layer"]),
+        FIELDS,
     )
     smoothed = {name: fields[i] for i, name in enumerate(FIELDS)}
     unchanged = {*FIELDS, *model.coords, *find_categories(variables, categories)}
     for name, values in variables.items():
         if name not in unchanged and {"lat", "lon"} <= set(model[name].dims):
-            smoothed[name] = in_bands(_map_band, values.shape[:-2], [name])
+            smoothed[name] = in_bands(_smooth_map, values.shape[:-2], [name])
     result = model.assign(
         {
             name: (variables[name].dims, data, variables[name].attrs)

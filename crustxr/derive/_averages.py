@@ -24,11 +24,13 @@ def slowness(velocity: xr.DataArray) -> xr.DataArray:
     return (1 / velocity.where(velocity != 0)).where(velocity != 0, np.inf)
 
 
-def _of(model: xr.Dataset, layers: Layers, *fields: str) -> str:
+def _describe_averaged(model: xr.Dataset, layers: Layers, *fields: str) -> str:
     return describe_layers(layers) + estimate_note(model, fields, layer_positions(model, layers))
 
 
-def _mean(model: xr.Dataset, field: str, layers: Layers, method: Average) -> xr.DataArray:
+def _mean_over_layers(
+    model: xr.Dataset, field: str, layers: Layers, method: Average
+) -> xr.DataArray:
     thickness = chosen_thicknesses(model, layers)
     total = layer_sum(thickness)
     total = total.where(total > 0)
@@ -38,8 +40,9 @@ def _mean(model: xr.Dataset, field: str, layers: Layers, method: Average) -> xr.
 
 
 def _mean_velocity(model: xr.Dataset, field: str, layers: Layers, method: Average) -> xr.DataArray:
-    mean = _mean(model, field, layers, method)
-    long_name = f"{method} mean {FIELD_ATTRS[field]['long_name']} of {_of(model, layers, field)}"
+    mean = _mean_over_layers(model, field, layers, method)
+    averaged = _describe_averaged(model, layers, field)
+    long_name = f"{method} mean {FIELD_ATTRS[field]['long_name']} of {averaged}"
     return labelled(mean, f"mean_{field}", "km s-1", long_name)
 
 
@@ -115,8 +118,13 @@ def mean_density(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
     >>> round(float(tibet.crust.mean_density()), 2)
     2.88
     """
-    mean = _mean(model, "rho", layers, "arithmetic")
-    return labelled(mean, "mean_density", "g cm-3", f"mean density of {_of(model, layers, 'rho')}")
+    mean = _mean_over_layers(model, "rho", layers, "arithmetic")
+    return labelled(
+        mean,
+        "mean_density",
+        "g cm-3",
+        f"mean density of {_describe_averaged(model, layers, 'rho')}",
+    )
 
 
 def vp_vs(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
@@ -138,8 +146,10 @@ def vp_vs(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
     >>> round(float(tibet.crust.vp_vs()), 2)
     1.75
     """
-    vp, vs = (_mean(model, field, layers, "harmonic") for field in ("vp", "vs"))
-    return labelled(vp * slowness(vs), "vp_vs", "1", f"vp/vs of {_of(model, layers, 'vp', 'vs')}")
+    vp, vs = (_mean_over_layers(model, field, layers, "harmonic") for field in ("vp", "vs"))
+    return labelled(
+        vp * slowness(vs), "vp_vs", "1", f"vp/vs of {_describe_averaged(model, layers, 'vp', 'vs')}"
+    )
 
 
 def poisson(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
@@ -164,7 +174,9 @@ def poisson(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
     # In vs/vp, which stays finite in water.
     squared = vp_vs(model, layers) ** -2
     ratio = (1 - 2 * squared) / (2 * (1 - squared))
-    return labelled(ratio, "poisson", "1", f"Poisson's ratio of {_of(model, layers, 'vp', 'vs')}")
+    return labelled(
+        ratio, "poisson", "1", f"Poisson's ratio of {_describe_averaged(model, layers, 'vp', 'vs')}"
+    )
 
 
 def _mantle_velocity(model: xr.Dataset, field: str) -> xr.DataArray:

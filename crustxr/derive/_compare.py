@@ -49,7 +49,7 @@ def measured_moho(table: Table, measure: Measured | None) -> Array:
     return values
 
 
-def _agreement(first: Array, second: Array, weights: Array) -> list[float]:
+def _bias_rms_correlation(first: Array, second: Array, weights: Array) -> list[float]:
     if not first.size:
         return [np.nan] * 3
     weights = weights / weights.sum()
@@ -189,7 +189,7 @@ def pair_statistics(maps: xr.Dataset) -> pd.DataFrame:
         raise InputError("No cell of the overlap has a value in every model.")
     area = np.broadcast_to(area_weights(values).to_numpy()[:, None], known.shape)[known]
     flat = dict(zip(values["model"].to_numpy().tolist(), values.to_numpy()[:, known], strict=True))
-    rows = {(a, b): _agreement(flat[a], flat[b], area) for a, b in combinations(flat, 2)}
+    rows = {(a, b): _bias_rms_correlation(flat[a], flat[b], area) for a, b in combinations(flat, 2)}
     index = pd.MultiIndex.from_tuples(rows, names=["first", "second"])
     return pd.DataFrame(list(rows.values()), index, ["bias", "rms", "correlation"])
 
@@ -214,7 +214,7 @@ def scores(
         grid = _predicted_map(name, source, quantity, MEASURES[measure]).to_dataset(name="z")
         predicted = sample(grid, lat=lat, lon=lon)["z"].to_numpy()
         used = ~np.isnan(observed - predicted)
-        agreement = _agreement(observed[used], predicted[used], np.ones(used.sum()))
+        agreement = _bias_rms_correlation(observed[used], predicted[used], np.ones(used.sum()))
         rows[name] = [*agreement, used.sum(), (~used).sum()]
     columns = ["bias", "rms", "correlation", "rows_used", "rows_unused"]
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("model")

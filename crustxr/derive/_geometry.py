@@ -116,7 +116,7 @@ def layer_sum(values: xr.DataArray) -> xr.DataArray:
     return values.sum("layer", skipna=False)
 
 
-def _explained(total: Array, thickness: Array) -> Array:
+def _warn_of_missing_values(total: Array, thickness: Array) -> Array:
     warn_if_lacking(np.isnan(total) & ~np.isnan(thickness))
     return total
 
@@ -127,7 +127,12 @@ def weighted_sum(thickness: xr.DataArray, values: xr.DataArray) -> xr.DataArray:
     total = layer_sum(thickness.astype(float, copy=False) * present)
     first = thickness.variable.isel(layer=0)
     return xr.apply_ufunc(
-        _explained, total, first, dask="parallelized", output_dtypes=[float], keep_attrs="override"
+        _warn_of_missing_values,
+        total,
+        first,
+        dask="parallelized",
+        output_dtypes=[float],
+        keep_attrs="override",
     )
 
 

@@ -17,7 +17,7 @@ def _highest_degree(grid: Grid) -> int:
     return min(grid.nlat - 1, (grid.nlon - 1) // 2)
 
 
-def _geometry(grid: Grid) -> Attrs:
+def _ducc_geometry(grid: Grid) -> Attrs:
     # Rings at cell centres are the nodes of Fejér's first rule, and phi0 is the first centre.
     return {"spin": 0, "geometry": "F1", "phi0": float(np.radians(grid.lon[0])) % (2 * np.pi)}
 
@@ -30,7 +30,7 @@ def _analyse(grid: Grid, lmax: int, values: Array) -> Array:
     highest = _highest_degree(grid)
     north_first = np.ascontiguousarray(values[None, ::-1], dtype=float)
     sht = import_extra("ducc0", "harmonics").sht
-    packed = sht.analysis_2d(map=north_first, lmax=highest, **_geometry(grid))[0]
+    packed = sht.analysis_2d(map=north_first, lmax=highest, **_ducc_geometry(grid))[0]
     return packed[np.triu_indices(highest + 1)[1] <= lmax]
 
 
@@ -47,10 +47,10 @@ def _low_pass(grid: Grid, lmax: int, values: Array) -> Array:
     sht = import_extra("ducc0", "harmonics").sht
     size = {"ntheta": grid.nlat, "nphi": grid.nlon}
     packed = _analyse(grid, lmax, values)[None]
-    return sht.synthesis_2d(alm=packed, lmax=lmax, **size, **_geometry(grid))[0, ::-1]
+    return sht.synthesis_2d(alm=packed, lmax=lmax, **size, **_ducc_geometry(grid))[0, ::-1]
 
 
-def _transform(
+def _apply_transform(
     function: Callable[..., Array], values: xr.DataArray, lmax: int, sizes: dict[str, int] | None
 ) -> xr.DataArray:
     import_extra("ducc0", "harmonics")
@@ -75,7 +75,7 @@ def _transform(
     )
 
 
-def _describe(values: xr.DataArray) -> tuple[str, str]:
+def _units_and_name(values: xr.DataArray) -> tuple[str, str]:
     return values.attrs.get("units", "1"), values.attrs.get("long_name", values.name or "the map")
 
 
@@ -104,11 +104,11 @@ def harmonics(values: xr.DataArray, lmax: int) -> xr.DataArray:
     21.6
     """
     count = lmax + 1 if isinstance(lmax, int | np.integer) else 0
-    result = _transform(
+    result = _apply_transform(
         _real_coefficients, values, lmax, {"part": 2, "degree": count, "order": count}
     )
     coords = {n: (n, np.arange(count), {"long_name": f"harmonic {n}"}) for n in ("degree", "order")}
-    units, name = _describe(values)
+    units, name = _units_and_name(values)
     return labelled(
         result.assign_coords({"part": ["cos", "sin"], **coords}),
         "harmonics",
@@ -147,7 +147,7 @@ def spectrum(values: xr.DataArray, lmax: int, kind: SpectrumKind = "power") -> x
     """
     kind = choice("kind", kind, SpectrumKind)
     power = (harmonics(values, lmax) ** 2).sum(["part", "order"], skipna=False)
-    units, name = _describe(values)
+    units, name = _units_and_name(values)
     if kind == "power":
         squared = "1" if units == "1" else f"{units}2" if units.isalpha() else f"({units})2"
         return labelled(power, "power", squared, f"power of {name}", normalisation="4pi")
@@ -183,6 +183,6 @@ def truncate(values: xr.DataArray, lmax: int) -> xr.DataArray:
     >>> round(float(ds.crust.moho().crust.truncate(0).max()), 1)
     21.6
     """
-    units, name = _describe(values)
-    result = _transform(_low_pass, values, lmax, None)
+    units, name = _units_and_name(values)
+    result = _apply_transform(_low_pass, values, lmax, None)
     return labelled(result, str(values.name or "truncated"), units, f"{name}, to degree {lmax}")

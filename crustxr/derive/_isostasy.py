@@ -12,19 +12,21 @@ from ._plate_cooling import plate_subsidence
 WATER_DENSITY = 1.02
 
 
-def _densities(
+def _check_densities(
     model: xr.Dataset, mantle: float | xr.DataArray, crust: float
 ) -> tuple[xr.DataArray, float]:
     density_mantle = per_column(model, "mantle_density", mantle)
     density_crust = positive("reference_density", crust)
     lowest = max(density_crust, WATER_DENSITY)
 
-    def floats(density: Array) -> Array:
+    def check_crust_floats(density: Array) -> Array:
         if (density <= lowest).any():
             raise InputError(f"mantle_density must exceed reference_density ({density_crust:g}).")
         return density
 
-    checked = xr.apply_ufunc(floats, density_mantle, dask="parallelized", output_dtypes=[float])
+    checked = xr.apply_ufunc(
+        check_crust_floats, density_mantle, dask="parallelized", output_dtypes=[float]
+    )
     return checked, density_crust
 
 
@@ -65,7 +67,7 @@ def isostatic_topography(
     >>> round(float(tibet.crust.isostatic_topography()), 1)
     5.1
     """
-    density_mantle, density_reference = _densities(model, mantle_density, reference_density)
+    density_mantle, density_reference = _check_densities(model, mantle_density, reference_density)
     thickness = chosen_thicknesses(model, "crust")
     buoyancy = layer_sum(thickness) - weighted_sum(thickness, model["rho"]) / density_mantle
     in_air = buoyancy - reference_depth * (density_mantle - density_reference) / density_mantle
@@ -156,7 +158,7 @@ def airy_moho(
     >>> round(float(tibet.crust.airy_moho()), 1)
     60.2
     """
-    density_mantle, density_crust = _densities(model, mantle_density, reference_density)
+    density_mantle, density_crust = _check_densities(model, mantle_density, reference_density)
     cover = weighted_sum(chosen_thicknesses(model, ["water", "ice"]), model["rho"])
     load = density_crust * bedrock(model) + cover
     depth = reference_depth + load / (density_mantle - density_crust)

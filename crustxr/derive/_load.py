@@ -13,7 +13,7 @@ from ..select import depth_axis
 GRAVITY = 9.81
 
 
-def _integral(
+def _integrate_density(
     power: int, mantle_density: float | None, top: Array, rho: Array, depth: Array
 ) -> Array:
     """g ∫ ρ (D − z)^(power − 1) dz from the top down to the depth D, in g/cm³, m/s² and km."""
@@ -26,7 +26,7 @@ def _integral(
     return GRAVITY * np.where(span == 0, 0, rho * span).sum(axis=-1)
 
 
-def _load(
+def _integrate_load(
     model: xr.Dataset, power: int, depth: ArrayLike, mantle_density: float | None
 ) -> xr.DataArray:
     depths = depth_axis(in_our_units("depth", depth, measures.MANTLE_DEPTH))
@@ -34,10 +34,12 @@ def _load(
         depths = aligned(model, "depth", depths)
     if mantle_density is not None:
         mantle_density = positive("mantle_density", mantle_density)
-    return map_columns(partial(_integral, power, mantle_density), model, ("top", "rho"), depths)
+    return map_columns(
+        partial(_integrate_density, power, mantle_density), model, ("top", "rho"), depths
+    )
 
 
-def _note(model: xr.Dataset) -> str:
+def _density_note(model: xr.Dataset) -> str:
     return estimate_note(model, ["rho"], range(model.sizes["layer"]))
 
 
@@ -63,8 +65,8 @@ def pressure(
     >>> round(float(tibet.crust.pressure(tibet.crust.moho())), 2)
     2.12
     """
-    values = 1e-3 * _load(model, 1, depth, mantle_density)
-    return labelled(values, "pressure", "GPa", f"lithostatic pressure{_note(model)}")
+    values = 1e-3 * _integrate_load(model, 1, depth, mantle_density)
+    return labelled(values, "pressure", "GPa", f"lithostatic pressure{_density_note(model)}")
 
 
 def potential_energy(
@@ -92,7 +94,7 @@ def potential_energy(
     >>> f"{float(tibet.crust.potential_energy()):.3g}"
     '1.56e+14'
     """
-    values = 1e9 * _load(model, 2, depth, mantle_density)
+    values = 1e9 * _integrate_load(model, 2, depth, mantle_density)
     return labelled(
-        values, "potential_energy", "J m-2", f"gravitational potential energy{_note(model)}"
+        values, "potential_energy", "J m-2", f"gravitational potential energy{_density_note(model)}"
     )

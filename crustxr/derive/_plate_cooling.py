@@ -10,7 +10,7 @@ from ..core import Array, measures
 from ..files import is_path
 from ..maps import MapLike, as_map, find_axes
 from ..model import in_our_units, per_column
-from ..select import covering, like_model
+from ..select import chunk_like_model, map_onto_model
 
 # In km. With it, CRUST1.0's oceans have a mean residual topography near zero.
 REFERENCE_SEA_DEPTH = 5.45
@@ -40,5 +40,5 @@ def plate_subsidence(model: xr.Dataset, age: MapLike | ArrayLike) -> xr.DataArra
     sunk = xr.apply_ufunc(_subsidence, ages, dask="parallelized", output_dtypes=[float])
     if not _is_map(age):
         return sunk.fillna(0)
-    mean, share = like_model(covering(sunk.assign_coords(ages.coords), model), model)
+    mean, share = chunk_like_model(map_onto_model(sunk.assign_coords(ages.coords), model), model)
     return mean * share

@@ -119,7 +119,9 @@ def histogram(values: xr.DataArray, bins: int | ArrayLike | None = None) -> xr.D
     return labelled(percent, "histogram", "percent", "share of the area")
 
 
-def _groups(model: xr.Dataset, by: Grouping | None, flat: dict[str, Array]) -> dict[str, Array]:
+def _group_masks(
+    model: xr.Dataset, by: Grouping | None, flat: dict[str, Array]
+) -> dict[str, Array]:
     if by is None:
         at_sea = flat["oceanic"]
         return {"all": np.ones_like(at_sea), "continents": ~at_sea, "oceans": at_sea}
@@ -169,7 +171,7 @@ def summary(model: xr.Dataset, by: Grouping | None = None) -> pd.DataFrame:
     flat = {str(n): maps[n].variable.set_dims(sizes).to_numpy().ravel() for n in maps.data_vars}
     known = ~np.isnan(flat["moho"])
     rows = {}
-    for group, member in _groups(model, by, flat).items():
+    for group, member in _group_masks(model, by, flat).items():
         share = 100 * flat["area"][member & known].sum() / (flat["area"][known].sum() or 1)
         for name, quantity in quantities.items():
             chosen = member & known & ~np.isnan(flat[name])

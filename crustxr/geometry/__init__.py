@@ -26,4 +26,4 @@ from ._sphere import (
     unwrapped,
     wrap_longitude,
 )
-from ._weights import Weights, bilinear, by_area, on_triangles
+from ._weights import Weights, bilinear_weights, overlap_weights, triangle_weights

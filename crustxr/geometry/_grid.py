@@ -85,8 +85,8 @@ class Grid:
     @classmethod
     def of(cls, data: xr.Dataset | xr.DataArray) -> "Grid":
         data = ascending(data)  # type: ignore[type-var]
-        south, dlat = _axis("lat", data)
-        west, dlon = _axis("lon", data)
+        south, dlat = _edge_and_cell_size("lat", data)
+        west, dlon = _edge_and_cell_size("lon", data)
         grid = cls(south, west, dlat, dlon, data.sizes["lat"], data.sizes["lon"])
         if grid.east - grid.west > 360 + 1e-3 * dlon:
             raise InputError("The grid's cells span more than 360 degrees of longitude.")
@@ -211,7 +211,7 @@ class Grid:
         return f"{self.nlon} x {self.nlat} cells of {size} deg, {extent}"
 
 
-def _axis(name: str, data: xr.Dataset | xr.DataArray) -> tuple[float, float]:
+def _edge_and_cell_size(name: str, data: xr.Dataset | xr.DataArray) -> tuple[float, float]:
     """First edge and cell size of an ascending coordinate."""
     coord = data.coords.variables[name]
     centres = coord.to_numpy().astype(float)

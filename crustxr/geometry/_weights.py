@@ -51,19 +51,19 @@ class Weights:
         return columns[columns < cell_count], Weights(small, tuple(renumber[r] for r in rings))
 
 
-def _between(offset: Array) -> tuple[Array, Array]:
+def _centre_and_fraction(offset: Array) -> tuple[Array, Array]:
     """The cell centre before an offset from the edge, and the fraction of the way to the next."""
     before = np.floor(offset - 0.5 + EDGE_TOLERANCE)
     fraction = offset - 0.5 - before
     return before.astype(np.intp), np.where(fraction < EDGE_TOLERANCE, 0, fraction)
 
 
-def bilinear(grid: Grid, lat: Array, lon: Array) -> Weights:
+def bilinear_weights(grid: Grid, lat: Array, lon: Array) -> Weights:
     """Between cell centres; constant from the outermost centres to a region's edge."""
     from scipy.sparse import csr_array
 
     north, east, inside = grid.offsets(lat, lon)
-    (row, up), (column, right) = _between(north), _between(east)
+    (row, up), (column, right) = _centre_and_fraction(north), _centre_and_fraction(east)
     rows = np.clip([row, row + 1], 0, grid.nlat - 1)
     columns = np.array([column, column + 1])
     columns = columns % grid.nlon if grid.wraps else columns.clip(0, grid.nlon - 1)
@@ -89,7 +89,7 @@ def bilinear(grid: Grid, lat: Array, lon: Array) -> Weights:
     return Weights(matrix, (ring, ring + count - grid.nlon))
 
 
-def _overlaps(source: Array, target: Array, index: Array, count: int) -> "csr_array":
+def _overlap_shares(source: Array, target: Array, index: Array, count: int) -> "csr_array":
     """Each target interval's share in each source interval, from ascending edges.
 
     A target that the source does not cover wholly gets no shares.
@@ -115,20 +115,20 @@ def _overlaps(source: Array, target: Array, index: Array, count: int) -> "csr_ar
     return csr_array((shares, (i[keep], j[keep])), shape=(target.size - 1, count))
 
 
-def by_area(source: Grid, target: Grid) -> Weights:
+def overlap_weights(source: Grid, target: Grid) -> Weights:
     from scipy.sparse import kron
 
     sines = [np.sin(np.radians(grid.lat_edges)) for grid in (source, target)]
-    along_lat = _overlaps(sines[0], sines[1], np.arange(source.nlat), source.nlat)
+    along_lat = _overlap_shares(sines[0], sines[1], np.arange(source.nlat), source.nlat)
     # Lay the source out twice, a turn apart, so that a target may straddle its seam.
     edges = source.lon_edges + (wrap_longitude(source.west, target.west) - source.west)
     twice = np.r_[np.minimum(edges - 360, edges[0]), edges]
     index = np.r_[np.arange(source.nlon), -1, np.arange(source.nlon)]
-    along_lon = _overlaps(twice, target.lon_edges, index, source.nlon)
+    along_lon = _overlap_shares(twice, target.lon_edges, index, source.nlon)
     return Weights(kron(along_lat, along_lon, format="csr"))
 
 
-def on_triangles(nodes: Array, points: Array) -> Weights:
+def triangle_weights(nodes: Array, points: Array) -> Weights:
     """Linear within the triangles that join nodes all over the sphere. Both are unit vectors."""
     from scipy.sparse import csr_array
     from scipy.spatial import ConvexHull, KDTree

@@ -23,12 +23,12 @@ from ..model import (
 )
 from ._recipe import Recipe
 from .readers import (
+    blank_deep_earth,
     read_crust1,
     read_litho1,
     read_table_model,
     read_type_key,
     read_types,
-    upper_part,
 )
 
 _READERS = {
@@ -88,7 +88,7 @@ def values_checksum(fields: Mapping[str, Array]) -> str:
 
 def build_from(recipe: Recipe, source: Path, types: Path | None) -> xr.Dataset:
     type_file = [recipe.types["file"]] if "file" in recipe.types else []
-    numbered = Numbered(recipe.numbered_files, upper_part) if recipe.numbered_files else None
+    numbered = Numbered(recipe.numbered_files, blank_deep_earth) if recipe.numbered_files else None
     found = read_source(source, list(recipe.named_files.values()), type_file, numbered)
     if types:
         found |= read_source(types, type_file)

@@ -74,11 +74,11 @@ def open_built(recipe: Recipe, source: Path, named_types: PathLike | None) -> xr
             warn(f"The model was not cached ({error}). Set CRUSTXR_CACHE to a writable folder.")
             return model
         model = open_file(path)
-    _remember(recipe, model, source, types, path)
+    _remember_source(recipe, model, source, types, path)
     return model
 
 
-def _remember(
+def _remember_source(
     recipe: Recipe, model: xr.Dataset, source: Path, types: Path | None, built: Path
 ) -> None:
     """Let the bare name stand for this source, unless that would pass off a modified model."""
@@ -141,5 +141,5 @@ def build_and_remember(recipe: Recipe, source: Path, types: PathLike | None) -> 
     model = build_from(recipe, source, found)
     # A record that exists may point to a finished build, which is worth more than this source.
     if not _read_record(recipe):
-        _remember(recipe, model, source, found, _built_path(recipe, source, found))
+        _remember_source(recipe, model, source, found, _built_path(recipe, source, found))
     return model

@@ -18,8 +18,8 @@ def check_keys(
     for key, value in entries.items():
         if key not in allowed:
             close = difflib.get_close_matches(key, allowed, 1)
-            mend = f"Did you mean {close[0]!r}?" if close else f"Allowed: {', '.join(allowed)}."
-            raise InputError(f"unknown key {key!r} in {where}. {mend}")
+            advice = f"Did you mean {close[0]!r}?" if close else f"Allowed: {', '.join(allowed)}."
+            raise InputError(f"unknown key {key!r} in {where}. {advice}")
         if isinstance(value, bool) or not isinstance(value, allowed[key]):
             raise InputError(f"{key} in {where} has a value of the wrong type: {value!r}.")
     for key in required:

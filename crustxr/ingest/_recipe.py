@@ -102,13 +102,13 @@ def load_recipe(recipe: PathLike) -> Recipe:
         entries = tomllib.loads(text)
         check_keys("the recipe", entries, _REQUIRED, _OPTIONAL)
         loaded = Recipe(path, text, **entries)
-        _check(loaded)
+        _check_recipe(loaded)
     except (tomllib.TOMLDecodeError, InputError) as error:
         raise InputError(f"{path}: {error}") from error
     return loaded
 
 
-def _check(recipe: Recipe) -> None:
+def _check_recipe(recipe: Recipe) -> None:
     if not re.fullmatch(r"\w[\w.-]*", recipe.name):
         raise InputError("name may hold only letters, digits, '.', '-' and '_'.")
     if recipe.reader not in _FILE_ROLES:

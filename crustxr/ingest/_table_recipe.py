@@ -26,15 +26,15 @@ _CHOICES = {
 _ENTRY = (str, list, *NUMERIC)
 LAYER_KEYS: Attrs = {"top": _ENTRY, "thickness": _ENTRY, "positive": str, "fill": str}
 LAYER_KEYS |= dict.fromkeys(PROPERTIES, (*_ENTRY, dict)) | dict.fromkeys(OUR_UNITS, str)
-_OF_A_FILE: Attrs = {"lat": str, "lon": str, "columns": list, "encoding": str}
-_OF_A_FILE |= {"skip_lines": int, "footer": str, "missing": (str, *NUMERIC)}
-_OF_A_FILE |= {"missing_as": NUMERIC, "noise": NUMERIC, "decimals": int}
-_OF_ALL_FILES = {"spacing": NUMERIC, "tolerance": NUMERIC, "registration": str}
+_KEYS_OF_A_FILE: Attrs = {"lat": str, "lon": str, "columns": list, "encoding": str}
+_KEYS_OF_A_FILE |= {"skip_lines": int, "footer": str, "missing": (str, *NUMERIC)}
+_KEYS_OF_A_FILE |= {"missing_as": NUMERIC, "noise": NUMERIC, "decimals": int}
+_KEYS_OF_ALL_FILES = {"spacing": NUMERIC, "tolerance": NUMERIC, "registration": str}
 _LARGEST_TOLERANCE = 0.5
 _RESERVED = (*FIELDS, "lat", "lon", "lat_bnds", "lon_bnds", "bnds", "crs", "crust_type")
 
 
-def _settle_choices(entries: Attrs) -> None:
+def _normalise_choices(entries: Attrs) -> None:
     for key in _CHOICES.keys() & entries.keys():
         entries[key] = one_of(key, entries[key], _CHOICES[key])
     for key in OUR_UNITS.keys() & entries.keys():
@@ -45,12 +45,12 @@ def _settle_choices(entries: Attrs) -> None:
 
 
 def check_file_options(table: Attrs, tables: Attrs, files: Collection[str]) -> None:
-    shared = _OF_ALL_FILES | dict.fromkeys(OUR_UNITS, str)
-    check_keys("[table]", table, {"positive": str}, _OF_A_FILE | shared)
-    _settle_choices(table)
+    shared = _KEYS_OF_ALL_FILES | dict.fromkeys(OUR_UNITS, str)
+    check_keys("[table]", table, {"positive": str}, _KEYS_OF_A_FILE | shared)
+    _normalise_choices(table)
     check_keys("[tables]", tables, {}, {role: dict for role in files if role != "table"})
     for role, options in tables.items():
-        check_keys(f"[tables.{role}]", options, {}, _OF_A_FILE)
+        check_keys(f"[tables.{role}]", options, {}, _KEYS_OF_A_FILE)
     if not all(isinstance(n, str) for o in (table, *tables.values()) for n in o.get("columns", [])):
         raise InputError("columns must be a list of names.")
     if not 0 <= table.get("tolerance", 0) <= _LARGEST_TOLERANCE:
@@ -82,7 +82,7 @@ def _check_entries(where: str, layer: Attrs) -> None:
 def check_table_layers(layers: list[Attrs]) -> None:
     for upper, layer in zip([{}, *layers], layers, strict=False):
         where = f"layer {layer['name']!r}"
-        _settle_choices(layer)
+        _normalise_choices(layer)
         _check_entries(where, layer)
         if "fill" in layer:
             if layer["kind"] != "water" or {"top", "thickness"} & set(layer):
@@ -112,4 +112,4 @@ def check_maps(maps: Attrs) -> None:
         check_keys(
             f"[maps.{name}]", entries, dict(list(keys.items())[:1]), keys | {"long_name": str}
         )
-        _settle_choices(entries)
+        _normalise_choices(entries)

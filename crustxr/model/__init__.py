@@ -1,17 +1,23 @@
 """The crustal dataset: its schema, layers, checks and types, and arguments lined up with it."""
 
 from ._arguments import checks_arguments, in_our_units
-from ._blend import blend_columns, blend_values, commonest, with_level_water
+from ._blend import blend_categories, blend_columns, blend_values, with_level_water
 from ._broadcast import (
     aligned,
     along_axis,
     column_dims,
     in_small_chunks,
     map_columns,
+    masked_as_nan,
     per_column,
-    unmasked,
 )
-from ._categories import Categories, blank_of, find_categories, is_marked_category, with_blanks
+from ._categories import (
+    Categories,
+    blank_of,
+    dtype_with_blanks,
+    find_categories,
+    is_marked_category,
+)
 from ._checks import Fault, find_fault, validate
 from ._crust_types import SETTINGS, TypeMap, crust_types, is_type, type_code
 from ._describe import Description, describe_model, describe_values
@@ -34,12 +40,12 @@ from ._layers import (
     kinds_of,
     layer_at,
     layer_positions,
-    settled,
     thicknesses,
     usable_tops,
     values_of_layer,
     warn_if_lacking,
     whole_of,
+    without_slivers,
 )
 from ._lithosphere import lab_above_moho, with_lab_under_moho
 from ._masks import MASK_MEANINGS, with_gaps, with_gaps_marked

@@ -10,7 +10,7 @@ from ._schema import FIELDS, ROUNDING
 
 # The weight of an absent layer's values: they count only where no neighbour has the layer, and
 # a power of two gives them back exactly.
-_ABSENT = 2.0**-200
+_ABSENT_LAYER_WEIGHT = 2.0**-200
 
 
 def blend_columns(columns: Array, weights: Weights, conserve: bool) -> Array:
@@ -21,7 +21,7 @@ def blend_columns(columns: Array, weights: Weights, conserve: bool) -> Array:
     """
     top, properties = columns[0], columns[1:]
     thickness = mixing_thickness(top)
-    share = np.where(thickness > 0, thickness if conserve else 1.0, _ABSENT)
+    share = np.where(thickness > 0, thickness if conserve else 1.0, _ABSENT_LAYER_WEIGHT)
     share[(thickness == 0) & np.isnan(properties).any(axis=0)] = 0
     if conserve:
         mixed = properties_of(blend_values(amounts_of(share, *properties), weights))
@@ -37,7 +37,7 @@ def blend_values(values: Array, weights: Weights) -> Array:
     return weights.apply(flat.T).T.reshape(*values.shape[:-1], -1)
 
 
-def commonest(values: Array, weights: Weights) -> Array:
+def blend_categories(values: Array, weights: Weights) -> Array:
     """The category with the largest total weight; NaN where there is none."""
     from scipy.sparse import csr_array
 

@@ -25,7 +25,7 @@ def along_axis(keyword: str, values: ArrayLike, attrs: dict[str, str]) -> xr.Dat
             # Or the result would be labelled by row numbers.
             values = values.assign_coords({keyword: values.variable.compute()})
         return values
-    numbers = _numbers(keyword, values)
+    numbers = _as_floats(keyword, values)
     if numbers.ndim > 1 or numbers.size == 0:
         raise InputError(f"{keyword} must be a number, a list of numbers or a DataArray.")
     variable = xr.Variable((keyword,) * numbers.ndim, numbers, attrs)
@@ -48,7 +48,7 @@ def per_column(
         # As pandas would, where its labels are the points' own in another order.
         if values.index.is_unique and labels.is_unique and labels.isin(values.index).all():
             values = values.loc[labels]
-    numbers = _numbers(keyword, values)
+    numbers = _as_floats(keyword, values)
     shape = tuple(model.sizes[dim] for dim in dims)
     if numbers.ndim == 0:
         return xr.DataArray(numbers)
@@ -59,7 +59,7 @@ def per_column(
     return along_axis(keyword, numbers, new_axis)
 
 
-def _labels(data: xr.Dataset | xr.DataArray, dim: str) -> pd.Index:
+def _comparable_labels(data: xr.Dataset | xr.DataArray, dim: str) -> pd.Index:
     """A meridian is the same however many turns are added, and however it was rounded."""
     if dim not in ("lat", "lon"):
         return data.indexes[dim]
@@ -77,7 +77,7 @@ def aligned(model: xr.Dataset, keyword: str, values: xr.DataArray) -> xr.DataArr
                 raise InputError(f"{keyword} is a grid and the model is not. Sample it first.")
         elif dim in values.indexes and dim in model.indexes:
             if not values.indexes[dim].equals(model.indexes[dim]):
-                own, wanted = (_labels(data, dim) for data in (values, model))
+                own, wanted = (_comparable_labels(data, dim) for data in (values, model))
                 rows = own.get_indexer_for(wanted) if own.is_unique else [-1]
                 if -1 in rows:
                     raise InputError(
@@ -127,7 +127,7 @@ def in_small_chunks(model: xr.Dataset, columns: float) -> xr.Dataset:
     return model.assign({name: model[name].variable.chunk({dims[0]: size}) for name in FIELDS})
 
 
-def unmasked(values: ArrayLike) -> ArrayLike:
+def masked_as_nan(values: ArrayLike) -> ArrayLike:
     """NaN for a masked value: most of NumPy would drop the mask and use what lies under it."""
     return (
         np.ma.filled(values.astype(float), np.nan)
@@ -136,10 +136,10 @@ def unmasked(values: ArrayLike) -> ArrayLike:
     )
 
 
-def _numbers(keyword: str, values: ArrayLike) -> Array:
+def _as_floats(keyword: str, values: ArrayLike) -> Array:
     try:
         if values is None:
             raise TypeError
-        return np.asarray(unmasked(values), dtype=float)
+        return np.asarray(masked_as_nan(values), dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"{keyword} must be numeric; got {values!r}.") from None

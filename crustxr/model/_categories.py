@@ -67,6 +67,6 @@ def blank_of(dtype: np.dtype) -> Array:
     return np.array("NaT", dtype) if dtype.kind in "mM" else np.array(np.nan)
 
 
-def with_blanks(dtype: np.dtype) -> np.dtype:
+def dtype_with_blanks(dtype: np.dtype) -> np.dtype:
     """The type that holds these values, and a blank."""
     return blank_of(dtype).dtype if dtype.kind in "OSUmM" else np.dtype(float)

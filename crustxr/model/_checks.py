@@ -25,7 +25,7 @@ class Fault:
     cause: str
 
 
-def _rules(
+def _layer_rules(
     fields: Mapping[str, Array], layer: int, kind: str, upper_name: str
 ) -> Iterator[tuple[str, Array, str]]:
     """Field, mask of bad cells and cause, for each rule that one layer must keep."""
@@ -63,7 +63,7 @@ def find_fault(
     rules = [
         (layer, *rule)
         for layer, kind in enumerate(kinds)
-        for rule in _rules(fields, layer, kind, names[layer - 1])
+        for rule in _layer_rules(fields, layer, kind, names[layer - 1])
     ]
     broken = [mask.any() for _, _, mask, _ in rules]
     if any(map(is_lazy, broken)):

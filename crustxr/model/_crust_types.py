@@ -71,7 +71,7 @@ def crust_types(model: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(columns, index=pd.Index(codes, name="code"))
 
 
-def _unmixed(values: Array) -> Array:
+def _as_whole_numbers(values: Array) -> Array:
     if (abs(values - np.round(values)) > 1e-9).any():
         raise InputError(
             "crust_type has fractions: xarray's interp and coarsen average the types' numbers, "
@@ -98,7 +98,9 @@ def type_code(model: xr.Dataset) -> xr.DataArray:
     flags = pd.Index(table["value"].astype(float))
 
     def look_up(values: Array) -> Array:
-        return codes[flags.get_indexer(np.ravel(_unmixed(values)))].reshape(np.shape(values))
+        return codes[flags.get_indexer(np.ravel(_as_whole_numbers(values)))].reshape(
+            np.shape(values)
+        )
 
     result = xr.apply_ufunc(
         look_up, model["crust_type"], dask="parallelized", output_dtypes=[codes.dtype]
@@ -133,7 +135,7 @@ def is_type(model: xr.Dataset, types: str | Sequence[str]) -> xr.DataArray:
             )
     chosen = table["value"][table.index.isin(wanted) | table["setting"].isin(wanted)]
     numbers = xr.apply_ufunc(
-        _unmixed,
+        _as_whole_numbers,
         model["crust_type"].variable,
         dask="parallelized",
         output_dtypes=[model["crust_type"].dtype],

@@ -16,7 +16,7 @@ class Description(NamedTuple):
     facts: list[tuple[str, str]]
 
 
-def _extent(data: xr.Dataset | xr.DataArray) -> str:
+def _describe_extent(data: xr.Dataset | xr.DataArray) -> str:
     try:
         return str(Grid.of(data))
     except InputError:
@@ -32,7 +32,7 @@ def describe_model(data: xr.Dataset) -> Description:
     kinds = dict(zip(model["layer_name"].to_numpy().tolist(), kinds_of(model), strict=True))
     runs = {name_of_run(run): kinds[run[0]] for run in in_runs(kinds)}
     layers = [name if name == kind else f"{name} ({kind})" for name, kind in runs.items()]
-    facts = [("extent", _extent(model)), ("layers", ", ".join(layers))]
+    facts = [("extent", _describe_extent(model)), ("layers", ", ".join(layers))]
     maps = [str(n) for n, v in model.data_vars.items() if set(v.dims) == {"lat", "lon"}]
     if maps:
         facts.append(("maps", ", ".join(maps)))
@@ -46,4 +46,4 @@ def describe_model(data: xr.Dataset) -> Description:
 
 def describe_values(values: xr.DataArray) -> Description:
     title = str(values.attrs.get("long_name", values.name))
-    return Description(title, [("extent", _extent(values))])
+    return Description(title, [("extent", _describe_extent(values))])

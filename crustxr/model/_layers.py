@@ -54,7 +54,7 @@ def thicknesses(model: xr.Dataset) -> xr.DataArray:
     return thickness.copy(data=np.where(is_absent, 0.0, thickness.data))
 
 
-def settled(top: Array) -> Array:
+def without_slivers(top: Array) -> Array:
     """Tops, layers last, where a layer that only rounding keeps from being absent is absent."""
     gaps = np.abs(np.diff(top))
     if not ((gaps > 0) & (gaps <= ROUNDING)).any():
@@ -71,8 +71,8 @@ def warn_if_lacking(lacking: Array) -> None:
 
 
 def usable_tops(top: Array, *properties: Array) -> Array:
-    """`settled` tops; but a gap, and a warning, where a layer is present and has no values."""
-    top = settled(top)
+    """Return tops without slivers, and NaN with a warning where a present layer has no values."""
+    top = without_slivers(top)
     present = top[..., :-1] > top[..., 1:]
     lacking = np.zeros(top.shape[:-1], dtype=bool)
     for values in properties:

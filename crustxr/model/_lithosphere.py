@@ -9,7 +9,7 @@ from ._categories import is_marked_category
 _ROUNDING_KM = 1e-3
 
 
-def _units_a_km(model: xr.Dataset) -> float | None:
+def _lab_units_per_km(model: xr.Dataset) -> float | None:
     """None if the model has no such map of depths."""
     if "lab" not in model.data_vars or is_marked_category(model["lab"]):
         return None
@@ -20,23 +20,23 @@ def _units_a_km(model: xr.Dataset) -> float | None:
 
 
 def lab_above_moho(model: xr.Dataset) -> xr.Variable:
-    if (units_a_km := _units_a_km(model)) is None:
+    if (units_per_km := _lab_units_per_km(model)) is None:
         return xr.Variable((), False)
     moho = -model["top"].variable.isel(layer=-1)
-    return moho > model["lab"].variable / units_a_km + _ROUNDING_KM
+    return moho > model["lab"].variable / units_per_km + _ROUNDING_KM
 
 
 def with_lab_under_moho(model: xr.Dataset) -> xr.Dataset:
     """Every function that builds a model, or moves its Moho, ends with this."""
-    if (units_a_km := _units_a_km(model)) is None:
+    if (units_per_km := _lab_units_per_km(model)) is None:
         return model
     say = WarnOnce()
 
-    def deeper(lab: Array, moho: Array, passed: Array) -> Array:
+    def lower_to_moho(lab: Array, moho: Array, passed: Array) -> Array:
         if passed.any():
             say("In some cells the Moho passed the base of the lithosphere, which went with it.")
-        return np.where(passed, moho * units_a_km, lab).astype(float)
+        return np.where(passed, moho * units_per_km, lab).astype(float)
 
     inputs = model["lab"].variable, -model["top"].variable.isel(layer=-1), lab_above_moho(model)
-    lab = xr.apply_ufunc(deeper, *inputs, dask="parallelized", output_dtypes=[float])
+    lab = xr.apply_ufunc(lower_to_moho, *inputs, dask="parallelized", output_dtypes=[float])
     return model.assign(lab=(lab.dims, lab.data, model["lab"].attrs))

@@ -102,11 +102,11 @@ def crustal(data: xr.Dataset) -> xr.Dataset:
     elif (steps != 1).any():
         raise InputError("Layers are missing or out of order. Select with layers= instead.")
 
-    labels = {name: _label(data.variables[name]) for name in _LABELS}
+    labels = {name: _load_label(data.variables[name]) for name in _LABELS}
     check_layers(labels["layer_name"].values.tolist(), labels["layer_kind"].values.tolist())
     bounds = [name for name in ("lat_bnds", "lon_bnds") if name in data.data_vars]
     fixed = labels | {"crs": crs()}
-    if bounds or any(_differs(data, name, variable) for name, variable in fixed.items()):
+    if bounds or any(_needs_reassigning(data, name, variable) for name, variable in fixed.items()):
         data = data.set_coords(bounds).assign_coords(fixed)
     else:
         # The same, without the merge that a loop over points would pay for each time.
@@ -122,7 +122,7 @@ def crustal(data: xr.Dataset) -> xr.Dataset:
     return data
 
 
-def _differs(data: xr.Dataset, name: str, wanted: xr.Variable) -> bool:
+def _needs_reassigning(data: xr.Dataset, name: str, wanted: xr.Variable) -> bool:
     """Whether more than the values and attributes of a coordinate must change."""
     return (
         name not in data.coords
@@ -132,7 +132,7 @@ def _differs(data: xr.Dataset, name: str, wanted: xr.Variable) -> bool:
     )
 
 
-def _label(variable: xr.Variable) -> xr.Variable:
+def _load_label(variable: xr.Variable) -> xr.Variable:
     values = variable.data
     if variable.chunks:
         # xarray wraps even these few strings in dask. They are metadata: read them on the spot,

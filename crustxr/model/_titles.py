@@ -51,7 +51,7 @@ def without_stale_title(values: xr.DataArray) -> xr.DataArray:
     return values
 
 
-def _name(variable: xr.Variable, title: str, owner: xr.Dataset | xr.DataArray) -> None:
+def _set_title(variable: xr.Variable, title: str, owner: xr.Dataset | xr.DataArray) -> None:
     variable.attrs[_ATTRIBUTE] = title
     variable.encoding[_SEAL] = (*owner.coords, *owner.dims)
 
@@ -62,12 +62,12 @@ def with_model_title(result: Result, title: str = "") -> Result:
     # No needless copy: that of a map for PyGMT would forget that it is geographic.
     if isinstance(result, xr.DataArray) and title not in ("", model_title(result)):
         named = result.copy(deep=False)
-        _name(named.variable, title, named)
+        _set_title(named.variable, title, named)
     elif isinstance(result, xr.Dataset) and (new := model_title(result) or title):
         old = {n: result.variables[n].attrs.get(_ATTRIBUTE, "") for n in result.data_vars}
         named = result.copy()
         for name in old:
             # A map that the user took from another model keeps that one's name.
             if name in FIELDS or old[name] in ("", title, new, old.get("top")):
-                _name(named.variables[name], new, named)
+                _set_title(named.variables[name], new, named)
     return named

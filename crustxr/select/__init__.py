@@ -4,7 +4,7 @@ from ._column import column_at, column_title, layer_table
 from ._cube import AllCubeOptions, CubeOptions, cube
 from ._depth import at_depth, depth_axis
 from ._gather import gridded_variables, require_one_model
-from ._map_onto import covering, like_model
+from ._map_onto import chunk_like_model, map_onto_model
 from ._of_maps import for_maps
 from ._region import region
 from ._regrid import Regridding, onto_grid, regrid

@@ -6,7 +6,7 @@ import xarray as xr
 
 from ..core import InputError, Sampling, is_lazy
 from ..geometry import Grid, ascending, check_position, is_gridded
-from ..model import FIELDS, LACKS_VALUES, PROPERTIES, estimates_of, settled
+from ..model import FIELDS, LACKS_VALUES, PROPERTIES, estimates_of, without_slivers
 from ._sample import sample
 
 
@@ -53,7 +53,7 @@ def layer_table(column: xr.Dataset, title: str) -> pd.DataFrame:
     if top.ndim > 1:
         others = column["top"].squeeze().dims[1:]
         raise InputError(f"A profile is one column; select one along {others}.")
-    depth = 0.0 - settled(top)
+    depth = 0.0 - without_slivers(top)
     if np.isnan(depth).any():
         raise InputError(f"There is no data for {title}: it is outside the model or in a gap.")
     bottom = np.r_[depth[1:], np.nan]

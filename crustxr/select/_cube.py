@@ -15,7 +15,7 @@ from ..files import PathLike
 from ..geometry import CrsLike, Grid, ascending
 from ..model import FIELD_ATTRS, FIELDS, PROPERTIES, estimate_note, first_of_kind, kinds_of
 from ._cube_nodes import Nodes, cube_nodes
-from ._cube_values import Filling
+from ._cube_values import ColumnSampler
 from ._depth import depth_axis
 from ._gather import require_one_model
 from ._regrid import MAX_EAGER_BYTES
@@ -23,7 +23,7 @@ from ._sample import values_at_points
 
 MOST_POINTS = 4e9
 _MOST_IN_A_ROW = 1e7
-_POINTS_A_TASK = 500_000
+_POINTS_PER_TASK = 500_000
 
 
 class CubeOptions(TypedDict, total=False):
@@ -132,23 +132,23 @@ def cube(
     shape = levels.size, nodes.y.size, nodes.x.size
     _check_size(shape, any(is_lazy(variable.data) for variable in variables.values()))
     _check_averaging(fill, average, max_jump)
-    filling = Filling(
+    sampler = ColumnSampler(
         levels,
         np.r_[levels, levels[-1] + steps[0]] - steps[0] / 2 if average else None,
         first_of_kind(kinds_of(model), "ice"),
         fill,
         0.0 if min_vs is None else positive("min_vs", min_vs),
-        None if reference is None else _mantle_of(reference, levels[-1]),
+        None if reference is None else _load_reference_mantle(reference, levels[-1]),
         max_jump,
     )
     method = choice("method", method, Sampling)
-    step = max(1, _POINTS_A_TASK // (shape[0] * shape[2]))
+    step = max(1, _POINTS_PER_TASK // (shape[0] * shape[2]))
     pieces = []
     for start in range(0, shape[1], step):
         rows = slice(start, min(start + step, shape[1]))
         low, high = ((lat - grid.south) / grid.dlat for lat in nodes.latitudes_reached(rows))
         first, last = int(np.clip(low - 1, 0, grid.nlat - 1)), int(np.clip(high + 2, 1, grid.nlat))
-        work = partial(_band, grid.rows(first, last), nodes, rows, method, filling)
+        work = partial(_sample_band, grid.rows(first, last), nodes, rows, method, sampler)
         size = (3, shape[0], rows.stop - start, shape[2])
         pieces.append(
             apply(work, size, float, *(v.data[:, first:last] for v in variables.values()))
@@ -188,7 +188,7 @@ def _check_size(shape: tuple[int, int, int], lazy: bool) -> None:
         )
 
 
-def _mantle_of(reference: PathLike, deepest: float) -> ReferenceEarth:
+def _load_reference_mantle(reference: PathLike, deepest: float) -> ReferenceEarth:
     earth = load_reference(reference)
     earth.require_density("a cube holds")
     if deepest > earth.mantle_base:
@@ -196,12 +196,12 @@ def _mantle_of(reference: PathLike, deepest: float) -> ReferenceEarth:
     return earth
 
 
-def _band(
-    grid: Grid, nodes: Nodes, rows: slice, method: Sampling, filling: Filling, *fields: Array
+def _sample_band(
+    grid: Grid, nodes: Nodes, rows: slice, method: Sampling, sampler: ColumnSampler, *fields: Array
 ) -> Array:
     lat, lon = nodes.positions(rows)
     variables = {
         n: xr.Variable(("layer", "lat", "lon"), f) for n, f in zip(FIELDS, fields, strict=True)
     }
     columns = values_at_points(variables, grid, lat.ravel(), lon.ravel(), method)
-    return filling(*(columns[name] for name in FIELDS)).reshape(3, -1, *lat.shape)
+    return sampler(*(columns[name] for name in FIELDS)).reshape(3, -1, *lat.shape)

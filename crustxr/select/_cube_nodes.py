@@ -76,7 +76,7 @@ class Nodes:
         return axes | {"crs": ((), np.int32(0), self.crs.to_cf())}
 
 
-def _projection(given: "CrsLike | None", lat: float, lon: float) -> "CRS":
+def _choose_projection(given: "CrsLike | None", lat: float, lon: float) -> "CRS":
     if given is None:
         given = f"+proj=tmerc +lat_0={lat:.4f} +lon_0={lon:.4f} +ellps=WGS84 +type=crs"
     elif str(given).lower() == "utm":
@@ -89,7 +89,7 @@ def _projection(given: "CrsLike | None", lat: float, lon: float) -> "CRS":
     return projection
 
 
-def _axis(name: str, low: float, high: float, step: float) -> Array:
+def _even_axis(name: str, low: float, high: float, step: float) -> Array:
     count = (high - low) / step
     if not 1 - _SLACK <= count <= 1e7 or abs(count - round(count)) > _SLACK * count:
         raise InputError(
@@ -99,7 +99,9 @@ def _axis(name: str, low: float, high: float, step: float) -> Array:
     return np.linspace(low, high, round(count) + 1).round(9)
 
 
-def _extent(projection: "CRS", box: Sequence[float], step: float, around: bool) -> list[float]:
+def _extent_of_box(
+    projection: "CRS", box: Sequence[float], step: float, around: bool
+) -> list[float]:
     """Whole steps in km: the least rectangle `around` the box, or else one inside it."""
     lon, lat = (np.linspace(box[i], box[i + 1], _RIM_POINTS) for i in (0, 2))
     sides = [
@@ -120,7 +122,7 @@ def _extent(projection: "CRS", box: Sequence[float], step: float, around: bool) 
     return [float(edge) * step for edge in edges]
 
 
-def _about_the_centre(
+def _place_extent(
     extent: Sequence[float], projection: "CRS", lat: float, lon: float
 ) -> Sequence[float]:
     """An extent that holds the projection's origin, and not the centre, can only count from it."""
@@ -156,7 +158,9 @@ def cube_nodes(
         # A globe may start anywhere, as from 0 to 360.
         west, east = (edges[0], edges[0] + 360) if east - west == 360 else (west, east)
         step = positive("spacing", spacing)
-        return Nodes(_axis("longitude", west, east, step), _axis("latitude", south, north, step))
+        return Nodes(
+            _even_axis("longitude", west, east, step), _even_axis("latitude", south, north, step)
+        )
     if spacing is not None:
         raise InputError("Give spacing in degrees or spacing_km, not both.")
     if (centre is not None and len(centre) != 2) or (extent_km is not None and len(extent_km) != 4):
@@ -166,11 +170,13 @@ def cube_nodes(
     step = positive("spacing_km", spacing_km)
     lat, lon = ((south + north) / 2, (west + east) / 2) if centre is None else centre
     check_position(lat, lon)
-    chosen = _projection(projection, lat, float(wrap_longitude(lon)))
+    chosen = _choose_projection(projection, lat, float(wrap_longitude(lon)))
     if extent_km is None:
         around = any(edge is not None for edge in box)
-        extent_km = _extent(chosen, (west, east, south, north), step, around)
+        extent_km = _extent_of_box(chosen, (west, east, south, north), step, around)
     elif centre is not None and projection is not None:
-        extent_km = _about_the_centre(extent_km, chosen, lat, lon)
-    x, y = (_axis(name, extent_km[i], extent_km[i + 1], step) for name, i in (("x", 0), ("y", 2)))
+        extent_km = _place_extent(extent_km, chosen, lat, lon)
+    x, y = (
+        _even_axis(name, extent_km[i], extent_km[i + 1], step) for name, i in (("x", 0), ("y", 2))
+    )
     return Nodes(x, y, chosen)

@@ -11,19 +11,19 @@ from ..model import (
     amounts_of,
     layer_at,
     properties_of,
-    settled,
     values_of_layer,
     warn_if_lacking,
+    without_slivers,
 )
 
 _REFERENCE_STEP_KM = 0.1
 _SLIVER_KM = 1e-4
 # Jumps are cut to this share of the limit, which ends the search and survives single precision.
-_SPARE = 0.98
+_JUMP_MARGIN = 0.98
 
 
 @dataclass(frozen=True)
-class Filling:
+class ColumnSampler:
     """How a column becomes values. `edges` of the cells in depth are given only to average."""
 
     depth: Array
@@ -36,7 +36,7 @@ class Filling:
 
     def __call__(self, top: Array, vp: Array, vs: Array, rho: Array) -> Array:
         """From (layer, column) to (property, depth, column)."""
-        top = settled(top.T).T
+        top = without_slivers(top.T).T
         too_slow = (vs > 0) & (vs < self.min_vs)
         # Poisson's ratio may not turn negative.
         vp = np.where(too_slow, np.maximum(vp, self.min_vs * 2**0.5), vp)
@@ -49,23 +49,23 @@ class Filling:
         bottom = np.concatenate([top[1:], np.full_like(top[:1], -np.inf)])
         warn_if_lacking((top > bottom) & np.isnan(values).any(axis=0))
         if self.edges is None:
-            return self._at_points(top, values)
+            return self._point_values(top, values)
         thickness = np.diff(self.edges)[:, None]
         if self.fill == "ground":
             # The lowest cell has its bottom for ground, if it lies over the real one.
             ground = np.minimum(-surface, self.edges[-1] - _SLIVER_KM)
             thickness = np.diff(np.maximum(self.edges[:, None], ground), axis=0)
-            means = self._over_cells(np.maximum(-top, ground), -bottom, values, self.edges)
+            means = self._cell_means(np.maximum(-top, ground), -bottom, values, self.edges)
             highest = (thickness > ROUNDING).argmax(axis=0)
             cell = np.maximum(np.arange(len(thickness))[:, None], highest)
             means = np.take_along_axis(means, cell[None], axis=1)
         else:
-            means = self._over_cells(-top, -bottom, values, self.edges)
+            means = self._cell_means(-top, -bottom, values, self.edges)
         if self.max_jump is not None:
             means[:2] = [1 / _without_jumps(1 / v, thickness, self.max_jump) for v in means[:2]]
         return means
 
-    def _at_points(self, top: Array, values: Array) -> Array:
+    def _point_values(self, top: Array, values: Array) -> Array:
         position = layer_at(top.T, self.depth[:, None])
         result = np.array([values_of_layer(field.T, position) for field in values])
         if self.reference is not None:
@@ -73,7 +73,7 @@ class Filling:
             np.copyto(result, mantle, where=position == len(top) - 1)
         return result
 
-    def _over_cells(self, upper: Array, lower: Array, values: Array, edges: Array) -> Array:
+    def _cell_means(self, upper: Array, lower: Array, values: Array, edges: Array) -> Array:
         """From the depths of each layer's ends. Air does not count."""
         total = np.zeros(1)
         for layer in np.flatnonzero((lower > upper).any(axis=1)):
@@ -81,7 +81,9 @@ class Filling:
             end = lower[layer].clip(edges[:-1, None], edges[1:, None])
             is_inside = end - start > ROUNDING
             if self.reference is not None and layer == len(upper) - 1:
-                amounts = np.where(is_inside, _between(self.reference, edges, start, end), 0)
+                amounts = np.where(
+                    is_inside, _reference_amounts(self.reference, edges, start, end), 0
+                )
             else:
                 amounts = amounts_of(np.where(is_inside, end - start, 0), *values[:, layer, None])
             total = total + amounts
@@ -94,8 +96,8 @@ def _without_jumps(slowness: Array, thickness: Array, max_jump: float) -> Array:
     """Neighbours in depth that differ too much share their time anew, until none do."""
     slowness = slowness.copy()
     weight = np.maximum(np.broadcast_to(thickness, slowness.shape), ROUNDING)
-    aim = 1 + _SPARE * max_jump
-    limit = 1 + (1 + _SPARE) / 2 * max_jump
+    aim = 1 + _JUMP_MARGIN * max_jump
+    limit = 1 + (1 + _JUMP_MARGIN) / 2 * max_jump
     is_smooth = False
     while not is_smooth:
         is_smooth = True
@@ -112,7 +114,7 @@ def _without_jumps(slowness: Array, thickness: Array, max_jump: float) -> Array:
     return slowness
 
 
-def _between(reference: ReferenceEarth, edges: Array, start: Array, end: Array) -> Array:
+def _reference_amounts(reference: ReferenceEarth, edges: Array, start: Array, end: Array) -> Array:
     """The `amounts_of` a reference's mantle between depths that lie within the edges."""
     nodes = reference.interior
     steps = np.linspace(edges[0], edges[-1], int(np.ptp(edges) / _REFERENCE_STEP_KM) + 2)

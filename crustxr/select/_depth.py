@@ -19,9 +19,9 @@ from ..model import (
     labelled,
     layer_at,
     map_columns,
-    settled,
     values_of_layer,
     warn_if_lacking,
+    without_slivers,
 )
 
 
@@ -34,7 +34,7 @@ def _values_at_depth(
     first_solid: int, fill: bool, below_surface: bool, *arrays: Array
 ) -> tuple[Array, ...]:
     top, *properties, depth = arrays
-    top = settled(top)
+    top = without_slivers(top)
     surface = top[..., first_solid]
     if below_surface:
         depth = depth - surface

@@ -10,7 +10,7 @@ import xarray as xr
 from ..core import Array, Coords, InputError, apply, is_lazy
 
 
-def _is_of_the_grid(data: xr.Dataset, name: Hashable) -> bool:
+def _is_axis_or_bounds(data: xr.Dataset, name: Hashable) -> bool:
     bounds = [data.variables[axis].attrs.get("bounds") for axis in ("lat", "lon")]
     return name in ("lat", "lon", "lat_bnds", "lon_bnds", *bounds)
 
@@ -21,7 +21,7 @@ def gridded_variables(data: xr.Dataset) -> dict[str, xr.Variable]:
     found = {}
     for name, variable in data.variables.items():
         axes = grid.keys() & set(variable.dims)
-        if axes and not _is_of_the_grid(data, name):
+        if axes and not _is_axis_or_bounds(data, name):
             if len(axes) == 1:
                 variable = variable.set_dims({**variable.sizes, **grid})
             found[str(name)] = variable.transpose(..., "lat", "lon")
@@ -50,7 +50,7 @@ def require_one_model(top: xr.Variable | xr.DataArray, purpose: str) -> None:
         )
 
 
-def _take(cells: Array, block: Array) -> Array:
+def _take_from_block(cells: Array, block: Array) -> Array:
     return np.take(block.reshape(*block.shape[:-2], -1), cells, axis=-1)
 
 
@@ -65,7 +65,7 @@ def take_cells(array: Any, cells: Array) -> Any:
     """(..., lat, lon) to (..., cell), by row-major index. Only the chunks needed are read."""
     shape = (*array.shape[:-2], cells.size)
     if not is_lazy(array) or array.numblocks[-2:] == (1, 1) or not cells.size:
-        return apply(partial(_take, cells), shape, array.dtype, array)
+        return apply(partial(_take_from_block, cells), shape, array.dtype, array)
     rows, columns = np.divmod(cells, array.shape[-1])
     row_edges, column_edges = (np.cumsum([0, *sizes]) for sizes in array.chunks[-2:])
     block = (np.searchsorted(row_edges, rows, "right") - 1) * array.numblocks[-1]
@@ -76,5 +76,7 @@ def take_cells(array: Any, cells: Array) -> Any:
         i, j = divmod(block[group[0]], array.numblocks[-1])
         chunk = array[..., row_edges[i] : row_edges[i + 1], column_edges[j] : column_edges[j + 1]]
         local = (rows[group] - row_edges[i]) * chunk.shape[-1] + columns[group] - column_edges[j]
-        pieces.append(apply(partial(_take, local), (*shape[:-1], group.size), array.dtype, chunk))
+        pieces.append(
+            apply(partial(_take_from_block, local), (*shape[:-1], group.size), array.dtype, chunk)
+        )
     return apply(partial(_restore_order, order), shape, array.dtype, *pieces)

@@ -11,19 +11,19 @@ from ._regrid import onto_grid
 from ._sample import sample
 
 
-class Covering(NamedTuple):
+class Coverage(NamedTuple):
     """The mean of a map where it has values, and the share of each cell that those cover."""
 
     mean: xr.Variable
     share: xr.Variable
 
 
-def _mean_and_share(moved: xr.Dataset) -> Covering:
+def _mean_and_share(moved: xr.Dataset) -> Coverage:
     share = moved["known"].variable.fillna(0)
-    return Covering((moved["values"].variable / share.where(share > 0)).fillna(0), share)
+    return Coverage((moved["values"].variable / share.where(share > 0)).fillna(0), share)
 
 
-def covering(values: xr.DataArray, model: xr.Dataset) -> Covering:
+def map_onto_model(values: xr.DataArray, model: xr.Dataset) -> Coverage:
     """A finer map is averaged by area, and a coarser one interpolated."""
     pair = xr.Dataset({"values": values.fillna(0), "known": values.notnull().astype(float)})
     if is_gridded(model):
@@ -38,10 +38,10 @@ def covering(values: xr.DataArray, model: xr.Dataset) -> Covering:
         lat, lon = (model[name].reset_coords(drop=True) for name in ("lat", "lon"))
         moved = [sample(pair, lat=lat, lon=lon, method=method) for method in ("linear", "cell")]
     # Interpolation would carry values into a gap, so the map's own cell says where there are any.
-    return Covering(_mean_and_share(moved[0]).mean, _mean_and_share(moved[-1]).share)
+    return Coverage(_mean_and_share(moved[0]).mean, _mean_and_share(moved[-1]).share)
 
 
-def like_model(parts: Iterable[xr.Variable], model: xr.Dataset) -> list[xr.Variable]:
+def chunk_like_model(parts: Iterable[xr.Variable], model: xr.Dataset) -> list[xr.Variable]:
     """In the model's chunks, or in memory if that is where the model is."""
     chunks = model["top"].variable.chunksizes
     return [p.chunk({d: chunks[d] for d in p.dims}) if chunks else p.compute() for p in parts]

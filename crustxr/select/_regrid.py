@@ -17,15 +17,15 @@ from ..core import (
     is_lazy,
     positive,
 )
-from ..geometry import Grid, ascending, by_area, check_box
+from ..geometry import Grid, ascending, check_box, overlap_weights
 from ..model import (
     FIELDS,
     Categories,
+    blend_categories,
     blend_columns,
     blend_values,
-    commonest,
+    dtype_with_blanks,
     find_categories,
-    with_blanks,
 )
 from ._gather import gridded_variables, require_one_model, with_new_grid
 from ._sample import values_at_points
@@ -80,17 +80,17 @@ def regrid(
     return onto_grid(data, target, "area" if coarser else method, categories)
 
 
-def _band(
+def _regrid_band(
     source: Grid, target: Grid, method: Regridding, category: bool, names: list[str], *arrays: Array
 ) -> Array:
     """One band of the named variables, stacked."""
     if method == "area":
-        weights = by_area(source, target)
+        weights = overlap_weights(source, target)
         flat = np.array([array.reshape(*array.shape[:-2], -1) for array in arrays])
         if tuple(names) == FIELDS:
             values = blend_columns(flat, weights, conserve=True)
         else:
-            values = (commonest if category else blend_values)(flat, weights)
+            values = (blend_categories if category else blend_values)(flat, weights)
     else:
         lat = np.repeat(target.lat, target.nlon)
         lon = np.tile(target.lon, target.nlat)
@@ -135,12 +135,12 @@ def onto_grid(
         first = variables[names[0]]
         is_category = names[0] in unmixed
         keeps_type = covered and (is_category or (method == "cell" and first.dtype.kind != "f"))
-        dtype = first.dtype if keeps_type else with_blanks(first.dtype)
+        dtype = first.dtype if keeps_type else dtype_with_blanks(first.dtype)
         pieces = []
         for band in bands:
             near = source.rows_around(band)
             rows = source.rows(near.start, near.stop)
-            work = partial(_band, rows, band, method, is_category, names)
+            work = partial(_regrid_band, rows, band, method, is_category, names)
             shape = (len(names), *first.shape[:-2], *band.shape)
             arrays = [variables[name].data[..., near, :] for name in names]
             pieces.append(apply(work, shape, dtype, *arrays))

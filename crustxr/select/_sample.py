@@ -27,7 +27,7 @@ from ..geometry import (
     Grid,
     Weights,
     ascending,
-    bilinear,
+    bilinear_weights,
     check_position,
     destination,
     great_circle,
@@ -39,9 +39,9 @@ from ..model import (
     blank_of,
     blend_columns,
     blend_values,
+    dtype_with_blanks,
     find_categories,
-    unmasked,
-    with_blanks,
+    masked_as_nan,
     with_level_water,
 )
 from ._gather import gridded_variables, require_one_model, take_cells, with_new_grid
@@ -52,7 +52,9 @@ MAX_SECTION_POINTS = 10_000_000
 
 def as_points(**given: ArrayLike) -> list[xr.DataArray]:
     """Scalars, arrays, Series or DataArrays as DataArrays that broadcast against each other."""
-    values = [_from_series(v) if isinstance(v, pd.Series) else unmasked(v) for v in given.values()]
+    values = [
+        _from_series(v) if isinstance(v, pd.Series) else masked_as_nan(v) for v in given.values()
+    ]
     labelled = [value for value in values if isinstance(value, xr.DataArray) and value.ndim]
     try:
         if labelled:
@@ -119,11 +121,14 @@ def values_at_points(
             values = take_cells(variables[name].data, cells)
             if not inside.all():
                 values = apply(
-                    partial(_blank_outside, inside), values.shape, with_blanks(values.dtype), values
+                    partial(_blank_outside, inside),
+                    values.shape,
+                    dtype_with_blanks(values.dtype),
+                    values,
                 )
             result[name] = values
     if smooth:
-        cells, weights = bilinear(grid, lat, lon).compact()
+        cells, weights = bilinear_weights(grid, lat, lon).compact()
         corners = {name: take_cells(variables[name].data, cells) for name in smooth}
         if set(FIELDS) <= set(corners):
             fields = [corners.pop(name) for name in FIELDS]
@@ -136,7 +141,7 @@ def values_at_points(
     return result
 
 
-def _one_cell(
+def _sample_one_cell(
     data: xr.Dataset,
     variables: dict[str, xr.Variable],
     cell: tuple[int, int],
@@ -196,7 +201,7 @@ def sample(
     if method == "cell" and isinstance(lat, float | int) and isinstance(lon, float | int):
         cell, inside = grid.locate(*check_position(lat, lon))
         if inside:
-            return _one_cell(data, variables, divmod(int(cell), grid.nlon), lat, lon)
+            return _sample_one_cell(data, variables, divmod(int(cell), grid.nlon), lat, lon)
     lat, lon = as_points(lat=lat, lon=lon)
     lats, lons = xr.broadcast(lat.reset_coords(drop=True), lon.reset_coords(drop=True))
     flat_lat, flat_lon = check_position(lats.to_numpy().ravel(), lons.to_numpy().ravel())

@@ -13,7 +13,7 @@ from pytest import approx
 import crustxr
 from crustxr.files._sources import Numbered, read_source
 from crustxr.geometry._sphere import unit_vectors
-from crustxr.geometry._weights import on_triangles
+from crustxr.geometry._weights import triangle_weights
 from crustxr.ingest._recipe import load_recipe
 from crustxr.ingest.readers import _litho1
 
@@ -56,7 +56,7 @@ def test_epcrusts_ice_is_counted_once_and_lies_on_its_topography(other_model, cr
 def test_litho1_nodes(shared):
     recipe = load_recipe("litho1.0")
     archive, name = shared / "data/litho1.0/litho1.0-rebuilt.tar.gz", recipe.files["nodes"]
-    files = read_source(archive, [name], (), Numbered("node*.model", _litho1.upper_part))
+    files = read_source(archive, [name], (), Numbered("node*.model", _litho1.blank_deep_earth))
     _, (top, *_), lab = _litho1.read_nodes(recipe, files | {"nodes": files[name]})
     assert (top[-1, 3621], lab[3621], lab.size) == (-75.12, 125, 40_962)
     assert ((top[0] > top[1]) & (top[1] > top[2])).sum() == 98
@@ -137,7 +137,7 @@ def test_litho1_faults_and_edits_are_noticed(small_litho1):
 def test_no_weight_on_the_triangles_is_negative():
     rng = np.random.default_rng(0)
     nodes, points = (v / np.linalg.norm(v, axis=1)[:, None] for v in rng.normal(size=(2, 500, 3)))
-    matrix = on_triangles(nodes, points).matrix
+    matrix = triangle_weights(nodes, points).matrix
     assert matrix.min() == 0
     np.testing.assert_allclose(matrix.sum(axis=1), 1)
     np.testing.assert_allclose(np.cross(matrix @ nodes, points), 0, atol=1e-12)

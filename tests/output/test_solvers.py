@@ -32,7 +32,7 @@ def truth(lat, lon, depth):
 @pytest.fixture
 def tilted(monkeypatch):
     # Several bands, so that each must find its place in the file.
-    monkeypatch.setattr(_cube, "_POINTS_A_TASK", 500)
+    monkeypatch.setattr(_cube, "_POINTS_PER_TASK", 500)
     monkeypatch.setattr(_bands, "_BAND_BYTES", 1)
     crust, mantle = (truth(LAT[:, None], LON, depth) for depth in (0, 50))
     layers = [

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core import Array, InputError, first_few
 from ...files import TextFile
-from ...geometry import on_triangles, unit_vectors
+from ...geometry import triangle_weights, unit_vectors
 from ...model import FIELDS, blend_columns, blend_values, find_fault, map_variable
 from .._recipe import Recipe
 from ._raw import RawModel
@@ -23,14 +23,14 @@ _ROW_OF = {f"{label}-TOP".encode(): i for i, label in enumerate(_LABELS)} | {
 _MARKS = (b"LID-", b"CRUST", b"SEDS", b"ICE-", b"WATER")
 
 
-def upper_part(content: bytes) -> bytes:
+def blank_deep_earth(content: bytes) -> bytes:
     """A node's file with its lines for the deep Earth blank, which saves 0.5 GB in all."""
     first = min((i for mark in _MARKS if (i := content.find(mark)) >= 0), default=0)
     start = content.rfind(b"\n", 0, first) + 1
     return b"\n" * content.count(b"\n", 0, start) + content[start:]
 
 
-def _node(file: TextFile) -> Array:
+def _read_node(file: TextFile) -> Array:
     """Depth, rho, vp and vs of each layer's top, then of the lid's bottom; NaN if absent."""
     rows = [[math.nan] * 4] * len(_ROW_OF)
     seen = set()
@@ -63,7 +63,7 @@ def read_nodes(recipe: Recipe, files: Mapping[str, TextFile]) -> tuple[Array, Ar
         raise InputError(
             f"{files['nodes'].name} lists {len(names):,} nodes; missing {first_few(missing)}."
         )
-    depth, rho, vp, vs = np.array([_node(files[name]) for name in names]).T / 1000
+    depth, rho, vp, vs = np.array([_read_node(files[name]) for name in names]).T / 1000
     for i in reversed(range(len(_LABELS) - 1)):
         depth[i] = np.where(np.isnan(depth[i]), depth[i + 1], depth[i])
     columns = np.array([0.0 - depth, vp, vs, rho])[:, :-1]
@@ -76,7 +76,7 @@ def read_nodes(recipe: Recipe, files: Mapping[str, TextFile]) -> tuple[Array, Ar
 def read_litho1(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
     nodes, columns, lab = read_nodes(recipe, files)
     grid = recipe.cells
-    weights = on_triangles(nodes, unit_vectors(grid.lat[:, None], grid.lon).reshape(-1, 3))
+    weights = triangle_weights(nodes, unit_vectors(grid.lat[:, None], grid.lon).reshape(-1, 3))
     values = blend_columns(columns, weights, conserve=False).round(6)
     # Mixed with the land beside it, the sea would stand above sea level.
     top = values[0]

@@ -27,7 +27,7 @@ from .._table_recipe import OUR_UNITS, UNIT_KEYS
 from ._raw import RawModel
 
 
-def _trimmed(file: TextFile, options: Attrs) -> TextFile:
+def _trim_file(file: TextFile, options: Attrs) -> TextFile:
     """Without the preamble and footer that the recipe names, but with the same line numbers."""
     if "skip_lines" not in options and "footer" not in options:
         return file
@@ -41,13 +41,13 @@ def _trimmed(file: TextFile, options: Attrs) -> TextFile:
     return TextFile(file.name, text.encode(options.get("encoding") or "utf-8"))
 
 
-class _Source:
+class _TableFile:
     """One file's columns, as maps."""
 
     def __init__(self, file: TextFile, options: Attrs, layout: Attrs) -> None:
         use: Use = {key: options[key] for key in ("lat", "lon") if key in options}
         reading = Reading(options.get("columns"), options.get("encoding"), use)
-        self.table = parse_table(_trimmed(file, options), reading, free_text=False)
+        self.table = parse_table(_trim_file(file, options), reading, free_text=False)
         at_nodes = layout.get("registration") == "nodes"
         self.grid, self.rows = grid_of_rows(self.table, layout.get("spacing"), at_nodes)
         self._options = options
@@ -86,10 +86,12 @@ class _Columns:
 
     def __init__(self, recipe: Recipe, files: Mapping[str, TextFile]) -> None:
         self.options = recipe.table
-        self.main = _Source(files["table"], recipe.table, recipe.table)
+        self.main = _TableFile(files["table"], recipe.table, recipe.table)
         others = [role for role in files if role != "table"]
         self._sources = [self.main]
-        self._sources += [_Source(files[r], recipe.tables.get(r, {}), recipe.table) for r in others]
+        self._sources += [
+            _TableFile(files[r], recipe.tables.get(r, {}), recipe.table) for r in others
+        ]
         for source in self._sources:
             if source.grid != self.main.grid:
                 raise InputError(
@@ -97,10 +99,10 @@ class _Columns:
                     f"{self.main.grid}."
                 )
 
-    def named(self, name: str, filled: bool = True) -> Array:
+    def read_column(self, name: str, filled: bool = True) -> Array:
         found = [(source, i) for source in self._sources for i in source.positions(name)]
         if not found and name.startswith("-"):
-            return -self.named(name[1:], filled)
+            return -self.read_column(name[1:], filled)
         if len(found) != 1:
             headers = [cell for source in self._sources for cell in source.table.header]
             raise InputError(
@@ -109,7 +111,7 @@ class _Columns:
             )
         return found[0][0].map_at(found[0][1], filled)
 
-    def of(self, entries: Attrs, key: str, role: str | None = None) -> Array:
+    def read_entry(self, entries: Attrs, key: str, role: str | None = None) -> Array:
         """A column, a constant, or the sum of a list of them. `role` is what `key` stands for."""
         unit_keys = UNIT_KEYS[role or key]
         ours = OUR_UNITS[unit_keys[0]]
@@ -120,7 +122,7 @@ class _Columns:
         entry = entries[key]
         total = np.zeros(self.main.grid.shape)
         for term in entry if isinstance(entry, list) else [entry]:
-            total += self.named(term) if isinstance(term, str) else term
+            total += self.read_column(term) if isinstance(term, str) else term
             if units_in(unit, read_label(str(term)).unit) not in (None, 1):
                 raise InputError(
                     f"The column {term!r} is not in the {unit_keys[-1]}, {unit}. A layer may have "
@@ -129,20 +131,20 @@ class _Columns:
         total /= Measure(ours).divisor(unit, key)
         return total.round(9) if isinstance(entry, list) else total
 
-    def elevation(self, entries: Attrs, key: str) -> Array:
-        values = self.of(entries, key, "top")
+    def read_elevation(self, entries: Attrs, key: str) -> Array:
+        values = self.read_entry(entries, key, "top")
         return values if entries.get("positive", self.options["positive"]) == "up" else -values
 
 
-def _tops(recipe: Recipe, columns: _Columns) -> Array:
+def _read_tops(recipe: Recipe, columns: _Columns) -> Array:
     tops: list[Array] = []
     flooded = "fill" in recipe.layers[0]
     solid = recipe.layers[flooded:]
     for upper, layer in zip([{}, *solid], solid, strict=False):
         if "top" in layer:
-            tops.append(columns.elevation(layer, "top"))
+            tops.append(columns.read_elevation(layer, "top"))
         else:
-            tops.append(np.round(tops[-1] - columns.of(upper, "thickness"), 9))
+            tops.append(np.round(tops[-1] - columns.read_entry(upper, "thickness"), 9))
     tolerance = recipe.table.get("tolerance", 0) + ROUNDING
     for above, below in itertools.pairwise(tops):
         rounded = (below > above) & (below <= above + tolerance)
@@ -152,7 +154,7 @@ def _tops(recipe: Recipe, columns: _Columns) -> Array:
     return np.array(tops) + 0.0
 
 
-def _properties(layer: Attrs, columns: _Columns) -> tuple[dict[str, Array], dict[str, str]]:
+def _read_properties(layer: Attrs, columns: _Columns) -> tuple[dict[str, Array], dict[str, str]]:
     """A layer's vp, vs and rho; and how we got those that are not in the files."""
     values: dict[str, Array] = {}
     estimated = {}
@@ -172,18 +174,18 @@ def _properties(layer: Attrs, columns: _Columns) -> tuple[dict[str, Array], dict
                 )
             estimated[name] = f"from {source}, by {citation}"
         else:
-            values[name] = columns.of(layer, name)
+            values[name] = columns.read_entry(layer, name)
             if isinstance(entry, int | float) and entry:
                 estimated[name] = "a constant"
     return values, estimated
 
 
-def _extra_map(name: str, entries: Attrs, columns: _Columns) -> xr.Variable:
+def _read_extra_map(name: str, entries: Attrs, columns: _Columns) -> xr.Variable:
     if "boundary" in entries:
-        values = 0.0 - columns.elevation(entries, "boundary")
+        values = 0.0 - columns.read_elevation(entries, "boundary")
         units = "km"
     else:
-        values = columns.named(entries["column"])
+        values = columns.read_column(entries["column"])
         units = entries.get("units", "1")
     return map_variable(values, entries.get("long_name", name), units)
 
@@ -197,12 +199,12 @@ def _unit_advice(recipe: Recipe, fault: Fault) -> str:
 
 def read_table_model(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
     columns = _Columns(recipe, files)
-    layers = [_properties(layer, columns) for layer in recipe.layers]
+    layers = [_read_properties(layer, columns) for layer in recipe.layers]
     fields = {name: np.array([values[name] for values, _ in layers]) for name in PROPERTIES}
-    fields["top"] = _tops(recipe, columns)
+    fields["top"] = _read_tops(recipe, columns)
     # Constants cannot be marked missing, so a row with no boundary of its own is a gap.
     from_file = [
-        np.isnan(columns.named(term, filled=False))
+        np.isnan(columns.read_column(term, filled=False))
         for layer in recipe.layers
         for entry in (layer.get("top"), layer.get("thickness"))
         for term in (entry if isinstance(entry, list) else [entry])
@@ -214,7 +216,7 @@ def read_table_model(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
     named = list(zip(recipe.names, layers, strict=True))
     table = columns.main.table
     rows = columns.main.rows
-    maps = {name: _extra_map(name, entries, columns) for name, entries in recipe.maps.items()}
+    maps = {name: _read_extra_map(name, entries, columns) for name, entries in recipe.maps.items()}
     return RawModel(
         columns.main.grid,
         fields,
