@@ -8,6 +8,7 @@ from ..core import InputError
 from ..geometry import Grid
 from ..select import Regridding, onto_grid
 
+# The ratio of vp to vs where a regional model has only vp.
 UPPER_VP_VS = 1.71
 LOWER_VP_VS = 1.76
 MANTLE_VP_VS = 1.78

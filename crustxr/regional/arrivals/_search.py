@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...core import EARTH_RADIUS, Array
+from .._statistics import SIGMA_PER_MEDIAN
 from ._layout import PG, PHASE, PN, UNSORTED, Rays
 from ._picks import Picks
 from ._window import (
@@ -39,8 +40,6 @@ _SORTING_ROUNDS = 3
 # A pick is off its branch beyond this many sigmas, and this many seconds at the least.
 _STRAY_SIGMAS = 4.0
 _STRAY_SECONDS = 1.0
-# A Gaussian's sigma over its median absolute value.
-_SIGMA_PER_MEDIAN = 1.4826
 
 # A trend of time with distance needs this many picks, and is fitted in this many rounds.
 _LEAST_TREND_PICKS = 10
@@ -98,7 +97,7 @@ def _pilot_model(cell: Cell, window: Window, settings: SearchSettings, sorting_r
 
 
 def _stray_tolerance(residual: Array) -> float:
-    spread = _SIGMA_PER_MEDIAN * np.median(abs(residual)) if residual.size else 0
+    spread = SIGMA_PER_MEDIAN * np.median(abs(residual)) if residual.size else 0
     return max(_STRAY_SIGMAS * spread, _STRAY_SECONDS)
 
 

@@ -11,7 +11,7 @@ from ...seismic import RayTable, conversion_delay
 from ...select import sample
 from ...tables import Table
 
-# From under the thinnest crust to under the thickest, with sediments.
+# The possible delays run from that of the thinnest crust to that of the thickest, with sediments.
 _PS_DELAY = Measure("s", 0.1, 25)
 
 
@@ -63,11 +63,13 @@ def depths_from_delays(
     columns = sample(prior, lat=lat, lon=lon, method="linear").compute()
     ground = np.where(np.isnan(ground), surface(columns), ground)
 
-    own = _delays_by_phase(columns, phases, **ray, elevation=ground, sensor_depth=sensor_depth)
-    crystalline = _delays_by_phase(columns, phases, **ray)
-    crystalline -= _delays_by_phase(columns, phases, **ray, boundary="basement")
-    km_per_second = thickness(columns, "crystalline").to_numpy() / crystalline
-    depth = moho(columns).to_numpy() + (delays - own) * km_per_second
+    prior_delay = _delays_by_phase(
+        columns, phases, **ray, elevation=ground, sensor_depth=sensor_depth
+    )
+    crystalline_delay = _delays_by_phase(columns, phases, **ray)
+    crystalline_delay -= _delays_by_phase(columns, phases, **ray, boundary="basement")
+    km_per_second = thickness(columns, "crystalline").to_numpy() / crystalline_delay
+    depth = moho(columns).to_numpy() + (delays - prior_delay) * km_per_second
     table.refuse(
         depth < np.maximum(-basement(columns).to_numpy(), measures.MOHO.low),
         "the delay is less than that of the prior's sediments. Is it Ps from the Moho?",

@@ -2,6 +2,7 @@
 
 from numbers import Real
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -22,19 +23,67 @@ from ...ingest import ModelLike, as_model
 from ...model import checks_arguments, global_attrs, map_variable, with_model_title
 from ...tables import Columns, Reading, TableLike, Use, as_table
 from .._priors import prior_on
-from ._delays import depths_from_delays, holds_delays, sigmas_in_km
 from ._layered import CITATION
-from ._measurements import _read_depths, _read_sigmas, _zero_as_unknown
+from ._measurements import read_measurements
 from ._surface import (
-    _MIGRATION_ROUNDS,
     DepthFunction,
     Observations,
+    SurfaceFit,
     fit_surface,
+    fit_with_migration,
     interpolator,
-    migrate_reflectors,
 )
 
 MAX_CELLS = 5_000_000
+
+
+class _Prior(NamedTuple):
+    """The Moho that the surface returns to far from data. `model` is None for a constant depth."""
+
+    model: xr.Dataset | None
+    moho_at: DepthFunction
+    title: str
+
+
+def _open_prior(prior: float | ModelLike, grid: Grid) -> _Prior:
+    """Return the prior for a depth in km, or for a model, which must cover the grid."""
+    if isinstance(prior, Real):
+        depth = positive("prior", prior)  # type: ignore[arg-type]
+        return _Prior(None, lambda lat, _: np.full(lat.shape, depth), f"{prior:g} km")
+    model = as_model(prior)  # type: ignore[arg-type]
+    # This is called only to refuse a model that does not cover the grid.
+    prior_on(grid, model.isel(layer=[-1]), "linear", ["top"])
+    return _Prior(model, interpolator(moho(model)), model.attrs.get("title", "a model"))
+
+
+def _result_variables(
+    grid: Grid, fit: SurfaceFit, data: Observations, lines: Array, row_word: str
+) -> dict[str, xr.Variable]:
+    """Return the fitted Moho on the grid, and each observation with its misfit, by name."""
+    node_lat = np.repeat(grid.lat, grid.nlon)
+    node_lon = np.tile(grid.lon, grid.nlat)
+    # One prediction serves both the grid's nodes and the observations.
+    depth, sigma = fit.at(np.r_[node_lat, data.lat], np.r_[node_lon, data.lon])
+    misfit = data.depth - depth[node_lat.size :]
+    observed_sigma = np.sqrt(fit.covariance.variance_of(data.sigma))
+
+    def on_grid(values: Array, long_name: str) -> xr.Variable:
+        return map_variable(values[: node_lat.size].reshape(grid.shape), long_name, "km")
+
+    def by_row(column: Array, long_name: str, units: str = "km") -> xr.Variable:
+        return xr.Variable("observation", column, {"long_name": long_name, "units": units})
+
+    return {
+        "moho": on_grid(depth, "Moho depth below sea level"),
+        "moho_uncertainty": on_grid(sigma, "one-sigma uncertainty of the Moho depth"),
+        "observed_line": by_row(lines.astype(np.int32), f"{row_word} in the table", "1"),
+        "observed_lat": xr.Variable("observation", data.lat, LAT_ATTRS),
+        "observed_lon": xr.Variable("observation", data.lon, LON_ATTRS),
+        "observed_moho": by_row(data.depth, "measured Moho depth, after any migration"),
+        "observed_uncertainty": by_row(observed_sigma, "its sigma"),
+        "misfit": by_row(misfit, "measured minus fitted Moho depth"),
+        "outlier": by_row(fit.outlier, "left out of the fit", "1"),
+    }
 
 
 @checks_arguments
@@ -119,73 +168,32 @@ def grid_moho(
     migration = migration and choice("migration", migration, Migration)
     rows = as_table(table, Reading(columns, encoding, use, elevation_unit))
     lat, lon = rows.coordinate("lat"), rows.coordinate("lon")
-    node_lat = np.repeat(grid.lat, grid.nlon)
-    node_lon = np.tile(grid.lon, grid.nlat)
-
-    model = None if isinstance(prior, Real) else as_model(prior)  # type: ignore[arg-type]
-    if model is None:
-        level = positive("prior", prior)  # type: ignore[arg-type]
-        expected: DepthFunction = lambda lat, _: np.full(lat.shape, level)  # noqa: E731
-    else:
-        prior_on(grid, model.isel(layer=[-1]), "linear", ["top"])
-        expected = interpolator(moho(model))
+    background = _open_prior(prior, grid)
     measure = measure and choice("measure", measure, MohoMeasure)
-    of_delays = None
-    if measure == "delay" or (measure is None and holds_delays(rows)):
-        measure = "delay"
-        depth, km_per_second = depths_from_delays(rows, model, ray_parameter)
-        of_delays = sigmas_in_km(rows, km_per_second) if uncertainty is None else None
-    elif ray_parameter is not None:
-        raise InputError("ray_parameter is for a table of Ps delays.")
-    else:
-        depth = _read_depths(rows, measure, model)
-    if of_delays is None:
-        sigma, sigma_source = _read_sigmas(rows, uncertainty)
-    else:
-        sigma, sigma_source = _zero_as_unknown(rows, of_delays), "those of the delays"
+    measured = read_measurements(rows, measure, background.model, uncertainty, ray_parameter)
     azimuth = rows.measurements("azimuth") if migration else np.empty(0)
-    taken = rows.announce()
-    inside = grid.locate(lat, lon)[1]
-    used = inside & ~np.isnan(depth)
+    columns_taken = rows.announce()
+
+    _, inside = grid.locate(lat, lon)
+    used = inside & ~np.isnan(measured.depth)
     if not used.any():
         raise InputError(f"None of the {len(rows):,} rows of {rows.name} gives a depth in {grid}.")
+    data = Observations(lat[used], lon[used], measured.depth[used], measured.sigma[used])
+    if migration:
+        data, fit = fit_with_migration(
+            data, background.moho_at, smoothness, azimuth[used], migration
+        )
+    else:
+        fit = fit_surface(data, background.moho_at, smoothness)
 
-    given = data = Observations(lat[used], lon[used], depth[used], sigma[used])
-    fit = fit_surface(data, expected, smoothness)
-    for _ in range(_MIGRATION_ROUNDS if migration else 0):
-        data = migrate_reflectors(given, data, fit, azimuth[used], migration == "full")
-        fit = fit_surface(data, expected, smoothness)
-    values, spread = fit.at(np.r_[node_lat, data.lat], np.r_[node_lon, data.lon])
-    nodes = slice(node_lat.size)
-    misfit = data.depth - values[node_lat.size :]
-
-    def on_grid(flat: Array, long_name: str) -> xr.Variable:
-        return map_variable(flat[nodes].reshape(grid.shape), long_name, "km")
-
-    def by_row(column: Array, long_name: str, units: str = "km") -> xr.Variable:
-        return xr.Variable("observation", column, {"long_name": long_name, "units": units})
-
-    variables = {
-        "moho": on_grid(values, "Moho depth below sea level"),
-        "moho_uncertainty": on_grid(spread, "one-sigma uncertainty of the Moho depth"),
-        "observed_line": by_row(
-            rows.lines[used].astype(np.int32), f"{rows.row_word} in the table", "1"
-        ),
-        "observed_lat": xr.Variable("observation", data.lat, LAT_ATTRS),
-        "observed_lon": xr.Variable("observation", data.lon, LON_ATTRS),
-        "observed_moho": by_row(data.depth, "measured Moho depth, after any migration"),
-        "observed_uncertainty": by_row(
-            np.sqrt(fit.covariance.variance_of(data.sigma)), "its sigma"
-        ),
-        "misfit": by_row(misfit, "measured minus fitted Moho depth"),
-        "outlier": by_row(fit.outlier, "left out of the fit", "1"),
-    }
+    variables = _result_variables(grid, fit, data, rows.lines[used], rows.row_word)
+    misfit = variables["misfit"].to_numpy()
     attrs = global_attrs("Regional Moho", f"crustxr grid_moho of {Path(rows.name).name}", CITATION)
     attrs |= {
-        "prior": f"{prior:g} km" if model is None else model.attrs.get("title", "a model"),
-        "columns": taken,
-        "measure": measure or "depth",
-        "uncertainty": sigma_source,
+        "prior": background.title,
+        "columns": columns_taken,
+        "measure": measured.measure,
+        "uncertainty": measured.sigma_source,
         "smoothness": smoothness,
         "migration": migration or "none",
         "correlation_length_km": fit.covariance.length,

@@ -1,12 +1,10 @@
 """A whole crustal model around a Moho surface."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
 from ...combine import THINNEST_CRUST, stretched
-from ...core import Array, InputError, measures, warn
+from ...core import Array, Attrs, InputError, measures, warn
 from ...derive import moho as moho_of
 from ...earth import BROCHER
 from ...files import PathLike
@@ -37,20 +35,21 @@ CITATION = (
 
 def _stretch_prior(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
     model = prior_on(grid, prior, "linear", [n for n in (*FIELDS, "crust_type") if n in prior])
-    first = first_of_kind(kinds_of(model), "crystalline")
+    basement = first_of_kind(kinds_of(model), "crystalline")
     top = model["top"].to_numpy().copy()
-    if not (top[first] > top[-1]).all():
+    if not (top[basement] > top[-1]).all():
         raise InputError("The prior has no crystalline crust to stretch in part of the region.")
-    new = top[first] + moho
-    if thin := int((new < THINNEST_CRUST).sum()):
+    is_too_thin = top[basement] + moho < THINNEST_CRUST
+    if thin := int(is_too_thin.sum()):
         warn(
             f"In {thin:,} cell(s) the Moho lies above, or just under, the prior's basement; "
             f"it was lowered to leave {THINNEST_CRUST:g} km of crystalline crust."
         )
-    floor = np.where(new < THINNEST_CRUST, top[first] - THINNEST_CRUST, -moho)
+    floor = np.where(is_too_thin, top[basement] - THINNEST_CRUST, -moho)
+    # This is a view with layers last, so writing to it changes `top`.
     columns = np.moveaxis(top, 0, -1)
-    layers = list(range(first, len(top) - 1))
-    columns[..., layers] = stretched(columns, layers, top[first], floor)
+    layers = list(range(basement, len(top) - 1))
+    columns[..., layers] = stretched(columns, layers, top[basement], floor)
     top[-1] = floor
     top[:, np.isnan(moho)] = np.nan
     return model.assign(top=model["top"].copy(data=top))
@@ -68,8 +67,76 @@ def _with_own_longitudes(values: xr.DataArray, given: xr.Dataset | xr.DataArray)
     steps = np.diff(own)
     if own.size != values.sizes["lon"] or not np.allclose(steps, Grid.of(values).dlon, rtol=0.01):
         return values
-    turn = int(abs(wrap_longitude(values["lon"].to_numpy() - own[0])).argmin())
-    return values.roll(lon=-turn).assign_coords(lon=values["lon"].variable.copy(data=own))
+    shift = int(abs(wrap_longitude(values["lon"].to_numpy() - own[0])).argmin())
+    return values.roll(lon=-shift).assign_coords(lon=values["lon"].variable.copy(data=own))
+
+
+def _read_moho_map(moho: xr.Dataset | xr.DataArray | PathLike) -> xr.DataArray:
+    """Return the Moho of a map, a model or a file, in km below sea level and in memory."""
+    label = "moho" if isinstance(moho, xr.Dataset | xr.DataArray) else str(moho)
+    source = model_or_map(moho, label, "moho")
+    if isinstance(source, xr.Dataset):
+        source = _on_own_grid(moho_of(source), label)
+    elif isinstance(moho, xr.Dataset | xr.DataArray):
+        source = _with_own_longitudes(source, moho)
+    return as_moho(source, label).compute()
+
+
+def _option_on_grid(name: str, option: float | xr.DataArray, depths: xr.DataArray) -> Array:
+    """Return a number or a map as a (lat, lon) array that has a value wherever the Moho has."""
+    cells = depths.expand_dims("layer").to_dataset(name="top")
+    if isinstance(option, xr.DataArray) and option.ndim == 2:
+        option = _on_own_grid(option, name)
+    spread = per_column(cells, name, option).variable.set_dims(depths.sizes)
+    numbers = xr.DataArray(spread, depths.coords).transpose("lat", "lon").to_numpy()
+    if (np.isnan(numbers) & depths.notnull().to_numpy()).any():
+        raise InputError(f"{name} must have a value wherever the Moho is known.")
+    return numbers.astype(float)
+
+
+def _crust_from_prior(depths: xr.DataArray, prior: xr.Dataset, attrs: Attrs) -> xr.Dataset:
+    """Return the prior stretched to the Moho, with `attrs` and a record of the prior."""
+    model = _stretch_prior(prior, Grid.of(depths), depths.to_numpy())
+    model.attrs = attrs | {
+        "layers": f"{prior.attrs.get('title', 'a prior')}, stretched to the Moho",
+        "references": f"{attrs['references']}\n{prior.attrs.get('references', '')}",
+    }
+    return model
+
+
+def _crust_from_gradients(
+    depths: xr.DataArray, options: dict[str, float | xr.DataArray], attrs: Attrs
+) -> xr.Dataset:
+    """Return the paper's crust over the Moho, with `attrs` and a record of the options given."""
+    grid = Grid.of(depths)
+    maps = {name: _option_on_grid(name, option, depths) for name, option in options.items()}
+    surface = maps.get("surface", np.zeros(grid.shape))
+    model = gradient_model(
+        grid, depths.to_numpy(), surface, maps.get("lower_crust_top"), maps.get("mean_vp")
+    )
+    layers = model["layer_name"].to_numpy().tolist()
+    estimates = {
+        "vp": dict.fromkeys(layers, "from a fixed gradient"),
+        "vs": dict.fromkeys(layers, "from vp, by a fixed ratio"),
+        "rho": dict.fromkeys(layers, f"from vp, by {BROCHER}"),
+    }
+    model = with_estimates(model, estimates)
+    model.attrs = attrs | {"layers": "velocity gradients of Sandoval et al. (2003)"}
+    for name, option in options.items():
+        model.attrs[name] = "a map" if np.ndim(option) else float(option)
+    return model
+
+
+def _copy_other_variables(model: xr.Dataset, moho: xr.Dataset) -> None:
+    """Add the other variables and the attributes of a gridded Moho to the model, in place."""
+    attrs = model.attrs
+    for name, values in moho.data_vars.items():
+        if name not in model.variables and "layer" not in values.dims:
+            is_map = set(values.dims) == {"lat", "lon"}
+            placed = _on_own_grid(values, str(name)).astype(values.dtype) if is_map else values
+            model[name] = placed.variable
+    model["moho"] = moho_of(model)
+    model.attrs = moho.attrs | attrs | {"source": moho.attrs.get("source", attrs["source"])}
 
 
 @checks_arguments
@@ -115,65 +182,20 @@ def layered_model(
     >>> round(float(model.crust.mean_vp().max()), 6)
     6.7
     """
-    label = "moho" if isinstance(moho, xr.Dataset | xr.DataArray) else str(moho)
-    source = model_or_map(moho, label, "moho")
-    if isinstance(source, xr.Dataset):
-        source = _on_own_grid(moho_of(source), label)
-    elif isinstance(moho, xr.Dataset | xr.DataArray):
-        source = _with_own_longitudes(source, moho)
-    depths = as_moho(source, label).compute()
-    grid = Grid.of(depths)
+    depths = _read_moho_map(moho)
     surface = in_our_units("surface", surface, measures.ELEVATION)
     options = {"surface": surface, "lower_crust_top": lower_crust_top, "mean_vp": mean_vp}
     given = {name: value for name, value in options.items() if value is not None}
 
-    def on_grid(name: str) -> Any:
-        if name not in given:
-            return None
-        cells = depths.expand_dims("layer").to_dataset(name="top")
-        option = given[name]
-        if isinstance(option, xr.DataArray) and option.ndim == 2:
-            option = _on_own_grid(option, name)
-        spread = per_column(cells, name, option).variable.set_dims(depths.sizes)
-        values = xr.DataArray(spread, depths.coords)
-        numbers = values.transpose("lat", "lon").to_numpy()
-        if (np.isnan(numbers) & depths.notnull().to_numpy()).any():
-            raise InputError(f"{name} must have a value wherever the Moho is known.")
-        return numbers.astype(float)
-
     attrs = global_attrs("Regional model", "crustxr layered_model", CITATION)
-    if prior is not None:
-        if given:
-            raise InputError(f"{' and '.join(given)} cannot be used with a prior, which sets them.")
-        start = as_model(prior)
-        model = _stretch_prior(start, grid, depths.to_numpy())
-        attrs["layers"] = f"{start.attrs.get('title', 'a prior')}, stretched to the Moho"
-        attrs["references"] += f"\n{start.attrs.get('references', '')}"
+    if prior is None:
+        model = _crust_from_gradients(depths, given, attrs)
+    elif given:
+        raise InputError(f"{' and '.join(given)} cannot be used with a prior, which sets them.")
     else:
-        ground = np.zeros(grid.shape) if surface is None else on_grid("surface")
-        model = gradient_model(
-            grid, depths.to_numpy(), ground, on_grid("lower_crust_top"), on_grid("mean_vp")
-        )
-        relations = {
-            "vp": "from a fixed gradient",
-            "vs": "from vp, by a fixed ratio",
-            "rho": f"from vp, by {BROCHER}",
-        }
-        layers = model["layer_name"].to_numpy().tolist()
-        model = with_estimates(
-            model, {n: dict.fromkeys(layers, how) for n, how in relations.items()}
-        )
-        attrs["layers"] = "velocity gradients of Sandoval et al. (2003)"
-        attrs |= {n: "a map" if np.ndim(v) else float(v) for n, v in given.items()}
-    model.attrs = attrs
+        model = _crust_from_prior(depths, as_model(prior), attrs)
     if isinstance(moho, xr.Dataset) and "moho" in moho and is_gridded(moho):
-        for name, values in moho.data_vars.items():
-            if name not in model.variables and "layer" not in values.dims:
-                is_map = set(values.dims) == {"lat", "lon"}
-                placed = _on_own_grid(values, str(name)).astype(values.dtype) if is_map else values
-                model[name] = placed.variable
-        model["moho"] = moho_of(model)
-        model.attrs = moho.attrs | attrs | {"source": moho.attrs.get("source", attrs["source"])}
+        _copy_other_variables(model, moho)
     model = with_lab_under_moho(model)
     validate(model)
     return with_model_title(model)

@@ -7,14 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...core import (
-    EARTH_RADIUS,
-    KM_PER_DEGREE,
-    Array,
-    Smoothness,
-)
+from ...core import EARTH_RADIUS, KM_PER_DEGREE, Array, Migration, Smoothness
 from ...geometry import Grid, destination, unit_vectors
 from ...select import sample
+from .._statistics import SIGMA_PER_MEDIAN
 from ._kriging import (
     Covariance,
     Sites,
@@ -28,9 +24,20 @@ from ._kriging import (
 _SITE_SIZE = 5.0
 # Those in one block of this size, km, are held out together.
 _BLOCK_SIZE = 55.0
+
+# A row is an outlier if it is this many sigmas from what the other sites predict.
 _OUTLIER_SIGMAS = 4.0
+# The search for outliers has at most this many rounds, and needs this many sites.
+_OUTLIER_ROUNDS = 6
+_LEAST_SITES = 5
+# One round removes the suspects whose score is at least this share of the worst one near them.
+_SHARE_OF_WORST = 0.7
+
 _MIGRATION_ROUNDS = 5
+# In km: the step to either side of a reflector over which the dip is measured.
 _SLOPE_STEP = 5.0
+
+# A function of latitude and longitude that returns km.
 DepthFunction = Callable[[Array, Array], Array]
 
 
@@ -71,51 +78,60 @@ def _earth_centred(lat: Array, lon: Array) -> Array:
 
 
 def _bin_numbers(xyz: Array, size: float) -> Array:
-    return np.unique(np.floor(xyz / size), axis=0, return_inverse=True)[1].ravel()
+    _, numbers = np.unique(np.floor(xyz / size), axis=0, return_inverse=True)
+    return numbers.ravel()
 
 
 def _merge_repeats(xyz: Array, residual: Array, sigma: Array) -> Sites:
     """One site for the repeats at a place. Repeats share their errors, so gain no weight."""
     site = _bin_numbers(xyz, _SITE_SIZE)
-    rows = pd.DataFrame(np.c_[xyz, residual, sigma], columns=[*"xyz", "value", "sigma"])
+    rows = pd.DataFrame(np.c_[xyz, residual, sigma], columns=["x", "y", "z", "value", "sigma"])
     rows = rows.assign(site=site).drop_duplicates()
+    # A row with no sigma weighs as little as the worst row that has one.
     rows["weight"] = rows["sigma"].fillna(rows["sigma"].max()).fillna(1) ** -2
     rows["weighted"] = rows["weight"] * rows["value"]
     groups = rows.groupby("site")
-    centres = groups[[*"xyz"]].mean().to_numpy()
+    centres = groups[["x", "y", "z"]].mean().to_numpy()
     value = (groups["weighted"].sum() / groups["weight"].sum()).to_numpy()
     return Sites(
         centres, value, groups["sigma"].min().to_numpy(), _bin_numbers(centres, _BLOCK_SIZE)
     )
 
 
-def _find_outliers(xyz: Array, residual: Array, sigma: Array, length: float | None) -> Array:
-    """Rows that the other sites cannot explain, worst first so that their neighbours are spared."""
+def _worst_suspects(xyz: Array, score: Array, radius: float) -> Array:
+    """Tell for each suspect whether it is among the worst within `radius` km of it."""
     from scipy.spatial import KDTree
 
+    neighbours = KDTree(xyz).query_ball_point(xyz, radius)
+    worst_nearby = np.array([score[near].max() for near in neighbours])
+    return score >= _SHARE_OF_WORST * worst_nearby
+
+
+def _find_outliers(xyz: Array, residual: Array, sigma: Array, length: float | None) -> Array:
+    """Tell for each row whether the other sites cannot explain it.
+
+    The worst rows are removed first, so that their good neighbours are not removed with them.
+    """
     outlier = np.zeros(len(residual), dtype=bool)
     covariance = None
-    for _ in range(6):
+    for _ in range(_OUTLIER_ROUNDS):
         kept = np.flatnonzero(~outlier)
         sites = _merge_repeats(xyz[kept], residual[kept], sigma[kept])
-        if len(sites.value) < 5:
+        if len(sites.value) < _LEAST_SITES:
             break
         covariance = covariance or cross_validate(sites, length, screening=True)
         site = _bin_numbers(xyz[kept], _SITE_SIZE)
         mean, variance = (values[site] for values in predict_held_out(sites, covariance))
         score = abs(residual[kept] - mean) / np.sqrt(variance + covariance.variance_of(sigma[kept]))
         # If the stated sigmas are all too small, that is not the fault of single rows.
-        limit = _OUTLIER_SIGMAS * max(
-            1, 1.4826 * np.median(score[np.unique(site, return_index=True)[1]])
-        )
-        suspects = np.flatnonzero(score > limit)
-        if not suspects.size:
+        _, first_of_site = np.unique(site, return_index=True)
+        limit = _OUTLIER_SIGMAS * max(1, SIGMA_PER_MEDIAN * np.median(score[first_of_site]))
+        is_suspect = score > limit
+        if not is_suspect.any():
             break
-        near = KDTree(xyz[kept[suspects]]).query_ball_point(xyz[kept[suspects]], covariance.length)
-        worst = [
-            score[i] >= 0.7 * score[suspects[j]].max() for i, j in zip(suspects, near, strict=True)
-        ]
-        outlier[kept[suspects[worst]]] = True
+        suspects = kept[is_suspect]
+        is_worst = _worst_suspects(xyz[suspects], score[is_suspect], covariance.length)
+        outlier[suspects[is_worst]] = True
     if covariance and outlier.any():
         # A good row beside bad ones looked bad too; with those gone, it comes back.
         sites = _merge_repeats(xyz[~outlier], residual[~outlier], sigma[~outlier])
@@ -139,7 +155,7 @@ def fit_surface(
     return SurfaceFit(prior, sites, covariance, outlier)
 
 
-def migrate_reflectors(
+def _migrate_reflectors(
     given: Observations, now: Observations, fit: SurfaceFit, azimuth: Array, in_line: bool
 ) -> Observations:
     """Swing each reflector up the fitted surface's dip, keeping its distance from the profile."""
@@ -159,3 +175,19 @@ def migrate_reflectors(
     up_dip = azimuth + np.degrees(np.arctan2(-across, -along))
     lat, lon = destination(given.lat, given.lon, given.depth * np.sin(dip) / KM_PER_DEGREE, up_dip)
     return replace(given, lat=lat, lon=lon, depth=given.depth * np.cos(dip))
+
+
+def fit_with_migration(
+    given: Observations,
+    prior: DepthFunction,
+    smoothness: Smoothness | float,
+    azimuth: Array,
+    migration: Migration,
+) -> tuple[Observations, SurfaceFit]:
+    """Return the migrated reflectors and their surface, found by fitting and migrating in turn."""
+    migrated = given
+    fit = fit_surface(given, prior, smoothness)
+    for _ in range(_MIGRATION_ROUNDS):
+        migrated = _migrate_reflectors(given, migrated, fit, azimuth, in_line=migration == "full")
+        fit = fit_surface(migrated, prior, smoothness)
+    return migrated, fit
