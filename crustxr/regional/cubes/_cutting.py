@@ -12,7 +12,7 @@ from ...core import EARTH_RADIUS, Array, InputError
 _SHARES = {"sediments": 2 / 9, "crystalline": 7 / 9}
 # In km. This much depth gets as many cuts as a change of velocity by a factor of e.
 _DEPTH_OF_AN_E_FOLD = 20.0
-# Stands for no change, which could not be divided by.
+# This stands in for a change of zero, to avoid dividing by it.
 _LEAST_CHANGE = 1e-12
 
 
@@ -61,7 +61,9 @@ class LayerCuts(NamedTuple):
             raise InputError("The prior has no crystalline crust to fill.")
         rows = []
         for position, (name, kind) in enumerate(zip(*prior, strict=True)):
-            count = math.ceil(round(layers * _SHARES.get(kind, 0) / len(prior.at(kind)), 6)) or 1
+            wanted = layers * _SHARES.get(kind, 0) / len(prior.at(kind))
+            # Round first, so that 7.0000001 does not become 8.
+            count = max(math.ceil(round(wanted, 6)), 1)
             for part in range(count):
                 own_name = name if count == 1 else f"{name}_{part + 1}"
                 rows.append((own_name, kind, position, part / count))

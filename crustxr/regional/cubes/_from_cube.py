@@ -47,6 +47,8 @@ _CONTOURS = {"vs": (3.5, 5.0), "vp": (6.5, 8.5)}
 _MOST_LAYERS = 200
 # With some 30 layers, a band of so many columns takes about 20 MB, and ten times that to make.
 _COLUMNS_PER_BAND = 20_000
+# Whether the prior reaches the cube is tested at up to this many places along each axis.
+_PROBES_PER_AXIS = 500
 _MAPS_OF_THE_PRIOR = ("crust_type", "lab")
 
 
@@ -69,8 +71,11 @@ def _crop_prior(cube: xr.Dataset, prior: xr.Dataset) -> xr.Dataset:
     prior = ascending(prior[[name for name in (*FIELDS, *_MAPS_OF_THE_PRIOR) if name in prior]])
     own = Grid.of(prior)
     grid = Grid.of(cube)
-    lat, lon = np.meshgrid(*(axis[:: 1 + axis.size // 500] for axis in (grid.lat, grid.lon)))
-    if not own.locate(lat, lon)[1].any():
+    lat, lon = np.meshgrid(
+        *(axis[:: 1 + axis.size // _PROBES_PER_AXIS] for axis in (grid.lat, grid.lon))
+    )
+    _, is_covered = own.locate(lat, lon)
+    if not is_covered.any():
         raise InputError(f"The prior ({own}) does not reach the cube ({grid}).")
     prior = prior.isel(lat=own.rows_around(grid)).transpose(..., "lat", "lon")
     return crustal(prior.chunk()) if cube.chunks else prior.compute()
@@ -91,10 +96,12 @@ def _build_band(
     lat, lon = np.meshgrid(band.lat, band.lon, indexing="ij")
     found = values_at_points(fields, source, lat.ravel(), lon.ravel(), method)
     prior = {name: values.T for name, values in found.items()}
-    columns = [values.reshape(len(values), -1).T for values in nodes]
-    made = builder(
-        prior.pop("top"), prior, moho.ravel(), dict(zip(builder.names, columns, strict=True))
-    )
+    columns = {
+        name: values.reshape(len(values), -1).T
+        for name, values in zip(builder.names, nodes, strict=True)
+    }
+    top = prior.pop("top")
+    made = builder(top, prior, moho.ravel(), columns)
     return np.ascontiguousarray(made.transpose(0, 2, 1)).reshape(len(FIELDS), -1, *band.shape)
 
 
@@ -117,23 +124,28 @@ def _build_fields(
     return dict(zip(FIELDS, concatenate(pieces, axis=-2), strict=True))
 
 
+def _describe_derived(name: str, kind: str, known: str) -> str:
+    """Return how a property that the cube lacks is found in a layer of this kind."""
+    if kind != "mantle":
+        return f"from the cube's {known}, by {BROCHER}"
+    if name == "rho":
+        return "the prior's"
+    return f"from the cube's {known}, by the prior's ratio"
+
+
 def _describe_estimates(cube: xr.Dataset, prior: xr.Dataset, cutting: LayerCuts) -> Estimates:
+    """Return how each property of each new layer is estimated, where it is not measured."""
     known = "vp" if "vp" in cube else "vs"
     prior_names = prior["layer_name"].to_numpy()[cutting.source]
     estimates: Estimates = {name: {} for name in PROPERTIES}
     for name, marks in estimates_of(prior).items():
         for layer, kind, source in zip(*cutting.layering, prior_names, strict=True):
             is_filled = kind not in ("water", "ice")
-            if name in cube or not is_filled:
-                if source in marks:
-                    where = "where the cube has none, " if is_filled else ""
-                    estimates[name][layer] = where + marks[source]
-            elif kind != "mantle":
-                estimates[name][layer] = f"from the cube's {known}, by {BROCHER}"
-            elif name == "rho":
-                estimates[name][layer] = "the prior's"
-            else:
-                estimates[name][layer] = f"from the cube's {known}, by the prior's ratio"
+            if is_filled and name not in cube:
+                estimates[name][layer] = _describe_derived(name, kind, known)
+            elif source in marks:
+                where = "where the cube has none, " if is_filled else ""
+                estimates[name][layer] = where + marks[source]
     return estimates
 
 
@@ -207,38 +219,37 @@ def from_cube(
     """
     if not (isinstance(layers, Integral) and 1 <= layers <= _MOST_LAYERS):
         raise InputError(f"layers must be a whole number from 1 to {_MOST_LAYERS}; got {layers!r}.")
-    cube = as_cube(
-        cube,
-        CubeReading(
-            variables, columns, Placing(crs, axis_unit, spacing), datum, depth_unit, positive
-        ),
-    )
+    placing = Placing(crs, axis_unit, spacing)
+    cube = as_cube(cube, CubeReading(variables, columns, placing, datum, depth_unit, positive))
     if cube.sizes["depth"] < 2:
         raise InputError("A model needs a cube with two depths or more.")
     method = choice("method", method, Sampling)
     grid = Grid.of(cube)
-    start = _crop_prior(cube, as_model(prior))
+    prior_model = _crop_prior(cube, as_model(prior))
     contour = None
     new_moho: Array = np.broadcast_to(np.nan, grid.shape)
-    cited = start
+    # A map of the Moho adds its own references to the prior's.
+    cited = prior_model
     if isinstance(moho, Real | float):
         contour = _choose_contour(float(moho), cube)
     elif moho is not None:
-        cited = replace_boundaries(onto_grid(start[list(FIELDS)], grid, method), moho=moho)
+        cited = replace_boundaries(onto_grid(prior_model[list(FIELDS)], grid, method), moho=moho)
         new_moho = -cited["top"].data[-1]
 
-    layering = Layering.of(start)
+    layering = Layering.of(prior_model)
     cutting = LayerCuts.of(layering, layers)
     names = [name for name in PROPERTIES if name in cube]
     from_surface = cube.attrs["datum"] == "surface"
     builder = ColumnBuilder(
         layering, cutting, cube["depth"].to_numpy(), names, from_surface, contour
     )
-    fields = _build_fields(cube, start, new_moho, builder, method)
+    fields = _build_fields(cube, prior_model, new_moho, builder, method)
     model = assemble(grid, *cutting.layering, fields, _model_attrs(cube, cited, contour))
     is_inside = model["top"].variable.isel(layer=-1).notnull()
     for name in _MAPS_OF_THE_PRIOR:
-        if name in start:
-            model[name] = onto_grid(start[[name]], grid, method)[name].variable.where(is_inside)
-    model = with_estimates(model, _describe_estimates(cube, start, cutting))
+        if name in prior_model:
+            model[name] = onto_grid(prior_model[[name]], grid, method)[name].variable.where(
+                is_inside
+            )
+    model = with_estimates(model, _describe_estimates(cube, prior_model, cutting))
     return with_model_title(with_lab_under_moho(model))

@@ -13,15 +13,18 @@ from ...model import PROPERTIES, ROUNDING, first_of_kind, layer_at, values_of_la
 from ._cutting import LayerCuts
 from ._nodes import crossing_depth, extend_top_value, first_depth, integrate_between_cuts
 
-# In km. Tomography smears the Moho over about this much below it, and the mantle is the mean of
-# as much again.
+# In km. Tomography smears the Moho over about this depth below it. The mantle's values are a mean
+# over the same thickness, under that.
 _SMEAR = 10.0
 # In km. A column's top value holds for a step up if the step is no longer than this, or the value
 # lies no further under sea level or the sea floor.
 _NEAR = 2.5
 # In km/s: faster than the uppermost mantle is anywhere.
 _TOO_FAST_FOR_CRUST = {"vp": 9.5, "vs": 5.5}
+# A node within this share of the prior's value only repeats it.
 _SINGLE_PRECISION = 1e-6
+# In km/s: a slower vp gets the density of this one, where Brocher's relation ends.
+_SLOWEST_VP = 1.5
 
 
 class Contour(NamedTuple):
@@ -41,6 +44,11 @@ class ColumnBuilder:
     contour: Contour | None
     warn_once: WarnOnce = field(default_factory=WarnOnce)
 
+    @property
+    def main_velocity(self) -> str:
+        """Return "vp" if the cube has it, or else "vs"."""
+        return self.names[0]
+
     def __call__(
         self, top: Array, prior: dict[str, Array], moho: Array, nodes: dict[str, Array]
     ) -> Array:
@@ -50,8 +58,8 @@ class ColumnBuilder:
         """
         is_water = nodes["vs"] == 0 if "vs" in nodes else nodes["vp"] <= FASTEST_WATER
         rock = self._rock_nodes(nodes, is_water)
-        zero = self._elevation_of_zero(top, is_water, rock[self.names[0]])
-        is_inside = np.asarray(~np.isnan(rock[self.names[0]]).all(axis=-1))
+        zero = self._elevation_of_zero(top, is_water, rock[self.main_velocity])
+        is_inside = np.asarray(~np.isnan(rock[self.main_velocity]).all(axis=-1))
         if (is_inside & np.isnan(top[..., -1])).any():
             self.warn_once("The prior does not cover all of the cube. The model has gaps there.")
         top = np.where(is_inside[..., None], top, np.nan)
@@ -70,7 +78,7 @@ class ColumnBuilder:
                 name, depths, values, cuts, result[name][..., crust]
             )
         self._fill_mantle(result, rock, cuts[..., -1])
-        if (result[self.names[0]][..., crust] > _TOO_FAST_FOR_CRUST[self.names[0]]).any():
+        if (result[self.main_velocity][..., crust] > _TOO_FAST_FOR_CRUST[self.main_velocity]).any():
             self.warn_once(
                 "Some of the crust is faster than any mantle. Has the cube a fill value?"
             )
@@ -129,7 +137,8 @@ class ColumnBuilder:
         for name, values in rock.items():
             own = values_of_layer(prior[name][..., None, :], position)
             is_new |= ~np.isnan(values) & ~np.isclose(values, own, rtol=_SINGLE_PRECISION, atol=0)
-        # With the node that `extend_top_value` adds, and one more at each end.
+        # A node is needed if it or a neighbour is new. Pad for the node that `extend_top_value`
+        # adds, and for a neighbour at each end.
         is_new = np.pad(is_new, [(0, 0)] * (is_new.ndim - 1) + [(2, 1)])
         is_needed = is_new[..., :-2] | is_new[..., 1:-1] | is_new[..., 2:]
         depths = np.r_[2 * self.depths[0] - self.depths[1], self.depths]
@@ -143,13 +152,15 @@ class ColumnBuilder:
 
     def _fill_mantle(self, result: dict[str, Array], rock: dict[str, Array], moho: Array) -> None:
         """A velocity that the cube lacks keeps the prior's ratio to the other."""
-        known = self.names[0]
+        known = self.main_velocity
         is_mantle = (rock[known] >= SLOWEST_MANTLE[known]) & (self.depths > moho[..., None])
         first = np.where(is_mantle, self.depths, np.inf).min(axis=-1)
         cuts = np.maximum(moho + _SMEAR, first)[..., None] + [0, _SMEAR]
         prior = {name: values[..., -1].copy() for name, values in result.items()}
         for name, values in rock.items():
-            thickness, integral = integrate_between_cuts(self.depths, values, cuts, name != "rho")
+            thickness, integral = integrate_between_cuts(
+                self.depths, values, cuts, is_velocity=name != "rho"
+            )
             mean = (integral / np.where(thickness > ROUNDING, thickness, np.nan))[..., 0]
             mean = mean if name == "rho" else 1 / mean
             result[name][..., -1] = np.where(np.isnan(mean), prior[name], mean)
@@ -174,4 +185,5 @@ def _complete_properties(rock: dict[str, Array]) -> dict[str, Array]:
     """With what the cube lacks, by Brocher's relations."""
     vp = rock["vp"] if "vp" in rock else vp_from_vs(rock["vs"])
     vs = rock["vs"] if "vs" in rock else vs_from_vp(vp)
-    return {"vp": vp, "vs": vs, "rho": rock["rho"] if "rho" in rock else density_of(vp.clip(1.5))}
+    rho = rock["rho"] if "rho" in rock else density_of(vp.clip(_SLOWEST_VP))
+    return {"vp": vp, "vs": vs, "rho": rho}

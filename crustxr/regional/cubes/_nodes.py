@@ -16,6 +16,11 @@ def _mean_slowness(upper: Array, lower: Array) -> Array:
     return np.divide(np.log1p(rise), rise, out=np.ones_like(rise), where=rise != 0) / upper
 
 
+def _mean_density(upper: Array, lower: Array) -> Array:
+    """Return the mean of a density that changes linearly from one value to the other."""
+    return (upper + lower) / 2
+
+
 class LayerIntegrals(NamedTuple):
     """For each layer: the thickness that has values, and a property's integral over that."""
 
@@ -27,7 +32,7 @@ def integrate_between_cuts(
     depths: Array, values: Array, cuts: Array, is_velocity: bool
 ) -> LayerIntegrals:
     """Between each two `cuts`: a velocity gives its travel time, and a density its mass."""
-    mean = _mean_slowness if is_velocity else lambda upper, lower: (upper + lower) / 2
+    mean = _mean_slowness if is_velocity else _mean_density
     steps = np.diff(depths)
     whole = mean(values[..., :-1], values[..., 1:])
     has_values = ~np.isnan(whole)
