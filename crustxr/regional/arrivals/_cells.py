@@ -1,4 +1,4 @@
-"""Each cell's prior model, and the bounds on its result."""
+"""Give each cell its prior model and the bounds on its result."""
 
 import numpy as np
 import xarray as xr
@@ -41,7 +41,10 @@ _THINNEST = 0.1
 
 
 def _starting_models(prior: xr.Dataset) -> Array:
-    """(lat, lon, parameter): the prior in our five layers."""
+    """Return the prior in our five layers, with shape (lat, lon, parameter).
+
+    A value that the prior lacks is set to the middle of the paper's bounds.
+    """
     solid = prior.isel(layer=slice(first_of_kind(kinds_of(prior), "sediments"), None))
     own = relayer(solid, LAYERING)
     crystalline_thicknesses = thicknesses(own).to_numpy()[UPPER_CRUST:]
@@ -51,7 +54,7 @@ def _starting_models(prior: xr.Dataset) -> Array:
 
 
 def _model_bounds(bounds: Bounds, robust: bool, start: Array) -> Array:
-    """(lat, lon, lowest or highest, parameter)."""
+    """Return each parameter's lowest and highest value, with shape (lat, lon, 2, parameter)."""
     least = _THINNEST if robust else 0.0
     if bounds == "prior":
         return np.stack([(start - _AROUND_PRIOR).clip(least), start + _AROUND_PRIOR], axis=-2)
@@ -61,6 +64,7 @@ def _model_bounds(bounds: Bounds, robust: bool, start: Array) -> Array:
 
 
 def make_cells(grid: Grid, prior: xr.Dataset, bounds: Bounds, robust: bool) -> list[Cell]:
+    """Return the grid's cells, row by row, each with its prior model and its bounds."""
     local = prior_on(grid, prior, "cell", FIELDS)
     if bounds == "prior" and not robust and len(layer_positions(local, "crystalline")) != 3:
         raise InputError("bounds='prior' needs a prior with three crystalline layers.")

@@ -1,4 +1,4 @@
-"""How each pick's time depends on the unknowns of `_expectations`."""
+"""Work out how each pick's time depends on the unknowns that `_expectations` lists."""
 
 import importlib
 from types import ModuleType
@@ -42,12 +42,13 @@ _OF_STATION = -1
 
 
 def robust_kernels() -> ModuleType:
+    """Return the module of compiled kernels for the robust fit."""
     # Imported on first use: Numba is an extra, and slow to load.
     return importlib.import_module("._linearised", __package__)
 
 
 class PriorColumn(NamedTuple):
-    """The prior's 1-D model and its bounds, the radius of its top, and its sediments in km."""
+    """Hold the prior's 1-D model and its bounds, with its top's radius and its sediments in km."""
 
     start: Array
     bounds: Array
@@ -56,8 +57,11 @@ class PriorColumn(NamedTuple):
 
 
 class LinearisedPicks(NamedTuple):
-    """For each pick: its branch and its residual; the unknowns that it depends on and its
-    derivatives by them; and its derivatives by its event's own unknowns."""
+    """Hold each pick's branch, residual and derivatives, one pick in each row.
+
+    `columns` says which shared unknowns a pick depends on, and `derivatives` has its derivatives by
+    them. `by_event` has its derivatives by its event's own unknowns.
+    """
 
     branch: Array
     residual: Array
@@ -67,7 +71,10 @@ class LinearisedPicks(NamedTuple):
 
 
 class Design:
-    """All that the geometry fixes, and the slownesses that the last tracing of the rays found."""
+    """Compute the picks' residuals and derivatives, for each step of the robust fit.
+
+    It keeps what the geometry fixes, and the slownesses from the last tracing of the rays.
+    """
 
     def __init__(self, paths: Paths, column: PriorColumn) -> None:
         self.paths = paths
@@ -111,7 +118,7 @@ class Design:
         self._slowness = np.full(km.size, _FIRST_SLOWNESS)
 
     def _corrected_times(self, unknowns: Array, shifts: Array) -> tuple[Array, Array]:
-        """The observed times less all but the 1-D model: if each pick is Pg, and if it is Pn."""
+        """Return the observed times minus all terms but the 1-D model, as Pg and as Pn."""
         closer = (shifts[:, EPICENTRE] * self._toward).sum(axis=1)
         time = self.paths.time - unknowns[TIME_BIAS] - shifts[:, ORIGIN_TIME]
         time += self._slowness * closer
@@ -128,7 +135,10 @@ class Design:
     def linearise(
         self, unknowns: Array, event_shifts: Array, trust_guess: bool, pg_is_first: bool
     ) -> LinearisedPicks:
-        """With `trust_guess`, a pick that was guessed to be Pn cannot turn out to be Pg."""
+        """Trace the rays in the current model, and return their residuals and derivatives.
+
+        With `trust_guess`, a pick that was guessed to be Pn cannot turn out to be Pg.
+        """
         kernels = robust_kernels()
         as_pg, as_pn = self._corrected_times(unknowns, event_shifts[self.event])
         if trust_guess:

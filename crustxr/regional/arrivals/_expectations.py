@@ -1,8 +1,8 @@
-"""The statistical model of one cell's robust fit, and the reason for each of its constants.
+"""State the statistical model of one cell's robust fit, and the reason for each constant.
 
 Unknowns
     A 1-D model under the cell: five velocities and three thicknesses.
-    The Moho around the cell, less the cell's, on a coarse net of nodes; and the share by which the
+    The Moho around the cell, minus the cell's, on a coarse net of nodes; and the share by which the
     prior's Moho relief is too small.
     Four errors that all picks share: of origin times, of Pn, of Pn near the crossover, and the bend
     that a gradient in the mantle gives Pn.
@@ -16,13 +16,13 @@ Likelihood
 
 Priors
     The 1-D model is Gaussian about the prior crust. Its Moho shares an error field with the nodes,
-    and may besides be a blunder: a mixture of three Gaussians. All other unknowns have mean zero:
-    Gaussian, but for the events, which have Student's t.
+    and may also be a blunder: a mixture of three Gaussians. All other unknowns have mean zero:
+    they are Gaussian, except those of the events, which have Student's t.
     The sigmas of picks, stations and events (`Scatter`) are estimated from the window itself. Those
     of the shared errors cannot be, so they are set to grow with that scatter.
 
-The Moho's errors are CRUST1.0's against the world's measurements. The other constants are
-judgements, made on the bulletins of docs/validation.md, which also says what each term is worth.
+The Moho's errors come from comparing CRUST1.0 with the world's measurements. The other constants
+are judgements, made on the bulletins of docs/validation.md, which says what each term is worth.
 """
 
 import math
@@ -134,9 +134,9 @@ _CENTRE = NODES.size**2 // 2
 
 
 class Scatter(NamedTuple):
-    """One sigma of what differs among picks, stations and events, in s and km.
+    """Hold the sigmas of what differs among picks, stations and events, in s and km.
 
-    `pn` is the scale of Pn's t distribution, and `pn_rms` takes in its tails too.
+    `pn` is the scale of Pn's t distribution, and `pn_rms` includes its tails too.
     """
 
     pg: float
@@ -150,20 +150,22 @@ class Scatter(NamedTuple):
 
     @property
     def unexplained(self) -> float:
-        """Pn's scatter beyond clean picking: missed onsets, which do not average out."""
+        """Return Pn's scatter in s beyond clean picking, from onsets that were missed."""
         return math.sqrt(max(self.pn_rms**2 - _CLEAN_PICKING**2, 0))
 
     @property
     def cleanness(self) -> float:
-        """1 for picks that the model explains, towards 0 for those that it does not."""
+        """Return 1 for picks that the model explains, and nearer 0 the less it explains them."""
         return 1 / (1 + (self.unexplained / _CLEAN_PICKING) ** 2)
 
     @property
     def of_stations(self) -> Array:
+        """Return the sigmas of a station's Pg delay and Pn delay, in s."""
         return np.array([self.pg_delay, self.pn_delay])
 
     @property
     def of_events(self) -> Array:
+        """Return the sigmas of an event's origin time, depth, and shifts east and north."""
         # A missed Pn onset is shared by an event's picks, and looks like an error of depth.
         depth = max(self.depth, _MISSED_IN_AN_EVENT * self.unexplained / PN_PER_KM)
         return np.array([self.origin_time, depth, self.epicentre, self.epicentre])
@@ -180,7 +182,9 @@ TYPICAL_SCATTER = Scatter(
 
 
 def moho_scale(start: Array) -> float:
-    """The crust's thickness in km; but thin crust, at margins, is known worse than thick.
+    """Return the length in km that the errors of the prior's Moho are proportional to.
+
+    It is the crystalline crust's thickness. But thin crust, at margins, is less well known.
 
     From 30 km down to 20, the scale therefore rises again, to 50.
     """
@@ -190,10 +194,10 @@ def moho_scale(start: Array) -> float:
 
 
 def blunder(precision: float, pull: float, open_minded: bool) -> tuple[float, float]:
-    """Mean and variance of an error in the prior's whole Moho, beyond its usual ones.
+    """Return the mean and variance of an error in the prior's whole Moho, beyond its usual ones.
 
-    The picks' log-likelihood of such an error x is `pull` x - `precision` x² / 2. To be
-    `open_minded` is to take the widest blunder for certain.
+    The picks' log-likelihood of such an error x is `pull` x - `precision` x² / 2. With
+    `open_minded`, the widest kind of blunder is taken as certain.
     """
     variances = 1 / (_BLUNDER_SIGMAS**-2 + max(precision, 0))
     means = variances * pull
@@ -205,7 +209,10 @@ def blunder(precision: float, pull: float, open_minded: bool) -> tuple[float, fl
 
 
 def node_weights(east: Array, north: Array) -> tuple[Array, Array]:
-    """The four nodes around each place, as columns among the unknowns, and their shares."""
+    """Return the four Moho nodes around each place, and their bilinear weights.
+
+    Places are in km from the cell. Nodes are given by their positions among the unknowns.
+    """
     # Stay just short of the last node, so that each place has a node on either side.
     last_cell = NODES.size - 1.000001
     x = np.interp(east, NODES, np.arange(NODES.size)).clip(0, last_cell)
@@ -217,11 +224,11 @@ def node_weights(east: Array, north: Array) -> tuple[Array, Array]:
 
 
 def _moho_covariance(start: Array, scatter: Scatter, own_relief: float) -> Array:
-    """What the errors of the prior's Moho add to the covariance."""
+    """Return what the errors of the prior's Moho add to the prior covariance."""
     # A deeper Moho thickens each crystalline layer in proportion.
     shares = start[THICKNESSES] / start[THICKNESSES].sum()
 
-    # The error at the centre is the 1-D model's; each node holds its own less that.
+    # The error at the centre is the 1-D model's; each node holds its own minus that.
     from_errors = np.zeros((FIRST_STATION, NODES.size**2))
     from_errors[THICKNESSES, _CENTRE] = shares
     from_errors[FIRST_NODE:] = np.eye(NODES.size**2)
@@ -240,7 +247,7 @@ def _moho_covariance(start: Array, scatter: Scatter, own_relief: float) -> Array
 
 
 def _layer_covariance(start: Array, pn_only: bool, layers_free: bool, moved: float) -> Array:
-    """The covariance of the 1-D model, for a Moho that stays where it is."""
+    """Return the prior covariance of the 1-D model, for a Moho that stays where it is."""
     freedom = _HELD if pn_only else 1.0
     deep_freedom = freedom if layers_free else _HELD
     sigma = np.full(MODEL_SIZE, _HELD)
@@ -254,6 +261,7 @@ def _layer_covariance(start: Array, pn_only: bool, layers_free: bool, moved: flo
 
 
 def _sigmas_of_shared_errors(start: Array, scatter: Scatter, pn_only: bool) -> Array:
+    """Return the prior sigmas of the errors that all picks share, in the order of the unknowns."""
     noise = scatter.pn if pn_only else scatter.pg
     depth_bias = math.hypot(
         _LEAST_DEPTH_BIAS,
@@ -282,9 +290,9 @@ def prior_covariance(
     layers_free: bool,
     moved: float,
 ) -> Array:
-    """The prior covariance of all unknowns but the stations' and the events'.
+    """Return the prior covariance of all unknowns except those of the stations and events.
 
-    `start` is the prior's 1-D model, and `own_relief` its Moho less that around it. With `pn_only`
+    `start` is the prior's 1-D model, and `own_relief` its Moho minus that around it. With `pn_only`
     the crust is held. Without `layers_free`, the middle and lower crust's velocities move only with
     the whole crust's. `moved` is how far the fit has taken the Moho, in km.
     """

@@ -1,4 +1,4 @@
-"""A crustal model from Pg and Pn first arrivals (Sun et al. 2012, sections 2 and 3)."""
+"""Invert Pg and Pn first arrivals for a crustal model (Sun et al. 2012, sections 2 and 3)."""
 
 from functools import partial
 
@@ -110,7 +110,8 @@ def invert_first_arrivals(
 ) -> xr.Dataset:
     """Fit four crustal layers and Pn to the first arrivals around each cell.
 
-    It runs now, on dask. Pn alone gives the Moho and Pn velocity under the prior's crust.
+    The result is computed at once, in parallel on dask. With Pn picks alone, only the Moho and the
+    Pn velocity are fitted, and the prior gives the crust.
 
     Parameters
     ----------
@@ -119,20 +120,20 @@ def invert_first_arrivals(
     west, east, south, north : float
         Edges in degrees; west > east crosses the date line.
     spacing : float
-        Of the cells, in degrees.
+        Cell size in degrees.
     stations : path, DataFrame or Inventory, optional
         Station positions, for picks that lack them.
     station_columns, station_use : optional
         As `columns` and `use`, for `stations`.
     prior : Dataset or str
-        The model that holds where the picks say nothing. It also gives the sediments' thickness,
+        The model to keep where the picks say nothing. It also gives the sediments' thickness,
         and the surface if the stations have no elevations.
     bounds : str
         "wide" (any rock), "paper" (layers of up to 20 km) or "prior" (around it).
     trials : int
         Random models for each cell, in the search.
     refine : bool
-        In the search, go on locally from each of the ten best.
+        In the search, improve each of the ten best models by small steps.
     smoothing : float, optional
         Half-length of a Gaussian, in degrees; the paper's is 1.6.
     seed : int
@@ -154,8 +155,8 @@ def invert_first_arrivals(
     -------
     Dataset
         A crustal model. Only vp and the boundaries are measured: vs and rho follow from vp. A cell
-        with too few picks is NaN, with `status` 2. `moho_resolution` says how much a cell learnt
-        from the picks, and the attribute `cautions` what is doubtful.
+        with too few picks is NaN, with `status` 2. `moho_resolution` says how much a cell learned
+        from the picks, and the attribute `cautions` says what is doubtful.
 
     References
     ----------

@@ -1,4 +1,4 @@
-"""What stands where in the arrays of the inversion. Numba's kernels take nothing else."""
+"""Name the positions in the inversion's arrays, since its Numba kernels take plain arrays."""
 
 from typing import NamedTuple
 
@@ -34,7 +34,11 @@ PHASE, DISTANCE, SOURCE_DEPTH, STATION_HEIGHT, TIME, COUNT = range(6)
 
 
 class Rays(NamedTuple):
-    """Distance is in radians. Depths and heights are in km, from the top of the cell's model."""
+    """Hold the phase and geometry of each ray.
+
+    `distance` is in radians. `source_depth` is in km below the top of the cell's model, and
+    `station_height` is in km above it.
+    """
 
     phase: Array
     distance: Array
@@ -43,10 +47,13 @@ class Rays(NamedTuple):
 
     @property
     def km(self) -> Array:
+        """Return each ray's epicentral distance in km."""
         return self.distance * EARTH_RADIUS
 
     def at(self, rows: Array) -> "Rays":
+        """Return the rays in these rows."""
         return Rays(*(values[rows] for values in self))
 
     def packed(self) -> Array:
+        """Return the rays as one (ray, column) array for a kernel, with columns from PHASE on."""
         return np.column_stack(self).astype(float)

@@ -1,4 +1,4 @@
-"""Travel times with their derivatives, and normal equations without the events. Numba kernels.
+"""Compute the robust fit's residuals, derivatives and normal equations, with Numba kernels.
 
 By Fermat's principle, a time's derivative by a layer's slowness is the ray's length in it, and that
 by a boundary's depth is the jump in vertical slowness. Derivatives are those of flat layers.
@@ -51,7 +51,12 @@ def _fill_derivatives(
     model: Array,
     row: Array,
 ) -> None:
-    """`refractor` is the layer that a head wave runs along, or -1 for the direct wave."""
+    """Fill `row` with the derivatives of one ray's time by the model, distance and Moho depth.
+
+    `p` is the ray's horizontal slowness and `eta` its vertical slowness in a layer, both in s/km.
+    `refractor` is the layer that a head wave runs along, or NO_REFRACTOR. `source` and `station`
+    are radii in km. The layers are taken from the mantle upward.
+    """
     turning = radii[refractor] if refractor > 0 else min(source, station)
     # The time in the fastest layer is what the others leave, since the ray may graze it.
     fastest = refractor
@@ -91,7 +96,11 @@ def _fill_derivatives(
 
 @compiled
 def _is_pn(label: float, pg_residual: float, pn_residual: float, pn_is_first: bool) -> bool:
-    """Only a clear gain overrules a label: two close branches would share out the noise."""
+    """Tell whether a pick is to be fitted as Pn.
+
+    Only a clearly better fit overrules a label. Otherwise two close branches would split the noise
+    between them.
+    """
     gain = abs(pg_residual) - abs(pn_residual)
     if label == PN or math.isinf(pg_residual):
         return gain > -_LATE_SECONDS
@@ -110,11 +119,11 @@ def linearise(
     if_pn: Array,
     pg_is_first: bool,
 ) -> tuple[Array, Array, Array]:
-    """Each pick's branch, its residual from that branch, and a row of its derivatives.
+    """Return each pick's branch, its residual from that branch, and a row of its derivatives.
 
     A branch is PG, PN, or LATE for a Pg that arrives behind Pn. `top` is the surface's radius.
-    `if_pg` and `if_pn` are the observed times less all other terms, for either branch; the first is
-    infinite where the pick cannot be Pg. Unless `pg_is_first`, a pick labelled Pg travels at the
+    `if_pg` and `if_pn` are the observed times minus all other terms, for either branch. The first
+    is infinite where the pick cannot be Pg. Unless `pg_is_first`, a pick labelled Pg travels at the
     upper crust's velocity, and says nothing of the deep crust.
     """
     radii = np.empty(MANTLE + 1)
@@ -170,7 +179,7 @@ def linearise(
 
 @compiled
 def _invert_in_place(matrix: Array) -> None:
-    """A small positive definite matrix, in place."""
+    """Replace a small positive definite matrix with its inverse, by Gauss-Jordan elimination."""
     for k in range(len(matrix)):
         pivot = 1 / matrix[k, k]
         matrix[k, k] = 1.0
@@ -196,7 +205,11 @@ def normal_equations(
     shifts: Array,
     precision: Array,
 ) -> tuple[Array, Array, Array]:
-    """The matrix and right side for the shared unknowns, and each event's own inverse matrix.
+    """Return the matrix and right side for the shared unknowns, and each event's inverse matrix.
+
+    An event's own unknowns (origin time, depth and epicentre) affect only its own picks. So each
+    event's small block is inverted and eliminated at once, by the Schur complement, and the system
+    that remains has only the `size` shared unknowns.
 
     A pick's derivatives are `values` at `columns`, and `by_event` for its event's own unknowns,
     which now stand at `shifts` and have a prior `precision`. An event's picks begin at `starts`.

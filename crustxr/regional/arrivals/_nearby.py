@@ -1,4 +1,4 @@
-"""Finding the picks around a cell, in one pass over a large bulletin. A Numba kernel."""
+"""Find the picks around a cell in one pass over a large bulletin, with a Numba kernel."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from ._layout import EAST, NORTH, UP
 
 @compiled
 def _dot(vectors: Array, row: int, axes: Array, axis: int) -> float:
+    """Return the dot product of one row of `vectors` with one row of `axes`."""
     x, y, z = vectors[row, 0], vectors[row, 1], vectors[row, 2]
     return x * axes[axis, 0] + y * axes[axis, 1] + z * axes[axis, 2]
 
@@ -16,9 +17,11 @@ def _dot(vectors: Array, row: int, axes: Array, axis: int) -> float:
 def find_nearby_picks(
     event: Array, station: Array, axes: Array, least_cosine: float
 ) -> tuple[Array, Array]:
-    """The rows whose events are near, and the sine of half the square that holds both their ends.
+    """Return the rows whose events are near a cell, and the window that each one needs.
 
-    `event` and `station` are unit vectors, and `axes` points up, north and east at the cell.
+    `event` and `station` are unit vectors, and `axes` points up, north and east at the cell. An
+    event is near if the cosine of its distance is over `least_cosine`. The window is the smallest
+    square that holds both ends of the ray, and is given as the sine of half its side.
     """
     rows = np.empty(len(event), np.int64)
     sines = np.empty(len(event))

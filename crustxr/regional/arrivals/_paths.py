@@ -1,4 +1,4 @@
-"""A window's picks as the robust fit takes them, and what their layout alone says."""
+"""Describe a window's paths for the robust fit, and group its stations and sources."""
 
 from typing import NamedTuple
 
@@ -21,10 +21,12 @@ _PIERCING_OFFSET = 50.0
 
 
 class Paths(NamedTuple):
-    """A row a pick, event by event. `source` and `receiver` are km east and north of the cell.
+    """Hold a window's picks, one in each row, with those of each event together.
 
-    The rays' phases are the bulletin's labels, and `guess` is Pg or Pn even for the unsorted.
-    `relief` is the prior's Moho less the cell's, where Pn would go down and where it would come up.
+    The rays' phases are the bulletin's labels; `guess` is PG or PN even for an unsorted pick.
+    `event` and `station` are their numbers. `source` and `receiver` have shape (pick, 2), in km
+    east and north of the cell. `relief` has shape (pick, 2) too: it is the prior's Moho minus the
+    cell's, in km, where Pn would go down and where it would come up.
     """
 
     rays: Rays
@@ -38,12 +40,12 @@ class Paths(NamedTuple):
 
 
 def piercing_share(distance_km: Array) -> Array:
-    """How far along its path Pn crosses the Moho, from either end."""
+    """Return the share of its path, from either end, at which Pn crosses the Moho."""
     return np.minimum(_PIERCING_OFFSET / np.maximum(distance_km, 1), 0.5)
 
 
 def station_groups(paths: Paths) -> Array:
-    """A number for each pick's station; in a dense array, neighbours share one."""
+    """Return a number for each pick's station. In a dense array, neighbours share one."""
     _, group = np.unique(paths.station, return_inverse=True)
     size = _NEIGHBOURHOOD
     while group.max() >= _MOST_STATIONS:
@@ -55,7 +57,7 @@ def station_groups(paths: Paths) -> Array:
 
 
 def source_areas(paths: Paths, group: Array) -> Array:
-    """For each group of stations, the effective number of places that its distant events are in."""
+    """Return the effective number of areas that send distant events to each group of stations."""
     is_far = np.hypot(*(paths.receiver - paths.source).T) > _FAR
     areas = np.round((paths.source[is_far] - np.median(paths.source, axis=0)) / _AREA)
     pairs, counts = np.unique(np.c_[group[is_far], areas], axis=0, return_counts=True)

@@ -1,4 +1,4 @@
-"""First-arrival picks from a table or a catalogue, and why some cannot be used."""
+"""Read first-arrival picks from a table or a catalogue, and leave out those that cannot be used."""
 
 from dataclasses import dataclass
 
@@ -41,7 +41,13 @@ _LABELS = {
 
 @dataclass(frozen=True)
 class Picks:
-    """Usable picks, sorted by the event's latitude. Distances are in degrees, the rest km and s."""
+    """Hold the usable picks, one in each row, sorted by the event's latitude.
+
+    `event` and `station` are unit vectors of shape (pick, 3). `label` is PG, PN or UNSORTED.
+    `distance` is in degrees, the event's `depth` and the station's `elevation` are in km, and
+    `time` is the travel time in s. Picks of one event share an `event_number`, and those of one
+    station share a `station_number`. `rejected` counts the picks left out for each reason.
+    """
 
     event_lat: Array
     event: Array
@@ -140,6 +146,7 @@ def read_picks(
 
 
 def _number_groups(*keys: Array) -> Array:
+    """Return a number for each row, which rows share if all their keys are equal."""
     return (
         pd.DataFrame(dict(enumerate(keys)))
         .groupby(list(range(len(keys))), sort=False)

@@ -1,4 +1,4 @@
-"""A picture of one cell's fit."""
+"""Draw the travel-time fit of one cell."""
 
 from typing import TYPE_CHECKING
 

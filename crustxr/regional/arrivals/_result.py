@@ -1,4 +1,4 @@
-"""The cells' results as a model, and what is doubtful about them."""
+"""Assemble the cells' results into a crustal model, and list what is doubtful about them."""
 
 import numpy as np
 import xarray as xr
@@ -43,7 +43,10 @@ _VP_VS = np.array([UPPER_VP_VS, UPPER_VP_VS, UPPER_VP_VS, LOWER_VP_VS, MANTLE_VP
 
 
 def _smooth_cells(values: Array, grid: Grid, half_length: float) -> Array:
-    """Gaussian means of (cell, ...) values over the sphere, leaving gaps as they are."""
+    """Return (cell, parameter) values smoothed by a Gaussian on the sphere. Gaps stay gaps.
+
+    `half_length` is in degrees.
+    """
     from scipy.spatial import KDTree
 
     known = np.flatnonzero(~np.isnan(values).any(axis=1))
@@ -59,7 +62,10 @@ def _smooth_cells(values: Array, grid: Grid, half_length: float) -> Array:
 
 
 def _tops_and_vp(parameters: Array, grid: Grid) -> tuple[Array, Array]:
-    """Tops and vp, layers first, from (..., cell, parameter) with sediment and surface last."""
+    """Return the layers' top elevations and vp, each with shape (layer, ..., lat, lon).
+
+    `parameters` has shape (..., cell, parameter), and includes the sediments and the surface.
+    """
     values = np.moveaxis(parameters, -1, 0).reshape(-1, *parameters.shape[:-2], *grid.shape)
     sediment = values[_SEDIMENT_THICKNESS]
     surface = values[_SURFACE_ELEVATION]
@@ -146,7 +152,7 @@ def assemble_model(
 
 
 def list_cautions(model: xr.Dataset) -> list[str]:
-    """Bounds that were hit, poor fits, dropped picks and cells that no ray crosses."""
+    """Return one line for each doubt about the fitted cells, such as a poor fit or no rays."""
     fitted = model["status"] != HAS_TOO_FEW
     picks = model["pg_count"] + model["pn_count"] + model["stray_count"]
     has_many_strays = model["stray_count"] > _MANY_STRAYS * picks

@@ -1,4 +1,4 @@
-"""The most probable crust under one cell, given a window of real picks and a prior.
+"""Find the most probable crust under one cell, given a window of picks and a prior.
 
 `_expectations` states the model. Gauss-Newton steps fit it, with Student's t as weights that each
 step renews. Between steps, each sigma is estimated again from what it governs (MacKay 1992, Neural
@@ -80,6 +80,14 @@ _UNGUIDED_SHARE = 0.25
 
 
 class Fit(NamedTuple):
+    """Hold the result of one robust fit.
+
+    `model` is the 1-D model, `covariance` is its posterior covariance, and `on_bound` marks its
+    parameters that stopped at a bound. `moho_uncertainty` is one sigma in km, and `moho_resolution`
+    is the share of the prior's variance that the picks removed. `branch`, `stray` and `residual`
+    have one value for each pick.
+    """
+
     model: Array
     covariance: Array
     moho_uncertainty: float
@@ -91,21 +99,27 @@ class Fit(NamedTuple):
 
 
 def _estimate_sigma(squares: Array, count: Array | float, typical: float) -> float:
-    """From the terms' squares, and the number of them that the picks resolve."""
+    """Return a sigma from the squares of some terms, and how many of them the picks resolve.
+
+    The `typical` sigma counts as one more observation.
+    """
     return math.sqrt((np.sum(squares) + typical**2) / (np.sum(count) + 1))
 
 
 class _FitState:
-    """The state of one fit. Each `step` also leaves the `branch`, `stray` and `residual` of each
-    pick, the `prior` and `posterior` covariances, what a `blunder` in the prior adds to the second,
-    and how far the bounds `held_back` the Moho."""
+    """Hold the unknowns of one fit, and improve them step by step.
+
+    Each `step` also sets the `branch`, `stray` and `residual` of each pick, and the `prior` and
+    `posterior` covariances. It sets `blunder` to what a blunder in the prior adds to the posterior,
+    and `held_back` to the km by which the bounds held the Moho back.
+    """
 
     def __init__(self, paths: Paths, column: PriorColumn, pn_only: bool, nearness: float) -> None:
         self.paths = paths
         self.column = column
         self.pn_only = pn_only
         self.design = Design(paths, column)
-        # The prior's Moho here less that under the rays. It counts as far as the rays are near,
+        # The prior's Moho here minus that under the rays. It counts as far as the rays are near,
         # from 1 if they pass through the cell to 0 if all are far from it.
         self.own_relief = -nearness * float(paths.relief.mean())
         km = paths.rays.km
@@ -132,7 +146,7 @@ class _FitState:
         self.pg_is_first = True
 
     def step(self) -> float:
-        """Improve everything once, and return how far the Moho moved."""
+        """Improve all unknowns and sigmas once, and return how far the Moho moved, in km."""
         self.step_count += 1
         layers_free = self.step_count > _RIGID_STEPS
         trust_guess = self.pn_only or self.step_count <= _GUESSING_STEPS
@@ -173,12 +187,15 @@ class _FitState:
         return abs(step[THICKNESSES].sum())
 
     def _has_late_pg(self) -> bool:
-        """Analysts who pick Pg behind Pn pick it behind the weak waves of the deep crust too."""
+        """Tell whether the bulletin has many Pg picks that arrive after Pn.
+
+        Analysts who pick Pg behind Pn also pick it behind the weak waves of the deep crust.
+        """
         called_pg = self.branch[self.paths.rays.phase == PG]
         return (called_pg == robust_kernels().LATE).sum() > _LATE_SHARE * called_pg.size
 
     def _weigh_picks(self, residual: Array) -> Array:
-        """Student's t as weights; 0 for the picks that it marks as `stray`."""
+        """Return each pick's weight from Student's t, and set `stray` for those that get none."""
         sigma = np.where(self.branch == PN, self.scatter.pn, self.scatter.pg) * self.pick_factor
         self.stray = (self.branch == robust_kernels().LATE) | self.in_mantle
         if self.step_count > _GUESSING_STEPS:
@@ -186,13 +203,17 @@ class _FitState:
         return np.where(self.stray, 0, (TAILS + 1) / (TAILS * sigma**2 + residual**2))
 
     def _event_precision(self) -> Array:
-        """Events have long tails too: one that is far out in any way is trusted less in all."""
+        """Return the prior precision (1 / variance) of each event's own unknowns.
+
+        Events have long tails too: one that is far out in any unknown is trusted less in all.
+        """
         sigma = self.event_factor * self.scatter.of_events
         expected_squares = (self.event_shifts / sigma) ** 2 + 1 - self.resolved
         misfit = expected_squares.sum(axis=1, keepdims=True)
         return (TAILS + EVENT_SIZE) / (TAILS + misfit) / sigma**2
 
     def _prior_precision(self, layers_free: bool) -> Array:
+        """Return the inverse of the prior covariance of the shared unknowns, and set `prior`."""
         start = self.column.start
         moved = (self.unknowns[MODEL] - start)[THICKNESSES].sum()
         self.prior = prior_covariance(
@@ -204,6 +225,7 @@ class _FitState:
         return precision
 
     def _departure_from_prior(self) -> Array:
+        """Return the unknowns minus the values that the prior expects."""
         expected = np.zeros(self.design.size)
         expected[MODEL] = self.column.start
         if not self.pn_only:
@@ -212,7 +234,7 @@ class _FitState:
         return self.unknowns - expected
 
     def _allow_for_a_blunder(self, precision: Array, departure: Array) -> Array:
-        """What to add to the step if the prior's whole Moho may be far out.
+        """Return what to add to the step, since the prior's whole Moho may be far out.
 
         Also sets `blunder`, what that chance adds to the 1-D model's covariance.
         """
@@ -236,7 +258,7 @@ class _FitState:
         return mean * follows
 
     def _within_bounds(self, free_step: Array) -> Array:
-        """The step, with each unknown that it would carry past a bound held there."""
+        """Return the step, with each unknown that it would carry past a bound held there."""
         lowest, highest = self.column.bounds - self.unknowns[MODEL]
         lowest = np.maximum(lowest, -_LARGEST_STEPS)
         highest = np.minimum(highest, _LARGEST_STEPS)
@@ -256,7 +278,7 @@ class _FitState:
     def _move_events(
         self, picks: LinearisedPicks, step: Array, weight: Array, precision: Array, inverses: Array
     ) -> None:
-        """Each event takes up what it can of the residuals that the step leaves."""
+        """Shift each event to absorb what it can of the residuals that the step leaves."""
         left = picks.residual - (picks.derivatives * step[picks.columns]).sum(axis=1)
         pull = (weight * left)[:, None] * picks.by_event
         pull = np.add.reduceat(pull, self.design.event_starts[:-1])
@@ -266,6 +288,7 @@ class _FitState:
         self.residual = left - (picks.by_event * moves[self.design.event]).sum(axis=1)
 
     def _estimate_scatter(self, weight: Array, event_precision: Array) -> Scatter:
+        """Return new sigmas of the picks, stations and events, from the current solution."""
         old = self.scatter
         typical = TYPICAL_SCATTER
         shifts_squared = self.event_shifts**2 * event_precision * old.of_events**2
@@ -307,12 +330,16 @@ class _FitState:
 
 
 def _moho_variance(covariance: Array, model: Array) -> float:
+    """Return the variance of the Moho's depth in km², with the part that picks cannot see."""
     unseen = UNSEEN_SHARE * moho_scale(model)
     return float(covariance[THICKNESSES, THICKNESSES].sum()) + unseen**2
 
 
 def fit_crust(paths: Paths, column: PriorColumn, pn_only: bool, nearness: float) -> Fit:
-    """`nearness` is 1 for a cell among the rays, and falls to 0 far from them."""
+    """Return the most probable 1-D model for a window's paths, with its uncertainty.
+
+    `nearness` is 1 for a cell among the rays, and falls to 0 far from them.
+    """
     problem = _FitState(paths, column, pn_only, nearness)
     while problem.step_count < _MOST_STEPS:
         before = problem.scatter

@@ -1,4 +1,4 @@
-"""One cell by the robust fit: its window, its rays, and what to report of them."""
+"""Fit one cell by the robust method: choose its picks, fit them, and report the result."""
 
 from typing import NamedTuple
 
@@ -49,14 +49,20 @@ _ENOUGH_RAYS = 10
 
 
 class PriorAlongRays(NamedTuple):
-    """For each pick: its station's elevation, and the prior's Moho where Pn would cross it."""
+    """Hold each pick's station elevation, and the prior's Moho where Pn would cross it.
+
+    Both are in km. `moho` has shape (pick, 2), for the way down and the way up.
+    """
 
     elevation: Array
     moho: Array
 
 
 def sample_prior_along_rays(picks: Picks, prior: xr.Dataset) -> PriorAlongRays:
-    """NaN outside the prior. A station with no elevation stands on the prior's surface."""
+    """Return the prior's Moho along each pick's path, which is NaN outside the prior.
+
+    If the stations have no elevations, they stand on the prior's surface.
+    """
     needed = prior[["top"]].compute()
     share = piercing_share(picks.distance * KM_PER_DEGREE)[:, None]
     step = share * (picks.station - picks.event)
@@ -71,7 +77,7 @@ def sample_prior_along_rays(picks: Picks, prior: xr.Dataset) -> PriorAlongRays:
 
 
 def _from_nearest_events(cell: Cell, picks: Picks, rows: Array, guess: Array) -> Array:
-    """Which rows to keep of a window with plenty."""
+    """Tell for each row whether to keep it. Too full a window keeps only the nearest events."""
     if rows.size <= _MOST_PICKS:
         return np.ones(rows.size, dtype=bool)
     nearness = np.einsum("ij,j->i", picks.event[rows], local_axes(cell)[UP])
@@ -86,7 +92,7 @@ def _from_nearest_events(cell: Cell, picks: Picks, rows: Array, guess: Array) ->
 
 
 class _WindowPicks(NamedTuple):
-    """A window's side in degrees, its picks' rows and guessed phases, and whether it lacks Pg."""
+    """Hold a window's side in degrees, its rows and guessed phases, and whether it lacks Pg."""
 
     size: int
     rows: Array
@@ -95,8 +101,7 @@ class _WindowPicks(NamedTuple):
 
 
 def _select_picks(cell: Cell, picks: Picks) -> _WindowPicks:
-    """The smallest window that holds enough picks, or else the largest. Where it holds plenty, only
-    those of the nearest events are kept."""
+    """Return the picks of the smallest window that holds enough, or else of the largest."""
     rows, sine, guess = candidate_picks(cell, picks)
     # For each pick, the first of WINDOW_SIZES whose window holds it; past the last if none does.
     first_size = np.searchsorted(np.sin(np.radians(np.array(WINDOW_SIZES) / 2)), sine)
@@ -125,13 +130,17 @@ def _select_picks(cell: Cell, picks: Picks) -> _WindowPicks:
 
 
 def _distance_to_rays(source: Array, receiver: Array) -> Array:
+    """Return the shortest distance in km from the cell's centre to each path."""
     path = receiver - source
     along = -(source * path).sum(axis=1) / np.maximum((path**2).sum(axis=1), 1e-9)
     return np.hypot(*(source + along.clip(0, 1)[:, None] * path).T)
 
 
 def fit_window(cell: Cell, picks: Picks, along: PriorAlongRays) -> tuple[Window, Fit | None, Array]:
-    """The picks as sorted, the fit if they are enough, and each ray's km from the cell's centre."""
+    """Return a cell's sorted picks, their fit, and each ray's distance from the centre in km.
+
+    The fit is None if the window has too few picks.
+    """
     size, rows, guess, pn_only = _select_picks(cell, picks)
     if (guess == PN).sum() < (LEAST_PN if pn_only else LEAST_PICKS.pn):
         return Window.unfitted(size, guess, picks.time[rows]), None, np.empty(0)
@@ -177,7 +186,7 @@ def fit_window(cell: Cell, picks: Picks, along: PriorAlongRays) -> tuple[Window,
 
 
 def _draw_models(found: Fit, bounds: Array, rng: np.random.Generator) -> Array:
-    """Ten models from the posterior, in opposite pairs so that their mean is the best one."""
+    """Return ten models from the posterior, in opposite pairs so that their mean is the fit."""
     offsets = rng.multivariate_normal(
         np.zeros(MODEL_SIZE), found.covariance, BEST_COUNT // 2, check_valid="ignore", method="eigh"
     )
@@ -189,6 +198,7 @@ def _draw_models(found: Fit, bounds: Array, rng: np.random.Generator) -> Array:
 def fit_cell(
     cell: Cell, settings: SearchSettings, picks: Picks, along: PriorAlongRays
 ) -> CellResult:
+    """Return one cell's models and diagnostics from the robust fit, if it has enough picks."""
     window, found, ray_distance = fit_window(cell, picks, along)
     if found is None or window.counts.pn < LEAST_FITTED_PN:
         return CellResult.of(window, HAS_TOO_FEW)

@@ -53,7 +53,10 @@ _TREND_SLACK = 1.5
 
 
 def bin_picks(window: Window) -> Array:
-    """Mean ray, mean time and count of each bin; those that refute a trial soonest come first."""
+    """Return the mean ray, mean time and count of each bin of picks, in columns PHASE to COUNT.
+
+    Pn and the fullest bins come first, because they reject a bad trial model soonest.
+    """
     rays = window.rays.at(~window.stray)
     time = window.time[~window.stray]
     sizes = np.array([_BIN_SIZES[PG], _BIN_SIZES[PN]])[rays.phase.astype(int)]
@@ -97,12 +100,16 @@ def _pilot_model(cell: Cell, window: Window, settings: SearchSettings, sorting_r
 
 
 def _stray_tolerance(residual: Array) -> float:
+    """Return the residual in s beyond which a pick is off its branch."""
     spread = SIGMA_PER_MEDIAN * np.median(abs(residual)) if residual.size else 0
     return max(_STRAY_SIGMAS * spread, _STRAY_SECONDS)
 
 
 def _find_gross_errors(rays: Rays, time: Array) -> Array:
-    """Gross errors, found with no model: far from a robust fit of each phase's times."""
+    """Tell for each pick whether it is far from a robust trend of its phase's times.
+
+    This needs no velocity model, so it can run before the first one is fitted.
+    """
     stray = np.zeros(len(time), dtype=bool)
     for phase in (PG, PN):
         rows = np.flatnonzero(rays.phase == phase)
@@ -187,6 +194,7 @@ def choose_window(cell: Cell, settings: SearchSettings, picks: Picks) -> Window:
 
 
 def search_cell(cell: Cell, settings: SearchSettings, picks: Picks) -> CellResult:
+    """Return one cell's ten best models from the random search, if it has enough picks."""
     window = choose_window(cell, settings, picks)
     if not window.holds(LEAST_PICKS):
         return CellResult.of(window, HAS_TOO_FEW)

@@ -1,8 +1,12 @@
-"""Pg and Pn times in four crustal layers over a mantle, and the search for them. Numba kernels.
+"""Compute Pg and Pn times in four crustal layers over a mantle, and search for models that fit.
 
-A model is (velocity of each of the five layers, thickness of the three crystalline ones). Rays
-are straight in each spherical shell, which is what Earth flattening with its gradients gives.
-Depths are in km below the model's top, and distances in radians.
+These are Numba kernels. Rays are straight in each spherical shell, which is what Earth flattening
+with its gradients gives.
+
+A `model` has the vp of five layers in km/s, then the thickness of the three crystalline ones.
+`radii` has the radius of each layer's top. `top` (the surface), `source` and `station` are radii
+too, and `sediment` is a thickness, all in km. Distances and angles are in radians, times are in s,
+and the ray parameter `p` is in s/radian.
 """
 
 import math
@@ -44,7 +48,10 @@ _STEP_SHRINKAGE = 0.95
 
 @compiled
 def _straight_leg(p: float, low: float, high: float, velocity: float) -> tuple[float, float]:
-    """Time and angle of a straight ray between two radii; it must not turn above `low`."""
+    """Return the time and angle of a straight ray between two radii.
+
+    The ray must not turn above `low`.
+    """
     if high <= low:
         return 0.0, 0.0
     # This is the radius at which the straight line passes closest to the Earth's centre.
@@ -61,7 +68,10 @@ def _straight_leg(p: float, low: float, high: float, velocity: float) -> tuple[f
 def _trace_upward(
     p: float, low: float, high: float, radii: Array, model: Array
 ) -> tuple[float, float]:
-    """From one radius up to another. The top layer reaches as high as it has to."""
+    """Return the time and angle of a ray from one radius up to another, through the layers.
+
+    Both are infinite if the ray cannot pass. The top layer reaches as high as it has to.
+    """
     time = angle = 0.0
     for layer in range(MANTLE + 1):
         top = high if layer == 0 else min(high, radii[layer])
@@ -79,7 +89,10 @@ def _trace_upward(
 def head_wave(
     layer: int, distance: float, source: float, station: float, radii: Array, model: Array
 ) -> tuple[float, bool]:
-    """Time along the top of a layer under the source, and whether that ray exists."""
+    """Return the time of the wave along the top of a layer, and whether that wave exists.
+
+    The layer must be under the source. Short of the critical distance the time is extrapolated.
+    """
     p = radii[layer] / model[layer]
     down_time, down_angle = _trace_upward(p, radii[layer], source, radii, model)
     up_time, up_angle = _trace_upward(p, radii[layer], station, radii, model)
@@ -94,6 +107,7 @@ def head_wave(
 def direct_wave(
     distance: float, source: float, station: float, radii: Array, model: Array
 ) -> float:
+    """Return the time of the wave that goes straight from the source to the station."""
     low, high = min(source, station), max(source, station)
     # The flattest ray grazes the source's depth, or the bottom of a faster layer over it.
     flattest = math.inf
@@ -139,7 +153,10 @@ def direct_wave(
 def crustal_wave(
     distance: float, source: float, station: float, radii: Array, model: Array
 ) -> tuple[float, int]:
-    """The earliest wave but Pn, and the layer that it runs along; -1 for the direct one."""
+    """Return the time of the earliest wave other than Pn, and the layer that it runs along.
+
+    The layer is NO_REFRACTOR for the direct wave.
+    """
     time = direct_wave(distance, source, station, radii, model)
     refractor = NO_REFRACTOR
     for layer in range(UPPER_CRUST, MANTLE):
@@ -153,6 +170,7 @@ def crustal_wave(
 
 @compiled
 def _ray_time(ray: Array, radii: Array, model: Array) -> float:
+    """Return the time of one packed ray, as Pn or as the earliest crustal wave."""
     distance = ray[DISTANCE]
     station = radii[0] + ray[STATION_HEIGHT]
     source = radii[0] - ray[SOURCE_DEPTH]
@@ -163,6 +181,7 @@ def _ray_time(ray: Array, radii: Array, model: Array) -> float:
 
 @compiled
 def set_radii(top: float, sediment: float, model: Array, radii: Array) -> None:
+    """Fill `radii` with the radius of each layer's top, in km."""
     radii[0] = top
     radii[UPPER_CRUST] = top - sediment
     for layer in range(UPPER_CRUST, MANTLE):
@@ -171,7 +190,7 @@ def set_radii(top: float, sediment: float, model: Array, radii: Array) -> None:
 
 @compiled
 def times(model: Array, top: float, sediment: float, rays: Array) -> Array:
-    """For packed rays; `top` is a radius."""
+    """Return the travel time in s of each packed ray."""
     radii = np.empty(MANTLE + 1)
     result = np.empty(len(rays))
     set_radii(top, sediment, model, radii)
@@ -184,7 +203,10 @@ def times(model: Array, top: float, sediment: float, rays: Array) -> Array:
 def _misfit(
     model: Array, top: float, sediment: float, bins: Array, radii: Array, limit: float
 ) -> float:
-    """Σ count × residual² over rows of a ray, its time and its count; given up past `limit`."""
+    """Return the sum of count × residual² over the bins, or infinity once it passes `limit`.
+
+    `radii` is only space to work in, and is overwritten.
+    """
     set_radii(top, sediment, model, radii)
     total = 0.0
     for i in range(len(bins)):
@@ -199,7 +221,7 @@ def _misfit(
 def search(
     rng: np.random.Generator, trials: int, bounds: Array, top: float, sediment: float, bins: Array
 ) -> tuple[Array, Array]:
-    """The best of `trials` models drawn evenly between two rows of bounds, and their misfits."""
+    """Return the ten best of `trials` models drawn evenly within the bounds, and their misfits."""
     best = np.full((BEST_COUNT, MODEL_SIZE), np.nan)
     misfits = np.full(BEST_COUNT, np.inf)
     model = np.empty(MODEL_SIZE)
@@ -226,7 +248,7 @@ def refine(
     sediment: float,
     bins: Array,
 ) -> None:
-    """Walk each model downhill in place, by random steps that shrink as they fail."""
+    """Improve each model and its misfit in place, by random steps that shrink as they fail."""
     model = np.empty(MODEL_SIZE)
     radii = np.empty(MANTLE + 1)
     for i in range(len(best)):

@@ -1,4 +1,4 @@
-"""One cell of the adaptive moving window (Sun et al. 2012, section 2)."""
+"""Describe a cell, the moving window of picks around it, and its result (Sun et al. 2012)."""
 
 import importlib
 from dataclasses import dataclass
@@ -17,10 +17,13 @@ WINDOW_SIZES = range(4, 16)
 
 
 class PickCounts(NamedTuple):
+    """Hold a number of Pg picks and a number of Pn picks."""
+
     pg: float
     pn: float
 
     def scaled(self, share: float) -> "PickCounts":
+        """Return both counts multiplied by a share."""
         return PickCounts(share * self.pg, share * self.pn)
 
 
@@ -45,13 +48,19 @@ _NEAREST_PN = 80
 
 
 def traveltime_kernels() -> ModuleType:
+    """Return the module of compiled travel-time kernels."""
     # Imported on first use: Numba is an extra, and slow to load.
     return importlib.import_module("._traveltimes", __package__)
 
 
 @dataclass(frozen=True)
 class Cell:
-    """`sediment`, `surface` and the model `start` are the prior's; `radius` is in km."""
+    """Hold one cell's position, prior and bounds.
+
+    The prior gives the thickness `sediment` and the elevation `surface`, both in km, and the 1-D
+    model `start`. `bounds` has shape (2, parameter). A ray crosses the cell if it comes within
+    `radius` km of the centre.
+    """
 
     lat: float
     lon: float
@@ -64,12 +73,14 @@ class Cell:
 
 @dataclass(frozen=True)
 class SearchSettings:
+    """Hold the user's options for the random search. The robust fit uses only the seed."""
+
     trials: int
     refine: bool
     seed: int
 
     def generator(self, cell: Cell, stage: int) -> np.random.Generator:
-        """A stream that depends on the cell's place alone, not on who runs it or when."""
+        """Return a random generator that depends only on the seed, the cell and the stage."""
         # A seed takes whole numbers from 0 up, so the position is in steps of 0.0001°.
         place = round((cell.lat + 90) * 1e4), round(cell.lon % 360 * 1e4)
         return np.random.default_rng([self.seed, *place, stage])
@@ -77,7 +88,11 @@ class SearchSettings:
 
 @dataclass(frozen=True)
 class Window:
-    """Picks sorted into Pg and Pn, under a surface at an elevation in km."""
+    """Hold the picks around one cell, sorted into Pg and Pn.
+
+    `size` is the square's side in degrees, and `surface` is the elevation of the model's top in km.
+    `time` is each travel time in s, and `stray` marks the picks that the fit leaves out.
+    """
 
     size: int
     surface: float
@@ -87,19 +102,22 @@ class Window:
 
     @property
     def counts(self) -> PickCounts:
+        """Return the numbers of Pg and Pn picks that are not strays."""
         phase = self.rays.phase[~self.stray]
         return PickCounts(int((phase == PG).sum()), int((phase == PN).sum()))
 
     @classmethod
     def unfitted(cls, size: int, guess: Array, time: Array) -> "Window":
+        """Return a window that has too few picks to fit, and serves only to count them."""
         rays = Rays(guess, *np.zeros((3, guess.size)))
         return cls(size, np.nan, rays, time, np.zeros(guess.size, dtype=bool))
 
     def holds(self, wanted: PickCounts) -> bool:
+        """Tell whether the window has at least the wanted numbers of Pg and Pn picks."""
         return self.counts.pg >= wanted.pg and self.counts.pn >= wanted.pn
 
     def predict(self, cell: Cell, model: Array, phase: int | None = None) -> Array:
-        """Each pick's time as its own phase, or as the one given."""
+        """Return each pick's travel time in a 1-D model, as its own phase or the one given."""
         rays = self.rays
         if phase is not None:
             rays = rays._replace(phase=np.full(self.time.size, phase))
@@ -109,9 +127,10 @@ class Window:
 
 
 class CellResult(NamedTuple):
-    """`best` has ten models that fit, if there were picks enough.
+    """Hold one cell's models and diagnostics.
 
-    The last four are the robust fit's.
+    `best` has ten models that fit, with shape (rank, parameter), or is None if there were too few
+    picks. Only the robust fit sets the fields from `moho_uncertainty` on.
     """
 
     status: int
@@ -129,17 +148,21 @@ class CellResult(NamedTuple):
 
     @classmethod
     def of(cls, window: Window, status: int) -> "CellResult":
+        """Return a result that has a window's counts, and no models yet."""
         pg, pn = map(int, window.counts)
         return cls(status, window.size, pg, pn, int(window.stray.sum()), window.surface)
 
 
 def local_axes(cell: Cell) -> Array:
-    """Unit vectors up, north and east."""
+    """Return the unit vectors that point up, north and east at the cell, one in each row."""
     return unit_vectors([cell.lat, cell.lat + 90, 0], [cell.lon, cell.lon, cell.lon + 90])
 
 
 def candidate_picks(cell: Cell, picks: Picks) -> tuple[Array, Array, Array]:
-    """Nearby rows, the sine of half the window that holds each, and a guess at its phase."""
+    """Return the rows of nearby picks, the window that each needs, and a guess of its phase.
+
+    A window is given as the sine of half its side. The guess is PG or PN.
+    """
     start, stop = np.searchsorted(picks.event_lat, [cell.lat - _REACH, cell.lat + _REACH])
     find_nearby = importlib.import_module("._nearby", __package__).find_nearby_picks
     ends = picks.event[start:stop], picks.station[start:stop]
