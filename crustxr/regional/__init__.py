@@ -1,4 +1,4 @@
-"""Regional crustal models from a user's own observations."""
+"""Build regional crustal models from a user's own observations."""
 
 from .arrivals import invert_first_arrivals, plot_fit
 from .cubes import from_cube

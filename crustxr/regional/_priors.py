@@ -1,4 +1,4 @@
-"""What a regional model takes from elsewhere: a prior model, and ratios of vp to vs."""
+"""Provide what a regional model takes from elsewhere: a prior model, and ratios of vp to vs."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ MANTLE_VP_VS = 1.78
 
 
 def prior_on(grid: Grid, prior: xr.Dataset, method: Regridding, names: Sequence[str]) -> xr.Dataset:
-    """The prior's named variables, in memory, on a grid that it has to cover."""
+    """Return the prior's named variables on a grid, in memory. The prior must cover the grid."""
     local = onto_grid(prior[list(names)], grid, method).compute()
     if local["top"].isnull().any():
         raise InputError(f"The prior ({Grid.of(prior)}) does not cover all of {grid}.")

@@ -1,4 +1,4 @@
-"""Moho depths from the delays of converted waves."""
+"""Find Moho depths from the delays of converted waves."""
 
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ _PS_DELAY = Measure("s", 0.1, 25)
 
 
 class DelayDepths(NamedTuple):
-    """For each row: the Moho's depth, and how far it moves for one second more."""
+    """Hold each row's Moho depth in km, and how far it moves for one more second of delay."""
 
     depth: Array
     km_per_second: Array
@@ -28,7 +28,10 @@ def holds_delays(table: Table) -> bool:
 
 
 def _read_delays(rays: RayTable) -> Array:
-    """Return the delays, whose column gets the Moho's role too, so that its errors are found."""
+    """Return the table's delays in s.
+
+    Their column also gets the Moho's role, so that its uncertainties are found like a depth's.
+    """
     roles = rays.table.roles
     if not rays.has_delays and "moho" in rays.table.reading.assigned:
         roles.share("delay", rays.table.require("moho"))

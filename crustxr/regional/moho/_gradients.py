@@ -29,7 +29,10 @@ _BISECTIONS = 45
 
 
 def _match_mean_vp(vp: Array, thickness: Array, mean_vp: Array) -> Array:
-    """Bend the upper gradient, most at its middle, until the harmonic mean is `mean_vp`."""
+    """Return vp with the upper gradient bent so that the crust's harmonic mean is `mean_vp`.
+
+    `vp` and `thickness` have shape (layer, lat, lon).
+    """
     bend = np.zeros((len(vp), 1, 1))
     # The bend's shape is a triangle: 0 at the upper crust's top and base, and 1 half way down.
     bend[:_UPPER_LAYERS, 0, 0] = 1 - abs(2 * (np.arange(_UPPER_LAYERS) + 0.5) / _UPPER_LAYERS - 1)
@@ -52,6 +55,11 @@ def _match_mean_vp(vp: Array, thickness: Array, mean_vp: Array) -> Array:
 def gradient_model(
     grid: Grid, moho: Array, surface: Array, interface: Array | None, mean_vp: Array | None
 ) -> xr.Dataset:
+    """Return the paper's crust in thin layers, between a surface and a Moho.
+
+    All maps have shape (lat, lon). `surface` is an elevation, and `moho` and `interface` are
+    depths, in km. `interface` is the top of the lower crust; without it there is no lower crust.
+    """
     if (moho <= -surface).any():
         raise InputError("The Moho must lie below the surface: it is a depth, positive down.")
     lower_layers = 0 if interface is None else _LOWER_LAYERS

@@ -1,4 +1,4 @@
-"""A Moho surface from scattered measurements (Sandoval et al. 2003, sections 3 and 4)."""
+"""Grid a Moho from scattered measurements (Sandoval et al. 2003, sections 3 and 4)."""
 
 from numbers import Real
 from pathlib import Path
@@ -38,7 +38,7 @@ MAX_CELLS = 5_000_000
 
 
 class _Prior(NamedTuple):
-    """The Moho that the surface returns to far from data. `model` is None for a constant depth."""
+    """Hold the Moho that the surface returns to far from data. A constant has no `model`."""
 
     model: xr.Dataset | None
     moho_at: DepthFunction
@@ -106,7 +106,7 @@ def grid_moho(
     use: Use = None,
     ray_parameter: float | None = None,
 ) -> xr.Dataset:
-    """The smoothest Moho that fits scattered measurements, with its uncertainty.
+    """Return the smoothest Moho that fits scattered measurements, with its uncertainty.
 
     The surface is the prior plus a Gaussian process. `layered_model` makes a whole model of it.
 
@@ -117,7 +117,7 @@ def grid_moho(
     west, east, south, north : float
         Edges in degrees; west > east crosses the date line.
     spacing : float
-        Of the cells, in degrees.
+        Cell size in degrees.
     prior : float, Dataset or str
         What the surface returns to far from data: a depth in km, or a model.
     measure : str, optional

@@ -1,4 +1,4 @@
-"""A smooth surface through scattered residuals on the sphere: a Gaussian process of mean zero.
+"""Fit a smooth surface to scattered residuals on the sphere, as a Gaussian process of mean zero.
 
 Its mean is the surface that best trades misfit against roughness, and it returns to zero far
 from the data. Positions are Earth-centred km, so neither the date line nor a pole is special.
@@ -53,7 +53,11 @@ _TABLE_STEPS = 4000
 
 @dataclass(frozen=True)
 class Sites:
-    """Places with one value each. `sigma` is NaN where the data must tell it."""
+    """Hold places that have one value each, in km.
+
+    `xyz` has shape (site, 3). `sigma` is NaN where it must be estimated from the data. Sites with
+    the same `block` number are held out together in cross-validation.
+    """
 
     xyz: Array
     value: Array
@@ -63,26 +67,35 @@ class Sites:
 
 @dataclass(frozen=True)
 class Covariance:
-    """Matérn of order 1, the order of a thin plate in tension. All in km."""
+    """Describe a Matérn covariance of order 1, which is that of a thin plate in tension.
+
+    `amplitude` is the surface's sigma, `length` is its correlation length, and `noise` is the sigma
+    of a measurement that has none of its own. All are in km.
+    """
 
     amplitude: float
     length: float
     noise: float
 
     def between(self, distance: Array) -> Array:
+        """Return the covariance in km² of the surface at two places this many km apart."""
         scaled = np.minimum(distance * (_TABLE_STEPS / self.length), _bessel_table().size - 2)
         index = scaled.astype(np.intp)
         table = self.amplitude**2 * _bessel_table()
         return table[index] + (scaled - index) * np.diff(table)[index]
 
     def variance_of(self, sigma: Array) -> Array:
+        """Return the variance of measurements with these sigmas, using `noise` for NaN."""
         sigma = np.where(np.isnan(sigma), self.noise, sigma)
         return np.maximum(sigma, _LEAST_SIGMA_SHARE * self.amplitude) ** 2
 
 
 @cache
 def _bessel_table() -> Array:
-    """x K1(x), tabulated since the Bessel function would take most of the run."""
+    """Return a table of x K1(x), since the Bessel function would take most of the run time.
+
+    It starts with the limit 1 at x = 0, and ends in zeros for all greater distances.
+    """
     from scipy.special import k1
 
     x = np.arange(1, _TABLE_LENGTHS * _TABLE_STEPS) / _TABLE_STEPS
@@ -90,7 +103,10 @@ def _bessel_table() -> Array:
 
 
 class Holdout:
-    """Sites, each predicted from its nearest neighbours outside its own `group`."""
+    """Predict each target site from its nearest neighbours outside its own `group`.
+
+    `screening` is for finding outliers: a target's closest companions are held out too.
+    """
 
     def __init__(self, sites: Sites, targets: Array, group: Array, screening: bool = False) -> None:
         from scipy.spatial import KDTree
@@ -116,7 +132,7 @@ class Holdout:
         self.apart = np.sqrt((squares - 2 * offset @ offset.transpose(0, 2, 1)).clip(0))
 
     def predict(self, covariance: Covariance) -> tuple[Array, Array]:
-        """Mean and variance of the surface at each target."""
+        """Return the mean and variance of the surface at each target."""
         matrix = covariance.between(self.apart)
         diagonal = np.arange(matrix.shape[1])
         noise = covariance.variance_of(self.sites.sigma[self.index])
@@ -127,7 +143,7 @@ class Holdout:
         return (weights * self.sites.value[self.index]).sum(1), variance.clip(0)
 
     def negative_log_likelihood(self, covariance: Covariance) -> float:
-        """Negative log-likelihood of the held-out values."""
+        """Return how badly a covariance predicts the held-out values, by Student's t."""
         mean, variance = self.predict(covariance)
         variance = variance + covariance.variance_of(self.sites.sigma[self.targets])
         squared = (self.sites.value[self.targets] - mean) ** 2 / variance
@@ -135,7 +151,7 @@ class Holdout:
 
 
 def predict_held_out(sites: Sites, covariance: Covariance) -> tuple[Array, Array]:
-    """Mean and variance at each site, without it or its companions."""
+    """Return the mean and variance at each site, predicted without it or its companions."""
     every = np.arange(len(sites.value))
     batches = np.array_split(every, math.ceil(every.size / _NODES_PER_SOLVE))
     predictions = [
@@ -146,7 +162,10 @@ def predict_held_out(sites: Sites, covariance: Covariance) -> tuple[Array, Array
 
 
 def cross_validate(sites: Sites, length: float | None, screening: bool = False) -> Covariance:
-    """The covariance that best predicts held-out blocks, and held-out single sites."""
+    """Return the covariance that best predicts held-out blocks and held-out single sites.
+
+    A `length` that is given is kept. With `screening`, only single sites are held out.
+    """
     from scipy.optimize import minimize
 
     every = np.arange(len(sites.value))
@@ -172,7 +191,7 @@ def cross_validate(sites: Sites, length: float | None, screening: bool = False) 
 
 
 def smoothest_covariance(sites: Sites, covariance: Covariance) -> Covariance:
-    """The longest correlation length at which the sites are still fitted within their sigmas."""
+    """Return the covariance with the longest length that fits the sites within their sigmas."""
     targets = np.random.default_rng(0).permutation(len(sites.value))[:_MISFIT_SITES]
     low, high = _LENGTH_RANGE
     for _ in range(_BISECTIONS):
@@ -187,7 +206,7 @@ def smoothest_covariance(sites: Sites, covariance: Covariance) -> Covariance:
 
 
 def _split_into_tiles(sites: Sites, xyz: Array) -> Iterator[tuple[Array, Array]]:
-    """Groups of nearby targets, each with the sites that one solve takes for it."""
+    """Yield the indices of groups of nearby targets, and of the sites to solve each group with."""
     from scipy.spatial import KDTree
 
     if len(sites.value) <= 2 * _TILE_SITES:
@@ -211,7 +230,7 @@ def _split_into_tiles(sites: Sites, xyz: Array) -> Iterator[tuple[Array, Array]]
 
 
 def predict(sites: Sites, covariance: Covariance, xyz: Array) -> tuple[Array, Array]:
-    """The surface and its one-sigma uncertainty."""
+    """Return the surface and its one-sigma uncertainty at Earth-centred positions, in km."""
     from scipy.linalg import cholesky, solve_triangular
     from scipy.spatial.distance import cdist
 

@@ -1,4 +1,4 @@
-"""A whole crustal model around a Moho surface."""
+"""Build a whole crustal model around a Moho surface."""
 
 import numpy as np
 import xarray as xr
@@ -34,6 +34,7 @@ CITATION = (
 
 
 def _stretch_prior(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
+    """Return the prior on a grid, with its crystalline layers stretched to a Moho depth in km."""
     model = prior_on(grid, prior, "linear", [n for n in (*FIELDS, "crust_type") if n in prior])
     basement = first_of_kind(kinds_of(model), "crystalline")
     top = model["top"].to_numpy().copy()
@@ -56,11 +57,12 @@ def _stretch_prior(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
 
 
 def _on_own_grid(given: xr.Dataset | xr.DataArray, label: str) -> xr.DataArray:
+    """Return a map in our form, with the caller's own longitudes where possible."""
     return _with_own_longitudes(as_map(given, label, "moho"), given)
 
 
 def _with_own_longitudes(values: xr.DataArray, given: xr.Dataset | xr.DataArray) -> xr.DataArray:
-    """A map in our form, but with the caller's longitudes if those form a grid already."""
+    """Return `values` with the longitudes of `given`, if those already form the same grid."""
     if not {"lat", "lon"} <= set(given.indexes):
         return values
     own = given["lon"].sortby("lon").to_numpy()
@@ -148,7 +150,7 @@ def layered_model(
     lower_crust_top: float | xr.DataArray | None = None,
     mean_vp: float | xr.DataArray | None = None,
 ) -> xr.Dataset:
-    """A whole crustal model around a map of Moho depth, in memory.
+    """Build a whole crustal model around a map of Moho depth, in memory.
 
     Without a prior, the crust is that of the paper, in thin layers: vp rises from 5.9 km/s at the
     surface to 7.0 at `lower_crust_top`, then toward 8.3 at 70 km; the mantle has 8.3. vp/vs is

@@ -27,7 +27,7 @@ _WORST_SIGMA = 10.0
 
 
 class Measurements(NamedTuple):
-    """The Moho depth below sea level and its sigma in each row of a table, in km.
+    """Hold the Moho's depth below sea level and its sigma for each row of a table, in km.
 
     `measure` is what the table held, and `sigma_source` says where the sigmas came from. A sigma
     of NaN is to be estimated.
@@ -40,6 +40,7 @@ class Measurements(NamedTuple):
 
 
 def _zero_as_unknown(table: Table, sigma: Array) -> Array:
+    """Return the sigmas with NaN in place of 0, with a warning. Refuse a negative one."""
     table.refuse(sigma < 0, "an uncertainty must be positive; leave it empty if unknown")
     if (is_zero := sigma == 0).any():
         warn(

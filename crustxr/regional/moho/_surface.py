@@ -43,6 +43,8 @@ DepthFunction = Callable[[Array, Array], Array]
 
 @dataclass(frozen=True)
 class Observations:
+    """Hold measured Moho depths and their sigmas in km, at positions in degrees."""
+
     lat: Array
     lon: Array
     depth: Array
@@ -51,17 +53,24 @@ class Observations:
 
 @dataclass(frozen=True)
 class SurfaceFit:
+    """Hold a fitted Moho: the prior plus a Gaussian process through the sites' residuals.
+
+    `outlier` marks the observations that were left out.
+    """
+
     prior: DepthFunction
     sites: Sites
     covariance: Covariance
     outlier: Array
 
     def at(self, lat: Array, lon: Array) -> tuple[Array, Array]:
+        """Return the Moho's depth and its one-sigma uncertainty at these positions, in km."""
         residual, sigma = predict(self.sites, self.covariance, _earth_centred(lat, lon))
         return self.prior(lat, lon) + residual, sigma
 
 
 def interpolator(values: xr.DataArray) -> DepthFunction:
+    """Return a function that samples a map linearly. Past an edge it gives the edge's value."""
     loaded = values.compute().to_dataset(name="z")
     grid = Grid.of(loaded)
 
@@ -74,16 +83,21 @@ def interpolator(values: xr.DataArray) -> DepthFunction:
 
 
 def _earth_centred(lat: Array, lon: Array) -> Array:
+    """Return positions on the surface as Earth-centred km, with shape (point, 3)."""
     return EARTH_RADIUS * unit_vectors(lat, lon)
 
 
 def _bin_numbers(xyz: Array, size: float) -> Array:
+    """Return a number for each point, which the points in one cube of `size` km share."""
     _, numbers = np.unique(np.floor(xyz / size), axis=0, return_inverse=True)
     return numbers.ravel()
 
 
 def _merge_repeats(xyz: Array, residual: Array, sigma: Array) -> Sites:
-    """One site for the repeats at a place. Repeats share their errors, so gain no weight."""
+    """Return one site for the measurements at each place, with their weighted mean.
+
+    Repeats share their errors, so a site's sigma is that of its best measurement, and no smaller.
+    """
     site = _bin_numbers(xyz, _SITE_SIZE)
     rows = pd.DataFrame(np.c_[xyz, residual, sigma], columns=["x", "y", "z", "value", "sigma"])
     rows = rows.assign(site=site).drop_duplicates()
@@ -144,6 +158,7 @@ def _find_outliers(xyz: Array, residual: Array, sigma: Array, length: float | No
 def fit_surface(
     data: Observations, prior: DepthFunction, smoothness: Smoothness | float
 ) -> SurfaceFit:
+    """Return the surface through the observations, without their outliers."""
     xyz = _earth_centred(data.lat, data.lon)
     residual = data.depth - prior(data.lat, data.lon)
     length = None if isinstance(smoothness, str) else smoothness
@@ -158,7 +173,11 @@ def fit_surface(
 def _migrate_reflectors(
     given: Observations, now: Observations, fit: SurfaceFit, azimuth: Array, in_line: bool
 ) -> Observations:
-    """Swing each reflector up the fitted surface's dip, keeping its distance from the profile."""
+    """Return the `given` reflectors moved up the dip, each at its distance from the profile.
+
+    The dip is that of `fit`, at the reflectors' positions `now`. It is taken across each profile,
+    and with `in_line` along it too. A row with no azimuth stays where it is.
+    """
 
     def slope(direction: Array) -> Array:
         ahead, behind = (
