@@ -16,18 +16,27 @@ def is_row_numbers(coord: xr.DataArray) -> bool:
     return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
 
-def with_usual_axes(data: Data) -> Data:
-    """`lat` and `lon` by those names, and an index on each dimension that has labels."""
+def _with_short_axis_names(data: Data) -> Data:
+    """Return the data with its latitude and longitude named `lat` and `lon`."""
     for long, short in _LONG_NAMES.items():
         has_both = long in data.coords and short in data.dims and data[long].dims == (short,)
         if has_both and is_row_numbers(data[short]):
+            # The dimension only counts the rows, and the long name holds the degrees.
             data = data.assign_coords({short: data[long].variable}).drop_vars(long)
-    coords = data.coords
-    if names := {a: b for a, b in _LONG_NAMES.items() if a in coords and b not in coords}:
-        data = data.rename(names)
-    bare = [dim for dim in data.dims if dim in data.coords and dim not in data.xindexes]
-    if bare:
-        data = data.assign_coords({dim: data[dim].variable.compute() for dim in bare})
+    names = {
+        long: short
+        for long, short in _LONG_NAMES.items()
+        if long in data.coords and short not in data.coords
+    }
+    return data.rename(names) if names else data
+
+
+def with_usual_axes(data: Data) -> Data:
+    """Return the data with `lat` and `lon` so named, and an index on each labelled dimension."""
+    data = _with_short_axis_names(data)
+    unindexed = [dim for dim in data.dims if dim in data.coords and dim not in data.xindexes]
+    if unindexed:
+        data = data.assign_coords({dim: data[dim].variable.compute() for dim in unindexed})
     return data
 
 

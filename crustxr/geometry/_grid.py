@@ -1,5 +1,6 @@
 """Regular grids of cells: their edges, areas, and which cell holds a point."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
@@ -15,6 +16,8 @@ Data = TypeVar("Data", xr.Dataset, xr.DataArray)
 MAX_CELLS = 500_000_000
 # In cells. Absorbs the rounding of edges such as 0.1 degree, and nothing a user would mean.
 EDGE_TOLERANCE = 1e-9
+# In cells. A grid that misses a pole or a whole turn by less than this is taken to reach it.
+_SAME_EDGE = 1e-3
 
 LAT_ATTRS = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
 LON_ATTRS = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}
@@ -88,7 +91,7 @@ class Grid:
         south, dlat = _edge_and_cell_size("lat", data)
         west, dlon = _edge_and_cell_size("lon", data)
         grid = cls(south, west, dlat, dlon, data.sizes["lat"], data.sizes["lon"])
-        if grid.east - grid.west > 360 + 1e-3 * dlon:
+        if grid.east - grid.west > 360 + _SAME_EDGE * dlon:
             raise InputError("The grid's cells span more than 360 degrees of longitude.")
         return grid
 
@@ -149,11 +152,12 @@ class Grid:
 
     @property
     def wraps(self) -> bool:
-        return abs(self.nlon * self.dlon - 360) < 1e-3 * self.dlon
+        return abs(self.nlon * self.dlon - 360) < _SAME_EDGE * self.dlon
 
     @property
     def is_global(self) -> bool:
-        return self.wraps and abs(self.south + 90) + abs(self.north - 90) < 1e-3 * self.dlat
+        off_poles = abs(self.south + 90) + abs(self.north - 90)
+        return self.wraps and off_poles < _SAME_EDGE * self.dlat
 
     @property
     def row_areas(self) -> Array:
@@ -165,11 +169,18 @@ class Grid:
         return Grid(south, self.west, self.dlat, self.dlon, stop - start, self.nlon)
 
     def rows_around(self, other: "Grid") -> slice:
-        """The rows that another grid lies in, and one more on each side to interpolate with."""
-        start = np.clip((other.south - self.south) / self.dlat - 1, 0, self.nlat - 1)
-        return slice(
-            int(start), int(np.clip((other.north - self.south) / self.dlat + 2, 1, self.nlat))
-        )
+        """Return the rows that another grid lies in, and one more on each side."""
+        return self.rows_between(other.south, other.north)
+
+    def rows_between(self, south: float, north: float) -> slice:
+        """Return the rows between two latitudes, and one more on each side to interpolate with."""
+        start = np.clip((south - self.south) / self.dlat - 1, 0, self.nlat - 1)
+        stop = np.clip((north - self.south) / self.dlat + 2, 1, self.nlat)
+        return slice(int(start), int(stop))
+
+    def complete_box(self, box: Sequence[float | None]) -> list[float]:
+        """Return a (west, east, south, north) box, with the grid's own edge for each None."""
+        return [own if given is None else given for own, given in zip(self.box, box, strict=True)]
 
     def coords(self) -> dict[str, xr.Variable]:
         """CF coordinates. `cell_size` outlives the bounds, which a DataArray cannot hold."""
@@ -243,9 +254,11 @@ def tidy_axis(first: float, last: float, count: int) -> tuple[float, float]:
     A simple fraction is taken where it moves no centre by more than 1% of a cell.
     """
     size = float(last - first) / (count - 1)
+    # The last denominator allows a size in whole seconds of arc.
     fractions = (float(Fraction(size).limit_denominator(n)) for n in (1, 10, 100, 1000, 3600))
     size = next((f for f in fractions if abs(f - size) * (count - 1) < 0.01 * size), size)
     edge = float(first + last - count * size) / 2
+    # Likewise, the edge moves onto a multiple of half a cell if it is very near one.
     nearest = round(2 * edge / size) * size / 2
     return round(nearest if abs(nearest - edge) < 0.005 * size else edge, 9), size
 
@@ -258,7 +271,8 @@ def within_poles(data: Data) -> Data:
     """
     grid = Grid.of(data)
     south, north = grid.box[2:]
-    if grid.north - north + south - grid.south < 1e-3 * grid.dlat:
+    beyond_poles = grid.north - north + south - grid.south
+    if beyond_poles < _SAME_EDGE * grid.dlat:
         return data
     rows = max(round(2 * (north - south) / grid.dlat), 1)
     halves = Grid(south, grid.west, (north - south) / rows, grid.dlon, rows, grid.nlon)

@@ -23,8 +23,12 @@ def check_position(lat: ArrayLike, lon: ArrayLike) -> tuple[Array, Array]:
     far = lon[np.abs(lon) > 720]
     if np.isinf(far).any():
         raise InputError("A longitude is infinite.")
-    if far.size and (marks := far[measures.is_among(far, measures.PLACEHOLDERS)]).size:
-        raise InputError(f"Longitude {marks[0]:g} is a placeholder. Give NaN for an unknown place.")
+    if far.size:
+        placeholders = far[measures.is_among(far, measures.PLACEHOLDERS)]
+        if placeholders.size:
+            raise InputError(
+                f"Longitude {placeholders[0]:g} is a placeholder. Give NaN for an unknown place."
+            )
     return lat, lon
 
 
@@ -94,5 +98,6 @@ def unwrapped(lon: Array) -> Array:
     lon = np.round(wrap_longitude(lon), 8)
     distinct = np.unique(lon)
     gaps = np.diff(distinct, prepend=distinct[-1] - 360)
+    # gaps[0] spans the date line. It wins a near tie, so that an even globe starts at -180.
     west = distinct[gaps.argmax()] if gaps.max() > 1.02 * gaps[0] else distinct[0]
     return wrap_longitude(lon, west)

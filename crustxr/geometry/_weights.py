@@ -42,7 +42,9 @@ class Weights:
         rings = [ring for i, ring in enumerate(self.rings) if used[cell_count + i]]
         for ring in rings:
             used[ring] = True
-        used[0] |= not used.any()
+        if not used.any():
+            # Keep one cell, so that the arrays that follow are never empty.
+            used[0] = True
         columns = np.flatnonzero(used)
         renumber = np.zeros(used.size, dtype=matrix.indices.dtype)
         renumber[columns] = np.arange(columns.size)
@@ -63,10 +65,12 @@ def bilinear_weights(grid: Grid, lat: Array, lon: Array) -> Weights:
     from scipy.sparse import csr_array
 
     north, east, inside = grid.offsets(lat, lon)
-    (row, up), (column, right) = _centre_and_fraction(north), _centre_and_fraction(east)
+    row, up = _centre_and_fraction(north)
+    column, right = _centre_and_fraction(east)
     rows = np.clip([row, row + 1], 0, grid.nlat - 1)
     columns = np.array([column, column + 1])
     columns = columns % grid.nlon if grid.wraps else columns.clip(0, grid.nlon - 1)
+    # Shape (point, 4): the south-west, south-east, north-west and north-east neighbours.
     cells = np.stack([r * grid.nlon + c for r in rows for c in columns], axis=1)
 
     count = grid.nlat * grid.nlon
@@ -89,30 +93,37 @@ def bilinear_weights(grid: Grid, lat: Array, lon: Array) -> Weights:
     return Weights(matrix, (ring, ring + count - grid.nlon))
 
 
-def _overlap_shares(source: Array, target: Array, index: Array, count: int) -> "csr_array":
-    """Each target interval's share in each source interval, from ascending edges.
+def _overlap_shares(source: Array, target: Array, cell_of: Array, count: int) -> "csr_array":
+    """Return the share of each target interval in each source cell, as a (target, count) matrix.
 
-    A target that the source does not cover wholly gets no shares.
+    `source` and `target` are ascending edges. `cell_of` gives the cell of each source interval, or
+    -1 for none. A target that the source does not cover wholly gets no shares.
     """
     from scipy.sparse import csr_array
 
+    # Cut the axis at every edge. Each piece then lies in one target and one source interval.
     cuts = np.union1d(source, target)
     middle = (cuts[1:] + cuts[:-1]) / 2
     length = np.diff(cuts)
-    i = np.searchsorted(target, middle) - 1
-    j = np.searchsorted(source, middle) - 1
-    keep = (i >= 0) & (i < target.size - 1) & (j >= 0) & (j < source.size - 1)
-    i = i[keep]
-    j = index[j[keep]]
+    row = np.searchsorted(target, middle) - 1
+    interval = np.searchsorted(source, middle) - 1
+    in_target = (row >= 0) & (row < target.size - 1)
+    in_source = (interval >= 0) & (interval < source.size - 1)
+    keep = in_target & in_source
+    row = row[keep]
+    cell = cell_of[interval[keep]]
     length = length[keep]
-    keep = (j >= 0) & (length > 1e-7 * np.diff(target)[i])
-    i = i[keep]
-    j = j[keep]
+
+    # Rounding leaves slivers where two edges should be the same.
+    keep = (cell >= 0) & (length > 1e-7 * np.diff(target)[row])
+    row = row[keep]
+    cell = cell[keep]
     length = length[keep]
-    covered = np.bincount(i, length, target.size - 1)
-    keep = (covered > (1 - 1e-5) * np.diff(target))[i]
-    shares = (length / covered[i])[keep]
-    return csr_array((shares, (i[keep], j[keep])), shape=(target.size - 1, count))
+
+    covered = np.bincount(row, length, target.size - 1)
+    keep = (covered > (1 - 1e-5) * np.diff(target))[row]
+    shares = (length / covered[row])[keep]
+    return csr_array((shares, (row[keep], cell[keep])), shape=(target.size - 1, count))
 
 
 def overlap_weights(source: Grid, target: Grid) -> Weights:
@@ -123,6 +134,7 @@ def overlap_weights(source: Grid, target: Grid) -> Weights:
     # Lay the source out twice, a turn apart, so that a target may straddle its seam.
     edges = source.lon_edges + (wrap_longitude(source.west, target.west) - source.west)
     twice = np.r_[np.minimum(edges - 360, edges[0]), edges]
+    # The -1 is the interval between the two copies, which no cell covers.
     index = np.r_[np.arange(source.nlon), -1, np.arange(source.nlon)]
     along_lon = _overlap_shares(twice, target.lon_edges, index, source.nlon)
     return Weights(kron(along_lat, along_lon, format="csr"))
