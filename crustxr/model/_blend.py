@@ -19,7 +19,8 @@ def blend_columns(columns: Array, weights: Weights, conserve: bool) -> Array:
     Boundaries are mixed as they are. Properties come only from cells that have the layer; to
     `conserve` mass and vertical travel time, they are weighted by its thickness too.
     """
-    top, properties = columns[0], columns[1:]
+    top = columns[0]
+    properties = columns[1:]
     thickness = mixing_thickness(top)
     share = np.where(thickness > 0, thickness if conserve else 1.0, _ABSENT_LAYER_WEIGHT)
     share[(thickness == 0) & np.isnan(properties).any(axis=0)] = 0

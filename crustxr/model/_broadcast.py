@@ -28,8 +28,16 @@ def along_axis(keyword: str, values: ArrayLike, attrs: dict[str, str]) -> xr.Dat
     numbers = _as_floats(keyword, values)
     if numbers.ndim > 1 or numbers.size == 0:
         raise InputError(f"{keyword} must be a number, a list of numbers or a DataArray.")
-    variable = xr.Variable((keyword,) * numbers.ndim, numbers, attrs)
+    dims = (keyword,) if numbers.ndim else ()
+    variable = xr.Variable(dims, numbers, attrs)
     return xr.DataArray(variable, coords={keyword: variable})
+
+
+def _in_order_of(labels: pd.Index, series: pd.Series) -> pd.Series:
+    """Return the series at the points' labels if it has them all, as pandas would align it."""
+    if series.index.is_unique and labels.is_unique and labels.isin(series.index).all():
+        return series.loc[labels]
+    return series
 
 
 def per_column(
@@ -44,10 +52,7 @@ def per_column(
         return aligned(model, keyword, values)
     dims = column_dims(model)
     if isinstance(values, pd.Series) and len(dims) == 1 and dims[0] in model.indexes:
-        labels = model.indexes[dims[0]]
-        # As pandas would, where its labels are the points' own in another order.
-        if values.index.is_unique and labels.is_unique and labels.isin(values.index).all():
-            values = values.loc[labels]
+        values = _in_order_of(model.indexes[dims[0]], values)
     numbers = _as_floats(keyword, values)
     shape = tuple(model.sizes[dim] for dim in dims)
     if numbers.ndim == 0:
@@ -66,6 +71,17 @@ def _comparable_labels(data: xr.Dataset | xr.DataArray, dim: str) -> pd.Index:
     return pd.Index((data[dim].to_numpy().astype(float).round(9) % 360).round(9))
 
 
+def _matching_rows(model: xr.Dataset, keyword: str, values: xr.DataArray, dim: str) -> Array:
+    """Return the position in `values` of each of the model's labels along a dimension."""
+    own = _comparable_labels(values, dim)
+    wanted = _comparable_labels(model, dim)
+    if own.is_unique:
+        rows = own.get_indexer_for(wanted)
+        if (rows >= 0).all():
+            return rows
+    raise InputError(f"{keyword} lacks some of the model's {dim} values, or repeats one.")
+
+
 def aligned(model: xr.Dataset, keyword: str, values: xr.DataArray) -> xr.DataArray:
     """`values` at the model's labels. xarray's own alignment would drop cells in silence."""
     values = with_usual_axes(values).reset_coords(drop=True)
@@ -77,13 +93,7 @@ def aligned(model: xr.Dataset, keyword: str, values: xr.DataArray) -> xr.DataArr
                 raise InputError(f"{keyword} is a grid and the model is not. Sample it first.")
         elif dim in values.indexes and dim in model.indexes:
             if not values.indexes[dim].equals(model.indexes[dim]):
-                own, wanted = (_comparable_labels(data, dim) for data in (values, model))
-                rows = own.get_indexer_for(wanted) if own.is_unique else [-1]
-                if -1 in rows:
-                    raise InputError(
-                        f"{keyword} lacks some of the model's {dim} values, or repeats one."
-                    )
-                values = values.isel({dim: rows})
+                values = values.isel({dim: _matching_rows(model, keyword, values, dim)})
             values = values.drop_vars(dim)
         elif values.sizes[dim] != model.sizes[dim]:
             raise InputError(f"{keyword} and the model differ in length along {dim}.")

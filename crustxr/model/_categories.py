@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ..core import Array, InputError, first_few, is_stated, warn
+from ._schema import FIELDS
 
 Categories = bool | str | Sequence[str] | None
 
@@ -23,34 +24,48 @@ def is_marked_category(variable: xr.Variable | xr.DataArray) -> bool:
 
 def _is_named_category(name: str, variable: xr.Variable) -> bool:
     for text in (name, str(variable.attrs.get("long_name", ""))):
+        # Split at underscores and changes of case: "crustType_2" gives crust, Type and 2.
         words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", text)
         if _CATEGORY_NAME.fullmatch(" ".join(words).lower()):
             return True
     return False
 
 
-def find_categories(variables: Mapping[str, xr.Variable], given: Categories = None) -> set[str]:
-    """The user's word comes first, then flags or a unit. Only without those does a name count."""
+def _categories_by_metadata(variables: Mapping[str, xr.Variable]) -> set[str]:
+    """Return the variables that hold categories by their type, their flags or our format."""
     found = {name for name, variable in variables.items() if is_marked_category(variable)}
     # The format defines it, even if it has lost its attributes.
     if "crust_type" in variables and not is_stated(variables["crust_type"].attrs.get("units")):
         found.add("crust_type")
-    unmarked = [
+    return found
+
+
+def _check_listed(given: str | Sequence[str], variables: Mapping[str, xr.Variable]) -> set[str]:
+    """Return the names that the user listed, and refuse one that is not a variable."""
+    listed = {given} if isinstance(given, str) else set(given)
+    if unknown := sorted(listed - set(variables)):
+        raise InputError(f"categories names {unknown[0]!r}; the maps are {first_few(variables)}.")
+    return listed
+
+
+def find_categories(variables: Mapping[str, xr.Variable], given: Categories = None) -> set[str]:
+    """Return the names of the variables that hold categories.
+
+    Masks, text and variables with CF flags always count. `given` adds the names that it lists or,
+    if it is True, all the variables that have no unit. If it is None, a variable with no unit is
+    judged by its name, with a warning.
+    """
+    found = _categories_by_metadata(variables)
+    undecided = [
         name
         for name, variable in variables.items()
-        if name not in {*found, "top", "vp", "vs", "rho"}
-        and not is_stated(variable.attrs.get("units"))
+        if name not in {*found, *FIELDS} and not is_stated(variable.attrs.get("units"))
     ]
     if isinstance(given, bool):
-        return found | set(unmarked) if given else found
+        return found | set(undecided) if given else found
     if given is not None:
-        listed = {given} if isinstance(given, str) else set(given)
-        if unknown := sorted(listed - set(variables)):
-            raise InputError(
-                f"categories names {unknown[0]!r}; the maps are {first_few(variables)}."
-            )
-        return found | listed
-    for name in unmarked:
+        return found | _check_listed(given, variables)
+    for name in undecided:
         if _is_named_category(name, variables[name]):
             found.add(name)
             warn(

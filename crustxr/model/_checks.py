@@ -8,7 +8,7 @@ import xarray as xr
 
 from ..core import DENSITY, LAYER_TOP, MOHO, VP, VS, Array, InputError, is_lazy
 from ..geometry import Grid, is_gridded
-from ._layers import LACKS_VALUES
+from ._layers import LACKS_VALUES, kinds_of
 from ._lithosphere import lab_above_moho
 from ._schema import FIELDS, PROPERTIES, ROUNDING
 
@@ -32,6 +32,7 @@ def _layer_rules(
     top = fields["top"]
     vp, vs = fields["vp"][layer], fields["vs"][layer]
     # A column of NaN is a gap in a regional model; one with some NaN is a fault.
+    # Only NaN differs from itself.
     known = top[-1] == top[-1]
     yield "top", (top[layer] == top[layer]) != known, "top is missing for some layers only"
     cause = f"top is outside {LAYER_TOP}. Check the units and the sign"
@@ -78,6 +79,14 @@ def find_fault(
     return None
 
 
+def _describe_place(model: xr.Dataset, cell: tuple[int, ...]) -> str:
+    """Return a cell's latitude and longitude as text, or its indices if it has no position."""
+    top = model["top"]
+    column = top.isel(dict(zip(top.dims[1:], cell, strict=True)))
+    parts = [f"{name} {float(column[name]):g}" for name in ("lat", "lon") if name in column.coords]
+    return ", ".join(parts) or str(cell)
+
+
 def validate(model: xr.Dataset) -> None:
     """Read every value, and raise a CrustError at the first that cannot be right.
 
@@ -86,17 +95,16 @@ def validate(model: xr.Dataset) -> None:
     >>> ds.crust.validate()
     """
     if is_gridded(model):
+        # This raises an error if the axes are uneven.
         Grid.of(model)
     dims = model["top"].dims
     fields = {name: model[name].transpose(*dims).data for name in FIELDS}
-    names, kinds = (model[label].to_numpy().tolist() for label in ("layer_name", "layer_kind"))
-    fault = find_fault(fields, names, kinds)
+    fault = find_fault(fields, model["layer_name"].to_numpy().tolist(), kinds_of(model))
     if fault:
-        cell = model["top"].isel(dict(zip(dims[1:], fault.cell, strict=True)))
-        place = ", ".join(f"{n} {float(cell[n]):g}" for n in ("lat", "lon") if n in cell.coords)
-        lacking = fault.field != "top" and np.isnan(fields[fault.field][(fault.layer, *fault.cell)])
-        hint = f" {LACKS_VALUES}" if lacking else ""
-        raise InputError(f"At {place or fault.cell}, {fault.cause}{hint}")
+        message = f"At {_describe_place(model, fault.cell)}, {fault.cause}"
+        if fault.field != "top" and np.isnan(fields[fault.field][(fault.layer, *fault.cell)]):
+            message += f" {LACKS_VALUES}"
+        raise InputError(message)
     if count := int(lab_above_moho(model).sum()):
         raise InputError(
             f"In {count:,} cell(s) lab, the base of the lithosphere, is above the Moho."

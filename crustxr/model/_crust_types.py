@@ -94,6 +94,7 @@ def type_code(model: xr.Dataset) -> xr.DataArray:
     'R5'
     """
     table = crust_types(model)
+    # get_indexer gives -1 for an unknown flag, which picks the "" at the end.
     codes = np.array([*table.index, ""], dtype=str)
     flags = pd.Index(table["value"].astype(float))
 

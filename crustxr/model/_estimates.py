@@ -17,15 +17,13 @@ Estimates = dict[str, dict[str, str]]
 
 
 def estimates_of(model: xr.Dataset) -> Estimates:
-    marks = {
-        name: model.variables[name].attrs.get("estimated", "")
-        for name in PROPERTIES
-        if name in model
-    }
-    return {
-        name: dict(line.partition(": ")[::2] for line in text.splitlines())
-        for name, text in marks.items()
-    }
+    """Return, for each property, the layers in which it is estimated and how."""
+    estimates: Estimates = {name: {} for name in PROPERTIES if name in model}
+    for name, by_layer in estimates.items():
+        for line in model.variables[name].attrs.get("estimated", "").splitlines():
+            layer, _, how = line.partition(": ")
+            by_layer[layer] = how
+    return estimates
 
 
 def with_estimates(model: xr.Dataset, estimates: Estimates) -> xr.Dataset:
@@ -34,7 +32,9 @@ def with_estimates(model: xr.Dataset, estimates: Estimates) -> xr.Dataset:
     for name in PROPERTIES:
         lines = [f"{layer}: {how}" for layer, how in estimates.get(name, {}).items()]
         attrs = {key: value for key, value in model[name].attrs.items() if key != "estimated"}
-        marked.variables[name].attrs = attrs | ({"estimated": "\n".join(lines)} if lines else {})
+        if lines:
+            attrs["estimated"] = "\n".join(lines)
+        marked.variables[name].attrs = attrs
     return marked
 
 
@@ -45,9 +45,8 @@ def estimate_lines(model: xr.Dataset, layers: Collection[str] | None = None) -> 
         for how in dict.fromkeys(by_layer.values()):
             names = [n for n in by_layer if by_layer[n] == how and (layers is None or n in layers)]
             if names:
-                fields.setdefault((", ".join(map(name_of_run, in_runs(names))), how), []).append(
-                    name
-                )
+                where = ", ".join(map(name_of_run, in_runs(names)))
+                fields.setdefault((where, how), []).append(name)
     return [f"{', '.join(names)} of {where}: {how}" for (where, how), names in fields.items()]
 
 
@@ -80,7 +79,9 @@ def share_variable(field: str, share: xr.Variable, model: xr.Dataset) -> xr.Vari
     top = model["top"].variable
     share = share.transpose(*top.dims).astype(np.float32)
     attrs = {"long_name": f"share of {field} that is estimated", "units": "1"}
-    return xr.Variable(top.dims, (share.chunk(top.chunksizes) if top.chunks else share).data, attrs)
+    if top.chunks:
+        share = share.chunk(top.chunksizes)
+    return xr.Variable(top.dims, share.data, attrs)
 
 
 def with_estimates_that_apply(column: xr.Dataset) -> xr.Dataset:

@@ -29,6 +29,7 @@ def layer_positions(model: xr.Dataset | xr.DataArray, layers: Layers) -> list[in
     kinds = kinds_of(model)
     wanted = list(layers) if isinstance(layers, list | tuple | set | np.ndarray) else [layers]
     known = list(dict.fromkeys(["crust", *KINDS, *names]))
+    # An empty list is refused too.
     for layer in wanted or [None]:
         if layer not in known:
             raise InputError(f"Unknown layer {layer!r}. Choose from: {', '.join(known)}.")

@@ -72,13 +72,35 @@ EMC_LITHO1 = (
 
 
 def crustal(data: xr.Dataset) -> xr.Dataset:
-    """`data` checked against the schema, with layers first and whole. No field is read."""
+    """Check a Dataset against the schema, and return it in the layout that our code relies on.
+
+    The axes are named `lat` and `lon`, and the layers run from the top. Each field has `layer` as
+    its first dimension, in one chunk. No field is read, so a lazy model stays lazy.
+    """
+    _check_version(data)
+    _check_has_variables(data)
+    data = with_usual_axes(unbroadcast(data))
+    _check_dims_and_units(data)
+    data = _with_layers_from_top(data)
+    labels = {name: _load_label(data.variables[name]) for name in _LABELS}
+    check_layers(labels["layer_name"].values.tolist(), labels["layer_kind"].values.tolist())
+    data = _copy_with_coords(data, labels | {"crs": crs()})
+    _put_layer_dim_first(data)
+    return data
+
+
+def _check_version(data: xr.Dataset) -> None:
+    """Refuse a dataset that states a format version other than ours."""
     version = data.attrs.get("crustxr_format_version", FORMAT_VERSION)
     if str(version) not in (str(FORMAT_VERSION), f"{FORMAT_VERSION}.0"):
         raise InputError(
             f"This dataset has crustxr format version {version}, and crustxr {__version__} "
             f"reads version {FORMAT_VERSION}. Upgrade crustxr."
         )
+
+
+def _check_has_variables(data: xr.Dataset) -> None:
+    """Refuse a dataset that lacks a field, or the numbers, names or kinds of its layers."""
     missing = [name for name in (*FIELDS, "layer", *_LABELS) if name not in data.variables]
     if missing and "lid_top_depth" in data.variables:
         raise InputError(EMC_LITHO1)
@@ -88,7 +110,10 @@ def crustal(data: xr.Dataset) -> xr.Dataset:
             "crustxr.open_model() or, from a Moho grid, crustxr.regional.layered_model(). "
             "A cube of velocities opens with open_cube(), and from_cube() makes a model of it."
         )
-    data = with_usual_axes(unbroadcast(data))
+
+
+def _check_dims_and_units(data: xr.Dataset) -> None:
+    """Refuse a field that lacks `layer`, has other dimensions than top, or is not in our units."""
     for name in FIELDS:
         field = data.variables[name]
         units = FIELD_ATTRS[name]["units"]
@@ -96,30 +121,39 @@ def crustal(data: xr.Dataset) -> xr.Dataset:
             raise InputError(f"{name} has dimensions {field.dims}; it needs layer, and top's.")
         if units_in(units, field.attrs.get("units", units)) != 1:
             raise InputError(f"{name} is in {field.attrs['units']}; it must be in {units}.")
+
+
+def _with_layers_from_top(data: xr.Dataset) -> xr.Dataset:
+    """Return the data with its top layer first, and refuse layers that are missing or shuffled."""
     steps = np.diff(data.variables["layer"].values)
     if (steps == -1).all():
-        data = data.isel(layer=slice(None, None, -1))
-    elif (steps != 1).any():
+        return data.isel(layer=slice(None, None, -1))
+    if (steps != 1).any():
         raise InputError("Layers are missing or out of order. Select with layers= instead.")
+    return data
 
-    labels = {name: _load_label(data.variables[name]) for name in _LABELS}
-    check_layers(labels["layer_name"].values.tolist(), labels["layer_kind"].values.tolist())
+
+def _copy_with_coords(data: xr.Dataset, coords: Mapping[str, xr.Variable]) -> xr.Dataset:
+    """Return a shallow copy that has these coordinates, and its cell bounds as coordinates too."""
     bounds = [name for name in ("lat_bnds", "lon_bnds") if name in data.data_vars]
-    fixed = labels | {"crs": crs()}
-    if bounds or any(_needs_reassigning(data, name, variable) for name, variable in fixed.items()):
-        data = data.set_coords(bounds).assign_coords(fixed)
-    else:
-        # The same, without the merge that a loop over points would pay for each time.
-        data = data.copy()
-        for name, variable in fixed.items():
-            data.variables[name].data = variable.data
-            data.variables[name].attrs = variable.attrs
+    if bounds or any(_needs_reassigning(data, name, coord) for name, coord in coords.items()):
+        return data.set_coords(bounds).assign_coords(coords)
+    # This does the same, without the merge that a loop over points would pay for each time.
+    data = data.copy()
+    for name, coord in coords.items():
+        data.variables[name].data = coord.data
+        data.variables[name].attrs = coord.attrs
+    return data
+
+
+def _put_layer_dim_first(data: xr.Dataset) -> None:
+    """Make `layer` the first dimension of each field, and one chunk. This changes `data`."""
     for name in FIELDS:
         field = data.variables[name]
-        if field.dims[0] != "layer" or (field.chunks and len(field.chunksizes["layer"]) > 1):
+        is_split = field.chunks and len(field.chunksizes["layer"]) > 1
+        if field.dims[0] != "layer" or is_split:
             field = field.transpose("layer", ...)
             data[name] = field.chunk({"layer": -1}) if field.chunks else field
-    return data
 
 
 def _needs_reassigning(data: xr.Dataset, name: str, wanted: xr.Variable) -> bool:
@@ -144,7 +178,8 @@ def _load_label(variable: xr.Variable) -> xr.Variable:
     return xr.Variable(variable.dims, np.asarray(values).astype(str), variable.attrs)
 
 
-def check_layers(names: Sequence[str], kinds: Sequence[str]) -> None:
+def _check_kinds(kinds: Sequence[str]) -> None:
+    """Refuse kinds of layers that are unknown, out of order, or wrong in number."""
     unknown = sorted(set(kinds) - set(KINDS))
     if unknown:
         raise InputError(f"Unknown layer kind {unknown[0]!r}; the kinds are {', '.join(KINDS)}.")
@@ -152,10 +187,17 @@ def check_layers(names: Sequence[str], kinds: Sequence[str]) -> None:
         raise InputError(f"Layers must run from the top in the order {', '.join(KINDS)}.")
     if kinds.count("mantle") != 1 or kinds.count("water") > 1 or len(kinds) < 2:
         raise InputError("A model needs one mantle layer, last, and at most one water layer.")
+
+
+def check_layers(names: Sequence[str], kinds: Sequence[str]) -> None:
+    """Refuse a list of layers whose kinds or names the format does not allow."""
+    _check_kinds(kinds)
     if len(set(names)) != len(names):
         raise InputError(f"Layer names must differ; got {', '.join(names)}.")
     for name, kind in zip(names, kinds, strict=True):
-        if name == "crust" or (name in KINDS and (name != kind or kinds.count(kind) > 1)):
+        # A layer may be named after a kind only if it is the one layer of that kind.
+        is_whole_kind = name == kind and kinds.count(kind) == 1
+        if name == "crust" or (name in KINDS and not is_whole_kind):
             raise InputError(f"The layer name {name!r} would be mistaken for a group of layers.")
 
 

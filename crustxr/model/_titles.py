@@ -23,6 +23,7 @@ def model_title(data: xr.Dataset | xr.DataArray) -> str:
     if _SEAL in data.encoding:
         is_unchanged = {*data.coords, *data.dims} <= set(data.encoding[_SEAL])
     else:
+        # A variable from a file has no seal, but xarray notes the file in its encoding.
         is_unchanged = "source" in data.encoding
     return str(data.attrs.get(_ATTRIBUTE, "")) if is_unchanged else ""
 
