@@ -2,7 +2,7 @@
 
 from ._column import column_at, column_title, layer_table
 from ._cube import AllCubeOptions, CubeOptions, cube
-from ._depth import at_depth, depth_axis
+from ._depth import at_depth, depth_axis, depths_for_model
 from ._gather import gridded_variables, require_one_model
 from ._map_onto import chunk_like_model, map_onto_model
 from ._of_maps import for_maps

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core import InputError, Sampling, is_lazy
+from ..core import Array, InputError, Sampling, is_lazy
 from ..geometry import Grid, ascending, check_position, is_gridded
 from ..model import FIELDS, LACKS_VALUES, PROPERTIES, estimates_of, without_slivers
 from ._sample import sample
@@ -13,24 +13,47 @@ from ._sample import sample
 def column_at(
     model: xr.Dataset, lat: float | None, lon: float | None, method: Sampling = "cell"
 ) -> xr.Dataset:
-    """One column, to be read now: at a position, or the only one that the dataset has."""
+    """Return the column at a position or, with no position, the only column that the model has."""
     if lat is None and lon is None and model.variables["top"].size == model.sizes["layer"]:
         return model.squeeze()
     if lat is None or lon is None or np.ndim(lat) or np.ndim(lon):
         raise InputError("Give one position, as lat= and lon=. For several, use sample().")
-    if method == "cell" and is_gridded(model):
-        # Indexing reads one column of a file, where sampling would read the chunk around it.
-        grid = Grid.of(model)
-        cell, inside = grid.locate(*check_position(lat, lon))
-        if inside:
-            row, column = divmod(int(cell), grid.nlon)
-            one = ascending(model).isel(lat=row, lon=column)
-            for name, degrees in (("lat", lat), ("lon", lon)):
-                # As assign_coords would, without its merge.
-                one.variables[name].data = np.asarray(degrees)
-                one.variables[name].attrs = {}
-            return one
-    return sample(model, lat=lat, lon=lon, method=method)
+    column = _index_column(model, lat, lon) if method == "cell" else None
+    return sample(model, lat=lat, lon=lon, method=method) if column is None else column
+
+
+def _index_column(model: xr.Dataset, lat: float, lon: float) -> xr.Dataset | None:
+    """Return the column of the cell that holds a position, or None if no cell does.
+
+    Indexing reads one column of a file, where sampling would read the chunk around it.
+    """
+    if not is_gridded(model):
+        return None
+    grid = Grid.of(model)
+    cell, inside = grid.locate(*check_position(lat, lon))
+    if not inside:
+        return None
+    lat_index, lon_index = divmod(int(cell), grid.nlon)
+    column = ascending(model).isel(lat=lat_index, lon=lon_index)
+    for name, degrees in (("lat", lat), ("lon", lon)):
+        # This does what assign_coords would, without its slow merge.
+        column.variables[name].data = np.asarray(degrees)
+        column.variables[name].attrs = {}
+    return column
+
+
+def _read_fields(column: xr.Dataset) -> list[Array]:
+    """Return top, vp, vs and rho as 1-D arrays in memory, and refuse more than one column."""
+    arrays = [column.variables[name].data for name in FIELDS]
+    if any(map(is_lazy, arrays)):
+        import dask
+
+        arrays = dask.compute(*arrays)
+    fields = [np.squeeze(array) for array in arrays]
+    if fields[0].ndim > 1:
+        others = column["top"].squeeze().dims[1:]
+        raise InputError(f"A profile is one column; select one along {others}.")
+    return fields
 
 
 def column_title(column: xr.Dataset) -> str:
@@ -44,15 +67,8 @@ def column_title(column: xr.Dataset) -> str:
 
 def layer_table(column: xr.Dataset, title: str) -> pd.DataFrame:
     """A row for each layer that is present, read now. Depths are in km below sea level."""
-    arrays = [column.variables[name].data for name in FIELDS]
-    if any(map(is_lazy, arrays)):
-        import dask
-
-        arrays = dask.compute(*arrays)
-    top, *properties = map(np.squeeze, arrays)
-    if top.ndim > 1:
-        others = column["top"].squeeze().dims[1:]
-        raise InputError(f"A profile is one column; select one along {others}.")
+    top, *properties = _read_fields(column)
+    # Subtracting from 0.0 gives no negative zero, which would print as -0.
     depth = 0.0 - without_slivers(top)
     if np.isnan(depth).any():
         raise InputError(f"There is no data for {title}: it is outside the model or in a gap.")

@@ -24,6 +24,8 @@ from ._sample import values_at_points
 MOST_POINTS = 4e9
 _MOST_IN_A_ROW = 1e7
 _POINTS_PER_TASK = 500_000
+# Each node holds vp, vs and rho, in double precision.
+_BYTES_PER_POINT = 24
 
 
 class CubeOptions(TypedDict, total=False):
@@ -122,44 +124,38 @@ def cube(
     grid = Grid.of(model)
     depths = depth_axis(np.sort(np.atleast_1d(depth)))
     levels = depths.to_numpy()
-    steps = np.diff(depths)
-    if not (steps.size and steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)):
-        raise InputError("depth must be two or more depths in even steps, as in range(-5, 81).")
+    depth_step = _check_even_steps(levels)
     nodes = cube_nodes(
         grid, (west, east, south, north), spacing, spacing_km, crs, centre, extent_km
     )
-    variables = {name: model.variables[name].transpose("layer", "lat", "lon") for name in FIELDS}
+    fields = [model.variables[name].transpose("layer", "lat", "lon") for name in FIELDS]
     shape = levels.size, nodes.y.size, nodes.x.size
-    _check_size(shape, any(is_lazy(variable.data) for variable in variables.values()))
+    _check_size(shape, any(is_lazy(field.data) for field in fields))
     _check_averaging(fill, average, max_jump)
     sampler = ColumnSampler(
-        levels,
-        np.r_[levels, levels[-1] + steps[0]] - steps[0] / 2 if average else None,
-        first_of_kind(kinds_of(model), "ice"),
-        fill,
-        0.0 if min_vs is None else positive("min_vs", min_vs),
-        None if reference is None else _load_reference_mantle(reference, levels[-1]),
-        max_jump,
+        depth=levels,
+        edges=np.r_[levels, levels[-1] + depth_step] - depth_step / 2 if average else None,
+        first_solid=first_of_kind(kinds_of(model), "ice"),
+        fill=fill,
+        min_vs=0.0 if min_vs is None else positive("min_vs", min_vs),
+        reference=None if reference is None else _load_reference_mantle(reference, levels[-1]),
+        max_jump=max_jump,
     )
-    method = choice("method", method, Sampling)
-    step = max(1, _POINTS_PER_TASK // (shape[0] * shape[2]))
-    pieces = []
-    for start in range(0, shape[1], step):
-        rows = slice(start, min(start + step, shape[1]))
-        low, high = ((lat - grid.south) / grid.dlat for lat in nodes.latitudes_reached(rows))
-        first, last = int(np.clip(low - 1, 0, grid.nlat - 1)), int(np.clip(high + 2, 1, grid.nlat))
-        work = partial(_sample_band, grid.rows(first, last), nodes, rows, method, sampler)
-        size = (3, shape[0], rows.stop - start, shape[2])
-        pieces.append(
-            apply(work, size, float, *(v.data[:, first:last] for v in variables.values()))
-        )
-    values = concatenate(pieces, axis=-2)
+    values = _sample_in_bands(fields, grid, nodes, choice("method", method, Sampling), sampler)
     result = xr.Dataset(coords={"depth": depths, **nodes.coords()}, attrs=model.attrs)
     for name, data in zip(PROPERTIES, values, strict=True):
         attrs = FIELD_ATTRS[name] | {"grid_mapping": "crs"}
         attrs["long_name"] += estimate_note(model, [name], range(model.sizes["layer"]))
         result[name] = ("depth", *nodes.dims), data, attrs
     return result
+
+
+def _check_even_steps(depths: Array) -> float:
+    """Return the step between ascending depths, and refuse depths that are not evenly spaced."""
+    steps = np.diff(depths)
+    if not (steps.size and steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)):
+        raise InputError("depth must be two or more depths in even steps, as in range(-5, 81).")
+    return steps[0]
 
 
 def _check_averaging(fill: Fill, average: bool, max_jump: float | None) -> None:
@@ -174,17 +170,19 @@ def _check_averaging(fill: Fill, average: bool, max_jump: float | None) -> None:
 
 
 def _check_size(shape: tuple[int, int, int], lazy: bool) -> None:
+    depths, rows, columns = shape
     points = math.prod(shape)
     if not points:
         raise InputError("No cell of the model has its centre in that region. Give a spacing.")
-    if points > MOST_POINTS or shape[0] * shape[2] > _MOST_IN_A_ROW:
+    if points > MOST_POINTS or depths * columns > _MOST_IN_A_ROW:
         raise InputError(
-            f"A cube of {shape[2]:,} x {shape[1]:,} x {shape[0]:,} nodes is too large. Choose a "
+            f"A cube of {columns:,} x {rows:,} x {depths:,} nodes is too large. Choose a "
             "wider spacing or a smaller region."
         )
-    if not lazy and 24 * points > MAX_EAGER_BYTES:
+    size = _BYTES_PER_POINT * points
+    if not lazy and size > MAX_EAGER_BYTES:
         raise InputError(
-            f"The cube would take {24e-9 * points:,.1f} GB. Call .chunk() first, to work lazily."
+            f"The cube would take {size * 1e-9:,.1f} GB. Call .chunk() first, to work lazily."
         )
 
 
@@ -196,6 +194,25 @@ def _load_reference_mantle(reference: PathLike, deepest: float) -> ReferenceEart
     return earth
 
 
+def _sample_in_bands(
+    fields: Sequence[xr.Variable],
+    grid: Grid,
+    nodes: Nodes,
+    method: Sampling,
+    sampler: ColumnSampler,
+) -> Array:
+    """Return the cube's (property, depth, y, x) values, with one task for each band of rows."""
+    rows_per_band = max(1, _POINTS_PER_TASK // (sampler.depth.size * nodes.x.size))
+    pieces = []
+    for start in range(0, nodes.y.size, rows_per_band):
+        rows = slice(start, min(start + rows_per_band, nodes.y.size))
+        near = grid.rows_between(*nodes.latitudes_reached(rows))
+        work = partial(_sample_band, grid.rows(near.start, near.stop), nodes, rows, method, sampler)
+        shape = (len(PROPERTIES), sampler.depth.size, rows.stop - start, nodes.x.size)
+        pieces.append(apply(work, shape, float, *(field.data[:, near] for field in fields)))
+    return concatenate(pieces, axis=-2)
+
+
 def _sample_band(
     grid: Grid, nodes: Nodes, rows: slice, method: Sampling, sampler: ColumnSampler, *fields: Array
 ) -> Array:
@@ -204,4 +221,4 @@ def _sample_band(
         n: xr.Variable(("layer", "lat", "lon"), f) for n, f in zip(FIELDS, fields, strict=True)
     }
     columns = values_at_points(variables, grid, lat.ravel(), lon.ravel(), method)
-    return sampler(*(columns[name] for name in FIELDS)).reshape(3, -1, *lat.shape)
+    return sampler(*(columns[name] for name in FIELDS)).reshape(len(PROPERTIES), -1, *lat.shape)

@@ -25,8 +25,14 @@ if TYPE_CHECKING:
     from pyproj import CRS
 
 
+# How many points stand for one side of a box, which is curved on a projection.
 _RIM_POINTS = 101
+# Allows for rounding, in a count of steps or in km.
 _SLACK = 1e-6
+_WIDEST_BOX_DEGREES = 120
+# A UTM zone's EPSG code is its number plus one of these.
+_EPSG_UTM_NORTH = 32600
+_EPSG_UTM_SOUTH = 32700
 _FARTHEST_CENTRE_KM = 1000
 
 
@@ -80,9 +86,9 @@ def _choose_projection(given: "CrsLike | None", lat: float, lon: float) -> "CRS"
     if given is None:
         given = f"+proj=tmerc +lat_0={lat:.4f} +lon_0={lon:.4f} +ellps=WGS84 +type=crs"
     elif str(given).lower() == "utm":
-        # Rounded, lest float noise choose the zone of a centre on a boundary.
+        # Round first, so that noise does not choose the zone of a centre on a boundary.
         zone = int((round(lon, 6) + 180) // 6) % 60 + 1
-        given = (32600 if round(lat, 6) >= 0 else 32700) + zone
+        given = (_EPSG_UTM_NORTH if round(lat, 6) >= 0 else _EPSG_UTM_SOUTH) + zone
     projection = as_crs(given)
     if not projection.is_projected:
         raise InputError(f"crs {given!r} is no projection. For degrees, give spacing instead.")
@@ -102,23 +108,33 @@ def _even_axis(name: str, low: float, high: float, step: float) -> Array:
 def _extent_of_box(
     projection: "CRS", box: Sequence[float], step: float, around: bool
 ) -> list[float]:
-    """Whole steps in km: the least rectangle `around` the box, or else one inside it."""
-    lon, lat = (np.linspace(box[i], box[i + 1], _RIM_POINTS) for i in (0, 2))
+    """Return (x_min, x_max, y_min, y_max) in km, as whole steps `around` a box or inside it."""
+    west, east, south, north = box
+    lon = np.linspace(west, east, _RIM_POINTS)
+    lat = np.linspace(south, north, _RIM_POINTS)
     sides = [
-        (0 * lat + box[0], lat),
-        (0 * lat + box[1], lat),
-        (lon, 0 * lon + box[2]),
-        (lon, 0 * lon + box[3]),
+        (np.full_like(lat, west), lat),
+        (np.full_like(lat, east), lat),
+        (lon, np.full_like(lon, south)),
+        (lon, np.full_like(lon, north)),
     ]
+    # Shape (side, x or y, point), in steps.
     rim = np.array([from_degrees(projection).transform(*side) for side in sides])
     rim /= units_a_km(projection) * step
-    if box[1] - box[0] > 120 or not np.isfinite(rim).all():
+    if east - west > _WIDEST_BOX_DEGREES or not np.isfinite(rim).all():
         raise InputError("That is too much of the Earth for a projection. Give a region.")
     x, y = rim[:, 0], rim[:, 1]
     if around:
         edges = np.floor(x.min()), np.ceil(x.max()), np.floor(y.min()), np.ceil(y.max())
     else:
-        edges = np.ceil(x[0].max()), np.floor(x[1].min()), np.ceil(y[2].max()), np.floor(y[3].min())
+        x_west, x_east = x[:2]
+        y_south, y_north = y[2:]
+        edges = (
+            np.ceil(x_west.max()),
+            np.floor(x_east.min()),
+            np.ceil(y_south.max()),
+            np.floor(y_north.min()),
+        )
     return [float(edge) * step for edge in edges]
 
 
@@ -130,12 +146,64 @@ def _place_extent(
     low, high = np.reshape(extent, (2, 2)).T
     distance = np.hypot(*(centre - centre.clip(low, high)))
     place = f"the centre, at x {centre[0]:.3f} and y {centre[1]:.3f} km on the projection"
-    if distance > _SLACK and (low <= 0).all() and (high >= 0).all() and np.isfinite(distance):
+    misses_centre = np.isfinite(distance) and distance > _SLACK
+    holds_origin = (low <= 0).all() and (high >= 0).all()
+    if misses_centre and holds_origin:
         remark(f"extent_km was counted from {place}")
         return list(extent + centre.round(3).repeat(2))
     if not distance <= _FARTHEST_CENTRE_KM:
         raise InputError(f"extent_km lies far from {place}. Give it in the projection's own km.")
     return extent
+
+
+def _geographic_nodes(grid: Grid, edges: Sequence[float], spacing: float | None) -> Nodes:
+    """Return nodes in degrees from edge to edge of a box, or else the cell centres inside it."""
+    west, east, south, north = check_box(*edges)
+    if spacing is None:
+        lon = np.sort(wrap_longitude(grid.lon, west))
+        return Nodes(lon[lon <= east], grid.lat[(grid.lat >= south) & (grid.lat <= north)])
+    if east - west == 360:
+        # A globe may start anywhere, as from 0 to 360.
+        west = edges[0]
+        east = west + 360
+    step = positive("spacing", spacing)
+    lon = _even_axis("longitude", west, east, step)
+    lat = _even_axis("latitude", south, north, step)
+    return Nodes(lon, lat)
+
+
+def _check_centre_and_extent(
+    centre: Sequence[float] | None, extent_km: Sequence[float] | None
+) -> None:
+    """Refuse a centre that is not two numbers, or an extent that is not four."""
+    is_bad_centre = centre is not None and len(centre) != 2
+    if is_bad_centre or (extent_km is not None and len(extent_km) != 4):
+        raise InputError(
+            "centre is a latitude and a longitude; extent_km is x from, to, y from, to."
+        )
+
+
+def _projected_nodes(
+    box: Sequence[float],
+    must_cover_box: bool,
+    spacing_km: float,
+    projection: "CrsLike | None",
+    centre: Sequence[float] | None,
+    extent_km: Sequence[float] | None,
+) -> Nodes:
+    """Return nodes in km on a projection, over `extent_km` or else over a checked box."""
+    _check_centre_and_extent(centre, extent_km)
+    step = positive("spacing_km", spacing_km)
+    west, east, south, north = box
+    lat, lon = ((south + north) / 2, (west + east) / 2) if centre is None else centre
+    check_position(lat, lon)
+    chosen = _choose_projection(projection, lat, float(wrap_longitude(lon)))
+    if extent_km is None:
+        extent_km = _extent_of_box(chosen, box, step, around=must_cover_box)
+    elif centre is not None and projection is not None:
+        extent_km = _place_extent(extent_km, chosen, lat, lon)
+    x_min, x_max, y_min, y_max = extent_km
+    return Nodes(_even_axis("x", x_min, x_max, step), _even_axis("y", y_min, y_max, step), chosen)
 
 
 def cube_nodes(
@@ -147,36 +215,17 @@ def cube_nodes(
     centre: Sequence[float] | None,
     extent_km: Sequence[float] | None,
 ) -> Nodes:
-    edges = [own if given is None else given for own, given in zip(grid.box, box, strict=True)]
-    west, east, south, north = check_box(*edges)
+    """Return the horizontal nodes that the keywords of `cube` ask for.
+
+    `box` is west, east, south and north, with None for an edge that the user did not give.
+    """
+    edges = grid.complete_box(box)
+    checked_box = check_box(*edges)
     if spacing_km is None:
         if not (projection is None and centre is None and extent_km is None):
             raise InputError("crs, centre and extent_km need spacing_km.")
-        if spacing is None:
-            x = np.sort(wrap_longitude(grid.lon, west))
-            return Nodes(x[x <= east], grid.lat[(grid.lat >= south) & (grid.lat <= north)])
-        # A globe may start anywhere, as from 0 to 360.
-        west, east = (edges[0], edges[0] + 360) if east - west == 360 else (west, east)
-        step = positive("spacing", spacing)
-        return Nodes(
-            _even_axis("longitude", west, east, step), _even_axis("latitude", south, north, step)
-        )
+        return _geographic_nodes(grid, edges, spacing)
     if spacing is not None:
         raise InputError("Give spacing in degrees or spacing_km, not both.")
-    if (centre is not None and len(centre) != 2) or (extent_km is not None and len(extent_km) != 4):
-        raise InputError(
-            "centre is a latitude and a longitude; extent_km is x from, to, y from, to."
-        )
-    step = positive("spacing_km", spacing_km)
-    lat, lon = ((south + north) / 2, (west + east) / 2) if centre is None else centre
-    check_position(lat, lon)
-    chosen = _choose_projection(projection, lat, float(wrap_longitude(lon)))
-    if extent_km is None:
-        around = any(edge is not None for edge in box)
-        extent_km = _extent_of_box(chosen, (west, east, south, north), step, around)
-    elif centre is not None and projection is not None:
-        extent_km = _place_extent(extent_km, chosen, lat, lon)
-    x, y = (
-        _even_axis(name, extent_km[i], extent_km[i + 1], step) for name, i in (("x", 0), ("y", 2))
-    )
-    return Nodes(x, y, chosen)
+    is_box_given = any(edge is not None for edge in box)
+    return _projected_nodes(checked_box, is_box_given, spacing_km, projection, centre, extent_km)

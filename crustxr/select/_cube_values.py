@@ -16,7 +16,9 @@ from ..model import (
     without_slivers,
 )
 
+# The thickest slice in which a reference's mantle is summed.
 _REFERENCE_STEP_KM = 0.1
+# What the lowest cell keeps of its thickness, if the ground lies below it.
 _SLIVER_KM = 1e-4
 # Jumps are cut to this share of the limit, which ends the search and survives single precision.
 _JUMP_MARGIN = 0.98
@@ -62,6 +64,7 @@ class ColumnSampler:
         else:
             means = self._cell_means(-top, -bottom, values, self.edges)
         if self.max_jump is not None:
+            # Only vp and vs are smoothed, and as slownesses, which keeps the vertical times.
             means[:2] = [1 / _without_jumps(1 / v, thickness, self.max_jump) for v in means[:2]]
         return means
 
@@ -88,6 +91,7 @@ class ColumnSampler:
                 amounts = amounts_of(np.where(is_inside, end - start, 0), *values[:, layer, None])
             total = total + amounts
         if total.ndim == 1:
+            # No layer was added: every column is a gap.
             return np.full((len(values), self.depth.size, upper.shape[1]), np.nan)
         return properties_of(total)
 
@@ -101,6 +105,7 @@ def _without_jumps(slowness: Array, thickness: Array, max_jump: float) -> Array:
     is_smooth = False
     while not is_smooth:
         is_smooth = True
+        # Take the even pairs of neighbours and then the odd ones, so that no pairs overlap.
         for start in (0, 1):
             over, under = np.s_[start:-1:2], np.s_[start + 1 :: 2]
             ratio = slowness[over] / slowness[under]

@@ -24,10 +24,29 @@ from ..model import (
     without_slivers,
 )
 
+_DEPTHS_PER_CHUNK = 16
+
 
 def depth_axis(depth: ArrayLike, datum: str = "sea level") -> xr.DataArray:
     attrs = {"long_name": f"depth below {datum}", "units": "km", "positive": "down"}
     return along_axis("depth", depth, attrs)
+
+
+def depths_for_model(model: xr.Dataset, depth: ArrayLike, datum: str = "sea level") -> xr.DataArray:
+    """Return depths in km that broadcast against the model: an axis, or one depth a column."""
+    depths = depth_axis(depth, datum)
+    if isinstance(depth, xr.DataArray) and depth.ndim:
+        return aligned(model, "depth", depths)
+    return depths
+
+
+def _label_layer_numbers(numbers: xr.DataArray, model: xr.Dataset) -> xr.DataArray:
+    """Return layer numbers with the CF flags that give each one its layer's name."""
+    names = [name.replace(" ", "_") for name in model["layer_name"].to_numpy()]
+    result = labelled(numbers, "layer", "1", "layer number, from the top")
+    result.attrs["flag_values"] = model["layer"].to_numpy().astype(np.int16)
+    result.attrs["flag_meanings"] = " ".join(names)
+    return result
 
 
 def _values_at_depth(
@@ -72,11 +91,9 @@ def at_depth(
     >>> tibet.crust.at_depth([-9, 10, 80]).vp.values
     array([nan,  6.,  8.])
     """
-    depths = depth_axis(depth, "the solid surface" if below_surface else "sea level")
-    if isinstance(depth, xr.DataArray) and depth.ndim:
-        depths = aligned(model, "depth", depths)
+    depths = depths_for_model(model, depth, "the solid surface" if below_surface else "sea level")
     if model["top"].chunks and depths.ndim == 1 and depths.dims[0] not in model.dims:
-        depths = depths.copy(data=depths.variable.chunk(16).data)
+        depths = depths.copy(data=depths.variable.chunk(_DEPTHS_PER_CHUNK).data)
     kernel = partial(_values_at_depth, first_of_kind(kinds_of(model), "ice"), fill, below_surface)
     *values, layer = map_columns(kernel, model, FIELDS, depths, outputs=4)
     variables = {
@@ -87,11 +104,7 @@ def at_depth(
         variables[name].attrs["long_name"] += estimate_note(
             model, [name], range(model.sizes["layer"])
         )
-    variables["layer"] = labelled(layer, "layer", "1", "layer number, from the top")
-    variables["layer"].attrs["flag_values"] = model["layer"].to_numpy().astype(np.int16)
-    variables["layer"].attrs["flag_meanings"] = " ".join(
-        name.replace(" ", "_") for name in model["layer_name"].to_numpy()
-    )
+    variables["layer"] = _label_layer_numbers(layer, model)
     result = xr.Dataset(variables, attrs=model.attrs)
     if "distance" in result.dims:
         # Travels with vp, vs and rho, so that a plot of one of them can draw the boundaries.

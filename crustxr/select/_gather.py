@@ -70,6 +70,7 @@ def take_cells(array: Any, cells: Array) -> Any:
     row_edges, column_edges = (np.cumsum([0, *sizes]) for sizes in array.chunks[-2:])
     block = (np.searchsorted(row_edges, rows, "right") - 1) * array.numblocks[-1]
     block += np.searchsorted(column_edges, columns, "right") - 1
+    # Read the cells chunk by chunk, and then put them back in the order that was asked for.
     order = np.argsort(block, kind="stable")
     pieces = []
     for group in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):

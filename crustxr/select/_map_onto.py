@@ -32,8 +32,10 @@ def map_onto_model(values: xr.DataArray, model: xr.Dataset) -> Coverage:
             moved = [onto_grid(pair, target, "area")]
         else:
             moved = [onto_grid(pair, target, method) for method in ("linear", "cell")]
+        # onto_grid gives ascending axes, and the model's may run in another order.
         order = {name: model[name].to_numpy().argsort().argsort() for name in ("lat", "lon")}
-        moved = [m.isel({n: i for n, i in order.items() if (np.diff(i) != 1).any()}) for m in moved]
+        unsorted = {name: ranks for name, ranks in order.items() if (np.diff(ranks) != 1).any()}
+        moved = [result.isel(unsorted) for result in moved]
     else:
         lat, lon = (model[name].reset_coords(drop=True) for name in ("lat", "lon"))
         moved = [sample(pair, lat=lat, lon=lon, method=method) for method in ("linear", "cell")]

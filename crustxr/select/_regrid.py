@@ -1,5 +1,6 @@
 """A model on another grid, one band of latitude a task."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Literal
 
@@ -71,11 +72,11 @@ def regrid(
     >>> ds.crust.regrid(10).top.shape
     (8, 18, 36)
     """
-    box = west, east, south, north
     source = Grid.of(data)
-    edges = [own if given is None else given for own, given in zip(source.box, box, strict=True)]
+    edges = source.complete_box((west, east, south, north))
     target = Grid.covering(check_box(*edges), positive("spacing", spacing))
     method = choice("method", method, Sampling)
+    # The margin keeps cells that differ only by rounding from counting as coarser.
     coarser = target.dlat > 1.000001 * source.dlat or target.dlon > 1.000001 * source.dlon
     return onto_grid(data, target, "area" if coarser else method, categories)
 
@@ -89,8 +90,10 @@ def _regrid_band(
         flat = np.array([array.reshape(*array.shape[:-2], -1) for array in arrays])
         if tuple(names) == FIELDS:
             values = blend_columns(flat, weights, conserve=True)
+        elif category:
+            values = blend_categories(flat, weights)
         else:
-            values = (blend_categories if category else blend_values)(flat, weights)
+            values = blend_values(flat, weights)
     else:
         lat = np.repeat(target.lat, target.nlon)
         lon = np.tile(target.lon, target.nlat)
@@ -103,48 +106,89 @@ def _regrid_band(
     return values.reshape(*values.shape[:-1], *target.shape)
 
 
-def onto_grid(
-    data: xr.Dataset, target: Grid, method: Regridding, categories: Categories = None
-) -> xr.Dataset:
-    data = ascending(data)
-    source = Grid.of(data)
-    variables = gridded_variables(data)
-    size = sum(8 * v.size / source.nlat / source.nlon for v in variables.values())
-    size *= target.nlat * target.nlon
+def _check_fits_in_memory(variables: Mapping[str, xr.Variable], source: Grid, target: Grid) -> None:
+    """Refuse a result that would be computed at once and is too large for that."""
+    bytes_per_cell = sum(8 * v.size / source.nlat / source.nlon for v in variables.values())
+    size = bytes_per_cell * (target.nlat * target.nlon)
     if size > MAX_EAGER_BYTES and not any(is_lazy(v.data) for v in variables.values()):
         raise InputError(
             f"The result would take {size * 1e-9:,.1f} GB; the limit for a model in memory is "
             f"{MAX_EAGER_BYTES * 1e-9:g} GB. Call .chunk() first, to work lazily."
         )
-    corner_lat, corner_lon = np.meshgrid(target.box[2:], target.lon_edges)
-    covered = source.offsets(corner_lat, corner_lon)[2].all()
 
-    width = max(target.nlon, source.nlon * target.dlat / source.dlat)
-    step = max(1, int(CELLS_PER_CHUNK / 2 / width))
-    bands = [target.rows(i, min(i + step, target.nlat)) for i in range(0, target.nlat, step)]
-    together = method != "cell" and set(FIELDS) <= set(variables)
-    groups = [[name] for name in variables]
-    if together:
-        require_one_model(variables["top"], "Regridding")
-        groups = [list(FIELDS), *([name] for name in variables if name not in FIELDS)]
 
-    # Where no cells are mixed, nothing hangs on a name.
+def _covers(source: Grid, target: Grid) -> bool:
+    """Tell whether the target grid lies wholly inside the source grid."""
+    _, _, south, north = target.box
+    lat, lon = np.meshgrid([south, north], target.lon_edges)
+    _, _, inside = source.offsets(lat, lon)
+    return bool(inside.all())
+
+
+def _split_into_bands(source: Grid, target: Grid) -> list[Grid]:
+    """Return bands of the target's rows that each read and write about half a chunk of cells."""
+    cells_per_row = max(target.nlon, source.nlon * target.dlat / source.dlat)
+    step = max(1, int(CELLS_PER_CHUNK / 2 / cells_per_row))
+    return [target.rows(i, min(i + step, target.nlat)) for i in range(0, target.nlat, step)]
+
+
+def _group_variables(variables: Mapping[str, xr.Variable], method: Regridding) -> list[list[str]]:
+    """Return the names in groups that are regridded together.
+
+    Where cells are mixed, a model's four fields are one group, since the layers' thicknesses weigh
+    their properties. Any other variable is a group of its own.
+    """
+    if method == "cell" or not set(FIELDS) <= set(variables):
+        return [[name] for name in variables]
+    require_one_model(variables["top"], "Regridding")
+    return [list(FIELDS), *([name] for name in variables if name not in FIELDS)]
+
+
+def _regrid_group(
+    group: Mapping[str, xr.Variable],
+    source: Grid,
+    target: Grid,
+    method: Regridding,
+    is_category: bool,
+) -> dict[str, xr.Variable]:
+    """Return one group of variables on the target grid, with a task for each band."""
+    names = list(group)
+    first = group[names[0]]
+    is_copied = is_category or (method == "cell" and first.dtype.kind != "f")
+    # Outside the source there is no value, which a type such as an integer cannot show.
+    keeps_dtype = is_copied and _covers(source, target)
+    dtype = first.dtype if keeps_dtype else dtype_with_blanks(first.dtype)
+    pieces = []
+    for band in _split_into_bands(source, target):
+        near = source.rows_around(band)
+        source_band = source.rows(near.start, near.stop)
+        work = partial(_regrid_band, source_band, band, method, is_category, names)
+        shape = (len(names), *first.shape[:-2], *band.shape)
+        arrays = [variable.data[..., near, :] for variable in group.values()]
+        pieces.append(apply(work, shape, dtype, *arrays))
+    joined = concatenate(pieces, axis=-2)
+    return {
+        name: xr.Variable(first.dims, joined[i], group[name].attrs) for i, name in enumerate(names)
+    }
+
+
+def onto_grid(
+    data: xr.Dataset, target: Grid, method: Regridding, categories: Categories = None
+) -> xr.Dataset:
+    """Return the data on the target grid, with ascending axes.
+
+    "cell" and "linear" sample the data at the centres of the new cells. "area" takes the mean over
+    each new cell, or the commonest value of a category.
+    """
+    data = ascending(data)
+    source = Grid.of(data)
+    variables = gridded_variables(data)
+    _check_fits_in_memory(variables, source, target)
+    groups = _group_variables(variables, method)
+    # "cell" mixes no values, so there is no need to guess categories from names, or to warn.
     unmixed = find_categories(variables, False if method == "cell" else categories)
     result = {}
     for names in groups:
-        first = variables[names[0]]
-        is_category = names[0] in unmixed
-        keeps_type = covered and (is_category or (method == "cell" and first.dtype.kind != "f"))
-        dtype = first.dtype if keeps_type else dtype_with_blanks(first.dtype)
-        pieces = []
-        for band in bands:
-            near = source.rows_around(band)
-            rows = source.rows(near.start, near.stop)
-            work = partial(_regrid_band, rows, band, method, is_category, names)
-            shape = (len(names), *first.shape[:-2], *band.shape)
-            arrays = [variables[name].data[..., near, :] for name in names]
-            pieces.append(apply(work, shape, dtype, *arrays))
-        joined = concatenate(pieces, axis=-2)
-        for i, name in enumerate(names):
-            result[name] = xr.Variable(first.dims, joined[i], variables[name].attrs)
+        group = {name: variables[name] for name in names}
+        result |= _regrid_group(group, source, target, method, is_category=names[0] in unmixed)
     return with_new_grid(data, result, target.coords())

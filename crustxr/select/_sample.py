@@ -1,6 +1,6 @@
 """A model at points and along great circles."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable, Sequence
 from functools import partial
 from typing import get_args
 
@@ -48,22 +48,31 @@ from ._gather import gridded_variables, require_one_model, take_cells, with_new_
 
 METHODS = get_args(Sampling)
 MAX_SECTION_POINTS = 10_000_000
+# By default a section has this many points in each cell, and no fewer than this many in all.
+_SECTION_POINTS_PER_CELL = 4
+_FEWEST_SECTION_POINTS = 101
+
+
+def _shape_and_dims(values: Sequence[ArrayLike]) -> tuple[tuple[int, ...], tuple[Hashable, ...]]:
+    """Return the shape and dimensions of some points: those of their DataArrays, if any."""
+    labelled = [value for value in values if isinstance(value, xr.DataArray) and value.ndim]
+    if labelled:
+        template = xr.broadcast(*xr.align(*labelled, join="exact", copy=False))[0]
+        return template.shape, template.dims
+    shape = np.broadcast_shapes(*map(np.shape, values))
+    if len(shape) == 1:
+        return shape, ("point",)
+    return shape, tuple(f"point_{i}" for i in range(len(shape)))
 
 
 def as_points(**given: ArrayLike) -> list[xr.DataArray]:
-    """Scalars, arrays, Series or DataArrays as DataArrays that broadcast against each other."""
+    """Return scalars, arrays, Series or DataArrays as DataArrays that broadcast together."""
     values = [
-        _from_series(v) if isinstance(v, pd.Series) else masked_as_nan(v) for v in given.values()
+        _from_series(value) if isinstance(value, pd.Series) else masked_as_nan(value)
+        for value in given.values()
     ]
-    labelled = [value for value in values if isinstance(value, xr.DataArray) and value.ndim]
     try:
-        if labelled:
-            template = xr.broadcast(*xr.align(*labelled, join="exact", copy=False))[0]
-            shape = template.shape
-            dims = template.dims
-        else:
-            shape = np.broadcast_shapes(*map(np.shape, values))
-            dims = ("point",) if len(shape) == 1 else tuple(f"point_{i}" for i in range(len(shape)))
+        shape, dims = _shape_and_dims(values)
         return [
             value
             if isinstance(value, xr.DataArray)
@@ -104,6 +113,37 @@ def _blend_fields(weights: Weights, *fields: Array) -> Array:
     return with_level_water(blend_columns(columns, weights, conserve=False), columns, weights)
 
 
+def _cell_values(arrays: dict[str, Array], grid: Grid, lat: Array, lon: Array) -> dict[str, Array]:
+    """Return each array's values in the cells that hold the points, and blanks outside the grid."""
+    cells, inside = grid.locate(lat, lon)
+    result = {}
+    for name, array in arrays.items():
+        values = take_cells(array, cells)
+        if not inside.all():
+            dtype = dtype_with_blanks(values.dtype)
+            values = apply(partial(_blank_outside, inside), values.shape, dtype, values)
+        result[name] = values
+    return result
+
+
+def _interpolated_values(
+    arrays: dict[str, Array], grid: Grid, lat: Array, lon: Array
+) -> dict[str, Array]:
+    """Return each array interpolated to the points. A model's four fields are mixed together."""
+    cells, weights = bilinear_weights(grid, lat, lon).compact()
+    corners = {name: take_cells(array, cells) for name, array in arrays.items()}
+    result = {}
+    if set(FIELDS) <= set(corners):
+        fields = [corners.pop(name) for name in FIELDS]
+        shape: tuple[int, ...] = (len(FIELDS), fields[0].shape[0], lat.size)
+        blended = apply(partial(_blend_fields, weights), shape, float, *fields)
+        result = {name: blended[i] for i, name in enumerate(FIELDS)}
+    for name, values in corners.items():
+        shape = (*values.shape[:-1], lat.size)
+        result[name] = apply(partial(blend_values, weights=weights), shape, float, values)
+    return result
+
+
 def values_at_points(
     variables: dict[str, xr.Variable],
     grid: Grid,
@@ -112,33 +152,52 @@ def values_at_points(
     method: Sampling,
     categories: Collection[str] = (),
 ) -> dict[str, Array]:
-    """Each variable as (..., point)."""
-    smooth = [name for name in variables if method == "linear" and name not in categories]
+    """Return each (..., lat, lon) variable as a (..., point) array, for 1-D `lat` and `lon`.
+
+    The variables named in `categories` are never interpolated.
+    """
+    by_cell = {}
+    interpolated = {}
+    for name, variable in variables.items():
+        if method == "linear" and name not in categories:
+            interpolated[name] = variable.data
+        else:
+            by_cell[name] = variable.data
     result = {}
-    if len(smooth) < len(variables):
-        cells, inside = grid.locate(lat, lon)
-        for name in variables.keys() - smooth:
-            values = take_cells(variables[name].data, cells)
-            if not inside.all():
-                values = apply(
-                    partial(_blank_outside, inside),
-                    values.shape,
-                    dtype_with_blanks(values.dtype),
-                    values,
-                )
-            result[name] = values
-    if smooth:
-        cells, weights = bilinear_weights(grid, lat, lon).compact()
-        corners = {name: take_cells(variables[name].data, cells) for name in smooth}
-        if set(FIELDS) <= set(corners):
-            fields = [corners.pop(name) for name in FIELDS]
-            shape: tuple[int, ...] = (len(FIELDS), fields[0].shape[0], lat.size)
-            blended = apply(partial(_blend_fields, weights), shape, float, *fields)
-            result |= {name: blended[i] for i, name in enumerate(FIELDS)}
-        for name, values in corners.items():
-            shape = (*values.shape[:-1], lat.size)
-            result[name] = apply(partial(blend_values, weights=weights), shape, float, values)
+    if by_cell:
+        result |= _cell_values(by_cell, grid, lat, lon)
+    if interpolated:
+        result |= _interpolated_values(interpolated, grid, lat, lon)
     return result
+
+
+def _sample_in_batches(
+    variables: dict[str, xr.Variable],
+    grid: Grid,
+    lat: xr.DataArray,
+    lon: xr.DataArray,
+    method: Sampling,
+    categories: Collection[str],
+) -> dict[str, xr.Variable]:
+    """Return each variable on the points' dimensions. Lazy data gets a chunk for each batch."""
+    lats, lons = xr.broadcast(lat.reset_coords(drop=True), lon.reset_coords(drop=True))
+    flat_lat, flat_lon = check_position(lats.to_numpy().ravel(), lons.to_numpy().ravel())
+    # Even with no points there is one batch, which gives the empty result its type and shape.
+    count = max(flat_lat.size, 1)
+    lazy = any(is_lazy(variable.data) for variable in variables.values())
+    step = CELLS_PER_CHUNK if lazy else count
+    batches = [
+        values_at_points(
+            variables, grid, flat_lat[i : i + step], flat_lon[i : i + step], method, categories
+        )
+        for i in range(0, count, step)
+    ]
+    sampled = {}
+    for name, variable in variables.items():
+        values = concatenate([batch[name] for batch in batches], axis=-1)
+        values = values.reshape((*variable.shape[:-2], *lats.shape))
+        sampled[name] = xr.Variable((*variable.dims[:-2], *lats.dims), values, variable.attrs)
+    return sampled
 
 
 def _sample_one_cell(
@@ -203,22 +262,7 @@ def sample(
         if inside:
             return _sample_one_cell(data, variables, divmod(int(cell), grid.nlon), lat, lon)
     lat, lon = as_points(lat=lat, lon=lon)
-    lats, lons = xr.broadcast(lat.reset_coords(drop=True), lon.reset_coords(drop=True))
-    flat_lat, flat_lon = check_position(lats.to_numpy().ravel(), lons.to_numpy().ravel())
-
-    lazy = any(is_lazy(variable.data) for variable in variables.values())
-    step = CELLS_PER_CHUNK if lazy else max(flat_lat.size, 1)
-    batches = [
-        values_at_points(
-            variables, grid, flat_lat[i : i + step], flat_lon[i : i + step], method, unmixed
-        )
-        for i in range(0, max(flat_lat.size, 1), step)
-    ]
-    sampled = {}
-    for name, variable in variables.items():
-        values = concatenate([batch[name] for batch in batches], axis=-1)
-        values = values.reshape((*variable.shape[:-2], *lats.shape))
-        sampled[name] = xr.Variable((*variable.dims[:-2], *lats.dims), values, variable.attrs)
+    sampled = _sample_in_batches(variables, grid, lat, lon, method, unmixed)
     return with_new_grid(data, sampled, point_coords(lat, lon))
 
 
@@ -263,7 +307,8 @@ def section(
         raise InputError("A section needs one start and one end, at different places.")
     if points is None:
         grid = Grid.of(data)
-        points = max(101, int(np.ceil(4 * arc / min(grid.dlat, grid.dlon))) + 1)
+        steps = int(np.ceil(_SECTION_POINTS_PER_CELL * arc / min(grid.dlat, grid.dlon)))
+        points = max(_FEWEST_SECTION_POINTS, steps + 1)
     if not 2 <= points <= MAX_SECTION_POINTS:
         raise InputError(f"points must be from 2 to {MAX_SECTION_POINTS:,}; got {points:,}.")
     along = np.linspace(0, arc, int(points))
