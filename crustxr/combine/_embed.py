@@ -60,9 +60,12 @@ def _choose_regridding(source: Grid, target: Grid) -> Regridding:
 
 def _blend_models(*arrays: Array) -> tuple[Array, ...]:
     """The outer model's fields, the inner one's, and its weight. Layers are last."""
-    outer, inner, weight = arrays[: len(FIELDS)], arrays[len(FIELDS) : -1], arrays[-1]
+    outer = arrays[: len(FIELDS)]
+    inner = arrays[len(FIELDS) : -1]
+    weight = arrays[-1]
+    outer_moho = outer[FIELDS.index("top")][..., -1]
     # Where the outer model has a gap, there is nothing to taper to.
-    weight = np.where(np.isnan(outer[0][..., -1]) & (weight > 0), 1, weight)
+    weight = np.where(np.isnan(outer_moho) & (weight > 0), 1, weight)
     mixed = (weight > 0) & (weight < 1)
     results = [np.where(weight[..., None] == 1, b, a) for a, b in zip(outer, inner, strict=True)]
     if count := int(mixed.sum()):
@@ -122,8 +125,22 @@ def _shared_maps(outer: xr.Dataset, inner: xr.Dataset, categories: Categories) -
         maps = {n: model[n].variable for n in names if set(model[n].dims) == {"lat", "lon"}}
         unmixed = find_categories(maps, categories)
         names = [name for name in maps if name not in unmixed]
+        # The user's list has been applied. In the second model only the metadata counts.
         categories = False
     return names
+
+
+def _blend_map(name: str, outer: xr.Dataset, inner: xr.Dataset, weight: xr.Variable) -> xr.Variable:
+    """Return a map that both models have, mixed by the inner model's weight."""
+    own = outer[name].variable
+    (other,) = chunk_like_model([inner[name].variable], outer)
+    other = other / _unit_divisor(name, own, other)
+    # Where one of the maps has a gap, the other takes all the weight.
+    own_weight = (1 - weight).where(other.notnull(), 1)
+    own_weight = own_weight.where(own.notnull() | (weight == 0), 0)
+    mixed = (own_weight * own).where(own_weight > 0, 0)
+    mixed = mixed + ((1 - own_weight) * other).where(own_weight < 1, 0)
+    return xr.Variable(own.dims, mixed.transpose(*own.dims).data, own.attrs)
 
 
 def embed(
@@ -133,8 +150,8 @@ def embed(
 
     Layers are matched by kind, and cut into equal parts where the other model has more of them. In
     the taper, boundaries are mixed by a weight that rises as sin², and each layer keeps its
-    weighted mass and vertical time. The grid is
-    this model's: a cell that straddles regional cells gets their mean.
+    weighted mass and vertical time. The grid is this model's: a cell that lies across several
+    regional cells gets their mean.
 
     Parameters
     ----------
@@ -166,10 +183,13 @@ def embed(
     width = 0 if taper == 0 else positive("taper", taper)
     layering = Layering.of(outer).joined(Layering.of(inner))
     shared = _shared_maps(outer, inner, categories)
-    inner = inner[[*FIELDS, *shared, *(n for n in map(share_name, PROPERTIES) if n in inner)]]
-    inner = crustal(inner.chunk()) if outer["top"].chunks and not inner["top"].chunks else inner
+    estimated_shares = [name for name in map(share_name, PROPERTIES) if name in inner]
+    inner = inner[[*FIELDS, *shared, *estimated_shares]]
+    if outer["top"].chunks and not inner["top"].chunks:
+        inner = crustal(inner.chunk())
     placed = onto_grid(inner, grid, _choose_regridding(Grid.of(inner), grid), categories=False)
-    outer, placed = (relayer(given, layering) for given in (without_stale_moho(outer), placed))
+    outer = relayer(without_stale_moho(outer), layering)
+    placed = relayer(placed, layering)
 
     weights = apply(partial(_taper_weights, grid, width), grid.shape, float, placed["top"].data[-1])
     parts = [*(placed[name].variable for name in FIELDS), xr.Variable(("lat", "lon"), weights)]
@@ -180,13 +200,7 @@ def embed(
         len(layering.names),
     )
     for name in set(shared) & set(outer.data_vars):
-        own = outer[name].variable
-        (other,) = chunk_like_model([placed[name].variable], outer)
-        other = other / _unit_divisor(name, own, other)
-        own_weight = (1 - weight).where(other.notnull(), 1).where(own.notnull() | (weight == 0), 0)
-        mixed = (own_weight * own).where(own_weight > 0, 0)
-        mixed = mixed + ((1 - own_weight) * other).where(own_weight < 1, 0)
-        fields[name] = xr.Variable(own.dims, mixed.transpose(*own.dims).data, own.attrs)
+        fields[name] = _blend_map(name, outer, placed, weight)
     title = describe_source(inner)
     result = outer.assign(fields | _estimated_shares(outer, placed, weight))
     result = with_estimates(result, _join_estimates(outer, placed, title))

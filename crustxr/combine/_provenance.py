@@ -13,7 +13,6 @@ _FITTED_MOHO_VARIABLES = {
     "best_top": "top of each of ten models that fit",
     "best_vp": "vp of each of ten models that fit",
 }
-_MULTILINE_ATTRS = ("references", "history", "source_sha256", "comment")
 
 
 def describe_source(source: xr.Dataset | xr.DataArray) -> str:
@@ -23,19 +22,26 @@ def describe_source(source: xr.Dataset | xr.DataArray) -> str:
 def derived_attrs(
     base: xr.Dataset, change: str, sources: Sequence[xr.Dataset | xr.DataArray] = ()
 ) -> Attrs:
-    """The base's attributes, with `change` in its title and history, and all the citations."""
+    """Return the base's attributes, with `change` in its title and history, and all citations."""
     attrs = {**base.attrs, "title": f"{base.attrs.get('title', 'A model')}, {change}"}
-    attrs["source"] = "; ".join(
-        filter(None, (str(s.attrs.get("source", "")) for s in (base, *sources)))
-    )
-    for key in _MULTILINE_ATTRS:
-        given = [base, *(sources if key in ("references", "source_sha256") else ())]
-        lines = [line for source in given for line in str(source.attrs.get(key, "")).splitlines()]
-        if key == "history":
-            lines.append(f"Then {change}")
+    everything = [base, *sources]
+    origins = [str(data.attrs.get("source", "")) for data in everything]
+    attrs["source"] = "; ".join(filter(None, origins))
+    lines_of = {
+        "references": _attribute_lines("references", everything),
+        "history": [*_attribute_lines("history", [base]), f"Then {change}"],
+        "source_sha256": _attribute_lines("source_sha256", everything),
+        "comment": _attribute_lines("comment", [base]),
+    }
+    for key, lines in lines_of.items():
         if lines:
             attrs[key] = "\n".join(dict.fromkeys(lines))
     return attrs
+
+
+def _attribute_lines(key: str, sources: Sequence[xr.Dataset | xr.DataArray]) -> list[str]:
+    """Return the lines of one attribute of all the sources."""
+    return [line for source in sources for line in str(source.attrs.get(key, "")).splitlines()]
 
 
 def without_stale_moho(model: xr.Dataset) -> xr.Dataset:

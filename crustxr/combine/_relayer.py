@@ -12,6 +12,7 @@ from ..model import (
     FIELD_ATTRS,
     FIELDS,
     KINDS,
+    Estimates,
     amounts_of,
     blank_of,
     estimates_of,
@@ -69,8 +70,10 @@ def _relayer_columns(sources: list[list[int]], top: Array, *properties: Array) -
     new = np.full((len(properties), *new_top.shape), np.nan)
     for j, own in reversed(list(enumerate(sources))):
         if not own:
+            # An added layer has no thickness.
             new_top[..., j] = new_top[..., j + 1]
             continue
+        # An old layer that is split stands several times in `sources`, once for each part.
         share = sources[:j].count(own) / sources.count(own)
         new_top[..., j] = top[..., own[0]] - share * thickness[..., own[0]]
         parts = [values[..., own] for values in properties]
@@ -106,33 +109,42 @@ def map_layers(
     return fields
 
 
+def _relayer_estimates(model: xr.Dataset, wanted: Layering, sources: list[list[int]]) -> Estimates:
+    """Return the marks of estimates for the new layers: each has the mark of any of its parts."""
+    old_names = Layering.of(model).names
+    return {
+        field: {
+            name: marks[old_names[i]]
+            for name, parts in zip(wanted.names, sources, strict=True)
+            for i in parts
+            if old_names[i] in marks
+        }
+        for field, marks in estimates_of(model).items()
+    }
+
+
+def _relayer_variable(variable: xr.Variable, sources: list[list[int]]) -> xr.Variable:
+    """Return a variable by new layer: the value of its first part, or a blank if it has none."""
+    moved = variable.isel(layer=[parts[0] if parts else 0 for parts in sources])
+    has_parts = xr.Variable("layer", [bool(parts) for parts in sources])
+    return moved if has_parts.all() else moved.where(has_parts, blank_of(moved.dtype))
+
+
 def relayer(model: xr.Dataset, wanted: Layering) -> xr.Dataset:
-    """Layers are cut into equal parts, merged, or added with no thickness, as need be."""
+    """Return the model in other layers, by splitting layers, merging them or adding empty ones."""
     own = Layering.of(model)
     if own == wanted:
         return model
     sources = _source_layers(own, wanted)
-    fields = map_layers(
-        partial(_relayer_columns, sources), [model[n].variable for n in FIELDS], len(sources)
-    )
-    estimates = {
-        field: {
-            name: marks[own.names[i]]
-            for name, parts in zip(wanted.names, sources, strict=True)
-            for i in parts
-            if own.names[i] in marks
-        }
-        for field, marks in estimates_of(model).items()
-    }
-    coords = layer_coords(*wanted)
-    # Any other variable by layer follows its layer; a layer that is new has no value of it.
-    firsts = [parts[0] if parts else 0 for parts in sources]
-    is_old = xr.Variable("layer", [bool(parts) for parts in sources])
+    inputs = [model[name].variable for name in FIELDS]
+    fields = map_layers(partial(_relayer_columns, sources), inputs, len(sources))
+    coords = layer_coords(wanted.names, wanted.kinds)
     for name, variable in model.variables.items():
-        if "layer" in variable.dims and name not in (*FIELDS, *coords):
-            moved = variable.isel(layer=firsts)
-            if not is_old.all():
-                moved = moved.where(is_old, blank_of(moved.dtype))
-            (coords if name in model.coords else fields)[str(name)] = moved
+        if "layer" not in variable.dims or name in (*FIELDS, *coords):
+            continue
+        if name in model.coords:
+            coords[str(name)] = _relayer_variable(variable, sources)
+        else:
+            fields[str(name)] = _relayer_variable(variable, sources)
     changed = model.drop_dims("layer").assign_coords(coords).assign(fields)
-    return with_estimates(changed, estimates)
+    return with_estimates(changed, _relayer_estimates(model, wanted, sources))

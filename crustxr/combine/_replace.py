@@ -71,6 +71,7 @@ def _mix_with_map(old: Array, mean: Array, share: Array) -> Array:
 
 def stretched(top: Array, layers: list[int], upper: Array, lower: Array) -> Array:
     """The tops of some layers between new bounds. With no thickness, the first takes it all."""
+    # The depth of each of the layers' boundaries below the first one.
     old = top[..., layers[0] : layers[0] + 1] - top[..., layers[0] : layers[-1] + 2]
     total = old[..., -1:]
     share = np.divide(old[..., :-1], total, out=np.ones_like(old[..., :-1]), where=total > 0)
@@ -214,8 +215,18 @@ def _overlaps_model(values: xr.DataArray, model: xr.Dataset) -> bool:
     grid = Grid.of(values)
     if grid.is_global or holds(grid, model):
         return True
+    # A small map may lie between the model's centres. Up to 500 of its rows and columns will tell.
     step = {dim: slice(None, None, 1 + size // 500) for dim, size in values.sizes.items()}
     return is_gridded(model) and holds(Grid.of(model), values.isel(step))
+
+
+def _check_maps(maps: dict[str, xr.DataArray], model: xr.Dataset) -> None:
+    """Refuse a call that gives no map, or a map that lies wholly outside the model."""
+    if not maps:
+        raise InputError("Give a surface, ice, sediments or a moho to put into the model.")
+    for name, values in maps.items():
+        if not _overlaps_model(values, model):
+            raise InputError(f"The {name} lies outside the model: it has {Grid.of(values)}.")
 
 
 def _with_new_layers_marked(
@@ -280,23 +291,15 @@ def replace_boundaries(
     maps = {
         name: _as_map_in_km(name, source) for name, source in given.items() if source is not None
     }
-    if not maps:
-        raise InputError("Give a surface, ice, sediments or a moho to put into the model.")
-    for name, values in maps.items():
-        if not _overlaps_model(values, model):
-            raise InputError(f"The {name} lies outside the model: it has {Grid.of(values)}.")
+    _check_maps(maps, model)
     needed = [kind for name, kind in _KIND_NEEDED.items() if name in maps]
-    layering = Layering.of(model).joined(
-        Layering([*needed, "crystalline"], [*needed, "crystalline"])
-    )
+    kinds = [*needed, "crystalline"]
+    layering = Layering.of(model).joined(Layering(names=kinds, kinds=kinds))
     layered = relayer(model, layering)
 
     inputs = [layered[name].variable for name in FIELDS]
-    inputs += [
-        part
-        for values in maps.values()
-        for part in chunk_like_model(map_onto_model(values, model), model)
-    ]
+    for values in maps.values():
+        inputs += chunk_like_model(map_onto_model(values, model), model)
     fields = map_layers(
         _Replacement(layering, tuple(maps), WarnOnce()), inputs, len(layering.names)
     )

@@ -34,9 +34,11 @@ def _half_widths(grid: Grid, arc: float, offset: int) -> tuple[Array, Array]:
     """The rows that have a row `offset` further north in reach, and that reach in columns."""
     rows = np.arange(max(0, -offset), min(grid.nlat, grid.nlat - offset))
     here, there = np.radians(grid.lat[rows]), np.radians(grid.lat[rows + offset])
-    # The mean over slices of a row, so that one which the rim cuts counts in part too.
+    # Average over eight distances between the two rows, so that a row which the rim cuts counts in
+    # part. Both rows move, so the distances span a cell: from -7/16 to 7/16 of one.
     apart = np.radians(grid.dlat) * np.linspace(-7, 7, 8)[:, None] / 32
     here, there = here - apart, there + apart
+    # The spherical law of cosines gives the difference in longitude at which the rim lies.
     cosine = (np.cos(arc) - np.sin(here) * np.sin(there)) / (np.cos(here) * np.cos(there))
     width = np.degrees(np.arccos(cosine.clip(-1, 1))).mean(axis=0) / grid.dlon
     if offset == 0:
@@ -63,7 +65,9 @@ def _cap_sums(grid: Grid, arc: float, values: Array, wanted: range) -> Array:
 
     for offset in _row_offsets(grid, arc):
         for row, width in zip(*_half_widths(grid, arc, offset), strict=True):
-            for shift in shifts if row in wanted else ():
+            if row not in wanted:
+                continue
+            for shift in shifts:
                 west, east = (
                     (centres + shift + side).clip(0, grid.nlon) for side in (-width, width)
                 )
@@ -116,6 +120,7 @@ def _smooth_fields(
     if np.isnan(amounts[:, :, factor > 0]).any():
         raise InputError(f"A layer has no values in some columns. {LACKS_VALUES}")
     amounts = _cap_means(grid, arc, wanted, factor, amounts)
+    # Thickness is the first of the amounts, and the mantle has none.
     thickness = amounts[0, :-1]
     highest = _cap_means(grid, arc, wanted, factor, top[:1])
     tops = np.concatenate([highest, highest - thickness.cumsum(axis=0)])
@@ -139,6 +144,31 @@ def _smooth_map(grid: Grid, arc: float, wanted: range, factor: Array, values: Ar
         grid, arc, wanted, factor, np.array([np.nan_to_num(values), ~np.isnan(values)])
     )
     return total / np.where(np.isnan(values[..., wanted.start : wanted.stop, :]), np.nan, share)
+
+
+def _in_bands(
+    function: Callable[..., Array],
+    leading_shape: tuple[int, ...],
+    grid: Grid,
+    arc: float,
+    factor: Array,
+    arrays: Sequence[Array],
+) -> Array:
+    """Apply a smoothing function to each band of rows, and return (*leading_shape, lat, lon).
+
+    Each band is given with a halo: the rows to its south and north that its caps reach.
+    """
+    halo = _row_offsets(grid, arc)[-1]
+    step = max(1, CELLS_PER_CHUNK // 2 // grid.nlon, halo)
+    pieces = []
+    for first in range(0, grid.nlat, step):
+        last = min(first + step, grid.nlat)
+        start = max(first - halo, 0)
+        stop = min(last + halo, grid.nlat)
+        work = partial(function, grid.rows(start, stop), arc, range(first - start, last - start))
+        bands = [array[..., start:stop, :] for array in (factor, *arrays)]
+        pieces.append(apply(work, (*leading_shape, last - first, grid.nlon), float, *bands))
+    return concatenate(pieces, axis=-2)
 
 
 def smooth(model: xr.Dataset, radius: float, *, categories: Categories = None) -> xr.Dataset:
@@ -174,34 +204,18 @@ def smooth(model: xr.Dataset, radius: float, *, categories: Categories = None) -
         partial(_balancing_factors, grid, arc), grid.shape, float, variables["top"].data[-1]
     )
 
-    def in_bands(
-        function: Callable[..., Array], leading: tuple[int, ...], names: Sequence[str]
-    ) -> Array:
-        halo = _row_offsets(grid, arc)[-1]
-        pieces = []
-        step = max(1, CELLS_PER_CHUNK // 2 // grid.nlon, halo)
-        for first in range(0, grid.nlat, step):
-            last = min(first + step, grid.nlat)
-            start, stop = max(first - halo, 0), min(last + halo, grid.nlat)
-            work = partial(
-                function, grid.rows(start, stop), arc, range(first - start, last - start)
-            )
-            arrays = (
-                array[..., start:stop, :] for array in (factor, *(variables[n].data for n in names))
-            )
-            pieces.append(apply(work, (*leading, last - first, grid.nlon), float, *arrays))
-        return concatenate(pieces, axis=-2)
-
-    fields = in_bands(
-        partial(_smooth_fields, kinds_of(model)[0] == "water"),
-        (len(FIELDS), model.sizes["layer"]),
-        FIELDS,
+    smooth_fields = partial(_smooth_fields, kinds_of(model)[0] == "water")
+    arrays = [variables[name].data for name in FIELDS]
+    fields = _in_bands(
+        smooth_fields, (len(FIELDS), model.sizes["layer"]), grid, arc, factor, arrays
     )
     smoothed = {name: fields[i] for i, name in enumerate(FIELDS)}
     unchanged = {*FIELDS, *model.coords, *find_categories(variables, categories)}
     for name, values in variables.items():
         if name not in unchanged and {"lat", "lon"} <= set(model[name].dims):
-            smoothed[name] = in_bands(_smooth_map, values.shape[:-2], [name])
+            smoothed[name] = _in_bands(
+                _smooth_map, values.shape[:-2], grid, arc, factor, [values.data]
+            )
     result = model.assign(
         {
             name: (variables[name].dims, data, variables[name].attrs)
