@@ -16,6 +16,7 @@ from ..model import (
 )
 from ._geometry import chosen_thicknesses, layer_sum, weighted_sum
 
+# In km/s. In the CRUST models, only oceanic crust has a top crystalline layer this slow.
 OCEANIC_VP = 5.2
 
 
@@ -183,7 +184,8 @@ def _mantle_velocity(model: xr.Dataset, field: str) -> xr.DataArray:
     long_name = (
         f"{FIELD_ATTRS[field]['long_name']} below the Moho{estimate_note(model, [field], [-1])}"
     )
-    return labelled(model[field].isel(layer=-1).copy(), f"{field[1]}n", "km s-1", long_name)
+    name = "pn" if field == "vp" else "sn"
+    return labelled(model[field].isel(layer=-1).copy(), name, "km s-1", long_name)
 
 
 def pn(model: xr.Dataset) -> xr.DataArray:
@@ -233,7 +235,9 @@ def oceanic(model: xr.Dataset) -> xr.DataArray:
     """
     thickness = thicknesses(model)
     mask = xr.zeros_like(thickness.isel(layer=0, drop=True), dtype=bool)
+    # Going up, each layer that is present overrules those under it.
     for layer in reversed(layer_positions(model, "crystalline")):
         slow = model["vp"].isel(layer=layer, drop=True) <= OCEANIC_VP
-        mask = mask.where(~(thickness.isel(layer=layer, drop=True) > 0), slow)
+        is_present = thickness.isel(layer=layer, drop=True) > 0
+        mask = mask.where(~is_present, slow)
     return labelled(with_gaps_marked(mask, model), "oceanic", "1", "oceanic crust")

@@ -12,6 +12,7 @@ from ..core import (
     SURFACE,
     Array,
     InputError,
+    Label,
     Measure,
     Measured,
     choice,
@@ -65,12 +66,16 @@ def _common_grid(grids: list[Grid], spacing: float | None) -> Grid:
     north = min(90, *(g.north for g in grids))
     west, east = -180.0, 180.0
     for count, grid in enumerate(g for g in grids if not g.wraps):
+        # Of the grid's copies a turn apart, take the one nearest to the overlap so far.
         start = wrap_longitude(grid.west, (west + east - grid.east + grid.west) / 2 - 180)
         end = start + grid.east - grid.west
         west, east = (max(west, start), min(east, end)) if count else (start, end)
     coarsest = max(grids, key=lambda grid: grid.dlat * grid.dlon)
     size = spacing or max(coarsest.dlat, coarsest.dlon)
-    origin = (-90, -180) if spacing or coarsest.wraps else (coarsest.south, coarsest.west)
+    if spacing or coarsest.wraps:
+        lat_origin, lon_origin = -90.0, -180.0
+    else:
+        lat_origin, lon_origin = coarsest.south, coarsest.west
 
     def inward(low: float, high: float, zero: float) -> tuple[float, float]:
         first = np.ceil((low - zero) / size - 1e-6)
@@ -80,7 +85,7 @@ def _common_grid(grids: list[Grid], spacing: float | None) -> Grid:
             raise InputError(f"The models share no whole cell of {size:g} degrees: {listed}.")
         return round(zero + first * size, 9), round(zero + last * size, 9)
 
-    box = check_box(*inward(west, east, origin[1]), *inward(south, north, origin[0]))
+    box = check_box(*inward(west, east, lon_origin), *inward(south, north, lat_origin))
     return Grid.covering(box, size)
 
 
@@ -115,6 +120,17 @@ def _evaluate_sources(
     return maps
 
 
+def _needs_converting(label: Label, direction: str, is_any_in_km: bool) -> bool:
+    """Tell whether a map holds lengths that are not in km, or that count in the other direction.
+
+    A map with no unit is taken to hold lengths if one of the other maps is in km.
+    """
+    per_km = units_in("km", label.unit)
+    is_length = per_km is not None if label.unit else is_any_in_km
+    is_opposite = bool(direction) and label.direction not in ("", direction)
+    return is_length and (per_km != 1 or is_opposite)
+
+
 def _bare_lengths_in_km(
     maps: dict[str, xr.DataArray], bare: list[str], quantity: str
 ) -> dict[str, xr.DataArray]:
@@ -124,15 +140,11 @@ def _bare_lengths_in_km(
     directions = [label.direction for name, label in labels.items() if name not in bare]
     # A Moho or a thickness has the right sign already.
     direction = directions[0] if directions and quantity not in _DEPTH_LIKE else ""
-    converted = {}
-    for name in bare:
-        per_km = units_in("km", labels[name].unit)
-        is_length = per_km is not None if labels[name].unit else is_any_in_km
-        is_opposite = direction and labels[name].direction not in ("", direction)
-        if is_length and (per_km != 1 or is_opposite):
-            converted[name] = as_kilometres(
-                maps[name], name, _UPPER_MANTLE._replace(positive=direction)
-            )
+    converted = {
+        name: as_kilometres(maps[name], name, _UPPER_MANTLE._replace(positive=direction))
+        for name in bare
+        if _needs_converting(labels[name], direction, is_any_in_km)
+    }
     return maps | converted
 
 
@@ -169,9 +181,15 @@ def compared_maps(
     grid = _common_grid(grids, spacing and positive("spacing", spacing))
     result = xr.Dataset(coords=grid.coords()).assign_coords(model=list(maps))
     result["value"] = xr.Variable.concat([_area_means(v, grid) for v in maps.values()], "model")
+    what = next((v.attrs["long_name"] for v in maps.values() if "long_name" in v.attrs), quantity)
+    return _with_mean_and_spread(result, unit, what)
+
+
+def _with_mean_and_spread(maps: xr.Dataset, unit: str, what: str) -> xr.Dataset:
+    """Return the maps with the `mean`, `spread` and `departure` of their `value`, all labelled."""
+    result = maps.copy()
     value = result["value"]
     mean = value.mean("model", skipna=False)
-    what = next((v.attrs["long_name"] for v in maps.values() if "long_name" in v.attrs), quantity)
     for name, array, long_name in (
         ("value", value, what),
         ("mean", mean, f"mean {what}"),

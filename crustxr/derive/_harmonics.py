@@ -31,11 +31,13 @@ def _analyse(grid: Grid, lmax: int, values: Array) -> Array:
     north_first = np.ascontiguousarray(values[None, ::-1], dtype=float)
     sht = import_extra("ducc0", "harmonics").sht
     packed = sht.analysis_2d(map=north_first, lmax=highest, **_ducc_geometry(grid))[0]
-    return packed[np.triu_indices(highest + 1)[1] <= lmax]
+    _, degree = np.triu_indices(highest + 1)
+    return packed[degree <= lmax]
 
 
 def _real_coefficients(grid: Grid, lmax: int, values: Array) -> Array:
     order, degree = np.triu_indices(lmax + 1)
+    # ducc0's harmonics are complex and orthonormal, and have the Condon-Shortley phase.
     scale = np.where(order == 0, 1, np.sqrt(2) * (-1.0) ** order) / np.sqrt(4 * np.pi)
     packed = _analyse(grid, lmax, values) * scale
     result = np.zeros((2, lmax + 1, lmax + 1))
@@ -118,6 +120,24 @@ def harmonics(values: xr.DataArray, lmax: int) -> xr.DataArray:
     )
 
 
+def _squared_unit(unit: str) -> str:
+    """Return the square of a unit as CF writes it, such as "km2" or "(km s-1)2"."""
+    if unit == "1":
+        return unit
+    return f"{unit}2" if unit.isalpha() else f"({unit})2"
+
+
+def _fit_rolloff(amplitude: xr.DataArray) -> xr.Variable:
+    """Return the least-squares slope of log amplitude against log degree, above degree 5."""
+    fitted = amplitude.isel(degree=slice(_FIRST_ROLLOFF_DEGREE, None))
+    x = np.log(fitted["degree"].variable)
+    x = x - x.mean()
+    y = np.log(fitted.variable.where(fitted > 0))
+    slope = (y * x).sum("degree", skipna=False) / (x * x).sum()
+    slope.attrs = {"long_name": "exponent a of amplitude ~ degree**a, above degree 5"}
+    return slope
+
+
 def spectrum(values: xr.DataArray, lmax: int, kind: SpectrumKind = "power") -> xr.DataArray:
     """Power or amplitude of a global map, by degree l.
 
@@ -149,18 +169,12 @@ def spectrum(values: xr.DataArray, lmax: int, kind: SpectrumKind = "power") -> x
     power = (harmonics(values, lmax) ** 2).sum(["part", "order"], skipna=False)
     units, name = _units_and_name(values)
     if kind == "power":
-        squared = "1" if units == "1" else f"{units}2" if units.isalpha() else f"({units})2"
-        return labelled(power, "power", squared, f"power of {name}", normalisation="4pi")
+        return labelled(
+            power, "power", _squared_unit(units), f"power of {name}", normalisation="4pi"
+        )
     amplitude = (power / (2 * power["degree"].variable + 1)) ** 0.5
     if lmax > _FIRST_ROLLOFF_DEGREE:
-        fitted = amplitude.isel(degree=slice(_FIRST_ROLLOFF_DEGREE, None))
-        x = np.log(fitted["degree"].variable)
-        x = x - x.mean()
-        slope = (np.log(fitted.variable.where(fitted > 0)) * x).sum("degree", skipna=False) / (
-            x * x
-        ).sum()
-        slope.attrs = {"long_name": "exponent a of amplitude ~ degree**a, above degree 5"}
-        amplitude = amplitude.assign_coords(rolloff=slope)
+        amplitude = amplitude.assign_coords(rolloff=_fit_rolloff(amplitude))
     note = "sqrt(4pi power / (2 degree + 1)): flat for a spike"
     return labelled(amplitude, "amplitude", units, f"amplitude of {name}", normalisation=note)
 

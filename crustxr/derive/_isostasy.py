@@ -9,6 +9,7 @@ from ..model import labelled, per_column
 from ._geometry import bedrock, chosen_thicknesses, layer_sum, surface, weighted_sum
 from ._plate_cooling import plate_subsidence
 
+# In g/cm3.
 WATER_DENSITY = 1.02
 
 

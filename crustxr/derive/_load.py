@@ -7,10 +7,14 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core import Array, measures, positive
-from ..model import aligned, estimate_note, in_our_units, labelled, map_columns, usable_tops
-from ..select import depth_axis
+from ..model import estimate_note, in_our_units, labelled, map_columns, usable_tops
+from ..select import depths_for_model
 
+# In m/s².
 GRAVITY = 9.81
+# From g/cm³ · m/s² · km, and from g/cm³ · m/s² · km².
+_TO_GPA = 1e-3
+_TO_JOULES_PER_M2 = 1e9
 
 
 def _integrate_density(
@@ -29,9 +33,7 @@ def _integrate_density(
 def _integrate_load(
     model: xr.Dataset, power: int, depth: ArrayLike, mantle_density: float | None
 ) -> xr.DataArray:
-    depths = depth_axis(in_our_units("depth", depth, measures.MANTLE_DEPTH))
-    if isinstance(depth, xr.DataArray) and depth.ndim:
-        depths = aligned(model, "depth", depths)
+    depths = depths_for_model(model, in_our_units("depth", depth, measures.MANTLE_DEPTH))
     if mantle_density is not None:
         mantle_density = positive("mantle_density", mantle_density)
     return map_columns(
@@ -65,7 +67,7 @@ def pressure(
     >>> round(float(tibet.crust.pressure(tibet.crust.moho())), 2)
     2.12
     """
-    values = 1e-3 * _integrate_load(model, 1, depth, mantle_density)
+    values = _TO_GPA * _integrate_load(model, 1, depth, mantle_density)
     return labelled(values, "pressure", "GPa", f"lithostatic pressure{_density_note(model)}")
 
 
@@ -94,7 +96,7 @@ def potential_energy(
     >>> f"{float(tibet.crust.potential_energy()):.3g}"
     '1.56e+14'
     """
-    values = 1e9 * _integrate_load(model, 2, depth, mantle_density)
+    values = _TO_JOULES_PER_M2 * _integrate_load(model, 2, depth, mantle_density)
     return labelled(
         values, "potential_energy", "J m-2", f"gravitational potential energy{_density_note(model)}"
     )

@@ -59,11 +59,31 @@ def _percent_of_area(values: Array, weights: Array, edges: Array) -> Array:
 def _round_edges(low: float, high: float) -> Array:
     """Multiples of 1, 2 or 5 times a power of ten that span the values in about 40 steps."""
     if high - low <= 1e-14 * abs(high):
+        # All the values are equal, so give them a tiny range.
         low, high = np.array([-1e-13, 1e-13]) * (abs(high) or 1) + high
     least = (high - low) / _DEFAULT_BINS
     steps = 10 ** np.floor(np.log10(least)) * np.array([1, 2, 5, 10])
     step = steps[steps >= least][0]
     return np.arange(np.floor(low / step + 1e-10), np.ceil(high / step - 1e-10) + 1) * step
+
+
+def _bins_in_unit(bins: ArrayLike | None, unit: str | None) -> ArrayLike | None:
+    """Return the bins, converted to the map's unit if they are a DataArray, and refuse text."""
+    if isinstance(bins, str):
+        raise InputError("bins must be a count or a list of edges.")
+    if isinstance(bins, xr.DataArray) and is_stated(unit):
+        return in_our_units("bins", bins, Measure(str(unit)))
+    return bins
+
+
+def _edges_spanning(values: xr.DataArray, count: ArrayLike | None) -> Array:
+    """Return the edges of `count` equal bins over the values, or round edges if it is None."""
+    if values.isnull().all() or (count is not None and np.less(count, 1)):
+        raise InputError("A histogram needs some values that are not NaN, and a bin or more.")
+    limits = float(values.min()), float(values.max())
+    if count is None:
+        return _round_edges(*limits)
+    return np.histogram_bin_edges(limits, int(np.asarray(count)))
 
 
 def histogram(values: xr.DataArray, bins: int | ArrayLike | None = None) -> xr.DataArray:
@@ -86,20 +106,11 @@ def histogram(values: xr.DataArray, bins: int | ArrayLike | None = None) -> xr.D
     """
     values = without_repeated_meridian(with_gaps(values))
     weights = area_weights(values)
-    if isinstance(bins, str):
-        raise InputError("bins must be a count or a list of edges.")
-    if isinstance(bins, xr.DataArray) and is_stated(unit := values.attrs.get("units")):
-        bins = in_our_units("bins", bins, Measure(str(unit)))
+    bins = _bins_in_unit(bins, values.attrs.get("units"))
     values = values.astype(float, keep_attrs=True)
     if bins is None or np.ndim(bins) == 0:
         values = values.compute()
-        if values.isnull().all() or (bins is not None and np.less(bins, 1)):
-            raise InputError("A histogram needs some values that are not NaN, and a bin or more.")
-        limits = float(values.min()), float(values.max())
-        if bins is None:
-            bins = _round_edges(*limits)
-        else:
-            bins = np.histogram_bin_edges(limits, int(np.asarray(bins)))
+        bins = _edges_spanning(values, bins)
     edges = np.asarray(bins, dtype=float)
     if edges.ndim != 1 or edges.size < 2 or not (np.diff(edges) > 0).all():
         raise InputError("bins must be a count, or two or more rising edges.")
@@ -165,7 +176,8 @@ def summary(model: xr.Dataset, by: Grouping | None = None) -> pd.DataFrame:
         "pn": pn(model),
     }
     extras = {"oceanic": oceanic(model), "area": area_weights(model)}
-    extras |= {"crust_type": model["crust_type"]} if "crust_type" in model else {}
+    if "crust_type" in model:
+        extras["crust_type"] = model["crust_type"]
     maps = xr.Dataset(quantities | extras).compute()
     sizes = {dim: maps.sizes[dim] for dim in _GRID}
     flat = {str(n): maps[n].variable.set_dims(sizes).to_numpy().ravel() for n in maps.data_vars}
