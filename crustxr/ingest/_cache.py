@@ -41,18 +41,29 @@ def _recipe_key(recipe: Recipe) -> str:
 
 
 def _built_path(recipe: Recipe, source: Path, types: Path | None) -> Path:
-    paths = [source, *([types] if types else [])]
+    """Return the cache's file for a build. Its name changes if the recipe or any input does."""
     names = [*recipe.files.values(), recipe.types.get("file", "")]
-    files = [f for p in paths for f in (_files_in(p, names) if p.is_dir() else [p]) if f.exists()]
-    stamps = [(str(f), (s := f.stat()).st_size, s.st_mtime_ns, s.st_ctime_ns) for f in files]
+    files = []
+    for path in [source, types] if types else [source]:
+        files += _files_in(path, names) if path.is_dir() else [path]
+    stamps = [_file_stamp(file) for file in files if file.exists()]
     digest = _digest(_recipe_key(recipe), _CHECKS_REVISION, stamps)
     return cache_folder() / "models" / f"{recipe.name}-{digest}.nc"
 
 
+def _file_stamp(file: Path) -> tuple[str, int, int, int]:
+    """Return a file's path, size and times, which tell of a change without reading it."""
+    status = file.stat()
+    return str(file), status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
 def _files_in(folder: Path, names: list[str]) -> list[Path]:
     found = [path for name in names if name for path in files_under(folder, [name]).values()]
+    if not found:
+        return []
+    # The files that a pattern stands for lie beside the first of the named ones.
     patterns = [name for name in names if "*" in name]
-    return found + [p for name in patterns for f in found[:1] for p in sorted(f.parent.glob(name))]
+    return found + [path for pattern in patterns for path in sorted(found[0].parent.glob(pattern))]
 
 
 def _record_path(recipe: Recipe) -> Path:
@@ -100,26 +111,40 @@ def _read_record(recipe: Recipe) -> dict[str, str]:
         return {}
 
 
+def _open_last_source(
+    recipe: Recipe, record: dict[str, str], types: PathLike | None
+) -> xr.Dataset | None:
+    """Return the model from the recorded source, or None if that is gone or has been changed."""
+    if not Path(record["source"]).exists():
+        return None
+    last_types = record["types"] if record["types"] and Path(record["types"]).exists() else None
+    try:
+        model = open_built(recipe, Path(record["source"]), types or last_types)
+    except InputError:
+        # With checksums the earlier build is known to be the published model.
+        if recipe.checksums and types is None:
+            return None
+        raise
+    return None if "source_modified" in model.attrs else model
+
+
+def _open_last_build(recipe: Recipe, record: dict[str, str]) -> xr.Dataset | None:
+    """Return the recorded build, or None if it is gone, damaged or from another version."""
+    built = _record_path(recipe).with_name(record["file"])
+    if record["key"] == _recipe_key(recipe) and built.is_file():
+        with suppress(InputError):
+            return open_file(built)
+    return None
+
+
 def open_by_name(recipe: Recipe, types: PathLike | None) -> xr.Dataset:
-    """From the last source if it is still there, else its build, else a download."""
-    record = _read_record(recipe)
-    if record:
-        last_types = record["types"] if record["types"] and Path(record["types"]).exists() else None
-        if Path(record["source"]).exists():
-            try:
-                model = open_built(recipe, Path(record["source"]), types or last_types)
-                if "source_modified" not in model.attrs:
-                    return model
-            except InputError:
-                # With checksums the earlier build is known to be the published model.
-                if not recipe.checksums or types is not None:
-                    raise
-        built = _record_path(recipe).with_name(record["file"])
-        if record["key"] == _recipe_key(recipe) and types is None and built.is_file():
-            try:
-                return open_file(built)
-            except InputError:
-                pass
+    """Open a model from its last source, or else from its last build, or else by downloading."""
+    if record := _read_record(recipe):
+        model = _open_last_source(recipe, record, types)
+        if model is None and types is None:
+            model = _open_last_build(recipe, record)
+        if model is not None:
+            return model
     return open_built(recipe, _download(recipe), types)
 
 

@@ -2,12 +2,31 @@
 
 import xarray as xr
 
-from ..files import is_netcdf, is_path, open_netcdf
+from ..files import PathLike, is_netcdf, is_path, open_netcdf
 from ..maps import NETCDF_MARKS, MapLike, Placing, as_map, path_and_variable, start_of
 from ..model import crustal
 from ..tables import Columns
 from ._open import open_model
 from ._recipe import built_in_names
+
+
+def _looks_like_model(data: xr.Dataset) -> bool:
+    """Tell whether a Dataset is meant as a model, without checking it against the schema."""
+    return "top" in data and "layer" in data.dims
+
+
+def _names_a_model(given: PathLike) -> bool:
+    """Tell whether a name or a path stands for a whole model, and not for a map."""
+    path, variable = path_and_variable(given, None)
+    is_whole_netcdf = variable is None and is_netcdf(path) and path.is_file()
+    if is_whole_netcdf and start_of(path).startswith(NETCDF_MARKS):
+        with open_netcdf(path, decode_times=False) as file:
+            return _looks_like_model(file)
+    if str(given).lower() in built_in_names() or path.suffix.lower() == ".toml":
+        return True
+    # A word such as "crust3.0" is no file's name. open_model will list the models that there are.
+    looks_like_file = path.exists() or path.suffix[1:].isalpha()
+    return not looks_like_file
 
 
 def model_or_map(
@@ -17,22 +36,16 @@ def model_or_map(
     columns: Columns = None,
     placing: Placing | None = None,
 ) -> xr.Dataset | xr.DataArray:
-    """A whole model if that is what was given, in any form that `open_model` takes; else a map."""
+    """Return a whole model if one was given, in any form that `open_model` takes, or else a map.
+
+    `label` names the argument in messages. `preferred` is the variable to take from several maps.
+    """
     if isinstance(given, xr.Dataset):
-        is_model = "top" in given and "layer" in given.dims
-        return crustal(given) if is_model else as_map(given, label, preferred, placing=placing)
+        if _looks_like_model(given):
+            return crustal(given)
+        return as_map(given, label, preferred, placing=placing)
     if isinstance(given, xr.DataArray) or not is_path(given):
         return as_map(given, label, placing=placing)
-    path, variable = path_and_variable(given, None)
-    if (
-        variable is None
-        and is_netcdf(path)
-        and path.is_file()
-        and start_of(path).startswith(NETCDF_MARKS)
-    ):
-        with open_netcdf(path, decode_times=False) as file:
-            is_model = "top" in file and "layer" in file.dims
-    else:
-        is_recipe = str(given).lower() in built_in_names() or path.suffix.lower() == ".toml"
-        is_model = is_recipe or not (path.exists() or path.suffix[1:].isalpha())
-    return open_model(given) if is_model else as_map(given, label, preferred, columns, placing)
+    if _names_a_model(given):
+        return open_model(given)
+    return as_map(given, label, preferred, columns, placing)

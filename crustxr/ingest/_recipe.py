@@ -13,10 +13,27 @@ from ..model import FIELDS, SETTINGS, check_layers
 from ._keys import NUMERIC, check_keys
 from ._table_recipe import LAYER_KEYS, check_file_options, check_maps, check_table_layers
 
-_REQUIRED = {"name": str, "title": str, "citation": str, "reader": str, "files": dict}
-_REQUIRED |= {"layers": list}
-_OPTIONAL = {"institution": str, "comment": str, "source": str, "grid": dict, "download": dict}
-_OPTIONAL |= {"checksums": dict, "types": dict, "table": dict, "tables": dict, "maps": dict}
+_REQUIRED = {
+    "name": str,
+    "title": str,
+    "citation": str,
+    "reader": str,
+    "files": dict,
+    "layers": list,
+}
+_OPTIONAL = {
+    "institution": str,
+    "comment": str,
+    "source": str,
+    "grid": dict,
+    "download": dict,
+    "checksums": dict,
+    "types": dict,
+    "table": dict,
+    "tables": dict,
+    "maps": dict,
+}
+# The keys that each reader needs in [files].
 _FILE_ROLES = {
     "crust1": FIELDS,
     "type_key": ("key", "types", "elevation"),
@@ -109,21 +126,50 @@ def load_recipe(recipe: PathLike) -> Recipe:
 
 
 def _check_recipe(recipe: Recipe) -> None:
+    """Refuse a recipe that has a fault in any of its sections."""
     if not re.fullmatch(r"\w[\w.-]*", recipe.name):
         raise InputError("name may hold only letters, digits, '.', '-' and '_'.")
     if recipe.reader not in _FILE_ROLES:
         raise InputError(f"unknown reader {recipe.reader!r}; use {', '.join(_FILE_ROLES)}.")
-    further = dict.fromkeys(recipe.files if recipe.reader == "table" else (), str)
-    check_keys("[files]", recipe.files, dict.fromkeys(_FILE_ROLES[recipe.reader], str), further)
+    _check_files(recipe)
+    _check_layer_keys(recipe)
+    check_layers(recipe.names, recipe.kinds)
+    _check_grid(recipe)
+    _check_download_and_checksums(recipe)
+    _check_types(recipe.types)
+    if recipe.reader == "table":
+        _check_for_table_reader(recipe)
+    else:
+        _check_for_other_readers(recipe)
+
+
+def _check_files(recipe: Recipe) -> None:
+    """Refuse a [files] section that lacks a file that the reader needs, or that names a folder."""
+    required = dict.fromkeys(_FILE_ROLES[recipe.reader], str)
+    # The table reader takes any number of other files, in roles that the user names.
+    optional = dict.fromkeys(recipe.files, str) if recipe.reader == "table" else {}
+    check_keys("[files]", recipe.files, required, optional)
     if any("/" in name or "\\" in name for name in recipe.files.values()):
         raise InputError("[files] takes bare file names; put their folder in source.")
+
+
+def _check_layer_keys(recipe: Recipe) -> None:
+    """Refuse a layer that lacks its name or kind, or has a key that the reader does not take."""
+    optional = LAYER_KEYS if recipe.reader == "table" else {}
     for number, layer in enumerate(recipe.layers, 1):
-        optional = LAYER_KEYS if recipe.reader == "table" else {}
         check_keys(f"layer {number}", layer, {"name": str, "kind": str}, optional)
-    check_layers(recipe.names, recipe.kinds)
+
+
+def _check_grid(recipe: Recipe) -> None:
+    """Refuse a [grid] section that gives no regular grid, or is missing where it is needed."""
     if recipe.grid or recipe.reader in ("crust1", "litho1"):
         check_keys("[grid]", recipe.grid, dict.fromkeys((*_EDGES, "spacing"), NUMERIC))
+        # Making the grid checks its edges and its spacing.
         _ = recipe.cells
+
+
+def _check_download_and_checksums(recipe: Recipe) -> None:
+    """Refuse a [download] or [checksums] section that is not complete."""
     if recipe.download:
         check_keys("[download]", recipe.download, {"url": str, "sha256": str}, {"copy": str})
         if "copy" in recipe.download and not recipe.checksums:
@@ -131,22 +177,25 @@ def _check_recipe(recipe: Recipe) -> None:
     if recipe.checksums:
         required = dict.fromkeys([*recipe.named_files, "values"], str)
         check_keys("[checksums]", recipe.checksums, required)
-    _check_types(recipe.types)
-    if recipe.reader == "type_key" and (len(recipe.kinds) < 3 or recipe.kinds[:2] != _COVER):
+
+
+def _check_for_table_reader(recipe: Recipe) -> None:
+    """Refuse a recipe that the table reader cannot follow."""
+    if recipe.grid:
+        raise InputError("a table's rows give its grid: remove [grid].")
+    check_file_options(recipe.table, recipe.tables, recipe.files)
+    check_table_layers(recipe.layers)
+    check_maps(recipe.maps)
+
+
+def _check_for_other_readers(recipe: Recipe) -> None:
+    """Refuse the table reader's own sections, and layers that do not fit the reader's format."""
+    if recipe.reader == "type_key" and recipe.kinds[:2] != ["water", "ice"]:
         raise InputError("the type_key reader needs water, then ice, as the first two layers.")
-    if recipe.reader == "table":
-        if recipe.grid:
-            raise InputError("a table's rows give its grid: remove [grid].")
-        check_file_options(recipe.table, recipe.tables, recipe.files)
-        check_table_layers(recipe.layers)
-        check_maps(recipe.maps)
-    elif recipe.tables or recipe.maps:
+    if recipe.tables or recipe.maps:
         raise InputError("[tables] and [maps] go with the table reader.")
     if recipe.reader == "litho1" and len(recipe.layers) != 9:
         raise InputError("the litho1 reader needs nine layers, as in the built-in recipe.")
-
-
-_COVER = ["water", "ice"]
 
 
 def _check_types(types: Attrs) -> None:
@@ -173,6 +222,11 @@ def models() -> dict[str, dict[str, str]]:
     """
     rows = {}
     for recipe in map(load_recipe, built_in_names()):
-        data = "bundled" if recipe.source else "download" if recipe.download else "your --source"
+        if recipe.source:
+            data = "bundled"
+        elif recipe.download:
+            data = "download"
+        else:
+            data = "your --source"
         rows[recipe.name] = {"title": recipe.title, "data": data, "citation": recipe.citation}
     return rows

@@ -16,8 +16,12 @@ UNIT_KEYS = {
     "vs": ("velocity_unit",),
     "rho": ("density_unit",),
 }
-OUR_UNITS = {"length_unit": "km", "thickness_unit": "km"}
-OUR_UNITS |= {"velocity_unit": "km/s", "density_unit": "g/cm3"}
+OUR_UNITS = {
+    "length_unit": "km",
+    "thickness_unit": "km",
+    "velocity_unit": "km/s",
+    "density_unit": "g/cm3",
+}
 _CHOICES = {
     "positive": ("up", "down"),
     "registration": ("cells", "nodes"),
@@ -26,9 +30,18 @@ _CHOICES = {
 _ENTRY = (str, list, *NUMERIC)
 LAYER_KEYS: Attrs = {"top": _ENTRY, "thickness": _ENTRY, "positive": str, "fill": str}
 LAYER_KEYS |= dict.fromkeys(PROPERTIES, (*_ENTRY, dict)) | dict.fromkeys(OUR_UNITS, str)
-_KEYS_OF_A_FILE: Attrs = {"lat": str, "lon": str, "columns": list, "encoding": str}
-_KEYS_OF_A_FILE |= {"skip_lines": int, "footer": str, "missing": (str, *NUMERIC)}
-_KEYS_OF_A_FILE |= {"missing_as": NUMERIC, "noise": NUMERIC, "decimals": int}
+_KEYS_OF_A_FILE: Attrs = {
+    "lat": str,
+    "lon": str,
+    "columns": list,
+    "encoding": str,
+    "skip_lines": int,
+    "footer": str,
+    "missing": (str, *NUMERIC),
+    "missing_as": NUMERIC,
+    "noise": NUMERIC,
+    "decimals": int,
+}
 _KEYS_OF_ALL_FILES = {"spacing": NUMERIC, "tolerance": NUMERIC, "registration": str}
 _LARGEST_TOLERANCE = 0.5
 _RESERVED = (*FIELDS, "lat", "lon", "lat_bnds", "lon_bnds", "bnds", "crs", "crust_type")
@@ -61,7 +74,7 @@ def check_file_options(table: Attrs, tables: Attrs, files: Collection[str]) -> N
         raise InputError("[table] needs lat and lon together.")
 
 
-def _check_entries(where: str, layer: Attrs) -> None:
+def _check_properties(where: str, layer: Attrs) -> None:
     for name in PROPERTIES:
         if name not in layer:
             raise InputError(
@@ -72,10 +85,14 @@ def _check_entries(where: str, layer: Attrs) -> None:
             layer[name]["relation"] = one_of("relation", layer[name]["relation"], RELATIONS)
     if isinstance(layer["vp"], dict) and isinstance(layer["rho"], dict):
         raise InputError(f"vp and rho of {where} cannot follow from each other: give one.")
+
+
+def _check_sums(where: str, layer: Attrs) -> None:
+    """Refuse a list in a layer that is empty, or that holds anything but names and numbers."""
     for key, entry in layer.items():
-        if isinstance(entry, list) and not (
-            entry and all(isinstance(t, (str, *NUMERIC)) for t in entry)
-        ):
+        if not isinstance(entry, list):
+            continue
+        if not entry or not all(isinstance(term, (str, *NUMERIC)) for term in entry):
             raise InputError(f"{key} of {where} must list columns or numbers to add.")
 
 
@@ -83,7 +100,8 @@ def check_table_layers(layers: list[Attrs]) -> None:
     for upper, layer in zip([{}, *layers], layers, strict=False):
         where = f"layer {layer['name']!r}"
         _normalise_choices(layer)
-        _check_entries(where, layer)
+        _check_properties(where, layer)
+        _check_sums(where, layer)
         if "fill" in layer:
             if layer["kind"] != "water" or {"top", "thickness"} & set(layer):
                 raise InputError(
@@ -104,12 +122,11 @@ def check_maps(maps: Attrs) -> None:
             raise InputError(f"{name!r} cannot name a map: choose a plain word that is not in use.")
         if not isinstance(entries, dict):
             raise InputError(f"[maps.{name}] must be a table, with a column or a boundary.")
-        keys = (
-            {"boundary": str, "positive": str, "length_unit": str}
-            if "boundary" in entries
-            else {"column": str, "units": str}
-        )
-        check_keys(
-            f"[maps.{name}]", entries, dict(list(keys.items())[:1]), keys | {"long_name": str}
-        )
+        if "boundary" in entries:
+            required = {"boundary": str}
+            optional = {"positive": str, "length_unit": str, "long_name": str}
+        else:
+            required = {"column": str}
+            optional = {"units": str, "long_name": str}
+        check_keys(f"[maps.{name}]", entries, required, optional)
         _normalise_choices(entries)

@@ -17,9 +17,11 @@ from .._recipe import Recipe
 from ._raw import RawModel
 
 _LABELS = ("WATER", "ICE", "SEDS1", "SEDS2", "SEDS3", "CRUST1", "CRUST2", "CRUST3", "LID")
-_ROW_OF = {f"{label}-TOP".encode(): i for i, label in enumerate(_LABELS)} | {
-    b"LID-BOTTOM": len(_LABELS)
-}
+_ROW_OF = {f"{label}-TOP".encode(): i for i, label in enumerate(_LABELS)}
+_ROW_OF[b"LID-BOTTOM"] = len(_LABELS)
+_WORDS_PER_LINE = 10
+_BAD_LINE = "expected nine numbers and a label not seen before."
+# The lines run upwards, so the first of these marks the end of the deep Earth.
 _MARKS = (b"LID-", b"CRUST", b"SEDS", b"ICE-", b"WATER")
 
 
@@ -31,28 +33,37 @@ def blank_deep_earth(content: bytes) -> bytes:
 
 
 def _read_node(file: TextFile) -> Array:
-    """Depth, rho, vp and vs of each layer's top, then of the lid's bottom; NaN if absent."""
+    """Return depth, rho, vp and vs at each layer's top and then at the lid's bottom, in SI units.
+
+    The shape is (10, 4). The row of an absent layer is NaN.
+    """
     rows = [[math.nan] * 4] * len(_ROW_OF)
     seen = set()
     for number, line in enumerate(file.content.split(b"\n"), 1):
-        if (
-            line.rstrip().endswith((b"-TOP", b"LID-BOTTOM"))
-            and (words := line.split())[-1] in _ROW_OF
-        ):
-            try:
-                if len(words) != 10 or words[-1] in seen:
-                    raise ValueError
-                rows[_ROW_OF[words[-1]]] = [float(word) for word in words[:4]]
-            except ValueError:
-                raise file.error(
-                    number, "expected nine numbers and a label not seen before."
-                ) from None
-            seen.add(words[-1])
+        # This test is quicker than splitting every line.
+        if not line.rstrip().endswith((b"-TOP", b"LID-BOTTOM")):
+            continue
+        words = line.split()
+        label = words[-1]
+        if label not in _ROW_OF:
+            continue
+        if len(words) != _WORDS_PER_LINE or label in seen:
+            raise file.error(number, _BAD_LINE)
+        try:
+            rows[_ROW_OF[label]] = [float(word) for word in words[:4]]
+        except ValueError:
+            raise file.error(number, _BAD_LINE) from None
+        seen.add(label)
+    _check_is_complete(file, seen)
+    return np.array(rows)
+
+
+def _check_is_complete(file: TextFile, seen: set[bytes]) -> None:
+    """Refuse a node's file unless it has the lid, another layer, and a top for each bottom."""
     tops = sum(label.endswith(b"-TOP") for label in seen)
     bottoms = sum(f"{label}-BOTTOM".encode() in file.content for label in _LABELS)
     if not {b"LID-TOP", b"LID-BOTTOM"} <= seen or tops < 2 or tops != bottoms:
         raise InputError(f"{file.name} lacks the lid, the crust or a layer's top. Is it cut short?")
-    return np.array(rows)
 
 
 def read_nodes(recipe: Recipe, files: Mapping[str, TextFile]) -> tuple[Array, Array, Array]:
@@ -64,13 +75,15 @@ def read_nodes(recipe: Recipe, files: Mapping[str, TextFile]) -> tuple[Array, Ar
             f"{files['nodes'].name} lists {len(names):,} nodes; missing {first_few(missing)}."
         )
     depth, rho, vp, vs = np.array([_read_node(files[name]) for name in names]).T / 1000
+    # An absent layer has its top at the top of the next layer down.
     for i in reversed(range(len(_LABELS) - 1)):
         depth[i] = np.where(np.isnan(depth[i]), depth[i + 1], depth[i])
     columns = np.array([0.0 - depth, vp, vs, rho])[:, :-1]
     if fault := find_fault(dict(zip(FIELDS, columns, strict=True)), recipe.names, recipe.kinds):
         raise InputError(f"{files[names[fault.cell[0]]].name}: {fault.cause}")
     # Of the geocentric and the geographic latitude, the authors' access_litho uses the first.
-    return unit_vectors(positions[:, 0], positions[:, 2]), columns, depth[-1]
+    geocentric_lat, _, lon = positions.T
+    return unit_vectors(geocentric_lat, lon), columns, depth[-1]
 
 
 def read_litho1(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -20,7 +21,7 @@ from ...core import (
 from ...earth import FITTED_RANGES, RELATIONS
 from ...files import TextFile, decode, is_number
 from ...maps import grid_of_rows
-from ...model import PROPERTIES, ROUNDING, Fault, map_variable
+from ...model import PROPERTIES, ROUNDING, Estimates, Fault, map_variable
 from ...tables import Reading, Use, parse_table
 from .._recipe import Recipe
 from .._table_recipe import OUR_UNITS, UNIT_KEYS
@@ -39,6 +40,11 @@ def _trim_file(file: TextFile, options: Attrs) -> TextFile:
         raise InputError(f"{file.name} has no footer {options['footer']!r}. Is it cut short?")
     text = "\n" * start + "\n".join(lines[start:end])
     return TextFile(file.name, text.encode(options.get("encoding") or "utf-8"))
+
+
+def _terms_of(entry: Any) -> list[Any]:
+    """Return the names and numbers that a recipe's entry adds up: its list, or itself alone."""
+    return entry if isinstance(entry, list) else [entry]
 
 
 class _TableFile:
@@ -109,7 +115,8 @@ class _Columns:
                 f"{self.main.table.name} needs one column {name!r} and has {len(found)}; its "
                 f"columns are {first_few(headers, most=20)}."
             )
-        return found[0][0].map_at(found[0][1], filled)
+        source, position = found[0]
+        return source.map_at(position, filled)
 
     def read_entry(self, entries: Attrs, key: str, role: str | None = None) -> Array:
         """A column, a constant, or the sum of a list of them. `role` is what `key` stands for."""
@@ -121,7 +128,7 @@ class _Columns:
         unit = next(stated, ours)
         entry = entries[key]
         total = np.zeros(self.main.grid.shape)
-        for term in entry if isinstance(entry, list) else [entry]:
+        for term in _terms_of(entry):
             total += self.read_column(term) if isinstance(term, str) else term
             if units_in(unit, read_label(str(term)).unit) not in (None, 1):
                 raise InputError(
@@ -139,18 +146,20 @@ class _Columns:
 def _read_tops(recipe: Recipe, columns: _Columns) -> Array:
     tops: list[Array] = []
     flooded = "fill" in recipe.layers[0]
-    solid = recipe.layers[flooded:]
+    solid = recipe.layers[1:] if flooded else recipe.layers
     for upper, layer in zip([{}, *solid], solid, strict=False):
         if "top" in layer:
             tops.append(columns.read_elevation(layer, "top"))
         else:
             tops.append(np.round(tops[-1] - columns.read_entry(upper, "thickness"), 9))
     tolerance = recipe.table.get("tolerance", 0) + ROUNDING
+    # A boundary that the source's rounding has put just above the one over it is moved onto it.
     for above, below in itertools.pairwise(tops):
         rounded = (below > above) & (below <= above + tolerance)
         below[rounded] = above[rounded]
     if flooded:
         tops.insert(0, np.maximum(tops[0], 0))
+    # Adding 0.0 turns -0.0 into 0.0.
     return np.array(tops) + 0.0
 
 
@@ -197,31 +206,43 @@ def _unit_advice(recipe: Recipe, fault: Fault) -> str:
     return f"\nIts {fault.field} was read in {unit}; {key} in a layer gives it a unit of its own."
 
 
-def read_table_model(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
-    columns = _Columns(recipe, files)
-    layers = [_read_properties(layer, columns) for layer in recipe.layers]
-    fields = {name: np.array([values[name] for values, _ in layers]) for name in PROPERTIES}
-    fields["top"] = _read_tops(recipe, columns)
-    # Constants cannot be marked missing, so a row with no boundary of its own is a gap.
-    from_file = [
-        np.isnan(columns.read_column(term, filled=False))
-        for layer in recipe.layers
-        for entry in (layer.get("top"), layer.get("thickness"))
-        for term in (entry if isinstance(entry, list) else [entry])
-        if isinstance(term, str)
-    ]
-    if from_file:
+def _blank_gaps(fields: dict[str, Array], recipe: Recipe, columns: _Columns) -> None:
+    """Set all the fields to NaN, in place, in the cells where the files give no boundary.
+
+    A constant cannot be marked as missing, so only the columns can tell where a gap is.
+    """
+    is_missing = []
+    for layer in recipe.layers:
+        for entry in (layer.get("top"), layer.get("thickness")):
+            names = [term for term in _terms_of(entry) if isinstance(term, str)]
+            is_missing += [np.isnan(columns.read_column(name, filled=False)) for name in names]
+    if is_missing:
+        is_gap = np.all(is_missing, axis=0)
         for values in fields.values():
-            values[:, np.all(from_file, axis=0)] = np.nan
-    named = list(zip(recipe.names, layers, strict=True))
+            values[:, is_gap] = np.nan
+
+
+def read_table_model(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
+    """Read a model from the columns, constants and relations that the recipe's layers name."""
+    columns = _Columns(recipe, files)
+    layers = []
+    estimates: Estimates = {name: {} for name in PROPERTIES}
+    for layer in recipe.layers:
+        values, estimated = _read_properties(layer, columns)
+        layers.append(values)
+        for name, how in estimated.items():
+            estimates[name][layer["name"]] = how
+    fields = {name: np.array([values[name] for values in layers]) for name in PROPERTIES}
+    fields["top"] = _read_tops(recipe, columns)
+    _blank_gaps(fields, recipe, columns)
+    maps = {name: _read_extra_map(name, entries, columns) for name, entries in recipe.maps.items()}
     table = columns.main.table
     rows = columns.main.rows
-    maps = {name: _read_extra_map(name, entries, columns) for name, entries in recipe.maps.items()}
     return RawModel(
         columns.main.grid,
         fields,
-        lambda fault: f"{table.name}, line {table.lines[rows[fault.cell]]}",
+        place_of=lambda fault: f"{table.name}, line {table.lines[rows[fault.cell]]}",
         maps=maps,
         advice=lambda fault: _unit_advice(recipe, fault),
-        estimates={p: {n: how[p] for n, (_, how) in named if p in how} for p in PROPERTIES},
+        estimates=estimates,
     )

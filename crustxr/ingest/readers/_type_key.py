@@ -121,12 +121,14 @@ def read_type_key(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
     index = code_positions(files["types"], type_rows, grid, key.codes)
     metres = np.array([files["elevation"].numbers(n, words, grid.nlon) for n, words in rows])[::-1]
 
+    # The files may start at any meridian, and our grids start at the date line.
     order = np.argsort(wrap_longitude(grid.lon))
     index = index[:, order]
     elevation = metres[:, order] / 1000
     west = float(wrap_longitude(grid.lon).min()) - grid.dlon / 2
     grid = Grid(grid.south, west, grid.dlat, grid.dlon, *grid.shape)
 
+    # From (lat, lon, quantity, layer) to (quantity, layer, lat, lon).
     *properties, thickness = np.ascontiguousarray(key.values[index].transpose(2, 3, 0, 1))
     # The authors say to ignore the key's water: it fills from the elevation to sea level.
     solid_tops = [elevation, *(elevation - thickness[1:-1].cumsum(axis=0))]
@@ -134,6 +136,7 @@ def read_type_key(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
 
     def place_of(fault: Fault) -> str:
         row, column = fault.cell
+        # The tops of the water and the ice come from the elevation alone.
         if fault.field == "top" and fault.layer < 2:
             return f"{files['elevation'].name}, line {rows[-1 - row][0]}"
         line = key.lines[index[row, column], (*PROPERTIES, "top").index(fault.field)]
