@@ -165,7 +165,7 @@ def test_the_documented_unit_is_the_results(part, name):
 
 def test_bound_methods_show_their_own_signature(lazy):
     assert list(inspect.signature(lazy.crust.mean_vp).parameters) == ["layers", "method"]
-    assert lazy.crust.moho.__doc__.startswith("Depth of the Moho")
+    assert lazy.crust.moho.__doc__.startswith("Return the depth of the Moho")
 
 
 def test_html_repr_groups_every_method_and_keeps_text_as_text(lazy):

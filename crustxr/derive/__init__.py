@@ -1,4 +1,4 @@
-"""Geometry, averages, isostasy, statistics, harmonics and comparison."""
+"""This package derives boundaries, averages, isostasy, statistics, harmonics and comparisons."""
 
 from ._averages import mean_density, mean_vp, mean_vs, oceanic, pn, poisson, slowness, sn, vp_vs
 from ._compare import Source, as_source, compared_maps, measured_moho, pair_statistics, scores

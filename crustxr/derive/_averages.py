@@ -1,4 +1,4 @@
-"""Velocity and density averaged over layers."""
+"""Average velocity and density over layers."""
 
 import numpy as np
 import xarray as xr
@@ -21,17 +21,19 @@ OCEANIC_VP = 5.2
 
 
 def slowness(velocity: xr.DataArray) -> xr.DataArray:
-    """1 / v; infinite, without a warning, for S waves in water."""
+    """Return 1 / v, which is infinite for S waves in water, without NumPy's warning."""
     return (1 / velocity.where(velocity != 0)).where(velocity != 0, np.inf)
 
 
 def _describe_averaged(model: xr.Dataset, layers: Layers, *fields: str) -> str:
+    """Return the layers in words for a long name, with a note if the fields there are estimated."""
     return describe_layers(layers) + estimate_note(model, fields, layer_positions(model, layers))
 
 
 def _mean_over_layers(
     model: xr.Dataset, field: str, layers: Layers, method: Average
 ) -> xr.DataArray:
+    """Return one field's mean over layers, weighted by thickness; NaN where all are absent."""
     thickness = chosen_thicknesses(model, layers)
     total = layer_sum(thickness)
     total = total.where(total > 0)
@@ -41,6 +43,7 @@ def _mean_over_layers(
 
 
 def _mean_velocity(model: xr.Dataset, field: str, layers: Layers, method: Average) -> xr.DataArray:
+    """Return the mean of "vp" or "vs" over layers, with its name and attributes."""
     mean = _mean_over_layers(model, field, layers, method)
     averaged = _describe_averaged(model, layers, field)
     long_name = f"{method} mean {FIELD_ATTRS[field]['long_name']} of {averaged}"
@@ -50,7 +53,7 @@ def _mean_velocity(model: xr.Dataset, field: str, layers: Layers, method: Averag
 def mean_vp(
     model: xr.Dataset, layers: Layers = "crust", method: Average = "harmonic"
 ) -> xr.DataArray:
-    """Mean P velocity of some layers.
+    """Return the mean P velocity of some layers.
 
     The harmonic mean is Σh / Σ(h/v), and the arithmetic one Σhv / Σh.
 
@@ -77,7 +80,7 @@ def mean_vp(
 def mean_vs(
     model: xr.Dataset, layers: Layers = "crust", method: Average = "harmonic"
 ) -> xr.DataArray:
-    """Mean S velocity of some layers.
+    """Return the mean S velocity of some layers.
 
     The harmonic mean is Σh / Σ(h/v), which water makes 0, and the arithmetic one Σhv / Σh.
 
@@ -102,7 +105,7 @@ def mean_vs(
 
 
 def mean_density(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
-    """Mean density of some layers, Σhρ / Σh.
+    """Return the mean density of some layers, Σhρ / Σh.
 
     Parameters
     ----------
@@ -129,7 +132,7 @@ def mean_density(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
 
 
 def vp_vs(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
-    """Ratio of vp to vs, as a receiver function measures it.
+    """Return the ratio of vp to vs, as a receiver function measures it.
 
     It is the ratio of the harmonic means, Σ(h/vs) / Σ(h/vp).
 
@@ -154,7 +157,7 @@ def vp_vs(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
 
 
 def poisson(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
-    """Poisson's ratio of some layers.
+    """Return Poisson's ratio of some layers.
 
     It is (r² − 2) / (2r² − 2), where r is `vp_vs`.
 
@@ -181,6 +184,7 @@ def poisson(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
 
 
 def _mantle_velocity(model: xr.Dataset, field: str) -> xr.DataArray:
+    """Return the mantle's "vp" or "vs" as a map named pn or sn."""
     long_name = (
         f"{FIELD_ATTRS[field]['long_name']} below the Moho{estimate_note(model, [field], [-1])}"
     )
@@ -189,7 +193,7 @@ def _mantle_velocity(model: xr.Dataset, field: str) -> xr.DataArray:
 
 
 def pn(model: xr.Dataset) -> xr.DataArray:
-    """P velocity just under the Moho.
+    """Return the P velocity just under the Moho.
 
     Returns
     -------
@@ -204,7 +208,7 @@ def pn(model: xr.Dataset) -> xr.DataArray:
 
 
 def sn(model: xr.Dataset) -> xr.DataArray:
-    """S velocity just under the Moho.
+    """Return the S velocity just under the Moho.
 
     Returns
     -------
@@ -219,7 +223,7 @@ def sn(model: xr.Dataset) -> xr.DataArray:
 
 
 def oceanic(model: xr.Dataset) -> xr.DataArray:
-    """Whether the crust is oceanic.
+    """Tell whether the crust of each column is oceanic.
 
     That is where the top crystalline layer has a vp of 5.2 km/s or less. The rule is made for the
     CRUST models.

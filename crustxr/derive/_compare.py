@@ -1,4 +1,4 @@
-"""Models beside each other (Sun et al. 2012, section 3.4), and beside measurements."""
+"""Compare models with each other (Sun et al. 2012, section 3.4), and with measurements."""
 
 from collections.abc import Callable, Mapping
 from itertools import combinations
@@ -38,7 +38,7 @@ Source = xr.Dataset | xr.DataArray
 
 
 def measured_moho(table: Table, measure: Measured | None) -> Array:
-    """The table's Moho depths or thicknesses in km; NaN where a row has none."""
+    """Return the table's Moho depths or crustal thicknesses in km; NaN where a row has none."""
     if measure == "thickness":
         table.roles.prefer_thickness()
     datum = SURFACE if measure == "thickness" else SEA_LEVEL
@@ -51,6 +51,7 @@ def measured_moho(table: Table, measure: Measured | None) -> Array:
 
 
 def _bias_rms_correlation(first: Array, second: Array, weights: Array) -> list[float]:
+    """Return the weighted mean and rms of `first` − `second`, and the correlation of the two."""
     if not first.size:
         return [np.nan] * 3
     weights = weights / weights.sum()
@@ -61,7 +62,10 @@ def _bias_rms_correlation(first: Array, second: Array, weights: Array) -> list[f
 
 
 def _common_grid(grids: list[Grid], spacing: float | None) -> Grid:
-    """Whole cells of the coarsest grid, or of `spacing`, inside all the grids."""
+    """Return the grid of whole cells that lie inside all the grids.
+
+    The cells have the size `spacing`, or else that of the coarsest grid.
+    """
     south = max(-90, *(g.south for g in grids))
     north = min(90, *(g.north for g in grids))
     west, east = -180.0, 180.0
@@ -92,6 +96,7 @@ def _common_grid(grids: list[Grid], spacing: float | None) -> Grid:
 def as_source(
     name: str, given: MapLike, quantity: str, columns: Columns, placing: Placing
 ) -> Source:
+    """Open one thing to compare, and return it as a model or as a bare map of the quantity."""
     source = model_or_map(given, name, quantity.rpartition(" ")[2], columns, placing)
     if isinstance(source, xr.Dataset):
         return source
@@ -161,6 +166,7 @@ def _in_one_unit(maps: dict[str, xr.DataArray]) -> tuple[dict[str, xr.DataArray]
 
 
 def _area_means(values: xr.DataArray, grid: Grid) -> xr.Variable:
+    """Return a map's mean over each cell of another grid."""
     bare = with_gaps(values).astype(float).reset_coords(drop=True).drop_attrs(deep=False)
     return onto_grid(bare.to_dataset(name="z"), grid, "area", categories=False)["z"].variable
 
@@ -201,6 +207,7 @@ def _with_mean_and_spread(maps: xr.Dataset, unit: str, what: str) -> xr.Dataset:
 
 
 def pair_statistics(maps: xr.Dataset) -> pd.DataFrame:
+    """Return the area-weighted bias, rms and correlation of each pair of `compared_maps`."""
     values = maps["value"].compute()
     known = values.notnull().all("model").to_numpy()
     if not known.any():
@@ -213,6 +220,7 @@ def pair_statistics(maps: xr.Dataset) -> pd.DataFrame:
 
 
 def _predicted_map(name: str, source: Source, quantity: str, wanted: str) -> xr.DataArray:
+    """Return a source's map of the `wanted` quantity, which is "moho" or "thickness"."""
     if isinstance(source, xr.Dataset):
         return moho(source) if wanted == "moho" else thickness(source)
     if quantity != wanted:
@@ -223,6 +231,10 @@ def _predicted_map(name: str, source: Source, quantity: str, wanted: str) -> xr.
 def scores(
     sources: Mapping[str, Source], quantity: str, measured: Table, measure: Measured
 ) -> pd.DataFrame:
+    """Return each source's bias, rms and correlation against a table of measurements.
+
+    The bias is the mean of measured minus predicted, in km.
+    """
     measure = choice("measure", measure, Measured)
     lat, lon = measured.coordinate("lat"), measured.coordinate("lon")
     observed = measured_moho(measured, measure)

@@ -1,4 +1,4 @@
-"""Boundaries and thicknesses."""
+"""Compute a model's boundaries and thicknesses."""
 
 import numpy as np
 import xarray as xr
@@ -17,11 +17,12 @@ from ..model import (
 
 
 def _top_of(model: xr.Dataset, kind: str) -> xr.DataArray:
+    """Return the elevation of the top of the first layer of this kind, or of a deeper kind."""
     return model["top"].isel(layer=first_of_kind(kinds_of(model), kind), drop=True)
 
 
 def moho(model: xr.Dataset) -> xr.DataArray:
-    """Depth of the Moho below sea level.
+    """Return the depth of the Moho below sea level.
 
     Returns
     -------
@@ -38,7 +39,7 @@ def moho(model: xr.Dataset) -> xr.DataArray:
 
 
 def surface(model: xr.Dataset) -> xr.DataArray:
-    """Elevation of the top of the solid column: ice, land or sea floor.
+    """Return the elevation of the top of the solid column: ice, land or sea floor.
 
     Returns
     -------
@@ -54,7 +55,7 @@ def surface(model: xr.Dataset) -> xr.DataArray:
 
 
 def bedrock(model: xr.Dataset) -> xr.DataArray:
-    """Elevation of the surface under the ice.
+    """Return the elevation of the surface under the ice.
 
     Returns
     -------
@@ -70,7 +71,7 @@ def bedrock(model: xr.Dataset) -> xr.DataArray:
 
 
 def basement(model: xr.Dataset) -> xr.DataArray:
-    """Elevation of the surface under the sediments.
+    """Return the elevation of the surface under the sediments.
 
     Returns
     -------
@@ -87,7 +88,7 @@ def basement(model: xr.Dataset) -> xr.DataArray:
 
 
 def layer_thickness(model: xr.Dataset) -> xr.DataArray:
-    """Thickness of each layer above the mantle.
+    """Return the thickness of each layer above the mantle.
 
     Returns
     -------
@@ -103,7 +104,7 @@ def layer_thickness(model: xr.Dataset) -> xr.DataArray:
 
 
 def chosen_thicknesses(model: xr.Dataset, layers: Layers) -> xr.DataArray:
-    """Thickness of each layer above the mantle, zero for those not chosen."""
+    """Return the thickness of each layer above the mantle, with 0 for those not chosen."""
     chosen = layer_positions(model, layers)
     if model.sizes["layer"] - 1 in chosen:
         raise InputError("The mantle has no bottom, so no thickness or mean. See pn() and sn().")
@@ -112,17 +113,18 @@ def chosen_thicknesses(model: xr.Dataset, layers: Layers) -> xr.DataArray:
 
 
 def layer_sum(values: xr.DataArray) -> xr.DataArray:
-    """Sum that keeps NaN, so that a gap in a model never reads as zero."""
+    """Return the sum over layers. It keeps NaN, so that a gap in a model never reads as zero."""
     return values.sum("layer", skipna=False)
 
 
 def _warn_of_missing_values(total: Array, thickness: Array) -> Array:
+    """Return the total unchanged, with a warning if it is NaN outside the model's gaps."""
     warn_if_lacking(np.isnan(total) & ~np.isnan(thickness))
     return total
 
 
 def weighted_sum(thickness: xr.DataArray, values: xr.DataArray) -> xr.DataArray:
-    """Σ hᵢ·valueᵢ, leaving out whatever an absent layer holds."""
+    """Return Σ hᵢ·valueᵢ over the layers above the mantle, ignoring the values of absent ones."""
     present = values.variable.isel(layer=slice(None, -1)).where(thickness.variable != 0, 0)
     total = layer_sum(thickness.astype(float, copy=False) * present)
     first = thickness.variable.isel(layer=0)
@@ -137,7 +139,7 @@ def weighted_sum(thickness: xr.DataArray, values: xr.DataArray) -> xr.DataArray:
 
 
 def thickness(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
-    """Total thickness of some layers, Σh.
+    """Return the total thickness of some layers, Σh.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""Spherical harmonics of a global map: real, 4π-normalised, no Condon-Shortley phase."""
+"""Expand a global map in real, 4π-normalised spherical harmonics, with no Condon-Shortley phase."""
 
 from collections.abc import Callable
 from functools import partial
@@ -14,16 +14,18 @@ _FIRST_ROLLOFF_DEGREE = 6
 
 
 def _highest_degree(grid: Grid) -> int:
+    """Return the highest degree that a global grid can resolve."""
     return min(grid.nlat - 1, (grid.nlon - 1) // 2)
 
 
 def _ducc_geometry(grid: Grid) -> Attrs:
+    """Return the keywords that describe our grid to ducc0's transforms."""
     # Rings at cell centres are the nodes of Fejér's first rule, and phi0 is the first centre.
     return {"spin": 0, "geometry": "F1", "phi0": float(np.radians(grid.lon[0])) % (2 * np.pi)}
 
 
 def _analyse(grid: Grid, lmax: int, values: Array) -> Array:
-    """ducc0's complex coefficients up to lmax, order by order."""
+    """Return ducc0's complex coefficients of a (lat, lon) array up to lmax, order by order."""
     if not np.isfinite(values).all():
         raise InputError("The map has NaN, which no harmonic can fit. Use .fillna() first.")
     # Analysing in full keeps the degrees above lmax from leaking into those below.
@@ -36,6 +38,7 @@ def _analyse(grid: Grid, lmax: int, values: Array) -> Array:
 
 
 def _real_coefficients(grid: Grid, lmax: int, values: Array) -> Array:
+    """Return the real coefficients of a (lat, lon) array, as (cos or sin, degree, order)."""
     order, degree = np.triu_indices(lmax + 1)
     # ducc0's harmonics are complex and orthonormal, and have the Condon-Shortley phase.
     scale = np.where(order == 0, 1, np.sqrt(2) * (-1.0) ** order) / np.sqrt(4 * np.pi)
@@ -46,6 +49,7 @@ def _real_coefficients(grid: Grid, lmax: int, values: Array) -> Array:
 
 
 def _low_pass(grid: Grid, lmax: int, values: Array) -> Array:
+    """Return a (lat, lon) array without its degrees above lmax."""
     sht = import_extra("ducc0", "harmonics").sht
     size = {"ntheta": grid.nlat, "nphi": grid.nlon}
     packed = _analyse(grid, lmax, values)[None]
@@ -55,6 +59,10 @@ def _low_pass(grid: Grid, lmax: int, values: Array) -> Array:
 def _apply_transform(
     function: Callable[..., Array], values: xr.DataArray, lmax: int, sizes: dict[str, int] | None
 ) -> xr.DataArray:
+    """Check the grid and lmax, and lazily apply `function(grid, lmax, array)` to each map.
+
+    `sizes` gives the dimensions of the result, or is None if the result is a map again.
+    """
     import_extra("ducc0", "harmonics")
     grid = Grid.of(values)
     if not grid.is_global:
@@ -78,11 +86,12 @@ def _apply_transform(
 
 
 def _units_and_name(values: xr.DataArray) -> tuple[str, str]:
+    """Return a map's units and long name, with defaults for a map that has none."""
     return values.attrs.get("units", "1"), values.attrs.get("long_name", values.name or "the map")
 
 
 def harmonics(values: xr.DataArray, lmax: int) -> xr.DataArray:
-    """Real spherical-harmonic coefficients of a global map.
+    """Return the real spherical-harmonic coefficients of a global map.
 
     They are C and S in
 
@@ -139,7 +148,7 @@ def _fit_rolloff(amplitude: xr.DataArray) -> xr.Variable:
 
 
 def spectrum(values: xr.DataArray, lmax: int, kind: SpectrumKind = "power") -> xr.DataArray:
-    """Power or amplitude of a global map, by degree l.
+    """Return the power or amplitude of a global map, by degree l.
 
     Power is Σm (C² + S²) of the `harmonics`. Amplitude is √(power / (2l + 1)), flat for a spike.
 
@@ -180,7 +189,7 @@ def spectrum(values: xr.DataArray, lmax: int, kind: SpectrumKind = "power") -> x
 
 
 def truncate(values: xr.DataArray, lmax: int) -> xr.DataArray:
-    """A global map without its short wavelengths.
+    """Return a global map without its short wavelengths.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""Crustal isostasy (Mooney, Laske & Masters 1998, section 11)."""
+"""Compute crustal isostasy (Mooney, Laske & Masters 1998, section 11)."""
 
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ WATER_DENSITY = 1.02
 def _check_densities(
     model: xr.Dataset, mantle: float | xr.DataArray, crust: float
 ) -> tuple[xr.DataArray, float]:
+    """Return the mantle's density by column and the crust's, and refuse a crust that would sink."""
     density_mantle = per_column(model, "mantle_density", mantle)
     density_crust = positive("reference_density", crust)
     lowest = max(density_crust, WATER_DENSITY)
@@ -37,7 +38,7 @@ def isostatic_topography(
     reference_depth: float = 30.0,
     reference_density: float = 2.82,
 ) -> xr.DataArray:
-    """Elevation at which the solid column would float.
+    """Return the elevation at which the solid column would float.
 
     In air it is
 
@@ -85,11 +86,11 @@ def residual_topography(
     *,
     age: MapLike | ArrayLike | None = None,
 ) -> xr.DataArray:
-    """Elevation that the crust does not explain: `surface` − `isostatic_topography`.
+    """Return the elevation that the crust does not explain: `surface` − `isostatic_topography`.
 
-    Without `age` it keeps the cooling of the plates, and so shows the ridges. Today's papers give
-    the name to what is left without that: `age` adds back the depth of the plate model GDH1, less a
-    fixed depth.
+    Without `age` it keeps the cooling of the plates, and so shows the ridges. Recent papers use
+    the name for what is left once the cooling is removed. To remove it, `age` adds back the depth
+    of the plate model GDH1, minus a fixed depth.
 
     Parameters
     ----------
@@ -134,7 +135,7 @@ def airy_moho(
     reference_depth: float = 30.0,
     reference_density: float = 2.82,
 ) -> xr.DataArray:
-    """Moho depth that would carry the bedrock, ice and water on a uniform crust.
+    """Return the Moho depth that would carry the bedrock, ice and water on a uniform crust.
 
     By Airy's hypothesis it is
 

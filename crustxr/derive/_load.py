@@ -1,4 +1,4 @@
-"""The weight of the column: lithostatic pressure, and gravitational potential energy."""
+"""Compute what the column's weight gives: lithostatic pressure and potential energy."""
 
 from functools import partial
 
@@ -20,7 +20,10 @@ _TO_JOULES_PER_M2 = 1e9
 def _integrate_density(
     power: int, mantle_density: float | None, top: Array, rho: Array, depth: Array
 ) -> Array:
-    """g ∫ ρ (D − z)^(power − 1) dz from the top down to the depth D, in g/cm³, m/s² and km."""
+    """Return g ∫ ρ (D − z)^(power − 1) dz from the top down to the depth D.
+
+    `top` and `rho` have their layers last. The units are g/cm³, m/s² and km.
+    """
     top = usable_tops(top, rho)
     # Each boundary's height over that depth; the mantle goes on down to it.
     above = np.maximum(top + depth[..., None], 0)
@@ -33,6 +36,7 @@ def _integrate_density(
 def _integrate_load(
     model: xr.Dataset, power: int, depth: ArrayLike, mantle_density: float | None
 ) -> xr.DataArray:
+    """Check the arguments, and lazily return `_integrate_density` for every column and depth."""
     depths = depths_for_model(model, in_our_units("depth", depth, measures.MANTLE_DEPTH))
     if mantle_density is not None:
         mantle_density = positive("mantle_density", mantle_density)
@@ -42,13 +46,14 @@ def _integrate_load(
 
 
 def _density_note(model: xr.Dataset) -> str:
+    """Return the end of a long name that says whether the model's densities are estimated."""
     return estimate_note(model, ["rho"], range(model.sizes["layer"]))
 
 
 def pressure(
     model: xr.Dataset, depth: ArrayLike, *, mantle_density: float | None = None
 ) -> xr.DataArray:
-    """Lithostatic pressure, g ∫ρ dz, with the water's weight and g = 9.81 m/s².
+    """Return the lithostatic pressure, g ∫ρ dz, with the water's weight and g = 9.81 m/s².
 
     Parameters
     ----------
@@ -74,7 +79,7 @@ def pressure(
 def potential_energy(
     model: xr.Dataset, depth: ArrayLike = 100.0, *, mantle_density: float | None = None
 ) -> xr.DataArray:
-    """Gravitational potential energy for each unit of area, above a depth D.
+    """Return the gravitational potential energy for each unit of area, above a depth D.
 
     It is g ∫ρ (D − z) dz from the top down to D, which is also the integral of the `pressure`. Its
     differences from place to place are horizontal forces.

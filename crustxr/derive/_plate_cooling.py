@@ -1,4 +1,4 @@
-"""How far the sea floor has sunk as its plate has cooled."""
+"""Compute how far the sea floor has sunk as its plate has cooled."""
 
 from typing import TypeGuard, cast
 
@@ -17,19 +17,23 @@ REFERENCE_SEA_DEPTH = 5.45
 
 
 def _subsidence(age: Array) -> Array:
-    """The depth of GDH1 (Stein & Stein 1992, Nature 359, 123-129) below the reference, km."""
+    """Return the sea floor's depth in km below the reference depth, at an age in Myr.
+
+    The depth is that of the plate model GDH1 (Stein & Stein 1992, Nature 359, 123-129).
+    """
     depth = np.where(age < 20, 2.6 + 0.365 * np.sqrt(age), 5.651 - 2.473 * np.exp(-0.0278 * age))
     return depth - REFERENCE_SEA_DEPTH
 
 
 def _is_map(age: MapLike | ArrayLike) -> TypeGuard[MapLike]:
+    """Tell whether the ages are a map or its file, and not one value for each column."""
     if isinstance(age, xr.DataArray | xr.Dataset):
         return len(find_axes(age)) == 2 and len(age.dims) > 1
     return is_path(age)
 
 
 def plate_subsidence(model: xr.Dataset, age: MapLike | ArrayLike) -> xr.DataArray | xr.Variable:
-    """For each column; 0 where there is no age."""
+    """Return each column's subsidence in km below the reference depth; 0 where it has no age."""
     if isinstance(age, xr.DataArray):
         age = in_our_units("age", age, measures.SEA_FLOOR_AGE)
     if _is_map(age):

@@ -1,4 +1,4 @@
-"""Area-weighted statistics."""
+"""Compute statistics that are weighted by the area of the cells."""
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,7 @@ _DEFAULT_BINS = 40
 
 
 def area_mean(values: xr.DataArray) -> xr.DataArray:
-    """Mean over the grid, weighted by the area of the cells.
+    """Return the mean over the grid, weighted by the area of the cells.
 
     Returns
     -------
@@ -50,6 +50,7 @@ def area_mean(values: xr.DataArray) -> xr.DataArray:
 
 
 def _percent_of_area(values: Array, weights: Array, edges: Array) -> Array:
+    """Return the percentage of a (lat, lon) array's known area in each bin. Weights are by row."""
     weights = np.broadcast_to(weights[:, None], values.shape)
     known = ~np.isnan(values)
     counts = np.histogram(values[known], edges, weights=weights[known])[0]
@@ -57,7 +58,7 @@ def _percent_of_area(values: Array, weights: Array, edges: Array) -> Array:
 
 
 def _round_edges(low: float, high: float) -> Array:
-    """Multiples of 1, 2 or 5 times a power of ten that span the values in about 40 steps."""
+    """Return about 40 bins' edges that span a range, in steps of 1, 2 or 5 times a power of ten."""
     if high - low <= 1e-14 * abs(high):
         # All the values are equal, so give them a tiny range.
         low, high = np.array([-1e-13, 1e-13]) * (abs(high) or 1) + high
@@ -87,7 +88,7 @@ def _edges_spanning(values: xr.DataArray, count: ArrayLike | None) -> Array:
 
 
 def histogram(values: xr.DataArray, bins: int | ArrayLike | None = None) -> xr.DataArray:
-    """Share of the area in each range of values.
+    """Return the share of the area in each range of values.
 
     Parameters
     ----------
@@ -133,6 +134,7 @@ def histogram(values: xr.DataArray, bins: int | ArrayLike | None = None) -> xr.D
 def _group_masks(
     model: xr.Dataset, by: Grouping | None, flat: dict[str, Array]
 ) -> dict[str, Array]:
+    """Return a mask of the cells in each group of `summary`, from the flattened maps."""
     if by is None:
         at_sea = flat["oceanic"]
         return {"all": np.ones_like(at_sea), "continents": ~at_sea, "oceans": at_sea}
@@ -145,7 +147,7 @@ def _group_masks(
 
 
 def summary(model: xr.Dataset, by: Grouping | None = None) -> pd.DataFrame:
-    """Area-weighted mean, spread and range of the main quantities, computed now.
+    """Compute the area-weighted mean, spread and range of the main quantities, at once.
 
     Parameters
     ----------
@@ -200,7 +202,7 @@ def summary(model: xr.Dataset, by: Grouping | None = None) -> pd.DataFrame:
 
 
 def areas_under(model: xr.Dataset, where: xr.DataArray | None) -> xr.DataArray:
-    """The area of each cell, or 0 outside the mask."""
+    """Return the area of each cell on the unit sphere, and 0 outside the mask `where`."""
     area = area_weights(model).broadcast_like(model["lon"])
     if where is None:
         return area
@@ -211,7 +213,10 @@ def areas_under(model: xr.Dataset, where: xr.DataArray | None) -> xr.DataArray:
 
 
 def mean_column(model: xr.Dataset, shares: xr.DataArray) -> xr.Dataset:
-    """Mean boundaries over the dimensions of `shares`. Layers keep their mass and vertical time."""
+    """Return the mean column over the dimensions of `shares`, which weigh the columns.
+
+    Boundaries are plain weighted means. Each layer keeps its mass and vertical travel time.
+    """
     cells = shares.dims
     weights = shares.where(moho(model).notnull(), 0).transpose(*cells).data
     top, vp, vs, rho = (model[name].transpose(..., *cells).data for name in FIELDS)
