@@ -1,4 +1,4 @@
-"""The sphere, regular grids on it, and weights between their cells."""
+"""This package describes the sphere, regular grids on it, and weights between their cells."""
 
 from ._axes import is_row_numbers, with_usual_axes, without_repeated_meridian
 from ._grid import (

@@ -1,4 +1,4 @@
-"""The axes of a dataset or a map, however xarray or a file has left them."""
+"""Tidy the axes of a dataset or a map, however xarray or a file has left them."""
 
 import numpy as np
 import xarray as xr
@@ -9,7 +9,7 @@ _LONG_NAMES = {"latitude": "lat", "longitude": "lon"}
 
 
 def is_row_numbers(coord: xr.DataArray) -> bool:
-    """Whether it counts from 0 or 1, and has no unit."""
+    """Tell whether a coordinate only numbers the rows: it counts from 0 or 1, and has no unit."""
     if coord.ndim != 1 or coord.size < 2 or coord.dtype.kind not in "fiu" or "units" in coord.attrs:
         return False
     values = coord.to_numpy()
@@ -41,7 +41,7 @@ def with_usual_axes(data: Data) -> Data:
 
 
 def without_repeated_meridian(data: Data) -> Data:
-    """A global grid of nodes has its first meridian again as its last."""
+    """Return the data without its last column, if that repeats the first one 360 degrees on."""
     if is_gridded(data) and data.sizes["lon"] > 2:
         first, second, last = data.indexes["lon"].to_numpy()[[0, 1, -1]].astype(float)
         if abs(abs(last - first) - 360) < 0.01 * abs(second - first):

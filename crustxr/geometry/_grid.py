@@ -1,4 +1,4 @@
-"""Regular grids of cells: their edges, areas, and which cell holds a point."""
+"""Describe regular grids of cells: their edges, their areas, and which cell holds a point."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,6 +24,7 @@ LON_ATTRS = {"standard_name": "longitude", "long_name": "longitude", "units": "d
 
 
 def crs() -> xr.Variable:
+    """Return the CF grid mapping variable for latitude and longitude on WGS 84."""
     wkt = (
         'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],'
         'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],'
@@ -41,11 +42,12 @@ def crs() -> xr.Variable:
 
 
 def is_gridded(data: xr.Dataset | xr.DataArray) -> bool:
+    """Tell whether the data has `lat` and `lon` as dimensions with coordinates."""
     return all(name in data.dims and name in data.coords for name in ("lat", "lon"))
 
 
 def ascending(data: Data) -> Data:
-    """The same grid with south before north and west before east."""
+    """Return the data with its rows from south to north, and its columns from west to east."""
     if not is_gridded(data):
         raise InputError(
             f"This needs a grid with dimensions lat and lon; got dimensions {tuple(data.dims)}."
@@ -61,7 +63,7 @@ def ascending(data: Data) -> Data:
 def check_box(
     west: float, east: float, south: float, north: float
 ) -> tuple[float, float, float, float]:
-    """The box with west in [-180, 180) and east after it, past 180 if need be."""
+    """Check a box, and return it with west in [-180, 180) and east greater, past 180 if need be."""
     (south, north), (west, east) = check_position([south, north], [west, east])
     if not south < north:
         raise InputError(f"south ({south:g}) must be less than north ({north:g}).")
@@ -76,7 +78,11 @@ def check_box(
 
 @dataclass(frozen=True)
 class Grid:
-    """Cells of equal size in degrees, counted from the south-west corner."""
+    """A grid has cells of equal size in degrees, counted from its south-west corner.
+
+    `south` and `west` are the outer edges of that corner's cell. `dlat` and `dlon` are the cells'
+    size, and `nlat` and `nlon` their numbers.
+    """
 
     south: float
     west: float
@@ -87,6 +93,7 @@ class Grid:
 
     @classmethod
     def of(cls, data: xr.Dataset | xr.DataArray) -> "Grid":
+        """Return the grid whose cell centres are the data's `lat` and `lon`; refuse uneven axes."""
         data = ascending(data)  # type: ignore[type-var]
         south, dlat = _edge_and_cell_size("lat", data)
         west, dlon = _edge_and_cell_size("lon", data)
@@ -99,7 +106,7 @@ class Grid:
     def covering(
         cls, box: tuple[float, float, float, float], spacing: float, max_cells: int = MAX_CELLS
     ) -> "Grid":
-        """Square cells that fill a checked (west, east, south, north) box exactly."""
+        """Return the grid of square cells that exactly fills a box from `check_box`."""
         west, east, south, north = box
         spacing = positive("spacing", spacing)
         rows, columns = (north - south) / spacing, (east - west) / spacing
@@ -119,52 +126,62 @@ class Grid:
 
     @property
     def north(self) -> float:
+        """Return the northern edge, which may lie past the pole."""
         return round(self.south + self.nlat * self.dlat, 9)
 
     @property
     def east(self) -> float:
+        """Return the eastern edge, which may lie past 180 degrees."""
         return round(self.west + self.nlon * self.dlon, 9)
 
     @property
     def box(self) -> tuple[float, float, float, float]:
-        """West, east, south and north. Around nodes on a pole, the cells end at that pole."""
+        """Return west, east, south and north. Cells around nodes on a pole end at that pole."""
         return self.west, self.east, max(self.south, -90.0), min(self.north, 90.0)
 
     @property
     def shape(self) -> tuple[int, int]:
+        """Return the numbers of rows and columns."""
         return self.nlat, self.nlon
 
     @property
     def lat(self) -> Array:
+        """Return the latitudes of the cell centres, from south to north."""
         return np.round(self.south + (np.arange(self.nlat) + 0.5) * self.dlat, 12)
 
     @property
     def lon(self) -> Array:
+        """Return the longitudes of the cell centres, from west to east."""
         return np.round(self.west + (np.arange(self.nlon) + 0.5) * self.dlon, 12)
 
     @property
     def lat_edges(self) -> Array:
+        """Return the nlat + 1 edges of the rows, none of them past a pole."""
         return np.round(self.south + np.arange(self.nlat + 1) * self.dlat, 12).clip(-90, 90)
 
     @property
     def lon_edges(self) -> Array:
+        """Return the nlon + 1 edges of the columns."""
         return np.round(self.west + np.arange(self.nlon + 1) * self.dlon, 12)
 
     @property
     def wraps(self) -> bool:
+        """Tell whether the grid spans all 360 degrees of longitude."""
         return abs(self.nlon * self.dlon - 360) < _SAME_EDGE * self.dlon
 
     @property
     def is_global(self) -> bool:
+        """Tell whether the grid wraps, and has its edges at the two poles."""
         off_poles = abs(self.south + 90) + abs(self.north - 90)
         return self.wraps and off_poles < _SAME_EDGE * self.dlat
 
     @property
     def row_areas(self) -> Array:
-        """Area of one cell in each row, on the unit sphere."""
+        """Return the area of one cell in each row, on the unit sphere."""
         return np.diff(np.sin(np.radians(self.lat_edges))) * np.radians(self.dlon)
 
     def rows(self, start: int, stop: int) -> "Grid":
+        """Return the grid of the rows from `start` up to, but not including, `stop`."""
         south = self.south + start * self.dlat
         return Grid(south, self.west, self.dlat, self.dlon, stop - start, self.nlon)
 
@@ -183,7 +200,10 @@ class Grid:
         return [own if given is None else given for own, given in zip(self.box, box, strict=True)]
 
     def coords(self) -> dict[str, xr.Variable]:
-        """CF coordinates. `cell_size` outlives the bounds, which a DataArray cannot hold."""
+        """Return the grid's CF coordinates: `lat`, `lon`, their bounds and `crs`.
+
+        A DataArray cannot hold the bounds, so each axis has the attribute `cell_size` too.
+        """
         coords = {"crs": crs()}
         for name, axis, centres, edges, size, attrs in (
             ("lat", "Y", self.lat, self.lat_edges, self.dlat, LAT_ATTRS),
@@ -195,12 +215,15 @@ class Grid:
         return coords
 
     def clip(self, lat: Array, lon: Array) -> tuple[Array, Array]:
-        """The same points, with those outside moved onto the edge."""
+        """Return the points' latitudes and longitudes, with any outside moved onto the edge."""
         west, east, south, north = self.box
         return lat.clip(south, north), wrap_longitude(lon, (west + east) / 2 - 180).clip(west, east)
 
     def offsets(self, lat: Array, lon: Array) -> tuple[Array, Array, Array]:
-        """Distance from the south and west edges in cells (0 outside), and what is inside."""
+        """Return how many cells each point lies north and east of the corner, and if it is inside.
+
+        Both offsets are 0 for a point outside the grid.
+        """
         north = (lat - self.south) / self.dlat
         east = (wrap_longitude(lon, self.west - EDGE_TOLERANCE * self.dlon) - self.west) / self.dlon
         inside = (north >= -EDGE_TOLERANCE) & (north <= self.nlat + EDGE_TOLERANCE)
@@ -210,7 +233,10 @@ class Grid:
         return north, east, inside
 
     def locate(self, lat: Array, lon: Array) -> tuple[Array, Array]:
-        """Row-major index of each point's cell (south and east of an edge), and what is inside."""
+        """Return the row-major index of each point's cell, and whether the point is inside.
+
+        A point on an edge belongs to the cell to its south and east.
+        """
         north, east, inside = self.offsets(lat, lon)
         row = np.minimum((north - EDGE_TOLERANCE).astype(np.intp), self.nlat - 1)
         column = np.minimum((east + EDGE_TOLERANCE).astype(np.intp), self.nlon - 1)
@@ -223,7 +249,7 @@ class Grid:
 
 
 def _edge_and_cell_size(name: str, data: xr.Dataset | xr.DataArray) -> tuple[float, float]:
-    """First edge and cell size of an ascending coordinate."""
+    """Return the first edge and the cell size of an ascending axis, and refuse uneven steps."""
     coord = data.coords.variables[name]
     centres = coord.to_numpy().astype(float)
     recorded = coord.attrs.get("cell_size")
@@ -249,7 +275,7 @@ def _edge_and_cell_size(name: str, data: xr.Dataset | xr.DataArray) -> tuple[flo
 
 
 def tidy_axis(first: float, last: float, count: int) -> tuple[float, float]:
-    """First edge and cell size from two outer centres that may have been rounded.
+    """Return the first edge and the cell size, from two outer centres that may be rounded.
 
     A simple fraction is taken where it moves no centre by more than 1% of a cell.
     """
@@ -264,7 +290,7 @@ def tidy_axis(first: float, last: float, count: int) -> tuple[float, float]:
 
 
 def within_poles(data: Data) -> Data:
-    """The same values on cells that pass no pole.
+    """Return the same values on cells that do not reach past a pole.
 
     A node on a pole stands for half a cell, which a grid of equal cells cannot hold. Cutting all
     the other rows in two as well changes no value anywhere.
@@ -282,7 +308,7 @@ def within_poles(data: Data) -> Data:
 
 
 def area_weights(data: xr.Dataset | xr.DataArray) -> xr.DataArray:
-    """Area of a cell at each latitude, on the unit sphere."""
+    """Return the area of a cell at each of the data's latitudes, on the unit sphere."""
     lat = ascending(data)["lat"]  # type: ignore[type-var]
     weights = xr.DataArray(Grid.of(data).row_areas, coords={"lat": lat.variable}, dims="lat")
     return weights.sel(lat=data["lat"].to_numpy())

@@ -1,4 +1,4 @@
-"""Map projections, through pyproj."""
+"""Work with map projections, through pyproj."""
 
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -11,6 +11,7 @@ CrsLike: TypeAlias = "str | int | CRS"
 
 
 def as_crs(given: CrsLike) -> "CRS":
+    """Return the pyproj CRS for an EPSG code, a PROJ string or anything else that PROJ reads."""
     import pyproj
 
     try:
@@ -20,11 +21,12 @@ def as_crs(given: CrsLike) -> "CRS":
 
 
 def units_a_km(projection: "CRS") -> float:
+    """Return how many of the projection's units of length make 1 km."""
     return 1000 / projection.axis_info[0].unit_conversion_factor
 
 
 def from_degrees(projection: "CRS") -> "Transformer":
-    """From longitude and latitude on WGS 84, as our models have them, to x and y."""
+    """Return the transformer from longitude and latitude on WGS 84 to the projection's x and y."""
     import pyproj
 
     return pyproj.Transformer.from_crs("EPSG:4326", projection, always_xy=True)

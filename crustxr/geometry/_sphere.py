@@ -1,4 +1,4 @@
-"""Positions, distances and directions on a sphere. Angles are in degrees."""
+"""Compute positions, distances and directions on a sphere. All angles are in degrees."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from ..core import Array, InputError, Numbers, measures
 
 
 def check_position(lat: ArrayLike, lon: ArrayLike) -> tuple[Array, Array]:
-    """Latitude and longitude as floats. NaN passes; an impossible latitude does not."""
+    """Return latitude and longitude as float arrays, and refuse impossible values. NaN passes."""
     try:
         lat, lon = np.asarray(lat, dtype=float), np.asarray(lon, dtype=float)
     except (TypeError, ValueError) as error:
@@ -33,16 +33,18 @@ def check_position(lat: ArrayLike, lon: ArrayLike) -> tuple[Array, Array]:
 
 
 def wrap_longitude(lon: Any, west: float = -180.0) -> Any:
-    """The same longitude in [west, west + 360), untouched if it is there already."""
+    """Return the same longitude in [west, west + 360), unchanged if it is there already."""
     return lon - 360 * np.floor((lon - west) / 360)
 
 
 def unit_vectors(lat: ArrayLike, lon: ArrayLike) -> Array:
+    """Return the unit vectors from the Earth's centre to some positions, with shape (..., 3)."""
     phi, lam = np.broadcast_arrays(np.radians(lat), np.radians(lon))
     return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
 
 
 def positions(vectors: Array) -> tuple[Array, Array]:
+    """Return the latitudes and longitudes that (..., 3) vectors point to."""
     x, y, z = np.moveaxis(vectors, -1, 0)
     return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
 
@@ -50,7 +52,7 @@ def positions(vectors: Array) -> tuple[Array, Array]:
 def distance_and_azimuth(
     lat: Numbers, lon: Numbers, to_lat: Numbers, to_lon: Numbers
 ) -> tuple[Array, Array]:
-    """Arc from the first point to the second, and its direction clockwise from north."""
+    """Return the arc from the first point to the second, and its azimuth clockwise from north."""
     phi = np.radians(lat)
     to_phi = np.radians(to_lat)
     lam = np.radians(to_lon - lon)
@@ -67,7 +69,7 @@ def distance_and_azimuth(
 def destination(
     lat: Numbers, lon: Numbers, distance: Numbers, azimuth: Numbers
 ) -> tuple[Array, Array]:
-    """Where a great circle leads after `distance` degrees."""
+    """Return the latitude and longitude reached after `distance` degrees along a great circle."""
     phi, arc, heading = np.radians(lat), np.radians(distance), np.radians(azimuth)
     north = np.sin(arc) * np.cos(heading)
     east = np.sin(arc) * np.sin(heading)
@@ -79,7 +81,7 @@ def destination(
 def great_circle(
     start_lat: Numbers, start_lon: Numbers, end_lat: Numbers, end_lon: Numbers
 ) -> tuple[Array, Array]:
-    """Length and starting azimuth of the minor arcs between checked end points."""
+    """Check the end points, and return the length and starting azimuth of the minor arcs."""
     start, end = check_position(start_lat, start_lon), check_position(end_lat, end_lon)
     distance, azimuth = distance_and_azimuth(*start, *end)
     if (distance > 180 - 1e-6).any():
@@ -88,7 +90,7 @@ def great_circle(
 
 
 def places_of(lat: Array, lon: Array, most: int = 4) -> str:
-    """The first few of some positions, for a message."""
+    """Return the first few of some positions as text, for a message."""
     pairs = zip(lat[:most], wrap_longitude(lon[:most]), strict=True)
     return "; ".join(f"lat {north:g}, lon {east:g}" for north, east in pairs)
 

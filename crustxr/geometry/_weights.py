@@ -1,4 +1,4 @@
-"""Sparse matrices that take a grid's cells to points or to other cells."""
+"""Build the sparse matrices that take values from a grid's cells to points or to other cells."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Weights:
-    """A row a target; a column a source cell, then one for each group of cells in `rings`.
+    """These weights say how much each source cell counts at each target point or cell.
+
+    `matrix` has a row for each target. It has a column for each source cell, and then one for each
+    entry of `rings`.
 
     A ring is the row of cells around a pole, and stands for their mean.
     """
@@ -24,7 +27,7 @@ class Weights:
     rings: tuple[Array, ...] = ()
 
     def apply(self, values: Array) -> Array:
-        """Weighted sums of (cell, field) values; NaN for a target with no source."""
+        """Return (target, field) sums of (cell, field) values; NaN for a target with no source."""
         if self.rings:
             values = np.vstack([values, *(values[ring].mean(axis=0) for ring in self.rings)])
         result = self.matrix @ values
@@ -32,7 +35,7 @@ class Weights:
         return result
 
     def compact(self) -> tuple[Array, "Weights"]:
-        """The cells that are used, and the same weights on those cells alone."""
+        """Return the cells that are used, and the same weights on those cells alone."""
         from scipy.sparse import csr_array
 
         matrix = self.matrix
@@ -54,14 +57,18 @@ class Weights:
 
 
 def _centre_and_fraction(offset: Array) -> tuple[Array, Array]:
-    """The cell centre before an offset from the edge, and the fraction of the way to the next."""
+    """Return the last cell centre before each offset, and the fraction of the way to the next."""
     before = np.floor(offset - 0.5 + EDGE_TOLERANCE)
     fraction = offset - 0.5 - before
     return before.astype(np.intp), np.where(fraction < EDGE_TOLERANCE, 0, fraction)
 
 
 def bilinear_weights(grid: Grid, lat: Array, lon: Array) -> Weights:
-    """Between cell centres; constant from the outermost centres to a region's edge."""
+    """Return the weights that interpolate between cell centres to points, given as 1-D arrays.
+
+    Values are constant from the outermost centres to a region's edge. A point outside the grid gets
+    no weights.
+    """
     from scipy.sparse import csr_array
 
     north, east, inside = grid.offsets(lat, lon)
@@ -127,6 +134,10 @@ def _overlap_shares(source: Array, target: Array, cell_of: Array, count: int) ->
 
 
 def overlap_weights(source: Grid, target: Grid) -> Weights:
+    """Return the share of each target cell's area that lies in each source cell.
+
+    A target cell that the source does not cover wholly gets no weights.
+    """
     from scipy.sparse import kron
 
     sines = [np.sin(np.radians(grid.lat_edges)) for grid in (source, target)]
@@ -141,7 +152,10 @@ def overlap_weights(source: Grid, target: Grid) -> Weights:
 
 
 def triangle_weights(nodes: Array, points: Array) -> Weights:
-    """Linear within the triangles that join nodes all over the sphere. Both are unit vectors."""
+    """Return the weights that interpolate linearly in the triangles between scattered nodes.
+
+    `nodes` and `points` are (n, 3) unit vectors. The nodes must lie all over the sphere.
+    """
     from scipy.sparse import csr_array
     from scipy.spatial import ConvexHull, KDTree
 
