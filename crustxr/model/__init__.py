@@ -1,4 +1,4 @@
-"""The crustal dataset: its schema, layers, checks and types, and arguments lined up with it."""
+"""This package defines the crustal dataset, checks it, and lines up arguments with it."""
 
 from ._arguments import checks_arguments, in_our_units
 from ._blend import blend_categories, blend_columns, blend_values, with_level_water

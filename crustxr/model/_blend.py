@@ -1,4 +1,4 @@
-"""Weighted means of columns, layer by layer. All arrays here are (..., cell)."""
+"""Take weighted means of columns, layer by layer. All arrays here have their cells last."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _ABSENT_LAYER_WEIGHT = 2.0**-200
 
 
 def blend_columns(columns: Array, weights: Weights, conserve: bool) -> Array:
-    """Mix (field, layer, cell) values of top, vp, vs and rho.
+    """Return (field, layer, target) means of (field, layer, cell) values of top, vp, vs and rho.
 
     Boundaries are mixed as they are. Properties come only from cells that have the layer; to
     `conserve` mass and vertical travel time, they are weighted by its thickness too.
@@ -34,12 +34,13 @@ def blend_columns(columns: Array, weights: Weights, conserve: bool) -> Array:
 
 
 def blend_values(values: Array, weights: Weights) -> Array:
+    """Return the plain weighted means of (..., cell) values, with shape (..., target)."""
     flat = values.reshape(-1, values.shape[-1]).astype(float, copy=False)
     return weights.apply(flat.T).T.reshape(*values.shape[:-1], -1)
 
 
 def blend_categories(values: Array, weights: Weights) -> Array:
-    """The category with the largest total weight; NaN where there is none."""
+    """Return the category with the largest total weight at each target, or a blank if none."""
     from scipy.sparse import csr_array
 
     results = []
@@ -56,7 +57,9 @@ def blend_categories(values: Array, weights: Weights) -> Array:
 
 
 def with_level_water(mixed: Array, columns: Array, weights: Weights) -> Array:
-    """`blend_columns`' result, with no water above the level of the water that went into it.
+    """Lower the water in a result of `blend_columns` to the mean level of its wet columns.
+
+    This changes `mixed` in place, and returns it.
 
     The top of a dry column is its ground, which would carry the sea up onto the land.
     """

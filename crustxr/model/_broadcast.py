@@ -1,4 +1,4 @@
-"""Lining up a user's numbers with a model's columns."""
+"""Line up a user's numbers with a model's columns."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -14,11 +14,12 @@ from ._schema import FIELDS
 
 
 def column_dims(model: xr.Dataset) -> list[str]:
+    """Return the model's dimensions other than `layer`, such as lat and lon, or point."""
     return [str(dim) for dim in model["top"].dims if dim != "layer"]
 
 
 def along_axis(keyword: str, values: ArrayLike, attrs: dict[str, str]) -> xr.DataArray:
-    """A number, or a list of numbers on a new dimension named after the keyword."""
+    """Return a number or a list as a DataArray. A list gets a dimension named as the keyword."""
     if isinstance(values, xr.DataArray):
         values = values.astype(float).assign_attrs(attrs)
         if values.dims == (keyword,) and keyword not in values.coords:
@@ -43,7 +44,7 @@ def _in_order_of(labels: pd.Index, series: pd.Series) -> pd.Series:
 def per_column(
     model: xr.Dataset, keyword: str, values: ArrayLike, new_axis: dict[str, str] | None = None
 ) -> xr.DataArray:
-    """`values` ready to broadcast against the model.
+    """Return `values` as a DataArray that broadcasts against the model's columns.
 
     A plain array of the model's shape gives one value a column. Any other list becomes a new
     dimension with the attributes `new_axis`, if that is given.
@@ -65,7 +66,7 @@ def per_column(
 
 
 def _comparable_labels(data: xr.Dataset | xr.DataArray, dim: str) -> pd.Index:
-    """A meridian is the same however many turns are added, and however it was rounded."""
+    """Return a dimension's labels, with degrees rounded and wrapped so that equal ones match."""
     if dim not in ("lat", "lon"):
         return data.indexes[dim]
     return pd.Index((data[dim].to_numpy().astype(float).round(9) % 360).round(9))
@@ -83,7 +84,10 @@ def _matching_rows(model: xr.Dataset, keyword: str, values: xr.DataArray, dim: s
 
 
 def aligned(model: xr.Dataset, keyword: str, values: xr.DataArray) -> xr.DataArray:
-    """`values` at the model's labels. xarray's own alignment would drop cells in silence."""
+    """Return `values` in the order of the model's labels, and refuse it if it lacks any.
+
+    xarray's own alignment would drop those cells without a word.
+    """
     values = with_usual_axes(values).reset_coords(drop=True)
     if values.sizes.get("lon") != model.sizes.get("lon"):
         values = without_repeated_meridian(values)
@@ -125,7 +129,10 @@ def map_columns(
 
 
 def in_small_chunks(model: xr.Dataset, columns: float) -> xr.Dataset:
-    """Chunks of about so many columns, which keep every core busy and memory low in heavy work."""
+    """Return a lazy model in chunks of at most about so many columns, and any other as it is.
+
+    Small chunks keep every core busy and memory low in heavy work.
+    """
     dims = column_dims(model)
     if not model["top"].chunks or not dims:
         return model
@@ -138,7 +145,7 @@ def in_small_chunks(model: xr.Dataset, columns: float) -> xr.Dataset:
 
 
 def masked_as_nan(values: ArrayLike) -> ArrayLike:
-    """NaN for a masked value: most of NumPy would drop the mask and use what lies under it."""
+    """Return the values with NaN for masked ones, since most of NumPy ignores a mask."""
     return (
         np.ma.filled(values.astype(float), np.nan)
         if isinstance(values, np.ma.MaskedArray)
@@ -147,6 +154,7 @@ def masked_as_nan(values: ArrayLike) -> ArrayLike:
 
 
 def _as_floats(keyword: str, values: ArrayLike) -> Array:
+    """Return an argument as an array of floats, and refuse anything that is not numeric."""
     try:
         if values is None:
             raise TypeError

@@ -1,4 +1,4 @@
-"""Which variables hold categories, and so must never be averaged. One rule for maps and models."""
+"""Decide which variables of a map or a model hold categories, and so must never be averaged."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -18,11 +18,12 @@ _CATEGORY_NAME = re.compile(rf"(.* )?{_WORDS}(s|es)?( \d+)?|{_WORDS} of .*")
 
 
 def is_marked_category(variable: xr.Variable | xr.DataArray) -> bool:
-    """Whether its metadata says so: it has CF's flags, or it is a mask or text."""
+    """Tell whether a variable has CF's flags, or is not numeric, like a mask or text."""
     return variable.dtype.kind not in "fiu" or not _FLAG_ATTRS.isdisjoint(variable.attrs)
 
 
 def _is_named_category(name: str, variable: xr.Variable) -> bool:
+    """Tell whether a variable's name or long name suggests categories, as crust_type does."""
     for text in (name, str(variable.attrs.get("long_name", ""))):
         # Split at underscores and changes of case: "crustType_2" gives crust, Type and 2.
         words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", text)
@@ -76,12 +77,12 @@ def find_categories(variables: Mapping[str, xr.Variable], given: Categories = No
 
 
 def blank_of(dtype: np.dtype) -> Array:
-    """What stands for no value."""
+    """Return what stands for no value in a type: "" for text, NaT for times, and otherwise NaN."""
     if dtype.kind in "OSU":
         return np.array("", dtype)
     return np.array("NaT", dtype) if dtype.kind in "mM" else np.array(np.nan)
 
 
 def dtype_with_blanks(dtype: np.dtype) -> np.dtype:
-    """The type that holds these values, and a blank."""
+    """Return a type that holds both the values of this type and its blank."""
     return blank_of(dtype).dtype if dtype.kind in "OSUmM" else np.dtype(float)

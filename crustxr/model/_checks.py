@@ -1,4 +1,4 @@
-"""Checks of a model's numbers."""
+"""Check that a model's numbers are physically possible."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ _MEASURES = {"vp": VP, "vs": VS, "rho": DENSITY}
 
 @dataclass(frozen=True)
 class Fault:
-    """The first value that breaks a rule."""
+    """A fault gives the field, layer and cell of the first value that breaks a rule, and why."""
 
     field: str
     layer: int
@@ -28,7 +28,7 @@ class Fault:
 def _layer_rules(
     fields: Mapping[str, Array], layer: int, kind: str, upper_name: str
 ) -> Iterator[tuple[str, Array, str]]:
-    """Field, mask of bad cells and cause, for each rule that one layer must keep."""
+    """Yield the field, the mask of bad cells and the cause, for each rule of one layer."""
     top = fields["top"]
     vp, vs = fields["vp"][layer], fields["vs"][layer]
     # A column of NaN is a gap in a regional model; one with some NaN is a fault.
@@ -60,7 +60,7 @@ def _layer_rules(
 def find_fault(
     fields: Mapping[str, Array], names: Sequence[str], kinds: Sequence[str]
 ) -> Fault | None:
-    """Check NumPy or dask arrays of top, vp, vs and rho, layers first."""
+    """Return the first fault in NumPy or dask fields that have their layers first, or None."""
     rules = [
         (layer, *rule)
         for layer, kind in enumerate(kinds)

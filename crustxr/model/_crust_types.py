@@ -1,4 +1,4 @@
-"""Crustal types: integer flags that stand for the source's codes."""
+"""Store and look up crustal types, as integer flags that stand for the source's codes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,13 +16,17 @@ SETTINGS = ("shield", "platform", "orogen", "arc", "rift", "margin", "oceanic")
 
 @dataclass(frozen=True)
 class TypeMap:
-    """Each cell's position in the lists of codes and descriptions."""
+    """A type map gives each (lat, lon) cell's position in the lists of codes and descriptions."""
 
     index: Array
     codes: Sequence[str]
     descriptions: Sequence[str]
 
     def variable(self, setting_of_prefix: dict[str, str]) -> xr.Variable:
+        """Return the variable `crust_type`, with CF flags that count from 1.
+
+        A type's setting is looked up by its whole code, or else by its first letter.
+        """
         settings = [
             setting_of_prefix.get(code, setting_of_prefix.get(code[0], "unknown"))
             for code in self.codes
@@ -39,7 +43,7 @@ class TypeMap:
 
 
 def crust_types(model: xr.Dataset) -> pd.DataFrame:
-    """The model's crustal types.
+    """Return a table of the model's crustal types.
 
     Returns
     -------
@@ -72,6 +76,7 @@ def crust_types(model: xr.Dataset) -> pd.DataFrame:
 
 
 def _as_whole_numbers(values: Array) -> Array:
+    """Return the types' flags as whole numbers, and refuse flags that have been averaged."""
     if (abs(values - np.round(values)) > 1e-9).any():
         raise InputError(
             "crust_type has fractions: xarray's interp and coarsen average the types' numbers, "
@@ -81,7 +86,7 @@ def _as_whole_numbers(values: Array) -> Array:
 
 
 def type_code(model: xr.Dataset) -> xr.DataArray:
-    """The source's code for the crustal type of each column.
+    """Return the source's code for the crustal type of each column.
 
     Returns
     -------
@@ -110,7 +115,7 @@ def type_code(model: xr.Dataset) -> xr.DataArray:
 
 
 def is_type(model: xr.Dataset, types: str | Sequence[str]) -> xr.DataArray:
-    """Whether the crust has one of some types.
+    """Tell whether the crust of each column has one of the given types.
 
     Parameters
     ----------

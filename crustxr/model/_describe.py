@@ -1,4 +1,4 @@
-"""What there is to say of a model or a map. Nothing here reads a field."""
+"""Describe a model or a map for people to read. Nothing here reads a field."""
 
 from typing import NamedTuple
 
@@ -12,11 +12,14 @@ from ._schema import crustal
 
 
 class Description(NamedTuple):
+    """A description has a title, and facts as pairs of a label and a text."""
+
     title: str
     facts: list[tuple[str, str]]
 
 
 def _describe_extent(data: xr.Dataset | xr.DataArray) -> str:
+    """Return the data's grid as text, or the sizes of its dimensions if it has no regular grid."""
     try:
         return str(Grid.of(data))
     except InputError:
@@ -56,5 +59,6 @@ def describe_model(data: xr.Dataset) -> Description:
 
 
 def describe_values(values: xr.DataArray) -> Description:
+    """Return a map's title and extent."""
     title = str(values.attrs.get("long_name", values.name))
     return Description(title, [("extent", _describe_extent(values))])

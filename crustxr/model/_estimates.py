@@ -1,7 +1,7 @@
-"""Marking the properties that a source lacks, and that we have estimated.
+"""Mark the properties that a source lacks, and that we have estimated.
 
 A property's attribute `estimated` has a line "layer: how" for each such layer. Where that holds
-for part of a model only, a variable such as `vs_estimated` gives the share of each value that does.
+for part of a model only, a variable such as `vs_estimated` gives each value's estimated share.
 """
 
 from collections.abc import Collection, Iterable, Sequence
@@ -27,7 +27,7 @@ def estimates_of(model: xr.Dataset) -> Estimates:
 
 
 def with_estimates(model: xr.Dataset, estimates: Estimates) -> xr.Dataset:
-    """The model with these marks in place of any that it had."""
+    """Return the model with these marks of estimates, in place of any that it had."""
     marked = model.copy()
     for name in PROPERTIES:
         lines = [f"{layer}: {how}" for layer, how in estimates.get(name, {}).items()]
@@ -39,7 +39,7 @@ def with_estimates(model: xr.Dataset, estimates: Estimates) -> xr.Dataset:
 
 
 def estimate_lines(model: xr.Dataset, layers: Collection[str] | None = None) -> list[str]:
-    """Such as "vs, rho of upper_crust, lower_crust: from vp", with the like ones together."""
+    """Return lines that list the estimates, such as "vs, rho of upper_crust, ice: from vp"."""
     fields: dict[tuple[str, str], list[str]] = {}
     for name, by_layer in estimates_of(model).items():
         for how in dict.fromkeys(by_layer.values()):
@@ -51,7 +51,10 @@ def estimate_lines(model: xr.Dataset, layers: Collection[str] | None = None) -> 
 
 
 def estimate_note(model: xr.Dataset, fields: Sequence[str], positions: Iterable[int]) -> str:
-    """Words for a result's long name, if it rests on an estimate in one of these layers."""
+    """Return ", estimated", ", partly estimated" or "", to end a result's long name.
+
+    The result rests on these fields, in the layers at these positions.
+    """
     names = model["layer_name"].to_numpy()
     marks = estimates_of(model)
     found = [names[i] in marks.get(field, ()) for i in positions for field in fields]
@@ -62,11 +65,12 @@ def estimate_note(model: xr.Dataset, fields: Sequence[str], positions: Iterable[
 
 
 def share_name(field: str) -> str:
+    """Return the name of the variable that gives the estimated share of a field."""
     return f"{field}_estimated"
 
 
 def estimated_share(model: xr.Dataset, field: str) -> xr.Variable:
-    """From 0 to 1: by layer, and by place too if it differs among places."""
+    """Return the share of a field that is estimated, from 0 to 1, by layer and perhaps by place."""
     marks = estimates_of(model)[field]
     share = xr.Variable("layer", [float(name in marks) for name in model["layer_name"].to_numpy()])
     if share_name(field) not in model:
@@ -75,7 +79,7 @@ def estimated_share(model: xr.Dataset, field: str) -> xr.Variable:
 
 
 def share_variable(field: str, share: xr.Variable, model: xr.Dataset) -> xr.Variable:
-    """A share, laid out as the model's fields are."""
+    """Return an estimated share as a variable with the dimensions and chunks of the fields."""
     top = model["top"].variable
     share = share.transpose(*top.dims).astype(np.float32)
     attrs = {"long_name": f"share of {field} that is estimated", "units": "1"}
@@ -85,7 +89,7 @@ def share_variable(field: str, share: xr.Variable, model: xr.Dataset) -> xr.Vari
 
 
 def with_estimates_that_apply(column: xr.Dataset) -> xr.Dataset:
-    """One column, without the marks that are for other places."""
+    """Return one column without the marks of estimates that hold only at other places."""
     estimates = estimates_of(column)
     names = column["layer_name"].to_numpy()
     local = [field for field in PROPERTIES if share_name(field) in column]

@@ -1,4 +1,4 @@
-"""Finding layers by name or kind, and their thickness."""
+"""Find layers by name, kind or depth, and compute their thickness."""
 
 import itertools
 import re
@@ -20,11 +20,12 @@ LACKS_VALUES = (
 
 
 def kinds_of(model: xr.Dataset | xr.DataArray) -> list[str]:
+    """Return the kind of each layer, from the top."""
     return model["layer_kind"].to_numpy().tolist()
 
 
 def layer_positions(model: xr.Dataset | xr.DataArray, layers: Layers) -> list[int]:
-    """Positions of the layers that a name, a kind, "crust" or a list of those stands for."""
+    """Return the positions of the layers that a name, a kind, "crust" or a list of those means."""
     names = model["layer_name"].to_numpy().tolist()
     kinds = kinds_of(model)
     wanted = list(layers) if isinstance(layers, list | tuple | set | np.ndarray) else [layers]
@@ -39,16 +40,17 @@ def layer_positions(model: xr.Dataset | xr.DataArray, layers: Layers) -> list[in
 
 
 def describe_layers(layers: Layers) -> str:
+    """Return a choice of layers as words for a long name, such as "ice + upper crust"."""
     return (layers if isinstance(layers, str) else " + ".join(layers)).replace("_", " ")
 
 
 def first_of_kind(kinds: Sequence[str], kind: str) -> int:
-    """Position of the first layer of this kind or, if it has none, of a deeper kind."""
+    """Return the position of the first layer of this kind or, if there is none, of a deeper one."""
     return next(i for i, found in enumerate(kinds) if KINDS.index(found) >= KINDS.index(kind))
 
 
 def thicknesses(model: xr.Dataset) -> xr.DataArray:
-    """Thickness in km of every layer above the mantle."""
+    """Return the thickness in km of every layer above the mantle, with 0 for an absent layer."""
     top = model["top"].isel(layer=slice(None, -1))
     thickness = top - model["top"].variable.isel(layer=slice(1, None))
     is_absent = abs(thickness.data) <= ROUNDING
@@ -56,7 +58,7 @@ def thicknesses(model: xr.Dataset) -> xr.DataArray:
 
 
 def without_slivers(top: Array) -> Array:
-    """Tops, layers last, where a layer that only rounding keeps from being absent is absent."""
+    """Return (..., layer) tops in which each layer no thicker than `ROUNDING` is exactly absent."""
     gaps = np.abs(np.diff(top))
     if not ((gaps > 0) & (gaps <= ROUNDING)).any():
         return top
@@ -67,6 +69,7 @@ def without_slivers(top: Array) -> Array:
 
 
 def warn_if_lacking(lacking: Array) -> None:
+    """Warn that a layer is present but has no values, if the mask is True anywhere."""
     if lacking.any():
         warn(f"A layer has no values in some columns, which give NaN. {LACKS_VALUES}")
 
@@ -83,7 +86,7 @@ def usable_tops(top: Array, *properties: Array) -> Array:
 
 
 def layer_at(top: Array, depth: Array) -> Array:
-    """The position of the layer at a depth below sea level; -1 in the air and in a gap.
+    """Return the position of the layer at a depth below sea level; -1 in the air and in a gap.
 
     `top` has layers last. A boundary belongs to the layer under it, even if a subtraction has
     rounded the depth. Counting the tops at or above a point skips absent layers.
@@ -96,21 +99,22 @@ def layer_at(top: Array, depth: Array) -> Array:
 
 
 def values_of_layer(values: Array, position: Array) -> Array:
-    """From values with layers last, those at each position that `layer_at` gave."""
+    """Return the (..., layer) values at the positions that `layer_at` gave, and NaN for -1."""
     spread = np.broadcast_to(values, (*np.shape(position), values.shape[-1]))
     found = np.take_along_axis(spread, np.maximum(position, 0)[..., None], axis=-1)[..., 0]
     return np.where(position >= 0, found, np.nan)
 
 
 def whole_of(name: str) -> str:
-    """upper_crust for upper_crust_3: the layer that a numbered one is part of."""
+    """Return the layer that a numbered one is part of, such as upper_crust for upper_crust_3."""
     return re.sub(r"_\d+$", "", name)
 
 
 def in_runs(names: Iterable[str]) -> list[list[str]]:
-    """Neighbours that are parts of one layer, together."""
+    """Group the neighbouring names that are numbered parts of one layer."""
     return [list(run) for _, run in itertools.groupby(names, whole_of)]
 
 
 def name_of_run(run: Sequence[str]) -> str:
+    """Return one name for a group from `in_runs`, such as "upper_crust_1 to 3"."""
     return run[0] if len(run) == 1 else f"{run[0]} to {run[-1].rpartition('_')[2]}"

@@ -1,4 +1,4 @@
-"""The optional map `lab`: the depth of the base of the lithosphere, which holds the Moho."""
+"""Keep the optional map `lab`, the depth of the base of the lithosphere, at or below the Moho."""
 
 import numpy as np
 import xarray as xr
@@ -10,7 +10,7 @@ _ROUNDING_KM = 1e-3
 
 
 def _lab_units_per_km(model: xr.Dataset) -> float | None:
-    """None if the model has no such map of depths."""
+    """Return how many of `lab`'s units make 1 km, or None if there is no such map of depths."""
     if "lab" not in model.data_vars or is_marked_category(model["lab"]):
         return None
     if model["lab"].attrs.get("positive", "down") != "down":
@@ -20,6 +20,7 @@ def _lab_units_per_km(model: xr.Dataset) -> float | None:
 
 
 def lab_above_moho(model: xr.Dataset) -> xr.Variable:
+    """Return a mask of the cells where `lab` is above the Moho; one False if there is no `lab`."""
     if (units_per_km := _lab_units_per_km(model)) is None:
         return xr.Variable((), False)
     moho = -model["top"].variable.isel(layer=-1)
@@ -27,7 +28,10 @@ def lab_above_moho(model: xr.Dataset) -> xr.Variable:
 
 
 def with_lab_under_moho(model: xr.Dataset) -> xr.Dataset:
-    """Every function that builds a model, or moves its Moho, ends with this."""
+    """Return the model with `lab` lowered to the Moho where it was above it, with a warning.
+
+    Every function that builds a model, or moves its Moho, ends with this.
+    """
     if (units_per_km := _lab_units_per_km(model)) is None:
         return model
     say = WarnOnce()

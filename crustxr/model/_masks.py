@@ -1,4 +1,4 @@
-"""Masks of a model that has gaps. True and False cannot say "unknown", so a coordinate does."""
+"""Keep track of a model's gaps in a mask. A boolean cannot be NaN, so a coordinate marks them."""
 
 import numpy as np
 import xarray as xr
@@ -8,13 +8,17 @@ MASK_MEANINGS = "no yes"
 
 
 def with_gaps_marked(mask: xr.DataArray, model: xr.Dataset) -> xr.DataArray:
+    """Return the mask with a coordinate that is True where the model has no values."""
     in_gap = model["top"].variable.isel(layer=-1).isnull()
     attrs = {"long_name": "whether the model has no values here"}
     return mask.assign_coords({IN_GAP: (in_gap.dims, in_gap.data, attrs)})
 
 
 def with_gaps(values: xr.DataArray) -> xr.DataArray:
-    """A mask as 0, 1 and NaN, for a picture, a file or a mean. Any other map is as it was."""
+    """Return a marked mask as 0, 1 and NaN, for a picture, a file or a mean.
+
+    Any other map keeps its values.
+    """
     if IN_GAP not in values.coords:
         return values
     in_gap = values[IN_GAP].variable

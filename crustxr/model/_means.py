@@ -1,7 +1,11 @@
-"""The mean of rocks that keeps their thickness, their mass and the time that waves take to cross.
+"""Convert vp, vs and rho to amounts that can be added, and convert sums of those back.
 
-Those amounts add up, where velocities and densities do not. So every such mean, be it over layers,
-cells or depths, is `properties_of` a weighted sum of `amounts_of`.
+Thickness, vertical travel time and mass add up, but velocities and densities do not. To average
+rock over layers, cells or depths, take `amounts_of` each piece, add them with any weights, and take
+`properties_of` the sum. The result keeps the mass and the travel times.
+
+The maps of one mean property, such as `mean_vp`, use the same formulas but not this code, so that
+they read only the field that they need.
 """
 
 import numpy as np
@@ -11,7 +15,7 @@ from ._schema import ROUNDING
 
 
 def amounts_of(thickness: Array, vp: Array, vs: Array, rho: Array) -> Array:
-    """Along a new first axis: thickness, P time, S time, mass, and thickness of fluid.
+    """Return thickness, P time, S time, mass and thickness of fluid, along a new first axis.
 
     A layer with no thickness adds nothing, whatever values it holds.
     """
@@ -26,7 +30,7 @@ def amounts_of(thickness: Array, vp: Array, vs: Array, rho: Array) -> Array:
 
 
 def properties_of(amounts: Array) -> Array:
-    """Along the first axis: vp, vs and rho. They are NaN where there is no thickness."""
+    """Return vp, vs and rho along the first axis, from amounts; NaN where there is no thickness."""
     thickness, p_time, s_time, mass, fluid = amounts
     thickness = np.where(thickness > 0, thickness, np.nan)
     # No S wave crosses a fluid, however thin it is.
@@ -36,6 +40,9 @@ def properties_of(amounts: Array) -> Array:
 
 
 def mixing_thickness(top: Array) -> Array:
-    """What each layer weighs in a mean over cells, layers first. The mantle counts as 1 km."""
+    """Return each layer's weight in a mean over cells: its thickness, and 1 km for the mantle.
+
+    `top` has its layers first.
+    """
     thickness = np.concatenate([top[:-1] - top[1:], np.ones_like(top[:1])])
     return np.where(abs(thickness) <= ROUNDING, 0, thickness)

@@ -1,4 +1,4 @@
-"""The crustal Dataset: how it is put together, and recognised again."""
+"""Put the crustal Dataset together, and check that a Dataset is one."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -25,6 +25,7 @@ _LABELS = ("layer_name", "layer_kind")
 
 
 def global_attrs(title: str, source: str, references: str) -> Attrs:
+    """Return the global attributes of a new model."""
     return {
         "Conventions": "CF-1.11",
         "title": title,
@@ -36,6 +37,7 @@ def global_attrs(title: str, source: str, references: str) -> Attrs:
 
 
 def layer_coords(names: Sequence[str], kinds: Sequence[str]) -> dict[str, Any]:
+    """Return the coordinates that give the layers' numbers, names and kinds."""
     numbers = np.arange(1, len(names) + 1, dtype=np.int32)
     return {
         "layer": ("layer", numbers, {"long_name": "layer number, from the top", "units": "1"}),
@@ -51,7 +53,7 @@ def assemble(
     fields: Mapping[str, Array],
     attrs: Attrs,
 ) -> xr.Dataset:
-    """A crustal Dataset from (layer, lat, lon) arrays of top, vp, vs and rho."""
+    """Return a crustal Dataset made from (layer, lat, lon) arrays of top, vp, vs and rho."""
     variables = {
         name: (("layer", "lat", "lon"), fields[name], FIELD_ATTRS[name] | {"grid_mapping": "crs"})
         for name in FIELDS
@@ -60,6 +62,7 @@ def assemble(
 
 
 def map_variable(values: Array, long_name: str, units: str) -> xr.Variable:
+    """Return a (lat, lon) array as a variable that can be added to a model."""
     attrs = {"long_name": long_name, "units": units, "grid_mapping": "crs"}
     return xr.Variable(("lat", "lon"), values, attrs)
 
@@ -157,7 +160,7 @@ def _put_layer_dim_first(data: xr.Dataset) -> None:
 
 
 def _needs_reassigning(data: xr.Dataset, name: str, wanted: xr.Variable) -> bool:
-    """Whether more than the values and attributes of a coordinate must change."""
+    """Tell whether more than the values and attributes of a coordinate must change."""
     return (
         name not in data.coords
         or name in data.dims
@@ -167,6 +170,7 @@ def _needs_reassigning(data: xr.Dataset, name: str, wanted: xr.Variable) -> bool
 
 
 def _load_label(variable: xr.Variable) -> xr.Variable:
+    """Return the layers' names or kinds as a variable of NumPy strings in memory."""
     values = variable.data
     if variable.chunks:
         # xarray wraps even these few strings in dask. They are metadata: read them on the spot,
@@ -204,7 +208,7 @@ def check_layers(names: Sequence[str], kinds: Sequence[str]) -> None:
 def labelled(
     values: xr.DataArray, name: str, units: str, long_name: str, **attrs: object
 ) -> xr.DataArray:
-    """A result with its own name and attributes, and none left over from its inputs."""
+    """Return a result with its own name and attributes, and none left over from its inputs."""
     leftovers = [] if "layer" in values.dims else ["layer", *_LABELS]
     result = values.drop_vars(leftovers, errors="ignore").rename(name)
     result.attrs = {"long_name": long_name, "units": units, **attrs}
@@ -215,7 +219,7 @@ def labelled(
 
 
 def unbroadcast(data: xr.Dataset) -> xr.Dataset:
-    """Each variable on its own dimensions again, after `to_dataframe().to_xarray()`."""
+    """Return each variable on its own dimensions again, after `to_dataframe().to_xarray()`."""
     if data.variables["layer_kind"].ndim <= 1:
         return data
     data = data.drop_vars(["lat_bnds", "lon_bnds", "crs"], errors="ignore")

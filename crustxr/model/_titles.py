@@ -1,4 +1,4 @@
-"""The model's name on each variable, where it outlasts a selection from the Dataset.
+"""Keep the model's title on each variable, so that a map taken from it still names its model.
 
 xarray also carries attributes through arithmetic and `concat`, which make values that are no longer
 that model's. So a name counts only with a seal in the variable's encoding, which arithmetic drops.
@@ -18,6 +18,7 @@ _SEAL = "labels_of_model_title"
 
 
 def model_title(data: xr.Dataset | xr.DataArray) -> str:
+    """Return the title of the model that the data comes from, or "" if that is no longer sure."""
     if isinstance(data, xr.Dataset):
         return str(data.attrs.get("title", ""))
     if _SEAL in data.encoding:
@@ -29,6 +30,7 @@ def model_title(data: xr.Dataset | xr.DataArray) -> str:
 
 
 def has_stale_title(values: xr.DataArray) -> bool:
+    """Tell whether an array still has a model's title, though its values may have been changed."""
     return _ATTRIBUTE in values.attrs and not model_title(values)
 
 
@@ -46,6 +48,7 @@ def label_of_array(values: xr.DataArray) -> Label:
 
 
 def without_stale_title(values: xr.DataArray) -> xr.DataArray:
+    """Return the array without its model's title, if that title no longer holds."""
     if has_stale_title(values):
         values = values.copy(deep=False)
         del values.attrs[_ATTRIBUTE]
@@ -53,12 +56,16 @@ def without_stale_title(values: xr.DataArray) -> xr.DataArray:
 
 
 def _set_title(variable: xr.Variable, title: str, owner: xr.Dataset | xr.DataArray) -> None:
+    """Write the title on a variable, in place, and seal it with the labels of its owner."""
     variable.attrs[_ATTRIBUTE] = title
     variable.encoding[_SEAL] = (*owner.coords, *owner.dims)
 
 
 def with_model_title(result: Result, title: str = "") -> Result:
-    """A map that names its model, or a Dataset whose maps do; a Dataset's own title comes first."""
+    """Return a map, or a Dataset's maps, marked with the model's title; anything else as it is.
+
+    A Dataset's own title is used in place of `title`, if it has one.
+    """
     named: Any = result
     # No needless copy: that of a map for PyGMT would forget that it is geographic.
     if isinstance(result, xr.DataArray) and title not in ("", model_title(result)):
