@@ -1,4 +1,4 @@
-"""Points, regions, sections, regridding, depths and cubes."""
+"""This package selects from a model: points, regions, sections, other grids, depths and cubes."""
 
 from ._column import column_at, column_title, layer_table
 from ._cube import AllCubeOptions, CubeOptions, cube

@@ -1,4 +1,4 @@
-"""One column of a model, and its layers as a table."""
+"""Take one column of a model, and list its layers in a table."""
 
 import numpy as np
 import pandas as pd
@@ -57,6 +57,7 @@ def _read_fields(column: xr.Dataset) -> list[Array]:
 
 
 def column_title(column: xr.Dataset) -> str:
+    """Return the model's title with the column's position, as in "CRUST2.0 at lat 33, lon 91"."""
     place = ", ".join(
         f"{n} {float(column.variables[n].values.item()):g}"
         for n in ("lat", "lon")
@@ -66,7 +67,10 @@ def column_title(column: xr.Dataset) -> str:
 
 
 def layer_table(column: xr.Dataset, title: str) -> pd.DataFrame:
-    """A row for each layer that is present, read now. Depths are in km below sea level."""
+    """Read a column, and return a row for each layer that is present.
+
+    Depths are in km below sea level. `title` names the column in errors.
+    """
     top, *properties = _read_fields(column)
     # Subtracting from 0.0 gives no negative zero, which would print as -0.
     depth = 0.0 - without_slivers(top)

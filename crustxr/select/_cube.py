@@ -1,4 +1,4 @@
-"""A model on a regular 3-D grid."""
+"""Put a model on a regular 3-D grid."""
 
 import math
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ _BYTES_PER_POINT = 24
 
 
 class CubeOptions(TypedDict, total=False):
-    """The keywords of `cube`, but for `spacing_km`, for the writers that pass them on."""
+    """These are the keywords of `cube` except `spacing_km`, for the writers that pass them on."""
 
     spacing: float | None
     west: float | None
@@ -48,6 +48,8 @@ class CubeOptions(TypedDict, total=False):
 
 
 class AllCubeOptions(CubeOptions, total=False):
+    """These are all the keywords of `cube`."""
+
     spacing_km: float | None
 
 
@@ -71,7 +73,7 @@ def cube(
     average: bool = False,
     max_jump: float | None = None,
 ) -> xr.Dataset:
-    """Velocities and density on the nodes of a regular 3-D grid.
+    """Return velocities and density on the nodes of a regular 3-D grid.
 
     With neither `spacing` nor `spacing_km`, the nodes are the centres of the model's own cells.
 
@@ -159,6 +161,7 @@ def _check_even_steps(depths: Array) -> float:
 
 
 def _check_averaging(fill: Fill, average: bool, max_jump: float | None) -> None:
+    """Refuse values of `fill`, `average` and `max_jump` that are wrong or do not go together."""
     if isinstance(fill, str) and (fill != "ground" or not average):
         raise InputError(f"fill must be True, False, or with average 'ground'; got {fill!r}.")
     if max_jump is None:
@@ -170,6 +173,7 @@ def _check_averaging(fill: Fill, average: bool, max_jump: float | None) -> None:
 
 
 def _check_size(shape: tuple[int, int, int], lazy: bool) -> None:
+    """Refuse a cube of shape (depth, y, x) that is empty or too large."""
     depths, rows, columns = shape
     points = math.prod(shape)
     if not points:
@@ -187,6 +191,7 @@ def _check_size(shape: tuple[int, int, int], lazy: bool) -> None:
 
 
 def _load_reference_mantle(reference: PathLike, deepest: float) -> ReferenceEarth:
+    """Return a reference Earth, and refuse one that lacks density or whose mantle ends too high."""
     earth = load_reference(reference)
     earth.require_density("a cube holds")
     if deepest > earth.mantle_base:
@@ -216,6 +221,7 @@ def _sample_in_bands(
 def _sample_band(
     grid: Grid, nodes: Nodes, rows: slice, method: Sampling, sampler: ColumnSampler, *fields: Array
 ) -> Array:
+    """Return the (property, depth, y, x) values of some rows of nodes, from the nearby fields."""
     lat, lon = nodes.positions(rows)
     variables = {
         n: xr.Variable(("layer", "lat", "lon"), f) for n, f in zip(FIELDS, fields, strict=True)

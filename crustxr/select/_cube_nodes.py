@@ -1,4 +1,4 @@
-"""Where the columns of a cube stand: on latitude and longitude, or on a projection."""
+"""Choose where the columns of a cube stand, on latitude and longitude or on a projection."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ _FARTHEST_CENTRE_KM = 1000
 
 @dataclass(frozen=True)
 class Nodes:
-    """Ascending axes, in degrees or in km, and the pyproj CRS of the latter."""
+    """The nodes lie on two ascending axes: in degrees if `crs` is None, or else in km on it."""
 
     x: Array
     y: Array
@@ -46,10 +46,11 @@ class Nodes:
 
     @property
     def dims(self) -> tuple[str, str]:
+        """Return the names of the two horizontal dimensions, the northward one first."""
         return ("lat", "lon") if self.crs is None else ("y", "x")
 
     def positions(self, rows: slice) -> tuple[Array, Array]:
-        """Latitudes and longitudes of some rows of nodes."""
+        """Return the latitudes and longitudes of some rows of nodes, each with shape (y, x)."""
         x, y = np.meshgrid(self.x, self.y[rows])
         if self.crs is None:
             return y, x
@@ -60,7 +61,7 @@ class Nodes:
         return lat, lon
 
     def latitudes_reached(self, rows: slice) -> tuple[float, float]:
-        """Bounds, from a few of the nodes."""
+        """Return a southern and a northern bound on the latitudes of some rows of nodes."""
         if self.crs is None:
             return self.y[rows][0], self.y[rows][-1]
         few = np.linspace(self.x[0], self.x[-1], _RIM_POINTS)
@@ -69,6 +70,7 @@ class Nodes:
         return lat.min() - slack, lat.max() + slack
 
     def coords(self) -> dict[str, Any]:
+        """Return the CF coordinates of the two axes, and their `crs`."""
         if self.crs is None:
             return {
                 "lat": ("lat", self.y, LAT_ATTRS),
@@ -83,6 +85,7 @@ class Nodes:
 
 
 def _choose_projection(given: "CrsLike | None", lat: float, lon: float) -> "CRS":
+    """Return the given projection, the centre's UTM zone, or a transverse Mercator around it."""
     if given is None:
         given = f"+proj=tmerc +lat_0={lat:.4f} +lon_0={lon:.4f} +ellps=WGS84 +type=crs"
     elif str(given).lower() == "utm":
@@ -96,6 +99,7 @@ def _choose_projection(given: "CrsLike | None", lat: float, lon: float) -> "CRS"
 
 
 def _even_axis(name: str, low: float, high: float, step: float) -> Array:
+    """Return the nodes from `low` to `high`, and refuse a step that does not divide that range."""
     count = (high - low) / step
     if not 1 - _SLACK <= count <= 1e7 or abs(count - round(count)) > _SLACK * count:
         raise InputError(
@@ -141,7 +145,11 @@ def _extent_of_box(
 def _place_extent(
     extent: Sequence[float], projection: "CRS", lat: float, lon: float
 ) -> Sequence[float]:
-    """An extent that holds the projection's origin, and not the centre, can only count from it."""
+    """Return the extent in the projection's own km, and refuse one far from the centre.
+
+    If the extent holds the projection's origin but not the centre, the user must have counted it
+    from the centre. It is then moved there.
+    """
     centre = np.array(from_degrees(projection).transform(lon, lat)) / units_a_km(projection)
     low, high = np.reshape(extent, (2, 2)).T
     distance = np.hypot(*(centre - centre.clip(low, high)))

@@ -1,4 +1,4 @@
-"""Columns of layers at the depths of a cube."""
+"""Turn columns of layers into values at the depths of a cube."""
 
 from dataclasses import dataclass
 
@@ -26,7 +26,12 @@ _JUMP_MARGIN = 0.98
 
 @dataclass(frozen=True)
 class ColumnSampler:
-    """How a column becomes values. `edges` of the cells in depth are given only to average."""
+    """A sampler gives each column's vp, vs and rho at the depths of a cube.
+
+    `depth` has the nodes, in km below sea level. `edges` has the bounds of the cells around them if
+    the values are to be averaged, and is None otherwise. `first_solid` is the position of the first
+    layer that is not water. The other fields are the keywords of `cube`.
+    """
 
     depth: Array
     edges: Array | None
@@ -37,7 +42,7 @@ class ColumnSampler:
     max_jump: float | None
 
     def __call__(self, top: Array, vp: Array, vs: Array, rho: Array) -> Array:
-        """From (layer, column) to (property, depth, column)."""
+        """Return (property, depth, column) values from (layer, column) fields."""
         top = without_slivers(top.T).T
         too_slow = (vs > 0) & (vs < self.min_vs)
         # Poisson's ratio may not turn negative.
@@ -69,6 +74,7 @@ class ColumnSampler:
         return means
 
     def _point_values(self, top: Array, values: Array) -> Array:
+        """Return the values of the layer that each node lies in."""
         position = layer_at(top.T, self.depth[:, None])
         result = np.array([values_of_layer(field.T, position) for field in values])
         if self.reference is not None:
@@ -77,7 +83,10 @@ class ColumnSampler:
         return result
 
     def _cell_means(self, upper: Array, lower: Array, values: Array, edges: Array) -> Array:
-        """From the depths of each layer's ends. Air does not count."""
+        """Return the means between the edges, which keep mass and vertical time. Air is left out.
+
+        `upper` and `lower` are the (layer, column) depths of each layer's top and bottom.
+        """
         total = np.zeros(1)
         for layer in np.flatnonzero((lower > upper).any(axis=1)):
             start = upper[layer].clip(edges[:-1, None], edges[1:, None])
@@ -97,7 +106,11 @@ class ColumnSampler:
 
 
 def _without_jumps(slowness: Array, thickness: Array, max_jump: float) -> Array:
-    """Neighbours in depth that differ too much share their time anew, until none do."""
+    """Return (depth, column) slownesses in which no neighbours differ by more than `max_jump`.
+
+    Each pair that differs too much is brought closer, keeping the vertical time through the two.
+    This is repeated until no such pair is left.
+    """
     slowness = slowness.copy()
     weight = np.maximum(np.broadcast_to(thickness, slowness.shape), ROUNDING)
     aim = 1 + _JUMP_MARGIN * max_jump
@@ -120,7 +133,7 @@ def _without_jumps(slowness: Array, thickness: Array, max_jump: float) -> Array:
 
 
 def _reference_amounts(reference: ReferenceEarth, edges: Array, start: Array, end: Array) -> Array:
-    """The `amounts_of` a reference's mantle between depths that lie within the edges."""
+    """Return the `amounts_of` a reference's mantle between depths that lie within the edges."""
     nodes = reference.interior
     steps = np.linspace(edges[0], edges[-1], int(np.ptp(edges) / _REFERENCE_STEP_KM) + 2)
     cuts = np.union1d(steps, nodes[:, DEPTH].clip(edges[0], edges[-1]))

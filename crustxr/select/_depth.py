@@ -1,4 +1,4 @@
-"""A model's values at given depths."""
+"""Read a model's values at given depths."""
 
 from functools import partial
 
@@ -28,6 +28,7 @@ _DEPTHS_PER_CHUNK = 16
 
 
 def depth_axis(depth: ArrayLike, datum: str = "sea level") -> xr.DataArray:
+    """Return depths in km as a DataArray with CF attributes. A list gets the dimension `depth`."""
     attrs = {"long_name": f"depth below {datum}", "units": "km", "positive": "down"}
     return along_axis("depth", depth, attrs)
 
@@ -52,6 +53,10 @@ def _label_layer_numbers(numbers: xr.DataArray, model: xr.Dataset) -> xr.DataArr
 def _values_at_depth(
     first_solid: int, fill: bool, below_surface: bool, *arrays: Array
 ) -> tuple[Array, ...]:
+    """Return vp, vs, rho and the layer number at a depth.
+
+    `arrays` are top, vp, vs and rho, with their layers last, and then the depth.
+    """
     top, *properties, depth = arrays
     top = without_slivers(top)
     surface = top[..., first_solid]
@@ -68,9 +73,9 @@ def _values_at_depth(
 def at_depth(
     model: xr.Dataset, depth: ArrayLike, *, fill: bool = False, below_surface: bool = False
 ) -> xr.Dataset:
-    """Velocities and density at one depth or many.
+    """Return velocities and density at one depth or many.
 
-    A boundary belongs to the layer under it, and the mantle goes on for ever.
+    A boundary belongs to the layer under it, and the mantle has no bottom.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""Reading chosen cells from NumPy or dask arrays, with no task for each cell."""
+"""Take a dataset's values off its grid and put them at new places, in memory or lazily."""
 
 from collections.abc import Hashable, Mapping
 from functools import partial
@@ -11,12 +11,13 @@ from ..core import Array, Coords, InputError, apply, is_lazy
 
 
 def _is_axis_or_bounds(data: xr.Dataset, name: Hashable) -> bool:
+    """Tell whether a variable is `lat` or `lon`, or the bounds of one of them."""
     bounds = [data.variables[axis].attrs.get("bounds") for axis in ("lat", "lon")]
     return name in ("lat", "lon", "lat_bnds", "lon_bnds", *bounds)
 
 
 def gridded_variables(data: xr.Dataset) -> dict[str, xr.Variable]:
-    """All that varies over the grid, be it a coordinate, with lat and lon last."""
+    """Return the variables and other coordinates that vary over the grid, with lat and lon last."""
     grid = {axis: data.sizes[axis] for axis in ("lat", "lon")}
     found = {}
     for name, variable in data.variables.items():
@@ -31,7 +32,7 @@ def gridded_variables(data: xr.Dataset) -> dict[str, xr.Variable]:
 def with_new_grid(
     data: xr.Dataset, moved: Mapping[str, xr.Variable], places: Mapping[str, xr.Variable] | Coords
 ) -> xr.Dataset:
-    """The `moved` variables at their new `places`, with all of `data` that is not on its grid."""
+    """Return the `moved` variables at their new `places`, and the ungridded ones of `data`."""
     replaced = {"lat", "lon"}.union(*(place.dims for place in places.values()))
     variables = {
         name: moved.get(str(name), variable)
@@ -44,6 +45,7 @@ def with_new_grid(
 
 
 def require_one_model(top: xr.Variable | xr.DataArray, purpose: str) -> None:
+    """Refuse a model with dimensions other than layer, lat and lon. `purpose` starts the error."""
     if others := [str(dim) for dim in top.dims if dim not in ("layer", "lat", "lon")]:
         raise InputError(
             f"{purpose} takes one model on a grid. Select along {', '.join(others)} first."
@@ -51,10 +53,12 @@ def require_one_model(top: xr.Variable | xr.DataArray, purpose: str) -> None:
 
 
 def _take_from_block(cells: Array, block: Array) -> Array:
+    """Return the (..., cell) values of a NumPy (..., lat, lon) array, by row-major index."""
     return np.take(block.reshape(*block.shape[:-2], -1), cells, axis=-1)
 
 
 def _restore_order(order: Array, *pieces: Array) -> Array:
+    """Join pieces along their last axis, and move each value to its position in `order`."""
     joined = np.concatenate(pieces, axis=-1)
     result = np.empty_like(joined)
     result[..., order] = joined
@@ -62,7 +66,10 @@ def _restore_order(order: Array, *pieces: Array) -> Array:
 
 
 def take_cells(array: Any, cells: Array) -> Any:
-    """(..., lat, lon) to (..., cell), by row-major index. Only the chunks needed are read."""
+    """Return the (..., cell) values of a (..., lat, lon) array, by row-major index.
+
+    Of a dask array, only the chunks that hold the cells are read, with one task for each.
+    """
     shape = (*array.shape[:-2], cells.size)
     if not is_lazy(array) or array.numblocks[-2:] == (1, 1) or not cells.size:
         return apply(partial(_take_from_block, cells), shape, array.dtype, array)

@@ -1,4 +1,4 @@
-"""A map with gaps on a model's grid, or at its points."""
+"""Move a map that may have gaps onto a model's grid, or to its points."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -12,19 +12,23 @@ from ._sample import sample
 
 
 class Coverage(NamedTuple):
-    """The mean of a map where it has values, and the share of each cell that those cover."""
+    """A coverage has a map's mean over its known part of each cell, and the share of that part."""
 
     mean: xr.Variable
     share: xr.Variable
 
 
 def _mean_and_share(moved: xr.Dataset) -> Coverage:
+    """Return the coverage, from the moved values (0 in gaps) and the moved mask `known`."""
     share = moved["known"].variable.fillna(0)
     return Coverage((moved["values"].variable / share.where(share > 0)).fillna(0), share)
 
 
 def map_onto_model(values: xr.DataArray, model: xr.Dataset) -> Coverage:
-    """A finer map is averaged by area, and a coarser one interpolated."""
+    """Return a map's mean in each of the model's columns, and the share of each that it covers.
+
+    A finer map is averaged by area, and a coarser one is interpolated.
+    """
     pair = xr.Dataset({"values": values.fillna(0), "known": values.notnull().astype(float)})
     if is_gridded(model):
         source, target = Grid.of(values), Grid.of(model)
@@ -44,6 +48,6 @@ def map_onto_model(values: xr.DataArray, model: xr.Dataset) -> Coverage:
 
 
 def chunk_like_model(parts: Iterable[xr.Variable], model: xr.Dataset) -> list[xr.Variable]:
-    """In the model's chunks, or in memory if that is where the model is."""
+    """Return the variables in the model's chunks, or in memory if the model is."""
     chunks = model["top"].variable.chunksizes
     return [p.chunk({d: chunks[d] for d in p.dims}) if chunks else p.compute() for p in parts]

@@ -1,4 +1,4 @@
-"""Letting a selection that is written for a Dataset take one map as well."""
+"""Let a selection that is written for a Dataset take one map as well."""
 
 import functools
 import inspect
@@ -18,6 +18,8 @@ _NAME = "the map"
 def for_maps(
     select: Callable[Concatenate[xr.Dataset, Arguments], xr.Dataset],
 ) -> Callable[Concatenate[xr.DataArray, Arguments], xr.DataArray]:
+    """Return the selection as a function that takes a DataArray and returns one."""
+
     @functools.wraps(select)
     def of_map(
         values: xr.DataArray, /, *args: Arguments.args, **kwargs: Arguments.kwargs

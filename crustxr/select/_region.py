@@ -1,4 +1,4 @@
-"""Cutting a box of whole cells out of a grid."""
+"""Cut a box of whole cells out of a grid."""
 
 import numpy as np
 import xarray as xr
@@ -11,7 +11,7 @@ _SLIVER = 1e-6
 
 
 def region(data: xr.Dataset, *, west: float, east: float, south: float, north: float) -> xr.Dataset:
-    """The whole cells that a box touches.
+    """Return the whole cells that a box touches.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""A model on another grid, one band of latitude a task."""
+"""Put a model or a map on another grid, with one task for each band of latitude."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -46,7 +46,7 @@ def regrid(
     north: float | None = None,
     categories: Categories = None,
 ) -> xr.Dataset:
-    """The values on cells of another size.
+    """Return the values on cells of another size.
 
     A coarser grid keeps each layer's volume, mass and vertical travel time, and takes the commonest
     crustal type. A cell that takes in a gap is a gap.
@@ -84,7 +84,7 @@ def regrid(
 def _regrid_band(
     source: Grid, target: Grid, method: Regridding, category: bool, names: list[str], *arrays: Array
 ) -> Array:
-    """One band of the named variables, stacked."""
+    """Return the named arrays on one band of the target grid, stacked along a new first axis."""
     if method == "area":
         weights = overlap_weights(source, target)
         flat = np.array([array.reshape(*array.shape[:-2], -1) for array in arrays])

@@ -1,4 +1,4 @@
-"""A model at points and along great circles."""
+"""Sample a model or a map at points and along great circles."""
 
 from collections.abc import Collection, Hashable, Sequence
 from functools import partial
@@ -84,6 +84,7 @@ def as_points(**given: ArrayLike) -> list[xr.DataArray]:
 
 
 def _from_series(series: pd.Series) -> xr.DataArray:
+    """Return a Series as a 1-D DataArray, with a coordinate for each level of its index."""
     dim = str(series.index.name or "point")
     index = series.index
     if index.nlevels == 1:
@@ -93,7 +94,7 @@ def _from_series(series: pd.Series) -> xr.DataArray:
 
 
 def point_coords(lat: xr.DataArray, lon: xr.DataArray) -> Coords:
-    """The points' own labels, with their position as lat and lon."""
+    """Return the points' own coordinates, with their positions as `lat` and `lon`."""
     coords = {name: c.variable for p in (lon, lat) for name, c in p.coords.items()}
     for name, given, attrs in (("lat", lat, LAT_ATTRS), ("lon", lon, LON_ATTRS)):
         values = given.to_numpy().astype(float)
@@ -105,10 +106,12 @@ def point_coords(lat: xr.DataArray, lon: xr.DataArray) -> Coords:
 
 
 def _blank_outside(inside: Array, values: Array) -> Array:
+    """Return the (..., point) values, with blanks at the points that are not inside."""
     return np.where(inside, values, blank_of(values.dtype))
 
 
 def _blend_fields(weights: Weights, *fields: Array) -> Array:
+    """Return (field, layer, point) values, interpolated from (layer, cell) top, vp, vs and rho."""
     columns = np.array(fields)
     return with_level_water(blend_columns(columns, weights, conserve=False), columns, weights)
 
@@ -207,7 +210,7 @@ def _sample_one_cell(
     lat: float,
     lon: float,
 ) -> xr.Dataset:
-    """What `sample` gives for one point, with less for a loop to pay each time."""
+    """Return what `sample` gives for one point, by a shorter way that is quick in a loop."""
     column = {
         name: xr.Variable(v.dims[:-2], v.data[(..., *cell)].copy(), v.attrs)
         for name, v in variables.items()
@@ -227,7 +230,7 @@ def sample(
     method: Sampling = "cell",
     categories: Categories = None,
 ) -> xr.Dataset:
-    """The values at points.
+    """Return the values at some points.
 
     Parameters
     ----------
@@ -277,7 +280,7 @@ def section(
     method: Sampling = "cell",
     categories: Categories = None,
 ) -> xr.Dataset:
-    """The values along a great circle.
+    """Return the values along a great circle.
 
     Parameters
     ----------
