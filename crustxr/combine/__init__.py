@@ -1,4 +1,4 @@
-"""Models made from several: replace, embed and smooth."""
+"""This package makes new models from old ones, by replacing, embedding and smoothing."""
 
 from ._embed import embed
 from ._provenance import derived_attrs

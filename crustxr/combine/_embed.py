@@ -1,4 +1,4 @@
-"""Setting a regional model into a larger one."""
+"""Set a regional model into a larger one."""
 
 from functools import partial
 
@@ -30,7 +30,10 @@ from ._relayer import Layering, map_layers, relayer
 
 
 def _taper_weights(grid: Grid, width: float, moho: Array) -> Array:
-    """1 well inside the regional model, falling to 0 at its edge and at its gaps."""
+    """Return the regional model's weight: 1 well inside it, falling to 0 at its edge and gaps.
+
+    `moho` is NaN wherever the regional model has no values. `width` is in degrees of arc.
+    """
     from scipy.ndimage import binary_dilation
     from scipy.spatial import KDTree
 
@@ -51,7 +54,7 @@ def _taper_weights(grid: Grid, width: float, moho: Array) -> Array:
 
 
 def _choose_regridding(source: Grid, target: Grid) -> Regridding:
-    """The cells' own values where ours lie within them; else means, which shift nothing."""
+    """Return "cell" if each target cell lies within one source cell, and otherwise "area"."""
     edges = (target.south - source.south) / target.dlat, (target.west - source.west) / target.dlon
     sizes = source.dlat / target.dlat, source.dlon / target.dlon
     nested = np.allclose([edges, sizes], np.round([edges, sizes]), atol=1e-4) and min(sizes) > 0.5
@@ -59,7 +62,11 @@ def _choose_regridding(source: Grid, target: Grid) -> Regridding:
 
 
 def _blend_models(*arrays: Array) -> tuple[Array, ...]:
-    """The outer model's fields, the inner one's, and its weight. Layers are last."""
+    """Return top, vp, vs and rho, mixed from two models that have the same layers.
+
+    `arrays` are the outer model's four fields and the inner one's, with their layers last, and then
+    the inner one's weight.
+    """
     outer = arrays[: len(FIELDS)]
     inner = arrays[len(FIELDS) : -1]
     weight = arrays[-1]
@@ -85,7 +92,7 @@ def _blend_models(*arrays: Array) -> tuple[Array, ...]:
 def _estimated_shares(
     outer: xr.Dataset, inner: xr.Dataset, weight: xr.Variable
 ) -> dict[str, xr.Variable]:
-    """For each property that is not estimated alike in both models."""
+    """Return the estimated share of each property that the two models estimate differently."""
     shares = {}
     for field in PROPERTIES:
         outside, inside = (estimated_share(model, field) for model in (outer, inner))
@@ -97,6 +104,7 @@ def _estimated_shares(
 
 
 def _join_estimates(outer: xr.Dataset, inner: xr.Dataset, title: str) -> Estimates:
+    """Return both models' marks of estimates. Those of the inner model name it by its `title`."""
     estimates = estimates_of(outer)
     for field, marks in estimates_of(inner).items():
         for layer, how in marks.items():
@@ -109,7 +117,7 @@ def _join_estimates(outer: xr.Dataset, inner: xr.Dataset, title: str) -> Estimat
 
 
 def _unit_divisor(name: str, own: xr.Variable, other: xr.Variable) -> float:
-    """What brings the regional model's map into the unit of the outer one's."""
+    """Return the divisor that converts the regional model's map to the unit of the outer one's."""
     units = [values.attrs.get("units", "km" if name == "lab" else None) for values in (own, other)]
     if all(map(is_stated, units)):
         return Measure(str(units[0])).divisor(units[1], f"The regional {name}")
@@ -119,7 +127,7 @@ def _unit_divisor(name: str, own: xr.Variable, other: xr.Variable) -> float:
 
 
 def _shared_maps(outer: xr.Dataset, inner: xr.Dataset, categories: Categories) -> list[str]:
-    """The maps that both models have, and that can be mixed."""
+    """Return the names of the maps that both models have, and that do not hold categories."""
     names = [str(name) for name in outer.data_vars if name in inner.data_vars]
     for model in (outer, inner):
         maps = {n: model[n].variable for n in names if set(model[n].dims) == {"lat", "lon"}}
@@ -146,7 +154,7 @@ def _blend_map(name: str, outer: xr.Dataset, inner: xr.Dataset, weight: xr.Varia
 def embed(
     model: xr.Dataset, regional: ModelLike, *, taper: float = 2.0, categories: Categories = None
 ) -> xr.Dataset:
-    """The model with a regional one set into it.
+    """Return the model with a regional one set into it.
 
     Layers are matched by kind, and cut into equal parts where the other model has more of them. In
     the taper, boundaries are mixed by a weight that rises as sin², and each layer keeps its

@@ -1,4 +1,4 @@
-"""What a model made from several says of its sources."""
+"""Record the sources of a model that is made from several."""
 
 from collections.abc import Sequence
 
@@ -16,6 +16,7 @@ _FITTED_MOHO_VARIABLES = {
 
 
 def describe_source(source: xr.Dataset | xr.DataArray) -> str:
+    """Return a short name for a model or a map: its title, its source, or "a map"."""
     return str(source.attrs.get("title") or source.attrs.get("source") or "a map")
 
 
@@ -45,7 +46,7 @@ def _attribute_lines(key: str, sources: Sequence[xr.Dataset | xr.DataArray]) -> 
 
 
 def without_stale_moho(model: xr.Dataset) -> xr.Dataset:
-    """Without what our regional methods recorded about a Moho that is now changed.
+    """Return the model without the variables that describe a fitted Moho, which has now changed.
 
     They are known by name and long name together, so that no variable of the user's goes.
     """

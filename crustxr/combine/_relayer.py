@@ -1,4 +1,4 @@
-"""The same crust in another set of layers, matched by kind."""
+"""Put the same crust into another set of layers, matched by kind."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -24,18 +24,22 @@ from ..model import (
 
 
 class Layering(NamedTuple):
+    """A layering lists the names and the kinds of a model's layers, from the top."""
+
     names: list[str]
     kinds: list[str]
 
     @classmethod
     def of(cls, model: xr.Dataset) -> "Layering":
+        """Return the layering of a model."""
         return cls(model["layer_name"].to_numpy().tolist(), kinds_of(model))
 
     def at(self, kind: str) -> list[int]:
+        """Return the positions of the layers of one kind."""
         return [i for i, found in enumerate(self.kinds) if found == kind]
 
     def joined(self, other: "Layering") -> "Layering":
-        """For each kind, the layers of whichever has more of them; of equals, these."""
+        """Return, for each kind, the layers of the one that has more of them; in a tie, these."""
         names = []
         kinds = []
         for kind in KINDS:
@@ -47,7 +51,10 @@ class Layering(NamedTuple):
 
 
 def _source_layers(own: Layering, wanted: Layering) -> list[list[int]]:
-    """For each wanted layer, the own layers that it is made from. Several may share one."""
+    """Return, for each wanted layer, the positions of the own layers that it is made from.
+
+    Several wanted layers may share one. The list is empty for a layer that is added.
+    """
     sources = []
     for kind in KINDS:
         have = own.at(kind)
@@ -65,6 +72,7 @@ def _source_layers(own: Layering, wanted: Layering) -> list[list[int]]:
 
 
 def _relayer_columns(sources: list[list[int]], top: Array, *properties: Array) -> tuple[Array, ...]:
+    """Return top, vp, vs and rho in the layers that `sources` describes. Layers are last."""
     thickness = -np.diff(top, append=top[..., -1:])
     new_top = np.empty((*top.shape[:-1], len(sources)))
     new = np.full((len(properties), *new_top.shape), np.nan)
@@ -88,7 +96,7 @@ def _relayer_columns(sources: list[list[int]], top: Array, *properties: Array) -
 def map_layers(
     kernel: Callable[..., tuple[Array, ...]], inputs: Sequence[xr.Variable], layers: int
 ) -> dict[str, xr.Variable]:
-    """top, vp, vs and rho from a NumPy function of arrays that have any layers last.
+    """Return top, vp, vs and rho from a NumPy function of arrays that have any layers last.
 
     The first four inputs are those fields, and lend their attributes.
     """

@@ -1,4 +1,4 @@
-"""Putting a better surface, thickness of ice or sediments, or Moho into a model."""
+"""Put a better surface, thickness of ice or sediments, or Moho into a model."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -64,13 +64,17 @@ _NEW_LAYERS = {
 
 
 def _mix_with_map(old: Array, mean: Array, share: Array) -> Array:
-    """The map's mean over the share of each cell that it covers, and the old value elsewhere."""
+    """Return a mix of the map's mean, over the share of the cell it covers, and the old value."""
     mixed = np.where(share > _ALL_COVERED, mean, old + share * (mean - old))
     return np.where(np.isnan(old), np.nan, mixed)
 
 
 def stretched(top: Array, layers: list[int], upper: Array, lower: Array) -> Array:
-    """The tops of some layers between new bounds. With no thickness, the first takes it all."""
+    """Return the tops of some neighbouring layers, stretched to fit between two new elevations.
+
+    `top` has its layers last. Each layer keeps its share of the total thickness. If the total was
+    0, the first layer takes all of it.
+    """
     # The depth of each of the layers' boundaries below the first one.
     old = top[..., layers[0] : layers[0] + 1] - top[..., layers[0] : layers[-1] + 2]
     total = old[..., -1:]
@@ -81,7 +85,7 @@ def stretched(top: Array, layers: list[int], upper: Array, lower: Array) -> Arra
 
 
 class _Boundaries(NamedTuple):
-    """Elevations in km of the top of the ice, the sediments, the crystalline crust and mantle."""
+    """These are the elevations in km of the tops of the ice, sediments, crystalline and mantle."""
 
     surface: Array
     bedrock: Array
@@ -90,7 +94,7 @@ class _Boundaries(NamedTuple):
 
 
 def _water_level(old_level: Array, old_surface: Array, surface: Array) -> Array:
-    """The sea fills what lies below sea level, but land there that was dry stays so."""
+    """Return the new top of the water: sea level, except over land that was dry below it."""
     was_dry = (old_surface < 0) & (old_level == old_surface)
     level = np.where(was_dry, surface, np.maximum(surface, 0))
     # A lake keeps its level where its floor stays.
@@ -99,7 +103,7 @@ def _water_level(old_level: Array, old_surface: Array, surface: Array) -> Array:
 
 @dataclass(frozen=True)
 class _Replacement:
-    """Puts maps into one block of columns: new boundaries first, then the layers between them."""
+    """This puts maps into one block of columns: new boundaries first, then the layers between."""
 
     layering: Layering
     given: tuple[str, ...]
@@ -108,8 +112,11 @@ class _Replacement:
     def __call__(
         self, top: Array, vp: Array, vs: Array, rho: Array, *maps: Array
     ) -> tuple[Array, ...]:
-        """The fields have layers last. `maps` has two arrays for each name in `given`: the map's
-        mean in each cell, and the share of the cell that it covers."""
+        """Return the new top, vp, vs and rho. The fields have their layers last.
+
+        `maps` has two arrays for each name in `given`: the map's mean in each cell, and the share
+        of the cell that it covers.
+        """
         means = dict(zip(self.given, maps[::2], strict=True))
         shares = dict(zip(self.given, maps[1::2], strict=True))
         solids = ("ice", "sediments", "crystalline", "mantle")
@@ -123,7 +130,7 @@ class _Replacement:
     def _new_boundaries(
         self, old_level: Array, old: _Boundaries, means: dict[str, Array], shares: dict[str, Array]
     ) -> _Boundaries:
-        """From the surface down, so that each lies under the one before."""
+        """Return the new boundaries, placed from the top down so that none can cross another."""
         wanted = {
             "surface": old.surface,
             "ice": old.surface - old.bedrock,
@@ -159,7 +166,7 @@ class _Replacement:
         return _Boundaries(surface, bedrock, basement, np.minimum(-wanted["moho"], highest_moho))
 
     def _new_tops(self, top: Array, old: _Boundaries, new: _Boundaries) -> Array:
-        """The layers of each kind keep their shares of its thickness."""
+        """Return every layer's top. The layers of one kind keep their shares of its thickness."""
         tops = np.empty(top.shape)
         if self.layering.kinds[0] == "water":
             tops[..., 0] = _water_level(top[..., 0], old.surface, new.surface)
@@ -176,7 +183,7 @@ class _Replacement:
     def _fill_new_layers(
         self, top: Array, properties: Sequence[Array], old_top: Array
     ) -> Iterator[Array]:
-        """vp, vs and rho, with those of _NEW_LAYERS where a column has gained a layer."""
+        """Yield vp, vs and rho, with the values of _NEW_LAYERS where a column gained a layer."""
         is_present = np.diff(top, append=np.nan) < 0
         was_present = np.diff(old_top, append=np.nan) < 0
         defaults = np.array([_NEW_LAYERS.get(kind, [np.nan] * 3) for kind in self.layering.kinds])
@@ -185,7 +192,7 @@ class _Replacement:
 
 
 def _constant_map(name: str, given: float | xr.DataArray) -> xr.DataArray:
-    """One number as a map of the globe."""
+    """Return one number as a map of the globe, in km."""
     km = float(in_our_units(name, given, _MEASURES[name]))
     if np.isnan(km):
         raise InputError(f"{name} must not be NaN.")
@@ -194,6 +201,7 @@ def _constant_map(name: str, given: float | xr.DataArray) -> xr.DataArray:
 
 
 def _as_map_in_km(name: str, given: MapLike | float) -> xr.DataArray:
+    """Return the argument `name` as a map in km, from a number, a map, a model or a file."""
     if isinstance(given, Real | float) or (isinstance(given, xr.DataArray) and not given.ndim):
         return _constant_map(name, given)  # type: ignore[arg-type]
     label = name if isinstance(given, xr.Dataset | xr.DataArray) else str(given)
@@ -208,6 +216,8 @@ def _as_map_in_km(name: str, given: MapLike | float) -> xr.DataArray:
 
 
 def _overlaps_model(values: xr.DataArray, model: xr.Dataset) -> bool:
+    """Tell whether a map and a model overlap: one holds a cell centre or a point of the other."""
+
     def holds(grid: Grid, other: xr.DataArray | xr.Dataset) -> bool:
         lat, lon = xr.broadcast(other["lat"], other["lon"])
         return bool(grid.locate(lat.to_numpy().ravel(), lon.to_numpy().ravel())[1].any())
@@ -232,7 +242,10 @@ def _check_maps(maps: dict[str, xr.DataArray], model: xr.Dataset) -> None:
 def _with_new_layers_marked(
     new: xr.Dataset, old: xr.Dataset, needed: list[str], old_kinds: list[str]
 ) -> xr.Dataset:
-    """Values from _NEW_LAYERS are estimates: in a new layer, or where sediments are gained."""
+    """Return the new model with the values from _NEW_LAYERS marked as estimates.
+
+    They are marked in a layer that the model lacked, and where a column has gained sediments.
+    """
     estimates = estimates_of(old)
     layering = Layering.of(old)
     for kind in needed:
@@ -258,7 +271,7 @@ def replace_boundaries(
     moho: MapLike | float | None = None,
     ice: MapLike | float | None = None,
 ) -> xr.Dataset:
-    """The model with a better surface, thickness of ice or sediments, or Moho.
+    """Return the model with a better surface, thickness of ice or sediments, or Moho.
 
     Ice and sediments keep their thickness unless they are given. The crystalline layers stretch
     between the basement and the Moho, but to no less than 1 km. Water fills from the new surface to

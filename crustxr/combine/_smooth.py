@@ -1,4 +1,7 @@
-"""Averaging a model over a spherical cap around each cell."""
+"""Average a model over a spherical cap around each cell.
+
+Throughout, `arc` is the cap's radius in radians, and `factor` comes from `_balancing_factors`.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -26,12 +29,16 @@ _BALANCING_STEPS = 30
 
 
 def _row_offsets(grid: Grid, arc: float) -> range:
+    """Return the offsets of the rows that a cap reaches, counted north from its centre's row."""
     reach = min(int(np.degrees(arc) / grid.dlat + 0.5), grid.nlat - 1)
     return range(-reach, reach + 1)
 
 
 def _half_widths(grid: Grid, arc: float, offset: int) -> tuple[Array, Array]:
-    """The rows that have a row `offset` further north in reach, and that reach in columns."""
+    """Return the rows that have a row `offset` further north, and their caps' half-widths there.
+
+    The half-widths are in columns.
+    """
     rows = np.arange(max(0, -offset), min(grid.nlat, grid.nlat - offset))
     here, there = np.radians(grid.lat[rows]), np.radians(grid.lat[rows + offset])
     # Average over eight distances between the two rows, so that a row which the rim cuts counts in
@@ -48,7 +55,7 @@ def _half_widths(grid: Grid, arc: float, offset: int) -> tuple[Array, Array]:
 
 
 def _cap_sums(grid: Grid, arc: float, values: Array, wanted: range) -> Array:
-    """For the `wanted` rows of (..., lat, lon) values: sums over each cell's cap.
+    """Return the sum of (..., lat, lon) values over each cell's cap, for the `wanted` rows.
 
     A cell that the rim cuts counts in part. The weights are the same both ways between two cells.
     """
@@ -80,7 +87,7 @@ def _cap_sums(grid: Grid, arc: float, values: Array, wanted: range) -> Array:
 
 
 def _balancing_factors(grid: Grid, arc: float, moho: Array) -> Array:
-    """Factors s such that the weights s·s'·area add up to 1 around every cell that has values.
+    """Return factors s such that the weights s·s'·area add up to 1 around each cell with values.
 
     Being symmetric, such weights keep every total too (Sinkhorn's scaling). Plain means over caps
     would not, since the caps at an edge hold fewer cells.
@@ -115,7 +122,7 @@ def _smooth_fields(
     top: Array,
     *properties: Array,
 ) -> Array:
-    """Smoothed top, vp, vs and rho of some rows, from those rows and the ones in reach."""
+    """Return the smoothed top, vp, vs and rho of the `wanted` rows, stacked on a first axis."""
     amounts = amounts_of(mixing_thickness(top), *properties)
     if np.isnan(amounts[:, :, factor > 0]).any():
         raise InputError(f"A layer has no values in some columns. {LACKS_VALUES}")
@@ -133,13 +140,14 @@ def _smooth_fields(
 
 
 def _cap_means(grid: Grid, arc: float, wanted: range, factor: Array, values: Array) -> Array:
+    """Return the weighted mean over each cell's cap, for the `wanted` rows; NaN in a gap."""
     weighted = np.where(factor > 0, values, 0) * factor * grid.row_areas[:, None]
     own = factor[wanted.start : wanted.stop]
     return _cap_sums(grid, arc, weighted, wanted) * np.where(own > 0, own, np.nan)
 
 
 def _smooth_map(grid: Grid, arc: float, wanted: range, factor: Array, values: Array) -> Array:
-    """Another map, which may have gaps of its own."""
+    """Return the `wanted` rows of a smoothed map, which may have gaps that the model has not."""
     total, share = _cap_means(
         grid, arc, wanted, factor, np.array([np.nan_to_num(values), ~np.isnan(values)])
     )
@@ -172,7 +180,7 @@ def _in_bands(
 
 
 def smooth(model: xr.Dataset, radius: float, *, categories: Categories = None) -> xr.Dataset:
-    """The model averaged over a spherical cap around each cell.
+    """Return the model averaged over a spherical cap around each cell.
 
     Each solid layer keeps its total volume Σah, mass Σahρ and vertical time Σah/v, where a is a
     cell's area. The sea fills from the new surface to sea level. Gaps stay, and crustal types
