@@ -1,4 +1,4 @@
-"""From a recipe and its raw text to a model: readers, the cache and open_model."""
+"""This package turns a recipe and its raw text into a model, and caches and opens models."""
 
 from ._model_or_map import model_or_map
 from ._open import Chunks, ModelLike, as_model, build, open_model, with_chunks

@@ -1,4 +1,4 @@
-"""From a recipe and its raw text to the dataset."""
+"""Find a recipe's raw files, and build the dataset from them."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -50,6 +50,7 @@ _READERS = {
 
 
 def as_path(path: PathLike | None) -> Path | None:
+    """Return a path as an absolute one, with ~ expanded. None stays None."""
     return None if path is None else Path(path).expanduser().resolve()
 
 
@@ -81,7 +82,7 @@ def _find_archive(recipe: Recipe, folder: Path) -> Path | None:
 
 
 def find_types(recipe: Recipe, source: Path, named: PathLike | None) -> Path | None:
-    """The type map that the user names, or that lies in or beside the source."""
+    """Return the file of crustal types that the user names, or that is in or beside the source."""
     if "file" not in recipe.types:
         if named is not None:
             raise InputError(f"{recipe.name} takes no separate file of crustal types.")
@@ -91,12 +92,14 @@ def find_types(recipe: Recipe, source: Path, named: PathLike | None) -> Path | N
     names = [recipe.types[key] for key in ("file", "archive") if key in recipe.types]
     found = files_under(source, names) if source.is_dir() else {}
     inside = [found[name] for name in names if name in found]
-    beside = [source.parent / name for name in names if (source.parent / name).is_file()]
-    return next(iter(inside + beside), None)
+    if inside:
+        return inside[0]
+    beside = (source.parent / name for name in names)
+    return next(filter(Path.is_file, beside), None)
 
 
 def values_checksum(fields: Mapping[str, Array]) -> str:
-    """SHA-256 of the numbers alone, whatever the spacing and line ends of their text."""
+    """Return the SHA-256 of the numbers alone, whatever the spacing and line ends of their text."""
     digest = hashlib.sha256()
     for name in FIELDS:
         # Adding 0.0 turns -0.0 into 0.0, whose bytes differ.

@@ -1,4 +1,4 @@
-"""The cache of built models, and the record of each name's last source.
+"""Cache built models, and keep a record of the last source for each model's name.
 
 A cached file is named after everything it was built from and is never rewritten with other
 content, so that neither a race nor a dataset that is still open can see a mixture.
@@ -22,6 +22,7 @@ _CHECKS_REVISION = 2
 
 
 def open_file(path: Path) -> xr.Dataset:
+    """Open a model's NetCDF file without reading its fields, and check it against the schema."""
     file = open_netcdf(path)
     try:
         model = with_model_title(crustal(file))
@@ -33,10 +34,12 @@ def open_file(path: Path) -> xr.Dataset:
 
 
 def _digest(*parts: object) -> str:
+    """Return a short hash of some values, for a file's name."""
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
 def _recipe_key(recipe: Recipe) -> str:
+    """Return a hash that changes with the recipe's text, the format and crustxr's version."""
     return _digest(recipe.text, FORMAT_VERSION, __version__)
 
 
@@ -58,6 +61,7 @@ def _file_stamp(file: Path) -> tuple[str, int, int, int]:
 
 
 def _files_in(folder: Path, names: list[str]) -> list[Path]:
+    """Return the files under a folder that have these names. A name with * is a pattern."""
     found = [path for name in names if name for path in files_under(folder, [name]).values()]
     if not found:
         return []
@@ -67,10 +71,12 @@ def _files_in(folder: Path, names: list[str]) -> list[Path]:
 
 
 def _record_path(recipe: Recipe) -> Path:
+    """Return the file that records the last source of a recipe."""
     return cache_folder() / "models" / f"{recipe.name}.json"
 
 
 def open_built(recipe: Recipe, source: Path, named_types: PathLike | None) -> xr.Dataset:
+    """Open the cached build of a source, and build and cache it first if there is none."""
     types = find_types(recipe, source, named_types)
     path = _built_path(recipe, source, types)
     try:
@@ -92,7 +98,7 @@ def open_built(recipe: Recipe, source: Path, named_types: PathLike | None) -> xr
 def _remember_source(
     recipe: Recipe, model: xr.Dataset, source: Path, types: Path | None, built: Path
 ) -> None:
-    """Let the bare name stand for this source, unless that would pass off a modified model."""
+    """Record this source for the model's bare name, unless it is local or has been modified."""
     if recipe.local_source or "source_modified" in model.attrs:
         return
     record = {"key": _recipe_key(recipe), "file": built.name, "source": str(source)}
@@ -104,6 +110,7 @@ def _remember_source(
 
 
 def _read_record(recipe: Recipe) -> dict[str, str]:
+    """Return the record of the recipe's last source, or {} if it is missing or damaged."""
     try:
         record = json.loads(_record_path(recipe).read_text(encoding="utf-8"))
         return {key: record[key] for key in ("key", "file", "source", "types")}
@@ -149,6 +156,7 @@ def open_by_name(recipe: Recipe, types: PathLike | None) -> xr.Dataset:
 
 
 def _download(recipe: Recipe) -> Path:
+    """Return the path of the recipe's download, and fetch it if it is not in the cache."""
     if not recipe.download:
         raise CrustError(
             f"{recipe.name} cannot be downloaded. Give the folder or archive that holds "
@@ -162,6 +170,7 @@ def _download(recipe: Recipe) -> Path:
 
 
 def build_and_remember(recipe: Recipe, source: Path, types: PathLike | None) -> xr.Dataset:
+    """Build a model in memory, and record its source if the recipe has no record yet."""
     found = find_types(recipe, source, types)
     model = build_from(recipe, source, found)
     # A record that exists may point to a finished build, which is worth more than this source.

@@ -1,4 +1,4 @@
-"""Checking the keys of a recipe's tables."""
+"""Check the keys of a recipe's TOML tables."""
 
 import difflib
 from collections.abc import Mapping
@@ -12,6 +12,11 @@ NUMERIC = (int, float)
 def check_keys(
     where: str, entries: Any, required: Mapping[str, Any], optional: Mapping[str, Any] | None = None
 ) -> None:
+    """Refuse a TOML table with an unknown key, a missing key or a value of the wrong type.
+
+    `required` and `optional` give the type or types for each key. `where` names the table in
+    errors.
+    """
     allowed = {**required, **(optional or {})}
     if not isinstance(entries, dict):
         raise InputError(f"{where} must be a table of keys; got {entries!r}.")

@@ -1,4 +1,4 @@
-"""An argument that may be a whole model or one map."""
+"""Open an argument that may be a whole model or one map."""
 
 import xarray as xr
 

@@ -1,4 +1,4 @@
-"""Opening a model by its name, its recipe or its file."""
+"""Open a model by its name, its recipe or its file."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -27,8 +27,8 @@ def build(
     recipe : str or path
         A built-in name or a .toml file.
     source : str or path, optional
-        The folder or archive of raw files. Without it they are bundled, beside the recipe, the last
-        given, or downloaded.
+        The folder or archive of raw files. By default we use the bundled files, those beside the
+        recipe, the last source given, or a download.
     types : str or path, optional
         CRUST1.0's add-on of crustal types, if it does not lie beside the source.
 
@@ -66,8 +66,8 @@ def open_model(
     model : str or path
         A built-in name, a .toml recipe or a .nc file.
     source : str or path, optional
-        The folder or archive of raw files. Without it they are bundled, beside the recipe, the last
-        given, or downloaded.
+        The folder or archive of raw files. By default we use the bundled files, those beside the
+        recipe, the last source given, or a download.
     chunks : optional
         As in xarray. "auto" gives bands of latitude with all their layers, and None gives NumPy
         arrays that are read on first use.
@@ -94,12 +94,14 @@ def open_model(
 
 
 def as_model(model: ModelLike) -> xr.Dataset:
+    """Return an argument as a model: check it if it is a Dataset, and otherwise open it."""
     if isinstance(model, xr.DataArray):
         raise InputError("A whole model is needed here, not one map. For a map, use replace.")
     return crustal(model) if isinstance(model, xr.Dataset) else open_model(model)
 
 
 def with_chunks(model: xr.Dataset, chunks: Chunks) -> xr.Dataset:
+    """Return the model in dask chunks, as in `open_model`. Its coordinates stay in memory."""
     if chunks is None:
         return model
     if chunks == "auto":

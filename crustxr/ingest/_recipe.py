@@ -1,4 +1,4 @@
-"""Recipes: one checked TOML file a model."""
+"""Load and check recipes. A recipe is a TOML file that says how to build one model."""
 
 import re
 import tomllib
@@ -45,6 +45,8 @@ _EDGES = ("west", "east", "south", "north")
 
 @dataclass(frozen=True)
 class Recipe:
+    """A recipe holds its file's path and text, and then one field for each top-level TOML key."""
+
     path: Path
     text: str
     name: str
@@ -66,44 +68,54 @@ class Recipe:
 
     @property
     def named_files(self) -> dict[str, str]:
+        """Return the name of the file for each role, leaving out patterns such as node*.model."""
         return {role: name for role, name in self.files.items() if "*" not in name}
 
     @property
     def numbered_files(self) -> str:
-        """The pattern for a reader that takes a file for each node."""
+        """Return the pattern of file names, for a reader that takes a file a node; else ""."""
         return self.files["columns"] if self.reader == "litho1" else ""
 
     @property
     def names(self) -> list[str]:
+        """Return the layers' names, from the top."""
         return [layer["name"] for layer in self.layers]
 
     @property
     def kinds(self) -> list[str]:
+        """Return the layers' kinds, from the top."""
         return [layer["kind"] for layer in self.layers]
 
     @property
     def cells(self) -> Grid:
+        """Return the grid that the [grid] section describes."""
         return Grid.covering(check_box(*(self.grid[e] for e in _EDGES)), self.grid["spacing"])
 
     @property
     def local_source(self) -> Path | None:
-        """Where the files are if the user names no source. A user's lie beside the recipe."""
+        """Return where the files are if the user names no source, or None if they are not local.
+
+        The files of a user's own recipe lie beside it, unless it says otherwise.
+        """
         if self.source:
             return self.path.parent / Path(self.source).expanduser()
         return None if self.download or self.path.parent == recipe_folder() else self.path.parent
 
 
 def recipe_folder() -> Path:
+    """Return the folder of the built-in recipes."""
     package = Path(__file__).resolve().parents[1]
     # The wheel carries the recipes inside the package; a checkout has them beside it.
     return package / "recipes" if (package / "recipes").is_dir() else package.parent / "recipes"
 
 
 def built_in_names() -> list[str]:
+    """Return the names of the built-in recipes, sorted."""
     return sorted(path.stem for path in recipe_folder().glob("*.toml"))
 
 
 def load_recipe(recipe: PathLike) -> Recipe:
+    """Read and check a recipe, given by its built-in name or as a .toml file."""
     if str(recipe).lower() in built_in_names():
         path = recipe_folder() / f"{str(recipe).lower()}.toml"
     elif str(recipe).lower().endswith(".toml"):
@@ -199,6 +211,7 @@ def _check_for_other_readers(recipe: Recipe) -> None:
 
 
 def _check_types(types: Attrs) -> None:
+    """Refuse a [types] section that has wrong keys, or only one of file and codes."""
     check_keys("[types]", types, {}, {"file": str, "archive": str, "codes": dict, "settings": dict})
     if ("file" in types) != ("codes" in types):
         raise InputError("[types] needs file and codes together.")
@@ -208,7 +221,7 @@ def _check_types(types: Attrs) -> None:
 
 
 def models() -> dict[str, dict[str, str]]:
-    """The built-in recipes.
+    """Return the built-in recipes.
 
     Returns
     -------

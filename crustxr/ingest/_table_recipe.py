@@ -1,4 +1,4 @@
-"""The keys of a recipe for the table reader, and their checks."""
+"""List and check the keys of a recipe for the table reader."""
 
 import re
 from collections.abc import Collection
@@ -48,6 +48,7 @@ _RESERVED = (*FIELDS, "lat", "lon", "lat_bnds", "lon_bnds", "bnds", "crs", "crus
 
 
 def _normalise_choices(entries: Attrs) -> None:
+    """Check a TOML table's choices and units, and give each choice its usual spelling, in place."""
     for key in _CHOICES.keys() & entries.keys():
         entries[key] = one_of(key, entries[key], _CHOICES[key])
     for key in OUR_UNITS.keys() & entries.keys():
@@ -58,6 +59,7 @@ def _normalise_choices(entries: Attrs) -> None:
 
 
 def check_file_options(table: Attrs, tables: Attrs, files: Collection[str]) -> None:
+    """Refuse faults in [table] and [tables], the sections that say how to read the files."""
     shared = _KEYS_OF_ALL_FILES | dict.fromkeys(OUR_UNITS, str)
     check_keys("[table]", table, {"positive": str}, _KEYS_OF_A_FILE | shared)
     _normalise_choices(table)
@@ -75,6 +77,7 @@ def check_file_options(table: Attrs, tables: Attrs, files: Collection[str]) -> N
 
 
 def _check_properties(where: str, layer: Attrs) -> None:
+    """Refuse a layer that lacks vp, vs or rho, or whose relations are unknown or circular."""
     for name in PROPERTIES:
         if name not in layer:
             raise InputError(
@@ -97,6 +100,7 @@ def _check_sums(where: str, layer: Attrs) -> None:
 
 
 def check_table_layers(layers: list[Attrs]) -> None:
+    """Refuse a layer with a faulty entry, or whose top is not given exactly once."""
     for upper, layer in zip([{}, *layers], layers, strict=False):
         where = f"layer {layer['name']!r}"
         _normalise_choices(layer)
@@ -117,6 +121,7 @@ def check_table_layers(layers: list[Attrs]) -> None:
 
 
 def check_maps(maps: Attrs) -> None:
+    """Refuse an entry of [maps] that has a reserved name, or neither a column nor a boundary."""
     for name, entries in maps.items():
         if not re.fullmatch(r"[A-Za-z]\w*", name) or name in _RESERVED or name.startswith("layer"):
             raise InputError(f"{name!r} cannot name a map: choose a plain word that is not in use.")

@@ -1,4 +1,4 @@
-"""CRUST1.0's format: one file a field, one line a cell, from the north-west corner."""
+"""Read CRUST1.0's format: a file for each field, with a line for each cell from the north-west."""
 
 from collections.abc import Mapping, Sequence
 
@@ -13,6 +13,7 @@ from ._raw import RawModel
 
 
 def read_crust1(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
+    """Read the four files of top, vp, vs and rho, whose lines have a number for each layer."""
     grid = recipe.cells
     layers = len(recipe.layers)
     fields = {}
@@ -29,6 +30,7 @@ def read_crust1(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
 
 
 def read_types(file: TextFile, grid: Grid, descriptions: Mapping[str, str]) -> TypeMap:
+    """Read a map of type codes, with a line for each row. `descriptions` has the known codes."""
     rows = [(number, line.split()) for number, line in file.lines]
     index = code_positions(file, rows, grid, list(descriptions))
     return TypeMap(index, list(descriptions), list(descriptions.values()))
@@ -37,7 +39,10 @@ def read_types(file: TextFile, grid: Grid, descriptions: Mapping[str, str]) -> T
 def code_positions(
     file: TextFile, rows: Sequence[tuple[int, list[str]]], grid: Grid, codes: Sequence[str]
 ) -> Array:
-    """A map of type codes, north first, as positions in `codes`, south first."""
+    """Return a (lat, lon) map of positions in `codes`, south first.
+
+    `rows` has the line number and the codes of each row, north first.
+    """
     positions = {code: i for i, code in enumerate(codes)}
     for number, words in rows:
         if len(words) != grid.nlon:

@@ -1,4 +1,4 @@
-"""LITHO1.0's format: a list of nodes on the sphere, and a file for each node.
+"""Read LITHO1.0's format: a list of nodes on the sphere, and a file for each node.
 
 A node's lines hold depth (m), density, vp, vs, Qκ, Qμ, vp2, vs2, eta and a label. The labels
 decide, since the count on the first line can be wrong and absent layers have no lines.
@@ -26,7 +26,7 @@ _MARKS = (b"LID-", b"CRUST", b"SEDS", b"ICE-", b"WATER")
 
 
 def blank_deep_earth(content: bytes) -> bytes:
-    """A node's file with its lines for the deep Earth blank, which saves 0.5 GB in all."""
+    """Return a node's file with its lines for the deep Earth blank, which saves 0.5 GB in all."""
     first = min((i for mark in _MARKS if (i := content.find(mark)) >= 0), default=0)
     start = content.rfind(b"\n", 0, first) + 1
     return b"\n" * content.count(b"\n", 0, start) + content[start:]
@@ -67,7 +67,10 @@ def _check_is_complete(file: TextFile, seen: set[bytes]) -> None:
 
 
 def read_nodes(recipe: Recipe, files: Mapping[str, TextFile]) -> tuple[Array, Array, Array]:
-    """Unit vectors; (field, layer, node) values of top, vp, vs and rho; and the lid's base."""
+    """Return the nodes' unit vectors, their columns, and the depth of the lid's base in km.
+
+    The columns are (field, layer, node) values of top, vp, vs and rho, in our units.
+    """
     positions = files["nodes"].matrix(len(files["nodes"].lines), 3)
     names = [recipe.files["columns"].replace("*", str(i + 1)) for i in range(len(positions))]
     if missing := [name for name in names if name not in files]:
@@ -87,6 +90,7 @@ def read_nodes(recipe: Recipe, files: Mapping[str, TextFile]) -> tuple[Array, Ar
 
 
 def read_litho1(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
+    """Read the nodes, and interpolate them to the cell centres of the recipe's grid."""
     nodes, columns, lab = read_nodes(recipe, files)
     grid = recipe.cells
     weights = triangle_weights(nodes, unit_vectors(grid.lat[:, None], grid.lon).reshape(-1, 3))

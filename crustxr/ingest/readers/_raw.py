@@ -1,4 +1,4 @@
-"""What every reader returns."""
+"""Define what every reader returns."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,7 +12,11 @@ from ...model import Estimates, Fault, TypeMap
 
 @dataclass(frozen=True)
 class RawModel:
-    """Unchecked (layer, lat, lon) arrays, south first, and the way back to their text."""
+    """A raw model holds the unchecked (layer, lat, lon) fields from a reader, south first.
+
+    For a fault in them, `place_of` gives the file and line, and `advice` any text to add to the
+    error.
+    """
 
     grid: Grid
     fields: dict[str, Array]

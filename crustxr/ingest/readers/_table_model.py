@@ -1,4 +1,4 @@
-"""A model from one or more tables, each with a row a cell or a node."""
+"""Read a model from one or more tables, each with a row for every cell or node."""
 
 import itertools
 from collections.abc import Mapping
@@ -29,7 +29,7 @@ from ._raw import RawModel
 
 
 def _trim_file(file: TextFile, options: Attrs) -> TextFile:
-    """Without the preamble and footer that the recipe names, but with the same line numbers."""
+    """Return the file without the preamble and footer that the recipe names; lines keep numbers."""
     if "skip_lines" not in options and "footer" not in options:
         return file
     lines = decode(file.content, file.name, options.get("encoding")).split("\n")
@@ -48,7 +48,7 @@ def _terms_of(entry: Any) -> list[Any]:
 
 
 class _TableFile:
-    """One file's columns, as maps."""
+    """A table file gives its columns as maps. `rows` has the table's row for each grid cell."""
 
     def __init__(self, file: TextFile, options: Attrs, layout: Attrs) -> None:
         use: Use = {key: options[key] for key in ("lat", "lon") if key in options}
@@ -59,10 +59,14 @@ class _TableFile:
         self._options = options
 
     def positions(self, name: str) -> list[int]:
+        """Return the positions of the columns that have this name, in any case."""
         return [i for i, cell in enumerate(self.table.header) if cell.casefold() == name.casefold()]
 
     def _refuse_placeholders(self, position: int, values: Array) -> None:
-        """Among other values of its size, -999 is a depth in metres like any other."""
+        """Refuse a value such as -999, if it lies outside the range of the column's others.
+
+        Within that range it may be a real value, such as an elevation in metres.
+        """
         suspect = measures.is_among(values, measures.ALWAYS_PLACEHOLDERS)
         others = values[~suspect & ~np.isnan(values)]
         if others.size:
@@ -75,6 +79,10 @@ class _TableFile:
             self.table.refuse(values == mark, cause)
 
     def map_at(self, position: int, filled: bool) -> Array:
+        """Return one column as a (lat, lon) array, cleaned as the recipe's options say.
+
+        A missing value becomes the recipe's `missing_as` if `filled` is set, and otherwise NaN.
+        """
         marker = str(self._options.get("missing"))
         values = self.table.numbers_at(position, missing=marker)
         if is_number(marker):
@@ -88,7 +96,7 @@ class _TableFile:
 
 
 class _Columns:
-    """The maps that a recipe's entries name, from whichever file has them, in our units."""
+    """This gives the maps that a recipe's entries name, from whichever file has them."""
 
     def __init__(self, recipe: Recipe, files: Mapping[str, TextFile]) -> None:
         self.options = recipe.table
@@ -106,6 +114,7 @@ class _Columns:
                 )
 
     def read_column(self, name: str, filled: bool = True) -> Array:
+        """Return the column of this name as a map, in the file's unit. A leading "-" negates it."""
         found = [(source, i) for source in self._sources for i in source.positions(name)]
         if not found and name.startswith("-"):
             return -self.read_column(name[1:], filled)
@@ -119,7 +128,10 @@ class _Columns:
         return source.map_at(position, filled)
 
     def read_entry(self, entries: Attrs, key: str, role: str | None = None) -> Array:
-        """A column, a constant, or the sum of a list of them. `role` is what `key` stands for."""
+        """Return `entries[key]` as a map in our units: a column, a constant or a sum of those.
+
+        The unit is that of `role`, or by default that of `key`.
+        """
         unit_keys = UNIT_KEYS[role or key]
         ours = OUR_UNITS[unit_keys[0]]
         stated = (
@@ -139,11 +151,13 @@ class _Columns:
         return total.round(9) if isinstance(entry, list) else total
 
     def read_elevation(self, entries: Attrs, key: str) -> Array:
+        """Return a boundary as an elevation in km, whichever way its column is positive."""
         values = self.read_entry(entries, key, "top")
         return values if entries.get("positive", self.options["positive"]) == "up" else -values
 
 
 def _read_tops(recipe: Recipe, columns: _Columns) -> Array:
+    """Return the (layer, lat, lon) tops, each from its own entry or from the thickness above it."""
     tops: list[Array] = []
     flooded = "fill" in recipe.layers[0]
     solid = recipe.layers[1:] if flooded else recipe.layers
@@ -164,7 +178,7 @@ def _read_tops(recipe: Recipe, columns: _Columns) -> Array:
 
 
 def _read_properties(layer: Attrs, columns: _Columns) -> tuple[dict[str, Array], dict[str, str]]:
-    """A layer's vp, vs and rho; and how we got those that are not in the files."""
+    """Return a layer's vp, vs and rho, and how we estimated those that are not in the files."""
     values: dict[str, Array] = {}
     estimated = {}
     # A relation comes after what it needs: vs follows from vp, which may follow from rho.
@@ -190,6 +204,7 @@ def _read_properties(layer: Attrs, columns: _Columns) -> tuple[dict[str, Array],
 
 
 def _read_extra_map(name: str, entries: Attrs, columns: _Columns) -> xr.Variable:
+    """Return an entry of [maps] as a variable. A boundary becomes a depth in km."""
     if "boundary" in entries:
         values = 0.0 - columns.read_elevation(entries, "boundary")
         units = "km"
@@ -200,6 +215,7 @@ def _read_extra_map(name: str, entries: Attrs, columns: _Columns) -> xr.Variable
 
 
 def _unit_advice(recipe: Recipe, fault: Fault) -> str:
+    """Return a line for an error, which says in what unit the faulty field was read."""
     key = UNIT_KEYS[fault.field][0]
     layer = recipe.layers[fault.layer]
     unit = layer.get(key, recipe.table.get(key, OUR_UNITS[key]))

@@ -1,4 +1,4 @@
-"""The format of CRUST2.0 and CRUST5.1: a key of 1-D types, a type map and an elevation map."""
+"""Read the format of CRUST2.0 and CRUST5.1: a key of 1-D types, a type map and an elevation map."""
 
 import math
 from collections.abc import Mapping
@@ -23,7 +23,7 @@ _NO_CRUSTAL_TYPE = "(standard model)"
 
 @dataclass(frozen=True)
 class _Key:
-    """The 1-D profile of each crustal type."""
+    """The key holds the 1-D profile of each crustal type."""
 
     codes: list[str]
     descriptions: list[str]
@@ -35,6 +35,7 @@ class _Key:
 
 
 def _read_thicknesses(file: TextFile, number: int, line: str, layers: int) -> list[float]:
+    """Return one type's thicknesses in km from their line, with 0 for the mantle."""
     # The mantle's "inf." and the total follow the thicknesses.
     words = line.split()
     if len(words) != layers + 1:
