@@ -176,6 +176,6 @@ def test_html_repr_groups_every_method_and_keeps_text_as_text(lazy):
     assert page.find("p/b").text == title
     assert rows["Gravity"] == ["gravity", "mantle_gravity"]
     assert {name for names in rows.values() for name in names} == {*LAZY, *EAGER}
-    assert page.find(".//code").get("title") == "Depth of the Moho below sea level."
+    assert page.find(".//code").get("title") == "Return the depth of the Moho below sea level."
     assert "truncate" in lazy.crust.moho().crust._repr_html_()
     assert "not a crustal dataset" in xr.Dataset().crust._repr_html_()
