@@ -187,7 +187,7 @@ def onto_grid(
     groups = _group_variables(variables, method)
     # "cell" mixes no values, so there is no need to guess categories from names, or to warn.
     unmixed = find_categories(variables, False if method == "cell" else categories)
-    result = {}
+    result: dict[str, xr.Variable] = {}
     for names in groups:
         group = {name: variables[name] for name in names}
         result |= _regrid_group(group, source, target, method, is_category=names[0] in unmixed)

@@ -166,7 +166,7 @@ def values_at_points(
             interpolated[name] = variable.data
         else:
             by_cell[name] = variable.data
-    result = {}
+    result: dict[str, Array] = {}
     if by_cell:
         result |= _cell_values(by_cell, grid, lat, lon)
     if interpolated:
