@@ -1,3 +1,3 @@
-"""Crustal models from tomographic cubes."""
+"""Build crustal models from tomographic cubes."""
 
 from ._from_cube import from_cube

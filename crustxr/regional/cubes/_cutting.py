@@ -1,4 +1,4 @@
-"""Where a prior's layers are cut: closer together where the cube's velocity changes."""
+"""Choose where to cut a prior's layers, with closer cuts where the cube's velocity changes."""
 
 import math
 from typing import NamedTuple
@@ -17,7 +17,9 @@ _LEAST_CHANGE = 1e-12
 
 
 class _DetailScale:
-    """A measure that rises down each column, with depth and with each change of log velocity.
+    """Measure "detail", which grows down each column with depth and with changes of log velocity.
+
+    Even steps of detail give thin layers where the velocity changes fast.
 
     Between two nodes it follows the logarithm, so that cuts crowd at the slow end of a steep step.
     """
@@ -33,15 +35,18 @@ class _DetailScale:
         self.starts = np.cumsum(self.rises, axis=-1) - self.rises
 
     def _of_step(self, step: Array) -> list[Array]:
+        """Return the detail at the top of these steps, its rise, and the change of log velocity."""
         return [np.take_along_axis(a, step, -1) for a in (self.starts, self.rises, self.changes)]
 
     def at(self, depth: Array) -> Array:
+        """Return the detail at depths in km below the cube's datum."""
         step = np.searchsorted(self.depths[1:-1], depth)
         start, rise, change = self._of_step(step)
         into = (depth - self.depths[step]) / self.steps[step]
         return np.asarray(start + rise * np.log1p(into * np.expm1(change)) / change)
 
     def depth_of(self, detail: Array) -> Array:
+        """Return the depths in km at which the detail has these values; the inverse of `at`."""
         step = (self.starts[..., None, 1:] < detail[..., None]).sum(axis=-1)
         start, rise, change = self._of_step(step)
         into = np.expm1(change * (detail - start) / rise) / np.expm1(change)
@@ -49,7 +54,11 @@ class _DetailScale:
 
 
 class LayerCuts(NamedTuple):
-    """For each new layer: the prior's layer that it is part of, and the share of parts over it."""
+    """Describe how the prior's layers are split into thin ones.
+
+    For each new layer, `source` is the position of the prior's layer that it is part of. `share` is
+    how far down that layer its top lies, from 0 to 1, measured in detail.
+    """
 
     layering: Layering
     source: Array
@@ -57,6 +66,7 @@ class LayerCuts(NamedTuple):
 
     @classmethod
     def of(cls, prior: Layering, layers: int) -> "LayerCuts":
+        """Return the cuts that split the sediments and crystalline crust into about `layers`."""
         if not prior.at("crystalline"):
             raise InputError("The prior has no crystalline crust to fill.")
         rows = []
@@ -71,7 +81,11 @@ class LayerCuts(NamedTuple):
         return cls(Layering(list(names), list(kinds)), np.array(source), np.array(share))
 
     def tops(self, top: Array, zero: Array, depths: Array, velocity: Array) -> Array:
-        """Cuts at even steps of detail. The cube's depths count from the elevation `zero`."""
+        """Return the new layers' top elevations in km, at even steps of detail.
+
+        `top` has the prior's tops, with layers last. The cube's `depths` count from the elevation
+        `zero`.
+        """
         detail = _DetailScale(depths, velocity)
         bottom = np.concatenate([top[..., 1:], top[..., -1:]], axis=-1)
         first, last = (detail.at(zero[..., None] - z)[..., self.source] for z in (top, bottom))

@@ -1,4 +1,4 @@
-"""A whole crustal model from a tomographic cube."""
+"""Build a whole crustal model from a tomographic cube."""
 
 from functools import partial
 from numbers import Integral, Real
@@ -53,6 +53,7 @@ _MAPS_OF_THE_PRIOR = ("crust_type", "lab")
 
 
 def _choose_contour(velocity: float, cube: xr.Dataset) -> Contour:
+    """Return the contour of vs or vp that a velocity in km/s stands for, or refuse it."""
     for name, (low, high) in _CONTOURS.items():
         if low <= velocity <= high:
             if name not in cube:
@@ -66,7 +67,7 @@ def _choose_contour(velocity: float, cube: xr.Dataset) -> Contour:
 
 
 def _crop_prior(cube: xr.Dataset, prior: xr.Dataset) -> xr.Dataset:
-    """Its rows that the cube needs, as lazy as the cube is."""
+    """Return the prior's rows of latitude that the cube needs, lazy only if the cube is."""
     require_one_model(prior["top"], "from_cube")
     prior = ascending(prior[[name for name in (*FIELDS, *_MAPS_OF_THE_PRIOR) if name in prior]])
     own = Grid.of(prior)
@@ -84,7 +85,9 @@ def _crop_prior(cube: xr.Dataset, prior: xr.Dataset) -> xr.Dataset:
 def _build_band(
     builder: ColumnBuilder, source: Grid, band: Grid, method: Sampling, *arrays: Array
 ) -> Array:
-    """From the Moho, the cube's properties and the prior's fields, to (field, layer, lat, lon).
+    """Return the model in one band of latitude, with shape (field, layer, lat, lon).
+
+    `arrays` are the new Moho, then the cube's properties, then the prior's fields.
 
     The prior is sampled here: as tasks of their own, dask would make all its bands at once.
     """
@@ -108,6 +111,7 @@ def _build_band(
 def _build_fields(
     cube: xr.Dataset, prior: xr.Dataset, moho: Array, builder: ColumnBuilder, method: Sampling
 ) -> dict[str, Array]:
+    """Return the model's top, vp, vs and rho, built band by band, and lazy if the cube is."""
     grid = Grid.of(cube)
     source = Grid.of(prior)
     step = max(1, _COLUMNS_PER_BAND // grid.nlon)
@@ -150,6 +154,7 @@ def _describe_estimates(cube: xr.Dataset, prior: xr.Dataset, cutting: LayerCuts)
 
 
 def _model_attrs(cube: xr.Dataset, prior: xr.Dataset, contour: Contour | None) -> Attrs:
+    """Return the model's attributes, which credit both the cube and the prior."""
     own = xr.Dataset(
         attrs=global_attrs(*(cube.attrs[key] for key in ("title", "source", "references")))
     )
@@ -176,15 +181,17 @@ def from_cube(
     depth_unit: LengthUnit | None = None,
     positive: Direction | None = None,
 ) -> xr.Dataset:
-    """A crustal model on the grid of a tomographic cube, lazy if the cube is.
+    """Build a crustal model on the grid of a tomographic cube, lazy if the cube is.
 
     The prior gives the surface, water, ice, basement and Moho. Its sediments and crystalline crust
     are cut into thin layers, thinnest where the velocity changes most. Each has the mean slowness
     and density of the cube, whose values are linear between nodes. A top value near the ground
-    holds for one step up. Where the cube has no value, the prior's stays; outside its outline the
-    model has a gap. The mantle is a mean over 10 km, from 10 km under the Moho or from where the
-    cube reaches the mantle's speed. What the cube lacks follows from Brocher's relations in the
-    crust and from the prior in the mantle, and is marked as estimated.
+    is extended up by one depth step. Where the cube has no value, the prior's is kept. Outside the
+    cube's outline the model has a gap.
+
+    The mantle is a mean over 10 km, from 10 km under the Moho or from where the cube reaches the
+    mantle's speed. What the cube lacks follows from Brocher's relations in the crust and from the
+    prior in the mantle, and is marked as estimated.
 
     Parameters
     ----------

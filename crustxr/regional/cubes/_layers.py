@@ -1,4 +1,4 @@
-"""A prior's columns, cut into thin layers and filled from a cube."""
+"""Cut a prior's columns into thin layers, and fill them from a cube."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -28,13 +28,19 @@ _SLOWEST_VP = 1.5
 
 
 class Contour(NamedTuple):
+    """Hold the property ("vp" or "vs") and the velocity in km/s that mark the Moho."""
+
     name: str
     velocity: float
 
 
 @dataclass(frozen=True)
 class ColumnBuilder:
-    """Makes one block of columns. `names` are the properties that the cube has, vp or vs first."""
+    """Build a block of the model's columns from those of the prior and the cube.
+
+    `depths` are the cube's, in km. They count from the surface if `from_surface`, or else from sea
+    level. `names` are the properties that the cube has, with vp or vs first.
+    """
 
     prior: Layering
     cutting: LayerCuts
@@ -52,9 +58,10 @@ class ColumnBuilder:
     def __call__(
         self, top: Array, prior: dict[str, Array], moho: Array, nodes: dict[str, Array]
     ) -> Array:
-        """top, vp, vs and rho from the prior's, a new Moho or NaN, and the cube's nodes.
+        """Return the new top, vp, vs and rho, with shape (field, column, layer).
 
-        Layers and depths are last.
+        `top` and the values of `prior` have shape (column, layer), and those of the cube's `nodes`
+        have shape (column, depth). `moho` is a new depth in km, or NaN to keep the prior's.
         """
         is_water = nodes["vs"] == 0 if "vs" in nodes else nodes["vp"] <= FASTEST_WATER
         rock = self._rock_nodes(nodes, is_water)
@@ -86,7 +93,10 @@ class ColumnBuilder:
         return np.stack([top, *(np.where(is_present, result[n], np.nan) for n in PROPERTIES)])
 
     def _elevation_of_zero(self, top: Array, is_water: Array, rock: Array) -> Array:
-        """A cube that counts from the surface, and has the sea, counts from the top of that."""
+        """Return the elevation in km that each column's depths count from.
+
+        A cube that counts from the surface, and includes the sea, counts from the sea's surface.
+        """
         if not self.from_surface:
             return np.zeros(top.shape[:-1])
         surface = top[..., first_of_kind(self.prior.kinds, "ice")]
@@ -96,7 +106,10 @@ class ColumnBuilder:
         return np.where(has_sea & (floor > (top[..., 0] - surface) / 2), top[..., 0], surface)
 
     def _rock_nodes(self, nodes: dict[str, Array], is_water: Array) -> dict[str, Array]:
-        """A node counts only with all the cube's velocities, lest two sources set one ratio."""
+        """Return the nodes with NaN for water, and wherever one of the velocities is missing.
+
+        Otherwise vp could come from the cube and vs from the prior, and their ratio would be wrong.
+        """
         lacking = np.array([np.isnan(nodes[name]) for name in ("vp", "vs") if name in nodes])
         if (lacking.any(axis=0) & ~lacking.all(axis=0) & ~is_water).any():
             self.warn_once(
@@ -107,7 +120,7 @@ class ColumnBuilder:
         return {name: np.where(is_rock, values, np.nan) for name, values in nodes.items()}
 
     def _contour_moho(self, top: Array, zero: Array, values: Array, velocity: float) -> Array:
-        """The depth of the Moho below sea level."""
+        """Return the Moho's depth below sea level from a velocity contour, or NaN if none."""
         basement = top[..., first_of_kind(self.prior.kinds, "crystalline")]
         highest = zero - basement + THINNEST_CRUST
         moho = crossing_depth(self.depths, values, velocity, zero - top[..., -1], highest) - zero
@@ -119,6 +132,7 @@ class ColumnBuilder:
         return moho
 
     def _with_moho(self, top: Array, moho: Array) -> Array:
+        """Return the tops with the crystalline crust stretched to `moho`, where that is given."""
         layers = self.prior.at("crystalline")
         moved = top.copy()
         moved[..., layers] = stretched(top, layers, top[..., layers[0]], -moho)
@@ -128,8 +142,11 @@ class ColumnBuilder:
     def _crustal_nodes(
         self, rock: dict[str, Array], top: Array, prior: dict[str, Array], zero: Array
     ) -> tuple[Array, dict[str, Array]]:
-        """The depths and values to average. Between nodes that only repeat the prior, it stays:
-        it knows where its boundaries lie, which the nodes do not."""
+        """Return the depths and values to average over the crust, with one more node on top.
+
+        Nodes that only repeat the prior become NaN, so that the prior is kept there. It has the
+        exact depths of its boundaries, which the nodes do not.
+        """
         surface = top[..., first_of_kind(self.prior.kinds, "ice")]
         in_the_solid = np.maximum(self.depths - zero[..., None], -surface[..., None])
         position = layer_at(top[..., None, :], in_the_solid)
@@ -151,7 +168,10 @@ class ColumnBuilder:
         return depths, held
 
     def _fill_mantle(self, result: dict[str, Array], rock: dict[str, Array], moho: Array) -> None:
-        """A velocity that the cube lacks keeps the prior's ratio to the other."""
+        """Set the mantle's values in `result` to the cube's mean under the Moho, in place.
+
+        A velocity that the cube lacks keeps the prior's ratio to the other one.
+        """
         known = self.main_velocity
         is_mantle = (rock[known] >= SLOWEST_MANTLE[known]) & (self.depths > moho[..., None])
         first = np.where(is_mantle, self.depths, np.inf).min(axis=-1)
@@ -169,7 +189,10 @@ class ColumnBuilder:
 
 
 def _layer_means(name: str, depths: Array, values: Array, cuts: Array, prior: Array) -> Array:
-    """The cube's over the part of each layer where it has values, and else the prior's."""
+    """Return each layer's mean of a property, from the cube where it has values, else the prior.
+
+    A velocity is averaged as slowness, which keeps the vertical travel time.
+    """
     is_velocity = name != "rho"
     inside = integrate_between_cuts(depths, values, cuts, is_velocity)
     thickness = np.diff(cuts)
@@ -182,7 +205,7 @@ def _layer_means(name: str, depths: Array, values: Array, cuts: Array, prior: Ar
 
 
 def _complete_properties(rock: dict[str, Array]) -> dict[str, Array]:
-    """With what the cube lacks, by Brocher's relations."""
+    """Return vp, vs and rho, using Brocher's relations for those that the cube lacks."""
     vp = rock["vp"] if "vp" in rock else vp_from_vs(rock["vs"])
     vs = rock["vs"] if "vs" in rock else vs_from_vp(vp)
     rho = rock["rho"] if "rho" in rock else density_of(vp.clip(_SLOWEST_VP))

@@ -1,4 +1,4 @@
-"""Columns of a cube. Between two neighbouring nodes that have values, each property is linear.
+"""Integrate and search a cube's columns, taking each property as linear between two nodes.
 
 Arrays have depth last, and depths are below the cube's own datum.
 """
@@ -11,7 +11,7 @@ from ...core import Array
 
 
 def _mean_slowness(upper: Array, lower: Array) -> Array:
-    """Of a velocity that changes linearly from one value to the other."""
+    """Return the mean slowness of a velocity that changes linearly from one value to the other."""
     rise = lower / upper - 1
     return np.divide(np.log1p(rise), rise, out=np.ones_like(rise), where=rise != 0) / upper
 
@@ -22,7 +22,7 @@ def _mean_density(upper: Array, lower: Array) -> Array:
 
 
 class LayerIntegrals(NamedTuple):
-    """For each layer: the thickness that has values, and a property's integral over that."""
+    """Hold the thickness of each layer that has values, and a property's integral over it."""
 
     thickness: Array
     integral: Array
@@ -31,7 +31,10 @@ class LayerIntegrals(NamedTuple):
 def integrate_between_cuts(
     depths: Array, values: Array, cuts: Array, is_velocity: bool
 ) -> LayerIntegrals:
-    """Between each two `cuts`: a velocity gives its travel time, and a density its mass."""
+    """Return the travel time of a velocity, or the mass of a density, between successive `cuts`.
+
+    Only the steps that have a value at both ends count.
+    """
     mean = _mean_slowness if is_velocity else _mean_density
     steps = np.diff(depths)
     whole = mean(values[..., :-1], values[..., 1:])
@@ -55,12 +58,14 @@ def integrate_between_cuts(
 
 
 def first_depth(depths: Array, values: Array) -> Array:
-    """Of each column's highest value."""
+    """Return the depth of each column's shallowest node that has a value."""
     return np.asarray(depths[np.isnan(values).argmin(axis=-1)])
 
 
 def extend_top_value(values: Array, where: Array) -> Array:
-    """With one more node on top, and `where` a column's first value at the node above it too.
+    """Return the values with one more node on top, and each column's first value one node up.
+
+    The value is repeated only in the columns that `where` marks.
 
     The ground seldom lies on a node, and a cube has no value in the air or the sea above it.
     """
@@ -72,7 +77,10 @@ def extend_top_value(values: Array, where: Array) -> Array:
 
 
 def crossing_depth(depths: Array, values: Array, level: float, near: Array, below: Array) -> Array:
-    """Where the values rise through a level under the depth `below`, nearest to `near`; or NaN."""
+    """Return the depth at which each column's values rise through `level`, or NaN.
+
+    Only crossings under the depth `below` count. Of several, the one nearest to `near` is taken.
+    """
     upper = values[..., :-1]
     lower = values[..., 1:]
     rise = np.where((upper < level) & (lower >= level), lower - upper, np.nan)
