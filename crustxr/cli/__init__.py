@@ -2,6 +2,7 @@
 
 # Each of these modules adds its commands to `main`.
 from . import (
+    _compare,
     _convert,
     _grids,
     _models,

@@ -8,8 +8,9 @@ import click
 import xarray as xr
 
 from ..core import AspectGeometry, InputError
-from ._app import check_output, given, long_running, main, region_option, say, with_model
+from ._app import long_running, main, say
 from ._flags import flag_name, numbers
+from ._options import check_output, given, region_option, with_model
 
 _PROGRAMS = ("specfem", "nonlinloc", "tomoatt", "aspect", "vtk", "crust1")
 _OWN_FLAGS = {

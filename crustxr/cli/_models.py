@@ -17,18 +17,8 @@ from ..model import describe_model
 from ..output import FortranModel
 from ..reports import as_lines
 from ..select import METHODS
-from ._app import (
-    check_output,
-    crs_option,
-    given,
-    long_running,
-    main,
-    output_option,
-    print_table,
-    region_option,
-    say,
-    with_model,
-)
+from ._app import long_running, main, print_table, say
+from ._options import check_output, crs_option, given, output_option, region_option, with_model
 
 _PROMPT = " enter center lat, long of desired tile (q to quit)"
 

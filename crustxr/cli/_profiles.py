@@ -11,14 +11,13 @@ from ..files import write_text
 from ..output import csv_text
 from ..reports import UNITS, Profile
 from ..tables import Reading, stations_or_table
-from ._app import (
+from ._app import main, say
+from ._options import (
     check_output,
     given,
-    main,
     options,
     output_option,
     region_option,
-    say,
     table_options,
     with_model,
 )

@@ -11,9 +11,10 @@ from ..core import InputError
 from ..geometry import is_gridded
 from ..model import PROPERTIES, layer_positions
 from ..select import METHODS
-from ._app import given, main
+from ._app import main
 from ._catalogue import QUANTITIES, Keyword, takes_places
 from ._flags import AT_DEPTH, OF_A_LAYER, flag_name, keywords_of, write_help
+from ._options import given
 
 
 @main.command()

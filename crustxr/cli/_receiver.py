@@ -8,8 +8,9 @@ import xarray as xr
 
 from ..core import InputError, SacHeaders, Scaling
 from ..files import TRACE_EXTENSIONS, trace_text
-from ._app import check_output, given, main, output_option, save_picture, say, with_model
+from ._app import main, save_picture, say
 from ._flags import numbers
+from ._options import check_output, given, output_option, with_model
 
 
 @main.command("receiver-function")

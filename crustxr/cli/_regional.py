@@ -10,18 +10,15 @@ from ..core import Datum, Direction, InputError, LengthUnit, MohoMeasure, Sampli
 from ..files import is_netcdf, write_netcdf
 from ..model import describe_model
 from ..reports import as_lines
-from ._app import (
+from ._app import long_running, main, save_picture, say
+from ._options import (
     axis_unit_option,
     check_output,
     elevation_unit_option,
     given,
-    long_running,
-    main,
     options,
     output_option,
     region_option,
-    save_picture,
-    say,
     table_options,
     use_option,
 )

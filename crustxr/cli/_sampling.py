@@ -11,10 +11,11 @@ from ..geometry import Grid
 from ..ingest import with_chunks
 from ..seismic import RayTable
 from ..tables import Reading, Table, stations_in_blocks
-from ._app import given, say
+from ._app import say
 from ._appending import Blocks
 from ._catalogue import takes_places
 from ._flags import keywords_of
+from ._options import given
 from ._quantities import Request
 
 # A model up to this size is read once, and not again for each block of a long table.

@@ -8,19 +8,17 @@ import xarray as xr
 from ..core import first_few, warn
 from ..seismic import corrected_blocks
 from ..tables import Reading, stations_or_table
-from ._app import (
+from ._app import long_running, main, say
+from ._appending import write_appended
+from ._flags import WithQuantities
+from ._options import (
     check_output,
     elevation_unit_option,
     given,
-    long_running,
-    main,
     output_option,
-    say,
     table_options,
     with_model,
 )
-from ._appending import write_appended
-from ._flags import WithQuantities
 from ._quantities import Request
 from ._sampling import result_columns, sampled_blocks
 
