@@ -11,7 +11,14 @@ from ..reports import compare as compare_models
 from ..tables import Reading, as_table
 from ._app import long_running, main, print_table, save_picture
 from ._flags import WithQuantities
-from ._options import check_output, crs_option, output_option, projection_option, table_options
+from ._options import (
+    check_output,
+    choice_of,
+    crs_option,
+    output_option,
+    projection_option,
+    table_options,
+)
 from ._quantities import Request
 
 
@@ -21,7 +28,7 @@ from ._quantities import Request
 @output_option("Picture of the mean, the spread and the departures.", False)
 @click.option("--spacing", type=float, metavar="DEG", help="Of the common grid.")
 @click.option("--table", metavar="FILE", help="Measured Moho depths to score the models against.")
-@click.option("--measure", type=click.Choice(["depth", "thickness"]), help="What --table holds.")
+@click.option("--measure", type=choice_of(Measured), help="What --table holds.")
 @table_options
 @crs_option
 @projection_option

@@ -2,15 +2,15 @@
 
 import inspect
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import click
 import xarray as xr
 
-from ..core import AspectGeometry, InputError
+from ..core import AspectGeometry, BodyWave, InputError, Sampling
 from ._app import long_running, main, say
 from ._flags import flag_name, numbers
-from ._options import check_output, given, region_option, with_model
+from ._options import check_output, choice_of, given, region_option, with_model
 
 _PROGRAMS = ("specfem", "nonlinloc", "tomoatt", "aspect", "vtk", "crust1")
 _OWN_FLAGS = {
@@ -51,17 +51,15 @@ def _slashed(_: click.Context, __: click.Parameter, text: str | None) -> list[fl
 @click.option("--crs", help="The projection, as EPSG:32645 or utm.")
 @click.option("--centre", metavar="LAT/LON", callback=_slashed, help="Of the projection.")
 @click.option("--extent-km", metavar="X/X/Y/Y", callback=_slashed, help="In place of --region.")
-@click.option("--method", type=click.Choice(["cell", "linear"]), help="How to sample the model.")
+@click.option("--method", type=choice_of(Sampling), help="How to sample the model.")
 @click.option("--fill/--no-fill", default=None, help="Rock for air and water; on, but for vtk.")
 @click.option("--min-vs", type=float, help="The least vs of any solid, km/s.")
 @click.option("--reference", help="An Earth whose mantle replaces the model's, as ak135.")
 @click.option("--average/--no-average", default=None, help="Keep vertical times; on for nonlinloc.")
 @click.option("--max-jump", type=float, help="Smooth in depth to this share; tomoatt wants 0.2.")
 @click.option("--attenuation", is_flag=True, default=None, help="For specfem: add estimated Q.")
-@click.option(
-    "--geometry", type=click.Choice(get_args(AspectGeometry)), help="For aspect; chunk by default."
-)
-@click.option("--wave", type=click.Choice(["P", "S"]), help="For tomoatt; P by default.")
+@click.option("--geometry", type=choice_of(AspectGeometry), help="For aspect; chunk by default.")
+@click.option("--wave", type=choice_of(BodyWave), help="For tomoatt; P by default.")
 @click.option("--exaggeration", type=float, help="For vtk, of heights and depths.")
 @long_running
 def convert(model: xr.Dataset, program: str, path: str, **flags: Any) -> None:

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..accessor import CrustDatasetAccessor
-from ..core import Average
+from ..core import Average, Property, Sampling
 from ..model import PROPERTIES, Layers
-from ..select import METHODS
 from ._catalogue import QUANTITIES, Keyword, describe
+from ._options import choice_of
 
 HELP = (
     "`crustxr quantities` lists each QUANTITY. To see one's flags, name it before --help. A stored "
@@ -67,9 +67,9 @@ def flag_name(keyword: str) -> str:
 def _settings(name: str, keyword: Keyword) -> dict[str, Any]:
     """How to parse a flag, by its keyword's type."""
     if name == "method":
-        return {"multiple": True, "type": click.Choice([*METHODS, *get_args(Average)])}
+        return {"multiple": True, "type": choice_of(Sampling, Average)}
     if name == "parameter":
-        return {"type": click.Choice(PROPERTIES)}
+        return {"type": choice_of(Property)}
     types = set(get_args(keyword.annotation) or [keyword.annotation]) - {type(None)}
     if any(get_origin(option) is Literal for option in (keyword.annotation, *types)):
         # The library checks the word, in any case.

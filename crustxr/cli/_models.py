@@ -7,7 +7,7 @@ import sys
 import click
 import xarray as xr
 
-from ..core import CrustError, InputError, LengthUnit
+from ..core import CrustError, Grouping, InputError, LengthUnit, Sampling
 from ..files import is_netcdf
 from ..geometry import is_gridded
 from ..ingest import model_or_map
@@ -16,9 +16,16 @@ from ..maps import Placing
 from ..model import describe_model
 from ..output import FortranModel
 from ..reports import as_lines
-from ..select import METHODS
 from ._app import long_running, main, print_table, say
-from ._options import check_output, crs_option, given, output_option, region_option, with_model
+from ._options import (
+    check_output,
+    choice_of,
+    crs_option,
+    given,
+    output_option,
+    region_option,
+    with_model,
+)
 
 _PROMPT = " enter center lat, long of desired tile (q to quit)"
 
@@ -32,7 +39,7 @@ def models() -> None:
 
 @main.command()
 @with_model(chunks=None)
-@click.option("--by", type=click.Choice(["type", "setting"]), help="Group by crustal type.")
+@click.option("--by", type=choice_of(Grouping), help="Group by crustal type.")
 def info(model: xr.Dataset, by: str | None) -> None:
     """Describe a model, with area-weighted statistics."""
     click.echo(as_lines(describe_model(model)) + "\n")
@@ -62,7 +69,7 @@ def build(model: xr.Dataset, output: str | None) -> None:
 @output_option("NetCDF file to write.")
 @region_option()
 @click.option("--spacing", type=float, metavar="DEG", help="Regrid to cells of this size first.")
-@click.option("--method", type=click.Choice(METHODS), help="How to sample a finer grid.")
+@click.option("--method", type=choice_of(Sampling), help="How to sample a finer grid.")
 @click.option("--embed", multiple=True, metavar="MODEL", help="A regional model. May be repeated.")
 @click.option("--taper", type=float, metavar="DEG", help="Of each --embed; 2 by default.")
 @click.option(

@@ -19,6 +19,11 @@ def options(*decorators: Command) -> Command:
     return lambda command: functools.reduce(lambda f, add: add(f), reversed(decorators), command)
 
 
+def choice_of(*literals: object) -> click.Choice:
+    """Return the type of a flag that takes the words of one or more `Literal` types."""
+    return click.Choice([word for literal in literals for word in get_args(literal)])
+
+
 def given(**values: Any) -> dict[str, Any]:
     """The flags that the user set, so that the library's defaults hold for the rest."""
     return {name: value for name, value in values.items() if value is not None}
@@ -92,7 +97,7 @@ table_options = options(
 
 
 axis_unit_option = click.option(
-    "--axis-unit", type=click.Choice(get_args(LengthUnit)), help="Of x and y, if they state none."
+    "--axis-unit", type=choice_of(LengthUnit), help="Of x and y, if they state none."
 )
 
 
@@ -103,7 +108,7 @@ crs_option = options(
 
 
 elevation_unit_option = click.option(
-    "--elevation-unit", type=click.Choice(["m", "km"]), help="If the header does not say."
+    "--elevation-unit", type=choice_of(LengthUnit), help="If the header does not say."
 )
 
 

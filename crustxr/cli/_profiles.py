@@ -6,7 +6,7 @@ from typing import Any, get_args
 import click
 import xarray as xr
 
-from ..core import InputError, ProfileFormat
+from ..core import BodyWave, InputError, ProfileFormat, Sampling
 from ..files import write_text
 from ..output import csv_text
 from ..reports import UNITS, Profile
@@ -14,6 +14,7 @@ from ..tables import Reading, stations_or_table
 from ._app import main, say
 from ._options import (
     check_output,
+    choice_of,
     given,
     options,
     output_option,
@@ -37,7 +38,7 @@ _format_options = options(
     click.option("--mantle", help="With a reference: model keeps the column's own Pn and Sn."),
     click.option("--water", is_flag=True, default=None, help="For nd and model96: keep the water."),
     click.option("--datum", help="Depth 0, if not the program's usual one: top or sea-level."),
-    click.option("--wave", type=click.Choice(["P", "S"]), help="For hypoinverse; P by default."),
+    click.option("--wave", type=choice_of(BodyWave), help="For hypoinverse; P by default."),
     click.option("--version", type=int, help="For hypodd: 1 has one vp/vs; 2 by default."),
 )
 
@@ -73,7 +74,7 @@ def _hand_over(
 @with_model(chunks=None)
 @click.option("--lat", type=float, required=True)
 @click.option("--lon", type=float, required=True)
-@click.option("--method", type=click.Choice(["cell", "linear"]), default="cell")
+@click.option("--method", type=choice_of(Sampling), default="cell")
 @_format_options
 def point(model: xr.Dataset, lat: float, lon: float, method: str, **flags: Any) -> None:
     """Print the layers at one place, or write them for a locator or a wave solver."""

@@ -1,16 +1,16 @@
 """The command that gives one receiver function."""
 
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import click
 import xarray as xr
 
-from ..core import InputError, SacHeaders, Scaling
+from ..core import InputError, SacHeaders, Sampling, Scaling
 from ..files import TRACE_EXTENSIONS, trace_text
 from ._app import main, save_picture, say
 from ._flags import numbers
-from ._options import check_output, given, output_option, with_model
+from ._options import check_output, choice_of, given, output_option, with_model
 
 
 @main.command("receiver-function")
@@ -21,15 +21,11 @@ from ._options import check_output, given, output_option, with_model
 @click.option("--time", metavar="FROM:TO:STEP", callback=numbers, help="-5:30:0.05 by default.")
 @click.option("--ray-parameter", type=float, metavar="S/DEG", help="6.4 by default.")
 @click.option("--gaussian", type=float, help="The filter's width a; 2.5 by default.")
-@click.option(
-    "--scaling", type=click.Choice(get_args(Scaling)), help="height by default; CPS has area."
-)
+@click.option("--scaling", type=choice_of(Scaling), help="height by default; CPS has area.")
 @click.option("--elevation", type=float, metavar="KM", help="Of the ground at the station.")
-@click.option("--method", type=click.Choice(["cell", "linear"]), default="cell")
+@click.option("--method", type=choice_of(Sampling), default="cell")
 @click.option("--observed", multiple=True, metavar="FILE", help="A trace to draw over it.")
-@click.option(
-    "--sac-headers", type=click.Choice(get_args(SacHeaders)), default="cps", help="Who reads them."
-)
+@click.option("--sac-headers", type=choice_of(SacHeaders), default="cps", help="Who reads them.")
 def receiver_function(
     model: xr.Dataset,
     lat: float,

@@ -1,12 +1,23 @@
 """Commands that make a regional model."""
 
 from functools import partial
-from typing import Any, get_args
+from typing import Any
 
 import click
 
 from .. import regional
-from ..core import Datum, Direction, InputError, LengthUnit, MohoMeasure, Sampling, first_few
+from ..core import (
+    Bounds,
+    Datum,
+    Direction,
+    InputError,
+    InversionMethod,
+    LengthUnit,
+    Migration,
+    MohoMeasure,
+    Sampling,
+    first_few,
+)
 from ..files import is_netcdf, write_netcdf
 from ..model import describe_model
 from ..reports import as_lines
@@ -14,6 +25,7 @@ from ._app import long_running, main, save_picture, say
 from ._options import (
     axis_unit_option,
     check_output,
+    choice_of,
     elevation_unit_option,
     given,
     options,
@@ -48,15 +60,13 @@ def _number_or_name(_: click.Context, __: click.Parameter, text: str | None) -> 
     metavar="MODEL|KM",
     help="The Moho far from data; 42 by default.",
 )
-@click.option("--measure", type=click.Choice(get_args(MohoMeasure)), help="What the table holds.")
+@click.option("--measure", type=choice_of(MohoMeasure), help="What the table holds.")
 @click.option("--ray-parameter", type=float, metavar="S/DEG", help="Of all the Ps delays.")
 @click.option("--uncertainty", type=float, metavar="KM", help="One sigma for all rows.")
 @click.option(
     "--smoothness", callback=_number_or_name, help="cross-validation, paper, or a length in km."
 )
-@click.option(
-    "--migration", type=click.Choice(["off-line", "full"]), help="Needs an azimuth column."
-)
+@click.option("--migration", type=choice_of(Migration), help="Needs an azimuth column.")
 @click.option("--gradients", is_flag=True, help="Add the layers of Sandoval et al. (2003).")
 @click.option("--lower-crust-top", type=float, metavar="KM", help="With --gradients.")
 @click.option("--mean-vp", type=float, metavar="KM/S", help="With --gradients.")
@@ -105,8 +115,8 @@ def grid_moho(
 @use_option("--station-use", "As --use, for --stations.")
 @click.option("--spacing", type=float, metavar="DEG", help="1 by default.")
 @click.option("--prior", metavar="MODEL", help="Holds where picks are silent; crust2.0 by default.")
-@click.option("--bounds", type=click.Choice(["wide", "paper", "prior"]), help="wide by default.")
-@click.option("--method", type=click.Choice(["robust", "search"]), help="robust by default.")
+@click.option("--bounds", type=choice_of(Bounds), help="wide by default.")
+@click.option("--method", type=choice_of(InversionMethod), help="robust by default.")
 @click.option("--trials", type=int, help="Of the search; 100000 by default.")
 @click.option(
     "--refine/--no-refine", default=None, help="Local search from the best; on by default."
@@ -163,18 +173,16 @@ def invert_picks(
 @click.option(
     "--moho", callback=_number_or_name, metavar="MAP|KM/S", help="A map, or a velocity to contour."
 )
-@click.option(
-    "--datum", type=click.Choice(get_args(Datum)), help="Of depth, if the file does not say."
-)
+@click.option("--datum", type=choice_of(Datum), help="Of depth, if the file does not say.")
 @click.option("--variables", metavar="ROLE=NAME,...", help="Which to take, as in vs=final.")
 @click.option("--columns", metavar="A,B,C", help="Column names, for text with no header.")
 @click.option("--crs", help="The projection, as EPSG:32610. It overrules the file's own.")
 @axis_unit_option
 @click.option("--spacing", type=float, help="In degrees, if the cube must be resampled.")
-@click.option("--depth-unit", type=click.Choice(get_args(LengthUnit)), help="If it states none.")
-@click.option("--positive", type=click.Choice(get_args(Direction)), help="The way that z points.")
+@click.option("--depth-unit", type=choice_of(LengthUnit), help="If it states none.")
+@click.option("--positive", type=choice_of(Direction), help="The way that z points.")
 @click.option("--layers", type=int, help="About how many the solid crust gets; 27 by default.")
-@click.option("--method", type=click.Choice(get_args(Sampling)), help="How to sample the prior.")
+@click.option("--method", type=choice_of(Sampling), help="How to sample the prior.")
 @long_running
 def from_cube(file: str, output: str, **flags: Any) -> None:
     """Make a crustal model of a tomographic cube, in NetCDF or text."""

@@ -5,7 +5,7 @@ from typing import Any
 import click
 import xarray as xr
 
-from ..core import first_few, warn
+from ..core import CorrectionMethod, SurfaceWave, first_few, warn
 from ..seismic import corrected_blocks
 from ..tables import Reading, stations_or_table
 from ._app import long_running, main, say
@@ -13,6 +13,7 @@ from ._appending import write_appended
 from ._flags import WithQuantities
 from ._options import (
     check_output,
+    choice_of,
     elevation_unit_option,
     given,
     output_option,
@@ -58,9 +59,7 @@ def sample(
 @_CSV_OUTPUT
 @table_options
 @elevation_unit_option
-@click.option(
-    "--method", type=click.Choice(["column", "wavefront"]), help="1-D (the default) or 3-D."
-)
+@click.option("--method", type=choice_of(CorrectionMethod), help="1-D (the default) or 3-D.")
 @click.option("--reference", help="iasp91 (the default), ak135, prem, or a .nd or .tvel file.")
 @click.option("--mantle", help="reference (the default), or model for its own Pn and Sn.")
 @click.option("--phase", help="For all rows, if the table has no such column.")
@@ -91,7 +90,7 @@ def correct(model: xr.Dataset, table: str, output: str | None, **flags: Any) -> 
 @_CSV_OUTPUT
 @table_options
 @click.option("--period", type=float, multiple=True, required=True, help="In s; may be repeated.")
-@click.option("--wave", type=click.Choice(["love", "rayleigh"]), required=True)
+@click.option("--wave", type=choice_of(SurfaceWave), required=True)
 @click.option("--reference", help="prem (the default), prem-anisotropic, ak135, iasp91 or a file.")
 @click.option("--mantle", help="reference (the default), or model for its own Pn and Sn.")
 @click.option("--against", help="The global mean (the default for a globe), or the reference.")
