@@ -1,6 +1,7 @@
 """What holds for every lazy method."""
 
 import inspect
+import pydoc
 from xml.etree import ElementTree
 
 import dask
@@ -8,7 +9,9 @@ import numpy as np
 import pytest
 import xarray as xr
 from helpers import DATE_LINE, layered
+from numpy.typing import ArrayLike
 
+from crustxr._binding import method as as_method
 from crustxr.accessor import CrustDataArrayAccessor, CrustDatasetAccessor
 from crustxr.cli._catalogue import QUANTITIES, describe
 
@@ -166,6 +169,35 @@ def test_the_documented_unit_is_the_results(part, name):
 def test_bound_methods_show_their_own_signature(lazy):
     assert list(inspect.signature(lazy.crust.mean_vp).parameters) == ["layers", "method"]
     assert lazy.crust.moho.__doc__.startswith("Return the depth of the Moho")
+
+
+@pytest.mark.parametrize("accessor", [CrustDatasetAccessor, CrustDataArrayAccessor])
+def test_every_methods_signature_is_short(accessor):
+    for name, method in vars(accessor).items():
+        if name[0] != "_":
+            signature = inspect.signature(method)
+            assert "_SupportsArray" not in str(signature), name
+            assert len(str(signature)) < 600, name
+            # IPython prints the parameters one by one.
+            assert max(len(str(p)) for p in signature.parameters.values()) < 120, name
+
+
+def test_help_shows_annotations_as_written_and_the_types_stay_real(lazy):
+    correction = lazy.crust.traveltime_correction
+    text = pydoc.render_doc(correction)
+    assert "wave: BodyWave = 'P'" in text
+    assert "elevation: ArrayLike | None = None" in text
+    assert "-> xr.DataArray" in text
+    assert correction.__annotations__["ray_parameter"] == ArrayLike
+    assert str(inspect.signature(lazy.crust.region)).endswith("Dataset")
+    assert str(inspect.signature(lazy.crust.moho().crust.region)).endswith("DataArray")
+
+
+def test_a_method_without_source_still_has_a_signature():
+    names = {}
+    exec("def scale(data, by: float | None = None, *, unit='km') -> float: ...", names)
+    expected = "(self, by: float | None = None, *, unit='km') -> float"
+    assert str(inspect.signature(as_method(names["scale"]))) == expected
 
 
 def test_html_repr_groups_every_method_and_keeps_text_as_text(lazy):

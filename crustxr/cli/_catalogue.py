@@ -36,8 +36,9 @@ def describe(method: Any) -> Quantity:
         for name in heading.split(" : ")[0].split(", ")
     }
     _, *parameters = inspect.signature(method).parameters.values()
+    types = inspect.get_annotations(method)
     keywords = {
-        p.name: Keyword(p.annotation, p.default, descriptions.get(p.name, "")) for p in parameters
+        p.name: Keyword(types[p.name], p.default, descriptions.get(p.name, "")) for p in parameters
     }
     unit = re.match(r"\w+ in (.+)", sections.get("Returns", ""))
     summary = text.split("\n")[0].replace("`", "")

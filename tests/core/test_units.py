@@ -54,8 +54,8 @@ def test_every_numeric_keyword_has_a_unit_or_is_known_to_need_none():
     owners = (crustxr, crustxr.regional, xr.Dataset.crust, xr.DataArray.crust)
     functions = [f for owner in owners for n, f in vars(owner).items() if n[0] != "_"]
     for function in filter(inspect.isfunction, functions):
-        for name, parameter in inspect.signature(function).parameters.items():
-            text = str(parameter.annotation).replace("PointLike", "")
+        for name in inspect.signature(function).parameters:
+            text = str(function.__annotations__.get(name)).replace("PointLike", "")
             if name not in ("use", "station_use", "crs", "chunks", "attrs") and (
                 "float" in text or "int" in text.replace("Literal", "") or "ArrayLike" in text
             ):
