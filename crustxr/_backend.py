@@ -33,12 +33,12 @@ class RawTextBackend(BackendEntrypoint):
         if path.suffix.lower() == ".toml":
             model = build(path, types=types)
         else:
-            recipe, source = (recipe, path) if recipe else _recognise(path)
+            recipe, source = (recipe, path) if recipe else _find_recipe(path)
             model = build(recipe, source, types=types)
         return model.drop_vars(drop_variables or [], errors="ignore")
 
 
-def _recognise(path: Path) -> tuple[str, Path]:
+def _find_recipe(path: Path) -> tuple[str, Path]:
     """The built-in recipe and the source for a folder, an archive or one of a model's files."""
     if not path.exists():
         raise InputError(f"{path} does not exist.")

@@ -24,7 +24,7 @@ def say(message: object) -> None:
     click.echo(message, err=True)
 
 
-class _Remarks(logging.Handler):
+class _RemarkPrinter(logging.Handler):
     """Prints each of the library's remarks once, however often it reads a file."""
 
     def __init__(self) -> None:
@@ -40,7 +40,7 @@ class _Remarks(logging.Handler):
 @contextmanager
 def _showing_remarks() -> Iterator[None]:
     logger = logging.getLogger("crustxr")
-    handler = _Remarks()
+    handler = _RemarkPrinter()
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
@@ -72,7 +72,7 @@ def main() -> None:
 
 
 @contextmanager
-def _progress(address: str | None) -> Iterator[None]:
+def _showing_progress(address: str | None) -> Iterator[None]:
     if address is None:
         from tqdm import tqdm
         from tqdm.dask import TqdmCallback
@@ -97,7 +97,7 @@ def long_running(command: Command) -> Command:
     @click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed scheduler.")
     @functools.wraps(command)
     def scheduled(*arguments: Any, scheduler: str | None, **flags: Any) -> None:
-        with _progress(scheduler):
+        with _showing_progress(scheduler):
             command(*arguments, **flags)
 
     return scheduled

@@ -27,7 +27,7 @@ def _rows_as_csv(table: Table, results: Mapping[str, Array], with_header: bool) 
     return header + csv_text(table.with_results(results), header=False).encode()
 
 
-def _write(blocks: Blocks, file: IO[bytes]) -> tuple[int, bool]:
+def _write_blocks(blocks: Blocks, file: IO[bytes]) -> tuple[int, bool]:
     """Write the blocks, and return the number of rows and whether all the text was ASCII."""
 
     def write_block(table: Table, results: Mapping[str, Array], is_first: bool) -> bool:
@@ -52,12 +52,12 @@ def write_appended(blocks: Blocks, output: str | None) -> None:
     """Nothing is printed or replaced before the last row has proved sound."""
     if not output:
         with tempfile.TemporaryFile() as held:
-            _write(blocks, held)
+            _write_blocks(blocks, held)
             held.seek(0)
             shutil.copyfileobj(held, sys.stdout.buffer)
         return
     with replacing(output) as path, tempfile.TemporaryFile(dir=path.parent) as held:
-        count, is_ascii = _write(blocks, held)
+        count, is_ascii = _write_blocks(blocks, held)
         held.seek(0)
         with path.open("wb") as file:
             # Without the mark, Excel reads UTF-8 as the local code page.

@@ -24,7 +24,7 @@ class Quantity(NamedTuple):
     summary: str
     unit: str
     keywords: dict[str, Keyword]
-    of_whole_model: bool
+    needs_whole_model: bool
 
 
 def describe(method: Any) -> Quantity:

@@ -10,7 +10,7 @@ from ..core import InputError, LengthUnit, Measured
 from ..reports import compare as compare_models
 from ..tables import Reading, as_table
 from ._app import long_running, main, print_table, save_picture
-from ._flags import WithQuantities
+from ._flags import QuantityCommand
 from ._options import (
     check_output,
     choice_of,
@@ -22,7 +22,7 @@ from ._options import (
 from ._quantities import Request
 
 
-@main.command(cls=WithQuantities)
+@main.command(cls=QuantityCommand)
 @click.argument("models", nargs=-1, required=True, metavar="MODEL...")
 @click.option("-q", "--quantity", default="moho", show_default=True)
 @output_option("Picture of the mean, the spread and the departures.", False)

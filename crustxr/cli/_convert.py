@@ -9,11 +9,11 @@ import xarray as xr
 
 from ..core import AspectGeometry, BodyWave, InputError, Sampling
 from ._app import long_running, main, say
-from ._flags import flag_name, numbers
-from ._options import check_output, choice_of, given, region_option, with_model
+from ._flags import flag_name, parse_numbers
+from ._options import check_output, choice_of, drop_unset, region_option, with_model
 
 _PROGRAMS = ("specfem", "nonlinloc", "tomoatt", "aspect", "vtk", "crust1")
-_OWN_FLAGS = {
+_PROGRAM_OF_FLAG = {
     "wave": "tomoatt",
     "exaggeration": "vtk",
     "geometry": "aspect",
@@ -21,7 +21,9 @@ _OWN_FLAGS = {
 }
 
 
-def _slashed(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
+def _parse_slash_list(
+    _: click.Context, __: click.Parameter, text: str | None
+) -> list[float] | None:
     try:
         return None if text is None else [float(word) for word in text.split("/")]
     except ValueError as error:
@@ -42,15 +44,17 @@ def _slashed(_: click.Context, __: click.Parameter, text: str | None) -> list[fl
 @click.option(
     "--depth",
     metavar="FROM:TO:STEP",
-    callback=numbers,
+    callback=parse_numbers,
     help="Km. Without it, aspect and vtk get the layers.",
 )
 @region_option()
 @click.option("--spacing", type=float, metavar="DEG", help="Between nodes, in degrees.")
 @click.option("--spacing-km", type=float, help="Between nodes on a projection.")
 @click.option("--crs", help="The projection, as EPSG:32645 or utm.")
-@click.option("--centre", metavar="LAT/LON", callback=_slashed, help="Of the projection.")
-@click.option("--extent-km", metavar="X/X/Y/Y", callback=_slashed, help="In place of --region.")
+@click.option("--centre", metavar="LAT/LON", callback=_parse_slash_list, help="Of the projection.")
+@click.option(
+    "--extent-km", metavar="X/X/Y/Y", callback=_parse_slash_list, help="In place of --region."
+)
 @click.option("--method", type=choice_of(Sampling), help="How to sample the model.")
 @click.option("--fill/--no-fill", default=None, help="Rock for air and water; on, but for vtk.")
 @click.option("--min-vs", type=float, help="The least vs of any solid, km/s.")
@@ -64,12 +68,14 @@ def _slashed(_: click.Context, __: click.Parameter, text: str | None) -> list[fl
 @long_running
 def convert(model: xr.Dataset, program: str, path: str, **flags: Any) -> None:
     """Write a model for SPECFEM3D, NonLinLoc, TomoATT, ASPECT or ParaView, or as CRUST1.0."""
-    flags = given(**flags)
+    flags = drop_unset(**flags)
     write = getattr(model.crust, f"to_{program}")
     if not Path(path).is_dir() and program != "nonlinloc":
         check_output(path, model.encoding.get("source"))
     unused = [
-        name for name in flags if _OWN_FLAGS.get(name, program) != program or program == "crust1"
+        name
+        for name in flags
+        if _PROGRAM_OF_FLAG.get(name, program) != program or program == "crust1"
     ]
     if unused:
         raise InputError(f"{', '.join(map(flag_name, unused))} does not apply to {program}.")

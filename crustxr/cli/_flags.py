@@ -13,24 +13,26 @@ from ..model import PROPERTIES, Layers
 from ._catalogue import QUANTITIES, Keyword, describe
 from ._options import choice_of
 
-HELP = (
+QUANTITY_HELP = (
     "`crustxr quantities` lists each QUANTITY. To see one's flags, name it before --help. A stored "
     "variable, such as vs, takes --layer or --depth."
 )
 # These say where to evaluate, and how to sample, so the commands have flags of their own for them.
-_OF_THE_SELECTION = ("lat", "lon")
+_PLACE_KEYWORDS = ("lat", "lon")
 _SPELLINGS = {"types": "--is-type", "spherical": "--spherical/--flat"}
-AT_DEPTH = {
+DEPTH_KEYWORDS = {
     name: keyword._replace(default=keyword.default if name != "depth" else None)
     for name, keyword in describe(CrustDatasetAccessor.at_depth).keywords.items()
 }
-OF_A_LAYER = {"layer": Keyword(Layers, None, "The layers to keep, by name or kind.")}
-_PARAMETER = {"parameter": Keyword(str, "vs", "The property whose kernel it is.")}
-_OF_THE_RESULT = {"layer_thickness": OF_A_LAYER, "sensitivity": _PARAMETER}
-_MOST_NUMBERS = 10_000
+LAYER_KEYWORDS = {"layer": Keyword(Layers, None, "The layers to keep, by name or kind.")}
+_KERNEL_KEYWORDS = {"parameter": Keyword(str, "vs", "The property whose kernel it is.")}
+_RESULT_KEYWORDS = {"layer_thickness": LAYER_KEYWORDS, "sensitivity": _KERNEL_KEYWORDS}
+_MAX_RANGE_LENGTH = 10_000
 
 
-def numbers(_: click.Context, __: click.Parameter, text: str | None) -> float | list[float] | None:
+def parse_numbers(
+    _: click.Context, __: click.Parameter, text: str | None
+) -> float | list[float] | None:
     """One number, a list 10,20,40 or a range start:stop:step that includes its stop."""
     if text is None:
         return None
@@ -41,30 +43,30 @@ def numbers(_: click.Context, __: click.Parameter, text: str | None) -> float | 
         count = int((stop - start) / step + 1e-9) + 1
     except (ValueError, ZeroDivisionError, OverflowError):
         raise click.BadParameter("give a number, a list (10,20,40) or a range (0:80:5)") from None
-    if not 0 < count <= _MOST_NUMBERS:
+    if not 0 < count <= _MAX_RANGE_LENGTH:
         raise click.BadParameter(
-            f"the range has {max(count, 0):,} values; 1 to {_MOST_NUMBERS:,} are allowed"
+            f"the range has {max(count, 0):,} values; 1 to {_MAX_RANGE_LENGTH:,} are allowed"
         )
     return np.round(start + step * np.arange(count), 9).tolist()
 
 
-def _words(_: click.Context, __: click.Parameter, text: str | None) -> str | list[str] | None:
+def _parse_words(_: click.Context, __: click.Parameter, text: str | None) -> str | list[str] | None:
     return text.split(",") if text and "," in text else text
 
 
 def keywords_of(name: str) -> dict[str, Keyword]:
     """What a quantity, or else a stored variable, takes as flags."""
     if name not in QUANTITIES:
-        return OF_A_LAYER | AT_DEPTH
-    own = {k: v for k, v in QUANTITIES[name].keywords.items() if k not in _OF_THE_SELECTION}
-    return own | _OF_THE_RESULT.get(name, {})
+        return LAYER_KEYWORDS | DEPTH_KEYWORDS
+    own = {k: v for k, v in QUANTITIES[name].keywords.items() if k not in _PLACE_KEYWORDS}
+    return own | _RESULT_KEYWORDS.get(name, {})
 
 
 def flag_name(keyword: str) -> str:
     return _SPELLINGS.get(keyword, f"--{keyword.replace('_', '-')}")
 
 
-def _settings(name: str, keyword: Keyword) -> dict[str, Any]:
+def _option_settings(name: str, keyword: Keyword) -> dict[str, Any]:
     """How to parse a flag, by its keyword's type."""
     if name == "method":
         return {"multiple": True, "type": choice_of(Sampling, Average)}
@@ -77,20 +79,20 @@ def _settings(name: str, keyword: Keyword) -> dict[str, Any]:
     if types == {bool}:
         return {"is_flag": True}
     if types == set(get_args(Layers)):
-        return {"callback": _words, "metavar": "A[,B]"}
+        return {"callback": _parse_words, "metavar": "A[,B]"}
     if keyword.annotation in (ArrayLike, ArrayLike | None):
-        return {"callback": numbers, "metavar": "N[,N]|A:B:STEP"}
+        return {"callback": parse_numbers, "metavar": "N[,N]|A:B:STEP"}
     return {"type": str if str in types else float if float in types else int}
 
 
-def _option(name: str, keyword: Keyword, hidden: bool = False) -> click.Option:
+def _make_option(name: str, keyword: Keyword, hidden: bool = False) -> click.Option:
     text = keyword.description
     if keyword.required or not (keyword.default is None or isinstance(keyword.default, bool)):
         text += "  [required]" if keyword.required else f"  [default: {keyword.default}]"
     # MODEL's --types has the other name.
     declarations = [flag_name(name), "type_names" if name == "types" else name]
     return click.Option(
-        declarations, default=None, help=text, hidden=hidden, **_settings(name, keyword)
+        declarations, default=None, help=text, hidden=hidden, **_option_settings(name, keyword)
     )
 
 
@@ -100,21 +102,21 @@ def write_help(name: str, ctx: click.Context, formatter: click.HelpFormatter) ->
         if name in QUANTITIES:
             summary, unit, *_ = QUANTITIES[name]
             formatter.write_text(f"{summary} In {unit}." if unit else summary)
-        records = (_option(*item).get_help_record(ctx) for item in keywords_of(name).items())
+        records = (_make_option(*item).get_help_record(ctx) for item in keywords_of(name).items())
         if rows := list(filter(None, records)):
             formatter.write_dl(rows)
 
 
-class WithQuantities(click.Command):
+class QuantityCommand(click.Command):
     """A command that takes every quantity's flags, and shows those of the ones that are named."""
 
     def __init__(self, *arguments: Any, **settings: Any) -> None:
-        settings.setdefault("epilog", HELP)
+        settings.setdefault("epilog", QUANTITY_HELP)
         super().__init__(*arguments, **settings)
         taken = {flag for parameter in self.params for flag in parameter.opts}
         every = {k: v for name in (*QUANTITIES, "") for k, v in keywords_of(name).items()}
         self.params += [
-            _option(k, v, hidden=True) for k, v in every.items() if flag_name(k) not in taken
+            _make_option(k, v, hidden=True) for k, v in every.items() if flag_name(k) not in taken
         ]
         for parameter in self.params:
             if parameter.name == "method" and isinstance(parameter, click.Option):

@@ -11,9 +11,9 @@ from ..model import PROPERTIES
 from ..output import check_extension
 from ..reports import export_maps
 from ._app import long_running, main, save_picture, say
-from ._flags import HELP, WithQuantities
+from ._flags import QUANTITY_HELP, QuantityCommand
 from ._options import (
-    given,
+    drop_unset,
     options,
     output_option,
     projection_option,
@@ -22,15 +22,15 @@ from ._options import (
 )
 from ._quantities import Request
 
-_ENDS = ("start_lat", "start_lon", "end_lat", "end_lon")
-_STYLE = ("projection", "cmap", "vmin", "vmax", "title")
+_SECTION_ENDS = ("start_lat", "start_lon", "end_lat", "end_lon")
+_STYLE_FLAGS = ("projection", "cmap", "vmin", "vmax", "title")
 
 _selection_options = options(
     region_option(),
     click.option("--spacing", type=float, metavar="DEG", help="Regrid to cells of this size."),
     *(
         click.option(f"--{end.replace('_', '-')}", type=float, help="For a section.")
-        for end in _ENDS
+        for end in _SECTION_ENDS
     ),
     click.option("--lat", type=float, help="For one column."),
     click.option("--lon", type=float, help="For one column."),
@@ -38,17 +38,17 @@ _selection_options = options(
 )
 
 
-def _select(
+def _apply_selection(
     model: xr.Dataset, names: Sequence[str], truncate: int | None, flags: dict[str, Any]
 ) -> tuple[xr.Dataset, Request]:
     """Take the selection out of the flags; the rest are the quantity's."""
     region, spacing = flags.pop("region"), flags.pop("spacing")
-    ends = given(**{name: flags.pop(name) for name in _ENDS})
-    place = given(lat=flags.pop("lat"), lon=flags.pop("lon"))
+    ends = drop_unset(**{name: flags.pop(name) for name in _SECTION_ENDS})
+    place = drop_unset(lat=flags.pop("lat"), lon=flags.pop("lon"))
     if truncate is not None and (region or ends or place or "emc" in names):
         raise InputError("--truncate needs a global map of one quantity.")
     request = Request(names, flags)
-    method = given(method=request.sampling)
+    method = drop_unset(method=request.sampling)
     if (
         len(ends) not in (0, 4)
         or len(place) == 1
@@ -69,7 +69,7 @@ def _select(
     return model, request
 
 
-def _values(
+def _evaluate_all(
     model: xr.Dataset, selected: xr.Dataset, request: Request, truncate: int | None
 ) -> list[xr.DataArray]:
     maps = [request.evaluate(selected, name, model) for name in request.names]
@@ -77,8 +77,8 @@ def _values(
 
 
 @main.command(
-    cls=WithQuantities,
-    epilog=f"{HELP} The QUANTITY emc, with --depth, writes an EarthScope EMC cube.",
+    cls=QuantityCommand,
+    epilog=f"{QUANTITY_HELP} The QUANTITY emc, with --depth, writes an EarthScope EMC cube.",
 )
 @with_model()
 @click.argument("quantity", required=False)
@@ -101,9 +101,9 @@ def export(
     names = list(dict.fromkeys([quantity, *more] if quantity else more))
     if not names or ("emc" in names and (len(names) > 1 or style)):
         raise InputError("Name a QUANTITY, or several with -q. emc goes alone, without --style.")
-    selected, request = _select(model, names, truncate, flags)
+    selected, request = _apply_selection(model, names, truncate, flags)
     if names != ["emc"]:
-        maps = _values(model, selected, request, truncate)
+        maps = _evaluate_all(model, selected, request, truncate)
         if len(maps) > 1:
             maps = [values.rename(name) for values, name in zip(maps, request.names, strict=True)]
         export_maps(maps, output, style)
@@ -117,8 +117,8 @@ def export(
 
 
 @main.command(
-    cls=WithQuantities,
-    epilog=f"{HELP} With --lat and --lon, vp, vs, rho or profile draws the column.",
+    cls=QuantityCommand,
+    epilog=f"{QUANTITY_HELP} With --lat and --lon, vp, vs, rho or profile draws the column.",
 )
 @with_model()
 @click.argument("quantity")
@@ -132,16 +132,16 @@ def export(
 @long_running
 def plot(model: xr.Dataset, quantity: str, output: str, truncate: int | None, **flags: Any) -> None:
     """Draw a map, a section or a profile."""
-    style = given(**{name: flags.pop(name) for name in _STYLE})
-    selected, request = _select(model, [quantity], truncate, flags)
+    style = drop_unset(**{name: flags.pop(name) for name in _STYLE_FLAGS})
+    selected, request = _apply_selection(model, [quantity], truncate, flags)
     if quantity in (*PROPERTIES, "profile") and "lat" not in selected.dims and not request.flags:
-        takes = set(_STYLE) - {"projection"} if "distance" in selected.dims else {"title"}
+        takes = set(_STYLE_FLAGS) - {"projection"} if "distance" in selected.dims else {"title"}
         if unused := sorted(set(style) - takes):
             raise InputError(f"--{unused[0]} does not apply to this section or profile.")
         variable = "vp" if quantity == "profile" else quantity
         save_picture(lambda: selected.crust.plot(variable, **style), output)
         return
-    (values,) = _values(model, selected, request, truncate)
+    (values,) = _evaluate_all(model, selected, request, truncate)
     if "layer" in values.dims and "lat" in values.dims:
         raise InputError(f"A map shows one layer of {quantity}: add --layer NAME or --depth KM.")
     save_picture(lambda: values.crust.plot(**style), output)

@@ -21,7 +21,7 @@ from ._options import (
     check_output,
     choice_of,
     crs_option,
-    given,
+    drop_unset,
     output_option,
     region_option,
     with_model,
@@ -105,11 +105,11 @@ def combine(
     if (method and spacing is None) or (taper is not None and not embed):
         raise InputError("--method goes with --spacing, and --taper with --embed.")
     if spacing is not None:
-        model = model.crust.regrid(spacing, **given(method=method), **(region or {}))
+        model = model.crust.regrid(spacing, **drop_unset(method=method), **(region or {}))
     elif region:
         model = model.crust.region(**region)
     for turn in itertools.zip_longest(*maps.values()):
-        sources = given(**dict(zip(maps, turn, strict=True)))
+        sources = drop_unset(**dict(zip(maps, turn, strict=True)))
         if crs or axis_unit:
             placing = Placing(crs, axis_unit, is_for_one_file=False)
             sources = {
@@ -117,7 +117,7 @@ def combine(
             }
         model = model.crust.replace(**sources)
     for regional in embed:
-        model = model.crust.embed(regional, **given(taper=taper))
+        model = model.crust.embed(regional, **drop_unset(taper=taper))
     if smooth is not None:
         model = model.crust.smooth(smooth)
     model.crust.to_netcdf(output)

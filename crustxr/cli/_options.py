@@ -24,7 +24,7 @@ def choice_of(*literals: object) -> click.Choice:
     return click.Choice([word for literal in literals for word in get_args(literal)])
 
 
-def given(**values: Any) -> dict[str, Any]:
+def drop_unset(**values: Any) -> dict[str, Any]:
     """The flags that the user set, so that the library's defaults hold for the rest."""
     return {name: value for name, value in values.items() if value is not None}
 

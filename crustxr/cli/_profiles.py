@@ -15,7 +15,7 @@ from ._app import main, say
 from ._options import (
     check_output,
     choice_of,
-    given,
+    drop_unset,
     options,
     output_option,
     region_option,
@@ -23,12 +23,12 @@ from ._options import (
     with_model,
 )
 
-_FOR_PEOPLE = ("table", "csv", "json")
+_GENERAL_FORMATS = ("table", "csv", "json")
 _format_options = options(
     click.option(
         "--format",
         "form",
-        type=click.Choice([*_FOR_PEOPLE, *get_args(ProfileFormat)]),
+        type=click.Choice([*_GENERAL_FORMATS, *get_args(ProfileFormat)]),
         default="table",
     ),
     output_option("A file, in place of the screen.", required=False),
@@ -43,8 +43,10 @@ _format_options = options(
 )
 
 
-def _text(profile: Profile, form: str, about: dict[str, Any], flags: dict[str, Any]) -> str:
-    if form not in _FOR_PEOPLE:
+def _format_profile(
+    profile: Profile, form: str, about: dict[str, Any], flags: dict[str, Any]
+) -> str:
+    if form not in _GENERAL_FORMATS:
         return str(profile.write(format=form, **flags))  # type: ignore[arg-type]
     if flags:
         raise InputError(f"--{next(iter(flags))} does not apply to --format {form}.")
@@ -58,11 +60,11 @@ def _text(profile: Profile, form: str, about: dict[str, Any], flags: dict[str, A
     return json.dumps(about | {"units": UNITS, "layers": layers}, indent=2) + "\n"
 
 
-def _hand_over(
+def _print_or_write(
     profile: Profile, about: dict[str, Any], form: str, output: str | None, **flags: Any
 ) -> None:
     check_output(output, flags["reference"])
-    text = _text(profile, form, about, given(**flags))
+    text = _format_profile(profile, form, about, drop_unset(**flags))
     if output is None:
         click.echo(text, nl=False)
     else:
@@ -79,7 +81,7 @@ def _hand_over(
 def point(model: xr.Dataset, lat: float, lon: float, method: str, **flags: Any) -> None:
     """Print the layers at one place, or write them for a locator or a wave solver."""
     profile = model.crust.profile(lat=lat, lon=lon, method=method)
-    _hand_over(profile, {"model": model.attrs.get("title"), "lat": lat, "lon": lon}, **flags)
+    _print_or_write(profile, {"model": model.attrs.get("title"), "lat": lat, "lon": lon}, **flags)
 
 
 @main.command("mean-profile")
@@ -105,4 +107,4 @@ def mean_profile(
         profile.title += " in {west:g}/{east:g}/{south:g}/{north:g}".format(**region)
     else:
         profile = model.crust.mean_profile()
-    _hand_over(profile, {"model": model.attrs.get("title"), "title": profile.title}, **flags)
+    _print_or_write(profile, {"model": model.attrs.get("title"), "title": profile.title}, **flags)

@@ -13,8 +13,8 @@ from ..model import PROPERTIES, layer_positions
 from ..select import METHODS
 from ._app import main
 from ._catalogue import QUANTITIES, Keyword, takes_places
-from ._flags import AT_DEPTH, OF_A_LAYER, flag_name, keywords_of, write_help
-from ._options import given
+from ._flags import DEPTH_KEYWORDS, LAYER_KEYWORDS, flag_name, keywords_of, write_help
+from ._options import drop_unset
 
 
 @main.command()
@@ -43,12 +43,12 @@ class Request:
 
     def __init__(self, names: Sequence[str], flags: Mapping[str, Any]) -> None:
         self.names = [name.replace("-", "_") for name in names]
-        self.flags = given(**flags)
+        self.flags = drop_unset(**flags)
         if "type_names" in self.flags:
             self.flags["types"] = self.flags.pop("type_names")
         methods = self.flags.pop("method")
         self.sampling = next((method for method in methods if method in METHODS), None)
-        self.flags |= given(method=next((m for m in methods if m not in METHODS), None))
+        self.flags |= drop_unset(method=next((m for m in methods if m not in METHODS), None))
         unused = set(self.flags).difference(*map(self._keywords, self.names))
         if unused:
             listed = ", ".join(map(flag_name, sorted(unused)))
@@ -58,12 +58,14 @@ class Request:
         if name in QUANTITIES:
             return keywords_of(name)
         by_depth = "depth" in self.flags and name in (*PROPERTIES, "layer", "emc")
-        return AT_DEPTH if by_depth else OF_A_LAYER
+        return DEPTH_KEYWORDS if by_depth else LAYER_KEYWORDS
 
-    def arguments(self, name: str, of_rows: Mapping[str, Any] | None = None) -> dict[str, Any]:
-        """`of_rows` come from a table, and stand in for flags that were not given."""
+    def arguments(
+        self, name: str, row_arguments: Mapping[str, Any] | None = None
+    ) -> dict[str, Any]:
+        """`row_arguments` come from a table, and stand in for flags that were not given."""
         keywords = self._keywords(name)
-        flags = {**(of_rows or {}), **self.flags}
+        flags = {**(row_arguments or {}), **self.flags}
         missing = [k for k, keyword in keywords.items() if keyword.required and k not in flags]
         if missing:
             raise InputError(f"{name} needs {' and '.join(map(flag_name, missing))}.")
@@ -77,14 +79,14 @@ class Request:
         model: xr.Dataset,
         name: str,
         whole: xr.Dataset | None = None,
-        of_rows: Mapping[str, Any] | None = None,
+        row_arguments: Mapping[str, Any] | None = None,
     ) -> xr.DataArray:
         """`model` may be a selection from `whole`."""
-        arguments = self.arguments(name, of_rows)
+        arguments = self.arguments(name, row_arguments)
         if (
             takes_places(name)
             and whole is not None
-            and (QUANTITIES[name].of_whole_model or not is_gridded(model))
+            and (QUANTITIES[name].needs_whole_model or not is_gridded(model))
         ):
             arguments |= {axis: model[axis] for axis in ("lat", "lon")}
             model = whole
@@ -96,7 +98,7 @@ class Request:
         elif arguments:
             values = model.crust.at_depth(**arguments)[name]
         else:
-            values = _stored(model, name)
+            values = _stored_variable(model, name)
         if layer is None:
             return values
         chosen = layer_positions(values, layer) if "layer" in values.dims else []
@@ -105,7 +107,7 @@ class Request:
         return values.isel(layer=chosen if len(chosen) > 1 else chosen[0])
 
 
-def _stored(model: xr.Dataset, name: str) -> xr.DataArray:
+def _stored_variable(model: xr.Dataset, name: str) -> xr.DataArray:
     stored = [str(key) for key, values in model.data_vars.items() if "lat" in values.coords]
     if name not in stored:
         known = ", ".join(dict.fromkeys([*QUANTITIES, *stored]))

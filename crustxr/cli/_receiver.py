@@ -9,8 +9,8 @@ import xarray as xr
 from ..core import InputError, SacHeaders, Sampling, Scaling
 from ..files import TRACE_EXTENSIONS, trace_text
 from ._app import main, save_picture, say
-from ._flags import numbers
-from ._options import check_output, choice_of, given, output_option, with_model
+from ._flags import parse_numbers
+from ._options import check_output, choice_of, drop_unset, output_option, with_model
 
 
 @main.command("receiver-function")
@@ -18,7 +18,9 @@ from ._options import check_output, choice_of, given, output_option, with_model
 @click.option("--lat", type=float, required=True)
 @click.option("--lon", type=float, required=True)
 @output_option("SAC (.sac), text (.txt, .csv) or a picture (.png). Without it, text.", False)
-@click.option("--time", metavar="FROM:TO:STEP", callback=numbers, help="-5:30:0.05 by default.")
+@click.option(
+    "--time", metavar="FROM:TO:STEP", callback=parse_numbers, help="-5:30:0.05 by default."
+)
 @click.option("--ray-parameter", type=float, metavar="S/DEG", help="6.4 by default.")
 @click.option("--gaussian", type=float, help="The filter's width a; 2.5 by default.")
 @click.option("--scaling", type=choice_of(Scaling), help="height by default; CPS has area.")
@@ -45,7 +47,7 @@ def receiver_function(
     column = model.crust.sample(lat=lat, lon=lon, method=method).compute()
     if column["top"].isnull().any():
         raise InputError(f"The model has no values at lat {lat:g}, lon {lon:g}.")
-    trace = column.crust.receiver_function(**given(**flags))
+    trace = column.crust.receiver_function(**drop_unset(**flags))
     if trace.sizes.get("time", 1) < 2:
         raise InputError("A trace needs two times or more, as in --time -5:30:0.05.")
     if output is None:

@@ -26,8 +26,8 @@ from ._options import (
     axis_unit_option,
     check_output,
     choice_of,
+    drop_unset,
     elevation_unit_option,
-    given,
     options,
     output_option,
     region_option,
@@ -35,7 +35,7 @@ from ._options import (
     use_option,
 )
 
-_common = options(
+_table_to_grid_options = options(
     click.argument("table"),
     region_option(required=True),
     output_option("NetCDF file to write."),
@@ -44,7 +44,9 @@ _common = options(
 )
 
 
-def _number_or_name(_: click.Context, __: click.Parameter, text: str | None) -> float | str | None:
+def _parse_number_or_name(
+    _: click.Context, __: click.Parameter, text: str | None
+) -> float | str | None:
     try:
         return text and float(text)
     except ValueError:
@@ -52,11 +54,11 @@ def _number_or_name(_: click.Context, __: click.Parameter, text: str | None) -> 
 
 
 @main.command("grid-moho")
-@_common
+@_table_to_grid_options
 @click.option("--spacing", type=float, metavar="DEG", required=True)
 @click.option(
     "--prior",
-    callback=_number_or_name,
+    callback=_parse_number_or_name,
     metavar="MODEL|KM",
     help="The Moho far from data; 42 by default.",
 )
@@ -64,7 +66,9 @@ def _number_or_name(_: click.Context, __: click.Parameter, text: str | None) -> 
 @click.option("--ray-parameter", type=float, metavar="S/DEG", help="Of all the Ps delays.")
 @click.option("--uncertainty", type=float, metavar="KM", help="One sigma for all rows.")
 @click.option(
-    "--smoothness", callback=_number_or_name, help="cross-validation, paper, or a length in km."
+    "--smoothness",
+    callback=_parse_number_or_name,
+    help="cross-validation, paper, or a length in km.",
 )
 @click.option("--migration", type=choice_of(Migration), help="Needs an azimuth column.")
 @click.option("--gradients", is_flag=True, help="Add the layers of Sandoval et al. (2003).")
@@ -79,10 +83,10 @@ def grid_moho(
     it is a model of velocity gradients. Otherwise it holds the Moho alone.
     """
     check_output(output, table, flags["prior"])
-    layers = given(lower_crust_top=flags.pop("lower_crust_top"), mean_vp=flags.pop("mean_vp"))
+    layers = drop_unset(lower_crust_top=flags.pop("lower_crust_top"), mean_vp=flags.pop("mean_vp"))
     if layers and not gradients:
         raise InputError("--lower-crust-top and --mean-vp go with --gradients.")
-    result = regional.grid_moho(table, **region, **given(**flags))  # type: ignore[arg-type]
+    result = regional.grid_moho(table, **region, **drop_unset(**flags))  # type: ignore[arg-type]
     if gradients:
         result = regional.layered_model(result, **layers)
     elif isinstance(flags["prior"], str):
@@ -109,7 +113,7 @@ def grid_moho(
 
 
 @main.command("invert-picks")
-@_common
+@_table_to_grid_options
 @click.option("--stations", metavar="FILE", help="Station positions, for picks that lack them.")
 @click.option("--station-columns", metavar="A,B,C", help="As --columns, for --stations.")
 @use_option("--station-use", "As --use, for --stations.")
@@ -135,10 +139,10 @@ def invert_picks(
     """Invert Pg and Pn first arrivals, from a table or a catalogue, for a crustal model."""
     for path in (output, picture):
         check_output(path, table, flags["prior"], flags["stations"])
-    place = given(lat=flags.pop("lat"), lon=flags.pop("lon"))
+    place = drop_unset(lat=flags.pop("lat"), lon=flags.pop("lon"))
     if len(place) != (2 if picture else 0):
         raise InputError("--plot, --lat and --lon go together.")
-    model = regional.invert_first_arrivals(table, **region, **given(**flags))  # type: ignore[arg-type]
+    model = regional.invert_first_arrivals(table, **region, **drop_unset(**flags))  # type: ignore[arg-type]
     model.crust.to_netcdf(output)
     enough, sparse, too_few = (int((model["status"] == flag).sum()) for flag in range(3))
     click.echo("Picks: {picks_usable:,} usable. Not used: {picks_rejected}".format(**model.attrs))
@@ -171,7 +175,10 @@ def invert_picks(
 @output_option("NetCDF file to write.")
 @click.option("--prior", metavar="MODEL", help="Gives the surface and Moho; crust2.0 by default.")
 @click.option(
-    "--moho", callback=_number_or_name, metavar="MAP|KM/S", help="A map, or a velocity to contour."
+    "--moho",
+    callback=_parse_number_or_name,
+    metavar="MAP|KM/S",
+    help="A map, or a velocity to contour.",
 )
 @click.option("--datum", type=choice_of(Datum), help="Of depth, if the file does not say.")
 @click.option("--variables", metavar="ROLE=NAME,...", help="Which to take, as in vs=final.")
@@ -189,7 +196,7 @@ def from_cube(file: str, output: str, **flags: Any) -> None:
     check_output(output, file, flags["prior"], str(flags["moho"]).split("?")[0])
     if not is_netcdf(output):
         raise InputError("from-cube writes a whole model, as .nc.")
-    model = regional.from_cube(file, **given(**flags))
+    model = regional.from_cube(file, **drop_unset(**flags))
     model.crust.to_netcdf(output)
     click.echo(as_lines(describe_model(model)))
     say(f"Wrote {output}")

@@ -15,14 +15,14 @@ from ._app import say
 from ._appending import Blocks
 from ._catalogue import takes_places
 from ._flags import keywords_of
-from ._options import given
+from ._options import drop_unset
 from ._quantities import Request
 
 # A model up to this size is read once, and not again for each block of a long table.
-_HELD_BYTES = 100e6
+_MAX_BYTES_IN_MEMORY = 100e6
 # These read each row's own ray and station, as `correct` does.
-_OF_RAYS = {"conversion_delay", "conversion_depth", "receiver_function"}
-_OF_EACH_RAY = {"ray_parameter", "back_azimuth", "delay"}
+_RAY_QUANTITIES = {"conversion_delay", "conversion_depth", "receiver_function"}
+_RAY_KEYWORDS = {"ray_parameter", "back_azimuth", "delay"}
 
 
 def result_columns(name: str, values: xr.DataArray) -> Iterator[tuple[str, Array]]:
@@ -35,9 +35,9 @@ def result_columns(name: str, values: xr.DataArray) -> Iterator[tuple[str, Array
         yield "_".join([name, *words]), column.to_numpy()
 
 
-def _keywords_of_rows(table: Table, request: Request) -> dict[str, Array]:
+def _read_row_arguments(table: Table, request: Request) -> dict[str, Array]:
     """Return each row's value of the keywords that the table has columns for and no flag gives."""
-    wanted = {word for name in _OF_RAYS & set(request.names) for word in keywords_of(name)}
+    wanted = {word for name in _RAY_QUANTITIES & set(request.names) for word in keywords_of(name)}
     rays = RayTable(table, request.flags)
     found = {}
     if "elevation" in wanted:
@@ -45,7 +45,7 @@ def _keywords_of_rows(table: Table, request: Request) -> dict[str, Array]:
     if "phase" in wanted:
         found["phase"] = rays.converted_phases
     in_columns = [
-        r for r in sorted(wanted & _OF_EACH_RAY) if rays.has(r) and r not in request.flags
+        r for r in sorted(wanted & _RAY_KEYWORDS) if rays.has(r) and r not in request.flags
     ]
     if "ray_parameter" in in_columns:
         found["ray_parameter"] = rays.ray_parameters()
@@ -62,11 +62,12 @@ def _warn_of_unused_stations(table: Table, request: Request) -> None:
     for name in request.names:
         keywords = keywords_of(name)
         is_read = [
-            (name in _OF_RAYS and role in keywords) or role in request.flags for role in heights
+            (name in _RAY_QUANTITIES and role in keywords) or role in request.flags
+            for role in heights
         ]
         if "elevation" in keywords and not all(is_read):
             unread = heights[is_read.index(False)]
-            advice = "" if name in _OF_RAYS else " `crustxr correct` does."
+            advice = "" if name in _RAY_QUANTITIES else " `crustxr correct` does."
             warn(f"{name} does not read the {unread} in {table.name}.{advice}")
 
 
@@ -79,34 +80,43 @@ class _Sampler:
         self._outside: list[Array] = []
         self._notes: dict[str, str] = {}
         self._rows_seen = 0
-        self._of_cells: dict[str, Array] = {}
+        self._cell_columns: dict[str, Array] = {}
 
-    def __call__(self, table: Table, of_rows: dict[str, Array], is_whole: bool) -> dict[str, Array]:
+    def __call__(
+        self, table: Table, row_arguments: dict[str, Array], is_whole_table: bool
+    ) -> dict[str, Array]:
         lat, lon = table.coordinate("lat"), table.coordinate("lon")
         grid = Grid.of(self._model)
         cells, is_inside = grid.locate(lat, lon)
         self._outside.append(table.lines[~is_inside])
         self._rows_seen += lat.size
         # Once there are more rows than cells, it is quicker to compute each cell once.
-        is_long = not is_whole and self._rows_seen > grid.nlat * grid.nlon
-        if not is_long or of_rows or self._request.sampling == "linear" or not is_inside.all():
-            return self._at_places(lat, lon, of_rows, is_whole)
-        if not self._of_cells:
+        is_long = not is_whole_table and self._rows_seen > grid.nlat * grid.nlon
+        if (
+            not is_long
+            or row_arguments
+            or self._request.sampling == "linear"
+            or not is_inside.all()
+        ):
+            return self._sample_places(lat, lon, row_arguments, is_whole_table)
+        if not self._cell_columns:
             lat, lon = np.meshgrid(grid.lat, grid.lon, indexing="ij")
-            self._of_cells = self._at_places(lat.ravel(), lon.ravel(), {}, is_whole)
-        return {name: column[cells] for name, column in self._of_cells.items()}
+            self._cell_columns = self._sample_places(lat.ravel(), lon.ravel(), {}, is_whole_table)
+        return {name: column[cells] for name, column in self._cell_columns.items()}
 
-    def _at_places(
-        self, lat: Array, lon: Array, of_rows: dict[str, Array], is_whole: bool
+    def _sample_places(
+        self, lat: Array, lon: Array, row_arguments: dict[str, Array], is_whole_table: bool
     ) -> dict[str, Array]:
         # A list gives one value a row if it is as long as the table, but not as one of its blocks.
         count = lat.size
-        while not is_whole and count in map(np.size, self._request.flags.values()):
+        while not is_whole_table and count in map(np.size, self._request.flags.values()):
             count += 1
         rows = np.arange(count) % lat.size if count > lat.size else slice(None)
-        method = given(method=self._request.sampling)
+        method = drop_unset(method=self._request.sampling)
         points = self._model.crust.sample(lat=lat[rows], lon=lon[rows], **method)
-        own = {word: xr.DataArray(values[rows], dims="point") for word, values in of_rows.items()}
+        own = {
+            word: xr.DataArray(values[rows], dims="point") for word, values in row_arguments.items()
+        }
         if "elevation" in own:
             own["elevation"] = own["elevation"].fillna(points.crust.surface().data)
         if "phase" not in own:
@@ -119,11 +129,13 @@ class _Sampler:
                     results[name] = np.where(phases == phase, column, results.get(name, column))
         return {name: column[: lat.size] for name, column in results.items()}
 
-    def _evaluate(self, points: xr.Dataset, of_rows: Mapping[str, Any]) -> dict[str, Array]:
+    def _evaluate(self, points: xr.Dataset, row_arguments: Mapping[str, Any]) -> dict[str, Array]:
         """Return the columns of all the quantities at some points."""
         request = self._request
         wanted = [
-            request.evaluate(points, name, self._model, of_rows if name in _OF_RAYS else None)
+            request.evaluate(
+                points, name, self._model, row_arguments if name in _RAY_QUANTITIES else None
+            )
             for name in request.names
         ]
         has_masks = any(values.dtype == bool for values in wanted)
@@ -160,17 +172,17 @@ def sampled_blocks(model: xr.Dataset, path: str, reading: Reading, request: Requ
     whole = any(map(takes_places, request.names))
     tables = stations_in_blocks(path, reading, whole)
     # A long table gains nothing from dask, which takes most of a second to start.
-    is_held = not isinstance(tables, list) and model.nbytes < _HELD_BYTES
+    is_held = not isinstance(tables, list) and model.nbytes < _MAX_BYTES_IN_MEMORY
     model = model.compute() if is_held else with_chunks(model, "auto")
     sampler = _Sampler(model, request)
     for number, table in enumerate(tables):
         table.require("lat")
         table.require("lon")
-        of_rows = _keywords_of_rows(table, request)
+        row_arguments = _read_row_arguments(table, request)
         if number == 0:
             table.announce()
             _warn_of_unused_stations(table, request)
         else:
             table.warn_of_placeholders()
-        yield table, sampler(table, of_rows, is_whole=isinstance(tables, list))
+        yield table, sampler(table, row_arguments, is_whole_table=isinstance(tables, list))
     sampler.report(path)

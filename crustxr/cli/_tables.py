@@ -10,12 +10,12 @@ from ..seismic import corrected_blocks
 from ..tables import Reading, stations_or_table
 from ._app import long_running, main, say
 from ._appending import write_appended
-from ._flags import WithQuantities
+from ._flags import QuantityCommand
 from ._options import (
     check_output,
     choice_of,
+    drop_unset,
     elevation_unit_option,
-    given,
     output_option,
     table_options,
     with_model,
@@ -26,7 +26,7 @@ from ._sampling import result_columns, sampled_blocks
 _CSV_OUTPUT = output_option("CSV file to write; standard output without it.", False)
 
 
-@main.command(cls=WithQuantities)
+@main.command(cls=QuantityCommand)
 @with_model(chunks=None)
 @click.argument("table")
 @click.option(
@@ -80,7 +80,7 @@ def correct(model: xr.Dataset, table: str, output: str | None, **flags: Any) -> 
     """
     check_output(output, table)
     reading = Reading(*(flags.pop(key) for key in ("columns", "encoding", "use", "elevation_unit")))
-    write_appended(corrected_blocks(model, table, reading, given(**flags)), output)
+    write_appended(corrected_blocks(model, table, reading, drop_unset(**flags)), output)
     say("Positive means later than the reference: subtract correction_s from the observed time.")
 
 
@@ -117,7 +117,7 @@ def correct_paths(
     ends = {name: rows.coordinate(role) for name, role in roles.items()}
     rows.announce()
     periods = period[0] if len(period) == 1 else list(dict.fromkeys(period))
-    delays = model.crust.path_correction(periods, **ends, **given(**flags)).compute()
+    delays = model.crust.path_correction(periods, **ends, **drop_unset(**flags)).compute()
     unknown = rows.lines[delays.isnull().any(set(delays.dims) - {"point"}).to_numpy()]
     if unknown.size:
         warn(f"{table}: {unknown.size:,} path(s) have no value: line {first_few(unknown)}.")

@@ -10,12 +10,12 @@ from typing import Any
 from ._errors import import_extra
 from ._folders import cache_folder, is_writable, scratch_folder
 
-_NO_PLACE = "cannot cache function"
+_NO_CACHE_FOLDER = "cannot cache function"
 _PATIENCE_SECONDS = 2.0
 
 
 @cache
-def _notice() -> Any:
+def _compile_listener() -> Any:
     """Tells the user, once, why a call is slow. Numba compiles one function at a time."""
     events = importlib.import_module("numba.core.event")
 
@@ -58,13 +58,13 @@ def _move_cache() -> None:
 def compiled(function: Callable[..., Any]) -> Any:
     """Numba's njit, cached beside the source, else in our own cache, else not at all."""
     njit = import_extra("numba", "seismic").njit
-    _notice()
+    _compile_listener()
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "arcp"}}
     for _ in range(2):
         try:
             return njit(function, cache=True, **options)
         except RuntimeError as error:
-            if _NO_PLACE not in str(error):
+            if _NO_CACHE_FOLDER not in str(error):
                 raise
             _move_cache()
     return njit(function, **options)

@@ -11,8 +11,8 @@ import warnings
 from collections.abc import Iterable
 from types import FrameType, ModuleType
 
-_NOT_THE_USERS = {"crustxr", "xarray", "dask", "distributed", "numpy", "pandas", "toolz"}
-_NOT_THE_USERS |= sys.stdlib_module_names
+_LIBRARY_MODULES = {"crustxr", "xarray", "dask", "distributed", "numpy", "pandas", "toolz"}
+_LIBRARY_MODULES |= sys.stdlib_module_names
 
 
 class CrustError(Exception):
@@ -31,17 +31,17 @@ class CrustWarning(UserWarning):
     """A result was produced, but part of it needs the user's attention."""
 
 
-def _users_frame(frame: FrameType | None) -> FrameType | None:
+def _find_user_frame(frame: FrameType | None) -> FrameType | None:
     """The innermost frame that is not ours, a library's that we run through, or Python's own."""
-    while frame and str(frame.f_globals.get("__name__")).split(".")[0] in _NOT_THE_USERS:
+    while frame and str(frame.f_globals.get("__name__")).split(".")[0] in _LIBRARY_MODULES:
         frame = frame.f_back
     return frame
 
 
 def warn(message: str) -> None:
     """Point at the user's line. For a dask task, that is the one that waits for the result."""
-    frame = _users_frame(inspect.currentframe())
-    frame = frame or _users_frame(sys._current_frames().get(threading.main_thread().ident or 0))
+    frame = _find_user_frame(inspect.currentframe())
+    frame = frame or _find_user_frame(sys._current_frames().get(threading.main_thread().ident or 0))
     if frame is None:
         warnings.warn(message, CrustWarning, stacklevel=2)
         return

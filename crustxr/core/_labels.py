@@ -65,7 +65,9 @@ _SIGN_PHRASE = re.compile(
 _AFTER_UNIT = re.compile(
     r"(^|[ ,;]+)(above|below|beneath|under|relative|from|depth|down|up|wrt)\b.*"
 )
-_WAYS = {"above": "up", "up": "up"} | dict.fromkeys(("below", "beneath", "under", "down"), "down")
+_DIRECTION_OF_WORD = {"above": "up", "up": "up"} | dict.fromkeys(
+    ("below", "beneath", "under", "down"), "down"
+)
 _QUANTITIES = {
     "depth": r"dep(?![aeo])|bathy",
     "elevation": r"elev|height|\balt(itude)?\b|^topo|[/&] ?topo|and topo",
@@ -120,7 +122,7 @@ def _spell_out(found: re.Match[str]) -> str:
     return f"{found['unit'] or ''} {side} {'ground' if found['ground'] else 'sea level'}"
 
 
-def _in_words(text: object) -> str:
+def _normalize_words(text: object) -> str:
     """Return plain text with spaces for underscores, and with "a.s.l." and its like spelled out."""
     return _ABBREVIATION.sub(_spell_out, _plain_letters(text).replace("_", " "))
 
@@ -138,7 +140,9 @@ def _names_a_datum(phrase: re.Match[str]) -> bool:
     datum = _datum_in(phrase)
     if datum in (SEA_LEVEL, ELLIPSOID):
         return True
-    return phrase["preposition"] in _WAYS or (datum == SURFACE and bool(phrase["preposition"]))
+    return phrase["preposition"] in _DIRECTION_OF_WORD or (
+        datum == SURFACE and bool(phrase["preposition"])
+    )
 
 
 def _datum_in(phrase: re.Match[str]) -> str:
@@ -155,7 +159,7 @@ def _without_vertical_words(words: str) -> str:
 
 def _split_unit(unit: object) -> tuple[str, str]:
     """Split "km b.s.l." into "km" and "below sea level". A plain unit stays as it was written."""
-    words = _in_words(unit)
+    words = _normalize_words(unit)
     bare = _DATUM_PHRASE.sub("", _AFTER_UNIT.sub("", _SIGN_PHRASE.sub("", words)))
     if bare == words:
         return str(unit).strip(), ""
@@ -171,7 +175,7 @@ def bare_unit(unit: object) -> str:
 def _split_header(header: str) -> tuple[str, str, str]:
     """Return a header's name, its unit, and the words that follow the unit in its brackets."""
     text = _ERROR_SIGNS.sub("err", _BRACKETS.sub(_drop_source, _plain_letters(header)))
-    words = _in_words(text)
+    words = _normalize_words(text)
     if found := _HEMISPHERE.fullmatch(words):
         return found[1], found[2], ""
     short = _BRACKETS.sub(lambda b: f" ({bare_unit(b[1])})" if bare_unit(b[1]) else "", words)
@@ -196,23 +200,23 @@ def _quantity_in(texts: list[str]) -> str:
     return ""
 
 
-def _sign_in(words: str) -> str:
+def _direction_of_sign(words: str) -> str:
     """Return the direction that a phrase such as "positive down" gives, if there is one."""
     found = _SIGN_PHRASE.search(words)
     if not found:
         return ""
-    way = found["way"] or found["way_first"] or _WAYS[words[found.end() :][:5]]
+    way = found["way"] or found["way_first"] or _DIRECTION_OF_WORD[words[found.end() :][:5]]
     return {"up": "down", "down": "up"}[way] if found["sign"] == "negative" else way
 
 
-def _direction(sign: str, words: str, after_unit: str, quantity: str) -> tuple[str, str]:
+def _find_direction(sign: str, words: str, after_unit: str, quantity: str) -> tuple[str, str]:
     """Return the direction, and the kind of statement that gave it."""
-    if sign := (sign if sign in ("up", "down") else _sign_in(words)):
+    if sign := (sign if sign in ("up", "down") else _direction_of_sign(words)):
         return sign, "sign"
     prepositions = [phrase["preposition"] for phrase in _DATUM_PHRASE.finditer(words)]
     prepositions += re.findall(r"\b(above|below)(?=/| or | and )", words)
     prepositions += re.findall("[a-z]+", after_unit.replace("depth", "down"))
-    ways = {_WAYS[word] for word in prepositions if word in _WAYS}
+    ways = {_DIRECTION_OF_WORD[word] for word in prepositions if word in _DIRECTION_OF_WORD}
     if len(ways) == 1:
         return ways.pop(), "words"
     if quantity:
@@ -220,7 +224,7 @@ def _direction(sign: str, words: str, after_unit: str, quantity: str) -> tuple[s
     return "", ""
 
 
-def _datum(stated: str, words: str, after_unit: str) -> str:
+def _find_datum(stated: str, words: str, after_unit: str) -> str:
     """Return the datum that the attribute `datum` states, or else the one in the other words."""
     phrases = _DATUM_PHRASE.finditer(stated)
     # In "not corrected for topography", that word is no datum.
@@ -234,7 +238,7 @@ def _datum(stated: str, words: str, after_unit: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _read(header: str, *attrs: str) -> Label:
+def _read_texts(header: str, *attrs: str) -> Label:
     units, standard_name, long_name, positive, datum = attrs
     name, unit, after_unit = _split_header(header)
     # GMT gives an axis's unit as its long name, or in brackets there.
@@ -247,11 +251,13 @@ def _read(header: str, *attrs: str) -> Label:
         unit, after_units = _split_unit(units)
         after_unit += after_units
 
-    names = [_in_words(text) for text in (header, standard_name, long_name)]
-    words = "; ".join([*names, _in_words(units)])
+    names = [_normalize_words(text) for text in (header, standard_name, long_name)]
+    words = "; ".join([*names, _normalize_words(units)])
     quantity = _quantity_in([_without_vertical_words(text) for text in names])
-    direction = _direction(positive.strip().lower(), words, after_unit, quantity)
-    return Label(name, unit, quantity, *direction, _datum(_in_words(datum), words, after_unit))
+    direction = _find_direction(positive.strip().lower(), words, after_unit, quantity)
+    return Label(
+        name, unit, quantity, *direction, _find_datum(_normalize_words(datum), words, after_unit)
+    )
 
 
 def read_label(name: Hashable, attrs: Mapping[Any, Any] | None = None) -> Label:
@@ -265,4 +271,4 @@ def read_label(name: Hashable, attrs: Mapping[Any, Any] | None = None) -> Label:
     """
     keys = ("units", "standard_name", "long_name", "positive", "datum")
     given = (name, *((attrs or {}).get(key) for key in keys))
-    return _read(*("" if text is None else str(text) for text in given))
+    return _read_texts(*("" if text is None else str(text) for text in given))

@@ -15,7 +15,7 @@ def is_lazy(array: object) -> bool:
     return hasattr(array, "dask")
 
 
-def _of_type(dtype: DTypeLike, function: Callable[..., Array], *arrays: Array) -> Array:
+def _call_and_cast(dtype: DTypeLike, function: Callable[..., Array], *arrays: Array) -> Array:
     return np.asarray(function(*arrays), dtype)
 
 
@@ -23,7 +23,7 @@ def apply(
     function: Callable[..., Array], shape: tuple[int, ...], dtype: DTypeLike, *arrays: Array
 ) -> Array:
     """`function(*arrays)` at once for NumPy arrays, or as one task if any is lazy."""
-    function = partial(_of_type, dtype, function)
+    function = partial(_call_and_cast, dtype, function)
     if not any(map(is_lazy, arrays)):
         return function(*arrays)
     import dask

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ._labels import bare_unit
 
-_YEAR = 31_557_600.0
+_SECONDS_PER_YEAR = 31_557_600.0
 # The spellings of each unit, what it measures, and its size in m, s, kg or degrees.
 _UNITS = [
     ("km|kilomet(er|re)s?", "length", 1000.0),
@@ -21,10 +21,10 @@ _UNITS = [
     ("s|secs?|seconds?", "time", 1.0),
     ("ms|milliseconds?", "time", 0.001),
     ("min|minutes?", "time", 60.0),
-    ("a|yrs?|years?", "time", _YEAR),
-    ("ka|kyrs?", "time", 1e3 * _YEAR),
-    ("ma|my|myrs?", "time", 1e6 * _YEAR),
-    ("ga|gyrs?", "time", 1e9 * _YEAR),
+    ("a|yrs?|years?", "time", _SECONDS_PER_YEAR),
+    ("ka|kyrs?", "time", 1e3 * _SECONDS_PER_YEAR),
+    ("ma|my|myrs?", "time", 1e6 * _SECONDS_PER_YEAR),
+    ("ga|gyrs?", "time", 1e9 * _SECONDS_PER_YEAR),
     ("g|grams?", "mass", 0.001),
     ("kg|kilograms?", "mass", 1.0),
     ("°|deg|degrees?", "angle", 1.0),
@@ -52,7 +52,7 @@ class _Unit(NamedTuple):
 
 
 @functools.cache
-def _parse(unit: str) -> _Unit | None:
+def _parse_unit(unit: str) -> _Unit | None:
     """Read a product of units with powers, such as "km s-1" or "kg/m^3"."""
     text = unicodedata.normalize("NFKC", bare_unit(unit)).strip().lower()
     for pattern, plain in _RESPELLINGS:
@@ -82,8 +82,8 @@ def units_in(wanted: str, given: object) -> float | None:
     """
     if str(given).strip().lower() == wanted.lower():
         return 1.0
-    ours = _parse(wanted)
-    theirs = _parse(str(given))
+    ours = _parse_unit(wanted)
+    theirs = _parse_unit(str(given))
     if ours is None or theirs is None or ours.powers != theirs.powers:
         return None
     return float(f"{ours.size / theirs.size:.14g}")

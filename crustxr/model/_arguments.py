@@ -20,7 +20,7 @@ from ._titles import has_stale_title, label_of_array
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-_KEYWORDS_OF = {
+_KEYWORDS_BY_MEASURE = {
     measures.DEPTH: "depth",
     measures.MANTLE_DEPTH: "bottom",
     measures.ELEVATION: "elevation",
@@ -42,10 +42,14 @@ _KEYWORDS_OF = {
     measures.ANGLE: "lat lon west east south north start_lat start_lon end_lat end_lon "
     "event_lat event_lon centre spacing taper smoothing",
 }
-KEYWORDS = {word: measure for measure, words in _KEYWORDS_OF.items() for word in words.split()}
+KEYWORDS = {
+    word: measure for measure, words in _KEYWORDS_BY_MEASURE.items() for word in words.split()
+}
 
 
-def _checked(keyword: str, measure: Measure, divisor: float, say: WarnOnce, given: Array) -> Array:
+def _convert_and_check(
+    keyword: str, measure: Measure, divisor: float, say: WarnOnce, given: Array
+) -> Array:
     given = np.asarray(given, dtype=float)
     values = given / divisor
     # Tables of stations and events bring placeholders with them; one number is no such table.
@@ -87,7 +91,7 @@ def _check_label(keyword: str, given: xr.DataArray, measure: Measure) -> None:
     measure.check_datum(label, keyword, advice)
 
 
-def _labelled_in_our_units(keyword: str, given: xr.DataArray, measure: Measure) -> xr.DataArray:
+def _convert_dataarray(keyword: str, given: xr.DataArray, measure: Measure) -> xr.DataArray:
     if given.dtype.kind not in "fiu":
         raise InputError(f"{keyword} must be numbers in {measure.unit}; got {given.dtype}.")
     _check_label(keyword, given, measure)
@@ -97,7 +101,7 @@ def _labelled_in_our_units(keyword: str, given: xr.DataArray, measure: Measure) 
         )
         given = given.assign_attrs(units=measure.unit)
     divisor = measure.divisor(given.attrs.get("units"), keyword)
-    check = functools.partial(_checked, keyword, measure, divisor, WarnOnce())
+    check = functools.partial(_convert_and_check, keyword, measure, divisor, WarnOnce())
     data = given.data
     data = data.map_blocks(check, meta=np.empty(0)) if is_lazy(data) else check(np.atleast_1d(data))
     attrs = dict(given.attrs)
@@ -119,24 +123,24 @@ def in_our_units(keyword: str, value: Any, measure: Measure) -> Any:
     if isinstance(value, xr.Variable):
         value = xr.DataArray(value)
     if isinstance(value, xr.DataArray):
-        return _labelled_in_our_units(keyword, value, measure)
+        return _convert_dataarray(keyword, value, measure)
     if isinstance(value, list | tuple) and value and isinstance(value[0], xr.DataArray):
         return [float(in_our_units(keyword, item, measure)) for item in value]
     if measure == measures.ANGLE:
         return value
     if isinstance(value, Real):
-        _checked(keyword, measure, 1.0, WarnOnce(), np.array(value))
+        _convert_and_check(keyword, measure, 1.0, WarnOnce(), np.array(value))
     elif isinstance(value, list | tuple | range | np.ndarray | pd.Series):
         try:
             numbers: Array = np.ma.filled(np.ma.asarray(value, dtype=float), np.nan)
         except (TypeError, ValueError):
             return value
-        numbers = _checked(keyword, measure, 1.0, WarnOnce(), numbers)
+        numbers = _convert_and_check(keyword, measure, 1.0, WarnOnce(), numbers)
         return pd.Series(numbers, value.index) if isinstance(value, pd.Series) else numbers
     return value
 
 
-def _is_array_type(annotation: Any) -> bool:
+def _accepts_dataarray(annotation: Any) -> bool:
     options = set(get_args(annotation))
     return (
         xr.DataArray in options
@@ -149,7 +153,7 @@ def checks_arguments(function: Callable[Arguments, Result]) -> Callable[Argument
     """The function, with each argument that KEYWORDS names converted and checked first."""
     parameters = inspect.signature(function).parameters
     names = list(parameters)
-    takes_labels = {n for n, p in parameters.items() if _is_array_type(p.annotation)}
+    takes_labels = {n for n, p in parameters.items() if _accepts_dataarray(p.annotation)}
 
     def convert(name: str, value: Any, is_below_surface: bool) -> Any:
         # A whole map as `prior` is an error for its function to name.

@@ -54,7 +54,7 @@ def test_mirrors_on_disk(mirror, path):
 
 def test_a_long_compilation_says_so_once(monkeypatch, caplog):
     monkeypatch.setattr(_compiling, "_PATIENCE_SECONDS", 0)
-    monkeypatch.setattr(_compiling._notice(), "said", False)
+    monkeypatch.setattr(_compiling._compile_listener(), "said", False)
     for _ in range(2):
         space = {"__name__": "crustxr.made_up"}
         exec("def double(x): return 2 * x", space)
