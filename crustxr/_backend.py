@@ -1,4 +1,7 @@
-"""`xr.open_dataset(path, engine="crustxr")`. Loading it also registers the accessor."""
+"""The xarray backend for `xr.open_dataset(path, engine="crustxr")`.
+
+Loading it also registers the accessor.
+"""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -12,6 +15,8 @@ from .ingest import build, built_in_names, load_recipe
 
 
 class RawTextBackend(BackendEntrypoint):
+    """Lets xarray open a model's raw text files, or a recipe that describes them."""
+
     description = "Open the raw text of CRUST1.0, CRUST2.0 or a crustxr recipe"
 
     def open_dataset(  # type: ignore[override]
@@ -29,17 +34,23 @@ class RawTextBackend(BackendEntrypoint):
         concat_characters: object = None,
         use_cftime: object = None,
     ) -> xr.Dataset:
+        """Build and return the model from a recipe, a folder, an archive or one of its files."""
         path = Path(filename_or_obj).expanduser()
         if path.suffix.lower() == ".toml":
             model = build(path, types=types)
+        elif recipe:
+            model = build(recipe, path, types=types)
         else:
-            recipe, source = (recipe, path) if recipe else _find_recipe(path)
+            recipe, source = _find_recipe(path)
             model = build(recipe, source, types=types)
         return model.drop_vars(drop_variables or [], errors="ignore")
 
 
 def _find_recipe(path: Path) -> tuple[str, Path]:
-    """The built-in recipe and the source for a folder, an archive or one of a model's files."""
+    """Return the name of the built-in recipe that fits a path, and the source to build from.
+
+    The path is a folder, an archive, or one of a model's files.
+    """
     if not path.exists():
         raise InputError(f"{path} does not exist.")
     files = {name: list(load_recipe(name).named_files.values()) for name in built_in_names()}

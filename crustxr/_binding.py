@@ -91,7 +91,7 @@ class Topic(str):
 
 
 def topics_of(accessor: type) -> dict[str, dict[str, Callable[..., Any]]]:
-    """The public methods by topic and name, in the table's order."""
+    """Return an accessor's public methods by topic and name, in the order of its table."""
     topics: dict[str, dict[str, Callable[..., Any]]] = {}
     methods: dict[str, Callable[..., Any]] = {}
     for name, entry in vars(accessor).items():

@@ -16,7 +16,7 @@ __all__ = ["CrustDataArrayAccessor", "CrustDatasetAccessor"]
 
 @xr.register_dataset_accessor("crust")
 class CrustDatasetAccessor:
-    """Quantities and selections of a crustal model: dask in, dask out.
+    """Computes quantities and selections of a crustal model, lazily if the model is lazy.
 
     Depth is in km below sea level, positive down; elevation is positive up.
     """
@@ -25,6 +25,7 @@ class CrustDatasetAccessor:
         self._dataset = dataset
 
     def _checked(self) -> xr.Dataset:
+        """Return the dataset for a method to use, or refuse it if it is not a crustal model."""
         # Not in __init__: xarray would hide the error, and a dataset can change.
         return model.crustal(self._dataset)
 
@@ -32,6 +33,7 @@ class CrustDatasetAccessor:
         return reports.as_text(model.describe_model(self._dataset), topics_of(type(self)))
 
     def _repr_html_(self) -> str:
+        """Return a description of the model and a table of the methods, for notebooks."""
         return reports.as_html(model.describe_model(self._dataset), topics_of(type(self)))
 
     _geometry = Topic("Geometry")
@@ -121,18 +123,20 @@ class CrustDatasetAccessor:
 
 @xr.register_dataarray_accessor("crust")
 class CrustDataArrayAccessor:
-    """Selections, export, plots and statistics of one map."""
+    """Selects from one map, exports it, draws it and computes its statistics."""
 
     def __init__(self, values: xr.DataArray) -> None:
         self._values = values
 
     def _checked(self) -> xr.DataArray:
+        """Return the map for a method to use, with our usual axes and no outdated model title."""
         return geometry.with_usual_axes(model.without_stale_title(self._values))
 
     def __repr__(self) -> str:
         return reports.as_text(model.describe_values(self._checked()), topics_of(type(self)))
 
     def _repr_html_(self) -> str:
+        """Return a description of the map and a table of the methods, for notebooks."""
         return reports.as_html(model.describe_values(self._checked()), topics_of(type(self)))
 
     _selection = Topic("Selection")

@@ -1,4 +1,4 @@
-"""What needs no Earth model: errors, units and ranges, lazy arrays, compiling."""
+"""The basics that need no Earth model: errors, labels, units, lazy arrays and compiling."""
 
 from . import _measures as measures
 from ._choices import (

@@ -1,4 +1,4 @@
-"""The words that a public keyword may take. At run time they may be in any case."""
+"""The words that each public keyword accepts. At run time, upper and lower case both work."""
 
 from collections.abc import Collection
 from typing import Literal, TypeVar, cast, get_args
@@ -46,7 +46,7 @@ Word = TypeVar("Word", bound=str)
 
 
 def one_of(keyword: str, value: Word, options: Collection[str]) -> Word:
-    """The option that `value` names, in any case."""
+    """Return the option that matches `value` in upper or lower case, or refuse the value."""
     for option in options:
         if isinstance(value, str) and value.lower() == option.lower():
             return cast(Word, option)
@@ -54,5 +54,5 @@ def one_of(keyword: str, value: Word, options: Collection[str]) -> Word:
 
 
 def choice(keyword: str, value: Word, literal: object) -> Word:
-    """The same, for the words of one of the types above."""
+    """Return the word of a `Literal` type that matches `value`, or refuse the value."""
     return one_of(keyword, value, get_args(literal))

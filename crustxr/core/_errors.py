@@ -16,11 +16,11 @@ _LIBRARY_MODULES |= sys.stdlib_module_names
 
 
 class CrustError(Exception):
-    """Base of every error that crustxr raises on purpose."""
+    """The base class of every error that crustxr raises on purpose."""
 
 
 class InputError(CrustError, ValueError):
-    """A file, dataset or argument that cannot be used."""
+    """A file, a dataset or an argument cannot be used."""
 
 
 class MissingExtraError(CrustError, ImportError):
@@ -32,28 +32,36 @@ class CrustWarning(UserWarning):
 
 
 def _find_user_frame(frame: FrameType | None) -> FrameType | None:
-    """The innermost frame that is not ours, a library's that we run through, or Python's own."""
+    """Return the innermost frame of the user's own code, or None if the stack has none."""
     while frame and str(frame.f_globals.get("__name__")).split(".")[0] in _LIBRARY_MODULES:
         frame = frame.f_back
     return frame
 
 
 def warn(message: str) -> None:
-    """Point at the user's line. For a dask task, that is the one that waits for the result."""
+    """Give a CrustWarning that points at the user's line of code.
+
+    In a dask task, that is the line where the main thread waits for the result.
+    """
     frame = _find_user_frame(inspect.currentframe())
-    frame = frame or _find_user_frame(sys._current_frames().get(threading.main_thread().ident or 0))
+    if frame is None:
+        main_thread = threading.main_thread().ident or 0
+        frame = _find_user_frame(sys._current_frames().get(main_thread))
     if frame is None:
         warnings.warn(message, CrustWarning, stacklevel=2)
         return
-    names = frame.f_globals
-    place = frame.f_code.co_filename, frame.f_lineno, names.get("__name__", "<string>")
     warnings.warn_explicit(
-        message, CrustWarning, *place, names.setdefault("__warningregistry__", {})
+        message,
+        CrustWarning,
+        filename=frame.f_code.co_filename,
+        lineno=frame.f_lineno,
+        module=frame.f_globals.get("__name__", "<string>"),
+        registry=frame.f_globals.setdefault("__warningregistry__", {}),
     )
 
 
 def remark(message: str) -> None:
-    """Say how an input was understood. Commands print it; in Python it is logged as INFO."""
+    """Tell the user how an input was understood. Commands print it, and Python logs it as INFO."""
     logging.getLogger("crustxr").info(message)
 
 
@@ -61,7 +69,10 @@ _given_warnings: set[str] = set()
 
 
 class WarnOnce:
-    """A warning that the tasks of one lazy result give once a process, not once a chunk."""
+    """A warning for the tasks of one lazy result, given once in each process and not per chunk.
+
+    Call it to give the warning. Dask copies it to its workers, and `token` identifies the copies.
+    """
 
     def __init__(self, message: str = "") -> None:
         self.message = message
@@ -74,6 +85,7 @@ class WarnOnce:
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
+    """Import and return an optional module. If it is missing, say how to install its extra."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
@@ -84,6 +96,7 @@ def import_extra(module: str, extra: str) -> ModuleType:
 
 
 def positive(keyword: str, value: float) -> float:
+    """Return the value as a float, or refuse it if it is not a finite number above zero."""
     try:
         number = float(value)
     except (TypeError, ValueError):
@@ -94,7 +107,7 @@ def positive(keyword: str, value: float) -> float:
 
 
 def first_few(items: Iterable[object], separator: str = ", ", most: int = 8) -> str:
-    """A list for a message, cut short when it is long."""
+    """Return the first `most` items as text for a message, and say how many more there are."""
     listed = list(items)
     text = separator.join(str(item) for item in listed[:most])
     return text if len(listed) <= most else f"{text}{separator}and {len(listed) - most:,} more"

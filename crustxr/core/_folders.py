@@ -4,13 +4,14 @@ import atexit
 import functools
 import os
 import shutil
+import stat
 import sys
 import tempfile
 from pathlib import Path
 
 
 def is_writable(folder: Path) -> bool:
-    """Whether the folder can be written to, or made."""
+    """Tell whether the folder can be written to, or can be created if it does not exist."""
     existing = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
     return existing.is_dir() and os.access(existing, os.W_OK)
 
@@ -28,12 +29,16 @@ def _user_cache() -> Path | None:
 
 @functools.cache
 def scratch_folder() -> Path:
-    """The user's own temporary folder. Numba runs what it finds there, so it must be private."""
+    """Return a temporary folder that only this user can use.
+
+    It must be private, because Numba runs the compiled code that it finds there.
+    """
     if hasattr(os, "getuid"):
         folder = Path(tempfile.gettempdir()) / f"crustxr-{os.getuid()}"
         folder.mkdir(mode=0o700, exist_ok=True)
         found = folder.lstat()
-        if found.st_uid == os.getuid() and not found.st_mode & 0o077:
+        is_open_to_others = found.st_mode & (stat.S_IRWXG | stat.S_IRWXO)
+        if found.st_uid == os.getuid() and not is_open_to_others:
             return folder
     folder = Path(tempfile.mkdtemp(prefix="crustxr-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
@@ -41,10 +46,11 @@ def scratch_folder() -> Path:
 
 
 def cache_folder() -> Path:
+    """Return our cache folder: $CRUSTXR_CACHE, the system's usual one, or a temporary one."""
     if named := os.environ.get("CRUSTXR_CACHE"):
         return Path(named).expanduser().resolve()
     usual = _user_cache()
-    # One that exists may hold models put there for a read-only container.
+    # A read-only folder is still of use: in a container, it may already hold the models.
     if usual and (os.path.isdir(usual) or is_writable(usual)):
         return usual
     try:

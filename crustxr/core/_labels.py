@@ -25,6 +25,7 @@ _UNIT_AT_END = re.compile(
 )
 # As in "lon_W".
 _HEMISPHERE = re.compile(r"(latitude|lat|longitude|long|lon)\s+([nsew]|north|south|east|west)")
+# As in "±H", "σ_moho" or "e_H".
 _ERROR_SIGNS = re.compile(r"±|\+/-|[σδ]|^e_")
 # Brackets may also say how, or by whom, a value was measured, as in "Moho (Smith 2012, km)".
 # Any other word there could be a unit that we do not know, so it stays.
@@ -65,9 +66,14 @@ _SIGN_PHRASE = re.compile(
 _AFTER_UNIT = re.compile(
     r"(^|[ ,;]+)(above|below|beneath|under|relative|from|depth|down|up|wrt)\b.*"
 )
-_DIRECTION_OF_WORD = {"above": "up", "up": "up"} | dict.fromkeys(
-    ("below", "beneath", "under", "down"), "down"
-)
+_DIRECTION_OF_WORD = {
+    "above": "up",
+    "up": "up",
+    "below": "down",
+    "beneath": "down",
+    "under": "down",
+    "down": "down",
+}
 _QUANTITIES = {
     "depth": r"dep(?![aeo])|bathy",
     "elevation": r"elev|height|\balt(itude)?\b|^topo|[/&] ?topo|and topo",
@@ -108,6 +114,7 @@ def _plain_letters(text: object) -> str:
     """Return text in lower case, with full-width and other variant letters as the usual ones."""
     # NFKC would make a letter o of the sign that many people type for degrees.
     plain = unicodedata.normalize("NFKC", str(text).replace("º", "°"))
+    # Category Cf holds the invisible characters, such as a byte-order mark.
     visible = "".join(letter for letter in plain if unicodedata.category(letter) != "Cf")
     return visible.replace("【", "[").replace("】", "]").strip().lower()
 
@@ -118,6 +125,7 @@ def letters_and_digits(text: str) -> str:
 
 
 def _spell_out(found: re.Match[str]) -> str:
+    """Return the full words for an abbreviation: "mbsl" gives "m below sea level"."""
     side = {"a": "above", "b": "below", None: "from"}[found["side"]]
     return f"{found['unit'] or ''} {side} {'ground' if found['ground'] else 'sea level'}"
 
@@ -128,6 +136,7 @@ def _normalize_words(text: object) -> str:
 
 
 def _drop_source(brackets: re.Match[str]) -> str:
+    """Return a pair of brackets without its notes on the source, such as "Smith 2012"."""
     parts = re.split("[,;]", brackets[1])
     kept = [part for part in parts if not _SOURCE.fullmatch(part.strip())]
     if len(kept) == len(parts):
@@ -136,7 +145,10 @@ def _drop_source(brackets: re.Match[str]) -> str:
 
 
 def _names_a_datum(phrase: re.Match[str]) -> bool:
-    """Tell "depth below the surface" and "depth (sea level)" from "surface elevation"."""
+    """Tell whether a phrase gives a datum, as "below the surface" does.
+
+    "Depth (sea level)" gives one too, but "surface elevation" does not.
+    """
     datum = _datum_in(phrase)
     if datum in (SEA_LEVEL, ELLIPSOID):
         return True
@@ -146,11 +158,12 @@ def _names_a_datum(phrase: re.Match[str]) -> bool:
 
 
 def _datum_in(phrase: re.Match[str]) -> str:
+    """Return our name for the level in a match of _DATUM_PHRASE, such as SEA_LEVEL."""
     return next(name for name, words in _DATUMS.items() if re.fullmatch(words, phrase["datum"]))
 
 
 def _without_vertical_words(words: str) -> str:
-    """Take out phrases such as "positive down" and "below sea level", but not "geoid height"."""
+    """Remove phrases such as "positive down" and "below sea level", but not "geoid height"."""
     words = _SIGN_PHRASE.sub("", words)
     return _DATUM_PHRASE.sub(
         lambda p: "" if p["preposition"] and _names_a_datum(p) else p[0], words
@@ -178,6 +191,7 @@ def _split_header(header: str) -> tuple[str, str, str]:
     words = _normalize_words(text)
     if found := _HEMISPHERE.fullmatch(words):
         return found[1], found[2], ""
+    # Keep only the name and the bare unit: "elev (m above sea level)" becomes "elev (m)".
     short = _BRACKETS.sub(lambda b: f" ({bare_unit(b[1])})" if bare_unit(b[1]) else "", words)
     short = _without_vertical_words(short).rstrip(" ,")
     after_unit = " ".join(_split_unit(inside)[1] for inside in _BRACKETS.findall(words))
@@ -187,12 +201,13 @@ def _split_header(header: str) -> tuple[str, str, str]:
     found = _UNIT_AT_END.search(short)
     name = letters_and_digits(short[: found.start()] if found else short)
     # SAC defines these two as metres.
-    unit = "".join(found.groups("")) if found else "m" if name in ("stel", "stdp") else ""
+    default_unit = "m" if name in ("stel", "stdp") else ""
+    unit = "".join(found.groups("")) if found else default_unit
     return name or letters_and_digits(text), unit.strip(), after_unit
 
 
 def _quantity_in(texts: list[str]) -> str:
-    """Return the quantity that the first text to name any names, unless it names two."""
+    """Return the quantity in the first text that names one, or "" if that text names two."""
     for text in texts:
         found = [name for name, words in _QUANTITIES.items() if re.search(words, text)]
         if found:
@@ -205,15 +220,26 @@ def _direction_of_sign(words: str) -> str:
     found = _SIGN_PHRASE.search(words)
     if not found:
         return ""
-    way = found["way"] or found["way_first"] or _DIRECTION_OF_WORD[words[found.end() :][:5]]
-    return {"up": "down", "down": "up"}[way] if found["sign"] == "negative" else way
+    direction = found["way"] or found["way_first"]
+    if not direction:
+        # The match ends just before "above" or "below".
+        direction = "up" if words.startswith("above", found.end()) else "down"
+    if found["sign"] == "negative":
+        return "down" if direction == "up" else "up"
+    return direction
 
 
 def _find_direction(sign: str, words: str, after_unit: str, quantity: str) -> tuple[str, str]:
-    """Return the direction, and the kind of statement that gave it."""
-    if sign := (sign if sign in ("up", "down") else _direction_of_sign(words)):
+    """Return "up", "down" or "", and what gave it, as in `Label.direction_from`.
+
+    `sign` is the attribute `positive`, and `after_unit` the words that follow the unit.
+    """
+    if sign not in ("up", "down"):
+        sign = _direction_of_sign(words)
+    if sign:
         return sign, "sign"
     prepositions = [phrase["preposition"] for phrase in _DATUM_PHRASE.finditer(words)]
+    # As in "above/below sea level", which gives no single direction.
     prepositions += re.findall(r"\b(above|below)(?=/| or | and )", words)
     prepositions += re.findall("[a-z]+", after_unit.replace("depth", "down"))
     ways = {_DIRECTION_OF_WORD[word] for word in prepositions if word in _DIRECTION_OF_WORD}
@@ -224,22 +250,34 @@ def _find_direction(sign: str, words: str, after_unit: str, quantity: str) -> tu
     return "", ""
 
 
+def _stated_datums(attribute: str) -> list[str]:
+    """Return the levels that the attribute `datum` names, of the three that we can work with."""
+    # In "not corrected for topography", that word is no datum.
+    datums = [
+        _datum_in(phrase)
+        for phrase in _DATUM_PHRASE.finditer(attribute)
+        if phrase["preposition"] or "topo" not in phrase["datum"]
+    ]
+    return [datum for datum in datums if datum in (SEA_LEVEL, SURFACE, ELLIPSOID)]
+
+
 def _find_datum(stated: str, words: str, after_unit: str) -> str:
     """Return the datum that the attribute `datum` states, or else the one in the other words."""
-    phrases = _DATUM_PHRASE.finditer(stated)
-    # In "not corrected for topography", that word is no datum.
-    found = [_datum_in(p) for p in phrases if p["preposition"] or "topo" not in p["datum"]]
-    found = [datum for datum in found if datum in (SEA_LEVEL, SURFACE, ELLIPSOID)]
-    found = found or [_datum_in(p) for p in _DATUM_PHRASE.finditer(words) if _names_a_datum(p)]
+    found = _stated_datums(stated)
+    if not found:
+        found = [_datum_in(p) for p in _DATUM_PHRASE.finditer(words) if _names_a_datum(p)]
+    if found:
+        return " and ".join(sorted(set(found)))
+    # A level that we do not know, as in "km below the station", is quoted for the error message.
     unknown = re.search(r"(?:above|below|beneath|under|relative to|from|wrt) (\w.*)", after_unit)
-    if unknown and not found:
-        return repr(unknown[1].strip())
-    return " and ".join(sorted(set(found)))
+    return repr(unknown[1].strip()) if unknown else ""
 
 
 @lru_cache(maxsize=1024)
-def _read_texts(header: str, *attrs: str) -> Label:
-    units, standard_name, long_name, positive, datum = attrs
+def _read_texts(
+    header: str, units: str, standard_name: str, long_name: str, positive: str, datum: str
+) -> Label:
+    """Do the work of `read_label`, on plain strings so that the result can be cached."""
     name, unit, after_unit = _split_header(header)
     # GMT gives an axis's unit as its long name, or in brackets there.
     in_brackets = long_name if _BRACKETS.search(long_name) else f"({long_name})"

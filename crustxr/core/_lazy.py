@@ -1,4 +1,4 @@
-"""Arrays, and running a NumPy function on them at once or as one dask task."""
+"""Helpers that work on both NumPy arrays and lazy dask arrays."""
 
 from collections.abc import Callable
 from functools import partial
@@ -12,17 +12,22 @@ CELLS_PER_CHUNK = 200_000
 
 
 def is_lazy(array: object) -> bool:
+    """Tell whether the array is a dask array, without importing dask."""
     return hasattr(array, "dask")
 
 
 def _call_and_cast(dtype: DTypeLike, function: Callable[..., Array], *arrays: Array) -> Array:
+    """Return `function(*arrays)` as an array of the given type."""
     return np.asarray(function(*arrays), dtype)
 
 
 def apply(
     function: Callable[..., Array], shape: tuple[int, ...], dtype: DTypeLike, *arrays: Array
 ) -> Array:
-    """`function(*arrays)` at once for NumPy arrays, or as one task if any is lazy."""
+    """Return `function(*arrays)`, computed now, or as one dask task if any array is lazy.
+
+    `shape` and `dtype` are those of the result. The function always gets whole NumPy arrays.
+    """
     function = partial(_call_and_cast, dtype, function)
     if not any(map(is_lazy, arrays)):
         return function(*arrays)
@@ -39,4 +44,5 @@ def apply(
 
 
 def concatenate(pieces: list[Array], axis: int) -> Array:
+    """Join the pieces along an axis. A single piece is returned without a copy."""
     return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=axis)

@@ -1,4 +1,4 @@
-"""What is possible on the Earth: each kind of value with our unit for it, and its range."""
+"""The kinds of value that users give us, each with our unit and its possible range on Earth."""
 
 import math
 from collections.abc import Callable
@@ -17,7 +17,7 @@ KM_PER_DEGREE = EARTH_RADIUS * np.pi / 180
 # What programs write for no value: SAC's is -12345, and ObsPy's elevation 123456.
 _NINES = (999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 9999.999, 99999, 99999.9, 999999)
 ALWAYS_PLACEHOLDERS = (*(-nines for nines in _NINES), 9999, 99999, 999999, -12345, 123456)
-# The others may be real, as a height of 999 m is. They are placeholders only where they cannot be.
+# The others may be real, as a height of 999 m is. They are placeholders only if out of range.
 PLACEHOLDERS = (*ALWAYS_PLACEHOLDERS, *_NINES, -99, -99.9, -99.99, 32767, -32767, -32768)
 # NetCDF's and GDAL's own marks for no value are larger still.
 HUGE = 1e20
@@ -52,7 +52,7 @@ class Measure(NamedTuple):
         if not is_stated(unit):
             return 1.0
         divisor = units_in(self.unit, unit)
-        # A ray's slowness may be given for a km along the surface.
+        # A ray parameter may also be given in s/km, measured along the surface.
         if self.unit == "s/degree" and (per_km := units_in("s/km", unit)):
             divisor = per_km / KM_PER_DEGREE
         if divisor is None:
@@ -63,7 +63,7 @@ class Measure(NamedTuple):
         return divisor
 
     def check_datum(self, label: Label, what: str, advice: str) -> None:
-        """Refuse values that count from another level than ours."""
+        """Refuse values that count from another level than ours. For the ellipsoid, only warn."""
         if not self.datum or label.datum in ("", self.datum):
             return
         if (label.datum, self.datum) != (ELLIPSOID, SEA_LEVEL):
@@ -79,11 +79,12 @@ class Measure(NamedTuple):
         if not self.positive or label.direction in ("", self.positive):
             return 1
         # People write "depth" or "below sea level" over elevations, and give the sign again.
-        is_doubtful = {
-            "words": (values < 0).any() and not (values > 0).any(),
-            "quantity": (values < 0).any(),
-        }
-        if label.direction == "down" and is_doubtful.get(label.direction_from):
+        looks_like_elevation = False
+        if label.direction_from == "words":
+            looks_like_elevation = bool((values < 0).any() and not (values > 0).any())
+        elif label.direction_from == "quantity":
+            looks_like_elevation = bool((values < 0).any())
+        if label.direction == "down" and looks_like_elevation:
             say(
                 f"{what} is labelled as a depth, yet has the negative values of an elevation. We "
                 "took it as an elevation. If it is a depth, label it 'positive down'."
@@ -98,7 +99,8 @@ class Measure(NamedTuple):
         lazy if the values are.
         """
         is_too_large = abs(values) > max(self.high, -self.low)
-        return np.where(is_too_large.sum() > flawed_share * (abs(values) > 0).sum(), 1000.0, 1.0)
+        nonzero_count = (abs(values) > 0).sum()
+        return np.where(is_too_large.sum() > flawed_share * nonzero_count, 1000.0, 1.0)
 
     def is_impossible(self, values: Any) -> Any:
         """Tell which values, in our unit, are out of range. NaN is unknown, and so possible."""

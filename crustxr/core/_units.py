@@ -1,4 +1,4 @@
-"""Converting between units, in the spellings that people use."""
+"""Parsing the names of units, as people spell them, and finding the ratio of two units."""
 
 import functools
 import math
@@ -32,28 +32,39 @@ _UNITS = [
     ("arcsec(onds?)?", "angle", 1 / 3600),
     ("rad|radians?", "angle", 180 / math.pi),
 ]
-# Patterns and their plain forms, applied in this order.
+# Patterns and their plain forms, applied in this order. Each comment gives an example.
 _RESPELLINGS = [
-    (r"[][(){}^]|\*\*", ""),
-    ("−", "-"),
-    (r"^(us[ _-]?(survey[ _])?(ft|f(oo|ee)t)|(ft|foot)[ _]?us)$", "usft"),
-    (r"^(deg|degrees?|°)[ _]?([ne]|north|east|true)$", "degree"),
-    (r"^(millions?[ _](of[ _])?years?|m\.y\.?)([ _]ago)?$", "myr"),
-    (r"[ _]per[ _]", "/"),
-    (r"^(s|sec)[ _](deg|km|rad)$", r"\1/\2"),
-    (r"^(k?m|k?g)(s-1|c?m-3)$", r"\1 \2"),
-    (r"/cc$", "/cm3"),
+    (r"[][(){}^]|\*\*", ""),  # kg/m^3
+    ("−", "-"),  # km s−1, with a Unicode minus
+    (r"^(us[ _-]?(survey[ _])?(ft|f(oo|ee)t)|(ft|foot)[ _]?us)$", "usft"),  # US survey foot
+    (r"^(deg|degrees?|°)[ _]?([ne]|north|east|true)$", "degree"),  # degrees_north
+    (r"^(millions?[ _](of[ _])?years?|m\.y\.?)([ _]ago)?$", "myr"),  # million years ago
+    (r"[ _]per[ _]", "/"),  # km per s
+    (r"^(s|sec)[ _](deg|km|rad)$", r"\1/\2"),  # s_deg
+    (r"^(k?m|k?g)(s-1|c?m-3)$", r"\1 \2"),  # kms-1
+    (r"/cc$", "/cm3"),  # g/cc
 ]
 
 
 class _Unit(NamedTuple):
+    """A unit's size in m, s, kg and degrees, and its dimensions, as in {("length", 1)}."""
+
     size: float
     powers: frozenset[tuple[str, int]]
 
 
+def _look_up_symbol(symbol: str) -> tuple[str, float]:
+    """Return what a single unit such as "km" measures, and its size."""
+    for spellings, dimension, size in _UNITS:
+        if re.fullmatch(spellings, symbol):
+            return dimension, size
+    # A unit that we do not know, such as mW, can still be matched with itself.
+    return f"unknown {symbol}", 1.0
+
+
 @functools.cache
 def _parse_unit(unit: str) -> _Unit | None:
-    """Read a product of units with powers, such as "km s-1" or "kg/m^3"."""
+    """Parse a product of units with powers, such as "km s-1" or "kg/m^3", or return None."""
     text = unicodedata.normalize("NFKC", bare_unit(unit)).strip().lower()
     for pattern, plain in _RESPELLINGS:
         text = re.sub(pattern, plain, text)
@@ -67,11 +78,9 @@ def _parse_unit(unit: str) -> _Unit | None:
             power = int(term[len(symbol) :] or 1)
             if position > 0:
                 power = -power
-            known = (row for row in _UNITS if re.fullmatch(row[0], symbol))
-            # A unit that we do not know, such as mW, can still be matched with itself.
-            _, measured, own_size = next(known, ("", f"unknown {symbol}", 1.0))
+            dimension, own_size = _look_up_symbol(symbol)
             size *= own_size**power
-            powers[measured] += power
+            powers[dimension] += power
     return _Unit(size, frozenset(powers.items()))
 
 
@@ -86,4 +95,5 @@ def units_in(wanted: str, given: object) -> float | None:
     theirs = _parse_unit(str(given))
     if ours is None or theirs is None or ours.powers != theirs.powers:
         return None
+    # Rounding removes floating-point noise, so that a ratio of 1000 is exactly 1000.
     return float(f"{ours.size / theirs.size:.14g}")

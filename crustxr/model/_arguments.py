@@ -1,4 +1,4 @@
-"""The door for numbers that users pass: into our units, and against what is possible.
+"""Converting the numbers that users pass into our units, and checking that they are possible.
 
 A keyword means the same in every function, so one table serves them all.
 """
@@ -50,10 +50,14 @@ KEYWORDS = {
 def _convert_and_check(
     keyword: str, measure: Measure, divisor: float, say: WarnOnce, given: Array
 ) -> Array:
+    """Return the values divided by `divisor`, or refuse them if any is out of range.
+
+    In arrays of elevations, sensor depths and azimuths, placeholders such as -999 become NaN.
+    """
     given = np.asarray(given, dtype=float)
     values = given / divisor
-    # Tables of stations and events bring placeholders with them; one number is no such table.
-    if measure in (measures.ELEVATION, measures.SENSOR_DEPTH, measures.AZIMUTH) and given.ndim:
+    # Columns from tables of stations often hold placeholders. A single number must be real.
+    if measure in (measures.ELEVATION, measures.SENSOR_DEPTH, measures.AZIMUTH) and given.ndim > 0:
         unknown = measure.is_placeholder(given, divisor)
         if unknown.any():
             say(f"{keyword} has placeholders such as -999. They were taken as unknown, or NaN.")
@@ -68,7 +72,10 @@ def _convert_and_check(
 
 
 def _has_leftover_unit(given: xr.DataArray, measure: Measure) -> bool:
-    """As `xr.full_like(moho, 3.3)` has: xarray keeps the unit of our map for the new values."""
+    """Tell whether the array's unit is left over from one of our maps, and cannot be right.
+
+    For example, `xr.full_like(moho, 3.3)` is meant as a density, but xarray keeps the unit km.
+    """
     unit = given.attrs.get("units")
     was_our_map = unit in ("km", "km s-1", "g cm-3") and "source" not in given.attrs
     return was_our_map and has_stale_title(given) and units_in(measure.unit, unit) is None
@@ -77,7 +84,7 @@ def _has_leftover_unit(given: xr.DataArray, measure: Measure) -> bool:
 def _check_label(keyword: str, given: xr.DataArray, measure: Measure) -> None:
     """Refuse an array whose label gives another direction or datum.
 
-    It is never turned over: xarray keeps a label when its user changes the sign.
+    We never change the sign ourselves: the user may have done so, and xarray keeps the old label.
     """
     label = label_of_array(given)
     is_opposite = label.direction != measure.positive and label.direction_from in ("sign", "words")
@@ -92,6 +99,7 @@ def _check_label(keyword: str, given: xr.DataArray, measure: Measure) -> None:
 
 
 def _convert_dataarray(keyword: str, given: xr.DataArray, measure: Measure) -> xr.DataArray:
+    """Return a DataArray in our unit, with its label and values checked. A lazy one stays lazy."""
     if given.dtype.kind not in "fiu":
         raise InputError(f"{keyword} must be numbers in {measure.unit}; got {given.dtype}.")
     _check_label(keyword, given, measure)
@@ -102,8 +110,10 @@ def _convert_dataarray(keyword: str, given: xr.DataArray, measure: Measure) -> x
         given = given.assign_attrs(units=measure.unit)
     divisor = measure.divisor(given.attrs.get("units"), keyword)
     check = functools.partial(_convert_and_check, keyword, measure, divisor, WarnOnce())
-    data = given.data
-    data = data.map_blocks(check, meta=np.empty(0)) if is_lazy(data) else check(np.atleast_1d(data))
+    if is_lazy(given.data):
+        data = given.data.map_blocks(check, meta=np.empty(0))
+    else:
+        data = check(np.atleast_1d(given.data))
     attrs = dict(given.attrs)
     if divisor != 1:
         remark(f"{keyword} is in {attrs['units']}; converted it to {measure.unit}")
@@ -118,8 +128,22 @@ def _convert_dataarray(keyword: str, given: xr.DataArray, measure: Measure) -> x
     return xr.DataArray(variable, coords, name=given.name)
 
 
+def _check_sequence(keyword: str, value: Any, measure: Measure) -> Any:
+    """Return a sequence of numbers as a checked array or Series, with NaN for masked values."""
+    try:
+        numbers: Array = np.ma.filled(np.ma.asarray(value, dtype=float), np.nan)
+    except (TypeError, ValueError):
+        return value
+    numbers = _convert_and_check(keyword, measure, 1.0, WarnOnce(), numbers)
+    return pd.Series(numbers, value.index) if isinstance(value, pd.Series) else numbers
+
+
 def in_our_units(keyword: str, value: Any, measure: Measure) -> Any:
-    """The value in the form that it came in. What is no number is left for its function."""
+    """Return an argument in our unit, or refuse it if it is out of the measure's range.
+
+    Only xarray objects state a unit, so other numbers are just checked. A list of numbers comes
+    back as an array. Anything else is returned unchanged, for the function that takes it to judge.
+    """
     if isinstance(value, xr.Variable):
         value = xr.DataArray(value)
     if isinstance(value, xr.DataArray):
@@ -131,35 +155,35 @@ def in_our_units(keyword: str, value: Any, measure: Measure) -> Any:
     if isinstance(value, Real):
         _convert_and_check(keyword, measure, 1.0, WarnOnce(), np.array(value))
     elif isinstance(value, list | tuple | range | np.ndarray | pd.Series):
-        try:
-            numbers: Array = np.ma.filled(np.ma.asarray(value, dtype=float), np.nan)
-        except (TypeError, ValueError):
-            return value
-        numbers = _convert_and_check(keyword, measure, 1.0, WarnOnce(), numbers)
-        return pd.Series(numbers, value.index) if isinstance(value, pd.Series) else numbers
+        return _check_sequence(keyword, value, measure)
     return value
 
 
 def _accepts_dataarray(annotation: Any) -> bool:
+    """Tell whether a parameter's annotation includes DataArray or ArrayLike."""
     options = set(get_args(annotation))
-    return (
-        xr.DataArray in options
-        or set() < set(get_args(ArrayLike)) <= options
-        or ArrayLike in (annotation, *options)
-    )
+    if xr.DataArray in options or ArrayLike in (annotation, *options):
+        return True
+    # Where NumPy defines ArrayLike as a plain union, `ArrayLike | None` holds only its members.
+    members = set(get_args(ArrayLike))
+    return bool(members) and members <= options
 
 
 def checks_arguments(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """The function, with each argument that KEYWORDS names converted and checked first."""
+    """Decorate a function so that each argument in KEYWORDS is converted and checked first."""
     parameters = inspect.signature(function).parameters
     names = list(parameters)
     takes_labels = {n for n, p in parameters.items() if _accepts_dataarray(p.annotation)}
 
     def convert(name: str, value: Any, is_below_surface: bool) -> Any:
-        # A whole map as `prior` is an error for its function to name.
+        """Return one argument in our unit. A DataArray becomes plain numbers if it must."""
+        # A whole map as `prior` is an error, for which its function has a better message.
         if name not in KEYWORDS or (name == "prior" and getattr(value, "ndim", 0) > 0):
             return value
-        measure = KEYWORDS[name]._replace(datum="") if is_below_surface else KEYWORDS[name]
+        measure = KEYWORDS[name]
+        if is_below_surface:
+            # Depths do not count from sea level then, so their datum is not checked.
+            measure = measure._replace(datum="")
         value = in_our_units(name, value, measure)
         if isinstance(value, xr.DataArray) and name not in takes_labels:
             return value.to_numpy().tolist()
