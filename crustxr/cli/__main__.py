@@ -1,3 +1,5 @@
+"""Lets `python -m crustxr.cli` run the command."""
+
 from ._app import main
 
 if __name__ == "__main__":

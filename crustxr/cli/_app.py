@@ -15,12 +15,12 @@ from .. import plot
 from ..core import CrustError, CrustWarning, __version__, import_extra
 from ._options import Command
 
-_PROGRESS_DELAY = 1.0
+_PROGRESS_DELAY_SECONDS = 1.0
 _CONNECT_SECONDS = 10
 
 
 def say(message: object) -> None:
-    """A remark for the user, kept out of any piped output."""
+    """Print a message on standard error, so that it stays out of any piped output."""
     click.echo(message, err=True)
 
 
@@ -32,6 +32,7 @@ class _RemarkPrinter(logging.Handler):
         self._said: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
+        """Print the remark, unless it was printed before."""
         if (message := record.getMessage()) not in self._said:
             self._said.add(message)
             say(message)
@@ -39,6 +40,7 @@ class _RemarkPrinter(logging.Handler):
 
 @contextmanager
 def _showing_remarks() -> Iterator[None]:
+    """Print the library's remarks, which it logs as INFO, while the block runs."""
     logger = logging.getLogger("crustxr")
     handler = _RemarkPrinter()
     level = logger.level
@@ -52,7 +54,10 @@ def _showing_remarks() -> Iterator[None]:
 
 
 class _Group(click.Group):
+    """The group of all commands. It shows warnings and errors without Python's tracebacks."""
+
     def invoke(self, ctx: click.Context) -> Any:
+        """Run a command, print its remarks and warnings, and turn our errors into click's."""
         try:
             with warnings.catch_warnings(), _showing_remarks():
                 warnings.simplefilter("default", CrustWarning)
@@ -73,12 +78,16 @@ def main() -> None:
 
 @contextmanager
 def _showing_progress(address: str | None) -> Iterator[None]:
+    """Show a progress bar for dask's work, or send the work to the scheduler at `address`."""
     if address is None:
         from tqdm import tqdm
         from tqdm.dask import TqdmCallback
 
+        # Seconds between updates. A log file keeps every update, so it gets fewer.
         pause = 0.2 if sys.stderr.isatty() else 2
-        with TqdmCallback(tqdm_class=tqdm, delay=_PROGRESS_DELAY, mininterval=pause, unit="task"):
+        with TqdmCallback(
+            tqdm_class=tqdm, delay=_PROGRESS_DELAY_SECONDS, mininterval=pause, unit="task"
+        ):
             yield
         return
     distributed = import_extra("distributed", "distributed")
@@ -92,7 +101,7 @@ def _showing_progress(address: str | None) -> Iterator[None]:
 
 
 def long_running(command: Command) -> Command:
-    """Add --scheduler, and show progress."""
+    """Decorate a command so that it takes --scheduler and shows its progress."""
 
     @click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed scheduler.")
     @functools.wraps(command)
@@ -104,9 +113,11 @@ def long_running(command: Command) -> Command:
 
 
 def print_table(frame: pd.DataFrame) -> None:
+    """Print a table with three decimals."""
     click.echo(frame.to_string(float_format=lambda value: f"{value:.3f}"))
 
 
 def save_picture(draw: Callable[[], Any], path: str) -> None:
+    """Call `draw`, save the figure that it makes, and tell the user."""
     plot.save_figure(draw, path)
     say(f"Wrote {path}")

@@ -16,10 +16,12 @@ from ..output import csv_bytes, csv_text
 from ..tables import Table
 from ._app import say
 
+# Each item is some rows of a table, and the new columns for those rows by name.
 Blocks = Iterable[tuple[Table, Mapping[str, Array]]]
 
 
 def _rows_as_csv(table: Table, results: Mapping[str, Array], with_header: bool) -> bytes:
+    """Return a block's rows as CSV in UTF-8, with the results after the user's own columns."""
     names = [*table.header, *table.free_names(results)]
     header = csv_text(pd.DataFrame(columns=names)).encode() if with_header else b""
     if table.frame is None:
@@ -42,14 +44,17 @@ def _write_blocks(blocks: Blocks, file: IO[bytes]) -> tuple[int, bool]:
         for table, results in blocks:
             if written:
                 written[-1].result()
-            written.append(writer.submit(write_block, table, results, not count))
+            written.append(writer.submit(write_block, table, results, is_first=count == 0))
             count += len(table)
     are_ascii = [block.result() for block in written]
     return count, all(are_ascii)
 
 
 def write_appended(blocks: Blocks, output: str | None) -> None:
-    """Nothing is printed or replaced before the last row has proved sound."""
+    """Write the blocks as one CSV file, or to standard output if `output` is None.
+
+    The rows go to a temporary file first, so an error in a late row leaves no partial output.
+    """
     if not output:
         with tempfile.TemporaryFile() as held:
             _write_blocks(blocks, held)
@@ -60,7 +65,8 @@ def write_appended(blocks: Blocks, output: str | None) -> None:
         count, is_ascii = _write_blocks(blocks, held)
         held.seek(0)
         with path.open("wb") as file:
-            # Without the mark, Excel reads UTF-8 as the local code page.
-            file.write(b"" if is_ascii else BOM_UTF8)
+            # Without this byte-order mark, Excel reads UTF-8 as the local code page.
+            if not is_ascii:
+                file.write(BOM_UTF8)
             shutil.copyfileobj(held, file)
     say(f"Wrote {count:,} rows to {output}")

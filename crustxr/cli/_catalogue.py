@@ -6,21 +6,28 @@ from typing import Any, NamedTuple
 
 from .. import reports
 
+# A heading such as "Parameters", its line of dashes, and the text up to the next heading.
 _SECTION = re.compile(r"^(\w+)\n-+\n(.*?)(?=^\w+\n-+\n|\Z)", re.MULTILINE | re.DOTALL)
+# A line such as "lat, lon : float", and the indented description below it.
 _ENTRY = re.compile(r"^(\S.*)\n?((?: .*\n?)*)", re.MULTILINE)
 
 
 class Keyword(NamedTuple):
+    """One parameter of a quantity, with its description from the docstring."""
+
     annotation: Any
     default: Any
     description: str
 
     @property
     def required(self) -> bool:
+        """Tell whether the parameter has no default."""
         return self.default is inspect.Parameter.empty
 
 
 class Quantity(NamedTuple):
+    """What the command line needs to know of a quantity, to offer it and explain it."""
+
     summary: str
     unit: str
     keywords: dict[str, Keyword]
@@ -28,6 +35,7 @@ class Quantity(NamedTuple):
 
 
 def describe(method: Any) -> Quantity:
+    """Return a function's summary, unit and keywords, from its signature and NumPy docstring."""
     text = inspect.getdoc(method) or ""
     sections = dict(_SECTION.findall(text))
     descriptions = {
@@ -40,6 +48,7 @@ def describe(method: Any) -> Quantity:
     keywords = {
         p.name: Keyword(types[p.name], p.default, descriptions.get(p.name, "")) for p in parameters
     }
+    # As in "DataArray in km".
     unit = re.match(r"\w+ in (.+)", sections.get("Returns", ""))
     summary = text.split("\n")[0].replace("`", "")
     whole = method.__name__ in reports.OF_WHOLE_MODEL
@@ -50,4 +59,5 @@ QUANTITIES = {name: describe(function) for name, function in reports.QUANTITY_FU
 
 
 def takes_places(name: str) -> bool:
+    """Tell whether the quantity has its own `lat` and `lon` keywords, as gravity has."""
     return name in QUANTITIES and "lat" in QUANTITIES[name].keywords

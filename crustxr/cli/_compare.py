@@ -1,5 +1,6 @@
 """The command that compares models with each other and with measured Moho depths."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import click
 import xarray as xr
 
 from ..core import InputError, LengthUnit, Measured
+from ..reports import Comparison
 from ..reports import compare as compare_models
 from ..tables import Reading, as_table
 from ._app import long_running, main, print_table, save_picture
@@ -20,6 +22,38 @@ from ._options import (
     table_options,
 )
 from ._quantities import Request
+
+
+def _name_models(models: tuple[str, ...]) -> dict[str, str]:
+    """Return the models by their file names, or by their whole paths if two names are the same."""
+    names = [Path(model).name for model in models]
+    if len(set(names)) < len(names):
+        names = list(models)
+    return dict(zip(names, models, strict=True))
+
+
+def _quantity_function(request: Request, layers: object) -> Callable[[xr.Dataset], xr.DataArray]:
+    """Return a function that computes the requested quantity for a model, and has its name."""
+    (name,) = request.names
+
+    def evaluate(model: xr.Dataset) -> xr.DataArray:
+        return request.evaluate(model, name)
+
+    # The library checks a map called "thickness" against the limits of a Moho. Those limits suit
+    # only the whole crust, so other layers get another name.
+    evaluate.__name__ = name if layers in (None, (), "crust") else f"{layers} {name}"
+    return evaluate
+
+
+def _print_differences(comparison: Comparison) -> None:
+    """Print the mean spread, each model's mean over the overlap, and each pair's differences."""
+    value = comparison.maps["value"]
+    spread = float(comparison.maps["spread"].crust.area_mean())
+    click.echo(f"{value.attrs['long_name']} ({value.attrs['units']}); mean spread {spread:.3f}")
+    in_overlap = value.where(value.notnull().all("model"))
+    print_table(in_overlap.crust.area_mean().to_series().to_frame("area mean"))
+    click.echo("\nFirst minus second, weighted by area")
+    print_table(comparison.pairs())
 
 
 @main.command(cls=QuantityCommand)
@@ -60,19 +94,10 @@ def compare(
     if len(set(models)) < (1 if table else 2):
         raise InputError("Give two different models or more, or one and --table.")
     request = Request([quantity], flags)
-    short = [Path(model).name for model in models]
-    named = dict(zip(short if len(set(short)) == len(short) else models, models, strict=True))
-
-    def evaluate(model: xr.Dataset) -> xr.DataArray:
-        return request.evaluate(model, request.names[0])
-
-    # Only the whole crust's thickness is held to the limits of a Moho.
-    evaluate.__name__ = request.names[0]
-    if flags.get("layers") not in (None, (), "crust"):
-        evaluate.__name__ = f"{flags['layers']} {request.names[0]}"
+    named = _name_models(models)
     comparison = compare_models(
         named,
-        evaluate,
+        _quantity_function(request, flags.get("layers")),
         spacing=spacing,
         columns=None if table else columns,
         crs=crs,
@@ -80,23 +105,10 @@ def compare(
     )
     comparison.maps.load()
     if len(named) > 1:
-        value = comparison.maps["value"]
-        spread = comparison.maps["spread"].crust.area_mean()
-        click.echo(
-            f"{value.attrs['long_name']} ({value.attrs['units']}); mean spread {float(spread):.3f}"
-        )
-        print_table(
-            value.where(value.notnull().all("model"))
-            .crust.area_mean()
-            .to_series()
-            .to_frame("area mean")
-        )
-        click.echo("\nFirst minus second, weighted by area")
-        print_table(comparison.pairs())
+        _print_differences(comparison)
     if table and measure:
         click.echo(f"\nMeasured {measure} minus the model's (km)")
-        print_table(
-            comparison.score(as_table(table, Reading(columns, encoding, use)), measure=measure)
-        )
+        measured = as_table(table, Reading(columns, encoding, use))
+        print_table(comparison.score(measured, measure=measure))
     if output:
         save_picture(lambda: comparison.plot(projection), output)

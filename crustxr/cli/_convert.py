@@ -1,6 +1,7 @@
 """The command that writes a model for another program."""
 
 import inspect
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from ._flags import flag_name, parse_numbers
 from ._options import check_output, choice_of, drop_unset, region_option, with_model
 
 _PROGRAMS = ("specfem", "nonlinloc", "tomoatt", "aspect", "vtk", "crust1")
+# The flags that only one program takes.
 _PROGRAM_OF_FLAG = {
     "wave": "tomoatt",
     "exaggeration": "vtk",
@@ -24,10 +26,25 @@ _PROGRAM_OF_FLAG = {
 def _parse_slash_list(
     _: click.Context, __: click.Parameter, text: str | None
 ) -> list[float] | None:
+    """Return the numbers in a text such as "33/91"."""
     try:
         return None if text is None else [float(word) for word in text.split("/")]
     except ValueError as error:
         raise click.BadParameter("give numbers with / between them") from error
+
+
+def _check_flags(program: str, write: Callable[..., None], flags: dict[str, Any]) -> None:
+    """Refuse flags that the program's writer does not take, and ask for those that it needs."""
+    if program == "crust1":
+        unused = list(flags)
+    else:
+        unused = [name for name in flags if _PROGRAM_OF_FLAG.get(name, program) != program]
+    if unused:
+        raise InputError(f"{', '.join(map(flag_name, unused))} does not apply to {program}.")
+    for name in ("depth", "spacing_km"):
+        parameter = inspect.signature(write).parameters.get(name)
+        if parameter and parameter.default is parameter.empty and name not in flags:
+            raise InputError(f"{program} needs {flag_name(name)}.")
 
 
 @main.command()
@@ -72,17 +89,7 @@ def convert(model: xr.Dataset, program: str, path: str, **flags: Any) -> None:
     write = getattr(model.crust, f"to_{program}")
     if not Path(path).is_dir() and program != "nonlinloc":
         check_output(path, model.encoding.get("source"))
-    unused = [
-        name
-        for name in flags
-        if _PROGRAM_OF_FLAG.get(name, program) != program or program == "crust1"
-    ]
-    if unused:
-        raise InputError(f"{', '.join(map(flag_name, unused))} does not apply to {program}.")
-    for name in ("depth", "spacing_km"):
-        parameter = inspect.signature(write).parameters.get(name)
-        if parameter and parameter.default is parameter.empty and name not in flags:
-            raise InputError(f"{program} needs {flag_name(name)}.")
+    _check_flags(program, write, flags)
     region = flags.pop("region", {})
     write(path, **region, **flags)
     say(f"Wrote {path}")

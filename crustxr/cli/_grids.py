@@ -1,7 +1,7 @@
 """Commands that make maps: export, plot and explore."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 import xarray as xr
@@ -38,42 +38,71 @@ _selection_options = options(
 )
 
 
+class _Selection(NamedTuple):
+    """The flags that choose a part of a model. Each is empty or None if it was not given."""
+
+    region: dict[str, float]
+    spacing: float | None
+    section_ends: dict[str, float]
+    place: dict[str, float]
+
+    def check(self) -> None:
+        """Refuse a section or a place that is incomplete, and more than one kind of selection."""
+        is_incomplete = len(self.section_ends) not in (0, 4) or len(self.place) == 1
+        kinds = (self.region or self.spacing, self.section_ends, self.place)
+        if is_incomplete or sum(map(bool, kinds)) > 1:
+            raise InputError(
+                "Choose one of: --region and --spacing; --lat and --lon; or all of --start-lat, "
+                "--start-lon, --end-lat and --end-lon."
+            )
+
+    def select_from(self, model: xr.Dataset, sampling: str | None) -> xr.Dataset:
+        """Return the selected section, column, new grid or region, or else the whole model."""
+        method = drop_unset(method=sampling)
+        if self.section_ends:
+            return model.crust.section(**self.section_ends, **method)
+        if self.place:
+            return model.crust.sample(**self.place, **method)
+        if self.spacing is not None:
+            return model.crust.regrid(self.spacing, **method, **self.region)
+        if self.region:
+            return model.crust.region(**self.region)
+        return model
+
+
 def _apply_selection(
     model: xr.Dataset, names: Sequence[str], truncate: int | None, flags: dict[str, Any]
 ) -> tuple[xr.Dataset, Request]:
-    """Take the selection out of the flags; the rest are the quantity's."""
-    region, spacing = flags.pop("region"), flags.pop("spacing")
-    ends = drop_unset(**{name: flags.pop(name) for name in _SECTION_ENDS})
-    place = drop_unset(lat=flags.pop("lat"), lon=flags.pop("lon"))
-    if truncate is not None and (region or ends or place or "emc" in names):
+    """Return the part of the model that the flags select, and a request with the other flags."""
+    selection = _Selection(
+        region=flags.pop("region") or {},
+        spacing=flags.pop("spacing"),
+        section_ends=drop_unset(**{name: flags.pop(name) for name in _SECTION_ENDS}),
+        place=drop_unset(lat=flags.pop("lat"), lon=flags.pop("lon")),
+    )
+    is_partial = selection.region or selection.section_ends or selection.place
+    if truncate is not None and (is_partial or "emc" in names):
         raise InputError("--truncate needs a global map of one quantity.")
     request = Request(names, flags)
-    method = drop_unset(method=request.sampling)
-    if (
-        len(ends) not in (0, 4)
-        or len(place) == 1
-        or sum(map(bool, (region or spacing, ends, place))) > 1
-    ):
-        raise InputError(
-            "Choose one of: --region and --spacing; --lat and --lon; or all of --start-lat, "
-            "--start-lon, --end-lat and --end-lon."
-        )
-    if ends:
-        model = model.crust.section(**ends, **method)
-    elif place:
-        model = model.crust.sample(**place, **method)
-    elif spacing is not None:
-        model = model.crust.regrid(spacing, **method, **(region or {}))
-    elif region:
-        model = model.crust.region(**region)
-    return model, request
+    selection.check()
+    return selection.select_from(model, request.sampling), request
 
 
 def _evaluate_all(
     model: xr.Dataset, selected: xr.Dataset, request: Request, truncate: int | None
 ) -> list[xr.DataArray]:
+    """Return each requested quantity on the selection, cut at a harmonic degree if one is given."""
     maps = [request.evaluate(selected, name, model) for name in request.names]
     return maps if truncate is None else [values.crust.truncate(truncate) for values in maps]
+
+
+def _export_emc(model: xr.Dataset, flags: dict[str, Any], output: str, extension: str) -> None:
+    """Write the model as an EarthScope EMC cube, or refuse flags that cannot make one."""
+    if "depth" not in flags or "below_surface" in flags or extension != ".nc":
+        raise InputError(
+            "An EMC cube needs a .nc output and depths below sea level: --depth 0:80:1."
+        )
+    model.crust.to_emc(output, **flags)
 
 
 @main.command(
@@ -102,17 +131,13 @@ def export(
     if not names or ("emc" in names and (len(names) > 1 or style)):
         raise InputError("Name a QUANTITY, or several with -q. emc goes alone, without --style.")
     selected, request = _apply_selection(model, names, truncate, flags)
-    if names != ["emc"]:
+    if names == ["emc"]:
+        _export_emc(selected, request.flags, output, extension)
+    else:
         maps = _evaluate_all(model, selected, request, truncate)
         if len(maps) > 1:
             maps = [values.rename(name) for values, name in zip(maps, request.names, strict=True)]
         export_maps(maps, output, style)
-    elif "depth" in request.flags and "below_surface" not in request.flags and extension == ".nc":
-        selected.crust.to_emc(output, **request.flags)
-    else:
-        raise InputError(
-            "An EMC cube needs a .nc output and depths below sea level: --depth 0:80:1."
-        )
     say(f"Wrote {output}")
 
 
@@ -134,7 +159,8 @@ def plot(model: xr.Dataset, quantity: str, output: str, truncate: int | None, **
     """Draw a map, a section or a profile."""
     style = drop_unset(**{name: flags.pop(name) for name in _STYLE_FLAGS})
     selected, request = _apply_selection(model, [quantity], truncate, flags)
-    if quantity in (*PROPERTIES, "profile") and "lat" not in selected.dims and not request.flags:
+    is_column_or_section = "lat" not in selected.dims
+    if quantity in (*PROPERTIES, "profile") and is_column_or_section and not request.flags:
         takes = set(_STYLE_FLAGS) - {"projection"} if "distance" in selected.dims else {"title"}
         if unused := sorted(set(style) - takes):
             raise InputError(f"--{unused[0]} does not apply to this section or profile.")
@@ -157,5 +183,7 @@ def explore(model: xr.Dataset, output: str, region: dict[str, float] | None) -> 
 
     A fine model is coarsened; with --region, a part of it may keep its own cells.
     """
-    (model.crust.region(**region) if region else model).crust.explore(output)
+    if region:
+        model = model.crust.region(**region)
+    model.crust.explore(output)
     say(f"Wrote {output}")

@@ -25,8 +25,10 @@ from ._options import (
     output_option,
     region_option,
     with_model,
+    without_variable,
 )
 
+# The words of the authors' getCN1point, which scripts may look for.
 _PROMPT = " enter center lat, long of desired tile (q to quit)"
 
 
@@ -57,11 +59,43 @@ def build(model: xr.Dataset, output: str | None) -> None:
         model.crust.to_netcdf(output)
     if "source_modified" in model.attrs:
         say("A modified model does not answer to the bare name: use its file, or --source.")
-    say(
-        f"Wrote {output}"
-        if output
-        else "Built into the cache. Add -o FILE.nc for a file of your own."
-    )
+    if output:
+        say(f"Wrote {output}")
+    else:
+        say("Built into the cache. Add -o FILE.nc for a file of your own.")
+
+
+def _regrid_or_cut(
+    model: xr.Dataset, region: dict[str, float] | None, spacing: float | None, method: str | None
+) -> xr.Dataset:
+    """Return the model on a new grid if a spacing is given, and cut to the region if one is."""
+    if spacing is not None:
+        return model.crust.regrid(spacing, **drop_unset(method=method), **(region or {}))
+    if region:
+        return model.crust.region(**region)
+    return model
+
+
+def _insert_maps(
+    model: xr.Dataset,
+    maps: dict[str, tuple[str, ...]],
+    crs: str | None,
+    axis_unit: LengthUnit | None,
+) -> xr.Dataset:
+    """Return the model with its boundaries replaced by maps, given as in {"moho": ("a.nc",)}.
+
+    The first maps of all the flags go in together, then the second maps, and so on.
+    """
+    for names in itertools.zip_longest(*maps.values()):
+        sources = drop_unset(**dict(zip(maps, names, strict=True)))
+        if crs or axis_unit:
+            placing = Placing(crs, axis_unit, is_for_one_file=False)
+            sources = {
+                keyword: model_or_map(name, name, keyword, placing=placing)
+                for keyword, name in sources.items()
+            }
+        model = model.crust.replace(**sources)
+    return model
 
 
 @main.command()
@@ -99,23 +133,13 @@ def combine(
     A MAP is any grid file, or a model to take it from. Of several for one flag, each goes over
     those before it.
     """
-    check_output(output, *embed, *(name.split("?")[0] for names in maps.values() for name in names))
+    check_output(output, *embed, *map(without_variable, itertools.chain(*maps.values())))
     if not is_netcdf(output):
         raise InputError("combine writes a whole model, as .nc. For a map of it, use export.")
     if (method and spacing is None) or (taper is not None and not embed):
         raise InputError("--method goes with --spacing, and --taper with --embed.")
-    if spacing is not None:
-        model = model.crust.regrid(spacing, **drop_unset(method=method), **(region or {}))
-    elif region:
-        model = model.crust.region(**region)
-    for turn in itertools.zip_longest(*maps.values()):
-        sources = drop_unset(**dict(zip(maps, turn, strict=True)))
-        if crs or axis_unit:
-            placing = Placing(crs, axis_unit, is_for_one_file=False)
-            sources = {
-                k: model_or_map(name, name, k, placing=placing) for k, name in sources.items()
-            }
-        model = model.crust.replace(**sources)
+    model = _regrid_or_cut(model, region, spacing, method)
+    model = _insert_maps(model, maps, crs, axis_unit)
     for regional in embed:
         model = model.crust.embed(regional, **drop_unset(taper=taper))
     if smooth is not None:
@@ -123,6 +147,28 @@ def combine(
     model.crust.to_netcdf(output)
     click.echo(as_lines(describe_model(model)))
     say(f"Wrote {output}")
+
+
+def _answer_points(fortran: FortranModel) -> bool:
+    """Print the column for each line of standard input, and tell whether any line was refused."""
+    click.echo(f"  .... reading all maps ... \n{_PROMPT}")
+    had_errors = False
+    for number, line in enumerate(sys.stdin, 1):
+        # Spaces and commas separate the words. A piped file may start with a byte-order mark.
+        words = re.findall(r"[^\s,\ufeff]+", line)
+        if not words:
+            continue
+        if words[0].lower().startswith("q"):
+            break
+        try:
+            if len(words) != 2:
+                raise InputError("Give a latitude and a longitude.")
+            click.echo(fortran.point(*words))
+        except CrustError as error:
+            say(f"Error: line {number}: {error}")
+            had_errors = True
+        click.echo(_PROMPT)
+    return had_errors
 
 
 @main.command()
@@ -137,20 +183,5 @@ def getcn1(model: xr.Dataset, program: str, folder: str) -> None:
     if program != "point":
         say(f"Wrote {fortran.write(folder, xyz=program == 'xyz')} files to {folder}")
         return
-    click.echo(f"  .... reading all maps ... \n{_PROMPT}")
-    refused = False
-    for number, line in enumerate(sys.stdin, 1):
-        words = re.findall(r"[^\s,\ufeff]+", line)
-        if words and words[0].lower().startswith("q"):
-            break
-        if not words:
-            continue
-        try:
-            if len(words) != 2:
-                raise InputError("Give a latitude and a longitude.")
-            click.echo(fortran.point(*words))
-        except CrustError as error:
-            say(f"Error: line {number}: {error}")
-            refused = True
-        click.echo(_PROMPT)
-    sys.exit(int(refused))
+    had_errors = _answer_points(fortran)
+    sys.exit(1 if had_errors else 0)

@@ -16,7 +16,14 @@ Command = Callable[..., Any]
 
 
 def options(*decorators: Command) -> Command:
-    return lambda command: functools.reduce(lambda f, add: add(f), reversed(decorators), command)
+    """Return one decorator that adds several flags to a command, in the order given."""
+
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
 
 
 def choice_of(*literals: object) -> click.Choice:
@@ -25,12 +32,12 @@ def choice_of(*literals: object) -> click.Choice:
 
 
 def drop_unset(**values: Any) -> dict[str, Any]:
-    """The flags that the user set, so that the library's defaults hold for the rest."""
+    """Return only the flags that the user set, so that the library's defaults hold for the rest."""
     return {name: value for name, value in values.items() if value is not None}
 
 
 def with_model(chunks: Chunks = "auto") -> Command:
-    """Add MODEL, --source and --types, and hand the command the opened model."""
+    """Return a decorator that adds MODEL, --source and --types, and passes on the opened model."""
 
     def decorate(command: Command) -> Command:
         @click.argument("model")
@@ -49,31 +56,39 @@ def with_model(chunks: Chunks = "auto") -> Command:
 
 
 def check_output(output: str | None, *inputs: object) -> None:
-    """Fail before the work, not after it, and never write over an input."""
-    if output and check_target(output) in [
-        Path(str(p)).expanduser().resolve() for p in inputs if p
-    ]:
+    """Refuse an output that cannot be written or is one of the inputs, before the work starts."""
+    if not output:
+        return
+    target = check_target(output)
+    if target in [Path(str(path)).expanduser().resolve() for path in inputs if path]:
         raise CrustError(f"{output} is an input of this command. Choose another output.")
 
 
+def without_variable(name: str) -> str:
+    """Return the path in a map's name, which may end with a variable, as in "moho.nc?z"."""
+    return name.split("?")[0]
+
+
 def output_option(description: str, required: bool = True) -> Command:
+    """Return the decorator that adds -o and --output."""
     return click.option("-o", "--output", metavar="FILE", required=required, help=description)
 
 
 def _parse_region(
     _: click.Context, __: click.Parameter, text: str | None
 ) -> dict[str, float] | None:
+    """Return the edges in a text such as "70/110/20/45", by name."""
     if text is None:
         return None
     try:
-        return dict(
-            zip(("west", "east", "south", "north"), map(float, text.split("/")), strict=True)
-        )
+        west, east, south, north = map(float, text.split("/"))
     except ValueError:
         raise click.BadParameter("give four numbers, west/east/south/north: 70/110/20/45") from None
+    return {"west": west, "east": east, "south": south, "north": north}
 
 
 def region_option(required: bool = False) -> Command:
+    """Return the decorator that adds --region."""
     text = "Edges in degrees; west > east crosses the date line."
     return click.option(
         "--region", metavar="W/E/S/N", required=required, callback=_parse_region, help=text
@@ -81,7 +96,10 @@ def region_option(required: bool = False) -> Command:
 
 
 def use_option(flag: str, description: str) -> Command:
+    """Return a decorator that adds a flag such as --use, which takes ROLE=HEADER pairs."""
+
     def pairs(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> list[str] | None:
+        # Split "lat=y,lon=x" only at a comma before a role, as a header may hold commas too.
         return [pair for text in texts for pair in re.split(r",(?=\s*[\w-]+=)", text)] or None
 
     return click.option(

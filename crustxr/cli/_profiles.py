@@ -46,6 +46,7 @@ _format_options = options(
 def _format_profile(
     profile: Profile, form: str, about: dict[str, Any], flags: dict[str, Any]
 ) -> str:
+    """Return the profile as text in the format `form`. `about` holds extra fields for JSON."""
     if form not in _GENERAL_FORMATS:
         return str(profile.write(format=form, **flags))  # type: ignore[arg-type]
     if flags:
@@ -63,6 +64,7 @@ def _format_profile(
 def _print_or_write(
     profile: Profile, about: dict[str, Any], form: str, output: str | None, **flags: Any
 ) -> None:
+    """Format the profile as the flags ask, and print it or write it to `output`."""
     check_output(output, flags["reference"])
     text = _format_profile(profile, form, about, drop_unset(**flags))
     if output is None:

@@ -13,6 +13,19 @@ from ._flags import parse_numbers
 from ._options import check_output, choice_of, drop_unset, output_option, with_model
 
 
+def _compute_trace(
+    model: xr.Dataset, lat: float, lon: float, method: str, flags: dict[str, Any]
+) -> xr.DataArray:
+    """Return the receiver function at one place, or refuse a place where the model is empty."""
+    column = model.crust.sample(lat=lat, lon=lon, method=method).compute()
+    if column["top"].isnull().any():
+        raise InputError(f"The model has no values at lat {lat:g}, lon {lon:g}.")
+    trace = column.crust.receiver_function(**flags)
+    if trace.sizes.get("time", 1) < 2:
+        raise InputError("A trace needs two times or more, as in --time -5:30:0.05.")
+    return trace
+
+
 @main.command("receiver-function")
 @with_model()
 @click.option("--lat", type=float, required=True)
@@ -44,12 +57,7 @@ def receiver_function(
     is_picture = bool(output) and extension not in (*TRACE_EXTENSIONS, ".csv")
     if observed and not is_picture:
         raise InputError("--observed is for a picture. Give -o FILE.png.")
-    column = model.crust.sample(lat=lat, lon=lon, method=method).compute()
-    if column["top"].isnull().any():
-        raise InputError(f"The model has no values at lat {lat:g}, lon {lon:g}.")
-    trace = column.crust.receiver_function(**drop_unset(**flags))
-    if trace.sizes.get("time", 1) < 2:
-        raise InputError("A trace needs two times or more, as in --time -5:30:0.05.")
+    trace = _compute_trace(model, lat, lon, method, drop_unset(**flags))
     if output is None:
         click.echo(trace_text(trace), nl=False)
     elif is_picture:

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 import click
+import xarray as xr
 
 from .. import regional
 from ..core import (
@@ -33,8 +34,19 @@ from ._options import (
     region_option,
     table_options,
     use_option,
+    without_variable,
 )
 
+# The flags that say how to read the picks. The plot reads them again, in the same way.
+_PICK_READING_FLAGS = (
+    "stations",
+    "station_columns",
+    "columns",
+    "encoding",
+    "elevation_unit",
+    "use",
+    "station_use",
+)
 _table_to_grid_options = options(
     click.argument("table"),
     region_option(required=True),
@@ -47,10 +59,32 @@ _table_to_grid_options = options(
 def _parse_number_or_name(
     _: click.Context, __: click.Parameter, text: str | None
 ) -> float | str | None:
+    """Return the text as a number if it is one, and otherwise unchanged."""
     try:
         return text and float(text)
     except ValueError:
         return text
+
+
+def _print_moho_fit(result: xr.Dataset) -> None:
+    """Print how many rows the gridding used, how well it fits them, and the outliers."""
+    click.echo(
+        "Rows: {rows_used:,} used, {rows_outliers:,} outliers, {rows_outside:,} outside the "
+        "region, {rows_without_value:,} without a value\nRMS misfit {rms_misfit_km:.2f} km; "
+        "correlation length {correlation_length_km:.0f} km; "
+        "sigmas: {uncertainty}".format(**result.attrs)
+    )
+    outliers = result.isel(observation=result["outlier"].to_numpy())
+    rows = zip(
+        *(outliers[name].to_numpy() for name in ("observed_line", "observed_moho", "misfit")),
+        strict=True,
+    )
+    listed = [
+        f"Outlier at line {line}: {depth:.1f} km, {misfit:+.1f} from the fit"
+        for line, depth, misfit in rows
+    ]
+    if listed:
+        click.echo(first_few(listed, "\n", most=20))
 
 
 @main.command("grid-moho")
@@ -92,24 +126,22 @@ def grid_moho(
     elif isinstance(flags["prior"], str):
         result = regional.layered_model(result, prior=flags["prior"])
     write_netcdf(result, output)
-    click.echo(
-        "Rows: {rows_used:,} used, {rows_outliers:,} outliers, {rows_outside:,} outside the "
-        "region, {rows_without_value:,} without a value\nRMS misfit {rms_misfit_km:.2f} km; "
-        "correlation length {correlation_length_km:.0f} km; "
-        "sigmas: {uncertainty}".format(**result.attrs)
-    )
-    outliers = result.isel(observation=result["outlier"].to_numpy())
-    rows = zip(
-        *(outliers[name].to_numpy() for name in ("observed_line", "observed_moho", "misfit")),
-        strict=True,
-    )
-    listed = [
-        f"Outlier at line {line}: {depth:.1f} km, {misfit:+.1f} from the fit"
-        for line, depth, misfit in rows
-    ]
-    if listed:
-        click.echo(first_few(listed, "\n", most=20))
+    _print_moho_fit(result)
     click.echo(f"Wrote {output}")
+
+
+def _print_picks_fit(model: xr.Dataset) -> None:
+    """Print how many picks and cells the inversion used, its misfit, and any cautions."""
+    # A cell's status is 0 with enough picks, 1 with few, and 2 with too few to fit.
+    enough, sparse, too_few = (int((model["status"] == flag).sum()) for flag in range(3))
+    click.echo("Picks: {picks_usable:,} usable. Not used: {picks_rejected}".format(**model.attrs))
+    click.echo(
+        f"Cells: {enough:,} fitted, {sparse:,} fitted on few picks or rays, {too_few:,} left empty"
+    )
+    click.echo(f"Median RMS {float(model['rms'].median()):.2f} s")
+    if model.attrs["cautions"] != "none":
+        for caution in model.attrs["cautions"].splitlines():
+            click.echo(f"Caution: {caution}")
 
 
 @main.command("invert-picks")
@@ -144,29 +176,10 @@ def invert_picks(
         raise InputError("--plot, --lat and --lon go together.")
     model = regional.invert_first_arrivals(table, **region, **drop_unset(**flags))  # type: ignore[arg-type]
     model.crust.to_netcdf(output)
-    enough, sparse, too_few = (int((model["status"] == flag).sum()) for flag in range(3))
-    click.echo("Picks: {picks_usable:,} usable. Not used: {picks_rejected}".format(**model.attrs))
-    click.echo(
-        f"Cells: {enough:,} fitted, {sparse:,} fitted on few picks or rays, {too_few:,} left empty"
-    )
-    click.echo(f"Median RMS {float(model['rms'].median()):.2f} s")
-    if model.attrs["cautions"] != "none":
-        for caution in model.attrs["cautions"].splitlines():
-            click.echo(f"Caution: {caution}")
+    _print_picks_fit(model)
     click.echo(f"Wrote {output}")
     if picture:
-        reading = {
-            name: flags[name]
-            for name in (
-                "stations",
-                "station_columns",
-                "columns",
-                "encoding",
-                "elevation_unit",
-                "use",
-                "station_use",
-            )
-        }
+        reading = {name: flags[name] for name in _PICK_READING_FLAGS}
         save_picture(partial(regional.plot_fit, model, table, **place, **reading), picture)
 
 
@@ -193,7 +206,7 @@ def invert_picks(
 @long_running
 def from_cube(file: str, output: str, **flags: Any) -> None:
     """Make a crustal model of a tomographic cube, in NetCDF or text."""
-    check_output(output, file, flags["prior"], str(flags["moho"]).split("?")[0])
+    check_output(output, file, flags["prior"], without_variable(str(flags["moho"])))
     if not is_netcdf(output):
         raise InputError("from-cube writes a whole model, as .nc.")
     model = regional.from_cube(file, **drop_unset(**flags))

@@ -1,4 +1,4 @@
-"""A model's values appended to a table."""
+"""Sampling a model at the rows of a table, a block of rows at a time."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -26,7 +26,7 @@ _RAY_KEYWORDS = {"ray_parameter", "back_azimuth", "delay"}
 
 
 def result_columns(name: str, values: xr.DataArray) -> Iterator[tuple[str, Array]]:
-    """Yield a column for each layer, depth or period, named after it."""
+    """Yield the name and values of a column for each layer, depth or period of a result."""
     others = [dim for dim in values.dims if dim != "point"]
     for index in np.ndindex(*(values.sizes[dim] for dim in others)):
         column = values.isel(dict(zip(others, index, strict=True)))
@@ -35,29 +35,44 @@ def result_columns(name: str, values: xr.DataArray) -> Iterator[tuple[str, Array
         yield "_".join([name, *words]), column.to_numpy()
 
 
+def _piercing_columns(values: xr.DataArray) -> Iterator[tuple[str, Array]]:
+    """Yield the columns that say where each ray crosses the converting depth, if there are any."""
+    for name in ("piercing_lat", "piercing_lon"):
+        if name in values.coords:
+            yield from result_columns(name, values[name])
+
+
+def _read_rays(rays: RayTable, wanted: set[str], without_flag: set[str]) -> dict[str, Array]:
+    """Return each row's ray parameter, back azimuth and delay, if asked for and in the table."""
+    found = {}
+    # `has` also tells the user when a flag overrules a column, so ask it about every keyword.
+    available = {word for word in sorted(wanted & _RAY_KEYWORDS) if rays.has(word)}
+    in_columns = available & without_flag
+    if "ray_parameter" in in_columns:
+        found["ray_parameter"] = rays.ray_parameters()
+    if "back_azimuth" in in_columns:
+        found["back_azimuth"] = rays.values("back_azimuth")
+    if "delay" in without_flag and rays.has_delays:
+        found["delay"] = rays.delays()
+    return found
+
+
 def _read_row_arguments(table: Table, request: Request) -> dict[str, Array]:
     """Return each row's value of the keywords that the table has columns for and no flag gives."""
     wanted = {word for name in _RAY_QUANTITIES & set(request.names) for word in keywords_of(name)}
+    without_flag = wanted - set(request.flags)
     rays = RayTable(table, request.flags)
     found = {}
     if "elevation" in wanted:
         _, _, found["elevation"], found["sensor_depth"] = rays.receivers
     if "phase" in wanted:
         found["phase"] = rays.converted_phases
-    in_columns = [
-        r for r in sorted(wanted & _RAY_KEYWORDS) if rays.has(r) and r not in request.flags
-    ]
-    if "ray_parameter" in in_columns:
-        found["ray_parameter"] = rays.ray_parameters()
-    if "back_azimuth" in in_columns:
-        found["back_azimuth"] = rays.values("back_azimuth")
-    if "delay" in wanted and "delay" not in request.flags and rays.has_delays:
-        found["delay"] = rays.delays()
-    return {word: found[word] for word in found if word in wanted and word not in request.flags}
+    found |= _read_rays(rays, wanted, without_flag)
+    return {word: values for word, values in found.items() if word in without_flag}
 
 
 def _warn_of_unused_stations(table: Table, request: Request) -> None:
-    """Warn of each quantity that is for a receiver, and leaves out the table's heights of it."""
+    """Warn if a quantity takes an elevation but ignores the table's elevations or sensor depths."""
     heights = [role for role in ("elevation", "sensor_depth") if table.roles.plainly_has(role)]
     for name in request.names:
         keywords = keywords_of(name)
@@ -72,7 +87,7 @@ def _warn_of_unused_stations(table: Table, request: Request) -> None:
 
 
 class _Sampler:
-    """Gives the columns of some quantities for each block of a table."""
+    """Computes the new columns for each block of a table, and collects notes for the end."""
 
     def __init__(self, model: xr.Dataset, request: Request) -> None:
         self._model = model
@@ -85,6 +100,7 @@ class _Sampler:
     def __call__(
         self, table: Table, row_arguments: dict[str, Array], is_whole_table: bool
     ) -> dict[str, Array]:
+        """Return the new columns for one block of rows, by name."""
         lat, lon = table.coordinate("lat"), table.coordinate("lon")
         grid = Grid.of(self._model)
         cells, is_inside = grid.locate(lat, lon)
@@ -92,12 +108,8 @@ class _Sampler:
         self._rows_seen += lat.size
         # Once there are more rows than cells, it is quicker to compute each cell once.
         is_long = not is_whole_table and self._rows_seen > grid.nlat * grid.nlon
-        if (
-            not is_long
-            or row_arguments
-            or self._request.sampling == "linear"
-            or not is_inside.all()
-        ):
+        depends_on_cell_only = not row_arguments and self._request.sampling != "linear"
+        if not (is_long and depends_on_cell_only and is_inside.all()):
             return self._sample_places(lat, lon, row_arguments, is_whole_table)
         if not self._cell_columns:
             lat, lon = np.meshgrid(grid.lat, grid.lon, indexing="ij")
@@ -107,7 +119,9 @@ class _Sampler:
     def _sample_places(
         self, lat: Array, lon: Array, row_arguments: dict[str, Array], is_whole_table: bool
     ) -> dict[str, Array]:
-        # A list gives one value a row if it is as long as the table, but not as one of its blocks.
+        """Return the new columns for some places, each with its own values in `row_arguments`."""
+        # The library takes a flag's list as one value for each point if their lengths are equal.
+        # That is right for a whole table. For a block it is chance, so we repeat rows to avoid it.
         count = lat.size
         while not is_whole_table and count in map(np.size, self._request.flags.values()):
             count += 1
@@ -122,6 +136,7 @@ class _Sampler:
         if "phase" not in own:
             results = self._evaluate(points, own)
         else:
+            # One call takes one phase, so compute each phase and keep it for its own rows.
             phases = own.pop("phase").to_numpy()
             results = {}
             for phase in np.unique(phases):
@@ -138,6 +153,7 @@ class _Sampler:
             )
             for name in request.names
         ]
+        # A mask cannot hold NaN, so we need to know where the model has values.
         has_masks = any(values.dtype == bool for values in wanted)
         is_known = points.crust.moho().notnull() if has_masks else None
         if points.chunks:
@@ -149,14 +165,13 @@ class _Sampler:
             if values.dtype == bool:
                 values = values.astype(object).where(is_known, "")
             results.update(result_columns(name, values))
-            for place in ("piercing_lat", "piercing_lon"):
-                if place in values.coords:
-                    results.update(result_columns(place, values[place]))
+            results.update(_piercing_columns(values))
             if "against" in values.attrs:
                 self._notes[name] = values.attrs["long_name"]
         return results
 
     def report(self, table: str) -> None:
+        """Warn of the rows outside the model, and say what each anomaly is measured against."""
         if (outside := np.concatenate(self._outside)).size:
             warn(
                 f"{table}: {outside.size:,} row(s) lie outside the model: "
