@@ -70,8 +70,9 @@ class _Group(click.Group):
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__)
 def main() -> None:
-    """Earth's crustal models. MODEL is a built-in name, a .toml recipe or a .nc file.
+    """Work with models of the Earth's crust.
 
+    MODEL is a built-in name, a .toml recipe or a .nc file.
     Depths are in km below sea level, and longitudes in degrees east.
     """
 

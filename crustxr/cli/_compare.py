@@ -58,11 +58,26 @@ def _print_differences(comparison: Comparison) -> None:
 
 @main.command(cls=QuantityCommand)
 @click.argument("models", nargs=-1, required=True, metavar="MODEL...")
-@click.option("-q", "--quantity", default="moho", show_default=True)
-@output_option("Picture of the mean, the spread and the departures.", False)
-@click.option("--spacing", type=float, metavar="DEG", help="Of the common grid.")
-@click.option("--table", metavar="FILE", help="Measured Moho depths to score the models against.")
-@click.option("--measure", type=choice_of(Measured), help="What --table holds.")
+@click.option(
+    "-q", "--quantity", default="moho", show_default=True, help="The quantity to compare."
+)
+@output_option(
+    "Picture to write: the mean, the spread, and each model's difference from the mean.", False
+)
+@click.option(
+    "--spacing",
+    type=float,
+    metavar="DEG",
+    help="Cell size of the grid on which the models are compared.",
+)
+@click.option(
+    "--table", metavar="FILE", help="A table of measured Moho depths to test the models against."
+)
+@click.option(
+    "--measure",
+    type=choice_of(Measured),
+    help="Whether --table holds Moho depths below sea level or crustal thicknesses.",
+)
 @table_options
 @crs_option
 @projection_option
@@ -82,9 +97,9 @@ def compare(
     projection: str | None,
     **flags: Any,
 ) -> None:
-    """Compare models, or maps in any grid file, over their overlap.
+    """Compare models, or maps in any grid file, in the area that they all cover.
 
-    --columns is for --table if there is one, and otherwise for maps in text.
+    --columns names the columns of --table. Without --table, it names those of maps in text files.
     """
     check_output(output, *models, table)
     if (table is None) != (measure is None):

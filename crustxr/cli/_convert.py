@@ -11,7 +11,7 @@ import xarray as xr
 from ..core import AspectGeometry, BodyWave, InputError, Sampling
 from ._app import long_running, main, say
 from ._flags import flag_name, parse_numbers
-from ._options import check_output, choice_of, drop_unset, region_option, with_model
+from ._options import SAMPLING_HELP, check_output, choice_of, drop_unset, region_option, with_model
 
 _PROGRAMS = ("specfem", "nonlinloc", "tomoatt", "aspect", "vtk", "crust1")
 # The flags that only one program takes.
@@ -49,39 +49,75 @@ def _check_flags(program: str, write: Callable[..., None], flags: dict[str, Any]
 
 @main.command()
 @with_model()
-@click.option("--to", "program", type=click.Choice(_PROGRAMS), required=True)
+@click.option(
+    "--to", "program", type=click.Choice(_PROGRAMS), required=True, help="The program to write for."
+)
 @click.option(
     "-o",
     "--output",
     "path",
     metavar="PATH",
     required=True,
-    help="A file; the root of nonlinloc's; a folder for crust1 and for aspect's layers.",
+    help="The file to write. For nonlinloc, the start of its files' names. For crust1, and for "
+    "aspect without --depth, a folder.",
 )
 @click.option(
     "--depth",
     metavar="FROM:TO:STEP",
     callback=parse_numbers,
-    help="Km. Without it, aspect and vtk get the layers.",
+    help="Depths of the nodes, in km. Without it, aspect and vtk get the model's own layers.",
 )
 @region_option()
-@click.option("--spacing", type=float, metavar="DEG", help="Between nodes, in degrees.")
-@click.option("--spacing-km", type=float, help="Between nodes on a projection.")
-@click.option("--crs", help="The projection, as EPSG:32645 or utm.")
-@click.option("--centre", metavar="LAT/LON", callback=_parse_slash_list, help="Of the projection.")
+@click.option("--spacing", type=float, metavar="DEG", help="Distance between nodes, in degrees.")
+@click.option("--spacing-km", type=float, help="Distance between nodes on a map projection, in km.")
+@click.option("--crs", help="The map projection, such as EPSG:32645 or utm.")
 @click.option(
-    "--extent-km", metavar="X/X/Y/Y", callback=_parse_slash_list, help="In place of --region."
+    "--centre", metavar="LAT/LON", callback=_parse_slash_list, help="The centre of the projection."
 )
-@click.option("--method", type=choice_of(Sampling), help="How to sample the model.")
-@click.option("--fill/--no-fill", default=None, help="Rock for air and water; on, but for vtk.")
-@click.option("--min-vs", type=float, help="The least vs of any solid, km/s.")
-@click.option("--reference", help="An Earth whose mantle replaces the model's, as ak135.")
-@click.option("--average/--no-average", default=None, help="Keep vertical times; on for nonlinloc.")
-@click.option("--max-jump", type=float, help="Smooth in depth to this share; tomoatt wants 0.2.")
+@click.option(
+    "--extent-km",
+    metavar="X/X/Y/Y",
+    callback=_parse_slash_list,
+    help="The grid's edges on the projection, in km. Use it in place of --region.",
+)
+@click.option("--method", type=choice_of(Sampling), help=SAMPLING_HELP)
+@click.option(
+    "--fill/--no-fill",
+    default=None,
+    help="Replace air and water with the top solid layer. On by default, except for vtk.",
+)
+@click.option(
+    "--min-vs", type=float, help="Raise vs in solid layers to at least this value, in km/s."
+)
+@click.option(
+    "--reference", help="A reference Earth, such as ak135, whose mantle replaces the model's."
+)
+@click.option(
+    "--average/--no-average",
+    default=None,
+    help="Average around each node in depth, to keep vertical travel times. On by default for "
+    "nonlinloc.",
+)
+@click.option(
+    "--max-jump",
+    type=float,
+    help="Smooth in depth until velocity changes by at most this fraction between nodes. Use 0.2 "
+    "for tomoatt.",
+)
 @click.option("--attenuation", is_flag=True, default=None, help="For specfem: add estimated Q.")
-@click.option("--geometry", type=choice_of(AspectGeometry), help="For aspect; chunk by default.")
-@click.option("--wave", type=choice_of(BodyWave), help="For tomoatt; P by default.")
-@click.option("--exaggeration", type=float, help="For vtk, of heights and depths.")
+@click.option(
+    "--geometry",
+    type=choice_of(AspectGeometry),
+    help="For aspect: its geometry model. The default is chunk.",
+)
+@click.option(
+    "--wave",
+    type=choice_of(BodyWave),
+    help="For tomoatt: the wave whose velocity is written. The default is P.",
+)
+@click.option(
+    "--exaggeration", type=float, help="For vtk: multiply heights and depths by this factor."
+)
 @long_running
 def convert(model: xr.Dataset, program: str, path: str, **flags: Any) -> None:
     """Write a model for SPECFEM3D, NonLinLoc, TomoATT, ASPECT or ParaView, or as CRUST1.0."""

@@ -14,8 +14,8 @@ from ._catalogue import QUANTITIES, Keyword, describe
 from ._options import choice_of
 
 QUANTITY_HELP = (
-    "`crustxr quantities` lists each QUANTITY. To see one's flags, name it before --help. A stored "
-    "variable, such as vs, takes --layer or --depth."
+    "`crustxr quantities` lists every QUANTITY. To see the flags of a quantity, put its name "
+    "before --help. A stored variable, such as vs, takes --layer or --depth."
 )
 # These say where to evaluate, so the commands have flags of their own for them.
 _PLACE_KEYWORDS = ("lat", "lon")
@@ -24,7 +24,9 @@ _SPELLINGS = {"types": "--is-type", "spherical": "--spherical/--flat"}
 DEPTH_KEYWORDS = describe(CrustDatasetAccessor.at_depth).keywords
 DEPTH_KEYWORDS["depth"] = DEPTH_KEYWORDS["depth"]._replace(default=None)
 LAYER_KEYWORDS = {"layer": Keyword(Layers, None, "The layers to keep, by name or kind.")}
-_KERNEL_KEYWORDS = {"parameter": Keyword(str, "vs", "The property whose kernel it is.")}
+_KERNEL_KEYWORDS = {
+    "parameter": Keyword(str, "vs", "The property that the sensitivity kernel is for.")
+}
 # These flags choose a part of a quantity's result. Its function does not get them.
 _RESULT_KEYWORDS = {"layer_thickness": LAYER_KEYWORDS, "sensitivity": _KERNEL_KEYWORDS}
 _MAX_RANGE_LENGTH = 10_000
@@ -136,7 +138,8 @@ class QuantityCommand(click.Command):
             if parameter.name == "method" and isinstance(parameter, click.Option):
                 parameter.hidden = False
                 parameter.help = (
-                    "How to sample the model, or to average velocities. May be given twice."
+                    "How to sample the model (cell, linear) or to average velocities "
+                    "(harmonic, arithmetic). Give it twice to set both."
                 )
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

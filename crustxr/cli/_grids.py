@@ -28,13 +28,18 @@ _STYLE_FLAGS = ("projection", "cmap", "vmin", "vmax", "title")
 _selection_options = options(
     region_option(),
     click.option("--spacing", type=float, metavar="DEG", help="Regrid to cells of this size."),
-    *(
-        click.option(f"--{end.replace('_', '-')}", type=float, help="For a section.")
-        for end in _SECTION_ENDS
+    click.option("--start-lat", type=float, help="Latitude of the start of a cross-section."),
+    click.option("--start-lon", type=float, help="Longitude of the start of a cross-section."),
+    click.option("--end-lat", type=float, help="Latitude of the end of a cross-section."),
+    click.option("--end-lon", type=float, help="Longitude of the end of a cross-section."),
+    click.option("--lat", type=float, help="Latitude of one place, to select the column there."),
+    click.option("--lon", type=float, help="Longitude of that place."),
+    click.option(
+        "--truncate",
+        type=int,
+        metavar="LMAX",
+        help="Keep only the spherical harmonics up to this degree.",
     ),
-    click.option("--lat", type=float, help="For one column."),
-    click.option("--lon", type=float, help="For one column."),
-    click.option("--truncate", type=int, metavar="LMAX", help="Keep harmonics up to this degree."),
 )
 
 
@@ -111,8 +116,18 @@ def _export_emc(model: xr.Dataset, flags: dict[str, Any], output: str, extension
 )
 @with_model()
 @click.argument("quantity", required=False)
-@click.option("-q", "--quantity", "more", multiple=True, help="For several in one file.")
-@click.option("--style", is_flag=True, help="Our colours: a .qml beside a .tif, else a .cpt.")
+@click.option(
+    "-q",
+    "--quantity",
+    "more",
+    multiple=True,
+    help="Another quantity for the same file. May be repeated.",
+)
+@click.option(
+    "--style",
+    is_flag=True,
+    help="Also write our colour scale: a .qml for QGIS with a .tif, or else a .cpt for GMT.",
+)
 @output_option("GMT grid (.nc, .grd), GeoTIFF (.tif), .xyz or .csv.")
 @_selection_options
 @long_running
@@ -143,7 +158,8 @@ def export(
 
 @main.command(
     cls=QuantityCommand,
-    epilog=f"{QUANTITY_HELP} With --lat and --lon, vp, vs, rho or profile draws the column.",
+    epilog=f"{QUANTITY_HELP} To draw the layers at one place, give --lat and --lon, and "
+    "vp, vs, rho or profile as the QUANTITY.",
 )
 @with_model()
 @click.argument("quantity")
@@ -151,9 +167,13 @@ def export(
 @_selection_options
 @projection_option
 @click.option("--cmap", metavar="NAME", help="One of matplotlib's colour maps.")
-@click.option("--vmin", type=float, help="The lower limit of the colours, or of a curve.")
-@click.option("--vmax", type=float, help="The upper limit.")
-@click.option("--title", help="In place of the model's name.")
+@click.option(
+    "--vmin", type=float, help="The lower limit of the colour scale, or of a curve's axis."
+)
+@click.option(
+    "--vmax", type=float, help="The upper limit of the colour scale, or of a curve's axis."
+)
+@click.option("--title", help="A title to show in place of the model's name.")
 @long_running
 def plot(model: xr.Dataset, quantity: str, output: str, truncate: int | None, **flags: Any) -> None:
     """Draw a map, a section or a profile."""
@@ -181,7 +201,7 @@ def plot(model: xr.Dataset, quantity: str, output: str, truncate: int | None, **
 def explore(model: xr.Dataset, output: str, region: dict[str, float] | None) -> None:
     """Write an interactive page that needs no server and no network.
 
-    A fine model is coarsened; with --region, a part of it may keep its own cells.
+    A model with many cells is shown on a coarser grid. To see more detail, choose a --region.
     """
     if region:
         model = model.crust.region(**region)

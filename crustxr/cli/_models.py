@@ -41,7 +41,11 @@ def models() -> None:
 
 @main.command()
 @with_model(chunks=None)
-@click.option("--by", type=choice_of(Grouping), help="Group by crustal type.")
+@click.option(
+    "--by",
+    type=choice_of(Grouping),
+    help="Give the statistics for each crustal type, or for each tectonic setting.",
+)
 def info(model: xr.Dataset, by: str | None) -> None:
     """Describe a model, with area-weighted statistics."""
     click.echo(as_lines(describe_model(model)) + "\n")
@@ -103,9 +107,20 @@ def _insert_maps(
 @output_option("NetCDF file to write.")
 @region_option()
 @click.option("--spacing", type=float, metavar="DEG", help="Regrid to cells of this size first.")
-@click.option("--method", type=choice_of(Sampling), help="How to sample a finer grid.")
-@click.option("--embed", multiple=True, metavar="MODEL", help="A regional model. May be repeated.")
-@click.option("--taper", type=float, metavar="DEG", help="Of each --embed; 2 by default.")
+@click.option(
+    "--method",
+    type=choice_of(Sampling),
+    help="How to sample the model, if --spacing is finer than its cells.",
+)
+@click.option(
+    "--embed", multiple=True, metavar="MODEL", help="A regional model to insert. May be repeated."
+)
+@click.option(
+    "--taper",
+    type=float,
+    metavar="DEG",
+    help="Width of the rim in which each --embed blends into the model. The default is 2.",
+)
 @click.option(
     "--surface", multiple=True, metavar="MAP", help="Elevation of the ice, land or sea floor."
 )
@@ -113,7 +128,12 @@ def _insert_maps(
 @click.option("--moho", multiple=True, metavar="MAP", help="Depth of the Moho.")
 @click.option("--ice", multiple=True, metavar="MAP", help="Thickness of the ice.")
 @crs_option
-@click.option("--smooth", type=float, metavar="KM", help="Average over caps of this radius.")
+@click.option(
+    "--smooth",
+    type=float,
+    metavar="KM",
+    help="Smooth the model by averaging over circles of this radius.",
+)
 @long_running
 def combine(
     model: xr.Dataset,
@@ -128,10 +148,11 @@ def combine(
     axis_unit: LengthUnit | None,
     **maps: tuple[str, ...],
 ) -> None:
-    """Make a model from several: regrid, put in maps, embed, then smooth.
+    """Make one model from several models and maps.
 
-    A MAP is any grid file, or a model to take it from. Of several for one flag, each goes over
-    those before it.
+    The steps run in this order: regrid, put in the maps, embed, and smooth. A MAP is any grid
+    file, or a model to take the map from. If you repeat a flag, a later map replaces the earlier
+    ones where they overlap.
     """
     check_output(output, *embed, *map(without_variable, itertools.chain(*maps.values())))
     if not is_netcdf(output):
@@ -175,10 +196,15 @@ def _answer_points(fortran: FortranModel) -> bool:
 @click.argument("program", type=click.Choice(["point", "maps", "xyz"]))
 @with_model(chunks=None)
 @click.option(
-    "-o", "--output", "folder", metavar="DIR", default=".", help="Folder for maps and xyz."
+    "-o",
+    "--output",
+    "folder",
+    metavar="DIR",
+    default=".",
+    help="The folder that maps and xyz write their files to.",
 )
 def getcn1(model: xr.Dataset, program: str, folder: str) -> None:
-    """Do what the authors' getCN1point, getCN1maps or getCN1xyz does."""
+    """Do the same as CRUST1.0's programs getCN1point, getCN1maps and getCN1xyz."""
     fortran = FortranModel(model)
     if program != "point":
         say(f"Wrote {fortran.write(folder, xyz=program == 'xyz')} files to {folder}")

@@ -14,6 +14,8 @@ from ..ingest import Chunks, open_model
 
 Command = Callable[..., Any]
 
+SAMPLING_HELP = "Take the values of the cell (the default), or interpolate between cells (linear)."
+
 
 def options(*decorators: Command) -> Command:
     """Return one decorator that adds several flags to a command, in the order given."""
@@ -89,7 +91,7 @@ def _parse_region(
 
 def region_option(required: bool = False) -> Command:
     """Return the decorator that adds --region."""
-    text = "Edges in degrees; west > east crosses the date line."
+    text = "The region's edges in degrees. If west > east, it crosses the date line."
     return click.option(
         "--region", metavar="W/E/S/N", required=required, callback=_parse_region, help=text
     )
@@ -108,30 +110,41 @@ def use_option(flag: str, description: str) -> Command:
 
 
 table_options = options(
-    use_option("--use", "Which column has a role, as in uncertainty=err_moho. May be repeated."),
+    use_option(
+        "--use", "Say which column holds what, as in uncertainty=err_moho. May be repeated."
+    ),
     click.option("--columns", metavar="A,B,C", help="Column names, for a table with no header."),
-    click.option("--encoding", help="The table's code page, if it is not UTF-8 or UTF-16."),
+    click.option(
+        "--encoding",
+        help="The table's text encoding, such as cp1252, if it is not UTF-8 or UTF-16.",
+    ),
 )
 
 
 axis_unit_option = click.option(
-    "--axis-unit", type=choice_of(LengthUnit), help="Of x and y, if they state none."
+    "--axis-unit",
+    type=choice_of(LengthUnit),
+    help="The unit of a grid's x and y, if its file does not give one.",
 )
 
 
 crs_option = options(
-    click.option("--crs", help="The projection, as EPSG:3031, of grids that state none."),
+    click.option(
+        "--crs", help="A grid's projection, such as EPSG:3031, if its file does not give one."
+    ),
     axis_unit_option,
 )
 
 
 elevation_unit_option = click.option(
-    "--elevation-unit", type=choice_of(LengthUnit), help="If the header does not say."
+    "--elevation-unit",
+    type=choice_of(LengthUnit),
+    help="The unit of the table's elevations, if its header does not give one.",
 )
 
 
 projection_option = click.option(
     "--projection",
     metavar="NAME",
-    help=f"{', '.join(get_args(ProjectionName))}, or a code as EPSG:3031. Needs Cartopy.",
+    help=f"{', '.join(get_args(ProjectionName))}, or a code such as EPSG:3031. Needs Cartopy.",
 )

@@ -6,13 +6,14 @@ from typing import Any, get_args
 import click
 import xarray as xr
 
-from ..core import BodyWave, InputError, ProfileFormat, Sampling
+from ..core import BodyWave, InputError, NdDatum, ProfileFormat, Sampling
 from ..files import write_text
 from ..output import csv_text
 from ..reports import UNITS, Profile
 from ..tables import Reading, stations_or_table
 from ._app import main, say
 from ._options import (
+    SAMPLING_HELP,
     check_output,
     choice_of,
     drop_unset,
@@ -30,16 +31,45 @@ _format_options = options(
         "form",
         type=click.Choice([*_GENERAL_FORMATS, *get_args(ProfileFormat)]),
         default="table",
+        help="A table to read (the default), CSV, JSON, or the 1-D model format of a program.",
     ),
-    output_option("A file, in place of the screen.", required=False),
-    click.option("--sediments/--no-sediments", default=None, help="Keep them, or put rock there."),
-    click.option("--elevation", type=float, metavar="KM", help="Of the ground at your stations."),
-    click.option("--reference", help="The mantle: iasp91, ak135, prem, or a .nd or .tvel file."),
-    click.option("--mantle", help="With a reference: model keeps the column's own Pn and Sn."),
+    output_option("File to write. Without it, the result is printed.", required=False),
+    click.option(
+        "--sediments/--no-sediments",
+        default=None,
+        help="Keep the sediments, or replace them with the top crystalline layer.",
+    ),
+    click.option(
+        "--elevation",
+        type=float,
+        metavar="KM",
+        help="Elevation of the ground at your stations. Rock is added or cut off to reach it.",
+    ),
+    click.option(
+        "--reference",
+        help="The reference Earth for the mantle: iasp91, ak135, prem, or a .nd or .tvel file.",
+    ),
+    click.option(
+        "--mantle",
+        help="With --reference: give 'model' to keep the model's own Pn and Sn velocities.",
+    ),
     click.option("--water", is_flag=True, default=None, help="For nd and model96: keep the water."),
-    click.option("--datum", help="Depth 0, if not the program's usual one: top or sea-level."),
-    click.option("--wave", type=choice_of(BodyWave), help="For hypoinverse; P by default."),
-    click.option("--version", type=int, help="For hypodd: 1 has one vp/vs; 2 by default."),
+    click.option(
+        "--datum",
+        help="Where depth 0 is, if not where the program expects it. "
+        f"One of: {', '.join(get_args(NdDatum))}.",
+    ),
+    click.option(
+        "--wave",
+        type=choice_of(BodyWave),
+        help="For hypoinverse: the wave whose velocities are written. The default is P.",
+    ),
+    click.option(
+        "--version",
+        type=int,
+        help="For hypodd: version 1 has one vp/vs for all layers. "
+        "Version 2, the default, has one for each.",
+    ),
 )
 
 
@@ -76,12 +106,12 @@ def _print_or_write(
 
 @main.command()
 @with_model(chunks=None)
-@click.option("--lat", type=float, required=True)
-@click.option("--lon", type=float, required=True)
-@click.option("--method", type=choice_of(Sampling), default="cell")
+@click.option("--lat", type=float, required=True, help="Latitude, in degrees north.")
+@click.option("--lon", type=float, required=True, help="Longitude, in degrees east.")
+@click.option("--method", type=choice_of(Sampling), default="cell", help=SAMPLING_HELP)
 @_format_options
 def point(model: xr.Dataset, lat: float, lon: float, method: str, **flags: Any) -> None:
-    """Print the layers at one place, or write them for a locator or a wave solver."""
+    """Print the layers at one place, or write them as a 1-D model for another program."""
     profile = model.crust.profile(lat=lat, lon=lon, method=method)
     _print_or_write(profile, {"model": model.attrs.get("title"), "lat": lat, "lon": lon}, **flags)
 

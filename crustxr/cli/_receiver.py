@@ -10,7 +10,7 @@ from ..core import InputError, SacHeaders, Sampling, Scaling
 from ..files import TRACE_EXTENSIONS, trace_text
 from ._app import main, save_picture, say
 from ._flags import parse_numbers
-from ._options import check_output, choice_of, drop_unset, output_option, with_model
+from ._options import SAMPLING_HELP, check_output, choice_of, drop_unset, output_option, with_model
 
 
 def _compute_trace(
@@ -28,19 +28,48 @@ def _compute_trace(
 
 @main.command("receiver-function")
 @with_model()
-@click.option("--lat", type=float, required=True)
-@click.option("--lon", type=float, required=True)
-@output_option("SAC (.sac), text (.txt, .csv) or a picture (.png). Without it, text.", False)
-@click.option(
-    "--time", metavar="FROM:TO:STEP", callback=parse_numbers, help="-5:30:0.05 by default."
+@click.option("--lat", type=float, required=True, help="Latitude, in degrees north.")
+@click.option("--lon", type=float, required=True, help="Longitude, in degrees east.")
+@output_option(
+    "SAC (.sac), text (.txt, .csv) or a picture (.png). Without it, text is printed.", False
 )
-@click.option("--ray-parameter", type=float, metavar="S/DEG", help="6.4 by default.")
-@click.option("--gaussian", type=float, help="The filter's width a; 2.5 by default.")
-@click.option("--scaling", type=choice_of(Scaling), help="height by default; CPS has area.")
-@click.option("--elevation", type=float, metavar="KM", help="Of the ground at the station.")
-@click.option("--method", type=choice_of(Sampling), default="cell")
-@click.option("--observed", multiple=True, metavar="FILE", help="A trace to draw over it.")
-@click.option("--sac-headers", type=choice_of(SacHeaders), default="cps", help="Who reads them.")
+@click.option(
+    "--time",
+    metavar="FROM:TO:STEP",
+    callback=parse_numbers,
+    help="Times after the direct P, in s. The default is -5:30:0.05.",
+)
+@click.option(
+    "--ray-parameter",
+    type=float,
+    metavar="S/DEG",
+    help="Ray parameter of the P wave. The default is 6.4.",
+)
+@click.option(
+    "--gaussian", type=float, help="The width a of the Gaussian filter, in 1/s. The default is 2.5."
+)
+@click.option(
+    "--scaling",
+    type=choice_of(Scaling),
+    help="Whether the filter keeps a spike's height (the default) or its area, as Computer "
+    "Programs in Seismology does.",
+)
+@click.option(
+    "--elevation", type=float, metavar="KM", help="Elevation of the ground at the station."
+)
+@click.option("--method", type=choice_of(Sampling), default="cell", help=SAMPLING_HELP)
+@click.option(
+    "--observed",
+    multiple=True,
+    metavar="FILE",
+    help="An observed trace to draw in the same picture. May be repeated.",
+)
+@click.option(
+    "--sac-headers",
+    type=choice_of(SacHeaders),
+    default="cps",
+    help="The program to write the SAC headers for. The default, cps, also suits the rf package.",
+)
 def receiver_function(
     model: xr.Dataset,
     lat: float,

@@ -89,25 +89,51 @@ def _print_moho_fit(result: xr.Dataset) -> None:
 
 @main.command("grid-moho")
 @_table_to_grid_options
-@click.option("--spacing", type=float, metavar="DEG", required=True)
+@click.option(
+    "--spacing", type=float, metavar="DEG", required=True, help="Cell size of the result."
+)
 @click.option(
     "--prior",
     callback=_parse_number_or_name,
     metavar="MODEL|KM",
-    help="The Moho far from data; 42 by default.",
+    help="The Moho far from the data: a model, or a depth in km. The default is 42.",
 )
-@click.option("--measure", type=choice_of(MohoMeasure), help="What the table holds.")
-@click.option("--ray-parameter", type=float, metavar="S/DEG", help="Of all the Ps delays.")
-@click.option("--uncertainty", type=float, metavar="KM", help="One sigma for all rows.")
+@click.option(
+    "--measure",
+    type=choice_of(MohoMeasure),
+    help="Whether the table holds Moho depths, crustal thicknesses or Ps delays.",
+)
+@click.option(
+    "--ray-parameter", type=float, metavar="S/DEG", help="One ray parameter for all the Ps delays."
+)
+@click.option(
+    "--uncertainty", type=float, metavar="KM", help="One uncertainty (1 sigma) for all rows."
+)
 @click.option(
     "--smoothness",
     callback=_parse_number_or_name,
-    help="cross-validation, paper, or a length in km.",
+    help="How smooth the Moho is: cross-validation (the default), paper (the smoothest that fits "
+    "within the uncertainties), or a correlation length in km.",
 )
-@click.option("--migration", type=choice_of(Migration), help="Needs an azimuth column.")
+@click.option(
+    "--migration",
+    type=choice_of(Migration),
+    help="Move reflectors up the dip. Use off-line if they are already migrated along their "
+    "profile, and full if not. Needs an azimuth column.",
+)
 @click.option("--gradients", is_flag=True, help="Add the layers of Sandoval et al. (2003).")
-@click.option("--lower-crust-top", type=float, metavar="KM", help="With --gradients.")
-@click.option("--mean-vp", type=float, metavar="KM/S", help="With --gradients.")
+@click.option(
+    "--lower-crust-top",
+    type=float,
+    metavar="KM",
+    help="With --gradients: depth of the top of the lower crust.",
+)
+@click.option(
+    "--mean-vp",
+    type=float,
+    metavar="KM/S",
+    help="With --gradients: the mean vp that the crust must have.",
+)
 def grid_moho(
     table: str, region: dict[str, float], output: str, gradients: bool, **flags: Any
 ) -> None:
@@ -147,23 +173,50 @@ def _print_picks_fit(model: xr.Dataset) -> None:
 @main.command("invert-picks")
 @_table_to_grid_options
 @click.option("--stations", metavar="FILE", help="Station positions, for picks that lack them.")
-@click.option("--station-columns", metavar="A,B,C", help="As --columns, for --stations.")
-@use_option("--station-use", "As --use, for --stations.")
-@click.option("--spacing", type=float, metavar="DEG", help="1 by default.")
-@click.option("--prior", metavar="MODEL", help="Holds where picks are silent; crust2.0 by default.")
-@click.option("--bounds", type=choice_of(Bounds), help="wide by default.")
-@click.option("--method", type=choice_of(InversionMethod), help="robust by default.")
-@click.option("--trials", type=int, help="Of the search; 100000 by default.")
 @click.option(
-    "--refine/--no-refine", default=None, help="Local search from the best; on by default."
+    "--station-columns", metavar="A,B,C", help="Like --columns, but for the --stations file."
+)
+@use_option("--station-use", "Like --use, but for the --stations file.")
+@click.option(
+    "--spacing", type=float, metavar="DEG", help="Cell size of the result. The default is 1."
 )
 @click.option(
-    "--smoothing", type=float, metavar="DEG", help="Gaussian half-length; the paper's is 1.6."
+    "--prior",
+    metavar="MODEL",
+    help="The model to use where the picks give no information. The default is crust2.0.",
 )
-@click.option("--seed", type=int, help="0 by default.")
+@click.option(
+    "--bounds",
+    type=choice_of(Bounds),
+    help="The models that are allowed: wide (any rock, the default), paper (layers up to 20 km "
+    "thick) or prior (close to --prior).",
+)
+@click.option(
+    "--method",
+    type=choice_of(InversionMethod),
+    help="robust (the default) allows for outliers and mislocated events. search tries random "
+    "models, and trusts every pick.",
+)
+@click.option(
+    "--trials",
+    type=int,
+    help="For --method search: random models to try in each cell. The default is 100000.",
+)
+@click.option(
+    "--refine/--no-refine",
+    default=None,
+    help="For --method search: improve the ten best models by a local search. On by default.",
+)
+@click.option(
+    "--smoothing",
+    type=float,
+    metavar="DEG",
+    help="Half-length of a Gaussian that smooths the result. The method's paper uses 1.6.",
+)
+@click.option("--seed", type=int, help="Seed for the random numbers. The default is 0.")
 @click.option("--plot", "picture", metavar="FILE.png", help="Draw the fit at --lat and --lon.")
-@click.option("--lat", type=float)
-@click.option("--lon", type=float)
+@click.option("--lat", type=float, help="Latitude of the cell for --plot.")
+@click.option("--lon", type=float, help="Longitude of the cell for --plot.")
 @long_running
 def invert_picks(
     table: str, region: dict[str, float], output: str, picture: str | None, **flags: Any
@@ -186,26 +239,54 @@ def invert_picks(
 @main.command("from-cube")
 @click.argument("file")
 @output_option("NetCDF file to write.")
-@click.option("--prior", metavar="MODEL", help="Gives the surface and Moho; crust2.0 by default.")
+@click.option(
+    "--prior",
+    metavar="MODEL",
+    help="The model that gives the surface and the Moho. The default is crust2.0.",
+)
 @click.option(
     "--moho",
     callback=_parse_number_or_name,
     metavar="MAP|KM/S",
-    help="A map, or a velocity to contour.",
+    help="A map of the Moho's depth, or the velocity in the cube that marks the Moho.",
 )
-@click.option("--datum", type=choice_of(Datum), help="Of depth, if the file does not say.")
-@click.option("--variables", metavar="ROLE=NAME,...", help="Which to take, as in vs=final.")
+@click.option(
+    "--datum",
+    type=choice_of(Datum),
+    help="The level that depth is measured from, if the file does not say.",
+)
+@click.option(
+    "--variables",
+    metavar="ROLE=NAME,...",
+    help="Which of the file's variables to use, as in vs=final.",
+)
 @click.option("--columns", metavar="A,B,C", help="Column names, for text with no header.")
-@click.option("--crs", help="The projection, as EPSG:32610. It overrules the file's own.")
+@click.option("--crs", help="The projection, such as EPSG:32610. It replaces the one in the file.")
 @axis_unit_option
-@click.option("--spacing", type=float, help="In degrees, if the cube must be resampled.")
-@click.option("--depth-unit", type=choice_of(LengthUnit), help="If it states none.")
-@click.option("--positive", type=choice_of(Direction), help="The way that z points.")
-@click.option("--layers", type=int, help="About how many the solid crust gets; 27 by default.")
-@click.option("--method", type=choice_of(Sampling), help="How to sample the prior.")
+@click.option(
+    "--spacing",
+    type=float,
+    help="Size of the new cells in degrees, if the cube is projected or unevenly spaced.",
+)
+@click.option(
+    "--depth-unit",
+    type=choice_of(LengthUnit),
+    help="The unit of the vertical axis, if the file does not give one.",
+)
+@click.option(
+    "--positive",
+    type=choice_of(Direction),
+    help="The direction in which a vertical axis named z increases.",
+)
+@click.option(
+    "--layers",
+    type=int,
+    help="The approximate number of layers in the solid crust. The default is 27.",
+)
+@click.option("--method", type=choice_of(Sampling), help="How to sample the --prior model.")
 @long_running
 def from_cube(file: str, output: str, **flags: Any) -> None:
-    """Make a crustal model of a tomographic cube, in NetCDF or text."""
+    """Make a crustal model from a 3-D tomographic grid in a NetCDF or text file."""
     check_output(output, file, flags["prior"], without_variable(str(flags["moho"])))
     if not is_netcdf(output):
         raise InputError("from-cube writes a whole model, as .nc.")

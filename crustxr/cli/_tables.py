@@ -23,14 +23,18 @@ from ._options import (
 from ._quantities import Request
 from ._sampling import result_columns, sampled_blocks
 
-_CSV_OUTPUT = output_option("CSV file to write; standard output without it.", False)
+_CSV_OUTPUT = output_option("CSV file to write. Without it, the table is printed.", False)
 
 
 @main.command(cls=QuantityCommand)
 @with_model(chunks=None)
 @click.argument("table")
 @click.option(
-    "-q", "--quantity", "quantities", multiple=True, help="May be repeated; moho by default."
+    "-q",
+    "--quantity",
+    "quantities",
+    multiple=True,
+    help="A quantity to append. May be repeated. The default is moho.",
 )
 @_CSV_OUTPUT
 @table_options
@@ -59,19 +63,40 @@ def sample(
 @_CSV_OUTPUT
 @table_options
 @elevation_unit_option
-@click.option("--method", type=choice_of(CorrectionMethod), help="1-D (the default) or 3-D.")
-@click.option("--reference", help="iasp91 (the default), ak135, prem, or a .nd or .tvel file.")
-@click.option("--mantle", help="reference (the default), or model for its own Pn and Sn.")
-@click.option("--phase", help="For all rows, if the table has no such column.")
-@click.option("--ray-parameter", type=float, help="For all rows, s/degree.")
-@click.option("--back-azimuth", type=float, help="For all rows, degrees.")
-@click.option("--event-lat", type=float, help="For all rows.")
-@click.option("--event-lon", type=float, help="For all rows.")
-@click.option("--event-depth", type=float, help="For all rows, km.")
-@click.option("--extend", help="What higher ground is made of: rock (the default) or top_layer.")
-@click.option("--sensor-depth", type=float, help="For all rows, km below the ground.")
-@click.option("--spacing-km", type=float, help="Of the wave-front grid; 2 by default.")
-@click.option("--memory-limit-gb", type=float, help="For one wave front; 2 by default.")
+@click.option(
+    "--method",
+    type=choice_of(CorrectionMethod),
+    help="Use the 1-D column under each station (the default), or a 3-D wave front.",
+)
+@click.option(
+    "--reference",
+    help="The reference Earth: iasp91 (the default), ak135, prem, or a .nd or .tvel file.",
+)
+@click.option(
+    "--mantle",
+    help="Whose mantle to use: 'reference' (the default), or 'model' for its own Pn and Sn.",
+)
+@click.option("--phase", help="One seismic phase for all rows, if the table has no such column.")
+@click.option("--ray-parameter", type=float, help="One ray parameter for all rows, in s/degree.")
+@click.option("--back-azimuth", type=float, help="One back azimuth for all rows, in degrees.")
+@click.option("--event-lat", type=float, help="One event latitude for all rows.")
+@click.option("--event-lon", type=float, help="One event longitude for all rows.")
+@click.option("--event-depth", type=float, help="One event depth for all rows, in km.")
+@click.option(
+    "--extend",
+    help="What the ground above the model's surface is made of: rock (the default) or top_layer.",
+)
+@click.option(
+    "--sensor-depth", type=float, help="One sensor depth for all rows, in km below the ground."
+)
+@click.option(
+    "--spacing-km", type=float, help="Spacing of the wave front's grid, in km. The default is 2."
+)
+@click.option(
+    "--memory-limit-gb",
+    type=float,
+    help="The most memory that one wave front may use, in GB. The default is 2.",
+)
 @long_running
 def correct(model: xr.Dataset, table: str, output: str | None, **flags: Any) -> None:
     """Append crustal corrections to a table of rays, or to a station file.
@@ -89,13 +114,39 @@ def correct(model: xr.Dataset, table: str, output: str | None, **flags: Any) -> 
 @click.argument("table")
 @_CSV_OUTPUT
 @table_options
-@click.option("--period", type=float, multiple=True, required=True, help="In s; may be repeated.")
-@click.option("--wave", type=choice_of(SurfaceWave), required=True)
-@click.option("--reference", help="prem (the default), prem-anisotropic, ak135, iasp91 or a file.")
-@click.option("--mantle", help="reference (the default), or model for its own Pn and Sn.")
-@click.option("--against", help="The global mean (the default for a globe), or the reference.")
-@click.option("--attenuation", is_flag=True, help="Physical dispersion, from the reference's Q.")
-@click.option("--spherical/--flat", default=True, help="Earth flattening; on by default.")
+@click.option(
+    "--period",
+    type=float,
+    multiple=True,
+    required=True,
+    help="The wave's period, in s. May be repeated.",
+)
+@click.option(
+    "--wave", type=choice_of(SurfaceWave), required=True, help="The kind of surface wave."
+)
+@click.option(
+    "--reference",
+    help="The reference Earth: prem (the default), prem-anisotropic, ak135, iasp91 or a file.",
+)
+@click.option(
+    "--mantle",
+    help="Whose mantle to use: 'reference' (the default), or 'model' for its own Pn and Sn.",
+)
+@click.option(
+    "--against",
+    help="What the delay is relative to: 'mean' for the global mean velocity (the default for a "
+    "global model), or 'reference' for the reference Earth.",
+)
+@click.option(
+    "--attenuation",
+    is_flag=True,
+    help="Include physical dispersion, from the Q of the reference Earth.",
+)
+@click.option(
+    "--spherical/--flat",
+    default=True,
+    help="Allow for the Earth's curvature by Earth flattening (the default), or not.",
+)
 @long_running
 def correct_paths(
     model: xr.Dataset,
@@ -109,7 +160,7 @@ def correct_paths(
 ) -> None:
     """Append the crust's delay of a surface wave to a table of events and stations.
 
-    Positive means later: subtract it from the observed phase time.
+    A positive delay means a later arrival: subtract it from the observed phase time.
     """
     check_output(output, table)
     rows = stations_or_table(table, Reading(columns, encoding, use))
