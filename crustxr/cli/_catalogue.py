@@ -31,7 +31,8 @@ class Quantity(NamedTuple):
     summary: str
     unit: str
     keywords: dict[str, Keyword]
-    needs_whole_model: bool
+    # True if each value depends on the whole model, as gravity does.
+    of_whole_model: bool
 
 
 def describe(method: Any) -> Quantity:

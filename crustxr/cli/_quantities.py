@@ -124,7 +124,7 @@ def _needs_whole_model(name: str, selected: xr.Dataset) -> bool:
     """Tell whether the quantity must get the whole model, and the selection as `lat` and `lon`."""
     if not takes_places(name):
         return False
-    return QUANTITIES[name].needs_whole_model or not is_gridded(selected)
+    return QUANTITIES[name].of_whole_model or not is_gridded(selected)
 
 
 def _select_layers(values: xr.DataArray, name: str, layer: Layers) -> xr.DataArray:
