@@ -44,12 +44,17 @@ _ABBREVIATION = re.compile(
 )
 _DATUMS = {
     ELLIPSOID: r"(?:surface of (?:\w+ ){1,3})?(?:ellipsoid|spheroid)(?:al)?(?: surface)?",
-    SEA_LEVEL: r"(?:sea|ocean)[ -]?(?:level|surface)|geoid(?: surface)?",
+    # Geoid models and national height systems are within metres of sea level.
+    SEA_LEVEL: r"(?:sea|ocean)[ -]?(?:level|surface)|geoid(?: surface)?"
+    r"|(?<=above |below )(?:s\.? ?l\b\.?|sea\b(?![ -]\w))"
+    r"|\b(?:(?:navd|ngvd|egm) ?\d+|ordnance datum|s\.?n\.?m\b\.?)",
     SURFACE: r"(?:(?<!back)ground(?: surface| level)?|topograph\w+"
-    r"|(?:sea|ocean)[ -]?(?:floor|bed|bottom)"
+    r"|(?:sea|ocean)[ -]?(?:floor|bed|bottom)(?![ -]seismo)"
+    r"|(?:(?<=below )|(?<=below the ))(?:station|receiver)s?\b"
     r"|(?<!sub)surface(?![ -]wave| of (?!(?:the )?(?:solid )?earth)))",
     "the Moho": "moho",
     "the basement": "basement|bedrock",
+    "the model's top": "model top|top of (?:the )?model",
 }
 # As in "below the local ground surface", or "sea level" alone.
 _DATUM_PHRASE = re.compile(
@@ -57,10 +62,23 @@ _DATUM_PHRASE = re.compile(
     r"(?:(?:the|local|mean|solid|free|land|ice|earth'?s?|reference|(?:wgs|grs)[ -]?\d\d) ?)*"
     rf"(?P<datum>{'|'.join(_DATUMS.values())})"
 )
-# As in "positive down", "negative below" or "up positive".
+# As in "positive down", "negative values are above", "up positive" or "below it is negative".
 _SIGN_PHRASE = re.compile(
-    r"(?P<sign>positive|negative|\+)[ :=]*(?P<way>up|down|(?=above)|(?=below))(?:wards?)?"
-    r"|(?P<way_first>up|down)(?:wards?)? (?:is )?positive"
+    r"(?P<sign>positive|negative|\+)(?: (?!above|below|up|down)\w+){0,3}?[ :=]*"
+    r"(?:(?P<way>up|down)(?:wards?)?\b|(?=(?P<side>above|below)))"
+    r"|(?:values? )?(?:(?P<way_first>up|down)(?:wards?)?(?: is)?"
+    r"|(?P<side_first>above|below)(?: (?!above|below)\w+){1,4} (?:is|are))"
+    r" (?P<sign_last>positive|negative)(?! (?:above|below|up|down))"
+)
+# As in "depth below the datum (3 km above sea level)".
+_RAISED_DATUM = re.compile(
+    r"(?:^|[;(=] *|(?:below|relative to|datum(?: is| at| of|:)) )"
+    r"((?=[\d.]*[1-9])[\d.]+ ?(?:k?m|ft) (?:above|below) (?:mean )?sea level)(?! to\b)"
+)
+# A level that we do not know, as in "m below casing". "From" mostly names a source instead.
+_UNKNOWN_DATUM = re.compile(
+    r"(?:above|below|beneath|under|relative to|wrt|from(?= .*(?:top|bottom|base|moho|datum)\b))"
+    r" (\w.*)"
 )
 # In a unit, all that follows one of these words says where the values count from.
 _AFTER_UNIT = re.compile(
@@ -152,14 +170,19 @@ def _names_a_datum(phrase: re.Match[str]) -> bool:
     datum = _datum_in(phrase)
     if datum in (SEA_LEVEL, ELLIPSOID):
         return True
-    return phrase["preposition"] in _DIRECTION_OF_WORD or (
-        datum == SURFACE and bool(phrase["preposition"])
-    )
+    if phrase["preposition"] in _DIRECTION_OF_WORD:
+        return True
+    # In "Moho from topography", the topography is the source of the values.
+    is_source = phrase["preposition"] == "from" and phrase["datum"].startswith("topo")
+    return datum == SURFACE and bool(phrase["preposition"]) and not is_source
 
 
 def _datum_in(phrase: re.Match[str]) -> str:
     """Return our name for the level in a match of _DATUM_PHRASE, such as SEA_LEVEL."""
-    return next(name for name, words in _DATUMS.items() if re.fullmatch(words, phrase["datum"]))
+    start = phrase.start("datum")
+    return next(
+        name for name, words in _DATUMS.items() if re.compile(words).match(phrase.string, start)
+    )
 
 
 def _without_vertical_words(words: str) -> str:
@@ -220,11 +243,9 @@ def _direction_of_sign(words: str) -> str:
     found = _SIGN_PHRASE.search(words)
     if not found:
         return ""
-    direction = found["way"] or found["way_first"]
-    if not direction:
-        # The match ends just before "above" or "below".
-        direction = "up" if words.startswith("above", found.end()) else "down"
-    if found["sign"] == "negative":
+    word = found["way"] or found["side"] or found["way_first"] or found["side_first"]
+    direction = _DIRECTION_OF_WORD[word]
+    if "negative" in (found["sign"], found["sign_last"]):
         return "down" if direction == "up" else "up"
     return direction
 
@@ -262,14 +283,18 @@ def _stated_datums(attribute: str) -> list[str]:
 
 
 def _find_datum(stated: str, words: str, after_unit: str) -> str:
-    """Return the datum that the attribute `datum` states, or else the one in the other words."""
+    """Return the datum that the attribute `datum` states, or else the one in the other words.
+
+    A level that is none of ours is returned in quotes, for an error message.
+    """
     found = _stated_datums(stated)
+    if raised := _RAISED_DATUM.search(stated if found else words):
+        return repr(raised[1])
     if not found:
         found = [_datum_in(p) for p in _DATUM_PHRASE.finditer(words) if _names_a_datum(p)]
     if found:
         return " and ".join(sorted(set(found)))
-    # A level that we do not know, as in "km below the station", is quoted for the error message.
-    unknown = re.search(r"(?:above|below|beneath|under|relative to|from|wrt) (\w.*)", after_unit)
+    unknown = _UNKNOWN_DATUM.search(after_unit)
     return repr(unknown[1].strip()) if unknown else ""
 
 

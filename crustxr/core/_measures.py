@@ -78,18 +78,20 @@ class Measure(NamedTuple):
         """Return -1 if the label says that the values grow against our direction, and else 1."""
         if not self.positive or label.direction in ("", self.positive):
             return 1
+        if label.direction == "up" or label.direction_from == "sign" or not (values < 0).any():
+            return -1
         # People write "depth" or "below sea level" over elevations, and give the sign again.
-        looks_like_elevation = False
-        if label.direction_from == "words":
-            looks_like_elevation = bool((values < 0).any() and not (values > 0).any())
-        elif label.direction_from == "quantity":
-            looks_like_elevation = bool((values < 0).any())
-        if label.direction == "down" and looks_like_elevation:
+        if label.direction_from == "quantity" or not (values > 0).any():
             say(
                 f"{what} is labelled as a depth, yet has the negative values of an elevation. We "
                 "took it as an elevation. If it is a depth, label it 'positive down'."
             )
             return 1
+        if label.quantity == "elevation":
+            raise InputError(
+                f"{what} is labelled both as an elevation and as a depth, and has both signs. Add "
+                "'positive up' or 'positive down' to its label."
+            )
         return -1
 
     def guess_divisor(self, values: Any, flawed_share: float = 0.0) -> Any:

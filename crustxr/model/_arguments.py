@@ -14,7 +14,18 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core import Array, InputError, Measure, WarnOnce, is_lazy, measures, remark, units_in
+from ..core import (
+    SURFACE,
+    Array,
+    InputError,
+    Measure,
+    WarnOnce,
+    is_lazy,
+    measures,
+    remark,
+    units_in,
+    warn,
+)
 from ._titles import has_stale_title, label_of_array
 
 Arguments = ParamSpec("Arguments")
@@ -82,19 +93,23 @@ def _has_leftover_unit(given: xr.DataArray, measure: Measure) -> bool:
 
 
 def _check_label(keyword: str, given: xr.DataArray, measure: Measure) -> None:
-    """Refuse an array whose label gives another direction or datum.
+    """Refuse an array whose label gives another direction or datum. For its name alone, warn.
 
     We never change the sign ourselves: the user may have done so, and xarray keeps the old label.
     """
     label = label_of_array(given)
-    is_opposite = label.direction != measure.positive and label.direction_from in ("sign", "words")
-    if measure.positive and is_opposite:
-        raise InputError(
+    if measure.positive and label.direction not in ("", measure.positive):
+        problem = (
             f"{keyword} is positive {measure.positive}, but its name or attributes say "
             f"{label.direction}. Change its sign, if you have not, and give it "
             f".assign_attrs(positive={measure.positive!r})."
         )
+        if label.direction_from != "quantity":
+            raise InputError(problem)
+        warn(problem)
     advice = f"Convert it, if you have not, and give it .assign_attrs(datum={measure.datum!r})."
+    if keyword == "depth" and label.datum == SURFACE:
+        advice += " Or give below_surface=True, where the method has that."
     measure.check_datum(label, keyword, advice)
 
 

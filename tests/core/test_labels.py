@@ -34,10 +34,26 @@ SEA, GROUND = "sea level", "the solid surface"
         ("h (m, WGS84 ellipsoid)", "h", "m", "", "the ellipsoid"),
         ("depth (km below Moho)", "depth", "km", "down", "the Moho"),
         ("depth (m below casing)", "depth", "m", "down", "'casing'"),
+        ("depth (negative values are above sea level)", "depth", "", "down", SEA),
+        ("elevation (m, negative values below sea level)", "elevation", "m", "up", SEA),
+        ("Elevation (m, values below sea level are negative)", "elevation", "m", "up", SEA),
+        ("z (km, negative down)", "z", "km", "up", ""),
+        ("Elevation (m above s.l.)", "elevation", "m", "up", SEA),
+        ("Elevation (m above sea)", "elevation", "m", "up", SEA),
+        ("Elevation (m above sea floor)", "elevation", "m", "up", GROUND),
+        ("Elevation (m NAVD88)", "elevation", "m", "up", SEA),
+        ("Height (m above Ordnance Datum)", "height", "m", "up", SEA),
+        ("Altitude (m s.n.m.)", "altitude", "m", "up", SEA),
+        ("Moho depth below station (km)", "mohodepth", "km", "down", GROUND),
+        ("depth from surface (km)", "depth", "km", "down", GROUND),
+        ("depth (km from Moho)", "depth", "km", "down", "'moho'"),
         # These only look as if they gave a datum or a direction.
         ("surface elevation (m)", "surfaceelevation", "m", "up", ""),
         ("Moho from surface waves", "mohofromsurfacewaves", "", "", ""),
         ("Moho beneath Tibet", "mohobeneathtibet", "", "", ""),
+        ("Moho depth (km from RF)", "mohodepth", "km", "down", ""),
+        ("Elevation (m, from GPS)", "elevation", "m", "up", ""),
+        ("Moho depth beneath stations", "mohodepthbeneathstations", "", "down", ""),
         ("basement depth", "basementdepth", "", "down", ""),
         ("lon (W negative)", "lon", "w negative", "", ""),
         ("p_s_per_km", "p", "s per km", "", ""),
@@ -61,6 +77,15 @@ def test_a_geoid_height_is_not_a_height():
         ({"long_name": "km"}, "km", "", ""),
         ({"standard_name": "depth_below_geoid"}, "", "down", SEA),
         ({"long_name": "depth below the WGS84 ellipsoid surface"}, "", "down", "the ellipsoid"),
+        ({"long_name": "depth below sea level, negative values above it"}, "", "down", SEA),
+        ({"long_name": "height above sea level with negative values at sea"}, "", "up", SEA),
+        ({"long_name": "depth below model top"}, "", "down", "the model's top"),
+        ({"long_name": "depth (3 km above sea level)"}, "", "up", "'3 km above sea level'"),
+        ({"datum": "1500 m above sea level"}, "", "", "'1500 m above sea level'"),
+        ({"datum": "sea level; it starts at 3 km above sea level"}, "", "", SEA),
+        ({"long_name": "Isostatic Moho depth from topography"}, "", "down", ""),
+        ({"long_name": "Moho depth from topography and geoid"}, "", "down", SEA),
+        ({"long_name": "Moho from ocean bottom seismometers"}, "", "", ""),
         ({"long_name": "RELIEF OF THE SURFACE OF THE EARTH"}, "", "", ""),
         ({"units": "m b.s.l.", "positive": "UP", "datum": "surface"}, "m", "up", GROUND),
     ],
@@ -91,6 +116,12 @@ def test_an_argument_with_another_direction_or_datum(tibet, name, attrs, advice)
     with refused(rf"assign_attrs\({key}='{text}'\)"):
         tibet.at_depth(depth)
     assert tibet.at_depth(depth.assign_attrs(advice)).vp.values.tolist() == [6, 8]
+
+
+def test_an_argument_that_is_only_named_as_the_opposite(tibet):
+    depth = xr.DataArray([10.0], dims="n", name="elevation")
+    with pytest.warns(crustxr.CrustWarning, match="its name or attributes say up"):
+        assert tibet.at_depth(depth).vp.item() == 6
 
 
 def test_labels_that_fit_an_argument(model, tibet):

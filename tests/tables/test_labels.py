@@ -100,3 +100,11 @@ def test_geocsv_comments_are_the_labels_of_a_table(model):
         assert correction(model, table) == by_keywords(model, elevation=-1.25)
     Path("b.csv").write_text(head + "38.5|14.5|-7\n")
     assert crustxr.read_table("b.csv").iloc[:, 2].isna().all()
+
+
+def test_an_elevation_below_sea_level_with_both_signs_is_refused(model):
+    places = {"lat": [38.5, 46], "lon": [14.5, 8]}
+    with refused("Add 'positive up' or 'positive down'"):
+        correction(model, places | {"Elevation (m below sea level)": [-1250, 1200]})
+    followed = places | {"Elevation (m below sea level, positive up)": [-1250, 1200]}
+    assert correction(model, followed) == by_keywords(model, elevation=-1.25)
