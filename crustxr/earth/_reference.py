@@ -12,7 +12,7 @@ from ..core import MOHO, Array, InputError
 # below every Moho of CRUST1.0 and CRUST2.0.
 LID_DEPTH = 80.0
 # Far above any Moho, in km of depth.
-_SKY = -20.0
+_ABOVE_ANY_MOHO = -20.0
 # The columns of a node.
 DEPTH, VP, VS, RHO = range(4)
 
@@ -46,7 +46,7 @@ class ReferenceEarth:
     def interior(self) -> Array:
         """Everything under the Moho, with the mantle's top values carried up past any Moho."""
         nodes = self.nodes[self._first_mantle_node :]
-        return np.vstack([[_SKY, *nodes[0, VP:]], nodes])
+        return np.vstack([[_ABOVE_ANY_MOHO, *nodes[0, VP:]], nodes])
 
     @property
     def mantle(self) -> Array:

@@ -22,7 +22,7 @@ _FLUID_VS = 0.02
 _MUD_VS = 0.1
 _WATER_DENSITY = 1.1
 # In km/s a km. The crust's and the mantle's own gradients are some ten times gentler.
-_STEEP = 0.1
+_STEEP_GRADIENT = 0.1
 _COMMENT = re.compile(r"/\*.*?\*/|(?:#|//)[^\n]*", re.DOTALL)
 _TVEL_TITLES = 2
 
@@ -37,7 +37,7 @@ class _Node(NamedTuple):
     shear_q: float
 
 
-def _lines(file: TextFile, titles: int) -> Iterator[tuple[int, list[str]]]:
+def _split_lines(file: TextFile, titles: int) -> Iterator[tuple[int, list[str]]]:
     """The words of each line that has any outside comments and titles."""
     lines = decode(file.content, file.name).split("\n")
     for position, line in enumerate(lines[:titles]):
@@ -47,7 +47,7 @@ def _lines(file: TextFile, titles: int) -> Iterator[tuple[int, list[str]]]:
     return ((n, line.split()) for n, line in enumerate(text.split("\n"), 1) if line.strip())
 
 
-def _node(file: TextFile, number: int, words: list[str]) -> _Node:
+def _parse_node(file: TextFile, number: int, words: list[str]) -> _Node:
     depth, vp, vs = file.numbers(number, words[:3], 3)
     rho = 0.0
     if words[3:] and words[3].lower() != "nan":
@@ -61,17 +61,17 @@ def _node(file: TextFile, number: int, words: list[str]) -> _Node:
     return _Node(depth, vp, vs, rho or math.nan, q if q > 0 else math.nan)
 
 
-def _read(file: TextFile, titles: int) -> tuple[list[_Node], float | None]:
+def _read_nodes(file: TextFile, titles: int) -> tuple[list[_Node], float | None]:
     """The nodes, and the depth of the Moho if a line names it."""
     rows: list[_Node] = []
     moho = None
-    for number, words in _lines(file, titles):
+    for number, words in _split_lines(file, titles):
         # A row with a slip in its first number must not pass for a discontinuity's name.
         if not is_number(words[0]) and sum(map(is_number, words)) < 2:
             if rows and " ".join(words).lower() in ("mantle", "moho"):
                 moho = rows[-1].depth
             continue
-        node = _node(file, number, words)
+        node = _parse_node(file, number, words)
         if node.depth < (rows[-1].depth if rows else 0) or (not rows and node.depth != 0):
             raise file.error(number, "depths must start at 0 and never decrease.")
         rows.append(node)
@@ -80,10 +80,10 @@ def _read(file: TextFile, titles: int) -> tuple[list[_Node], float | None]:
 
 def _is_steep_rise(above: _Node, below: _Node) -> bool:
     rise = below.vp - above.vp
-    return rise > 0 and rise >= _STEEP * (below.depth - above.depth)
+    return rise > 0 and rise >= _STEEP_GRADIENT * (below.depth - above.depth)
 
 
-def _moho(name: str, rows: list[_Node], named: float | None) -> float:
+def _find_moho(name: str, rows: list[_Node], named: float | None) -> float:
     """Where the mantle's own values start: under a jump, or at the foot of a steep rise."""
     steps = list(itertools.pairwise(rows))
     rises = [(above, below) for above, below in steps if _is_steep_rise(above, below)]
@@ -121,7 +121,7 @@ def _moho(name: str, rows: list[_Node], named: float | None) -> float:
     return moho
 
 
-def _without_ocean(name: str, rows: list[_Node], moho: float) -> list[_Node]:
+def _replace_ocean(name: str, rows: list[_Node], moho: float) -> list[_Node]:
     """With the first rock under any sediments in place of the water."""
     solid = list(itertools.dropwhile(lambda row: row.vs == 0, rows))
     if not solid or solid[0].depth > moho or any(row.vs == 0 for row in solid if row.depth <= moho):
@@ -158,9 +158,9 @@ def load_reference(
             ".tvel file."
         )
     file = TextFile.read(reference)
-    rows, named_moho = _read(file, _TVEL_TITLES if suffix == ".tvel" else 0)
-    moho = _moho(file.name, rows, named_moho)
-    rows = _without_ocean(file.name, rows, moho)
+    rows, named_moho = _read_nodes(file, _TVEL_TITLES if suffix == ".tvel" else 0)
+    moho = _find_moho(file.name, rows, named_moho)
+    rows = _replace_ocean(file.name, rows, moho)
     nodes = np.array([(row.depth, row.vp, row.vs, row.rho) for row in rows])
     shear_q = np.array([(row.depth, row.shear_q) for row in rows if row.vs > 0])
     has_q = not np.isnan(shear_q).any()

@@ -14,12 +14,12 @@ def density_of(vp: Array) -> Array:
     return polyval(vp, [0, 1.6612, -0.4721, 0.0671, -0.0043, 0.000106])
 
 
-def vp_of(density: Array) -> Array:
+def _vp_from_density(density: Array) -> Array:
     """The same curve the other way round (equation 2), for 2.0 to 3.5 g/cm3."""
     return polyval(density, [0, 39.128, -63.064, 37.083, -9.1819, 0.8228])
 
 
-def vs_of(vp: Array) -> Array:
+def _fitted_vs(vp: Array) -> Array:
     """Brocher's regression (equation 6), for 1.5 to 8 km/s."""
     return polyval(vp, [0.7858, -1.2344, 0.7949, -0.1238, 0.0064])
 
@@ -36,7 +36,7 @@ FITTED_RANGES = {"vp": (1.5, 8.5), "rho": (2.0, 3.5)}
 RELATIONS = {
     "brocher2005": (
         BROCHER,
-        {"rho": ("vp", density_of), "vp": ("rho", vp_of), "vs": ("vp", vs_of)},
+        {"rho": ("vp", density_of), "vp": ("rho", _vp_from_density), "vs": ("vp", _fitted_vs)},
     ),
 }
 
@@ -48,6 +48,6 @@ def vp_from_vs(vs: Array) -> Array:
 
 
 def vs_from_vp(vp: Array) -> Array:
-    """`vs_of` for any solid: outside its range, the ratio at the nearer end holds."""
+    """`_fitted_vs` for any solid: outside its range, the ratio at the nearer end holds."""
     fitted = np.clip(vp, 1.5, 8.0)
-    return vs_of(fitted) * vp / fitted
+    return _fitted_vs(fitted) * vp / fitted

@@ -36,7 +36,7 @@ from ._blocks import potential_coefficients
 from ._observed import disturbing_coefficients, read_icgem
 from ._synthesis import FIELD_LABELS, Degrees, synthesise
 
-_OUTSIDE = "There is no mass outside the model, or in a gap."
+_NO_MASS_OUTSIDE = "There is no mass outside the model, or in a gap."
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class _Mass:
         return potential_coefficients(grid, lmax, boundaries[used], jump[used])
 
 
-def _heights(height: ArrayLike) -> xr.DataArray:
+def _height_axis(height: ArrayLike) -> xr.DataArray:
     attrs = {"long_name": "height above sea level", "units": "km"}
     heights = along_axis("height", height, attrs).compute()
     if heights.isnull().any():
@@ -83,7 +83,7 @@ def _heights(height: ArrayLike) -> xr.DataArray:
     return heights
 
 
-def _mass(
+def _choose_mass(
     model: xr.Dataset,
     layers: Layers,
     reference_density: float,
@@ -101,7 +101,7 @@ def _mass(
     )
 
 
-def _coefficients(model: xr.Dataset, mass: _Mass, lmax: int) -> Array:
+def _model_coefficients(model: xr.Dataset, mass: _Mass, lmax: int) -> Array:
     """The sum over bands of latitude, a task each."""
     import_extra("ducc0", "gravity")
     require_one_model(model["top"], "Gravity")
@@ -116,7 +116,7 @@ def _coefficients(model: xr.Dataset, mass: _Mass, lmax: int) -> Array:
         work = partial(mass.coefficients, grid.rows(rows.start, rows.stop), lmax)
         total = total + apply(work, (size,), complex, top[:, rows], rho[:, rows])
     if not grid.is_global:
-        remark(f"{_OUTSIDE} This one covers {grid}.")
+        remark(f"{_NO_MASS_OUTSIDE} This one covers {grid}.")
     return total
 
 
@@ -125,7 +125,7 @@ def _resolved_degree(model: xr.Dataset) -> int:
     return round(180 / max(grid.dlat, grid.dlon)) - 1
 
 
-def _places(
+def _output_positions(
     model: xr.Dataset, lat: ArrayLike | None, lon: ArrayLike | None
 ) -> tuple[ArrayLike, ArrayLike]:
     if (lat is None) != (lon is None):
@@ -191,18 +191,18 @@ def gravity(
     -596
     """
     field = choice("field", field, GravityField)
-    heights = _heights(height)
+    heights = _height_axis(height)
     degrees = Degrees.checked(lmin, _resolved_degree(model) if lmax is None else lmax)
-    mass = _mass(model, layers, reference_density, mantle_density, bottom, heights)
-    coefficients = _coefficients(model, mass, degrees.lmax)
-    values = synthesise(coefficients, degrees, field, heights, *_places(model, lat, lon))
+    mass = _choose_mass(model, layers, reference_density, mantle_density, bottom, heights)
+    coefficients = _model_coefficients(model, mass, degrees.lmax)
+    values = synthesise(coefficients, degrees, field, heights, *_output_positions(model, lat, lon))
     units, what = FIELD_LABELS[field]
     of = "all layers" if isinstance(layers, str) and layers == "all" else describe_layers(layers)
     if reference_density:
         of += f" less {reference_density:g} g/cm3"
     of += estimate_note(model, ["rho"], mass.layers)
     return labelled(
-        values, "gravity", units, f"{what} of {of}", comment=_OUTSIDE, **degrees._asdict()
+        values, "gravity", units, f"{what} of {of}", comment=_NO_MASS_OUTSIDE, **degrees._asdict()
     )
 
 
@@ -257,7 +257,7 @@ def mantle_gravity(
     ...     return model.crust.mantle_gravity("GGM05S.gfc", mantle_density=3.3)
     """
     field = choice("field", field, GravityField)
-    heights = _heights(height)
+    heights = _height_axis(height)
     if not Grid.of(model).is_global:
         raise InputError(
             "The observed field is that of the whole Earth, so the model must be global. Set a "
@@ -269,11 +269,11 @@ def mantle_gravity(
     )
     if degrees.lmin < 2 or degrees.lmax > measured.lmax:
         raise InputError(f"lmin and lmax must lie from 2 to the field's own {measured.lmax}.")
-    mass = _mass(model, "all", 0, mantle_density, bottom, heights)
-    residual = disturbing_coefficients(measured, degrees.lmax) - _coefficients(
+    mass = _choose_mass(model, "all", 0, mantle_density, bottom, heights)
+    residual = disturbing_coefficients(measured, degrees.lmax) - _model_coefficients(
         model, mass, degrees.lmax
     )
-    values = synthesise(residual, degrees, field, heights, *_places(model, lat, lon))
+    values = synthesise(residual, degrees, field, heights, *_output_positions(model, lat, lon))
     units, what = FIELD_LABELS[field]
     long_name = f"residual {what} of {measured.name} less the model"
     return labelled(values, "mantle_gravity", units, long_name, **degrees._asdict())

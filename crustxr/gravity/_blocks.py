@@ -25,7 +25,7 @@ REFERENCE_RADIUS = EARTH_RADIUS + 12
 _NEGLIGIBLE = 1e-10
 
 
-def degrees_of(lmax: int) -> Array:
+def coefficient_degrees(lmax: int) -> Array:
     """The degree of each of ducc0's coefficients, which come order by order."""
     return np.concatenate([np.arange(order, lmax + 1) for order in range(lmax + 1)])
 
@@ -49,10 +49,10 @@ class _CellIntegrals:
         self._orders = np.arange(lmax + 1)
         width = np.radians(grid.dlon)
         first = np.exp(-1j * self._orders * np.radians(grid.lon[0]))
-        self._across = first * width * np.sinc(self._orders * width / (2 * np.pi))
+        self._longitude_weights = first * width * np.sinc(self._orders * width / (2 * np.pi))
 
     @cached_property
-    def _waves(self) -> Array:
+    def _fourier_matrix(self) -> Array:
         return np.exp(
             -1j * np.radians(self._grid.dlon) * np.outer(range(self._grid.nlon), self._orders)
         )
@@ -61,8 +61,8 @@ class _CellIntegrals:
         if self._grid.wraps:
             by_order = np.fft.fft(values)[:, self._orders % self._grid.nlon]
         else:
-            by_order = values @ self._waves
-        rings = (by_order * self._across)[:, None] * self._ring_weights[..., None]
+            by_order = values @ self._fourier_matrix
+        rings = (by_order * self._longitude_weights)[:, None] * self._ring_weights[..., None]
         return self._sht.leg2alm(
             leg=rings.reshape(1, -1, self._lmax + 1),
             lmax=self._lmax,
@@ -87,7 +87,7 @@ def potential_coefficients(grid: Grid, lmax: int, elevation: Array, jump: Array)
     scale *= np.exp((degree + 3) * high)
 
     integrate = _CellIntegrals(grid, lmax)
-    degrees = degrees_of(lmax)
+    degrees = coefficient_degrees(lmax)
     # exp(k(x − 1)) = Σ (2 − [n = 0]) · ive(n, k) · Tₙ(x), and these are Δρ·Tₙ and Δρ·Tₙ₊₁.
     term = jump
     following = jump * x

@@ -17,7 +17,7 @@ _NORMAL_DEGREES = 10
 _OTHER_PLANET = 0.03
 
 
-class Field(NamedTuple):
+class ObservedField(NamedTuple):
     """Real, 4π-normalised (cos or sin, degree, order) coefficients, for GM in m³/s² and m."""
 
     name: str
@@ -30,7 +30,7 @@ class Field(NamedTuple):
         return self.coefficients.shape[1] - 1
 
 
-def read_icgem(path: PathLike) -> Field:
+def read_icgem(path: PathLike) -> ObservedField:
     """Through pyshtools, which gets the keywords and the coefficients, but none of the prose."""
     read = import_extra("pyshtools.shio", "gravity").read_icgem_gfc
     file = TextFile.read(path)
@@ -43,7 +43,7 @@ def read_icgem(path: PathLike) -> Field:
         copy = Path(folder) / "field.gfc"
         copy.write_text(text, encoding="utf-8")
         try:
-            field = Field(
+            field = ObservedField(
                 keywords.get("modelname", Path(path).name),
                 *read(str(copy), encoding="utf-8", quiet=True),
             )
@@ -80,7 +80,7 @@ def _normal_zonals(radius: float) -> Array:
     return np.sqrt(2 * np.arange(_NORMAL_DEGREES + 1) + 1) / 2 * ((weights * potential) @ legendre)
 
 
-def disturbing_coefficients(field: Field, lmax: int) -> Array:
+def disturbing_coefficients(field: ObservedField, lmax: int) -> Array:
     """In ducc0's form and in m²/s², for the same radius as a model's."""
     radius = 1e3 * REFERENCE_RADIUS
     degree = np.arange(lmax + 1)

@@ -19,7 +19,7 @@ from ..core import (
 )
 from ..geometry import check_position, crs
 from ..select import as_points, point_coords
-from ._blocks import EARTH_GM, REFERENCE_RADIUS, degrees_of
+from ._blocks import EARTH_GM, REFERENCE_RADIUS, coefficient_degrees
 
 _HIGHEST_DEGREE = 5400
 FIELD_LABELS = {
@@ -45,7 +45,9 @@ class Degrees(NamedTuple):
         return cls(int(lmin), int(lmax))
 
 
-def _at_height(field: GravityField, degrees: Degrees, height: float, coefficients: Array) -> Array:
+def _field_coefficients(
+    field: GravityField, degrees: Degrees, height: float, coefficients: Array
+) -> Array:
     degree = np.arange(degrees.lmax + 1)
     radius = 1e3 * (EARTH_RADIUS + height)
     of_potential: dict[GravityField, Numbers] = {
@@ -56,10 +58,10 @@ def _at_height(field: GravityField, degrees: Degrees, height: float, coefficient
     }
     upward = (1e3 * REFERENCE_RADIUS / radius) ** (degree + 1)
     factor = np.where(degree >= degrees.lmin, of_potential[field] * upward, 0)
-    return (coefficients * factor[degrees_of(degrees.lmax)])[None]
+    return (coefficients * factor[coefficient_degrees(degrees.lmax)])[None]
 
 
-def _on_rows(lmax: int, lat: Array, lon: Array, coefficients: Array) -> Array:
+def _evaluate_on_grid(lmax: int, lat: Array, lon: Array, coefficients: Array) -> Array:
     sht = import_extra("ducc0", "gravity").sht
     by_order = sht.alm2leg(alm=coefficients, lmax=lmax, theta=np.radians(90 - lat))[0]
     by_order[:, 1:] *= 2
@@ -67,7 +69,7 @@ def _on_rows(lmax: int, lat: Array, lon: Array, coefficients: Array) -> Array:
     return by_order.real @ np.cos(angles) - by_order.imag @ np.sin(angles)
 
 
-def _at_points(lmax: int, lat: Array, lon: Array, coefficients: Array) -> Array:
+def _evaluate_at_points(lmax: int, lat: Array, lon: Array, coefficients: Array) -> Array:
     known = ~np.isnan(lat + lon)
     values = np.full(lat.shape, np.nan)
     if known.any():
@@ -92,14 +94,14 @@ def synthesise(
     north, east = check_position(lat.to_numpy(), lon.to_numpy())
     lats, lons = xr.broadcast(lat.reset_coords(drop=True), lon.reset_coords(drop=True))
     if (lat.dims, lon.dims) == (("lat",), ("lon",)):
-        evaluate = partial(_on_rows, degrees.lmax, north, east)
+        evaluate = partial(_evaluate_on_grid, degrees.lmax, north, east)
     else:
         evaluate = partial(
-            _at_points, degrees.lmax, *check_position(lats.to_numpy(), lons.to_numpy())
+            _evaluate_at_points, degrees.lmax, *check_position(lats.to_numpy(), lons.to_numpy())
         )
 
     def at(height: float, potential: Array) -> Array:
-        return evaluate(_at_height(field, degrees, height, potential))[None]
+        return evaluate(_field_coefficients(field, degrees, height, potential))[None]
 
     maps = [
         apply(partial(at, h), (1, *lats.shape), float, coefficients)

@@ -22,7 +22,7 @@ from ...model import FIELDS, first_of_kind, usable_tops
 from ...select import values_at_points
 from ._delay import Shell, reference_shells
 from ._eikonal import Stack, march
-from ._receiver import depths_under_receiver, warn_of_doubts
+from ._receiver import depths_under_receiver, warn_of_doubtful_elevations
 from ._vertical import WAVE_FIELDS
 
 # Beyond this distance from the centre, km, neither a flat grid nor a plane wave will do.
@@ -37,10 +37,10 @@ _MARGIN = 30.0
 _DEEPEST_SHELL = 400.0
 # Of the angle of incidence in the mantle: a teleseism's, and the most that a grid is padded for.
 _USUAL_SINE = 0.6
-_STEEPEST_SINE = 0.94
+_LARGEST_SINE = 0.94
 
 
-def centre_of(lat: Array, lon: Array) -> tuple[float, float]:
+def find_centre(lat: Array, lon: Array) -> tuple[float, float]:
     """The middle of the points' extent, wherever on the globe they are."""
     known = ~np.isnan(lat + lon)
     if not known.any():
@@ -88,9 +88,9 @@ class Block:
         shells = reference_shells(self.reference.mantle, self.wave)
         return [shell for shell in shells if shell.top < _DEEPEST_SHELL]
 
-    def box(self, p: float, back_azimuth: float) -> tuple[float, ...]:
+    def bounding_box(self, p: float, back_azimuth: float) -> tuple[float, ...]:
         """West, east, south and north in km: the receivers, and room for the wave to enter."""
-        sine = min(p * self.mantle[0].velocity, _STEEPEST_SINE)
+        sine = min(p * self.mantle[0].velocity, _LARGEST_SINE)
         reach = _ASSUMED_HEIGHT * sine / np.sqrt(1 - sine**2)
         toward = np.radians(back_azimuth)
         edges = []
@@ -99,7 +99,7 @@ class Block:
             edges += [values.min() + min(shift, 0) - margin, values.max() + max(shift, 0) + margin]
         return tuple(edges)
 
-    def columns(self, fields: tuple[Array, ...], x: Array, y: Array) -> tuple[Array, Array]:
+    def sample_columns(self, fields: tuple[Array, ...], x: Array, y: Array) -> tuple[Array, Array]:
         """Solid tops and velocities, layers first. Past its edge, a region's edge goes on."""
         lat, lon = self.grid.clip(*_unproject(self.centre, x.ravel(), y.ravel()))
         variables = {
@@ -112,7 +112,7 @@ class Block:
         )
         return top.reshape(-1, *x.shape), velocity.reshape(-1, *x.shape)
 
-    def stack(self, depth: Array, velocity: Array, own_lid: bool, base: float) -> Stack:
+    def make_stack(self, depth: Array, velocity: Array, own_lid: bool, base: float) -> Stack:
         """Crustal layers, then the mantle from each Moho down to `base`."""
         tops = list(depth[:-1])
         velocities = list(velocity[:-1])
@@ -129,11 +129,13 @@ class Block:
 
     def extent(self, events: Array) -> Array:
         """The first and the last column east, then north, of a grid with a column at the centre."""
-        edges = np.array([self.box(*event) for event in np.nan_to_num(events)]) / self.spacing
+        edges = (
+            np.array([self.bounding_box(*event) for event in np.nan_to_num(events)]) / self.spacing
+        )
         low, high = np.floor(edges.min(axis=0)), np.ceil(edges.max(axis=0))
         return np.where([True, False] * 2, low, high).astype(int)
 
-    def build(self, events: Array, *fields: Array) -> "Built | None":
+    def build_medium(self, events: Array, *fields: Array) -> "Medium | None":
         """All that does not depend on the event. None if the model is one gap."""
         top = usable_tops(*(np.moveaxis(field, 0, -1) for field in fields))
         fields = np.moveaxis(top, -1, 0), *fields[1:]
@@ -152,13 +154,13 @@ class Block:
         in_gap = gaps.ravel()[cells]
         if self.elevation is not None:
             water_top, surface = fields[0][[0, first_of_kind(self.kinds, "ice")]].reshape(2, -1)
-            warn_of_doubts(self.say, self.elevation, surface[cells], water_top[cells])
+            warn_of_doubtful_elevations(self.say, self.elevation, surface[cells], water_top[cells])
 
         step = self.spacing
         extent = self.extent(events)
         x, y = np.meshgrid(*(step * np.arange(extent[i], extent[i + 1] + 1) for i in (0, 2)))
-        top, velocity = self.columns(fields, x, y)
-        own_top, own_velocity = self.columns(fields, self.x, self.y)
+        top, velocity = self.sample_columns(fields, x, y)
+        own_top, own_velocity = self.sample_columns(fields, self.x, self.y)
         solid = self.kinds[first_of_kind(self.kinds, "ice") :]
         own_depth = depths_under_receiver(
             own_top.T, solid, self.elevation, self.sensor_depth, self.extend
@@ -168,52 +170,52 @@ class Block:
             deepest = max(deepest, LID_DEPTH)
         base = (np.ceil(deepest / step) + 1) * step
         levels = np.arange(base, min(-top.max(), 0) - step, -step)
-        crust = self.stack(-top, velocity, self.own_lid, base)
+        crust = self.make_stack(-top, velocity, self.own_lid, base)
         shells = reference_shells(self.reference.crust_nodes, self.wave)
         reference_depth = np.array([*(shell.top for shell in shells), self.reference.moho])
         reference_velocity = np.array([*(shell.velocity for shell in shells), np.nan])
-        return Built(
+        return Medium(
             crust.squared_slowness(levels, _USUAL_SINE / float(self.mantle[0].velocity)),
             extent,
             levels,
-            self.stack(own_depth, own_velocity, self.own_lid, base),
-            self.stack(-own_top, own_velocity, self.own_lid, base),
-            self.stack(reference_depth, reference_velocity, False, base),
+            self.make_stack(own_depth, own_velocity, self.own_lid, base),
+            self.make_stack(-own_top, own_velocity, self.own_lid, base),
+            self.make_stack(reference_depth, reference_velocity, False, base),
             in_gap,
         )
 
-    def delays(self, built: "Built | None", p: float, back_azimuth: float) -> Array:
+    def delays(self, medium: "Medium | None", p: float, back_azimuth: float) -> Array:
         """The time at the last level under each receiver, carried up through its own column.
 
         That column differs from the one in the cube where the ground stands above the model's.
         """
         below = np.full(self.x.size, np.nan)
-        if built is None or np.isnan(p + back_azimuth):
+        if medium is None or np.isnan(p + back_azimuth):
             return below
-        levels = built.levels
-        own = built.own
-        in_cube = built.in_cube
+        levels = medium.levels
+        own = medium.own
+        in_cube = medium.in_cube
         extent = self.extent(np.array([[p, back_azimuth]]))
-        first, last, lowest, highest = extent - built.extent[[0, 0, 2, 2]]
-        cube = built.cube[..., lowest : highest + 1, first : last + 1]
+        first, last, lowest, highest = extent - medium.extent[[0, 0, 2, 2]]
+        cube = medium.cube[..., lowest : highest + 1, first : last + 1]
         x, y = self.x / self.spacing - extent[0], self.y / self.spacing - extent[2]
         ground = np.maximum(own.top[0], in_cube.top[0])
         level = np.maximum(np.searchsorted(-levels, -ground, side="right") - 1, 0)
         for k, times in zip(
             range(level.max() + 1), march(cube, levels, p, back_azimuth), strict=False
         ):
-            below[level == k] = _between(times, y[level == k], x[level == k])
+            below[level == k] = _interpolate_bilinear(times, y[level == k], x[level == k])
         delays = (
             below + own.delay(own.top[0], levels[0], p) - in_cube.delay(levels[level], levels[0], p)
         )
-        delays -= built.reference.delay(built.reference.top[0], levels[0], p)
+        delays -= medium.reference.delay(medium.reference.top[0], levels[0], p)
         if np.isnan(delays).any():
             self.say("Some wave fronts are too flat to cross the crust or mantle; they give NaN.")
-        return np.where(built.in_gap, np.nan, delays)
+        return np.where(medium.in_gap, np.nan, delays)
 
 
 @dataclass(frozen=True)
-class Built:
+class Medium:
     """The cube, and the receivers' columns: their own, the cube's, and the reference's."""
 
     cube: Array
@@ -225,7 +227,7 @@ class Built:
     in_gap: Array
 
 
-def _between(values: Array, y: Array, x: Array) -> Array:
+def _interpolate_bilinear(values: Array, y: Array, x: Array) -> Array:
     row, column = y.astype(int), x.astype(int)
     south, north = (
         values[i, column] * (1 - x % 1) + values[i, column + 1] * (x % 1) for i in (row, row + 1)
@@ -233,7 +235,7 @@ def _between(values: Array, y: Array, x: Array) -> Array:
     return south + (north - south) * (y % 1)
 
 
-def refuse_large(block: Block, events: Array, limit_gb: float) -> None:
+def refuse_large_grid(block: Block, events: Array, limit_gb: float) -> None:
     radius = np.hypot(block.x, block.y).max()
     if radius > MAX_RADIUS:
         raise InputError(
@@ -257,8 +259,8 @@ def refuse_large(block: Block, events: Array, limit_gb: float) -> None:
             ),
             None,
         )
-        mend = f"spacing_km={fits:g} would fit" if fits else "Raise memory_limit_gb"
+        advice = f"spacing_km={fits:g} would fit" if fits else "Raise memory_limit_gb"
         raise InputError(
             f"At {block.spacing:g} km the grid needs {gigabytes(block.spacing):,.1f} GB, and "
-            f"memory_limit_gb is {limit_gb:g}. {mend}."
+            f"memory_limit_gb is {limit_gb:g}. {advice}."
         )

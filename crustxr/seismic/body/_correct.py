@@ -13,9 +13,9 @@ from ...model import FIELDS, checks_arguments, first_of_kind, kinds_of
 from ...select import require_one_model, sample
 from ...tables import Columns, Reading, StationsLike, Use, stations_or_table
 from ._delay import PARTS
-from ._ray_delays import Method, bounce_delays, column_delays, wavefront_delays
-from ._rays import ForAllRows, Notes, Rays, find_ray_parameters
-from ._receiver import doubts_of
+from ._ray_delays import Settings, bounce_delays, column_delays, wavefront_delays
+from ._rays import ForAllRows, NoteSummary, Rays, find_ray_parameters
+from ._receiver import find_elevation_doubts
 
 
 @checks_arguments
@@ -78,7 +78,7 @@ def correct(
     >>> float(crustxr.correct(ds, rays, phase="P").correction_s.round(2)[0])
     1.53
     """
-    how = Method(
+    settings = Settings(
         reference=load_reference(reference),
         mantle=choice("mantle", mantle, Mantle),
         extend=choice("extend", extend, Extension),
@@ -94,20 +94,20 @@ def correct(
     rays = Rays(stations_or_table(table, Reading(columns, encoding, use, elevation_unit)), given)
 
     rays.note(rays.waves == "", lambda i: f"phase {rays.phases[i]!r} does not end in a P or S leg")
-    p = find_ray_parameters(rays, how.reference)
-    usable = _usable(rays, Grid.of(crust), how)
+    p = find_ray_parameters(rays, settings.reference)
+    usable = _find_usable_rows(rays, Grid.of(crust), settings)
     # They go into each row's note.
     placeholders = rays.table.placeholders
     rays.table.placeholders = {}
     rays.table.announce()
 
-    delays = _delays(crust, rays, p, usable, how)
-    _note_shortfalls(rays, delays, usable)
-    _note_ground(rays, crust, ~np.isnan(delays["correction_s"]))
+    delays = _compute_corrections(crust, rays, p, usable, settings)
+    _note_missing_corrections(rays, delays, usable)
+    _note_doubtful_elevations(rays, crust, ~np.isnan(delays["correction_s"]))
     for role, rows in placeholders.items():
         rays.add_note(rows, f"the {role.replace('_', ' ')} was a placeholder")
     if not rays.table.is_block:
-        notes = Notes()
+        notes = NoteSummary()
         notes.add(rays.table, delays["correction_s"], rays.notes)
         notes.warn(rays.table.name)
     results = delays if rays.has("ray_parameter") else {"ray_parameter_s_per_deg": p} | delays
@@ -115,33 +115,33 @@ def correct(
     return rays.table.with_results(rounded | {"correction_note": rays.notes})
 
 
-def _usable(rays: Rays, grid: Grid, how: Method) -> Array:
+def _find_usable_rows(rays: Rays, grid: Grid, settings: Settings) -> Array:
     _, inside = grid.locate(rays.receivers.lat, rays.receivers.lon)
     rays.note(~inside, "outside the model")
-    if how.by_wavefront and not rays.has("event_lat"):
+    if settings.by_wavefront and not rays.has("event_lat"):
         rays.note(np.isnan(rays.values("back_azimuth")), "no back azimuth")
-    return rays.unnoted
+    return rays.has_no_note
 
 
-def _delays(
-    model: xr.Dataset, rays: Rays, p: Array, usable: Array, how: Method
+def _compute_corrections(
+    model: xr.Dataset, rays: Rays, p: Array, usable: Array, settings: Settings
 ) -> dict[str, Array]:
     """The result's columns: the total, then its parts."""
-    total, *parts = column_delays(model, rays, p, usable, how)
+    total, *parts = column_delays(model, rays, p, usable, settings)
     columns = {f"correction_{name}_s": part for name, part in zip(PARTS[1:], parts, strict=True)}
     crossing = usable & ~np.isnan(total)
-    if how.by_wavefront and crossing.any():
-        in_3d = wavefront_delays(model, rays, p, crossing, how)
+    if settings.by_wavefront and crossing.any():
+        in_3d = wavefront_delays(model, rays, p, crossing, settings)
         columns["correction_3d_s"] = in_3d - total
         total = in_3d
-    bounce = bounce_delays(model, rays, p, usable, how)
+    bounce = bounce_delays(model, rays, p, usable, settings)
     if bounce.any():
         columns["correction_bounce_s"] = bounce
         total = total + np.nan_to_num(bounce)
     return {"correction_s": total} | columns
 
 
-def _note_shortfalls(rays: Rays, delays: dict[str, Array], usable: Array) -> None:
+def _note_missing_corrections(rays: Rays, delays: dict[str, Array], usable: Array) -> None:
     failed = np.isnan(delays["correction_s"])
     # Having no correction matters more than a remark on its bounce point.
     rays.notes[failed & usable] = ""
@@ -151,7 +151,7 @@ def _note_shortfalls(rays: Rays, delays: dict[str, Array], usable: Array) -> Non
         rays.note(no_bounce, "receiver side only: no correction at the bounce point")
 
 
-def _note_ground(rays: Rays, model: xr.Dataset, corrected: Array) -> None:
+def _note_doubtful_elevations(rays: Rays, model: xr.Dataset, corrected: Array) -> None:
     if not (rays.table.has("elevation") or rays.table.has("sensor_elevation")):
         return
     lat, lon, elevation, _ = rays.receivers
@@ -160,5 +160,5 @@ def _note_ground(rays: Rays, model: xr.Dataset, corrected: Array) -> None:
     )
     tops = model[["top"]].isel(layer=[0, first_of_kind(kinds_of(model), "ice")])
     water_top, surface = sample(tops, lat=lat, lon=lon)["top"].to_numpy()
-    for doubt, rows in doubts_of(elevation, surface, water_top).items():
+    for doubt, rows in find_elevation_doubts(elevation, surface, water_top).items():
         rays.add_note(corrected & rows, doubt)

@@ -33,7 +33,7 @@ from ...earth import (
 from ...files import PathLike
 from ...model import first_of_kind, kinds_of, labelled, map_columns, per_column, usable_tops
 from .._signs import SIGN
-from ._receiver import depths_under_receiver, warn_of_doubts
+from ._receiver import depths_under_receiver, warn_of_doubtful_elevations
 from ._vertical import WAVE_FIELDS
 
 PARTS = get_args(CorrectionPart)
@@ -110,7 +110,7 @@ class DelayKernel:
     ) -> tuple[Array, ...]:
         solid = first_of_kind(self.kinds, "ice")
         if self.say and elevation is not None:
-            warn_of_doubts(self.say, elevation, top[..., solid], top[..., 0])
+            warn_of_doubtful_elevations(self.say, elevation, top[..., solid], top[..., 0])
         top = top[..., solid:]
         velocity = velocity[..., solid:]
         kinds = self.kinds[solid:]

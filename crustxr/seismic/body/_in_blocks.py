@@ -11,7 +11,7 @@ from ...earth import load_reference
 from ...model import FIELDS
 from ...tables import Reading, Table, stations_in_blocks
 from ._correct import correct
-from ._rays import Notes
+from ._rays import NoteSummary
 
 _BOUNCE = "correction_bounce_s"
 
@@ -37,7 +37,7 @@ def corrected_blocks(
     has_bounces = not isinstance(tables, list) and (
         keywords.get("phase") in ("PP", "SS") or _has_bounces(path, reading)
     )
-    notes = Notes()
+    notes = NoteSummary()
     for number, table in enumerate(tables):
         table.is_block = True
         added = correct(model, table, **keywords).iloc[:, len(table.header) :]

@@ -11,7 +11,7 @@ from ...earth import ReferenceEarth
 from ...geometry import destination, distance_and_azimuth
 from ...model import first_of_kind, kinds_of
 from ...select import sample
-from ._block import centre_of
+from ._block import find_centre
 from ._delay import PARTS, DelayKernel
 from ._rays import Rays
 from ._receiver import Receivers
@@ -22,7 +22,7 @@ from ._wavefront import wavefront_correction
 _RAYS_A_TASK = 50_000
 
 
-class Method(NamedTuple):
+class Settings(NamedTuple):
     """How `correct` is to compute: its keywords of the same names, and whether by wave front."""
 
     reference: ReferenceEarth
@@ -37,7 +37,7 @@ class Method(NamedTuple):
         return DelayKernel(kinds_of(model), wave, self.reference, own_lid, self.extend)
 
 
-def _batch(
+def _correct_batch(
     model: xr.Dataset, kernel: DelayKernel, sampling: Sampling, p: Array, *place: Array
 ) -> Array:
     receivers = Receivers(*place)
@@ -45,15 +45,15 @@ def _batch(
     needed = model if sampling == "linear" else model[["top", field]]
     columns = sample(needed, lat=receivers.lat, lon=receivers.lon, method=sampling)
     top, velocity = (columns[name].to_numpy().T for name in ("top", field))
-    ground = _ground(receivers, top[:, first_of_kind(kernel.kinds, "ice")])
+    ground = _ground_elevation(receivers, top[:, first_of_kind(kernel.kinds, "ice")])
     return np.array(kernel(top, velocity, p, ground, receivers.sensor_depth))
 
 
-def _ground(receivers: Receivers, surface: Array) -> Array:
+def _ground_elevation(receivers: Receivers, surface: Array) -> Array:
     return np.where(np.isnan(receivers.elevation), surface, receivers.elevation)
 
 
-def _parts(
+def _correct_in_batches(
     model: xr.Dataset, kernel: DelayKernel, sampling: Sampling, p: Array, receivers: Receivers
 ) -> Array:
     import dask
@@ -61,24 +61,31 @@ def _parts(
     shared = [dask.delayed(value, traverse=False) for value in (model, kernel)]
     batches = (slice(i, i + _RAYS_A_TASK) for i in range(0, p.size, _RAYS_A_TASK))
     tasks = [
-        dask.delayed(_batch)(*shared, sampling, p[rows], *receivers.at(rows)) for rows in batches
+        dask.delayed(_correct_batch)(*shared, sampling, p[rows], *receivers.at(rows))
+        for rows in batches
     ]
     return np.concatenate(dask.compute(*tasks), axis=1)
 
 
-def column_delays(model: xr.Dataset, rays: Rays, p: Array, usable: Array, method: Method) -> Array:
+def column_delays(
+    model: xr.Dataset, rays: Rays, p: Array, usable: Array, settings: Settings
+) -> Array:
     """A row for each of PARTS."""
     # The parts have to describe the column that a wave front crosses.
-    sampling: Sampling = "linear" if method.by_wavefront else "cell"
+    sampling: Sampling = "linear" if settings.by_wavefront else "cell"
     parts = np.full((len(PARTS), p.size), np.nan)
     for wave in WAVE_FIELDS:
         if (rows := usable & (rays.waves == wave)).any():
-            kernel = method.kernel(model, wave)
-            parts[:, rows] = _parts(model, kernel, sampling, p[rows], rays.receivers.at(rows))
+            kernel = settings.kernel(model, wave)
+            parts[:, rows] = _correct_in_batches(
+                model, kernel, sampling, p[rows], rays.receivers.at(rows)
+            )
     return parts
 
 
-def bounce_delays(model: xr.Dataset, rays: Rays, p: Array, usable: Array, method: Method) -> Array:
+def bounce_delays(
+    model: xr.Dataset, rays: Rays, p: Array, usable: Array, settings: Settings
+) -> Array:
     """Two-way corrections where PP or SS meets the surface, one leg back from the station."""
     delays = np.zeros(p.size)
     for wave in WAVE_FIELDS:
@@ -91,14 +98,16 @@ def bounce_delays(model: xr.Dataset, rays: Rays, p: Array, usable: Array, method
             continue
         lat, lon, *_ = rays.receivers.at(rows)
         distance, azimuth = distance_and_azimuth(lat, lon, *(values[rows] for values in rays.event))
-        leg = surface_distances(method.reference, wave, p[rows]).clip(distance / 2, distance)
+        leg = surface_distances(settings.reference, wave, p[rows]).clip(distance / 2, distance)
         on_surface = np.full(lat.size, np.nan), np.zeros(lat.size)
         points = Receivers(*destination(lat, lon, leg, azimuth), *on_surface)
-        delays[rows] = 2 * _parts(model, method.kernel(model, wave), "cell", p[rows], points)[0]
+        delays[rows] = (
+            2 * _correct_in_batches(model, settings.kernel(model, wave), "cell", p[rows], points)[0]
+        )
     return delays
 
 
-def _fronts(
+def _group_by_front(
     rays: Rays, p: Array, usable: Array, centre: tuple[float, float]
 ) -> tuple[list[Array], Array]:
     """The groups of usable rows that share a front, and each row's back azimuth at the centre."""
@@ -114,7 +123,7 @@ def _fronts(
 
 
 def wavefront_delays(
-    model: xr.Dataset, rays: Rays, p: Array, usable: Array, method: Method
+    model: xr.Dataset, rays: Rays, p: Array, usable: Array, settings: Settings
 ) -> Array:
     """One solve for each event and phase, over all the stations."""
     import dask
@@ -122,10 +131,12 @@ def wavefront_delays(
     used = rays.receivers.at(usable)
     rows = np.flatnonzero(usable)
     top = sample(model[["top"]], lat=used.lat, lon=used.lon, method="linear")["top"].to_numpy()
-    used = used._replace(elevation=_ground(used, top[first_of_kind(kinds_of(model), "ice")]))
+    used = used._replace(
+        elevation=_ground_elevation(used, top[first_of_kind(kinds_of(model), "ice")])
+    )
     places, station_of_row = np.unique(np.transpose(used), axis=0, return_inverse=True)
     stations = Receivers(*places.T)
-    groups, toward = _fronts(rays, p, usable, centre_of(stations.lat, stations.lon))
+    groups, toward = _group_by_front(rays, p, usable, find_centre(stations.lat, stations.lon))
 
     lazy = model.chunk()
     solves = [
@@ -134,11 +145,11 @@ def wavefront_delays(
             rays.waves[rows[group[0]]],
             ray_parameter=p[rows[group]].mean(),
             back_azimuth=toward[rows[group[0]]],
-            reference=method.reference,  # type: ignore[arg-type]
-            mantle=method.mantle,
-            extend=method.extend,
-            spacing_km=method.spacing_km,
-            memory_limit_gb=method.memory_limit_gb,
+            reference=settings.reference,  # type: ignore[arg-type]
+            mantle=settings.mantle,
+            extend=settings.extend,
+            spacing_km=settings.spacing_km,
+            memory_limit_gb=settings.memory_limit_gb,
             **stations._asdict(),
         ).data
         for group in groups

@@ -18,7 +18,7 @@ from ._receiver import Receivers
 
 _DELAY_ROLES = {"Ps": "ps_delay", "PpPs": "ppps_delay", "PpSs": "ppss_delay", "Sp": "sp_delay"}
 # In s/degree. No ray through the mantle is steeper, and none in s/km is flatter.
-_STEEPEST = 0.3
+_LEAST_RAY_PARAMETER = 0.3
 
 
 class RayTable:
@@ -35,7 +35,7 @@ class RayTable:
         self._is_strict = is_strict
         self._say = WarnOnce()
 
-    def _overrule(self, role: str) -> None:
+    def _overrule_column(self, role: str) -> None:
         if self._is_strict:
             raise InputError(f"{self.table.name} has a {role} column; do not give {role} too.")
         self._say(f"{self.table.name}: its {role} column was not used, since {role} was given.")
@@ -45,7 +45,7 @@ class RayTable:
         if role not in self._given:
             return self.table.has(role)
         if self.table.roles.plainly_has(role):
-            self._overrule(role)
+            self._overrule_column(role)
         return True
 
     def values(self, role: str) -> Array:
@@ -68,7 +68,7 @@ class RayTable:
         values = self.values("ray_parameter")
         direct = values[is_direct & (values > 0)]
         is_unstated = "ray_parameter" not in self._given and not self.table.unit("ray_parameter")
-        if is_unstated and direct.size and direct.max() < _STEEPEST:
+        if is_unstated and direct.size and direct.max() < _LEAST_RAY_PARAMETER:
             header = self.table.header_of("ray_parameter")
             raise InputError(
                 f"{self.table.name}: {header!r} is too small for s/degree, and is surely in s/km. "
@@ -84,9 +84,9 @@ class RayTable:
         if "sensor_depth" in self._given and (
             table.has("sensor_depth") or table.has("sensor_elevation")
         ):
-            self._overrule("sensor_depth")
+            self._overrule_column("sensor_depth")
         if "elevation" in self._given and (table.has("elevation") or table.has("sensor_elevation")):
-            self._overrule("elevation")
+            self._overrule_column("elevation")
         if isinstance(self._given.get("sensor_depth"), Real):
             depth = np.full(len(table), float(self._given["sensor_depth"]))
         return Receivers(table.coordinate("lat"), table.coordinate("lon"), ground, depth)
@@ -101,7 +101,7 @@ class RayTable:
         if "phase" in self._given:
             phase = choice("phase", self._given["phase"], ConvertedPhase)
             if (own[is_converted] != phase).any():
-                self._overrule("phase")
+                self._overrule_column("phase")
             return np.full(len(own), phase, dtype=object)
         # A column may name the incident wave, and that is P for all phases but Sp.
         if others := [

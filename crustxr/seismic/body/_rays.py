@@ -14,7 +14,7 @@ from ...geometry import check_position, distance_and_azimuth
 from ...tables import Table
 from ._phase_names import arriving_wave, taup_name
 from ._ray_table import RayTable
-from ._taup_tables import UnknownPhaseError, ray_parameters
+from ._taup_tables import UnknownPhaseError, look_up_ray_parameters
 
 _MOST_LISTED = 8
 
@@ -63,12 +63,12 @@ class Rays(RayTable):
         return check_position(self.values("event_lat"), self.values("event_lon"))
 
     @property
-    def unnoted(self) -> Array:
+    def has_no_note(self) -> Array:
         return self.notes == ""
 
     def note(self, rows: Array, text: str | Callable[[int], str]) -> None:
         """Record a remark for rows (a mask) that have none yet."""
-        rows = rows & self.unnoted
+        rows = rows & self.has_no_note
         if isinstance(text, str):
             self.notes[rows] = text
         else:
@@ -76,12 +76,12 @@ class Rays(RayTable):
 
     def add_note(self, rows: Array, text: str) -> None:
         """Record a remark for rows (a mask), after any that they have."""
-        self.notes[rows & ~self.unnoted] += "; "
+        self.notes[rows & ~self.has_no_note] += "; "
         self.notes[rows] += text
 
 
 @dataclass
-class Notes:
+class NoteSummary:
     """What there is to say of a table's rows, gathered a block at a time."""
 
     noted: int = 0
@@ -127,12 +127,14 @@ def find_ray_parameters(rays: Rays, reference: ReferenceEarth) -> Array:
 def _trace_missing(rays: Rays, reference: ReferenceEarth, p: Array) -> None:
     distance, _ = distance_and_azimuth(rays.receivers.lat, rays.receivers.lon, *rays.event)
     depth = rays.values("event_depth")
-    wanted = np.isnan(p) & ~np.isnan(depth) & rays.unnoted
+    wanted = np.isnan(p) & ~np.isnan(depth) & rays.has_no_note
     for phase, rows in rays.by_phase():
         rows &= wanted
         try:
             if rows.any():
-                p[rows] = ray_parameters(reference, taup_name(phase), depth[rows], distance[rows])
+                p[rows] = look_up_ray_parameters(
+                    reference, taup_name(phase), depth[rows], distance[rows]
+                )
         except UnknownPhaseError as error:
             rays.note(rows, str(error))
     rays.note(

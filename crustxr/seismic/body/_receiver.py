@@ -23,7 +23,7 @@ class Receivers(NamedTuple):
         return Receivers(*(values[rows] for values in self))
 
 
-def doubts_of(elevation: Array, surface: Array, water_top: Array) -> dict[str, Array]:
+def find_elevation_doubts(elevation: Array, surface: Array, water_top: Array) -> dict[str, Array]:
     """What may be wrong with the elevation of the ground, and where."""
     at_sea = (elevation == 0) & (surface < _OPEN_SEA) & (water_top > surface)
     far = ~at_sea & (np.abs(elevation - surface) > measures.FAR_FROM_SURFACE)
@@ -33,8 +33,10 @@ def doubts_of(elevation: Array, surface: Array, water_top: Array) -> dict[str, A
     }
 
 
-def warn_of_doubts(say: WarnOnce, elevation: Array, surface: Array, water_top: Array) -> None:
-    for doubt, receivers in doubts_of(elevation, surface, water_top).items():
+def warn_of_doubtful_elevations(
+    say: WarnOnce, elevation: Array, surface: Array, water_top: Array
+) -> None:
+    for doubt, receivers in find_elevation_doubts(elevation, surface, water_top).items():
         if receivers.any():
             say(f"Some receivers have {doubt}. Leave out an elevation that is unknown.")
 

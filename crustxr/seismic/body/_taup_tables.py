@@ -15,8 +15,8 @@ from ...files import replacing
 
 # Depth phases need a source under the surface, hence 0.01 km.
 _DEPTHS = np.r_[0, 0.01, 5:50:5, 50 : measures.EVENT_DEPTH.high + 1 : 25]
-_STEP = 0.05
-_DISTANCES = np.linspace(0, 180, round(180 / _STEP) + 1)
+_DISTANCE_STEP = 0.05
+_DISTANCES = np.linspace(0, 180, round(180 / _DISTANCE_STEP) + 1)
 
 
 class UnknownPhaseError(InputError):
@@ -84,9 +84,11 @@ def _make_table(reference: ReferenceEarth, phase: str) -> Array:
     return table
 
 
-def _table(reference: ReferenceEarth, phase: str) -> Array:
+def _load_table(reference: ReferenceEarth, phase: str) -> Array:
     # Hashed, since p and P are different phases and some file systems cannot tell them apart.
-    key = b"".join([reference.nodes.tobytes(), _DEPTHS.tobytes(), f"{_STEP} {phase}".encode()])
+    key = b"".join(
+        [reference.nodes.tobytes(), _DEPTHS.tobytes(), f"{_DISTANCE_STEP} {phase}".encode()]
+    )
     path = cache_folder() / "taup" / f"{hashlib.sha256(key).hexdigest()[:16]}.npy"
     try:
         return np.load(path)
@@ -100,11 +102,13 @@ def _table(reference: ReferenceEarth, phase: str) -> Array:
     return table
 
 
-def ray_parameters(reference: ReferenceEarth, phase: str, depth: Array, distance: Array) -> Array:
+def look_up_ray_parameters(
+    reference: ReferenceEarth, phase: str, depth: Array, distance: Array
+) -> Array:
     """s/degree; NaN where the phase does not exist at the nearest node of the table."""
-    table = _table(reference, phase)
+    table = _load_table(reference, phase)
     rows = np.interp(depth, _DEPTHS, np.arange(_DEPTHS.size))
-    columns = distance / _STEP
+    columns = distance / _DISTANCE_STEP
     row = np.minimum(rows.astype(int), _DEPTHS.size - 2)
     column = np.minimum(columns.astype(int), _DISTANCES.size - 2)
     nearest = table[np.rint(rows).astype(int), np.rint(columns).astype(int)]
@@ -118,6 +122,6 @@ def ray_parameters(reference: ReferenceEarth, phase: str, depth: Array, distance
 
 def surface_distances(reference: ReferenceEarth, wave: BodyWave, ray_parameter: Array) -> Array:
     """Degrees that a mantle ray of this parameter travels from surface to surface."""
-    p = _table(reference, wave)[0]
+    p = _load_table(reference, wave)[0]
     known = ~np.isnan(p)
     return np.interp(-ray_parameter, -np.minimum.accumulate(p[known]), _DISTANCES[known])

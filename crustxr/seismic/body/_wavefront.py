@@ -27,12 +27,12 @@ from ...geometry import Grid, ascending, check_position
 from ...model import FIELDS, kinds_of, labelled
 from ...select import as_points, point_coords
 from .._signs import SIGN
-from ._block import MAX_RADIUS, Block, centre_of, project, refuse_large
+from ._block import MAX_RADIUS, Block, find_centre, project, refuse_large_grid
 from ._delay import RAY_PARAMETER_ATTRS
 from ._receiver import Receivers
 
 
-def _events(ray_parameter: ArrayLike, back_azimuth: ArrayLike) -> xr.Dataset:
+def _as_events(ray_parameter: ArrayLike, back_azimuth: ArrayLike) -> xr.Dataset:
     p, azimuth = as_points(ray_parameter=ray_parameter, back_azimuth=back_azimuth)
     if not any(isinstance(v, xr.DataArray) and v.ndim for v in (ray_parameter, back_azimuth)):
         names = {dim: str(dim).replace("point", "event") for dim in p.dims}
@@ -41,7 +41,7 @@ def _events(ray_parameter: ArrayLike, back_azimuth: ArrayLike) -> xr.Dataset:
     return xr.Dataset({"p": p, "toward": azimuth}).compute()
 
 
-def _receivers(model: xr.Dataset, stations: Receivers) -> xr.Dataset:
+def _as_receivers(model: xr.Dataset, stations: Receivers) -> xr.Dataset:
     """North, east, down and perhaps up for each output point, with the result's coordinates."""
     lat, lon, elevation, sensor_depth = stations
     if (lat is None) != (lon is None):
@@ -130,8 +130,8 @@ def wavefront_correction(
     model = ascending(model)
     earth = load_reference(reference)
     grid = Grid.of(model)
-    events = _events(ray_parameter, back_azimuth)
-    receivers = _receivers(model, Receivers(lat, lon, elevation, sensor_depth))
+    events = _as_events(ray_parameter, back_azimuth)
+    receivers = _as_receivers(model, Receivers(lat, lon, elevation, sensor_depth))
     if shared := set(events.dims) & set(receivers.dims):
         raise InputError(f"Events and receivers must not share a dimension; got {shared}.")
     north, east = check_position(
@@ -145,7 +145,7 @@ def wavefront_correction(
         used &= ~np.isnan(ground)
     if not used.any():
         raise InputError(f"No station lies inside the model: {grid}.")
-    centre = centre_of(north[used], east[used])
+    centre = find_centre(north[used], east[used])
 
     reach = (MAX_RADIUS + 500) / KM_PER_DEGREE
     rows = np.flatnonzero(np.abs(grid.lat - centre[0]) < reach + grid.dlat)
@@ -168,12 +168,12 @@ def wavefront_correction(
     pairs = np.c_[
         events["p"].to_numpy().ravel() / KM_PER_DEGREE, events["toward"].to_numpy().ravel()
     ]
-    refuse_large(block, pairs, positive("memory_limit_gb", memory_limit_gb))
+    refuse_large_grid(block, pairs, positive("memory_limit_gb", memory_limit_gb))
 
     fields = [model[name].transpose("layer", "lat", "lon").data[:, start:stop] for name in FIELDS]
-    built = apply(partial(_build, block, pairs), (1,), object, *fields)
+    medium = apply(partial(_build_medium, block, pairs), (1,), object, *fields)
     solves = [
-        apply(partial(_solve, block, used, *pair), (1, used.size), float, built)
+        apply(partial(_solve_front, block, used, *pair), (1, used.size), float, medium)
         for pair in pairs.tolist()
     ]
     values = concatenate(solves, axis=0).reshape(events["p"].shape + receivers["north"].shape)
@@ -188,12 +188,12 @@ def wavefront_correction(
     return labelled(result, "wavefront_correction", "s", long_name, **attrs)
 
 
-def _build(block: Block, events: Array, *fields: Array) -> Array:
+def _build_medium(block: Block, events: Array, *fields: Array) -> Array:
     """In an array of one object, which is how it passes between tasks."""
-    return np.array([block.build(events, *fields)], dtype=object)
+    return np.array([block.build_medium(events, *fields)], dtype=object)
 
 
-def _solve(block: Block, used: Array, p: float, back_azimuth: float, built: Array) -> Array:
+def _solve_front(block: Block, used: Array, p: float, back_azimuth: float, medium: Array) -> Array:
     delays = np.full((1, used.size), np.nan)
-    delays[:, used] = block.delays(built[0], p, back_azimuth)
+    delays[:, used] = block.delays(medium[0], p, back_azimuth)
     return delays

@@ -35,8 +35,8 @@ from ...model import (
     per_column,
     usable_tops,
 )
-from ..body import depths_under_receiver, shell_delay, warn_of_doubts
-from ._rays import TOO_FLAT, ground_of, ray_parameters
+from ..body import depths_under_receiver, shell_delay, warn_of_doubtful_elevations
+from ._rays import TOO_FLAT_WARNING, ground_elevations, ray_parameters
 
 _FIELDS = ("top", "vp", "vs")
 _FINENESS = Fineness(depth=(0,), thickest=(50,), contrast=(0.02,))
@@ -84,7 +84,7 @@ class _Column(NamedTuple):
     vp: Array
     vs: Array
     sensor_is_under: Array
-    head_start: Array
+    delay_above_sensor: Array
 
     def shells(self, count: int) -> Iterator[_Shell]:
         for i in range(count):
@@ -106,7 +106,7 @@ class _Conversion:
         self, top: Array, vp: Array, vs: Array, p: Array, ground: Array, sensor_depth: Array
     ) -> _Column:
         solid = first_of_kind(self.kinds, "ice")
-        warn_of_doubts(self.say, ground, top[..., solid], top[..., 0])
+        warn_of_doubtful_elevations(self.say, ground, top[..., solid], top[..., 0])
         vp = vp[..., solid:]
         vs = vs[..., solid:]
         top = usable_tops(top[..., solid:], vp, vs)
@@ -114,11 +114,11 @@ class _Conversion:
         sensor = np.asarray(sensor_depth - ground)[..., None]
         over = np.minimum(whole, sensor)
         legs = _OVER_THE_SENSOR[self.phase]
-        head_start = legs.delay(
+        delay_above_sensor = legs.delay(
             over[..., :-1], over[..., 1:], vp[..., :-1], vs[..., :-1], p[..., None]
         )
         is_under = sensor > whole + ROUNDING
-        return _Column(np.maximum(whole, sensor), vp, vs, is_under, head_start.sum(axis=-1))
+        return _Column(np.maximum(whole, sensor), vp, vs, is_under, delay_above_sensor.sum(axis=-1))
 
     def delay(self, boundary: Boundary, *arrays: Array) -> Array:
         top, vp, vs, ray_parameter, ground, sensor_depth = arrays
@@ -128,7 +128,9 @@ class _Conversion:
             self.kinds, "ice"
         )
         legs = _UNDER_THE_SENSOR[self.phase]
-        delay = sum((legs.delay(*shell, p) for shell in column.shells(count)), column.head_start)
+        delay = sum(
+            (legs.delay(*shell, p) for shell in column.shells(count)), column.delay_above_sensor
+        )
 
         # The incident wave has to have come up through all that lies under the boundary.
         incident = column.vs if self.phase == "Sp" else column.vp
@@ -138,7 +140,7 @@ class _Conversion:
         is_known = ~np.isnan(column.depth[..., -1] + p)
         delay = np.where(turns[..., count:].any(axis=-1) | ~is_known, np.nan, delay)
         if (np.isnan(delay) & is_known).any():
-            self.say(TOO_FLAT)
+            self.say(TOO_FLAT_WARNING)
         if column.sensor_is_under[..., count].any():
             self.say(f"Some sensors lie under {_BOUNDARIES[boundary][1]}, and give NaN.")
         return np.where(column.sensor_is_under[..., count], np.nan, delay)
@@ -168,7 +170,7 @@ class _Conversion:
             for upper, lower, *velocities in zip(*mantle[:4], strict=True)
         )
         legs = _UNDER_THE_SENSOR[self.phase]
-        left = delay - column.head_start + 0 * moho
+        left = delay - column.delay_above_sensor + 0 * moho
         is_going = left >= 0
         last = np.full((len(_Shell._fields), *left.shape), np.nan)
         arc = np.zeros(left.shape)
@@ -196,14 +198,14 @@ class _Conversion:
         return depth, arc + self._arc(shell._replace(bottom=depth), p) + 0 * depth
 
 
-def _per_ray(
+def _per_ray_arguments(
     model: xr.Dataset,
     ray_parameter: ArrayLike,
     elevation: ArrayLike | None,
     sensor_depth: ArrayLike | None,
 ) -> list[xr.DataArray]:
     buried = per_column(model, "sensor_depth", 0.0 if sensor_depth is None else sensor_depth)
-    return [ray_parameters(model, ray_parameter), ground_of(model, elevation), buried]
+    return [ray_parameters(model, ray_parameter), ground_elevations(model, elevation), buried]
 
 
 def conversion_delay(
@@ -256,7 +258,7 @@ def conversion_delay(
     phase = choice("phase", phase, ConvertedPhase)
     boundary = choice("boundary", boundary, Boundary)
     conversion = _Conversion(kinds_of(model), phase, choice("extend", extend, Extension))
-    per_ray = _per_ray(model, ray_parameter, elevation, sensor_depth)
+    per_ray = _per_ray_arguments(model, ray_parameter, elevation, sensor_depth)
     delay = map_columns(partial(conversion.delay, boundary), model, _FIELDS, *per_ray)
     kind, name = _BOUNDARIES[boundary]
     long_name = f"{phase} {'lead' if phase == 'Sp' else 'delay'} from {name}"
@@ -321,7 +323,7 @@ def conversion_depth(
     layers = uniform_layers(load_reference(reference).mantle, _FINENESS)
     kernel = partial(conversion.depth_and_arc, layers, choice("mantle", mantle, Mantle) == "model")
     delays = per_column(model, "delay", delay, {"long_name": f"{phase} delay", "units": "s"})
-    per_ray = _per_ray(model, ray_parameter, elevation, sensor_depth)
+    per_ray = _per_ray_arguments(model, ray_parameter, elevation, sensor_depth)
     depth, arc = map_columns(kernel, model, _FIELDS, *per_ray, delays, outputs=2)
     if back_azimuth is not None:
         if not {"lat", "lon"} <= set(model.coords):

@@ -33,7 +33,7 @@ _TINY = 1e-6
 
 
 @compiled
-def _times(factor: float, value: complex) -> complex:
+def _scale(factor: float, value: complex) -> complex:
     """Numba would make the factor complex, at twice the cost."""
     return complex(factor * value.real, factor * value.imag)
 
@@ -50,7 +50,7 @@ def _put(block: Array, name: int, k: int, value: complex) -> None:
 
 
 @compiled
-def _through_layer(
+def _cross_layer(
     block: Array, size: int, p: float, layer: Array, first: complex, step: complex
 ) -> None:
     """Carry n from the layer's bottom to its top. All waves lose the phase of the direct S."""
@@ -77,26 +77,26 @@ def _through_layer(
         xz = _get(block, _XZ, k)
         late = _get(block, _LATE, k)
         early = _get(block, _EARLY, k)
-        p_even = _times(p, x) + _times(normal, zz)
-        p_odd = _times(q_p, z + _times(shear, xz))
-        s_even = _times(q_s, x - _times(shear, zz))
-        s_odd = _times(normal, xz) - _times(p, z)
+        p_even = _scale(p, x) + _scale(normal, zz)
+        p_odd = _scale(q_p, z + _scale(shear, xz))
+        s_even = _scale(q_s, x - _scale(shear, zz))
+        s_odd = _scale(normal, xz) - _scale(p, z)
         p_down = (p_even + p_odd) * late
         p_up = (p_even - p_odd) * early
         s_down = (s_even + s_odd) * (late * early)
         s_up = s_even - s_odd
-        p_even = _times(half, p_down + p_up)
-        p_odd = _times(half / q_p, p_down - p_up)
-        s_even = _times(half / q_s, s_down + s_up)
-        s_odd = _times(half, s_down - s_up)
-        _put(block, _X, k, _times(shear, p_even) + _times(normal, s_even))
-        _put(block, _Z, k, _times(normal, p_odd) - _times(shear, s_odd))
-        _put(block, _ZZ, k, p_even - _times(p, s_even))
-        _put(block, _XZ, k, _times(p, p_odd) + s_odd)
+        p_even = _scale(half, p_down + p_up)
+        p_odd = _scale(half / q_p, p_down - p_up)
+        s_even = _scale(half / q_s, s_down + s_up)
+        s_odd = _scale(half, s_down - s_up)
+        _put(block, _X, k, _scale(shear, p_even) + _scale(normal, s_even))
+        _put(block, _Z, k, _scale(normal, p_odd) - _scale(shear, s_odd))
+        _put(block, _ZZ, k, p_even - _scale(p, s_even))
+        _put(block, _XZ, k, _scale(p, p_odd) + s_odd)
 
 
 @compiled
-def _condition(stack: Array, p: float, first: complex, step: complex, rows: Array) -> None:
+def _fill_condition(stack: Array, p: float, first: complex, step: complex, rows: Array) -> None:
     """Fill `rows` with nx, nz and nzz at the top, at even steps of frequency."""
     vs = stack[-1, VS]
     shear = 2 * stack[-1, RHO] * vs * vs * p
@@ -109,7 +109,7 @@ def _condition(stack: Array, p: float, first: complex, step: complex, rows: Arra
             for k in range(size):
                 _put(block, name, k, complex(in_the_half_space[name]))
         for layer in stack[-2::-1]:
-            _through_layer(block, size, p, layer, first + start * step, step)
+            _cross_layer(block, size, p, layer, first + start * step, step)
         for name in range(_XZ):
             for k in range(size):
                 rows[start + k, name] = _get(block, name, k)
@@ -118,25 +118,25 @@ def _condition(stack: Array, p: float, first: complex, step: complex, rows: Arra
 @compiled
 def _condition_at(stack: Array, p: float, omega: complex) -> Array:
     rows = np.empty((1, 3), np.complex128)
-    _condition(stack, p, omega, 0j, rows)
+    _fill_condition(stack, p, omega, 0j, rows)
     return rows[0]
 
 
 @compiled
-def _load(water: Array, p: float, round_trip: complex) -> complex:
+def _water_impedance(water: Array, p: float, round_trip: complex) -> complex:
     """Y, from exp(−iωt) for the time t up through the water and back."""
     q = math.sqrt(1 / water[VP] ** 2 - p * p)
-    return _times(-water[RHO] / q, (1 - round_trip) / (1 + round_trip))
+    return _scale(-water[RHO] / q, (1 - round_trip) / (1 + round_trip))
 
 
 @compiled
-def _crossings(stack: Array, p: float, first: complex, last: complex, rows: Array) -> int:
+def _count_crossings(stack: Array, p: float, first: complex, last: complex, rows: Array) -> int:
     """How often nx crosses the negative real axis, anticlockwise, along a line of frequencies.
 
     A step in which it turns by much is taken in parts.
     """
     step = (last - first) / (len(rows) - 1)
-    _condition(stack, p, first, step, rows)
+    _fill_condition(stack, p, first, step, rows)
     count = 0
     for k in range(len(rows) - 1):
         value = rows[k, _X]
@@ -166,13 +166,13 @@ def _count_zeros(stack: Array, p: float, corner: complex, rows: Array) -> int:
     bottom = complex(0, corner.imag)
     right = complex(corner.real, 0)
     # On the imaginary axis nx is real and positive, and far from the real axis it is smooth.
-    count = _crossings(stack, p, bottom, corner, rows[: len(rows) // 4 + 2])
-    count += _crossings(stack, p, corner, right, rows[:3])
-    return count - _crossings(stack, p, 0j, right, rows)
+    count = _count_crossings(stack, p, bottom, corner, rows[: len(rows) // 4 + 2])
+    count += _count_crossings(stack, p, corner, right, rows[:3])
+    return count - _count_crossings(stack, p, 0j, right, rows)
 
 
 @compiled
-def _slope(stack: Array, p: float, omega: complex) -> complex:
+def _nx_derivative(stack: Array, p: float, omega: complex) -> complex:
     ahead = _condition_at(stack, p, omega + _TINY)[_X]
     return (ahead - _condition_at(stack, p, omega - _TINY)[_X]) / (2 * _TINY)
 
@@ -184,7 +184,7 @@ def _find_zeros(stack: Array, p: float, corner: complex, starts: int, zeros: Arr
     for start in range(starts):
         omega = complex(corner.real * (start + 0.5) / starts, corner.imag / 8)
         for _ in range(_NEWTON_STEPS):
-            change = _condition_at(stack, p, omega)[_X] / _slope(stack, p, omega)
+            change = _condition_at(stack, p, omega)[_X] / _nx_derivative(stack, p, omega)
             omega -= change
             if not _TINY**2 < abs(change) < -corner.imag:
                 break
@@ -198,7 +198,7 @@ def _find_zeros(stack: Array, p: float, corner: complex, starts: int, zeros: Arr
 
 
 @compiled
-def ratios(
+def spectral_ratios(
     layers: Array,
     waters: Array,
     slowness: Array,
@@ -216,7 +216,7 @@ def ratios(
     spectra = np.empty((len(layers), count), np.complex128)
     poles = np.full((len(layers), MOST_POLES), np.nan + 0j)
     residues = np.zeros((len(layers), MOST_POLES), np.complex128)
-    is_whole = np.ones(len(layers), np.bool_)
+    found_all_poles = np.ones(len(layers), np.bool_)
     rows = np.empty((count, 3), np.complex128)
     corner = complex(reach, -2 * damping)
     for i in range(len(layers)):
@@ -226,27 +226,29 @@ def ratios(
             continue
         stack = layers[i][layers[i, :, THICKNESS] > 0]
         water = waters[i]
-        _condition(stack, p, -1j * damping, step + 0j, rows)
+        _fill_condition(stack, p, -1j * damping, step + 0j, rows)
         if water[THICKNESS] > 0:
             two_way = 2 * water[THICKNESS] * math.sqrt(1 / water[VP] ** 2 - p * p)
             round_trip = cmath.exp(-damping * two_way + 0j)
             turn = cmath.exp(-1j * step * two_way)
             for k in range(count):
-                rows[k, _Z] += _load(water, p, round_trip) * rows[k, _ZZ]
+                rows[k, _Z] += _water_impedance(water, p, round_trip) * rows[k, _ZZ]
                 round_trip *= turn
         for k in range(count):
             x = rows[k, _X]
-            spectra[i, k] = _times(1 / (x.real**2 + x.imag**2), rows[k, _Z] * x.conjugate())
+            spectra[i, k] = _scale(1 / (x.real**2 + x.imag**2), rows[k, _Z] * x.conjugate())
 
         samples = min(int(reach / step) + 2, count)
         wanted = _count_zeros(stack, p, corner, rows[:samples])
         if wanted:
             zeros = poles[i, : min(max(wanted, 1), MOST_POLES)]
             found = _find_zeros(stack, p, corner, samples, zeros)
-            is_whole[i] = found == wanted
+            found_all_poles[i] = found == wanted
             for j in range(found):
                 row = _condition_at(stack, p, zeros[j])
                 if water[THICKNESS] > 0:
-                    row[_Z] += _load(water, p, cmath.exp(-1j * zeros[j] * two_way)) * row[_ZZ]
-                residues[i, j] = row[_Z] / _slope(stack, p, zeros[j])
-    return spectra, poles, residues, is_whole
+                    row[_Z] += (
+                        _water_impedance(water, p, cmath.exp(-1j * zeros[j] * two_way)) * row[_ZZ]
+                    )
+                residues[i, j] = row[_Z] / _nx_derivative(stack, p, zeros[j])
+    return spectra, poles, residues, found_all_poles

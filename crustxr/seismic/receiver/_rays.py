@@ -9,13 +9,13 @@ from ...derive import surface
 from ...model import per_column
 from ..body import RAY_PARAMETER_ATTRS
 
-TOO_FLAT = (
+TOO_FLAT_WARNING = (
     "Some rays are too flat to cross the crust or the mantle under it, and give NaN. Is "
     "ray_parameter in s/degree, and for this wave?"
 )
 
 
-def _in_seconds_a_degree(ray_parameter: Array) -> Array:
+def _refuse_seconds_per_km(ray_parameter: Array) -> Array:
     """No converted wave is seen at so steep an incidence."""
     small = np.asarray(ray_parameter)[np.asarray(ray_parameter) < 1]
     if small.size:
@@ -29,10 +29,10 @@ def _in_seconds_a_degree(ray_parameter: Array) -> Array:
 def ray_parameters(model: xr.Dataset, given: ArrayLike) -> xr.DataArray:
     values = per_column(model, "ray_parameter", given, RAY_PARAMETER_ATTRS)
     if is_lazy(values.data):
-        return values.copy(data=values.data.map_blocks(_in_seconds_a_degree, meta=np.empty(0)))
-    _in_seconds_a_degree(values.data)
+        return values.copy(data=values.data.map_blocks(_refuse_seconds_per_km, meta=np.empty(0)))
+    _refuse_seconds_per_km(values.data)
     return values
 
 
-def ground_of(model: xr.Dataset, elevation: ArrayLike | None) -> xr.DataArray:
+def ground_elevations(model: xr.Dataset, elevation: ArrayLike | None) -> xr.DataArray:
     return per_column(model, "elevation", surface(model) if elevation is None else elevation)

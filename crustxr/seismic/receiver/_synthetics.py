@@ -29,13 +29,13 @@ from ...model import (
     labelled,
     usable_tops,
 )
-from ..body import RAY_PARAMETER_ATTRS, depths_under_receiver, warn_of_doubts
-from ._rays import TOO_FLAT, ground_of, ray_parameters
+from ..body import RAY_PARAMETER_ATTRS, depths_under_receiver, warn_of_doubtful_elevations
+from ._rays import TOO_FLAT_WARNING, ground_elevations, ray_parameters
 from ._transform import Transform
 
 # The Moho's phases, whose delays go with a trace as coordinates: the weights of P and S times.
 MARKED_PHASES = {"Ps": (-1, 1), "PpPs": (1, 1), "PpSs": (0, 2)}
-_GAUSSIANS = 0.1, 20.0
+_GAUSSIAN_RANGE = 0.1, 20.0
 _MOST_SAMPLES = 100_000
 _SAMPLES_A_BLOCK = 400_000
 _SAMPLES_A_TASK = 4_000_000
@@ -59,13 +59,13 @@ class _Synthesis:
         )
         slowness = np.broadcast_to(ray_parameter / KM_PER_DEGREE, shape).ravel()
         ground = np.broadcast_to(ground, shape).ravel()
-        layers, water = self._stacks(top, properties, ground)
+        layers, water = self._layers_and_water(top, properties, ground)
 
         thickness, vp, vs, _ = np.moveaxis(layers, -1, 0)
         is_known = ~np.isnan(thickness[:, 0] + slowness)
         turns = ((thickness > 0) & (slowness[:, None] * vp >= 1)).any(axis=1)
         if (turns & is_known).any():
-            self.say(TOO_FLAT)
+            self.say(TOO_FLAT_WARNING)
         slowness = np.where(is_known & ~turns, slowness, np.nan)
         # Time is first in memory, as it is in the result.
         traces = np.empty((self.transform.time.size, len(top))).T
@@ -84,10 +84,12 @@ class _Synthesis:
         delays = ((p * p_time + s * s_time).reshape(shape) for p, s in MARKED_PHASES.values())
         return traces.reshape(*shape, traces.shape[1]), *delays
 
-    def _stacks(self, top: Array, properties: list[Array], ground: Array) -> tuple[Array, Array]:
+    def _layers_and_water(
+        self, top: Array, properties: list[Array], ground: Array
+    ) -> tuple[Array, Array]:
         """The solid layers under each receiver, and the water over it."""
         solid = first_of_kind(self.kinds, "ice")
-        warn_of_doubts(self.say, ground, top[:, solid], top[:, 0])
+        warn_of_doubtful_elevations(self.say, ground, top[:, solid], top[:, 0])
         top = usable_tops(top, *properties)
         depth = depths_under_receiver(top[:, solid:], self.kinds[solid:], ground, 0.0, self.extend)
         thickness = np.diff(depth, append=np.inf)
@@ -96,10 +98,10 @@ class _Synthesis:
         return layers, np.stack([water_depth, *(values[:, 0] for values in properties)], axis=-1)
 
     def _traces(self, layers: Array, water: Array, slowness: Array) -> Array:
-        from ._propagator import ratios
+        from ._propagator import spectral_ratios
 
         transform = self.transform
-        spectra, poles, residues, is_whole = ratios(
+        spectra, poles, residues, found_all_poles = spectral_ratios(
             layers,
             water,
             slowness,
@@ -108,16 +110,16 @@ class _Synthesis:
             transform.omega.size,
             transform.last_pole,
         )
-        if not is_whole.all():
+        if not found_all_poles.all():
             self.say(
-                f"In {np.count_nonzero(~is_whole):,} cell(s) the layers ring in a way that could "
-                "not be kept from wrapping around, so their traces are NaN. Lower gaussian."
+                f"In {np.count_nonzero(~found_all_poles):,} cell(s) the layers ring in a way that "
+                "could not be kept from wrapping around, so their traces are NaN. Lower gaussian."
             )
-            spectra[~is_whole] = np.nan
+            spectra[~found_all_poles] = np.nan
         return transform.traces(spectra, poles, residues)
 
 
-def _times(time: ArrayLike | None) -> xr.DataArray:
+def _time_axis(time: ArrayLike | None) -> xr.DataArray:
     attrs = {"long_name": "time after direct P", "units": "s"}
     if isinstance(time, xr.DataArray):
         time = time.to_numpy()
@@ -180,12 +182,12 @@ def receiver_function(
     """
     import_extra("numba", "seismic")
     gaussian = positive("gaussian", gaussian)
-    if not _GAUSSIANS[0] <= gaussian <= _GAUSSIANS[1]:
+    if not _GAUSSIAN_RANGE[0] <= gaussian <= _GAUSSIAN_RANGE[1]:
         raise InputError(
-            "gaussian must be from {:g} to {:g}; got {:g}.".format(*_GAUSSIANS, gaussian)
+            "gaussian must be from {:g} to {:g}; got {:g}.".format(*_GAUSSIAN_RANGE, gaussian)
         )
     scaling = choice("scaling", scaling, Scaling)
-    times = _times(time)
+    times = _time_axis(time)
     transform = Transform(np.atleast_1d(times), gaussian, scaling)
     synthesis = _Synthesis(kinds_of(model), transform, choice("extend", extend, Extension))
     rays = ray_parameters(model, ray_parameter)
@@ -196,7 +198,7 @@ def receiver_function(
         synthesis,
         *(model[name].astype(float, copy=False) for name in FIELDS),
         rays,
-        ground_of(model, elevation),
+        ground_elevations(model, elevation),
         input_core_dims=[["layer"]] * len(FIELDS) + [[], []],
         output_core_dims=[["time"]] + [[]] * len(MARKED_PHASES),
         dask="parallelized",

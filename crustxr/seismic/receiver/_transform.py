@@ -44,31 +44,33 @@ class Transform:
         self.omega = np.arange(0, highest, self.step) - 1j * self.damping
         self.last_pole = _LAST_POLE * gaussian + 2 * self.step
 
-    def _waves(self, omega: Array, time: Array) -> Array:
+    def _filtered_waves(self, omega: Array, time: Array) -> Array:
         """The filter times exp(iωt), with time last."""
         omega = omega[:, None]
         return self._scale * np.exp(1j * omega * time - (omega / (2 * self._gaussian)) ** 2)
 
-    def _by_fft(self, spectra: Array) -> Array:
+    def _invert_by_fft(self, spectra: Array) -> Array:
         from scipy.fft import irfft
 
-        at_the_start = self._waves(self.omega, self.time[:1]).T / self._period
+        at_the_start = self._filtered_waves(self.omega, self.time[:1]).T / self._period
         traces = irfft(spectra * at_the_start, self._fft_size, norm="forward")[:, : self.time.size]
         traces *= np.exp(self.damping * (self.time - self.time[0]))
         return traces
 
-    def _by_sums(self, spectra: Array) -> Array:
+    def _invert_by_sums(self, spectra: Array) -> Array:
         """For times that are uneven, or too far apart for the filter."""
         weights = np.where(self.omega.real > 0, 2, 1) / self._period
         parts = np.array_split(self.time, math.ceil(self.time.size * weights.size / _MOST_AT_ONCE))
-        return np.hstack([((spectra * weights) @ self._waves(self.omega, t)).real for t in parts])
+        return np.hstack(
+            [((spectra * weights) @ self._filtered_waves(self.omega, t)).real for t in parts]
+        )
 
     def traces(self, spectra: Array, poles: Array, residues: Array) -> Array:
-        traces = self._by_fft(spectra) if self._fft_size else self._by_sums(spectra)
+        traces = self._invert_by_fft(spectra) if self._fft_size else self._invert_by_sums(spectra)
         # Damping took each pole for a wave that grows, and wrapped it around: a geometric series.
         for column, number in np.argwhere(residues):
             pole = poles[column, number : number + 1]
             series = 1 / (1 - np.exp(1j * pole * self._period - _DAMPING))
-            wave = 1j * residues[column, number] * series * self._waves(pole, self.time)[0]
+            wave = 1j * residues[column, number] * series * self._filtered_waves(pole, self.time)[0]
             traces[column] -= 2 * wave.real
         return traces

@@ -69,11 +69,11 @@ class Setup:
             "earth": earth,
         } | ({"attenuation": "physical dispersion from 1 s"} if self.attenuation else {})
 
-    def no_mode(self) -> WarnOnce:
+    def no_mode_warning(self) -> WarnOnce:
         return WarnOnce(f"Some columns trap no {self.wave} mode at this period; they give NaN.")
 
 
-def _stacks() -> ModuleType:
+def _import_stacks() -> ModuleType:
     # Imported on first use: Numba is an extra, and slow to load.
     return importlib.import_module("._stacks", __package__)
 
@@ -85,7 +85,7 @@ def period_axis(period: ArrayLike) -> xr.DataArray:
     return periods
 
 
-def _flat(arrays: Sequence[Array]) -> tuple[tuple[int, ...], list[Array]]:
+def _flatten_columns(arrays: Sequence[Array]) -> tuple[tuple[int, ...], list[Array]]:
     """The common shape; then (column, layer, field) values, and one value a column of the rest."""
     fields, others = arrays[: len(FIELDS)], arrays[len(FIELDS) :]
     shape = np.broadcast_shapes(fields[0].shape[:-1], *map(np.shape, others))
@@ -98,17 +98,17 @@ def _flat(arrays: Sequence[Array]) -> tuple[tuple[int, ...], list[Array]]:
     return shape, [columns.reshape(-1, layers, len(FIELDS)), *rest]
 
 
-def _velocities(setup: Setup, group: bool, no_mode: WarnOnce, *arrays: Array) -> Array:
-    shape, flat = _flat(arrays)
-    values = _stacks().velocities(*flat, *setup.kernel_arguments, group)
+def _solve_velocities(setup: Setup, group: bool, no_mode: WarnOnce, *arrays: Array) -> Array:
+    shape, flat = _flatten_columns(arrays)
+    values = _import_stacks().velocities(*flat, *setup.kernel_arguments, group)
     if (np.isnan(values) & ~np.isnan(flat[0][:, -1, 0])).any():
         no_mode()
     return values.reshape(shape)
 
 
-def _kernels(setup: Setup, no_mode: WarnOnce, *arrays: Array) -> tuple[Array, ...]:
-    shape, flat = _flat(arrays)
-    values = _stacks().kernels(*flat, *setup.kernel_arguments)
+def _solve_kernels(setup: Setup, no_mode: WarnOnce, *arrays: Array) -> tuple[Array, ...]:
+    shape, flat = _flatten_columns(arrays)
+    values = _import_stacks().kernels(*flat, *setup.kernel_arguments)
     if (np.isnan(values[:, 0]) & ~np.isnan(flat[0][:, -1, 0] + flat[2])).any():
         no_mode()
     return tuple(values.T.reshape(len(PROPERTIES), *shape))
@@ -118,9 +118,9 @@ def _in_small_chunks(model: xr.Dataset, solves_a_column: int) -> xr.Dataset:
     return in_small_chunks(model, _SOLVES_A_TASK / max(solves_a_column, 1))
 
 
-def velocity(model: xr.Dataset, period: ArrayLike, setup: Setup, kind: str) -> xr.DataArray:
+def mode_velocity(model: xr.Dataset, period: ArrayLike, setup: Setup, kind: str) -> xr.DataArray:
     periods = per_column(model, "period", axis) if (axis := period_axis(period)).ndim else axis
-    kernel = partial(_velocities, setup, kind == "group", setup.no_mode())
+    kernel = partial(_solve_velocities, setup, kind == "group", setup.no_mode_warning())
     solves = int(np.prod([n for dim, n in periods.sizes.items() if dim not in model.dims]))
     values = map_columns(kernel, _in_small_chunks(model, solves), FIELDS, periods)
     long_name = f"{setup.wave.title()}-wave {kind} velocity"
@@ -171,7 +171,7 @@ def phase_velocity(
     array([3.93, 4.68])
     """
     setup = Setup(wave, spherical, load_reference(reference, anisotropic=True), mantle, attenuation)
-    return velocity(model, period, setup, "phase")
+    return mode_velocity(model, period, setup, "phase")
 
 
 def group_velocity(
@@ -213,7 +213,7 @@ def group_velocity(
     3.53
     """
     setup = Setup(wave, spherical, load_reference(reference, anisotropic=True), mantle, attenuation)
-    return velocity(model, period, setup, "group")
+    return mode_velocity(model, period, setup, "group")
 
 
 def reference_velocity(period: ArrayLike, setup: Setup) -> xr.DataArray:
@@ -229,7 +229,7 @@ def reference_velocity(period: ArrayLike, setup: Setup) -> xr.DataArray:
     rows.append([-setup.reference.moho, *mantle])
     fields = zip(FIELDS, np.transpose(rows), strict=True)
     column = xr.Dataset({name: ("layer", values) for name, values in fields})
-    return velocity(column, period, replace(setup, mantle="reference"), "phase")
+    return mode_velocity(column, period, replace(setup, mantle="reference"), "phase")
 
 
 def sensitivity(
@@ -287,7 +287,12 @@ def sensitivity(
         periods = aligned(model, "period", periods)
     small = _in_small_chunks(model, 7 * periods.size * depths.size)
     results = map_columns(
-        partial(_kernels, setup, setup.no_mode()), small, FIELDS, periods, depths, outputs=3
+        partial(_solve_kernels, setup, setup.no_mode_warning()),
+        small,
+        FIELDS,
+        periods,
+        depths,
+        outputs=3,
     )
     variables = {}
     for name, values in zip(PROPERTIES, results, strict=True):

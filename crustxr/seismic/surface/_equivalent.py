@@ -19,7 +19,7 @@ def _rayleigh_strains(kz: float) -> tuple[float, float, float]:
 
 
 @compiled
-def at_period(stack: Array, period: float) -> None:
+def adjust_to_period(stack: Array, period: float) -> None:
     """Set the velocities that a wave of this period feels. In place."""
     # Only the shape of the strains depends on this, so a rough phase velocity will do.
     wavenumber = 2 * math.pi / (period * (3.75 + period / 240))

@@ -19,7 +19,7 @@ _CORE_DEPTH = 2891.0
 _NEAR_CORE = 100.0
 
 
-class _Felt(NamedTuple):
+class _EffectiveProperties(NamedTuple):
     """What a wave feels in each layer. The last four are those that `_equivalent` describes."""
 
     vp: Array
@@ -32,18 +32,18 @@ class _Felt(NamedTuple):
 
 
 def mantle_layers(reference: ReferenceEarth, love: bool, attenuation: bool) -> Array:
-    """A row for each layer: the depths of its top and bottom, then the fields of `_Felt`."""
-    layers = uniform_layers(_nodes(reference, attenuation), FINENESS)
+    """A row for each layer: its top and bottom depths, then its `_EffectiveProperties`."""
+    layers = uniform_layers(_mantle_nodes(reference, attenuation), FINENESS)
     middle = (layers.top + layers.bottom) / 2
     zeros = np.zeros_like(middle)
     loss = shear_loss(reference, middle, attenuation)
-    felt = _Felt(layers.vp, layers.vs, layers.rho, loss, zeros, zeros, zeros)
+    effective = _EffectiveProperties(layers.vp, layers.vs, layers.rho, loss, zeros, zeros, zeros)
     if reference.anisotropy is not None:
-        felt = _with_anisotropy(felt, middle, reference.anisotropy, love)
-    return np.column_stack([layers.top, layers.bottom, *felt])
+        effective = _with_anisotropy(effective, middle, reference.anisotropy, love)
+    return np.column_stack([layers.top, layers.bottom, *effective])
 
 
-def _nodes(reference: ReferenceEarth, attenuation: bool) -> Array:
+def _mantle_nodes(reference: ReferenceEarth, attenuation: bool) -> Array:
     """The mantle down to the core, with a node wherever anything that matters may jump."""
     nodes = reference.mantle
     if reference.mantle_base < _CORE_DEPTH - _NEAR_CORE:
@@ -58,23 +58,27 @@ def _nodes(reference: ReferenceEarth, attenuation: bool) -> Array:
     return nodes
 
 
-def _with_anisotropy(isotropic: _Felt, depth: Array, table: Array, love: bool) -> _Felt:
+def _with_anisotropy(
+    isotropic: _EffectiveProperties, depth: Array, table: Array, love: bool
+) -> _EffectiveProperties:
     """Radial anisotropy as this wave feels it, in the layers whose `depth` the table reaches."""
     table_depth, *columns = table.T
     vpv, vph, vsv, vsh, eta = (np.interp(depth, table_depth, column) for column in columns)
     if love:
         # Exact: SH in such a layer is SH in a thicker, lighter and isotropic one.
-        felt = isotropic._replace(vs=vsh, rho=isotropic.rho * (vsv / vsh), stretch=vsh / vsv - 1)
+        effective = isotropic._replace(
+            vs=vsh, rho=isotropic.rho * (vsv / vsh), stretch=vsh / vsv - 1
+        )
     else:
         # The isotropic layer with vsv and the mean P modulus, and what Love's A and F add to it.
         modulus = (vph**2 + vpv**2) / 2
-        felt = isotropic._replace(
+        effective = isotropic._replace(
             vp=np.sqrt(modulus),
             vs=vsv,
             excess_a=vph**2 - modulus,
             excess_f=eta * (vph**2 - 2 * vsv**2) - (modulus - 2 * vsv**2),
         )
-    return _Felt(*np.where(depth < table_depth[-1], felt, isotropic))
+    return _EffectiveProperties(*np.where(depth < table_depth[-1], effective, isotropic))
 
 
 def shear_loss(reference: ReferenceEarth, depth: Array, attenuation: bool) -> Array:

@@ -37,14 +37,14 @@ def _oscillation(squared: float, distance: float) -> tuple[float, float, float]:
 
 
 @compiled
-def _nodes(squared: float, distance: float, before: float, after: float) -> int:
+def _count_nodes(squared: float, distance: float, before: float, after: float) -> int:
     """Zeros of the motion in a layer: one a half wavelength, and perhaps one in the remainder."""
     nodes = int(math.sqrt(-squared) * distance / math.pi) if squared < 0 else 0
     return nodes + int(((after < 0) != (before < 0)) != (nodes % 2 == 1))
 
 
 @compiled
-def _floor(stack: Array, c: float, k: float) -> int:
+def _half_space_layer(stack: Array, c: float, k: float) -> int:
     """The layer that can stand in for the half-space."""
     layer = len(stack) - 1
     while layer > 0 and stack[layer - 1, VS] > c:
@@ -59,10 +59,10 @@ def _floor(stack: Array, c: float, k: float) -> int:
 
 
 @compiled
-def _love(stack: Array, c: float, omega: float) -> tuple[float, int]:
+def _love_secular(stack: Array, c: float, omega: float) -> tuple[float, int]:
     """Scaled stress at the surface, and the count of slower modes."""
     k = omega / c
-    floor = _floor(stack, c, k)
+    floor = _half_space_layer(stack, c, k)
     vs = stack[floor, VS]
     motion = 1.0
     stress = stack[floor, RHO] * vs * vs * math.sqrt(1 - (c / vs) ** 2)
@@ -77,14 +77,14 @@ def _love(stack: Array, c: float, omega: float) -> tuple[float, int]:
         cosh, sinh, _ = _oscillation(s2, distance)
         above = cosh * motion + sinh * stress / rigidity
         stress = rigidity * s2 * sinh * motion + cosh * stress
-        count += _nodes(s2, distance, motion, above)
+        count += _count_nodes(s2, distance, motion, above)
         motion = above
     count += int((stress < 0) != (motion < 0))
     return stress / math.sqrt(stress * stress + (_RIGIDITY * motion) ** 2), count
 
 
 @compiled
-def _rayleigh(stack: Array, c: float, omega: float) -> tuple[float, int]:
+def _rayleigh_secular(stack: Array, c: float, omega: float) -> tuple[float, int]:
     """Scaled secular function, and the count of slower modes.
 
     uw, ut, us, wt and st are the minors of horizontal and vertical motion (u, w) and of shear
@@ -92,7 +92,7 @@ def _rayleigh(stack: Array, c: float, omega: float) -> tuple[float, int]:
     the S potential (q) or its slope (r), and pp pairs the P potential with its own slope.
     """
     k, c2 = omega / c, c * c
-    floor = _floor(stack, c, k)
+    floor = _half_space_layer(stack, c, k)
     vp, vs, rho = stack[floor, VP], stack[floor, VS], stack[floor, RHO]
     r, s = math.sqrt(1 - c2 / (vp * vp)), math.sqrt(1 - c2 / (vs * vs))
     a = 2 * rho * vs * vs
@@ -158,7 +158,7 @@ def _rayleigh(stack: Array, c: float, omega: float) -> tuple[float, int]:
         distance = k * stack[layer, THICKNESS]
         cosh, sinh, _ = _oscillation(r2, distance)
         below = cosh * motion - r2 * sinh * stress / d
-        count += _nodes(r2, distance, motion, below)
+        count += _count_nodes(r2, distance, motion, below)
         motion, stress = below, cosh * stress - d * sinh * motion
     secular = stress * wt - st * motion
     if (secular < 0) != (uw * motion < 0):
@@ -189,7 +189,7 @@ def _first_guess(stack: Array, omega: float, love: bool) -> float:
 
 
 @compiled
-def root(
+def find_root(
     stack: Array, omega: float, love: bool, guess: float, step: float, tolerance: float
 ) -> float:
     """Phase velocity of the slowest mode, or NaN if the stack traps none."""
@@ -203,7 +203,9 @@ def root(
     previous_value = math.nan
     last_move = earlier_move = math.inf
     for _ in range(_MOST_STEPS):
-        value, count = _love(stack, c, omega) if love else _rayleigh(stack, c, omega)
+        value, count = (
+            _love_secular(stack, c, omega) if love else _rayleigh_secular(stack, c, omega)
+        )
         if count == 0:
             low = c
         else:
@@ -243,6 +245,6 @@ def root(
 
 
 @compiled
-def fundamental(stack: Array, period: float, love: bool) -> float:
+def fundamental_velocity(stack: Array, period: float, love: bool) -> float:
     omega = 2 * math.pi / period
-    return root(stack, omega, love, _first_guess(stack, omega, love), 0.02, 1e-6)
+    return find_root(stack, omega, love, _first_guess(stack, omega, love), 0.02, 1e-6)

@@ -24,7 +24,7 @@ from ...geometry import Grid, ascending, destination, great_circle, is_gridded
 from ...model import labelled
 from ...select import as_points
 from .._signs import SIGN
-from ._dispersion import Setup, reference_velocity, velocity
+from ._dispersion import Setup, mode_velocity, reference_velocity
 
 _STEPS_A_CELL = 8
 _STEPS_A_TASK = 1_000_000
@@ -37,7 +37,7 @@ def _is_global(model: xr.Dataset) -> bool:
         return False
 
 
-def _against(
+def _velocity_and_baseline(
     model: xr.Dataset, period: ArrayLike, setup: Setup, against: Baseline | None
 ) -> tuple[xr.DataArray, xr.DataArray, dict[str, str]]:
     """Phase velocity, the velocity it is measured against, and attributes that say which."""
@@ -45,7 +45,7 @@ def _against(
     against = choice("against", against or ("mean" if whole else "reference"), Baseline)
     if against == "mean" and not whole:
         raise InputError("A region or points have no global mean. Use against='reference'.")
-    phase = velocity(model, period, setup, "phase")
+    phase = mode_velocity(model, period, setup, "phase")
     if against == "mean":
         return phase, area_mean(phase), setup.attrs | {"against": "global mean"}
     label = f"reference {setup.reference.name}"
@@ -98,13 +98,13 @@ def phase_correction(
     -9.4
     """
     setup = Setup(wave, spherical, load_reference(reference, anisotropic=True), mantle, attenuation)
-    phase, base, attrs = _against(model, period, setup, against)
+    phase, base, attrs = _velocity_and_baseline(model, period, setup, against)
     percent = phase.copy(data=(100 * (phase.variable / base.variable - 1)).data)
     long_name = f"{setup.wave.title()}-wave δc/c against the {attrs['against']}, positive faster"
     return labelled(percent, "phase_correction", "percent", long_name, **attrs)
 
 
-def _along_paths(grid: Grid, paths: Array, slowness: Array) -> Array:
+def _integrate_along_paths(grid: Grid, paths: Array, slowness: Array) -> Array:
     """Integrate (..., lat, lon) maps along rows of start lat, start lon, length and azimuth."""
     lat, lon, arc, azimuth = paths.T
     counts = np.ceil(np.nan_to_num(arc) * _STEPS_A_CELL / min(grid.dlat, grid.dlon)).astype(int) + 1
@@ -180,7 +180,7 @@ def path_correction(
     if not len(paths):
         raise InputError("Give at least one path.")
 
-    phase, base, attrs = _against(ascending(model), period, setup, against)
+    phase, base, attrs = _velocity_and_baseline(ascending(model), period, setup, against)
     phase = phase.transpose(..., "lat", "lon")
     if set(phase.dims) & set(points[0].dims):
         raise InputError("Periods and paths must not share a dimension: each path gets them all.")
@@ -190,7 +190,12 @@ def path_correction(
     size = max(1, int(_STEPS_A_TASK * min(grid.dlat, grid.dlon) / (180 * _STEPS_A_CELL)))
     batches = [paths[i : i + size] for i in range(0, len(paths), size)]
     pieces = [
-        apply(partial(_along_paths, grid, batch), (*phase.shape[:-2], len(batch)), float, slowness)
+        apply(
+            partial(_integrate_along_paths, grid, batch),
+            (*phase.shape[:-2], len(batch)),
+            float,
+            slowness,
+        )
         for batch in batches
     ]
     values = concatenate(pieces, axis=-1).reshape(phase.shape[:-2] + points[0].shape)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ...core import EARTH_RADIUS, Array, compiled
-from ._equivalent import EXCESS_A, LOSS, STRETCH, WIDTH, at_period
-from ._modes import RHO, THICKNESS, VP, VS, fundamental, root
+from ._equivalent import EXCESS_A, LOSS, STRETCH, WIDTH, adjust_to_period
+from ._modes import RHO, THICKNESS, VP, VS, find_root, fundamental_velocity
 
 # A kernel perturbs a slice this many km to each side of its depth.
 _KERNEL_HALF_WIDTH = 0.05
@@ -22,7 +22,7 @@ _MANTLE_EXCESS_A = EXCESS_A + 1
 
 
 @compiled
-def _append(stack: Array, size: int, thickness: float, properties: Array) -> int:
+def _append_layer(stack: Array, size: int, thickness: float, properties: Array) -> int:
     stack[size, THICKNESS] = thickness
     stack[size, LOSS:] = 0.0
     for field in range(len(properties)):
@@ -31,7 +31,7 @@ def _append(stack: Array, size: int, thickness: float, properties: Array) -> int
 
 
 @compiled
-def column_stack(
+def fill_stack(
     column: Array, mantle: Array, cuts: Array, lid: float, love: bool, stack: Array
 ) -> tuple[int, float]:
     """Fill `stack` from rows of (top, vp, vs, rho); return its length and the depth of its top.
@@ -50,21 +50,21 @@ def column_stack(
             surface = top if size == 0 else surface
             for cut in cuts:
                 if top < surface + cut < bottom and column[layer, VS] > 0:
-                    size = _append(stack, size, surface + cut - top, column[layer, VP:])
+                    size = _append_layer(stack, size, surface + cut - top, column[layer, VP:])
                     top = surface + cut
-            size = _append(stack, size, bottom - top, column[layer, VP:])
+            size = _append_layer(stack, size, bottom - top, column[layer, VP:])
     surface = moho if size == 0 else surface
     stack[:size, LOSS] = mantle[0, _MANTLE_LOSS]
     depth = max(moho, lid)
     for layer in range(len(mantle)):
         thickness = max(mantle[layer, _BOTTOM] - max(mantle[layer, _TOP], depth), 0.0)
         if thickness > 0 or layer == len(mantle) - 1:
-            size = _append(stack, size, thickness, mantle[layer, _MANTLE_PROPERTIES:])
+            size = _append_layer(stack, size, thickness, mantle[layer, _MANTLE_PROPERTIES:])
     return size, surface
 
 
 @compiled
-def flatten(stack: Array, love: bool) -> None:
+def flatten_earth(stack: Array, love: bool) -> None:
     """Earth flattening in place: exact for Love waves (Biswas & Knopoff 1970), and with the
     density exponent of Biswas (1972) for Rayleigh waves. The stack's top is at 6371 km."""
     radius = EARTH_RADIUS
@@ -83,17 +83,17 @@ def flatten(stack: Array, love: bool) -> None:
 
 
 @compiled
-def _prepare(stack: Array, period: float, love: bool, spherical: bool) -> None:
+def _make_equivalent(stack: Array, period: float, love: bool, spherical: bool) -> None:
     """The flat, isotropic and elastic stack that has the same mode at this period. In place."""
-    at_period(stack, period)
+    adjust_to_period(stack, period)
     if spherical:
-        flatten(stack, love)
+        flatten_earth(stack, love)
     for layer in range(len(stack)):
         stack[layer, THICKNESS] *= 1 + stack[layer, STRETCH]
 
 
 @compiled
-def _usable(column: Array) -> bool:
+def _has_values(column: Array) -> bool:
     for layer in range(len(column)):
         present = layer + 1 == len(column) or column[layer, _TOP] != column[layer + 1, _TOP]
         if present and math.isnan(
@@ -116,13 +116,13 @@ def velocities(
 ) -> Array:
     """A velocity for each (column, layer, field) and its period."""
     result = np.full(len(columns), np.nan)
-    room = np.empty((columns.shape[1] + len(mantle) + len(cuts), WIDTH))
+    buffer = np.empty((columns.shape[1] + len(mantle) + len(cuts), WIDTH))
     by_period = mantle[0, _MANTLE_LOSS] != 0 or mantle[0, _MANTLE_EXCESS_A] != 0
     for i in range(len(columns)):
-        if _usable(columns[i]) and not math.isnan(periods[i]):
-            size, _ = column_stack(columns[i], mantle, cuts, lid, love, room)
-            _prepare(room[:size], periods[i], love, spherical)
-            result[i] = fundamental(room[:size], periods[i], love)
+        if _has_values(columns[i]) and not math.isnan(periods[i]):
+            size, _ = fill_stack(columns[i], mantle, cuts, lid, love, buffer)
+            _make_equivalent(buffer[:size], periods[i], love, spherical)
+            result[i] = fundamental_velocity(buffer[:size], periods[i], love)
             if not group or math.isnan(result[i]):
                 continue
             omega = 2 * math.pi / periods[i]
@@ -130,17 +130,19 @@ def velocities(
             for sign in (1, -1):
                 near = omega * (1 + sign * _PERIOD_STEP)
                 if by_period:
-                    column_stack(columns[i], mantle, cuts, lid, love, room)
-                    _prepare(room[:size], 2 * math.pi / near, love, spherical)
+                    fill_stack(columns[i], mantle, cuts, lid, love, buffer)
+                    _make_equivalent(buffer[:size], 2 * math.pi / near, love, spherical)
                 k_change += (
-                    sign * near / root(room[:size], near, love, result[i], _PERIOD_STEP, 1e-8)
+                    sign
+                    * near
+                    / find_root(buffer[:size], near, love, result[i], _PERIOD_STEP, 1e-8)
                 )
             result[i] = 2 * _PERIOD_STEP * omega / k_change
     return result
 
 
 @compiled
-def _isolate(stack: Array, depth: float, split: Array) -> int:
+def _isolate_slice(stack: Array, depth: float, split: Array) -> int:
     """Copy the stack with a thin slice at `depth` as a layer of its own; return that layer."""
     top = 0.0
     for layer in range(len(stack) - 1):
@@ -158,7 +160,7 @@ def _isolate(stack: Array, depth: float, split: Array) -> int:
 
 
 @compiled
-def _perturbed(
+def _perturbed_velocity(
     stack: Array,
     layer: int,
     field: int,
@@ -170,8 +172,8 @@ def _perturbed(
 ) -> float:
     changed = stack.copy()
     changed[layer, field] *= factor
-    _prepare(changed, period, love, spherical)
-    return root(changed, 2 * math.pi / period, love, c, 1e-4, 1e-12)
+    _make_equivalent(changed, period, love, spherical)
+    return find_root(changed, 2 * math.pi / period, love, c, 1e-4, 1e-12)
 
 
 @compiled
@@ -188,20 +190,20 @@ def kernels(
     """(δc/c) / (δm/m) per km for vp, vs and rho, by central differences on a thin slice."""
     result = np.full((len(columns), 3), np.nan)
     phase = velocities(columns, periods, mantle, cuts, lid, love, spherical, False)
-    room = np.empty((columns.shape[1] + len(mantle) + len(cuts), WIDTH))
+    buffer = np.empty((columns.shape[1] + len(mantle) + len(cuts), WIDTH))
     for i in range(len(columns)):
         if math.isnan(phase[i] + depths[i]):
             continue
-        size, surface = column_stack(columns[i], mantle, cuts, lid, love, room)
+        size, surface = fill_stack(columns[i], mantle, cuts, lid, love, buffer)
         split = np.empty((size + 2, WIDTH))
-        layer = _isolate(room[:size], depths[i] - surface, split)
+        layer = _isolate_slice(buffer[:size], depths[i] - surface, split)
         result[i] = 0.0
         for field in range(VS if love else VP, RHO + 1):
             if layer >= 0:
-                up = _perturbed(
+                up = _perturbed_velocity(
                     split, layer, field, 1 + _KERNEL_STEP, periods[i], love, spherical, phase[i]
                 )
-                down = _perturbed(
+                down = _perturbed_velocity(
                     split, layer, field, 1 - _KERNEL_STEP, periods[i], love, spherical, phase[i]
                 )
                 change = (up - down) / phase[i] / (2 * _KERNEL_STEP)
