@@ -7,21 +7,20 @@ import numpy as np
 import xarray as xr
 
 from ...core import (
-    KM_PER_DEGREE,
     Array,
     BodyWave,
     Extension,
     InputError,
-    Numbers,
     Sampling,
     WarnOnce,
 )
 from ...earth import LID_DEPTH, ReferenceEarth
-from ...geometry import Grid, destination, distance_and_azimuth, positions, unit_vectors
+from ...geometry import Grid
 from ...model import FIELDS, first_of_kind, usable_tops
 from ...select import values_at_points
 from ._delay import Shell, reference_shells
 from ._eikonal import Stack, march
+from ._projection import unproject
 from ._receiver import depths_under_receiver, warn_of_doubtful_elevations
 from ._vertical import WAVE_FIELDS
 
@@ -38,30 +37,6 @@ _DEEPEST_SHELL = 400.0
 # Of the angle of incidence in the mantle: a teleseism's, and the most that a grid is padded for.
 _USUAL_SINE = 0.6
 _LARGEST_SINE = 0.94
-
-
-def find_centre(lat: Array, lon: Array) -> tuple[float, float]:
-    """The middle of the points' extent, wherever on the globe they are."""
-    known = ~np.isnan(lat + lon)
-    if not known.any():
-        raise InputError("No station has a position.")
-    lat, lon = lat[known], lon[known]
-    middle = positions(unit_vectors(lat, lon).mean(axis=0))
-    x, y = project(middle, lat, lon)
-    found = _unproject(middle, (x.min() + x.max()) / 2, (y.min() + y.max()) / 2)
-    return float(found[0]), float(found[1])
-
-
-def project(centre: tuple[Numbers, Numbers], lat: Array, lon: Array) -> tuple[Array, Array]:
-    """Azimuthal equidistant km east and north: directions are true at the centre."""
-    arc, azimuth = distance_and_azimuth(*centre, lat, lon)
-    radius = arc * KM_PER_DEGREE
-    angle = np.radians(azimuth)
-    return radius * np.sin(angle), radius * np.cos(angle)
-
-
-def _unproject(centre: tuple[Numbers, Numbers], x: Numbers, y: Numbers) -> tuple[Array, Array]:
-    return destination(*centre, np.hypot(x, y) / KM_PER_DEGREE, np.degrees(np.arctan2(x, y)))
 
 
 @dataclass(frozen=True)
@@ -101,7 +76,7 @@ class Block:
 
     def sample_columns(self, fields: tuple[Array, ...], x: Array, y: Array) -> tuple[Array, Array]:
         """Solid tops and velocities, layers first. Past its edge, a region's edge goes on."""
-        lat, lon = self.grid.clip(*_unproject(self.centre, x.ravel(), y.ravel()))
+        lat, lon = self.grid.clip(*unproject(self.centre, x.ravel(), y.ravel()))
         variables = {
             n: xr.Variable(("layer", "lat", "lon"), f) for n, f in zip(FIELDS, fields, strict=True)
         }
@@ -150,7 +125,7 @@ class Block:
                 gaps, return_distances=False, return_indices=True
             )
             fields = tuple(field[:, rows, columns] for field in fields)
-        cells, _ = self.grid.locate(*_unproject(self.centre, self.x, self.y))
+        cells, _ = self.grid.locate(*unproject(self.centre, self.x, self.y))
         in_gap = gaps.ravel()[cells]
         if self.elevation is not None:
             water_top, surface = fields[0][[0, first_of_kind(self.kinds, "ice")]].reshape(2, -1)

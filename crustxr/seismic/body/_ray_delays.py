@@ -11,8 +11,8 @@ from ...earth import ReferenceEarth
 from ...geometry import destination, distance_and_azimuth
 from ...model import first_of_kind, kinds_of
 from ...select import sample
-from ._block import find_centre
 from ._delay import PARTS, DelayKernel
+from ._projection import find_centre
 from ._rays import Rays
 from ._receiver import Receivers
 from ._taup_tables import surface_distances

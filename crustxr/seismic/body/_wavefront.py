@@ -27,8 +27,9 @@ from ...geometry import Grid, ascending, check_position
 from ...model import FIELDS, kinds_of, labelled
 from ...select import as_points, point_coords
 from .._signs import SIGN
-from ._block import MAX_RADIUS, Block, find_centre, project, refuse_large_grid
+from ._block import MAX_RADIUS, Block, refuse_large_grid
 from ._delay import RAY_PARAMETER_ATTRS
+from ._projection import find_centre, project
 from ._receiver import Receivers
 
 
