@@ -35,7 +35,8 @@ from ...model import (
     per_column,
     usable_tops,
 )
-from ..body import depths_under_receiver, shell_delay, warn_of_doubtful_elevations
+from ..body import depths_under_receiver, warn_of_doubtful_elevations
+from ._legs import LEGS_OVER_SENSOR, LEGS_UNDER_SENSOR
 from ._rays import TOO_FLAT_WARNING, ground_elevations, ray_parameters
 
 _FIELDS = ("top", "vp", "vs")
@@ -44,24 +45,6 @@ _FINENESS = Fineness(depth=(0,), thickest=(50,), contrast=(0.02,))
 _ROUNDS = 4
 
 
-class _Legs(NamedTuple):
-    """How often a phase's P and S delay times count, against those of the direct wave."""
-
-    p: int
-    s: int
-
-    def delay(self, top: Numbers, bottom: Numbers, vp: Numbers, vs: Numbers, p: Numbers) -> Array:
-        return self.p * shell_delay(top, bottom, vp, p) + self.s * shell_delay(top, bottom, vs, p)
-
-
-_UNDER_THE_SENSOR = {
-    "Ps": _Legs(-1, 1),
-    "PpPs": _Legs(1, 1),
-    "PpSs": _Legs(0, 2),
-    "Sp": _Legs(-1, 1),
-}
-# A multiple goes on past a buried sensor, up to the ground and back.
-_OVER_THE_SENSOR = {"Ps": _Legs(0, 0), "PpPs": _Legs(2, 0), "PpSs": _Legs(1, 1), "Sp": _Legs(0, 0)}
 # The kind of layer under each boundary, and the boundary's name.
 _BOUNDARIES = {
     "moho": ("mantle", "the Moho"),
@@ -113,7 +96,7 @@ class _Conversion:
         whole = depths_under_receiver(top, self.kinds[solid:], ground, 0.0, self.extend)
         sensor = np.asarray(sensor_depth - ground)[..., None]
         over = np.minimum(whole, sensor)
-        legs = _OVER_THE_SENSOR[self.phase]
+        legs = LEGS_OVER_SENSOR[self.phase]
         delay_above_sensor = legs.delay(
             over[..., :-1], over[..., 1:], vp[..., :-1], vs[..., :-1], p[..., None]
         )
@@ -127,7 +110,7 @@ class _Conversion:
         count = first_of_kind(self.kinds, _BOUNDARIES[boundary][0]) - first_of_kind(
             self.kinds, "ice"
         )
-        legs = _UNDER_THE_SENSOR[self.phase]
+        legs = LEGS_UNDER_SENSOR[self.phase]
         delay = sum(
             (legs.delay(*shell, p) for shell in column.shells(count)), column.delay_above_sensor
         )
@@ -169,7 +152,7 @@ class _Conversion:
             _Shell(np.maximum(upper, base), np.maximum(lower, base), *velocities)
             for upper, lower, *velocities in zip(*mantle[:4], strict=True)
         )
-        legs = _UNDER_THE_SENSOR[self.phase]
+        legs = LEGS_UNDER_SENSOR[self.phase]
         left = delay - column.delay_above_sensor + 0 * moho
         is_going = left >= 0
         last = np.full((len(_Shell._fields), *left.shape), np.nan)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ...core import (
     KM_PER_DEGREE,
     Array,
+    ConvertedPhase,
     Extension,
     InputError,
     Scaling,
@@ -30,11 +31,12 @@ from ...model import (
     usable_tops,
 )
 from ..body import RAY_PARAMETER_ATTRS, depths_under_receiver, warn_of_doubtful_elevations
+from ._legs import LEGS_UNDER_SENSOR
 from ._rays import TOO_FLAT_WARNING, ground_elevations, ray_parameters
 from ._transform import Transform
 
-# The Moho's phases, whose delays go with a trace as coordinates: the weights of P and S times.
-MARKED_PHASES = {"Ps": (-1, 1), "PpPs": (1, 1), "PpSs": (0, 2)}
+# The Moho's phases, whose delays go with a trace as coordinates.
+MARKED_PHASES: tuple[ConvertedPhase, ...] = ("Ps", "PpPs", "PpSs")
 _GAUSSIAN_RANGE = 0.1, 20.0
 _MOST_SAMPLES = 100_000
 _SAMPLES_A_BLOCK = 400_000
@@ -81,7 +83,10 @@ class _Synthesis:
             )
             for v in (vp, vs)
         )
-        delays = ((p * p_time + s * s_time).reshape(shape) for p, s in MARKED_PHASES.values())
+        delays = (
+            LEGS_UNDER_SENSOR[phase].combine(p_time, s_time).reshape(shape)
+            for phase in MARKED_PHASES
+        )
         return traces.reshape(*shape, traces.shape[1]), *delays
 
     def _layers_and_water(
