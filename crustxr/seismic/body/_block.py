@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -26,17 +27,45 @@ from ._vertical import WAVE_FIELDS
 
 # Beyond this distance from the centre, km, neither a flat grid nor a plane wave will do.
 MAX_RADIUS = 2000.0
-# For sizing a grid before any value is read: its height in km, and bytes a node and a column.
+# These size a grid before any value is read: its height in km, and bytes per node and column.
 _ASSUMED_HEIGHT = 90.0
 _NODE_BYTES = 8
 _COLUMN_BYTES = 1200
+# Rounding adds levels under the Moho and over the ground.
+_SPARE_LEVELS = 4
 # Room on every side, km, for rays that the structure bends.
 _MARGIN = 30.0
 # No grid reaches this depth in km.
 _DEEPEST_SHELL = 400.0
-# Of the angle of incidence in the mantle: a teleseism's, and the most that a grid is padded for.
+# Sines of the incidence in the mantle: a teleseism's, and the most that a grid is padded for.
 _USUAL_SINE = 0.6
 _LARGEST_SINE = 0.94
+
+
+class Extent(NamedTuple):
+    """The first and last nodes of a grid, counted east and north from a node at the centre."""
+
+    west: int
+    east: int
+    south: int
+    north: int
+
+
+@dataclass(frozen=True)
+class Medium:
+    """The velocities that every wave front of one call passes through."""
+
+    # The (2, level, y, x) terms that `Stack.squared_slowness` returns.
+    cube: Array
+    extent: Extent
+    # The depths of the grid's levels in km, from the bottom up.
+    levels: Array
+    # The receivers' columns: up to each sensor, as the cube has them, and in the reference.
+    own: Stack
+    in_cube: Stack
+    reference: Stack
+    # Whether each receiver stands where the model has no values.
+    in_gap: Array
 
 
 @dataclass(frozen=True)
@@ -51,6 +80,7 @@ class Block:
     method: Sampling
     spacing: float
     centre: tuple[float, float]
+    # The receivers, in km east and north of the centre.
     x: Array
     y: Array
     elevation: Array | None
@@ -93,8 +123,8 @@ class Block:
         velocities = list(velocity[:-1])
         start = depth[-1]
         if own_lid:
-            tops = [*tops, start]
-            velocities = [*velocities, velocity[-1]]
+            tops.append(start)
+            velocities.append(velocity[-1])
             start = np.maximum(start, LID_DEPTH)
         for shell in self.mantle:
             if shell.top < base:
@@ -102,108 +132,113 @@ class Block:
                 velocities.append(np.full(start.shape, shell.velocity))
         return Stack(np.array(tops), np.array(velocities))
 
-    def extent(self, events: Array) -> Array:
-        """The first and the last column east, then north, of a grid with a column at the centre."""
-        edges = (
-            np.array([self.bounding_box(*event) for event in np.nan_to_num(events)]) / self.spacing
-        )
-        low, high = np.floor(edges.min(axis=0)), np.ceil(edges.max(axis=0))
-        return np.where([True, False] * 2, low, high).astype(int)
+    def extent(self, events: Array) -> Extent:
+        """Return the grid that serves all the events, given as rows of p and back azimuth."""
+        boxes = np.array([self.bounding_box(*event) for event in np.nan_to_num(events)])
+        west, _, south, _ = np.floor(boxes.min(axis=0) / self.spacing).astype(int)
+        _, east, _, north = np.ceil(boxes.max(axis=0) / self.spacing).astype(int)
+        return Extent(west, east, south, north)
 
-    def build_medium(self, events: Array, *fields: Array) -> "Medium | None":
-        """All that does not depend on the event. None if the model is one gap."""
+    def build_medium(self, events: Array, *fields: Array) -> Medium | None:
+        """Return the medium for the model's (layer, lat, lon) FIELDS; None if it is all gap."""
         top = usable_tops(*(np.moveaxis(field, 0, -1) for field in fields))
-        fields = np.moveaxis(top, -1, 0), *fields[1:]
-        gaps = np.isnan(fields[0][-1])
+        gaps = np.isnan(top[..., -1])
         if gaps.all():
             return None
-        if gaps.any():
-            # As at a region's edge, the nearest column goes on. A receiver in a gap gets nothing.
-            from scipy.ndimage import distance_transform_edt
-
-            rows, columns = distance_transform_edt(
-                gaps, return_distances=False, return_indices=True
-            )
-            fields = tuple(field[:, rows, columns] for field in fields)
+        fields = _fill_gaps((np.moveaxis(top, -1, 0), *fields[1:]), gaps)
         cells, _ = self.grid.locate(*unproject(self.centre, self.x, self.y))
-        in_gap = gaps.ravel()[cells]
+        solid = first_of_kind(self.kinds, "ice")
         if self.elevation is not None:
-            water_top, surface = fields[0][[0, first_of_kind(self.kinds, "ice")]].reshape(2, -1)
+            water_top, surface = fields[0][[0, solid]].reshape(2, -1)
             warn_of_doubtful_elevations(self.say, self.elevation, surface[cells], water_top[cells])
 
-        step = self.spacing
         extent = self.extent(events)
-        x, y = np.meshgrid(*(step * np.arange(extent[i], extent[i + 1] + 1) for i in (0, 2)))
-        top, velocity = self.sample_columns(fields, x, y)
+        x = self.spacing * np.arange(extent.west, extent.east + 1)
+        y = self.spacing * np.arange(extent.south, extent.north + 1)
+        top, velocity = self.sample_columns(fields, *np.meshgrid(x, y))
         own_top, own_velocity = self.sample_columns(fields, self.x, self.y)
-        solid = self.kinds[first_of_kind(self.kinds, "ice") :]
         own_depth = depths_under_receiver(
-            own_top.T, solid, self.elevation, self.sensor_depth, self.extend
+            own_top.T, self.kinds[solid:], self.elevation, self.sensor_depth, self.extend
         ).T
+        levels = self._levels(top, own_depth)
+        base = levels[0]
+        crust = self.make_stack(-top, velocity, self.own_lid, base)
+        return Medium(
+            cube=crust.squared_slowness(levels, _USUAL_SINE / float(self.mantle[0].velocity)),
+            extent=extent,
+            levels=levels,
+            own=self.make_stack(own_depth, own_velocity, self.own_lid, base),
+            in_cube=self.make_stack(-own_top, own_velocity, self.own_lid, base),
+            reference=self._reference_stack(base),
+            in_gap=gaps.ravel()[cells],
+        )
+
+    def _levels(self, top: Array, own_depth: Array) -> Array:
+        """Return the depths of the grid's levels, from under every Moho to above all ground."""
         deepest = max(-top.min(), own_depth.max(), self.reference.moho)
         if self.own_lid:
             deepest = max(deepest, LID_DEPTH)
-        base = (np.ceil(deepest / step) + 1) * step
-        levels = np.arange(base, min(-top.max(), 0) - step, -step)
-        crust = self.make_stack(-top, velocity, self.own_lid, base)
+        base = (np.ceil(deepest / self.spacing) + 1) * self.spacing
+        return np.arange(base, min(-top.max(), 0) - self.spacing, -self.spacing)
+
+    def _reference_stack(self, base: float) -> Stack:
+        """Return the reference's own crust and mantle, down to the depth `base`."""
         shells = reference_shells(self.reference.crust_nodes, self.wave)
-        reference_depth = np.array([*(shell.top for shell in shells), self.reference.moho])
-        reference_velocity = np.array([*(shell.velocity for shell in shells), np.nan])
-        return Medium(
-            crust.squared_slowness(levels, _USUAL_SINE / float(self.mantle[0].velocity)),
-            extent,
-            levels,
-            self.make_stack(own_depth, own_velocity, self.own_lid, base),
-            self.make_stack(-own_top, own_velocity, self.own_lid, base),
-            self.make_stack(reference_depth, reference_velocity, False, base),
-            in_gap,
-        )
+        depth = np.array([*(shell.top for shell in shells), self.reference.moho])
+        velocity = np.array([*(shell.velocity for shell in shells), np.nan])
+        return self.make_stack(depth, velocity, own_lid=False, base=base)
 
-    def delays(self, medium: "Medium | None", p: float, back_azimuth: float) -> Array:
-        """The time at the last level under each receiver, carried up through its own column.
+    def delays(self, medium: Medium | None, p: float, back_azimuth: float) -> Array:
+        """Return each receiver's correction in s for one wave front, with p in s/km.
 
-        That column differs from the one in the cube where the ground stands above the model's.
+        The time at the last level under a receiver is carried up through its own column. That
+        column differs from the one in the cube where the ground stands above the model's.
         """
-        below = np.full(self.x.size, np.nan)
         if medium is None or np.isnan(p + back_azimuth):
-            return below
+            return np.full(self.x.size, np.nan)
         levels = medium.levels
         own = medium.own
-        in_cube = medium.in_cube
-        extent = self.extent(np.array([[p, back_azimuth]]))
-        first, last, lowest, highest = extent - medium.extent[[0, 0, 2, 2]]
-        cube = medium.cube[..., lowest : highest + 1, first : last + 1]
-        x, y = self.x / self.spacing - extent[0], self.y / self.spacing - extent[2]
-        ground = np.maximum(own.top[0], in_cube.top[0])
+        ground = np.maximum(own.top[0], medium.in_cube.top[0])
         level = np.maximum(np.searchsorted(-levels, -ground, side="right") - 1, 0)
-        for k, times in zip(
-            range(level.max() + 1), march(cube, levels, p, back_azimuth), strict=False
-        ):
-            below[level == k] = _interpolate_bilinear(times, y[level == k], x[level == k])
-        delays = (
-            below + own.delay(own.top[0], levels[0], p) - in_cube.delay(levels[level], levels[0], p)
-        )
+        delays = self._times_at_levels(medium, level, p, back_azimuth)
+        delays += own.delay(own.top[0], levels[0], p)
+        delays -= medium.in_cube.delay(levels[level], levels[0], p)
         delays -= medium.reference.delay(medium.reference.top[0], levels[0], p)
         if np.isnan(delays).any():
             self.say("Some wave fronts are too flat to cross the crust or mantle; they give NaN.")
         return np.where(medium.in_gap, np.nan, delays)
 
+    def _times_at_levels(
+        self, medium: Medium, level: Array, p: float, back_azimuth: float
+    ) -> Array:
+        """Return the front's time under each receiver, at that receiver's `level` of the grid."""
+        # One front needs only a part of the cube that all of them share.
+        part = self.extent(np.array([[p, back_azimuth]]))
+        whole = medium.extent
+        rows = slice(part.south - whole.south, part.north - whole.south + 1)
+        columns = slice(part.west - whole.west, part.east - whole.west + 1)
+        x = self.x / self.spacing - part.west
+        y = self.y / self.spacing - part.south
+        result = np.full(self.x.size, np.nan)
+        fronts = march(medium.cube[..., rows, columns], medium.levels, p, back_azimuth)
+        for k, times in zip(range(level.max() + 1), fronts, strict=False):
+            result[level == k] = _interpolate_bilinear(times, y[level == k], x[level == k])
+        return result
 
-@dataclass(frozen=True)
-class Medium:
-    """The cube, and the receivers' columns: their own, the cube's, and the reference's."""
 
-    cube: Array
-    extent: Array
-    levels: Array
-    own: Stack
-    in_cube: Stack
-    reference: Stack
-    in_gap: Array
+def _fill_gaps(fields: tuple[Array, ...], gaps: Array) -> tuple[Array, ...]:
+    """Return (layer, lat, lon) fields in which the nearest column fills each gap."""
+    if not gaps.any():
+        return fields
+    from scipy.ndimage import distance_transform_edt
+
+    rows, columns = distance_transform_edt(gaps, return_distances=False, return_indices=True)
+    return tuple(field[:, rows, columns] for field in fields)
 
 
 def _interpolate_bilinear(values: Array, y: Array, x: Array) -> Array:
-    row, column = y.astype(int), x.astype(int)
+    row = y.astype(int)
+    column = x.astype(int)
     south, north = (
         values[i, column] * (1 - x % 1) + values[i, column + 1] * (x % 1) for i in (row, row + 1)
     )
@@ -217,25 +252,29 @@ def refuse_large_grid(block: Block, events: Array, limit_gb: float) -> None:
             f"The area reaches {radius:,.0f} km from its centre; a plane wave front on a flat "
             f"grid holds to {MAX_RADIUS:,.0f} km. Select a smaller region, or give stations."
         )
-    west, east, south, north = block.extent(events) * block.spacing
+    west, east, south, north = np.array(block.extent(events)) * block.spacing
     area = (east - west) * (north - south)
-
-    def gigabytes(spacing: float) -> float:
-        column = _COLUMN_BYTES + _NODE_BYTES * (_ASSUMED_HEIGHT / spacing + 4)
-        return 1e-9 * column * area / spacing**2
-
-    if gigabytes(block.spacing) > limit_gb:
-        # The margin grows with the spacing, hence a little to spare.
-        fits = next(
-            (
-                s
-                for s in np.arange(1, 500) / 10
-                if gigabytes(s) * (1 + 8 * s / area**0.5) ** 2 <= limit_gb
-            ),
-            None,
-        )
+    needed = _gigabytes(area, block.spacing)
+    if needed > limit_gb:
+        fits = _finest_spacing(area, limit_gb)
         advice = f"spacing_km={fits:g} would fit" if fits else "Raise memory_limit_gb"
         raise InputError(
-            f"At {block.spacing:g} km the grid needs {gigabytes(block.spacing):,.1f} GB, and "
+            f"At {block.spacing:g} km the grid needs {needed:,.1f} GB, and "
             f"memory_limit_gb is {limit_gb:g}. {advice}."
         )
+
+
+def _gigabytes(area: float, spacing: float) -> float:
+    """Return an estimate of the memory for a grid of this area in km² and spacing in km."""
+    levels = _ASSUMED_HEIGHT / spacing + _SPARE_LEVELS
+    return 1e-9 * (_COLUMN_BYTES + _NODE_BYTES * levels) * area / spacing**2
+
+
+def _finest_spacing(area: float, limit_gb: float) -> float | None:
+    """Return the finest spacing, in tenths of a km up to 50 km, that fits in memory, or None."""
+    for spacing in np.arange(1, 500) / 10:
+        # The margin grows with the spacing, so allow for four more nodes on every side.
+        growth = (1 + 8 * spacing / area**0.5) ** 2
+        if _gigabytes(area, spacing) * growth <= limit_gb:
+            return spacing
+    return None

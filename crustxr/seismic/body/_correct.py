@@ -96,7 +96,7 @@ def correct(
     rays.note(rays.waves == "", lambda i: f"phase {rays.phases[i]!r} does not end in a P or S leg")
     p = find_ray_parameters(rays, settings.reference)
     usable = _find_usable_rows(rays, Grid.of(crust), settings)
-    # They go into each row's note.
+    # Placeholders go into each row's note, so the table must not announce them too.
     placeholders = rays.table.placeholders
     rays.table.placeholders = {}
     rays.table.announce()
@@ -111,6 +111,7 @@ def correct(
         notes.add(rays.table, delays["correction_s"], rays.notes)
         notes.warn(rays.table.name)
     results = delays if rays.has("ray_parameter") else {"ray_parameter_s_per_deg": p} | delays
+    # Adding zero turns -0.0 into 0.0.
     rounded = {name: values.round(6) + 0.0 for name, values in results.items()}
     return rays.table.with_results(rounded | {"correction_note": rays.notes})
 

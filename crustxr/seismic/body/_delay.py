@@ -38,6 +38,8 @@ from ._vertical import WAVE_FIELDS
 
 PARTS = get_args(CorrectionPart)
 RAY_PARAMETER_ATTRS = {"long_name": "ray parameter", "units": "s/degree"}
+# The column of a reference Earth's nodes that holds each wave's velocity.
+_NODE_COLUMNS: dict[BodyWave, int] = {"P": VP, "S": VS}
 # A shell may be of any thickness. Gradients count only as deep as a Moho or a wave front's grid.
 _FINENESS = Fineness(depth=(300, 400), thickest=(EARTH_RADIUS,) * 2, contrast=(0.001, 100))
 
@@ -116,44 +118,56 @@ class DelayKernel:
         kinds = self.kinds[solid:]
         top = usable_tops(top, velocity)
         depth = depths_under_receiver(top, kinds, elevation, sensor_depth, self.extend)
-        p = np.degrees(ray_parameter)
-        moho = depth[..., -1]
-        crust, mantle = (
-            reference_shells(n, self.wave)
-            for n in (self.reference.crust_nodes, self.reference.mantle)
-        )
-
-        layers = [
+        p = np.degrees(ray_parameter)  # From s/degree to s/radian.
+        layer_delays = [
             shell_delay(depth[..., i], depth[..., i + 1], velocity[..., i], p)
             for i in range(len(kinds) - 1)
         ]
+        total = self._less_reference(sum(layer_delays), depth[..., -1], velocity[..., -1], p)
+
+        # Sediments count against the basement rock, and elevation against the reference's top.
+        basement = _basement_velocity(top, velocity, kinds)
+        sediments = sum(
+            layer_delays[i] - shell_delay(depth[..., i], depth[..., i + 1], basement, p)
+            for i, kind in enumerate(kinds)
+            if kind == "sediments"
+        )
+        surface_velocity = self.reference.crust_nodes[0, _NODE_COLUMNS[self.wave]]
+        height = shell_delay(depth[..., 0], 0.0, surface_velocity, p)
+        parts = (total, height, sediments, total - height - sediments)
+        return tuple(np.where(np.isnan(total), np.nan, part) for part in parts)
+
+    def _less_reference(
+        self, crust_delay: Numbers, moho: Array, lid_velocity: Array, p: Array
+    ) -> Array:
+        """Return the crust's τ less the reference's, with both taken down to the same depth."""
+        crust = reference_shells(self.reference.crust_nodes, self.wave)
+        mantle = reference_shells(self.reference.mantle, self.wave)
         base = np.maximum(moho, LID_DEPTH) if self.own_lid else moho
-        total = sum(layers) + _delay_between(mantle, base, self.reference.moho, p)
+        total = crust_delay + _delay_between(mantle, base, self.reference.moho, p)
         total = total - _delay_between(crust, 0.0, self.reference.moho, p)
         if self.own_lid:
-            total = total + shell_delay(moho, base, velocity[..., -1], p)
+            total = total + shell_delay(moho, base, lid_velocity, p)
+
         # Even where no mantle lies between the two Mohos, the ray has to have come out of it.
-        column = VP if self.wave == "P" else VS
         deeper = np.maximum(base, self.reference.moho)
-        mantle_velocity = np.interp(deeper, *self.reference.mantle[:, [DEPTH, column]].T)
+        nodes = self.reference.mantle
+        mantle_velocity = np.interp(deeper, nodes[:, DEPTH], nodes[:, _NODE_COLUMNS[self.wave]])
         total = np.where(p * mantle_velocity <= EARTH_RADIUS - deeper, total, np.nan)
         if self.say and (np.isnan(total) & ~np.isnan(moho + p)).any():
             self.say(
                 "Some rays are too flat to cross the crust or the mantle under it; their "
                 "corrections are NaN. Is ray_parameter in s/degree, and for this wave?"
             )
+        return total
 
-        basement = velocity[..., -1]
-        for i in reversed(range(first_of_kind(kinds, "crystalline"), len(kinds) - 1)):
-            basement = np.where(top[..., i] > top[..., i + 1], velocity[..., i], basement)
-        sediments = sum(
-            layers[i] - shell_delay(depth[..., i], depth[..., i + 1], basement, p)
-            for i, kind in enumerate(kinds)
-            if kind == "sediments"
-        )
-        height = shell_delay(depth[..., 0], 0.0, self.reference.crust_nodes[0, column], p)
-        parts = (total, height, sediments, total - height - sediments)
-        return tuple(np.where(np.isnan(total), np.nan, part) for part in parts)
+
+def _basement_velocity(top: Array, velocity: Array, kinds: list[str]) -> Array:
+    """Return the velocity of the highest crystalline layer that is present, else the mantle's."""
+    basement = velocity[..., -1]
+    for i in reversed(range(first_of_kind(kinds, "crystalline"), len(kinds) - 1)):
+        basement = np.where(top[..., i] > top[..., i + 1], velocity[..., i], basement)
+    return basement
 
 
 def traveltime_correction(
@@ -209,7 +223,8 @@ def traveltime_correction(
     1.53
     """
     earth = load_reference(reference)
-    wave, part = choice("wave", wave, BodyWave), choice("part", part, CorrectionPart)
+    wave = choice("wave", wave, BodyWave)
+    part = choice("part", part, CorrectionPart)
     per_ray = [per_column(model, "ray_parameter", ray_parameter, RAY_PARAMETER_ATTRS)]
     if elevation is not None or sensor_depth is not None:
         if bounce:
@@ -225,7 +240,8 @@ def traveltime_correction(
     kernel = DelayKernel(kinds_of(model), wave, earth, own_lid, extend, WarnOnce())
     parts = map_columns(kernel, model, ("top", WAVE_FIELDS[wave]), *per_ray, outputs=len(PARTS))
     what = f"{wave * 2} bounce-point correction" if bounce else f"{wave} correction"
-    what += "" if part == "total" else f" ({part} part)"
+    if part != "total":
+        what += f" ({part} part)"
     long_name = f"{what} against {earth.name}, positive later"
     values = parts[PARTS.index(part)] * (2 if bounce else 1)
     return labelled(values, "traveltime_correction", "s", long_name, comment=SIGN)

@@ -11,7 +11,7 @@ from ...core import EARTH_RADIUS, Array
 
 # The sine of the angle by which structure may turn a ray, as far as the step size allows for.
 _BENDING = 0.2
-# Between two levels, however flat the ray.
+# No more steps are taken between two levels, however flat the ray is.
 _MOST_STEPS = 20
 
 
@@ -84,7 +84,8 @@ def march(cube: Array, levels: Array, p: float, back_azimuth: float) -> Iterator
     """
     spacing = float(levels[0] - levels[1])
     toward = math.radians(back_azimuth)
-    slopes = -p * math.cos(toward), -p * math.sin(toward)
+    north_slope = -p * math.cos(toward)
+    east_slope = -p * math.sin(toward)
     times = np.zeros(cube.shape[2:], np.float32)
     yield times
     for k, depth in enumerate((levels[:-1] - spacing / 2).tolist()):
@@ -96,11 +97,11 @@ def march(cube: Array, levels: Array, p: float, back_azimuth: float) -> Iterator
             yield np.full_like(times, np.nan)
             return
         # For stability, no ray may cross more than a cell sideways in one step.
-        sideways = abs(slopes[0]) + abs(slopes[1]) + _BENDING * least**0.5
+        sideways = abs(north_slope) + abs(east_slope) + _BENDING * least**0.5
         steps = min(math.ceil(sideways / (least - p * p) ** 0.5), _MOST_STEPS)
         squared *= spacing**2
         for _ in range(steps):
-            rise = squared - _upwind_squared(times, 0, slopes[0] * spacing)
-            rise -= _upwind_squared(times, 1, slopes[1] * spacing)
+            rise = squared - _upwind_squared(times, 0, north_slope * spacing)
+            rise -= _upwind_squared(times, 1, east_slope * spacing)
             times = times + np.sqrt(np.maximum(rise, 0, out=rise), out=rise) / steps
         yield times

@@ -17,7 +17,7 @@ _BOUNCE = "correction_bounce_s"
 
 
 def _has_bounces(path: str, reading: Reading) -> bool:
-    # The reading that corrects the rows will say the same.
+    # The second reading, which corrects the rows, gives the same warnings.
     with warnings.catch_warnings(action="ignore"):
         tables = stations_in_blocks(path, reading)
         return any(t.has("phase") and {"PP", "SS"} & set(t.text("phase")) for t in tables)
@@ -41,6 +41,7 @@ def corrected_blocks(
     for number, table in enumerate(tables):
         table.is_block = True
         added = correct(model, table, **keywords).iloc[:, len(table.header) :]
+        # A result has the prefix crustxr_ if the table already has a column of its name.
         results = {name.split("crustxr_")[-1]: added[name].to_numpy() for name in added}
         if has_bounces and _BOUNCE not in results:
             note = results.pop("correction_note")

@@ -99,11 +99,15 @@ def bounce_delays(
         lat, lon, *_ = rays.receivers.at(rows)
         distance, azimuth = distance_and_azimuth(lat, lon, *(values[rows] for values in rays.event))
         leg = surface_distances(settings.reference, wave, p[rows]).clip(distance / 2, distance)
-        on_surface = np.full(lat.size, np.nan), np.zeros(lat.size)
-        points = Receivers(*destination(lat, lon, leg, azimuth), *on_surface)
-        delays[rows] = (
-            2 * _correct_in_batches(model, settings.kernel(model, wave), "cell", p[rows], points)[0]
+        # An unknown elevation puts each point on the solid surface.
+        points = Receivers(
+            *destination(lat, lon, leg, azimuth),
+            elevation=np.full(lat.size, np.nan),
+            sensor_depth=np.zeros(lat.size),
         )
+        kernel = settings.kernel(model, wave)
+        one_way, *_ = _correct_in_batches(model, kernel, "cell", p[rows], points)
+        delays[rows] = 2 * one_way
     return delays
 
 
@@ -113,8 +117,9 @@ def _group_by_front(
     """The groups of usable rows that share a front, and each row's back azimuth at the centre."""
     if rays.has("event_lat"):
         keys = [*rays.event, rays.phases]
-        keys += [rays.values("event_depth")] if rays.has("event_depth") else []
-        toward = distance_and_azimuth(*centre, *rays.event)[1]
+        if rays.has("event_depth"):
+            keys.append(rays.values("event_depth"))
+        _, toward = distance_and_azimuth(*centre, *rays.event)
     else:
         toward = rays.values("back_azimuth")
         keys = [p, toward, rays.waves]

@@ -17,7 +17,7 @@ from ._phase_names import arriving_wave
 from ._receiver import Receivers
 
 _DELAY_ROLES = {"Ps": "ps_delay", "PpPs": "ppps_delay", "PpSs": "ppss_delay", "Sp": "sp_delay"}
-# In s/degree. No ray through the mantle is steeper, and none in s/km is flatter.
+# A ray through the mantle has a larger parameter than this in s/degree, and a smaller in s/km.
 _LEAST_RAY_PARAMETER = 0.3
 
 
@@ -104,9 +104,8 @@ class RayTable:
                 self._overrule_column("phase")
             return np.full(len(own), phase, dtype=object)
         # A column may name the incident wave, and that is P for all phases but Sp.
-        if others := [
-            name for name in set(own[~is_converted]) if name and arriving_wave(name) != "P"
-        ]:
+        others = [name for name in set(own[~is_converted]) if name and arriving_wave(name) != "P"]
+        if others:
             self._say(
                 f"{self.table.name}: the phase {min(others)!r} was taken as Ps. For another, write "
                 f"one of {', '.join(_DELAY_ROLES)}."

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core import Array, Extension, WarnOnce, measures
 
-# In km: the sea floor beyond the edge of a shelf.
+# A sea floor under this elevation in km lies beyond the edge of a shelf.
 _OPEN_SEA = -0.2
 
 

@@ -52,7 +52,8 @@ def _first_arrivals(branch: Any, limb: str) -> Array:
     # A core phase's ab and bc limbs meet at its caustic, the shortest distance.
     caustic = int(distance.argmin())
     last = len(distance) - 1
-    for i in {"ab": range(caustic), "bc": range(caustic, last)}.get(limb, range(last)):
+    limbs = {"ab": range(caustic), "bc": range(caustic, last)}
+    for i in limbs.get(limb, range(last)):
         span = distance[i + 1] - distance[i]
         # TauP marks a shadow zone by repeating a ray parameter; a head wave has only that pair.
         if span == 0 or (p[i] == p[i + 1] and len(p) > 2):
@@ -73,7 +74,8 @@ def _make_table(reference: ReferenceEarth, phase: str) -> Array:
     seismic_phase = import_extra("obspy.taup.seismic_phase", "seismic").SeismicPhase
     impossible = import_extra("obspy.taup.helper_classes", "seismic").TauModelError
     table = np.full((_DEPTHS.size, _DISTANCES.size), np.nan)
-    name, limb = (phase[:-2], phase[-2:]) if phase.endswith(("ab", "bc")) else (phase, "")
+    limb = phase[-2:] if phase.endswith(("ab", "bc")) else ""
+    name = phase.removesuffix(limb)
     for row, depth in enumerate(_DEPTHS):
         try:
             table[row] = _first_arrivals(seismic_phase(name, model.depth_correct(depth)), limb)
@@ -124,4 +126,5 @@ def surface_distances(reference: ReferenceEarth, wave: BodyWave, ray_parameter: 
     """Degrees that a mantle ray of this parameter travels from surface to surface."""
     p = _load_table(reference, wave)[0]
     known = ~np.isnan(p)
+    # p falls with distance, and np.interp needs values that rise.
     return np.interp(-ray_parameter, -np.minimum.accumulate(p[known]), _DISTANCES[known])

@@ -8,7 +8,7 @@ from ...model import labelled
 from .._signs import SIGN
 
 WAVE_FIELDS: dict[BodyWave, str] = {"P": "vp", "S": "vs"}
-# Crust and mantle, km/s. The paper has S only; P takes vp/vs = 1.8.
+# The velocities of the crust and the mantle in km/s. The paper has S only; P takes vp/vs = 1.8.
 _AVERAGE_VELOCITIES = {"S": (3.4, 4.5), "P": (6.12, 8.1)}
 
 

@@ -32,6 +32,9 @@ from ._delay import RAY_PARAMETER_ATTRS
 from ._projection import find_centre, project
 from ._receiver import Receivers
 
+# A grid reaches less than this many km beyond its receivers.
+_MOST_PADDING = 500
+
 
 def _as_events(ray_parameter: ArrayLike, back_azimuth: ArrayLike) -> xr.Dataset:
     p, azimuth = as_points(ray_parameter=ray_parameter, back_azimuth=back_azimuth)
@@ -148,27 +151,26 @@ def wavefront_correction(
         raise InputError(f"No station lies inside the model: {grid}.")
     centre = find_centre(north[used], east[used])
 
-    reach = (MAX_RADIUS + 500) / KM_PER_DEGREE
-    rows = np.flatnonzero(np.abs(grid.lat - centre[0]) < reach + grid.dlat)
-    start, stop = (int(rows[0]), int(rows[-1]) + 1) if rows.size else (0, grid.nlat)
+    start, stop = _rows_in_reach(grid, centre[0])
+    x, y = project(centre, north[used], east[used])
     block = Block(
-        grid.rows(start, stop),
-        kinds_of(model),
-        wave,
-        earth,
-        choice("mantle", mantle, Mantle) == "model",
-        choice("method", method, Sampling),
-        positive("spacing_km", spacing_km),
-        centre,
-        *project(centre, north[used], east[used]),
-        None if ground is None else ground[used],
-        burial[used],
-        choice("extend", extend, Extension),
-        WarnOnce(),
+        grid=grid.rows(start, stop),
+        kinds=kinds_of(model),
+        wave=wave,
+        reference=earth,
+        own_lid=choice("mantle", mantle, Mantle) == "model",
+        method=choice("method", method, Sampling),
+        spacing=positive("spacing_km", spacing_km),
+        centre=centre,
+        x=x,
+        y=y,
+        elevation=None if ground is None else ground[used],
+        sensor_depth=burial[used],
+        extend=choice("extend", extend, Extension),
+        say=WarnOnce(),
     )
-    pairs = np.c_[
-        events["p"].to_numpy().ravel() / KM_PER_DEGREE, events["toward"].to_numpy().ravel()
-    ]
+    slowness = events["p"].to_numpy().ravel() / KM_PER_DEGREE
+    pairs = np.c_[slowness, events["toward"].to_numpy().ravel()]
     refuse_large_grid(block, pairs, positive("memory_limit_gb", memory_limit_gb))
 
     fields = [model[name].transpose("layer", "lat", "lon").data[:, start:stop] for name in FIELDS]
@@ -177,16 +179,29 @@ def wavefront_correction(
         apply(partial(_solve_front, block, used, *pair), (1, used.size), float, medium)
         for pair in pairs.tolist()
     ]
-    values = concatenate(solves, axis=0).reshape(events["p"].shape + receivers["north"].shape)
+    result = _with_coordinates(concatenate(solves, axis=0), events, receivers)
+    long_name = f"{wave} wave-front correction against {earth.name}, positive later"
+    attrs = {"comment": SIGN, "centre_lat": centre[0], "centre_lon": centre[1]}
+    return labelled(result, "wavefront_correction", "s", long_name, **attrs)
+
+
+def _rows_in_reach(grid: Grid, centre_lat: float) -> tuple[int, int]:
+    """Return the start and stop of the model's rows that a block at this latitude can reach."""
+    reach = (MAX_RADIUS + _MOST_PADDING) / KM_PER_DEGREE
+    rows = np.flatnonzero(np.abs(grid.lat - centre_lat) < reach + grid.dlat)
+    return (int(rows[0]), int(rows[-1]) + 1) if rows.size else (0, grid.nlat)
+
+
+def _with_coordinates(delays: Array, events: xr.Dataset, receivers: xr.Dataset) -> xr.DataArray:
+    """Return (event, receiver) delays with the dimensions and coordinates that the user gave."""
+    values = delays.reshape(events["p"].shape + receivers["north"].shape)
     coords: dict[Any, Any] = {**receivers.coords, **events.coords}
     for name, key in (("ray_parameter", "p"), ("back_azimuth", "toward")):
         coords.setdefault(name, events[key].variable.copy())
     result = xr.DataArray(values, coords, events["p"].dims + receivers["north"].dims)
     result["ray_parameter"].attrs = RAY_PARAMETER_ATTRS
     result["back_azimuth"].attrs = {"long_name": "back azimuth", "units": "degrees"}
-    long_name = f"{wave} wave-front correction against {earth.name}, positive later"
-    attrs = {"comment": SIGN, "centre_lat": centre[0], "centre_lon": centre[1]}
-    return labelled(result, "wavefront_correction", "s", long_name, **attrs)
+    return result
 
 
 def _build_medium(block: Block, events: Array, *fields: Array) -> Array:
