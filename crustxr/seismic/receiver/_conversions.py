@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -36,10 +35,11 @@ from ...model import (
     usable_tops,
 )
 from ..body import depths_under_receiver, warn_of_doubtful_elevations
-from ._legs import LEGS_OVER_SENSOR, LEGS_UNDER_SENSOR
+from ._legs import LEGS_OVER_SENSOR, LEGS_UNDER_SENSOR, Legs
 from ._rays import TOO_FLAT_WARNING, ground_elevations, ray_parameters
 
-_FIELDS = ("top", "vp", "vs")
+_VELOCITIES = ("vp", "vs")
+_FIELDS = ("top", *_VELOCITIES)
 _FINENESS = Fineness(depth=(0,), thickest=(50,), contrast=(0.02,))
 # The delay is so nearly linear in depth within a shell that each round gains two digits.
 _ROUNDS = 4
@@ -75,6 +75,15 @@ class _Column(NamedTuple):
                 self.depth[..., i], self.depth[..., i + 1], self.vp[..., i], self.vs[..., i]
             )
 
+    def shells_into(self, mantle: UniformLayers, own_lid: bool) -> Iterator[_Shell]:
+        """Yield the shells of the crust, of the column's own lid, and of the reference mantle."""
+        yield from self.shells(self.depth.shape[-1] - 1)
+        moho = self.depth[..., -1]
+        base = np.maximum(moho, LID_DEPTH) if own_lid else moho
+        yield _Shell(moho, base, self.vp[..., -1], self.vs[..., -1])
+        for top, bottom, vp, vs, _ in zip(*mantle, strict=True):
+            yield _Shell(np.maximum(top, base), np.maximum(bottom, base), vp, vs)
+
 
 @dataclass(frozen=True)
 class _Conversion:
@@ -107,9 +116,9 @@ class _Conversion:
         top, vp, vs, ray_parameter, ground, sensor_depth = arrays
         p = np.asarray(np.degrees(ray_parameter))
         column = self.column(top, vp, vs, p, ground, sensor_depth)
-        count = first_of_kind(self.kinds, _BOUNDARIES[boundary][0]) - first_of_kind(
-            self.kinds, "ice"
-        )
+        kind_below, boundary_name = _BOUNDARIES[boundary]
+        # The number of solid layers above the boundary.
+        count = first_of_kind(self.kinds, kind_below) - first_of_kind(self.kinds, "ice")
         legs = LEGS_UNDER_SENSOR[self.phase]
         delay = sum(
             (legs.delay(*shell, p) for shell in column.shells(count)), column.delay_above_sensor
@@ -125,14 +134,16 @@ class _Conversion:
         if (np.isnan(delay) & is_known).any():
             self.say(TOO_FLAT_WARNING)
         if column.sensor_is_under[..., count].any():
-            self.say(f"Some sensors lie under {_BOUNDARIES[boundary][1]}, and give NaN.")
+            self.say(f"Some sensors lie under {boundary_name}, and give NaN.")
         return np.where(column.sensor_is_under[..., count], np.nan, delay)
 
     def _arc(self, shell: _Shell, p: Array) -> Array:
         """In degrees, of the leg that reaches the receiver."""
         least_radius = p * (shell.vp if self.phase == "Sp" else shell.vs)
         with np.errstate(invalid="ignore"):
-            upper, lower = (np.arccos(least_radius / (EARTH_RADIUS - d)) for d in shell[:2])
+            upper, lower = (
+                np.arccos(least_radius / (EARTH_RADIUS - d)) for d in (shell.top, shell.bottom)
+            )
         return np.degrees(np.where(shell.bottom > shell.top, upper - lower, 0))
 
     def depth_and_arc(
@@ -143,21 +154,31 @@ class _Conversion:
         p = np.asarray(np.degrees(ray_parameter))
         column = self.column(top, vp, vs, p, ground, sensor_depth)
         moho = column.depth[..., -1]
-        base = np.maximum(moho, LID_DEPTH) if own_lid else moho
-        shells = [
-            *column.shells(column.depth.shape[-1] - 1),
-            _Shell(moho, base, column.vp[..., -1], column.vs[..., -1]),
-        ]
-        deeper = (
-            _Shell(np.maximum(upper, base), np.maximum(lower, base), *velocities)
-            for upper, lower, *velocities in zip(*mantle[:4], strict=True)
-        )
         legs = LEGS_UNDER_SENSOR[self.phase]
+        # Adding 0 * x gives a value the shape of x, and NaN wherever x has it.
         left = delay - column.delay_above_sensor + 0 * moho
+        shell, left, arc = self._descend(column.shells_into(mantle, own_lid), left, p)
+        depth = _depth_in_shell(shell, legs, left, p)
+        if (np.isnan(depth) & ~np.isnan(delay + moho + p)).any():
+            self.say(
+                "No depth gives some of these delays, and theirs are NaN: the ray turns first, or "
+                "the reference's mantle ends. Is ray_parameter in s/degree, and for this wave?"
+            )
+        return depth, arc + self._arc(shell._replace(bottom=depth), p) + 0 * depth
+
+    def _descend(
+        self, shells: Iterator[_Shell], left: Array, p: Array
+    ) -> tuple[_Shell, Array, Array]:
+        """Return the shell in which the delay `left` runs out, and the delay and arc at its top.
+
+        The delay is what is still left there, and the arc is the degrees from the receiver. The
+        shell is NaN for a ray that turns first, or that passes all the shells.
+        """
+        legs = LEGS_UNDER_SENSOR[self.phase]
         is_going = left >= 0
         last = np.full((len(_Shell._fields), *left.shape), np.nan)
         arc = np.zeros(left.shape)
-        for shell in chain(shells, deeper):
+        for shell in shells:
             whole = legs.delay(*shell, p)
             ends_here = is_going & (whole >= left) & (shell.bottom > shell.top)
             last = np.where(ends_here, np.broadcast_arrays(*shell, left)[:-1], last)
@@ -166,19 +187,17 @@ class _Conversion:
             arc = np.where(is_going, arc + self._arc(shell, p), arc)
             if not is_going.any():
                 break
+        return _Shell(*last), left, arc
 
-        shell = _Shell(*last)
-        rate = legs.delay(*shell, p) / (shell.bottom - shell.top)
-        depth = np.asarray(shell.top)
-        for _ in range(_ROUNDS):
-            depth = depth + (left - legs.delay(*shell._replace(bottom=depth), p)) / rate
-            depth = np.clip(depth, shell.top, shell.bottom)
-        if (np.isnan(depth) & ~np.isnan(delay + moho + p)).any():
-            self.say(
-                "No depth gives some of these delays, and theirs are NaN: the ray turns first, or "
-                "the reference's mantle ends. Is ray_parameter in s/degree, and for this wave?"
-            )
-        return depth, arc + self._arc(shell._replace(bottom=depth), p) + 0 * depth
+
+def _depth_in_shell(shell: _Shell, legs: Legs, delay: Array, p: Array) -> Array:
+    """Return the depth at which a phase has gained `delay` since the top of the shell."""
+    rate = legs.delay(*shell, p) / (shell.bottom - shell.top)
+    depth = np.asarray(shell.top)
+    for _ in range(_ROUNDS):
+        depth = depth + (delay - legs.delay(*shell._replace(bottom=depth), p)) / rate
+        depth = np.clip(depth, shell.top, shell.bottom)
+    return depth
 
 
 def _per_ray_arguments(
@@ -245,9 +264,10 @@ def conversion_delay(
     delay = map_columns(partial(conversion.delay, boundary), model, _FIELDS, *per_ray)
     kind, name = _BOUNDARIES[boundary]
     long_name = f"{phase} {'lead' if phase == 'Sp' else 'delay'} from {name}"
-    if not per_ray[0].ndim and not per_ray[0].chunks:
-        long_name += f" at {float(per_ray[0]):.3g} s/degree"
-    long_name += estimate_note(model, _FIELDS[1:], range(first_of_kind(kinds_of(model), kind)))
+    rays, *_ = per_ray
+    if not rays.ndim and not rays.chunks:
+        long_name += f" at {float(rays):.3g} s/degree"
+    long_name += estimate_note(model, _VELOCITIES, range(first_of_kind(kinds_of(model), kind)))
     return labelled(delay, "conversion_delay", "s", long_name)
 
 
@@ -309,32 +329,33 @@ def conversion_depth(
     per_ray = _per_ray_arguments(model, ray_parameter, elevation, sensor_depth)
     depth, arc = map_columns(kernel, model, _FIELDS, *per_ray, delays, outputs=2)
     if back_azimuth is not None:
-        if not {"lat", "lon"} <= set(model.coords):
-            raise InputError("Piercing points need a model with positions.")
-        attrs = {"long_name": "back azimuth", "units": "degree"}
-        azimuth = per_column(model, "back_azimuth", back_azimuth, attrs)
-        depth = depth.broadcast_like(azimuth).transpose(..., *depth.dims)
-        given = (values.variable for values in (model["lat"], model["lon"], arc, azimuth))
-        places = xr.apply_ufunc(
-            destination,
-            *given,
-            output_core_dims=[[], []],
-            dask="parallelized",
-            output_dtypes=[float] * 2,
-        )
-        lat, lon = (place.transpose(*depth.dims) for place in places)
-        depth = depth.assign_coords(
-            piercing_lat=(
-                lat.dims,
-                lat.data,
-                {"long_name": "piercing latitude", "units": "degree"},
-            ),
-            piercing_lon=(
-                lon.dims,
-                wrap_longitude(lon).data,
-                {"long_name": "piercing longitude", "units": "degree"},
-            ),
-        )
+        depth = _with_piercing_points(depth, model, arc, back_azimuth)
     long_name = f"depth of the {phase} conversion below sea level"
-    long_name += estimate_note(model, _FIELDS[1:], range(model.sizes["layer"] - 1))
+    long_name += estimate_note(model, _VELOCITIES, range(model.sizes["layer"] - 1))
     return labelled(depth, "conversion_depth", "km", long_name, positive="down")
+
+
+def _with_piercing_points(
+    depth: xr.DataArray, model: xr.Dataset, arc: xr.DataArray, back_azimuth: ArrayLike
+) -> xr.DataArray:
+    """Return the depths with coordinates for the points `arc` degrees toward the source."""
+    if not {"lat", "lon"} <= set(model.coords):
+        raise InputError("Piercing points need a model with positions.")
+    attrs = {"long_name": "back azimuth", "units": "degree"}
+    azimuth = per_column(model, "back_azimuth", back_azimuth, attrs)
+    depth = depth.broadcast_like(azimuth).transpose(..., *depth.dims)
+    given = (values.variable for values in (model["lat"], model["lon"], arc, azimuth))
+    places = xr.apply_ufunc(
+        destination,
+        *given,
+        output_core_dims=[[], []],
+        dask="parallelized",
+        output_dtypes=[float] * 2,
+    )
+    lat, lon = (place.transpose(*depth.dims) for place in places)
+    lat_attrs = {"long_name": "piercing latitude", "units": "degree"}
+    lon_attrs = {"long_name": "piercing longitude", "units": "degree"}
+    return depth.assign_coords(
+        piercing_lat=(lat.dims, lat.data, lat_attrs),
+        piercing_lon=(lon.dims, wrap_longitude(lon).data, lon_attrs),
+    )

@@ -21,9 +21,10 @@ import numpy as np
 from ...core import Array, compiled
 
 THICKNESS, VP, VS, RHO = range(4)
+# The four parts of n, and a layer's phase factors for the sum and the difference of S and P times.
 _X, _Z, _ZZ, _XZ, _LATE, _EARLY = range(6)
-# A block holds those for so many frequencies, real and imaginary parts apart. With this fixed
-# stride the compiler works on several frequencies at once, which is three times as fast.
+# A block holds those six for this many frequencies, with real and imaginary parts apart. With this
+# fixed stride the compiler works on several frequencies at once, which is three times as fast.
 _BLOCK = 200
 MOST_POLES = 8
 _MOST_HALVINGS = 30
@@ -56,6 +57,7 @@ def _cross_layer(
     """Carry n from the layer's bottom to its top. All waves lose the phase of the direct S."""
     thickness = layer[THICKNESS]
     rho = layer[RHO]
+    # The vertical slownesses, and the factors that turn a wave's motion into its stresses.
     q_p = math.sqrt(1 / layer[VP] ** 2 - p * p)
     q_s = math.sqrt(1 / layer[VS] ** 2 - p * p)
     shear = 2 * rho * layer[VS] ** 2 * p
@@ -77,6 +79,7 @@ def _cross_layer(
         xz = _get(block, _XZ, k)
         late = _get(block, _LATE, k)
         early = _get(block, _EARLY, k)
+        # Change to the basis of the waves, shift the phase of each, and change back.
         p_even = _scale(p, x) + _scale(normal, zz)
         p_odd = _scale(q_p, z + _scale(shear, xz))
         s_even = _scale(q_s, x - _scale(shear, zz))
@@ -238,6 +241,7 @@ def spectral_ratios(
             x = rows[k, _X]
             spectra[i, k] = _scale(1 / (x.real**2 + x.imag**2), rows[k, _Z] * x.conjugate())
 
+        # Find the zeros of nx that the damping passed over, which are the poles of the ratio.
         samples = min(int(reach / step) + 2, count)
         wanted = _count_zeros(stack, p, corner, rows[:samples])
         if wanted:

@@ -69,24 +69,14 @@ class _Synthesis:
         if (turns & is_known).any():
             self.say(TOO_FLAT_WARNING)
         slowness = np.where(is_known & ~turns, slowness, np.nan)
-        # Time is first in memory, as it is in the result.
-        traces = np.empty((self.transform.time.size, len(top))).T
-        size = max(8, _SAMPLES_A_BLOCK // max(traces.shape[1], self.transform.omega.size))
-        for start in range(0, len(top), size):
-            block = slice(start, start + size)
-            traces[block] = self._traces(layers[block], water[block], slowness[block])
+        traces = self._traces_in_blocks(layers, water, slowness)
 
-        crust = thickness[:, :-1]
-        p_time, s_time = (
-            (crust * np.sqrt(np.where(crust > 0, v[:, :-1], 1) ** -2 - slowness[:, None] ** 2)).sum(
-                1
-            )
-            for v in (vp, vs)
-        )
-        delays = (
+        p_time = _flat_delay_time(thickness[:, :-1], vp[:, :-1], slowness)
+        s_time = _flat_delay_time(thickness[:, :-1], vs[:, :-1], slowness)
+        delays = [
             LEGS_UNDER_SENSOR[phase].combine(p_time, s_time).reshape(shape)
             for phase in MARKED_PHASES
-        )
+        ]
         return traces.reshape(*shape, traces.shape[1]), *delays
 
     def _layers_and_water(
@@ -101,6 +91,16 @@ class _Synthesis:
         layers = np.stack([thickness, *(values[:, solid:] for values in properties)], axis=-1)
         water_depth = np.where(top[:, 0] > top[:, solid], top[:, 0] - ground, 0)
         return layers, np.stack([water_depth, *(values[:, 0] for values in properties)], axis=-1)
+
+    def _traces_in_blocks(self, layers: Array, water: Array, slowness: Array) -> Array:
+        """Return (column, time) traces, made a few columns at a time to limit the memory."""
+        # Time is first in memory, as it is in the result.
+        traces = np.empty((self.transform.time.size, len(layers))).T
+        size = max(8, _SAMPLES_A_BLOCK // max(traces.shape[1], self.transform.omega.size))
+        for start in range(0, len(layers), size):
+            block = slice(start, start + size)
+            traces[block] = self._traces(layers[block], water[block], slowness[block])
+        return traces
 
     def _traces(self, layers: Array, water: Array, slowness: Array) -> Array:
         from ._propagator import spectral_ratios
@@ -124,11 +124,20 @@ class _Synthesis:
         return transform.traces(spectra, poles, residues)
 
 
+def _flat_delay_time(thickness: Array, velocity: Array, slowness: Array) -> Array:
+    """Return τ = Σ h √(1/v² − p²) through flat (column, layer) layers, for p in s/km."""
+    # An absent layer may have no velocity.
+    velocity = np.where(thickness > 0, velocity, 1)
+    return (thickness * np.sqrt(velocity**-2 - slowness[:, None] ** 2)).sum(axis=1)
+
+
 def _time_axis(time: ArrayLike | None) -> xr.DataArray:
     attrs = {"long_name": "time after direct P", "units": "s"}
     if isinstance(time, xr.DataArray):
         time = time.to_numpy()
-    times = along_axis("time", np.arange(-100, 601) / 20 if time is None else time, attrs)
+    if time is None:
+        time = np.arange(-100, 601) / 20  # From -5 to 30 s, in steps of 0.05 s.
+    times = along_axis("time", time, attrs)
     if times.size > _MOST_SAMPLES or times.isnull().any():
         raise InputError(f"time must be up to {_MOST_SAMPLES:,} numbers, with none missing.")
     return times
@@ -187,10 +196,9 @@ def receiver_function(
     """
     import_extra("numba", "seismic")
     gaussian = positive("gaussian", gaussian)
-    if not _GAUSSIAN_RANGE[0] <= gaussian <= _GAUSSIAN_RANGE[1]:
-        raise InputError(
-            "gaussian must be from {:g} to {:g}; got {:g}.".format(*_GAUSSIAN_RANGE, gaussian)
-        )
+    least, most = _GAUSSIAN_RANGE
+    if not least <= gaussian <= most:
+        raise InputError(f"gaussian must be from {least:g} to {most:g}; got {gaussian:g}.")
     scaling = choice("scaling", scaling, Scaling)
     times = _time_axis(time)
     transform = Transform(np.atleast_1d(times), gaussian, scaling)
@@ -218,9 +226,8 @@ def receiver_function(
     if "ray_parameter" not in traces.coords:
         coords["ray_parameter"] = xr.Variable(rays.dims, rays.data, RAY_PARAMETER_ATTRS)
     traces = traces.assign_coords(coords).transpose(..., "time", *column_dims(model))
-    long_name = "radial receiver function" + estimate_note(
-        model, PROPERTIES, range(len(synthesis.kinds))
-    )
+    note = estimate_note(model, PROPERTIES, range(len(synthesis.kinds)))
+    long_name = f"radial receiver function{note}"
     return labelled(
         traces if times.ndim else traces.isel(time=0),
         "receiver_function",

@@ -6,16 +6,18 @@ import numpy as np
 
 from ...core import Array, Scaling
 
-# What wraps around is damped by e to this power, in a period so much longer than the trace.
+# What wraps around is damped by e to this power.
 _DAMPING = 9.0
+# The period of the transform is this many times as long as the trace.
 _SPARE_PERIOD = 1.4
 # In s. A shorter period would leave the frequencies too far apart to count poles by.
 _SHORTEST_PERIOD = 50.0
-# In units of the Gaussian's width a: where its filter is 1e-8 and 1e-4, and its pulse 1e-7.
+# At these multiples of the Gaussian's width a, its filter has fallen to 1e-8 and to 1e-4.
 _LAST_FREQUENCY = 8.6
 _LAST_POLE = 6.1
+# At this multiple of 1/a, its pulse has fallen to 1e-7.
 _PULSE = 4.0
-# Past this many samples in a period, or waves at a time, other ways cost less.
+# No FFT is longer than this, and no matrix of waves has more elements.
 _MOST_AT_ONCE = 1_000_000
 
 
