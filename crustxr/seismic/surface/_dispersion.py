@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from types import ModuleType
+from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -31,7 +32,11 @@ from ._mantle import FINENESS, mantle_layers, shear_loss
 # Flattening turns a uniform layer into a gradient, so the crust is cut too: km under its top.
 CRUST_CUTS = np.array([2, 4.5, 7.5, 11.5, 16, 22, 29, 38, 48, 60, 75])
 _SOLVES_A_TASK = 8192
-# PREM's.
+# Six perturbed stacks and the plain one give the three kernels at a depth.
+_SOLVES_A_KERNEL = 7
+# A lid that ends at this depth in km lies above every Moho, and so has no thickness.
+_NO_LID = -1e3
+# The vp, vs and density of PREM's ocean.
 _SEA = (1.45, 0.0, 1.02)
 
 
@@ -49,25 +54,28 @@ class Setup:
         self.wave = choice("wave", self.wave, SurfaceWave)
         self.mantle = choice("mantle", self.mantle, Mantle)
         self.reference.require_density("surface waves depend on")
+        # This refuses a reference without Q now, and not when a lazy result is computed.
         shear_loss(self.reference, np.zeros(1), self.attenuation)
         import_extra("numba", "seismic")
 
     @property
     def kernel_arguments(self) -> tuple[Array, Array, float, bool, bool]:
         layers = mantle_layers(self.reference, self.wave == "love", self.attenuation)
-        lid = LID_DEPTH if self.mantle == "model" else -1e3
+        lid = LID_DEPTH if self.mantle == "model" else _NO_LID
         cuts = CRUST_CUTS if self.spherical else np.empty(0)
         return layers, cuts, lid, self.wave == "love", bool(self.spherical)
 
     @property
     def attrs(self) -> dict[str, str]:
-        earth = "spherical" if self.spherical else "flat"
-        return {
+        attrs = {
             "wave": self.wave,
             "reference": self.reference.name,
             "mantle": self.mantle,
-            "earth": earth,
-        } | ({"attenuation": "physical dispersion from 1 s"} if self.attenuation else {})
+            "earth": "spherical" if self.spherical else "flat",
+        }
+        if self.attenuation:
+            attrs["attenuation"] = "physical dispersion from 1 s"
+        return attrs
 
     def no_mode_warning(self) -> WarnOnce:
         return WarnOnce(f"Some columns trap no {self.wave} mode at this period; they give NaN.")
@@ -87,7 +95,8 @@ def period_axis(period: ArrayLike) -> xr.DataArray:
 
 def _flatten_columns(arrays: Sequence[Array]) -> tuple[tuple[int, ...], list[Array]]:
     """The common shape; then (column, layer, field) values, and one value a column of the rest."""
-    fields, others = arrays[: len(FIELDS)], arrays[len(FIELDS) :]
+    fields = arrays[: len(FIELDS)]
+    others = arrays[len(FIELDS) :]
     shape = np.broadcast_shapes(fields[0].shape[:-1], *map(np.shape, others))
     layers = fields[0].shape[-1]
     fields = [usable_tops(*fields), *fields[1:]]
@@ -98,18 +107,23 @@ def _flatten_columns(arrays: Sequence[Array]) -> tuple[tuple[int, ...], list[Arr
     return shape, [columns.reshape(-1, layers, len(FIELDS)), *rest]
 
 
+def _has_moho(columns: Array) -> Array:
+    """Tell which (column, layer, field) columns have a top to their mantle, and so are no gap."""
+    return ~np.isnan(columns[:, -1, FIELDS.index("top")])
+
+
 def _solve_velocities(setup: Setup, group: bool, no_mode: WarnOnce, *arrays: Array) -> Array:
-    shape, flat = _flatten_columns(arrays)
-    values = _import_stacks().velocities(*flat, *setup.kernel_arguments, group)
-    if (np.isnan(values) & ~np.isnan(flat[0][:, -1, 0])).any():
+    shape, (columns, periods) = _flatten_columns(arrays)
+    values = _import_stacks().velocities(columns, periods, *setup.kernel_arguments, group)
+    if (np.isnan(values) & _has_moho(columns)).any():
         no_mode()
     return values.reshape(shape)
 
 
 def _solve_kernels(setup: Setup, no_mode: WarnOnce, *arrays: Array) -> tuple[Array, ...]:
-    shape, flat = _flatten_columns(arrays)
-    values = _import_stacks().kernels(*flat, *setup.kernel_arguments)
-    if (np.isnan(values[:, 0]) & ~np.isnan(flat[0][:, -1, 0] + flat[2])).any():
+    shape, (columns, periods, depths) = _flatten_columns(arrays)
+    values = _import_stacks().kernels(columns, periods, depths, *setup.kernel_arguments)
+    if (np.isnan(values[:, 0]) & _has_moho(columns) & ~np.isnan(depths)).any():
         no_mode()
     return tuple(values.T.reshape(len(PROPERTIES), *shape))
 
@@ -118,8 +132,12 @@ def _in_small_chunks(model: xr.Dataset, solves_a_column: int) -> xr.Dataset:
     return in_small_chunks(model, _SOLVES_A_TASK / max(solves_a_column, 1))
 
 
-def mode_velocity(model: xr.Dataset, period: ArrayLike, setup: Setup, kind: str) -> xr.DataArray:
-    periods = per_column(model, "period", axis) if (axis := period_axis(period)).ndim else axis
+def mode_velocity(
+    model: xr.Dataset, period: ArrayLike, setup: Setup, kind: Literal["phase", "group"]
+) -> xr.DataArray:
+    periods = period_axis(period)
+    if periods.ndim:
+        periods = per_column(model, "period", periods)
     kernel = partial(_solve_velocities, setup, kind == "group", setup.no_mode_warning())
     solves = int(np.prod([n for dim, n in periods.sizes.items() if dim not in model.dims]))
     values = map_columns(kernel, _in_small_chunks(model, solves), FIELDS, periods)
@@ -279,20 +297,21 @@ def sensitivity(
     periods = period_axis(period)
     if depth is None:
         deepest = max(10 * float(periods.max()), 120)
+        # The nodes start above high ground, and lie off the round depths that boundaries have.
         depth = np.r_[-7.875:80:0.25, 81:deepest:2]
     depths = depth_axis(depth)
     if isinstance(depth, xr.DataArray) and depth.ndim:
         depths = aligned(model, "depth", depths)
     if periods.ndim:
         periods = aligned(model, "period", periods)
-    small = _in_small_chunks(model, 7 * periods.size * depths.size)
+    small = _in_small_chunks(model, _SOLVES_A_KERNEL * periods.size * depths.size)
     results = map_columns(
         partial(_solve_kernels, setup, setup.no_mode_warning()),
         small,
         FIELDS,
         periods,
         depths,
-        outputs=3,
+        outputs=len(PROPERTIES),
     )
     variables = {}
     for name, values in zip(PROPERTIES, results, strict=True):

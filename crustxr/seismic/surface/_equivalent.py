@@ -14,7 +14,9 @@ WIDTH = 8
 @compiled
 def _rayleigh_strains(kz: float) -> tuple[float, float, float]:
     """Horizontal, vertical and shear strain of a Rayleigh wave in a Poisson half-space."""
-    p, s = math.exp(-0.8475 * kz), math.exp(-0.3933 * kz)
+    # The P and S parts decay at √(1 − c²/v²) times the wavenumber, with c = 0.9194 vs.
+    p = math.exp(-0.8475 * kz)
+    s = math.exp(-0.3933 * kz)
     return p - 0.5773 * s, 0.5773 * s - 0.7183 * p, 1.695 * (s - p)
 
 

@@ -21,6 +21,9 @@ _DECAY = 7.0
 # A typical rigidity in GPa, which puts stresses and displacements on one scale.
 _RIGIDITY = 60.0
 _MOST_STEPS = 200
+# The first step away from a guess, and the accuracy of a root, as shares of the velocity.
+_FIRST_STEP = 0.02
+_TOLERANCE = 1e-6
 
 
 @compiled
@@ -40,7 +43,9 @@ def _oscillation(squared: float, distance: float) -> tuple[float, float, float]:
 def _count_nodes(squared: float, distance: float, before: float, after: float) -> int:
     """Zeros of the motion in a layer: one a half wavelength, and perhaps one in the remainder."""
     nodes = int(math.sqrt(-squared) * distance / math.pi) if squared < 0 else 0
-    return nodes + int(((after < 0) != (before < 0)) != (nodes % 2 == 1))
+    changes_sign = (after < 0) != (before < 0)
+    is_odd = nodes % 2 == 1
+    return nodes + 1 if changes_sign != is_odd else nodes
 
 
 @compiled
@@ -91,10 +96,13 @@ def _rayleigh_secular(stack: Array, c: float, omega: float) -> tuple[float, int]
     and normal stress (t, s); pq, pr, qq and qr pair the P potential (p) or its slope (q) with
     the S potential (q) or its slope (r), and pp pairs the P potential with its own slope.
     """
-    k, c2 = omega / c, c * c
+    k = omega / c
+    c2 = c * c
     floor = _half_space_layer(stack, c, k)
     vp, vs, rho = stack[floor, VP], stack[floor, VS], stack[floor, RHO]
-    r, s = math.sqrt(1 - c2 / (vp * vp)), math.sqrt(1 - c2 / (vs * vs))
+    # Start with the minors of the waves that decay into the half-space.
+    r = math.sqrt(1 - c2 / (vp * vp))
+    s = math.sqrt(1 - c2 / (vs * vs))
     a = 2 * rho * vs * vs
     d = rho * c2
     b = a - d
@@ -108,7 +116,8 @@ def _rayleigh_secular(stack: Array, c: float, omega: float) -> tuple[float, int]
         vp, vs, rho = stack[layer, VP], stack[layer, VS], stack[layer, RHO]
         if vs == 0:
             break
-        r2, s2 = 1 - c2 / (vp * vp), 1 - c2 / (vs * vs)
+        r2 = 1 - c2 / (vp * vp)
+        s2 = 1 - c2 / (vs * vs)
         a = 2 * rho * vs * vs
         d = rho * c2
         b = a - d
@@ -123,6 +132,7 @@ def _rayleigh_secular(stack: Array, c: float, omega: float) -> tuple[float, int]
         clamped_wt = d * (cp * ss - r2 * sp * cs)
         for _ in range(slices):
             stiffness = (wt * clamped_uw - clamped_wt * uw) * uw * clamped_uw
+            # Change to the basis of the potentials, and carry first P and then S up the slice.
             pp = ((a + b) * ut - a * b * uw - st) * shrink
             pq = a * a * uw - 2 * a * ut + st
             pr = d * us
@@ -137,6 +147,7 @@ def _rayleigh_secular(stack: Array, c: float, omega: float) -> tuple[float, int]
                 count += 1
             elif stiffness < 0 and distance > 1e-3:
                 count += 2
+            # Change back to motion and stress, and rescale so that nothing overflows.
             uw = above
             ut = (a + b) * pp + b * pq - a * qr
             us = d * pr
@@ -147,7 +158,7 @@ def _rayleigh_secular(stack: Array, c: float, omega: float) -> tuple[float, int]
             if count > 1:
                 return 0.0, count
 
-    # The ocean, from its free surface down.
+    # Carry the ocean's motion from its free surface down, and match it at the sea floor.
     motion = 1.0
     stress = 0.0
     for layer in range(floor):
@@ -165,9 +176,8 @@ def _rayleigh_secular(stack: Array, c: float, omega: float) -> tuple[float, int]
         count += 1
     elif wt * uw < 0:
         count += 2
-    return secular / math.sqrt(
-        st * st + _RIGIDITY**2 * (wt * wt + us * us) + (_RIGIDITY**2 * uw) ** 2
-    ), count
+    norm = math.sqrt(st * st + _RIGIDITY**2 * (wt * wt + us * us) + (_RIGIDITY**2 * uw) ** 2)
+    return secular / norm, count
 
 
 @compiled
@@ -213,7 +223,13 @@ def find_root(
             high_count = count
         if low >= ceiling or high < 1e-3:
             return math.nan
-        value = math.nan if count > 1 else abs(value) if count == 0 else -abs(value)
+        # The value is positive under the root, negative over it, and of no use past an overtone.
+        if count == 0:
+            value = abs(value)
+        elif count == 1:
+            value = -abs(value)
+        else:
+            value = math.nan
         secant = c - value * (c - previous) / (value - previous_value)
         previous = c
         previous_value = value
@@ -230,12 +246,11 @@ def find_root(
             step = 2 * step
         elif high_count == 1 and low <= secant <= high and abs(secant - c) < 0.5 * earlier_move:
             move = abs(secant - c)
-            # Once settled, step just across the root to close the bracket.
-            c = (
-                secant
-                if move > 0.4 * tolerance * c
-                else c + (0.9 if count == 0 else -0.9) * tolerance * c
-            )
+            if move > 0.4 * tolerance * c:
+                c = secant
+            else:
+                # Once settled, step just across the root to close the bracket.
+                c += (0.9 if count == 0 else -0.9) * tolerance * c
             earlier_move = last_move
             last_move = move
         else:
@@ -247,4 +262,4 @@ def find_root(
 @compiled
 def fundamental_velocity(stack: Array, period: float, love: bool) -> float:
     omega = 2 * math.pi / period
-    return find_root(stack, omega, love, _first_guess(stack, omega, love), 0.02, 1e-6)
+    return find_root(stack, omega, love, _first_guess(stack, omega, love), _FIRST_STEP, _TOLERANCE)

@@ -175,8 +175,9 @@ def path_correction(
     grid = Grid.of(model)
     ends = as_points(start_lat=start_lat, start_lon=start_lon, end_lat=end_lat, end_lon=end_lon)
     points = xr.broadcast(*ends)
-    flat = [point.to_numpy().ravel() for point in points]
-    paths = np.c_[flat[0], flat[1], np.transpose(great_circle(*flat))]
+    lat, lon, to_lat, to_lon = (point.to_numpy().ravel() for point in points)
+    arc, azimuth = great_circle(lat, lon, to_lat, to_lon)
+    paths = np.c_[lat, lon, arc, azimuth]
     if not len(paths):
         raise InputError("Give at least one path.")
 
@@ -187,6 +188,7 @@ def path_correction(
     slowness = (1 / phase.variable - 1 / base.variable).data
     if phase.chunks:
         slowness = slowness.rechunk(-1)
+    # A batch has so few paths that a task is not too large even if each is 180° long.
     size = max(1, int(_STEPS_A_TASK * min(grid.dlat, grid.dlon) / (180 * _STEPS_A_CELL)))
     batches = [paths[i : i + size] for i in range(0, len(paths), size)]
     pieces = [

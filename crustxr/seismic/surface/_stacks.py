@@ -13,6 +13,11 @@ _KERNEL_HALF_WIDTH = 0.05
 # The relative steps of the central differences, in a property and in frequency.
 _KERNEL_STEP = 5e-3
 _PERIOD_STEP = 2e-3
+# Those differences are small, so their velocities need these relative tolerances.
+_KERNEL_TOLERANCE = 1e-12
+_GROUP_TOLERANCE = 1e-8
+# A perturbed slice changes the velocity little, so the search starts with this relative step.
+_KERNEL_SEARCH_STEP = 1e-4
 # A column's row starts with its top, as an elevation. The mantle's starts with two depths.
 _TOP = 0
 _BOTTOM = 1
@@ -47,14 +52,17 @@ def fill_stack(
         top = -column[layer, _TOP]
         bottom = -column[layer + 1, _TOP] if layer + 1 < len(column) else max(top, lid)
         if bottom > top and not (love and column[layer, VS] == 0):
-            surface = top if size == 0 else surface
+            if size == 0:
+                surface = top
             for cut in cuts:
                 if top < surface + cut < bottom and column[layer, VS] > 0:
                     size = _append_layer(stack, size, surface + cut - top, column[layer, VP:])
                     top = surface + cut
             size = _append_layer(stack, size, bottom - top, column[layer, VP:])
-    surface = moho if size == 0 else surface
+    if size == 0:
+        surface = moho
     stack[:size, LOSS] = mantle[0, _MANTLE_LOSS]
+    # The reference's mantle goes underneath, and its last layer is the half-space.
     depth = max(moho, lid)
     for layer in range(len(mantle)):
         thickness = max(mantle[layer, _BOTTOM] - max(mantle[layer, _TOP], depth), 0.0)
@@ -117,6 +125,7 @@ def velocities(
     """A velocity for each (column, layer, field) and its period."""
     result = np.full(len(columns), np.nan)
     buffer = np.empty((columns.shape[1] + len(mantle) + len(cuts), WIDTH))
+    # Attenuation and a Rayleigh wave's anisotropy make the stack itself depend on the period.
     by_period = mantle[0, _MANTLE_LOSS] != 0 or mantle[0, _MANTLE_EXCESS_A] != 0
     for i in range(len(columns)):
         if _has_values(columns[i]) and not math.isnan(periods[i]):
@@ -125,6 +134,7 @@ def velocities(
             result[i] = fundamental_velocity(buffer[:size], periods[i], love)
             if not group or math.isnan(result[i]):
                 continue
+            # U = dω/dk, by a central difference.
             omega = 2 * math.pi / periods[i]
             k_change = 0.0
             for sign in (1, -1):
@@ -132,11 +142,8 @@ def velocities(
                 if by_period:
                     fill_stack(columns[i], mantle, cuts, lid, love, buffer)
                     _make_equivalent(buffer[:size], 2 * math.pi / near, love, spherical)
-                k_change += (
-                    sign
-                    * near
-                    / find_root(buffer[:size], near, love, result[i], _PERIOD_STEP, 1e-8)
-                )
+                c = find_root(buffer[:size], near, love, result[i], _PERIOD_STEP, _GROUP_TOLERANCE)
+                k_change += sign * near / c
             result[i] = 2 * _PERIOD_STEP * omega / k_change
     return result
 
@@ -150,9 +157,12 @@ def _isolate_slice(stack: Array, depth: float, split: Array) -> int:
         if top <= depth < bottom:
             start = max(top, depth - _KERNEL_HALF_WIDTH)
             end = min(bottom, depth + _KERNEL_HALF_WIDTH)
-            split[:layer], split[layer + 2 :] = stack[:layer], stack[layer:]
-            split[layer], split[layer + 1] = stack[layer], stack[layer]
-            split[layer, THICKNESS], split[layer + 1, THICKNESS] = start - top, end - start
+            split[:layer] = stack[:layer]
+            split[layer] = stack[layer]
+            split[layer + 1] = stack[layer]
+            split[layer + 2 :] = stack[layer:]
+            split[layer, THICKNESS] = start - top
+            split[layer + 1, THICKNESS] = end - start
             split[layer + 2, THICKNESS] = bottom - end
             return layer + 1
         top = bottom
@@ -173,7 +183,7 @@ def _perturbed_velocity(
     changed = stack.copy()
     changed[layer, field] *= factor
     _make_equivalent(changed, period, love, spherical)
-    return find_root(changed, 2 * math.pi / period, love, c, 1e-4, 1e-12)
+    return find_root(changed, 2 * math.pi / period, love, c, _KERNEL_SEARCH_STEP, _KERNEL_TOLERANCE)
 
 
 @compiled
