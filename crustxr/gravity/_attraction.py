@@ -32,7 +32,7 @@ from ..model import (
     layer_positions,
 )
 from ..select import require_one_model
-from ._blocks import potential_coefficients
+from ._blocks import coefficient_count, potential_coefficients
 from ._observed import disturbing_coefficients, read_icgem
 from ._synthesis import FIELD_LABELS, Degrees, synthesise
 
@@ -83,6 +83,11 @@ def _height_axis(height: ArrayLike) -> xr.DataArray:
     return heights
 
 
+def _is_all(layers: Layers) -> bool:
+    """Tell whether the user asked for all layers, with the water and the mantle."""
+    return isinstance(layers, str) and layers == "all"
+
+
 def _choose_mass(
     model: xr.Dataset,
     layers: Layers,
@@ -91,9 +96,8 @@ def _choose_mass(
     bottom: float,
     heights: xr.DataArray,
 ) -> _Mass:
-    everything = isinstance(layers, str) and layers == "all"
     return _Mass(
-        layer_positions(model, KINDS if everything else layers),
+        layer_positions(model, KINDS if _is_all(layers) else layers),
         float(reference_density),
         None if mantle_density is None else float(mantle_density),
         positive("bottom", bottom),
@@ -109,7 +113,7 @@ def _model_coefficients(model: xr.Dataset, mass: _Mass, lmax: int) -> Array:
     grid = Grid.of(model)
     top, rho = (model[name].transpose("layer", "lat", "lon").data for name in ("top", "rho"))
     step = max(1, CELLS_PER_CHUNK // 4 // grid.nlon)
-    size = (lmax + 1) * (lmax + 2) // 2
+    size = coefficient_count(lmax)
     total = np.zeros(size, complex)
     for start in range(0, grid.nlat, step):
         rows = slice(start, min(start + step, grid.nlat))
@@ -197,7 +201,7 @@ def gravity(
     coefficients = _model_coefficients(model, mass, degrees.lmax)
     values = synthesise(coefficients, degrees, field, heights, *_output_positions(model, lat, lon))
     units, what = FIELD_LABELS[field]
-    of = "all layers" if isinstance(layers, str) and layers == "all" else describe_layers(layers)
+    of = "all layers" if _is_all(layers) else describe_layers(layers)
     if reference_density:
         of += f" less {reference_density:g} g/cm3"
     of += estimate_note(model, ["rho"], mass.layers)
@@ -270,9 +274,8 @@ def mantle_gravity(
     if degrees.lmin < 2 or degrees.lmax > measured.lmax:
         raise InputError(f"lmin and lmax must lie from 2 to the field's own {measured.lmax}.")
     mass = _choose_mass(model, "all", 0, mantle_density, bottom, heights)
-    residual = disturbing_coefficients(measured, degrees.lmax) - _model_coefficients(
-        model, mass, degrees.lmax
-    )
+    disturbing = disturbing_coefficients(measured, degrees.lmax)
+    residual = disturbing - _model_coefficients(model, mass, degrees.lmax)
     values = synthesise(residual, degrees, field, heights, *_output_positions(model, lat, lon))
     units, what = FIELD_LABELS[field]
     long_name = f"residual {what} of {measured.name} less the model"

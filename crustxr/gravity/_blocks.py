@@ -25,6 +25,11 @@ REFERENCE_RADIUS = EARTH_RADIUS + 12
 _NEGLIGIBLE = 1e-10
 
 
+def coefficient_count(lmax: int) -> int:
+    """Return the number of pairs of degree and order up to degree `lmax`."""
+    return (lmax + 1) * (lmax + 2) // 2
+
+
 def coefficient_degrees(lmax: int) -> Array:
     """The degree of each of ducc0's coefficients, which come order by order."""
     return np.concatenate([np.arange(order, lmax + 1) for order in range(lmax + 1)])
@@ -37,15 +42,16 @@ class _CellIntegrals:
         self._grid = grid
         self._lmax = lmax
         self._sht = import_extra("ducc0", "gravity").sht
-        # In latitude by Gauss's rule, with enough rings a row for the shortest wave.
+        # Latitude takes Gauss's rule, with enough rings in each row for the shortest wave.
         nodes, weights = np.polynomial.legendre.leggauss(
             int(0.35 * lmax * np.radians(grid.dlat)) + 6
         )
         edges = np.radians(90 - grid.lat_edges)[:, None]
-        middle, half = (edges[:-1] + edges[1:]) / 2, (edges[:-1] - edges[1:]) / 2
+        middle = (edges[:-1] + edges[1:]) / 2
+        half = (edges[:-1] - edges[1:]) / 2
         self._colatitude = middle + half * nodes
         self._ring_weights = half * weights * np.sin(self._colatitude)
-        # In longitude exactly.
+        # The integral in longitude is exact.
         self._orders = np.arange(lmax + 1)
         width = np.radians(grid.dlon)
         first = np.exp(-1j * self._orders * np.radians(grid.lon[0]))
@@ -75,14 +81,16 @@ def potential_coefficients(grid: Grid, lmax: int, elevation: Array, jump: Array)
     from scipy.special import ive
 
     degree = np.arange(lmax + 1)
-    result = np.zeros((lmax + 1) * (lmax + 2) // 2, dtype=complex)
+    result = np.zeros(coefficient_count(lmax), dtype=complex)
     massive = jump != 0
     if not massive.any():
         return result
     log_radius = np.log((EARTH_RADIUS + elevation) / REFERENCE_RADIUS)
     low, high = log_radius[massive].min(), log_radius[massive].max()
     half = max((high - low) / 2, 1e-12)
+    # x is log r, scaled to run from -1 to 1.
     x = np.where(massive, (log_radius - high) / half + 1, 0)
+    # The factors of 1e3 turn km into m, and g/cm³ into kg/m³.
     scale = 4 * np.pi * G * (1e3 * REFERENCE_RADIUS) ** 2 * 1e3 / ((2 * degree + 1) * (degree + 3))
     scale *= np.exp((degree + 3) * high)
 
@@ -92,7 +100,7 @@ def potential_coefficients(grid: Grid, lmax: int, elevation: Array, jump: Array)
     term = jump
     following = jump * x
     for n in itertools.count():
-        weight = (2 - (n == 0)) * ive(n, (degree + 3) * half)
+        weight = (1 if n == 0 else 2) * ive(n, (degree + 3) * half)
         if weight[-1] < _NEGLIGIBLE:
             break
         result += (scale * weight)[degrees] * integrate(term.sum(axis=0))

@@ -22,6 +22,7 @@ from ..select import as_points, point_coords
 from ._blocks import EARTH_GM, REFERENCE_RADIUS, coefficient_degrees
 
 _HIGHEST_DEGREE = 5400
+# The unit of each field, and the words that start its long name.
 FIELD_LABELS = {
     "g_z": ("mGal", "gravity, positive down,"),
     "potential": ("m2 s-2", "potential"),
@@ -50,6 +51,7 @@ def _field_coefficients(
 ) -> Array:
     degree = np.arange(degrees.lmax + 1)
     radius = 1e3 * (EARTH_RADIUS + height)
+    # The factors of 1e5 and 1e9 turn SI units into mGal and Eötvös.
     of_potential: dict[GravityField, Numbers] = {
         "g_z": 1e5 * (degree + 1) / radius,
         "potential": 1.0,
@@ -64,6 +66,7 @@ def _field_coefficients(
 def _evaluate_on_grid(lmax: int, lat: Array, lon: Array, coefficients: Array) -> Array:
     sht = import_extra("ducc0", "gravity").sht
     by_order = sht.alm2leg(alm=coefficients, lmax=lmax, theta=np.radians(90 - lat))[0]
+    # Each positive order stands for its negative too.
     by_order[:, 1:] *= 2
     angles = np.outer(np.arange(lmax + 1), np.radians(lon))
     return by_order.real @ np.cos(angles) - by_order.imag @ np.sin(angles)
