@@ -59,8 +59,9 @@ _PREM: list[_Shell] = [
     (5149.5, [11.0487, -4.0362, 4.8023, -13.5732], [0], [12.5815, -1.2638, -3.6426, -5.5281]),
     (6371, [11.2622, 0, -6.3640], [3.6678, 0, -4.4475], [13.0885, 0, -8.8381]),
 ]
+# The top and bottom depths in km, and the shear Q between them.
 _PREM_SHEAR_Q = [(0, 80, 600), (80, 220, 80), (220, 670, 143), (670, 2891, 312)]
-# vpv, vph, vsv, vsh and η.
+# Polynomials for vpv, vph, vsv, vsh and η.
 _PREM_ANISOTROPY = [
     (0.8317, 7.2180),
     (3.5908, 4.6172),
@@ -120,6 +121,7 @@ _AK135 = """
 6269.57 11.2606 3.6667 13.01     6320.29 11.2618 3.6675 13.0117   6371 11.2622 3.6678 13.0122
 """
 
+# The nodes made from polynomials are at most this many km apart.
 _NODE_STEP = 50.0
 
 
@@ -132,7 +134,8 @@ def _tabulate(shells: Sequence[_Shell]) -> Array:
         # Shells that meet without a jump differ by the rounding of their coefficients; TauP
         # would take that for a discontinuity.
         joined = bool(rows) and np.abs(values[0] - rows[-1][1:]).max() < 1e-3
-        rows += np.c_[depths, values][int(joined) :].tolist()
+        nodes = np.c_[depths, values].tolist()
+        rows += nodes[1:] if joined else nodes
         top = bottom
     return np.array(rows)
 

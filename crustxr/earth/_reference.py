@@ -11,8 +11,10 @@ from ..core import MOHO, Array, InputError
 # With mantle="model", a column's own Pn and Sn hold from its Moho to this depth in km. It lies
 # below every Moho of CRUST1.0 and CRUST2.0.
 LID_DEPTH = 80.0
-# Far above any Moho, in km of depth.
+# The mantle's top values are carried up to this depth in km.
 _ABOVE_ANY_MOHO = -20.0
+# A whole Earth reaches at least this depth in km.
+_NEAR_CENTRE = 6300
 # The columns of a node.
 DEPTH, VP, VS, RHO = range(4)
 
@@ -67,7 +69,7 @@ class ReferenceEarth:
             raise InputError(f"{self.name} lacks densities, which {purpose}. Add a fourth column.")
 
     def require_whole_earth(self) -> None:
-        if self.nodes[-1, DEPTH] < 6300 or (self.nodes[:, VS] > 0).all():
+        if self.nodes[-1, DEPTH] < _NEAR_CENTRE or (self.nodes[:, VS] > 0).all():
             raise InputError(
                 f"The file needs a whole Earth with a core, and {self.name} is not one."
             )

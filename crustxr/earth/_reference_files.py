@@ -14,16 +14,23 @@ from ..files import PathLike, TextFile, decode, is_number
 from ._published_earths import ANISOTROPIC_PREM, PUBLISHED, anisotropic_prem
 from ._reference import ReferenceEarth
 
-# In km/s: the least vp of mantle, and of rock that is no sediment.
+# The least vp in km/s of mantle, and of rock that is not sediment.
 _MANTLE_VP = 7.5
 _ROCK_VP = 4.0
-# In km/s and g/cm3. No solid is as slow as the first, nor both as slow and as light as the others.
+# A mantle that a file names gets a warning if its vp in km/s is under this.
+_DOUBTFUL_MANTLE_VP = 7.0
+# No solid has a vs as low as this, in km/s.
 _FLUID_VS = 0.02
+# No solid is both as slow as mud, in km/s, and as light as water, in g/cm3.
 _MUD_VS = 0.1
 _WATER_DENSITY = 1.1
-# In km/s a km. The crust's and the mantle's own gradients are some ten times gentler.
+# No velocity in km/s or density in g/cm3 reaches this.
+_LARGEST_VALUE = 20
+# In km/s per km. The crust's and the mantle's own gradients are some ten times gentler.
 _STEEP_GRADIENT = 0.1
+# A comment is /* enclosed */, or runs from # or // to the end of its line.
 _COMMENT = re.compile(r"/\*.*?\*/|(?:#|//)[^\n]*", re.DOTALL)
+# A .tvel file starts with this many lines of title.
 _TVEL_TITLES = 2
 
 
@@ -47,16 +54,28 @@ def _split_lines(file: TextFile, titles: int) -> Iterator[tuple[int, list[str]]]
     return ((n, line.split()) for n, line in enumerate(text.split("\n"), 1) if line.strip())
 
 
+def _is_possible(depth: float, vp: float, vs: float, rho: float) -> bool:
+    """Tell whether a row's values can be in km, km/s and g/cm3."""
+    has_velocities = 0 <= vs < vp < _LARGEST_VALUE
+    has_density = 0 <= rho < _LARGEST_VALUE
+    return has_velocities and has_density and depth < 1.01 * EARTH_RADIUS
+
+
+def _is_fluid(vs: float, rho: float) -> bool:
+    """Tell whether a row is a fluid, perhaps with the slight rigidity that some programs need."""
+    return vs <= _FLUID_VS or (vs <= _MUD_VS and 0 < rho <= _WATER_DENSITY)
+
+
 def _parse_node(file: TextFile, number: int, words: list[str]) -> _Node:
     depth, vp, vs = file.numbers(number, words[:3], 3)
     rho = 0.0
     if words[3:] and words[3].lower() != "nan":
         (rho,) = file.numbers(number, words[3:4], 1)
-    if not (0 <= vs < vp < 20 and 0 <= rho < 20 and depth < 1.01 * EARTH_RADIUS):
+    if not _is_possible(depth, vp, vs, rho):
         raise file.error(number, "expected depth, vp, vs and density in km, km/s and g/cm3.")
-    # Programs that cannot take a fluid are given one with a trace of rigidity.
-    if vs <= _FLUID_VS or (vs <= _MUD_VS and 0 < rho <= _WATER_DENSITY):
+    if _is_fluid(vs, rho):
         vs = 0.0
+    # The fifth and sixth columns are Qp and Qs.
     q = float(words[5]) if words[5:] and is_number(words[5]) else 0.0
     return _Node(depth, vp, vs, rho or math.nan, q if q > 0 else math.nan)
 
@@ -83,14 +102,38 @@ def _is_steep_rise(above: _Node, below: _Node) -> bool:
     return rise > 0 and rise >= _STEEP_GRADIENT * (below.depth - above.depth)
 
 
+def _jump_depths(rows: list[_Node]) -> set[float]:
+    """Return the depths at which a velocity is discontinuous."""
+    return {
+        above.depth
+        for above, below in itertools.pairwise(rows)
+        if above.depth == below.depth and (above.vp, above.vs) != (below.vp, below.vs)
+    }
+
+
+def _top_of_rise_to_mantle(rows: list[_Node]) -> float | None:
+    """Return the depth where vp first starts a steep rise to that of mantle, or None."""
+    for above, below in itertools.pairwise(rows):
+        if _is_steep_rise(above, below) and above.vp <= _MANTLE_VP <= below.vp:
+            return above.depth
+    return None
+
+
+def _foot_of_rise(rows: list[_Node], depth: float, jumps: set[float]) -> float:
+    """Return where a steep rise from `depth` ends or meets a jump; `depth` if there is none."""
+    for above, below in itertools.pairwise(rows):
+        if above.depth == depth and depth not in jumps and _is_steep_rise(above, below):
+            depth = below.depth
+    return depth
+
+
 def _find_moho(name: str, rows: list[_Node], named: float | None) -> float:
-    """Where the mantle's own values start: under a jump, or at the foot of a steep rise."""
-    steps = list(itertools.pairwise(rows))
-    rises = [(above, below) for above, below in steps if _is_steep_rise(above, below)]
-    start = named
-    if named is None:
-        start = next((a.depth for a, b in rises if a.vp <= _MANTLE_VP <= b.vp), None)
-    jumps = {a.depth for a, b in steps if a.depth == b.depth and (a.vp, a.vs) != (b.vp, b.vs)}
+    """Return the depth where the mantle's values start: at a jump, or the foot of a steep rise.
+
+    `named` is the depth of the file's line "mantle" or "moho", if it has one.
+    """
+    jumps = _jump_depths(rows)
+    start = _top_of_rise_to_mantle(rows) if named is None else named
     # A file may end with the first values of the mantle.
     if start is None or (rows[-1].depth == start and start not in jumps):
         raise InputError(
@@ -98,27 +141,29 @@ def _find_moho(name: str, rows: list[_Node], named: float | None) -> float:
             f"jump, or rise steeply, to {_MANTLE_VP} km/s or more."
         )
     moho = start
-    mantle_vp = [row.vp for row in rows if row.depth == start][-1]
-    if named is None or mantle_vp < _MANTLE_VP:
-        for above, below in rises:
-            if above.depth == moho and moho not in jumps:
-                moho = below.depth
-                mantle_vp = below.vp
+    vp_under_start = [row.vp for row in rows if row.depth == start][-1]
+    if named is None or vp_under_start < _MANTLE_VP:
+        moho = _foot_of_rise(rows, start, jumps)
     if measures.MOHO.is_impossible(moho):
         raise InputError(
             f"{name} seems to have its Moho at {moho:g} km, which is not within {measures.MOHO}. "
             "Mark the Moho with a line 'mantle'."
         )
+    _report_moho(name, moho, start, vp_under_start, is_named=named is not None)
+    return moho
+
+
+def _report_moho(name: str, moho: float, start: float, mantle_vp: float, is_named: bool) -> None:
+    """Say where the Moho was taken if the file left it open, or warn if its mantle is too slow."""
     if moho != start:
         remark(f"{name}: took the Moho at the rise in vp from {start:g} to {moho:g} km")
-    elif named is None:
+    elif not is_named:
         remark(f"{name}: took the Moho at {moho:g} km, where vp jumps past {_MANTLE_VP} km/s")
-    elif mantle_vp < _MANTLE_VP - 0.5:
+    elif mantle_vp < _DOUBTFUL_MANTLE_VP:
         warn(
             f"{name} starts its mantle at {moho:g} km with a vp of only {mantle_vp:g} km/s. That "
             "goes under any shallower Moho. Is the line 'mantle' in its place?"
         )
-    return moho
 
 
 def _replace_ocean(name: str, rows: list[_Node], moho: float) -> list[_Node]:
@@ -157,11 +202,16 @@ def load_reference(
             f"Unknown reference {str(reference)!r}. Give {', '.join(names)}, or a .nd or "
             ".tvel file."
         )
-    file = TextFile.read(reference)
-    rows, named_moho = _read_nodes(file, _TVEL_TITLES if suffix == ".tvel" else 0)
+    return _read_reference(reference, titles=_TVEL_TITLES if suffix == ".tvel" else 0)
+
+
+def _read_reference(path: PathLike, titles: int) -> ReferenceEarth:
+    """Return the Earth in a file that may start with this many lines of title."""
+    file = TextFile.read(path)
+    rows, named_moho = _read_nodes(file, titles)
     moho = _find_moho(file.name, rows, named_moho)
     rows = _replace_ocean(file.name, rows, moho)
     nodes = np.array([(row.depth, row.vp, row.vs, row.rho) for row in rows])
     shear_q = np.array([(row.depth, row.shear_q) for row in rows if row.vs > 0])
     has_q = not np.isnan(shear_q).any()
-    return ReferenceEarth(Path(reference).name, nodes, moho, shear_q if has_q else None)
+    return ReferenceEarth(Path(path).name, nodes, moho, shear_q if has_q else None)

@@ -30,9 +30,9 @@ def quality_factors(vs: Array) -> tuple[Array, Array]:
     return 2 * qs, qs
 
 
-# Of the property that another follows from.
+# The range of each input property over which the relations were fitted.
 FITTED_RANGES = {"vp": (1.5, 8.5), "rho": (2.0, 3.5)}
-# By name: its citation, and for each property the one that it follows from, and how.
+# Each set of relations has a citation and, for each property, its input property and function.
 RELATIONS = {
     "brocher2005": (
         BROCHER,
