@@ -1,4 +1,4 @@
-"""Delay times, tables of rays, TauP's ray parameters and wave fronts."""
+"""Corrections for body waves: delay times, tables of rays, ray parameters and wave fronts."""
 
 from ._correct import correct
 from ._delay import RAY_PARAMETER_ATTRS, shell_delay, traveltime_correction

@@ -70,7 +70,7 @@ class Medium:
 
 @dataclass(frozen=True)
 class Block:
-    """Everything that the events of one call share, but for the model's values."""
+    """The receivers and the settings that all the wave fronts of one call share."""
 
     grid: Grid
     kinds: list[str]
@@ -90,11 +90,12 @@ class Block:
 
     @cached_property
     def mantle(self) -> list[Shell]:
+        """Return the shells of the reference's mantle that a grid can reach."""
         shells = reference_shells(self.reference.mantle, self.wave)
         return [shell for shell in shells if shell.top < _DEEPEST_SHELL]
 
     def bounding_box(self, p: float, back_azimuth: float) -> tuple[float, ...]:
-        """West, east, south and north in km: the receivers, and room for the wave to enter."""
+        """Return the west, east, south and north in km of the receivers and the rays to them."""
         sine = min(p * self.mantle[0].velocity, _LARGEST_SINE)
         reach = _ASSUMED_HEIGHT * sine / np.sqrt(1 - sine**2)
         toward = np.radians(back_azimuth)
@@ -105,7 +106,10 @@ class Block:
         return tuple(edges)
 
     def sample_columns(self, fields: tuple[Array, ...], x: Array, y: Array) -> tuple[Array, Array]:
-        """Solid tops and velocities, layers first. Past its edge, a region's edge goes on."""
+        """Return the solid layers' tops and velocities at points in km, with layers first.
+
+        A point outside a regional model takes the values at its edge.
+        """
         lat, lon = self.grid.clip(*unproject(self.centre, x.ravel(), y.ravel()))
         variables = {
             n: xr.Variable(("layer", "lat", "lon"), f) for n, f in zip(FIELDS, fields, strict=True)
@@ -118,7 +122,7 @@ class Block:
         return top.reshape(-1, *x.shape), velocity.reshape(-1, *x.shape)
 
     def make_stack(self, depth: Array, velocity: Array, own_lid: bool, base: float) -> Stack:
-        """Crustal layers, then the mantle from each Moho down to `base`."""
+        """Return the crust's layers with the mantle under them, down to the depth `base`."""
         tops = list(depth[:-1])
         velocities = list(velocity[:-1])
         start = depth[-1]
@@ -237,6 +241,7 @@ def _fill_gaps(fields: tuple[Array, ...], gaps: Array) -> tuple[Array, ...]:
 
 
 def _interpolate_bilinear(values: Array, y: Array, x: Array) -> Array:
+    """Return the values of a (y, x) array at fractional indices."""
     row = y.astype(int)
     column = x.astype(int)
     south, north = (
@@ -246,6 +251,7 @@ def _interpolate_bilinear(values: Array, y: Array, x: Array) -> Array:
 
 
 def refuse_large_grid(block: Block, events: Array, limit_gb: float) -> None:
+    """Refuse a block that is too wide for a flat grid, or that needs too much memory."""
     radius = np.hypot(block.x, block.y).max()
     if radius > MAX_RADIUS:
         raise InputError(

@@ -117,6 +117,7 @@ def correct(
 
 
 def _find_usable_rows(rays: Rays, grid: Grid, settings: Settings) -> Array:
+    """Return a mask of the rows that can be corrected, and note why the others cannot."""
     _, inside = grid.locate(rays.receivers.lat, rays.receivers.lon)
     rays.note(~inside, "outside the model")
     if settings.by_wavefront and not rays.has("event_lat"):
@@ -127,7 +128,7 @@ def _find_usable_rows(rays: Rays, grid: Grid, settings: Settings) -> Array:
 def _compute_corrections(
     model: xr.Dataset, rays: Rays, p: Array, usable: Array, settings: Settings
 ) -> dict[str, Array]:
-    """The result's columns: the total, then its parts."""
+    """Return the result's columns in s, by name: the total, then its parts."""
     total, *parts = column_delays(model, rays, p, usable, settings)
     columns = {f"correction_{name}_s": part for name, part in zip(PARTS[1:], parts, strict=True)}
     crossing = usable & ~np.isnan(total)
@@ -143,6 +144,7 @@ def _compute_corrections(
 
 
 def _note_missing_corrections(rays: Rays, delays: dict[str, Array], usable: Array) -> None:
+    """Note the rows that got no correction, or none at their bounce point."""
     failed = np.isnan(delays["correction_s"])
     # Having no correction matters more than a remark on its bounce point.
     rays.notes[failed & usable] = ""
@@ -153,6 +155,7 @@ def _note_missing_corrections(rays: Rays, delays: dict[str, Array], usable: Arra
 
 
 def _note_doubtful_elevations(rays: Rays, model: xr.Dataset, corrected: Array) -> None:
+    """Note the corrected rows whose elevation is missing or far from the model's surface."""
     if not (rays.table.has("elevation") or rays.table.has("sensor_elevation")):
         return
     lat, lon, elevation, _ = rays.receivers

@@ -45,7 +45,7 @@ _FINENESS = Fineness(depth=(300, 400), thickest=(EARTH_RADIUS,) * 2, contrast=(0
 
 
 def shell_delay(top: Numbers, bottom: Numbers, velocity: Numbers, p: Numbers) -> Array:
-    """τ = ∫ √(r²/v² − p²) dr/r through a uniform shell, for p in s/radian.
+    """Return τ = ∫ √(r²/v² − p²) dr/r in s through a uniform shell, for p in s/radian.
 
     Depths are in km. It is 0 for a shell of no thickness, and NaN if the ray turns inside.
     """
@@ -74,13 +74,14 @@ class Shell(NamedTuple):
 
 
 def reference_shells(nodes: Array, wave: BodyWave) -> list[Shell]:
+    """Return uniform shells with one wave's velocity, from a reference Earth's nodes."""
     layers = uniform_layers(nodes, _FINENESS)
     velocity = layers.vp if wave == "P" else layers.vs
     return [Shell(*values) for values in zip(layers.top, layers.bottom, velocity, strict=True)]
 
 
 def _delay_between(shells: list[Shell], upper: Numbers, lower: Numbers, p: Numbers) -> Numbers:
-    """τ from `upper` down to `lower`; negative if `lower` lies above."""
+    """Return τ in s from depth `upper` down to `lower`; it is negative if `lower` is above."""
     shallowest = np.fmin.reduce(np.fmin(upper, lower), axis=None, initial=np.inf)
     deepest = np.fmax.reduce(np.fmax(upper, lower), axis=None, initial=-np.inf)
     return sum(
@@ -92,14 +93,17 @@ def _delay_between(shells: list[Shell], upper: Numbers, lower: Numbers, p: Numbe
 
 @dataclass
 class DelayKernel:
-    """The correction's PARTS. Arrays have layers last."""
+    """The correction of one wave against one reference, computed on plain arrays.
+
+    With `own_lid`, each column keeps its own mantle velocity down to LID_DEPTH.
+    """
 
     kinds: list[str]
     wave: BodyWave
     reference: ReferenceEarth
     own_lid: bool
     extend: Extension = "rock"
-    # None where the caller notes each ray's faults itself.
+    # This gives the warnings. It is None if the caller notes each ray's faults itself.
     say: WarnOnce | None = None
 
     def __call__(
@@ -110,6 +114,11 @@ class DelayKernel:
         elevation: Array | None = None,
         sensor_depth: Array | float = 0.0,
     ) -> tuple[Array, ...]:
+        """Return an array in s for each of PARTS.
+
+        `top` and `velocity` have layers last. The ray parameter is in s/degree, and the elevation
+        and the sensor's depth are in km.
+        """
         solid = first_of_kind(self.kinds, "ice")
         if self.say and elevation is not None:
             warn_of_doubtful_elevations(self.say, elevation, top[..., solid], top[..., 0])
@@ -183,7 +192,7 @@ def traveltime_correction(
     sensor_depth: ArrayLike | None = None,
     extend: Extension = "rock",
 ) -> xr.DataArray:
-    """Crustal correction of a ray from below, by each column on its own.
+    """Return the crustal correction of a ray from below, taking each column on its own.
 
     It is the column's delay time less the reference's, where
 

@@ -17,13 +17,13 @@ _MOST_STEPS = 20
 
 @dataclass(frozen=True)
 class Stack:
-    """Layers as (layer, ...) arrays: the depth of each top, and the velocity under it."""
+    """Layers as (layer, ...) arrays of the depth of each top in km, and the velocity under it."""
 
     top: Array
     velocity: Array
 
     def delay(self, upper: Array | float, lower: Array | float, p: float) -> Array:
-        """Vertical slowness integrated between two depths; `p` is in s/km at sea level.
+        """Return the vertical slowness integrated between two depths, for p in s/km at sea level.
 
         Dividing p by r/R makes this the τ of a sphere, though the solver's grid is flat.
         """
@@ -41,7 +41,7 @@ class Stack:
         return total
 
     def squared_slowness(self, levels: Array, p: float) -> Array:
-        """(2, level, y, x) terms a and b of the cells between `levels`, which run upward.
+        """Return the terms a and b, as (2, level, y, x), of the cells between upward `levels`.
 
         For a ray of horizontal slowness q, a + b q² gives a cell that a boundary cuts the right
         delay: exactly at 0 and at `p`. Above the ground, the ground's own cell is repeated.
@@ -68,7 +68,10 @@ class Stack:
 
 
 def _upwind_squared(times: Array, axis: int, slope: float) -> Array:
-    """Godunov's squared difference, for times that rise by `slope` a cell besides."""
+    """Return Godunov's squared upwind difference of the (y, x) times along one axis.
+
+    `slope` is the plane wave's own change in s from cell to cell, which `times` leaves out.
+    """
     edges = [(1, 1) if i == axis else (0, 0) for i in range(2)]
     steps = np.pad(np.diff(times, axis=axis), edges).swapaxes(0, axis)
     steps += slope
@@ -77,10 +80,12 @@ def _upwind_squared(times: Array, axis: int, slope: float) -> Array:
 
 
 def march(cube: Array, levels: Array, p: float, back_azimuth: float) -> Iterator[Array]:
-    """The (y, x) times at each level, less that of the plane wave at the base under each column.
+    """Yield the (y, x) times in s at each level, less the plane wave's time at the base.
+
+    `cube` is from `Stack.squared_slowness`, and p is in s/km.
 
     A teleseismic front only travels upward, so dT/dz = √(s² - ‖∇T‖²) gives each level from the
-    one under it. They are NaN from a level on that is too fast for the wave somewhere.
+    one under it. At a level that is too fast for the wave anywhere, it yields NaN and stops.
     """
     spacing = float(levels[0] - levels[1])
     toward = math.radians(back_azimuth)

@@ -17,6 +17,7 @@ _BOUNCE = "correction_bounce_s"
 
 
 def _has_bounces(path: str, reading: Reading) -> bool:
+    """Tell whether any row of the file is a PP or an SS phase."""
     # The second reading, which corrects the rows, gives the same warnings.
     with warnings.catch_warnings(action="ignore"):
         tables = stations_in_blocks(path, reading)
@@ -26,7 +27,7 @@ def _has_bounces(path: str, reading: Reading) -> bool:
 def corrected_blocks(
     model: xr.Dataset, path: str, reading: Reading, keywords: Attrs
 ) -> Iterator[tuple[Table, dict[str, Array]]]:
-    """Each block with the columns that `correct` adds to it, given these `keywords`."""
+    """Yield each block of a file with the columns that `correct` adds, given these `keywords`."""
     if "reference" in keywords:
         keywords = keywords | {"reference": load_reference(keywords["reference"])}
     model = model[list(FIELDS)].compute()

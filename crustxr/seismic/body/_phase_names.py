@@ -10,7 +10,10 @@ _OLD_BRANCHES = {"PKP1": "PKPbc", "PKP2": "PKPab"}
 
 
 def taup_name(phase: str) -> str:
-    """TauP's name for a phase, but for a limb ab or bc, which TauP cannot name and so stays."""
+    """Return TauP's name for a phase that is named as in a bulletin.
+
+    A limb ab or bc stays on the name, because TauP has no way to write it.
+    """
     match = _BRANCH.fullmatch(_OLD_BRANCHES.get(phase, phase))
     if not match:
         return phase
@@ -31,7 +34,7 @@ def taup_name(phase: str) -> str:
 
 
 def arriving_wave(phase: str) -> str:
-    """P or S, from the last leg of a phase's name; "" if it is not a body wave's."""
+    """Return "P" or "S" for the last leg of a phase, or "" if it is not a body wave."""
     # The last leg may have a suffix, as in Pdiff, PKPab or Sn.
     match = re.fullmatch(r"(?:[PSps][\w^.]*)?([PSps])(?:diff|ab|bc|[ngb*])?", taup_name(phase))
     return match[1].upper() if match else ""

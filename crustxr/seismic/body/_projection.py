@@ -7,7 +7,7 @@ from ...geometry import destination, distance_and_azimuth, positions, unit_vecto
 
 
 def find_centre(lat: Array, lon: Array) -> tuple[float, float]:
-    """The middle of the points' extent, wherever on the globe they are."""
+    """Return the latitude and longitude of the middle of the points' extent."""
     known = ~np.isnan(lat + lon)
     if not known.any():
         raise InputError("No station has a position.")
@@ -19,7 +19,7 @@ def find_centre(lat: Array, lon: Array) -> tuple[float, float]:
 
 
 def project(centre: tuple[Numbers, Numbers], lat: Array, lon: Array) -> tuple[Array, Array]:
-    """Azimuthal equidistant km east and north: directions are true at the centre."""
+    """Return the km east and north of the centre. Directions are true at the centre."""
     arc, azimuth = distance_and_azimuth(*centre, lat, lon)
     radius = arc * KM_PER_DEGREE
     angle = np.radians(azimuth)
@@ -27,4 +27,5 @@ def project(centre: tuple[Numbers, Numbers], lat: Array, lon: Array) -> tuple[Ar
 
 
 def unproject(centre: tuple[Numbers, Numbers], x: Numbers, y: Numbers) -> tuple[Array, Array]:
+    """Return the latitude and longitude of points given in km east and north of the centre."""
     return destination(*centre, np.hypot(x, y) / KM_PER_DEGREE, np.degrees(np.arctan2(x, y)))

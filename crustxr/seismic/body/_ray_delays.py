@@ -23,7 +23,7 @@ _RAYS_A_TASK = 50_000
 
 
 class Settings(NamedTuple):
-    """How `correct` is to compute: its keywords of the same names, and whether by wave front."""
+    """The keywords of `correct` that say how to compute the corrections."""
 
     reference: ReferenceEarth
     mantle: Mantle
@@ -33,6 +33,7 @@ class Settings(NamedTuple):
     memory_limit_gb: float
 
     def kernel(self, model: xr.Dataset, wave: BodyWave) -> DelayKernel:
+        """Return the kernel that corrects this wave in the model's columns."""
         own_lid = self.mantle == "model"
         return DelayKernel(kinds_of(model), wave, self.reference, own_lid, self.extend)
 
@@ -40,6 +41,7 @@ class Settings(NamedTuple):
 def _correct_batch(
     model: xr.Dataset, kernel: DelayKernel, sampling: Sampling, p: Array, *place: Array
 ) -> Array:
+    """Return (part, ray) corrections for one batch. `place` holds the fields of `Receivers`."""
     receivers = Receivers(*place)
     field = WAVE_FIELDS[kernel.wave]
     needed = model if sampling == "linear" else model[["top", field]]
@@ -50,12 +52,14 @@ def _correct_batch(
 
 
 def _ground_elevation(receivers: Receivers, surface: Array) -> Array:
+    """Return each receiver's elevation in km, or the model's surface where it has none."""
     return np.where(np.isnan(receivers.elevation), surface, receivers.elevation)
 
 
 def _correct_in_batches(
     model: xr.Dataset, kernel: DelayKernel, sampling: Sampling, p: Array, receivers: Receivers
 ) -> Array:
+    """Return (part, ray) corrections in s, computed in parallel batches."""
     import dask
 
     shared = [dask.delayed(value, traverse=False) for value in (model, kernel)]
@@ -70,7 +74,7 @@ def _correct_in_batches(
 def column_delays(
     model: xr.Dataset, rays: Rays, p: Array, usable: Array, settings: Settings
 ) -> Array:
-    """A row for each of PARTS."""
+    """Return the corrections under the receivers in s, with a row for each of PARTS."""
     # The parts have to describe the column that a wave front crosses.
     sampling: Sampling = "linear" if settings.by_wavefront else "cell"
     parts = np.full((len(PARTS), p.size), np.nan)
@@ -86,7 +90,7 @@ def column_delays(
 def bounce_delays(
     model: xr.Dataset, rays: Rays, p: Array, usable: Array, settings: Settings
 ) -> Array:
-    """Two-way corrections where PP or SS meets the surface, one leg back from the station."""
+    """Return the two-way corrections in s where PP or SS meets the surface, and 0 for others."""
     delays = np.zeros(p.size)
     for wave in WAVE_FIELDS:
         rows = usable & (rays.phases == wave * 2)
@@ -98,6 +102,7 @@ def bounce_delays(
             continue
         lat, lon, *_ = rays.receivers.at(rows)
         distance, azimuth = distance_and_azimuth(lat, lon, *(values[rows] for values in rays.event))
+        # The bounce point is one surface-to-surface leg back from the station.
         leg = surface_distances(settings.reference, wave, p[rows]).clip(distance / 2, distance)
         # An unknown elevation puts each point on the solid surface.
         points = Receivers(
@@ -114,7 +119,10 @@ def bounce_delays(
 def _group_by_front(
     rays: Rays, p: Array, usable: Array, centre: tuple[float, float]
 ) -> tuple[list[Array], Array]:
-    """The groups of usable rows that share a front, and each row's back azimuth at the centre."""
+    """Return the groups of usable rows that share a front, and each row's back azimuth.
+
+    A group holds positions among the usable rows. The back azimuth is that at the centre.
+    """
     if rays.has("event_lat"):
         keys = [*rays.event, rays.phases]
         if rays.has("event_depth"):
@@ -130,7 +138,7 @@ def _group_by_front(
 def wavefront_delays(
     model: xr.Dataset, rays: Rays, p: Array, usable: Array, settings: Settings
 ) -> Array:
-    """One solve for each event and phase, over all the stations."""
+    """Return the 3-D corrections in s, from one wave front for each event and phase."""
     import dask
 
     used = rays.receivers.at(usable)

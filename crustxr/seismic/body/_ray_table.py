@@ -36,6 +36,7 @@ class RayTable:
         self._say = WarnOnce()
 
     def _overrule_column(self, role: str) -> None:
+        """Warn that a value for all rows replaces a column, or refuse that if strict."""
         if self._is_strict:
             raise InputError(f"{self.table.name} has a {role} column; do not give {role} too.")
         self._say(f"{self.table.name}: its {role} column was not used, since {role} was given.")
@@ -64,7 +65,11 @@ class RayTable:
         return self.table.measurements(role)
 
     def ray_parameters(self, is_direct: Array | bool = True) -> Array:
-        """Return them in s/degree. Rays that are `is_direct` show whether they are in s/km."""
+        """Return the ray parameters in s/degree, and refuse a column that must be in s/km.
+
+        Only the rows that are `is_direct` are judged, since a core phase may truly have so small a
+        ray parameter.
+        """
         values = self.values("ray_parameter")
         direct = values[is_direct & (values > 0)]
         is_unstated = "ray_parameter" not in self._given and not self.table.unit("ray_parameter")
@@ -78,7 +83,7 @@ class RayTable:
 
     @cached_property
     def receivers(self) -> Receivers:
-        """Each row's position, the elevation of its ground or NaN, and its sensor's depth."""
+        """Return each row's position, its ground's elevation or NaN, and its sensor's depth."""
         table = self.table
         ground, depth = sensors_of(table)
         if "sensor_depth" in self._given and (
@@ -93,7 +98,7 @@ class RayTable:
 
     @cached_property
     def converted_phases(self) -> Array:
-        """Each row's converted phase: the one for all rows, else its own, else Ps."""
+        """Return each row's converted phase: the one for all rows, else its own, else Ps."""
         own = np.full(len(self.table), "", dtype=object)
         if self.table.roles.plainly_has("phase"):
             own = self.table.text("phase")
@@ -114,7 +119,7 @@ class RayTable:
 
     @property
     def has_delays(self) -> bool:
-        """Whether any column holds the delays of a converted phase."""
+        """Tell whether any column holds the delays of a converted phase."""
         return any(self.table.roles.find(r) is not None for r in (*_DELAY_ROLES.values(), "delay"))
 
     def delay_role(self, phase: str) -> str:

@@ -43,16 +43,17 @@ class Rays(RayTable):
 
     @cached_property
     def phases(self) -> Array:
+        """Return the name of each row's phase, as the user wrote it."""
         return self.values("phase")
 
     def by_phase(self) -> Iterator[tuple[str, Array]]:
-        """Each phase's name, and the mask of its rows."""
+        """Yield each phase's name with the mask of its rows."""
         index, names = pd.factorize(self.phases)
         return ((name, index == i) for i, name in enumerate(names))
 
     @cached_property
     def waves(self) -> Array:
-        """P or S at the receiver, or "" for a phase that is neither."""
+        """Return each row's wave at the receiver: "P", "S", or "" for neither."""
         waves = np.full(len(self.table), "")
         for name, rows in self.by_phase():
             waves[rows] = arriving_wave(name)
@@ -60,10 +61,12 @@ class Rays(RayTable):
 
     @property
     def event(self) -> tuple[Array, Array]:
+        """Return the latitude and longitude of each row's event."""
         return check_position(self.values("event_lat"), self.values("event_lon"))
 
     @property
     def has_no_note(self) -> Array:
+        """Return a mask of the rows that have no note yet."""
         return self.notes == ""
 
     def note(self, rows: Array, text: str | Callable[[int], str]) -> None:
@@ -82,13 +85,14 @@ class Rays(RayTable):
 
 @dataclass
 class NoteSummary:
-    """What there is to say of a table's rows, gathered a block at a time."""
+    """The counts and the first examples of a table's notes, gathered a block at a time."""
 
     noted: int = 0
     failed: int = 0
     first: list[str] = field(default_factory=list)
 
     def add(self, table: Table, corrections: Array, notes: Array) -> None:
+        """Count one block's notes and missing corrections, and keep the first few notes."""
         rows = np.flatnonzero(notes != "")
         self.noted += rows.size
         self.failed += int(np.isnan(corrections).sum())
@@ -96,6 +100,7 @@ class NoteSummary:
             self.first.append(f"{table.row_word} {table.lines[row]}: {notes[row]}")
 
     def warn(self, name: str) -> None:
+        """Give one warning for all the notes of the named table, if it has any."""
         if self.noted:
             unlisted = self.noted - len(self.first)
             listed = [*self.first, f"and {unlisted:,} more"] if unlisted else self.first
@@ -107,7 +112,7 @@ class NoteSummary:
 
 
 def find_ray_parameters(rays: Rays, reference: ReferenceEarth) -> Array:
-    """In s/degree: from the table where it has one, else from the event's position."""
+    """Return each row's ray parameter in s/degree, from the table or else from its event."""
     stated = rays.has("ray_parameter")
     p = np.full(len(rays.table), np.nan)
     if stated:
@@ -125,6 +130,7 @@ def find_ray_parameters(rays: Rays, reference: ReferenceEarth) -> Array:
 
 
 def _trace_missing(rays: Rays, reference: ReferenceEarth, p: Array) -> None:
+    """Fill the gaps in `p` from the events' distances and depths, and note the rows that fail."""
     distance, _ = distance_and_azimuth(rays.receivers.lat, rays.receivers.lon, *rays.event)
     depth = rays.values("event_depth")
     wanted = np.isnan(p) & ~np.isnan(depth) & rays.has_no_note

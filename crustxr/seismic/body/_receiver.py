@@ -12,7 +12,7 @@ _OPEN_SEA = -0.2
 
 
 class Receivers(NamedTuple):
-    """Degrees, then km: the elevation of the ground, and the sensor's depth under it."""
+    """The positions of receivers in degrees, and their ground elevation and sensor depth in km."""
 
     lat: Any
     lon: Any
@@ -20,11 +20,12 @@ class Receivers(NamedTuple):
     sensor_depth: Any
 
     def at(self, rows: Array | slice) -> "Receivers":
+        """Return the receivers in these rows."""
         return Receivers(*(values[rows] for values in self))
 
 
 def find_elevation_doubts(elevation: Array, surface: Array, water_top: Array) -> dict[str, Array]:
-    """What may be wrong with the elevation of the ground, and where."""
+    """Return each doubt about the ground's elevation, with a mask of the receivers it concerns."""
     at_sea = (elevation == 0) & (surface < _OPEN_SEA) & (water_top > surface)
     far = ~at_sea & (np.abs(elevation - surface) > measures.FAR_FROM_SURFACE)
     return {
@@ -36,6 +37,7 @@ def find_elevation_doubts(elevation: Array, surface: Array, water_top: Array) ->
 def warn_of_doubtful_elevations(
     say: WarnOnce, elevation: Array, surface: Array, water_top: Array
 ) -> None:
+    """Warn of elevations that are 0 in the open sea, or far from the model's surface."""
     for doubt, receivers in find_elevation_doubts(elevation, surface, water_top).items():
         if receivers.any():
             say(f"Some receivers have {doubt}. Leave out an elevation that is unknown.")
@@ -48,11 +50,12 @@ def depths_under_receiver(
     sensor_depth: Array | float,
     extend: Extension,
 ) -> Array:
-    """Depths of the solid layers' tops, layers last, from the sensor down.
+    """Return the depths in km of the solid layers' tops under a sensor, with layers last.
 
     Ground that stands above the cell's surface thickens one layer, and lifts those over it. With
     `extend="rock"` that is the ice, or without ice the top crystalline layer: a station above its
     cell is on a hill or an island, not on more mud. Whatever lies above the sensor is cut off.
+    The depths are below sea level, while `top` and `elevation` are above it.
     """
     surface = top[..., :1]
     ground = surface if elevation is None else np.asarray(elevation)[..., None]

@@ -24,6 +24,7 @@ class UnknownPhaseError(InputError):
 
 
 def _taup_model(reference: ReferenceEarth) -> Any:
+    """Return ObsPy's TauP model of a reference Earth, and build it if it is the user's own."""
     taup = import_extra("obspy.taup", "seismic")
     if reference.name in PUBLISHED:
         return taup.TauPyModel(reference.name).model
@@ -41,7 +42,10 @@ def _taup_model(reference: ReferenceEarth) -> Any:
 
 
 def _first_arrivals(branch: Any, limb: str) -> Array:
-    """The ray parameter in s/degree of the earliest arrival at each of the table's distances."""
+    """Return the ray parameter in s/degree of the earliest arrival at each of _DISTANCES.
+
+    `branch` is ObsPy's SeismicPhase, and `limb` is "ab", "bc", or "" for all of it.
+    """
     earliest = np.full(_DISTANCES.size, np.inf)
     result = np.full(_DISTANCES.size, np.nan)
     if branch.dist is None or not len(branch.dist):
@@ -70,6 +74,7 @@ def _first_arrivals(branch: Any, limb: str) -> Array:
 
 
 def _make_table(reference: ReferenceEarth, phase: str) -> Array:
+    """Return a phase's ray parameters as (depth, distance), with NaN where it does not exist."""
     model = _taup_model(reference)
     seismic_phase = import_extra("obspy.taup.seismic_phase", "seismic").SeismicPhase
     impossible = import_extra("obspy.taup.helper_classes", "seismic").TauModelError
@@ -87,6 +92,7 @@ def _make_table(reference: ReferenceEarth, phase: str) -> Array:
 
 
 def _load_table(reference: ReferenceEarth, phase: str) -> Array:
+    """Return a phase's table from the cache, or make it and store it there."""
     # Hashed, since p and P are different phases and some file systems cannot tell them apart.
     key = b"".join(
         [reference.nodes.tobytes(), _DEPTHS.tobytes(), f"{_DISTANCE_STEP} {phase}".encode()]
@@ -107,7 +113,10 @@ def _load_table(reference: ReferenceEarth, phase: str) -> Array:
 def look_up_ray_parameters(
     reference: ReferenceEarth, phase: str, depth: Array, distance: Array
 ) -> Array:
-    """s/degree; NaN where the phase does not exist at the nearest node of the table."""
+    """Return ray parameters in s/degree, interpolated at depths in km and distances in degrees.
+
+    They are NaN where the phase does not exist at the nearest node of the table.
+    """
     table = _load_table(reference, phase)
     rows = np.interp(depth, _DEPTHS, np.arange(_DEPTHS.size))
     columns = distance / _DISTANCE_STEP
@@ -123,7 +132,7 @@ def look_up_ray_parameters(
 
 
 def surface_distances(reference: ReferenceEarth, wave: BodyWave, ray_parameter: Array) -> Array:
-    """Degrees that a mantle ray of this parameter travels from surface to surface."""
+    """Return the degrees that a mantle ray of this parameter travels from surface to surface."""
     p = _load_table(reference, wave)[0]
     known = ~np.isnan(p)
     # p falls with distance, and np.interp needs values that rise.

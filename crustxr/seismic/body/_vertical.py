@@ -13,7 +13,7 @@ _AVERAGE_VELOCITIES = {"S": (3.4, 4.5), "P": (6.12, 8.1)}
 
 
 def vertical_time(model: xr.Dataset, wave: BodyWave = "P") -> xr.DataArray:
-    """One-way vertical time from the Moho to the solid surface, Σh/v.
+    """Return the one-way vertical time from the Moho to the solid surface, Σh/v.
 
     Parameters
     ----------
@@ -42,7 +42,7 @@ def two_way_anomaly(
     reference_velocity: float | None = None,
     mantle_velocity: float | None = None,
 ) -> xr.DataArray:
-    """Two-way vertical time against an average crust.
+    """Return the two-way vertical time less that of an average crust.
 
     Both crusts lie on one uniform mantle, so the anomaly is
 

@@ -37,6 +37,7 @@ _MOST_PADDING = 500
 
 
 def _as_events(ray_parameter: ArrayLike, back_azimuth: ArrayLike) -> xr.Dataset:
+    """Return the events' ray parameters `p` and back azimuths `toward`, on shared dimensions."""
     p, azimuth = as_points(ray_parameter=ray_parameter, back_azimuth=back_azimuth)
     if not any(isinstance(v, xr.DataArray) and v.ndim for v in (ray_parameter, back_azimuth)):
         names = {dim: str(dim).replace("point", "event") for dim in p.dims}
@@ -46,7 +47,11 @@ def _as_events(ray_parameter: ArrayLike, back_azimuth: ArrayLike) -> xr.Dataset:
 
 
 def _as_receivers(model: xr.Dataset, stations: Receivers) -> xr.Dataset:
-    """North, east, down and perhaps up for each output point, with the result's coordinates."""
+    """Return the stations, or else the model's cells, with the result's coordinates.
+
+    The variables are `north` and `east` for the position, `down` for the sensor's depth and, if it
+    was given, `up` for the elevation.
+    """
     lat, lon, elevation, sensor_depth = stations
     if (lat is None) != (lon is None):
         raise InputError("Give both lat and lon for stations, or neither for a map.")
@@ -82,7 +87,7 @@ def wavefront_correction(
     sensor_depth: ArrayLike | None = None,
     extend: Extension = "rock",
 ) -> xr.DataArray:
-    """Crustal correction of a plane wave front, through the 3-D crust.
+    """Return the crustal correction of a plane wave front through the 3-D crust.
 
     The front's time T obeys ‖∇T‖ = 1/v on a grid of cubes. The correction is T in the model less T
     in the reference.
@@ -205,11 +210,12 @@ def _with_coordinates(delays: Array, events: xr.Dataset, receivers: xr.Dataset) 
 
 
 def _build_medium(block: Block, events: Array, *fields: Array) -> Array:
-    """In an array of one object, which is how it passes between tasks."""
+    """Return the block's medium in an array of one object, so that it can pass between tasks."""
     return np.array([block.build_medium(events, *fields)], dtype=object)
 
 
 def _solve_front(block: Block, used: Array, p: float, back_azimuth: float, medium: Array) -> Array:
+    """Return one front's corrections as a (1, receiver) array, with NaN where not `used`."""
     delays = np.full((1, used.size), np.nan)
     delays[:, used] = block.delays(medium[0], p, back_azimuth)
     return delays
