@@ -54,6 +54,8 @@ _BOUNDARIES = {
 
 
 class _Shell(NamedTuple):
+    """A uniform shell between two depths in km, with a value for each ray."""
+
     top: Numbers
     bottom: Numbers
     vp: Numbers
@@ -61,7 +63,11 @@ class _Shell(NamedTuple):
 
 
 class _Column(NamedTuple):
-    """The solid layers from the sensor down, layers last; and the delay gained above it."""
+    """The solid layers from a sensor down, with layers last.
+
+    `depth` holds their tops in km below sea level, and `sensor_is_under` tells which tops were cut
+    off. `delay_above_sensor` is what a multiple gains between the sensor and the ground.
+    """
 
     depth: Array
     vp: Array
@@ -70,6 +76,7 @@ class _Column(NamedTuple):
     delay_above_sensor: Array
 
     def shells(self, count: int) -> Iterator[_Shell]:
+        """Yield the first `count` layers as shells, from the top down."""
         for i in range(count):
             yield _Shell(
                 self.depth[..., i], self.depth[..., i + 1], self.vp[..., i], self.vs[..., i]
@@ -87,7 +94,7 @@ class _Column(NamedTuple):
 
 @dataclass(frozen=True)
 class _Conversion:
-    """Arrays have layers last. `p` is in s/radian."""
+    """The delays and depths of one converted phase, on plain arrays with layers last."""
 
     kinds: list[str]
     phase: ConvertedPhase
@@ -97,6 +104,7 @@ class _Conversion:
     def column(
         self, top: Array, vp: Array, vs: Array, p: Array, ground: Array, sensor_depth: Array
     ) -> _Column:
+        """Return the column under each sensor, for p in s/radian and the ground's height in km."""
         solid = first_of_kind(self.kinds, "ice")
         warn_of_doubtful_elevations(self.say, ground, top[..., solid], top[..., 0])
         vp = vp[..., solid:]
@@ -113,6 +121,7 @@ class _Conversion:
         return _Column(np.maximum(whole, sensor), vp, vs, is_under, delay_above_sensor.sum(axis=-1))
 
     def delay(self, boundary: Boundary, *arrays: Array) -> Array:
+        """Return the delay in s of the phase that converts at a boundary."""
         top, vp, vs, ray_parameter, ground, sensor_depth = arrays
         p = np.asarray(np.degrees(ray_parameter))
         column = self.column(top, vp, vs, p, ground, sensor_depth)
@@ -138,7 +147,7 @@ class _Conversion:
         return np.where(column.sensor_is_under[..., count], np.nan, delay)
 
     def _arc(self, shell: _Shell, p: Array) -> Array:
-        """In degrees, of the leg that reaches the receiver."""
+        """Return the degrees that the leg which reaches the receiver travels within a shell."""
         least_radius = p * (shell.vp if self.phase == "Sp" else shell.vs)
         with np.errstate(invalid="ignore"):
             upper, lower = (
@@ -149,7 +158,7 @@ class _Conversion:
     def depth_and_arc(
         self, mantle: UniformLayers, own_lid: bool, *arrays: Array
     ) -> tuple[Array, Array]:
-        """Goes down until the delay is spent, then finds the place within that shell."""
+        """Return the depth in km that gives each delay, and its degrees from the receiver."""
         top, vp, vs, ray_parameter, ground, sensor_depth, delay = arrays
         p = np.asarray(np.degrees(ray_parameter))
         column = self.column(top, vp, vs, p, ground, sensor_depth)
@@ -206,6 +215,7 @@ def _per_ray_arguments(
     elevation: ArrayLike | None,
     sensor_depth: ArrayLike | None,
 ) -> list[xr.DataArray]:
+    """Return the ray parameter, ground elevation and sensor depth, lined up with the columns."""
     buried = per_column(model, "sensor_depth", 0.0 if sensor_depth is None else sensor_depth)
     return [ray_parameters(model, ray_parameter), ground_elevations(model, elevation), buried]
 
@@ -220,7 +230,7 @@ def conversion_delay(
     sensor_depth: ArrayLike | None = None,
     extend: Extension = "rock",
 ) -> xr.DataArray:
-    """Time after direct P of a wave converted at a boundary; for Sp, its lead on direct S.
+    """Return the delay after direct P of a wave converted at a boundary, or Sp's lead on S.
 
     With τ = ∫ √(r²/v² − p²) dr/r for each wave from the boundary to the receiver,
 
@@ -284,7 +294,7 @@ def conversion_depth(
     sensor_depth: ArrayLike | None = None,
     extend: Extension = "rock",
 ) -> xr.DataArray:
-    """Depth at which a wave with this delay was converted.
+    """Return the depth at which a wave with this delay was converted.
 
     It is the inverse of `conversion_delay`, through the receiver's own column and on down through
     a reference mantle, as for the discontinuities at 410 and 660 km.

@@ -35,17 +35,19 @@ _TINY = 1e-6
 
 @compiled
 def _scale(factor: float, value: complex) -> complex:
-    """Numba would make the factor complex, at twice the cost."""
+    """Return a real factor times a complex value, at half the cost of Numba's own product."""
     return complex(factor * value.real, factor * value.imag)
 
 
 @compiled
 def _get(block: Array, name: int, k: int) -> complex:
+    """Return the complex quantity `name` at the k-th frequency of a block."""
     return complex(block[2 * name * _BLOCK + k], block[(2 * name + 1) * _BLOCK + k])
 
 
 @compiled
 def _put(block: Array, name: int, k: int, value: complex) -> None:
+    """Store the complex quantity `name` at the k-th frequency of a block."""
     block[2 * name * _BLOCK + k] = value.real
     block[(2 * name + 1) * _BLOCK + k] = value.imag
 
@@ -54,7 +56,11 @@ def _put(block: Array, name: int, k: int, value: complex) -> None:
 def _cross_layer(
     block: Array, size: int, p: float, layer: Array, first: complex, step: complex
 ) -> None:
-    """Carry n from the layer's bottom to its top. All waves lose the phase of the direct S."""
+    """Carry n from the layer's bottom to its top, in place, at `size` frequencies.
+
+    They start at `first` and are `step` apart, in rad/s. The phase of the direct S is taken out of
+    all four waves, since it cancels in the ratio.
+    """
     thickness = layer[THICKNESS]
     rho = layer[RHO]
     # The vertical slownesses, and the factors that turn a wave's motion into its stresses.
@@ -120,6 +126,7 @@ def _fill_condition(stack: Array, p: float, first: complex, step: complex, rows:
 
 @compiled
 def _condition_at(stack: Array, p: float, omega: complex) -> Array:
+    """Return nx, nz and nzz at the top, at one complex frequency in rad/s."""
     rows = np.empty((1, 3), np.complex128)
     _fill_condition(stack, p, omega, 0j, rows)
     return rows[0]
@@ -127,16 +134,17 @@ def _condition_at(stack: Array, p: float, omega: complex) -> Array:
 
 @compiled
 def _water_impedance(water: Array, p: float, round_trip: complex) -> complex:
-    """Y, from exp(−iωt) for the time t up through the water and back."""
+    """Return Y = σzz/uz at the sea floor, given exp(−iωt) for the water's two-way time t."""
     q = math.sqrt(1 / water[VP] ** 2 - p * p)
     return _scale(-water[RHO] / q, (1 - round_trip) / (1 + round_trip))
 
 
 @compiled
 def _count_crossings(stack: Array, p: float, first: complex, last: complex, rows: Array) -> int:
-    """How often nx crosses the negative real axis, anticlockwise, along a line of frequencies.
+    """Return how often nx crosses the negative real axis along a line of frequencies.
 
-    A step in which it turns by much is taken in parts.
+    An anticlockwise crossing counts as 1, and a clockwise one as −1. A step in which nx turns by
+    more than a right angle is halved. `rows` is work space, and its length sets the steps.
     """
     step = (last - first) / (len(rows) - 1)
     _fill_condition(stack, p, first, step, rows)
@@ -165,7 +173,7 @@ def _count_crossings(stack: Array, p: float, first: complex, last: complex, rows
 
 @compiled
 def _count_zeros(stack: Array, p: float, corner: complex, rows: Array) -> int:
-    """Of nx, in the rectangle from 0 to a `corner` under the real axis."""
+    """Return how many zeros nx has in the rectangle from 0 to a `corner` under the real axis."""
     bottom = complex(0, corner.imag)
     right = complex(corner.real, 0)
     # On the imaginary axis nx is real and positive, and far from the real axis it is smooth.
@@ -176,13 +184,17 @@ def _count_zeros(stack: Array, p: float, corner: complex, rows: Array) -> int:
 
 @compiled
 def _nx_derivative(stack: Array, p: float, omega: complex) -> complex:
+    """Return dnx/dω at a complex frequency, by a central difference."""
     ahead = _condition_at(stack, p, omega + _TINY)[_X]
     return (ahead - _condition_at(stack, p, omega - _TINY)[_X]) / (2 * _TINY)
 
 
 @compiled
 def _find_zeros(stack: Array, p: float, corner: complex, starts: int, zeros: Array) -> int:
-    """Fill `zeros` from that rectangle, and return how many were found."""
+    """Fill `zeros` with those of nx between 0 and `corner`, and return how many were found.
+
+    Newton's method runs from `starts` frequencies that are spread along the rectangle.
+    """
     found = 0
     for start in range(starts):
         omega = complex(corner.real * (start + 0.5) / starts, corner.imag / 8)
@@ -210,11 +222,12 @@ def spectral_ratios(
     count: int,
     reach: float,
 ) -> tuple[Array, Array, Array, Array]:
-    """For each column: the ratio at k·step − i·damping, its poles, their residues, and success.
+    """Return each column's R/Z spectrum, its poles, their residues, and whether all were found.
 
-    `layers` is (column, layer, property) and may have absent layers; `waters` has a row a column.
-    A slowness of NaN gives NaN.
-    Poles are sought up to the frequency `reach`, and are NaN where there are no more.
+    The spectrum is at the `count` frequencies k·step − i·damping, in rad/s. `layers` is (column,
+    layer, property) and may have absent layers, and `waters` has a row for each column. A slowness
+    is in s/km, and one of NaN gives NaN. Poles are sought up to the frequency `reach`, and are NaN
+    where there are no more.
     """
     spectra = np.empty((len(layers), count), np.complex128)
     poles = np.full((len(layers), MOST_POLES), np.nan + 0j)

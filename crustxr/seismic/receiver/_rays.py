@@ -16,7 +16,10 @@ TOO_FLAT_WARNING = (
 
 
 def _refuse_seconds_per_km(ray_parameter: Array) -> Array:
-    """No converted wave is seen at so steep an incidence."""
+    """Return the ray parameters, but refuse any under 1, which must be in s/km.
+
+    In s/degree, such a ray would be too steep for a converted wave to be seen.
+    """
     small = np.asarray(ray_parameter)[np.asarray(ray_parameter) < 1]
     if small.size:
         raise InputError(
@@ -27,6 +30,7 @@ def _refuse_seconds_per_km(ray_parameter: Array) -> Array:
 
 
 def ray_parameters(model: xr.Dataset, given: ArrayLike) -> xr.DataArray:
+    """Return the user's ray parameters lined up with the columns; lazy ones are checked later."""
     values = per_column(model, "ray_parameter", given, RAY_PARAMETER_ATTRS)
     if is_lazy(values.data):
         return values.copy(data=values.data.map_blocks(_refuse_seconds_per_km, meta=np.empty(0)))
@@ -35,4 +39,5 @@ def ray_parameters(model: xr.Dataset, given: ArrayLike) -> xr.DataArray:
 
 
 def ground_elevations(model: xr.Dataset, elevation: ArrayLike | None) -> xr.DataArray:
+    """Return the ground's elevation in km at each column: the user's, or the solid surface."""
     return per_column(model, "elevation", surface(model) if elevation is None else elevation)

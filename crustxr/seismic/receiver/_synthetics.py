@@ -45,7 +45,7 @@ _SAMPLES_A_TASK = 4_000_000
 
 @dataclass(frozen=True)
 class _Synthesis:
-    """The trace and the MARKED_PHASES' delays. Arrays have layers last."""
+    """The making of synthetic receiver functions, on plain arrays."""
 
     kinds: list[str]
     transform: Transform
@@ -53,6 +53,11 @@ class _Synthesis:
     say: WarnOnce = field(default_factory=WarnOnce)
 
     def __call__(self, *arrays: Array) -> tuple[Array, ...]:
+        """Return the traces with time last, then the delays in s of each of MARKED_PHASES.
+
+        The arrays are the model's FIELDS with layers last, the ray parameter in s/degree, and the
+        elevation of the ground in km.
+        """
         *fields, ray_parameter, ground = arrays
         shape = np.broadcast_shapes(fields[0].shape[:-1], np.shape(ray_parameter), np.shape(ground))
         top, *properties = (
@@ -82,7 +87,10 @@ class _Synthesis:
     def _layers_and_water(
         self, top: Array, properties: list[Array], ground: Array
     ) -> tuple[Array, Array]:
-        """The solid layers under each receiver, and the water over it."""
+        """Return the solid layers under each receiver, and the water over it.
+
+        They are (column, layer, 4) and (column, 4) arrays of thickness, vp, vs and density.
+        """
         solid = first_of_kind(self.kinds, "ice")
         warn_of_doubtful_elevations(self.say, ground, top[:, solid], top[:, 0])
         top = usable_tops(top, *properties)
@@ -103,6 +111,7 @@ class _Synthesis:
         return traces
 
     def _traces(self, layers: Array, water: Array, slowness: Array) -> Array:
+        """Return the (column, time) traces of one block of columns, for slownesses in s/km."""
         from ._propagator import spectral_ratios
 
         transform = self.transform
@@ -132,6 +141,7 @@ def _flat_delay_time(thickness: Array, velocity: Array, slowness: Array) -> Arra
 
 
 def _time_axis(time: ArrayLike | None) -> xr.DataArray:
+    """Return the checked times of a trace in s, or the default ones."""
     attrs = {"long_name": "time after direct P", "units": "s"}
     if isinstance(time, xr.DataArray):
         time = time.to_numpy()
@@ -153,7 +163,7 @@ def receiver_function(
     elevation: ArrayLike | None = None,
     extend: Extension = "rock",
 ) -> xr.DataArray:
-    """Radial P receiver function of each column, with every multiple.
+    """Return the radial P receiver function of each column, with every multiple.
 
     The layers are flat and elastic, over a half-space of the column's own mantle. The trace is
 

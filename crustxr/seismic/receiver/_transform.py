@@ -22,7 +22,11 @@ _MOST_AT_ONCE = 1_000_000
 
 
 class Transform:
-    """`omega` are the complex frequencies that it needs, `step` apart."""
+    """The inverse Fourier transform from damped spectra to filtered traces at given times.
+
+    It needs the spectra at the complex frequencies `omega`, which are `step` rad/s apart and lie
+    `damping` under the real axis. It needs their poles up to the frequency `last_pole`.
+    """
 
     def __init__(self, time: Array, gaussian: float, scaling: Scaling) -> None:
         from scipy.fft import next_fast_len
@@ -47,11 +51,12 @@ class Transform:
         self.last_pole = _LAST_POLE * gaussian + 2 * self.step
 
     def _filtered_waves(self, omega: Array, time: Array) -> Array:
-        """The filter times exp(iωt), with time last."""
+        """Return the Gaussian filter times exp(iωt), as (frequency, time)."""
         omega = omega[:, None]
         return self._scale * np.exp(1j * omega * time - (omega / (2 * self._gaussian)) ** 2)
 
     def _invert_by_fft(self, spectra: Array) -> Array:
+        """Return the traces by an FFT, for times that are evenly and closely spaced."""
         from scipy.fft import irfft
 
         at_the_start = self._filtered_waves(self.omega, self.time[:1]).T / self._period
@@ -60,7 +65,7 @@ class Transform:
         return traces
 
     def _invert_by_sums(self, spectra: Array) -> Array:
-        """For times that are uneven, or too far apart for the filter."""
+        """Return the traces by direct sums, for times that are uneven or far apart."""
         weights = np.where(self.omega.real > 0, 2, 1) / self._period
         parts = np.array_split(self.time, math.ceil(self.time.size * weights.size / _MOST_AT_ONCE))
         return np.hstack(
@@ -68,6 +73,7 @@ class Transform:
         )
 
     def traces(self, spectra: Array, poles: Array, residues: Array) -> Array:
+        """Return (column, time) traces from (column, frequency) spectra and their poles."""
         traces = self._invert_by_fft(spectra) if self._fft_size else self._invert_by_sums(spectra)
         # Damping took each pole for a wave that grows, and wrapped it around: a geometric series.
         for column, number in np.argwhere(residues):
