@@ -1,4 +1,4 @@
-"""Modes, their kernels, and corrections of phase."""
+"""Surface waves: their velocities, their sensitivity kernels, and corrections of their phase."""
 
 from ._dispersion import group_velocity, phase_velocity, sensitivity
 from ._phase_correction import path_correction, phase_correction

@@ -42,7 +42,7 @@ _SEA = (1.45, 0.0, 1.02)
 
 @dataclass
 class Setup:
-    """Which wave, in which Earth."""
+    """The checked choice of a surface wave, and of the Earth that it travels in."""
 
     wave: SurfaceWave
     spherical: bool
@@ -60,6 +60,7 @@ class Setup:
 
     @property
     def kernel_arguments(self) -> tuple[Array, Array, float, bool, bool]:
+        """Return the arguments mantle, cuts, lid, love and spherical for `_stacks`."""
         layers = mantle_layers(self.reference, self.wave == "love", self.attenuation)
         lid = LID_DEPTH if self.mantle == "model" else _NO_LID
         cuts = CRUST_CUTS if self.spherical else np.empty(0)
@@ -67,6 +68,7 @@ class Setup:
 
     @property
     def attrs(self) -> dict[str, str]:
+        """Return the attributes that record these choices on a result."""
         attrs = {
             "wave": self.wave,
             "reference": self.reference.name,
@@ -78,15 +80,18 @@ class Setup:
         return attrs
 
     def no_mode_warning(self) -> WarnOnce:
+        """Return the warning to give, once, if some columns trap no mode."""
         return WarnOnce(f"Some columns trap no {self.wave} mode at this period; they give NaN.")
 
 
 def _import_stacks() -> ModuleType:
+    """Return the module of compiled kernels."""
     # Imported on first use: Numba is an extra, and slow to load.
     return importlib.import_module("._stacks", __package__)
 
 
 def period_axis(period: ArrayLike) -> xr.DataArray:
+    """Return the periods in s as a DataArray in memory, and refuse NaN."""
     periods = along_axis("period", period, {"long_name": "period", "units": "s"}).compute()
     if periods.isnull().any():
         raise InputError("period must not be NaN.")
@@ -94,7 +99,11 @@ def period_axis(period: ArrayLike) -> xr.DataArray:
 
 
 def _flatten_columns(arrays: Sequence[Array]) -> tuple[tuple[int, ...], list[Array]]:
-    """The common shape; then (column, layer, field) values, and one value a column of the rest."""
+    """Return the arrays' common shape, and the arrays with that shape flattened into columns.
+
+    The model's FIELDS come first, and become one (column, layer, field) array. Each of the others
+    gets one value for each column.
+    """
     fields = arrays[: len(FIELDS)]
     others = arrays[len(FIELDS) :]
     shape = np.broadcast_shapes(fields[0].shape[:-1], *map(np.shape, others))
@@ -113,6 +122,7 @@ def _has_moho(columns: Array) -> Array:
 
 
 def _solve_velocities(setup: Setup, group: bool, no_mode: WarnOnce, *arrays: Array) -> Array:
+    """Return phase or group velocities in km/s, from arrays of the FIELDS and the period."""
     shape, (columns, periods) = _flatten_columns(arrays)
     values = _import_stacks().velocities(columns, periods, *setup.kernel_arguments, group)
     if (np.isnan(values) & _has_moho(columns)).any():
@@ -121,6 +131,7 @@ def _solve_velocities(setup: Setup, group: bool, no_mode: WarnOnce, *arrays: Arr
 
 
 def _solve_kernels(setup: Setup, no_mode: WarnOnce, *arrays: Array) -> tuple[Array, ...]:
+    """Return the kernels of vp, vs and rho, from arrays of the FIELDS, the period and the depth."""
     shape, (columns, periods, depths) = _flatten_columns(arrays)
     values = _import_stacks().kernels(columns, periods, depths, *setup.kernel_arguments)
     if (np.isnan(values[:, 0]) & _has_moho(columns) & ~np.isnan(depths)).any():
@@ -129,12 +140,14 @@ def _solve_kernels(setup: Setup, no_mode: WarnOnce, *arrays: Array) -> tuple[Arr
 
 
 def _in_small_chunks(model: xr.Dataset, solves_a_column: int) -> xr.Dataset:
+    """Return the model in chunks that each take about _SOLVES_A_TASK solutions."""
     return in_small_chunks(model, _SOLVES_A_TASK / max(solves_a_column, 1))
 
 
 def mode_velocity(
     model: xr.Dataset, period: ArrayLike, setup: Setup, kind: Literal["phase", "group"]
 ) -> xr.DataArray:
+    """Return the labelled phase or group velocity of each column, in km/s."""
     periods = period_axis(period)
     if periods.ndim:
         periods = per_column(model, "period", periods)
@@ -155,7 +168,7 @@ def phase_velocity(
     mantle: Mantle = "reference",
     attenuation: bool = False,
 ) -> xr.DataArray:
-    """Phase velocity c = ω/k of the fundamental Love or Rayleigh mode.
+    """Return the phase velocity c = ω/k of the fundamental Love or Rayleigh mode.
 
     Each column lies on the reference's mantle. By default the Earth is isotropic and elastic. A
     column with no such mode gives NaN and a warning.
@@ -202,7 +215,7 @@ def group_velocity(
     mantle: Mantle = "reference",
     attenuation: bool = False,
 ) -> xr.DataArray:
-    """Group velocity U = dω/dk of the fundamental Love or Rayleigh mode.
+    """Return the group velocity U = dω/dk of the fundamental Love or Rayleigh mode.
 
     The Earth is that of `phase_velocity`.
 
@@ -235,7 +248,7 @@ def group_velocity(
 
 
 def reference_velocity(period: ArrayLike, setup: Setup) -> xr.DataArray:
-    """Phase velocity of the reference Earth under its own crust."""
+    """Return the phase velocity in km/s of the reference Earth with its own crust and ocean."""
     crust = uniform_layers(setup.reference.crust_nodes, FINENESS)
     depth = crust.top
     rows = []
@@ -261,7 +274,7 @@ def sensitivity(
     mantle: Mantle = "reference",
     attenuation: bool = False,
 ) -> xr.Dataset:
-    """Sensitivity of phase velocity to vs, vp and density, by depth.
+    """Return the sensitivity of phase velocity to vs, vp and density, by depth.
 
     The kernel K of a property m gives δc/c = ∫ K δm/m dz. Each value takes six solutions, so select
     a column first, or give few depths.

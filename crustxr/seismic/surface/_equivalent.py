@@ -1,4 +1,4 @@
-"""The isotropic, elastic stack with the mode of one that is neither. Numba kernels."""
+"""Numba kernels that turn a stack with anisotropy and Q into a plain one with the same mode."""
 
 import math
 
@@ -13,7 +13,10 @@ WIDTH = 8
 
 @compiled
 def _rayleigh_strains(kz: float) -> tuple[float, float, float]:
-    """Horizontal, vertical and shear strain of a Rayleigh wave in a Poisson half-space."""
+    """Return the horizontal, vertical and shear strain of a Rayleigh wave at a scaled depth.
+
+    `kz` is the wavenumber times the depth, in a half-space with a Poisson's ratio of 0.25.
+    """
     # The P and S parts decay at √(1 − c²/v²) times the wavenumber, with c = 0.9194 vs.
     p = math.exp(-0.8475 * kz)
     s = math.exp(-0.3933 * kz)
@@ -22,7 +25,7 @@ def _rayleigh_strains(kz: float) -> tuple[float, float, float]:
 
 @compiled
 def adjust_to_period(stack: Array, period: float) -> None:
-    """Set the velocities that a wave of this period feels. In place."""
+    """Change the stack's velocities, in place, to those that a wave of this period feels."""
     # Only the shape of the strains depends on this, so a rough phase velocity will do.
     wavenumber = 2 * math.pi / (period * (3.75 + period / 240))
     depth = 0.0

@@ -20,7 +20,7 @@ _NEAR_CORE = 100.0
 
 
 class _EffectiveProperties(NamedTuple):
-    """What a wave feels in each layer. The last four are those that `_equivalent` describes."""
+    """The properties that one wave feels in each layer. `_equivalent` explains the last four."""
 
     vp: Array
     vs: Array
@@ -32,7 +32,7 @@ class _EffectiveProperties(NamedTuple):
 
 
 def mantle_layers(reference: ReferenceEarth, love: bool, attenuation: bool) -> Array:
-    """A row for each layer: its top and bottom depths, then its `_EffectiveProperties`."""
+    """Return a row for each layer: its top and bottom depths, then its `_EffectiveProperties`."""
     layers = uniform_layers(_mantle_nodes(reference, attenuation), FINENESS)
     middle = (layers.top + layers.bottom) / 2
     zeros = np.zeros_like(middle)
@@ -44,7 +44,7 @@ def mantle_layers(reference: ReferenceEarth, love: bool, attenuation: bool) -> A
 
 
 def _mantle_nodes(reference: ReferenceEarth, attenuation: bool) -> Array:
-    """The mantle down to the core, with a node wherever anything that matters may jump."""
+    """Return the mantle's nodes down to the core, with one wherever a property or Q may jump."""
     nodes = reference.mantle
     if reference.mantle_base < _CORE_DEPTH - _NEAR_CORE:
         # A file that ends sooner means the same as one that repeats its last values.
@@ -61,7 +61,7 @@ def _mantle_nodes(reference: ReferenceEarth, attenuation: bool) -> Array:
 def _with_anisotropy(
     isotropic: _EffectiveProperties, depth: Array, table: Array, love: bool
 ) -> _EffectiveProperties:
-    """Radial anisotropy as this wave feels it, in the layers whose `depth` the table reaches."""
+    """Return the properties with radial anisotropy, in the layers that its table reaches."""
     table_depth, *columns = table.T
     vpv, vph, vsv, vsh, eta = (np.interp(depth, table_depth, column) for column in columns)
     if love:
@@ -82,6 +82,7 @@ def _with_anisotropy(
 
 
 def shear_loss(reference: ReferenceEarth, depth: Array, attenuation: bool) -> Array:
+    """Return 1/Q of shear at these depths, or 0 without attenuation. Refuse an Earth without Q."""
     if not attenuation:
         return np.zeros_like(depth)
     if reference.shear_q is None:

@@ -28,7 +28,10 @@ _TOLERANCE = 1e-6
 
 @compiled
 def _oscillation(squared: float, distance: float) -> tuple[float, float, float]:
-    """cosh(qd), sinh(qd)/q and 1 for q² = `squared`, all divided by their growth exp(qd)."""
+    """Return cosh(qd), sinh(qd)/q and 1 for q² = `squared`, each divided by its growth.
+
+    The growth is exp(qd) for a real q. For an imaginary q the functions oscillate, and it is 1.
+    """
     if squared > 1e-14:
         q = math.sqrt(squared)
         shrink = math.exp(-q * distance)
@@ -41,7 +44,10 @@ def _oscillation(squared: float, distance: float) -> tuple[float, float, float]:
 
 @compiled
 def _count_nodes(squared: float, distance: float, before: float, after: float) -> int:
-    """Zeros of the motion in a layer: one a half wavelength, and perhaps one in the remainder."""
+    """Return how many zeros the motion has in a layer, given its values at the two ends.
+
+    There is one in each whole half wavelength, and the signs tell if the remainder has another.
+    """
     nodes = int(math.sqrt(-squared) * distance / math.pi) if squared < 0 else 0
     changes_sign = (after < 0) != (before < 0)
     is_odd = nodes % 2 == 1
@@ -50,7 +56,7 @@ def _count_nodes(squared: float, distance: float, before: float, after: float) -
 
 @compiled
 def _half_space_layer(stack: Array, c: float, k: float) -> int:
-    """The layer that can stand in for the half-space."""
+    """Return the index of the first layer so deep that it can stand in for the half-space."""
     layer = len(stack) - 1
     while layer > 0 and stack[layer - 1, VS] > c:
         layer -= 1
@@ -65,7 +71,7 @@ def _half_space_layer(stack: Array, c: float, k: float) -> int:
 
 @compiled
 def _love_secular(stack: Array, c: float, omega: float) -> tuple[float, int]:
-    """Scaled stress at the surface, and the count of slower modes."""
+    """Return the scaled surface stress at velocity c, and the count of slower Love modes."""
     k = omega / c
     floor = _half_space_layer(stack, c, k)
     vs = stack[floor, VS]
@@ -90,7 +96,7 @@ def _love_secular(stack: Array, c: float, omega: float) -> tuple[float, int]:
 
 @compiled
 def _rayleigh_secular(stack: Array, c: float, omega: float) -> tuple[float, int]:
-    """Scaled secular function, and the count of slower modes.
+    """Return the scaled secular function at velocity c, and the count of slower Rayleigh modes.
 
     uw, ut, us, wt and st are the minors of horizontal and vertical motion (u, w) and of shear
     and normal stress (t, s); pq, pr, qq and qr pair the P potential (p) or its slope (q) with
@@ -182,7 +188,7 @@ def _rayleigh_secular(stack: Array, c: float, omega: float) -> tuple[float, int]
 
 @compiled
 def _first_guess(stack: Array, omega: float, love: bool) -> float:
-    """S slowness averaged over the depths that the wave feels."""
+    """Return a rough phase velocity, from the mean S slowness over the depths the wave feels."""
     reach = (3.0 if love else 4.5) / omega
     depth = 0.0
     above = 1.0
@@ -202,7 +208,12 @@ def _first_guess(stack: Array, omega: float, love: bool) -> float:
 def find_root(
     stack: Array, omega: float, love: bool, guess: float, step: float, tolerance: float
 ) -> float:
-    """Phase velocity of the slowest mode, or NaN if the stack traps none."""
+    """Return the phase velocity in km/s of the slowest mode, or NaN if the stack traps none.
+
+    The search steps away from `guess` until the counts of modes bracket the root. It then takes
+    secant steps, or bisects where those leave the bracket or converge slowly. The first `step` and
+    the `tolerance` are shares of the velocity, and `omega` is in rad/s.
+    """
     ceiling = stack[-1, VS] * (1 - 1e-9)
     # Invariant: no mode is slower than `low`, and `high_count` modes are slower than `high`.
     low = 0.0
@@ -261,5 +272,6 @@ def find_root(
 
 @compiled
 def fundamental_velocity(stack: Array, period: float, love: bool) -> float:
+    """Return the fundamental mode's phase velocity in km/s at a period in s, or NaN."""
     omega = 2 * math.pi / period
     return find_root(stack, omega, love, _first_guess(stack, omega, love), _FIRST_STEP, _TOLERANCE)

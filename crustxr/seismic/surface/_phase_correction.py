@@ -31,6 +31,7 @@ _STEPS_A_TASK = 1_000_000
 
 
 def _is_global(model: xr.Dataset) -> bool:
+    """Tell whether the model is a regular grid over the whole Earth."""
     try:
         return is_gridded(model) and Grid.of(model).is_global
     except InputError:
@@ -40,7 +41,7 @@ def _is_global(model: xr.Dataset) -> bool:
 def _velocity_and_baseline(
     model: xr.Dataset, period: ArrayLike, setup: Setup, against: Baseline | None
 ) -> tuple[xr.DataArray, xr.DataArray, dict[str, str]]:
-    """Phase velocity, the velocity it is measured against, and attributes that say which."""
+    """Return the phase velocity c, the c₀ it is measured against, and attributes that say which."""
     whole = _is_global(model)
     against = choice("against", against or ("mean" if whole else "reference"), Baseline)
     if against == "mean" and not whole:
@@ -63,7 +64,7 @@ def phase_correction(
     against: Baseline | None = None,
     attenuation: bool = False,
 ) -> xr.DataArray:
-    """The crust's effect on phase velocity, δc/c = c/c₀ − 1.
+    """Return the crust's effect on phase velocity, δc/c = c/c₀ − 1.
 
     Parameters
     ----------
@@ -105,7 +106,11 @@ def phase_correction(
 
 
 def _integrate_along_paths(grid: Grid, paths: Array, slowness: Array) -> Array:
-    """Integrate (..., lat, lon) maps along rows of start lat, start lon, length and azimuth."""
+    """Return (..., path) times in s, from (..., lat, lon) maps of slowness in s/km.
+
+    A row of `paths` has the start's latitude and longitude, the length and the azimuth, all in
+    degrees. A path that leaves the grid gives NaN.
+    """
     lat, lon, arc, azimuth = paths.T
     counts = np.ceil(np.nan_to_num(arc) * _STEPS_A_CELL / min(grid.dlat, grid.dlon)).astype(int) + 1
     starts = np.cumsum(counts) - counts
@@ -134,7 +139,7 @@ def path_correction(
     against: Baseline | None = None,
     attenuation: bool = False,
 ) -> xr.DataArray:
-    """The crust's delay of a surface wave's phase along paths, ∫(1/c − 1/c₀) ds.
+    """Return the crust's delay of a surface wave's phase along paths, ∫(1/c − 1/c₀) ds.
 
     Parameters
     ----------

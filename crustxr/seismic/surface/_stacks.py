@@ -28,6 +28,7 @@ _MANTLE_EXCESS_A = EXCESS_A + 1
 
 @compiled
 def _append_layer(stack: Array, size: int, thickness: float, properties: Array) -> int:
+    """Write a layer after the first `size` rows of the stack, and return the new size."""
     stack[size, THICKNESS] = thickness
     stack[size, LOSS:] = 0.0
     for field in range(len(properties)):
@@ -39,11 +40,12 @@ def _append_layer(stack: Array, size: int, thickness: float, properties: Array) 
 def fill_stack(
     column: Array, mantle: Array, cuts: Array, lid: float, love: bool, stack: Array
 ) -> tuple[int, float]:
-    """Fill `stack` from rows of (top, vp, vs, rho); return its length and the depth of its top.
+    """Fill `stack` from a column on the mantle, and return its length and the depth of its top.
 
-    `mantle` has rows of top, bottom, and the rest of a stack's row. The column's own mantle holds
-    to `lid`, and all of the column has the first row's Q.
-    Its solid layers are cut at the depths `cuts` under the stack's top.
+    `column` has rows of top, vp, vs and rho, and `mantle` is from `mantle_layers`. The column's own
+    mantle holds down to the depth `lid`, and the whole column takes the Q of the mantle's first
+    row. Its solid layers are cut at the depths `cuts` under the stack's top. A Love wave's stack
+    leaves out the water.
     """
     size = 0
     surface = math.nan
@@ -73,8 +75,11 @@ def fill_stack(
 
 @compiled
 def flatten_earth(stack: Array, love: bool) -> None:
-    """Earth flattening in place: exact for Love waves (Biswas & Knopoff 1970), and with the
-    density exponent of Biswas (1972) for Rayleigh waves. The stack's top is at 6371 km."""
+    """Apply the Earth-flattening transform to a stack in place, with its top at 6371 km.
+
+    It is exact for Love waves (Biswas & Knopoff 1970). Rayleigh waves take the density exponent of
+    Biswas (1972).
+    """
     radius = EARTH_RADIUS
     exponent = 5.0 if love else 2.275
     logarithm = 0.0
@@ -92,7 +97,7 @@ def flatten_earth(stack: Array, love: bool) -> None:
 
 @compiled
 def _make_equivalent(stack: Array, period: float, love: bool, spherical: bool) -> None:
-    """The flat, isotropic and elastic stack that has the same mode at this period. In place."""
+    """Turn the stack, in place, into the flat, isotropic and elastic one with the same mode."""
     adjust_to_period(stack, period)
     if spherical:
         flatten_earth(stack, love)
@@ -102,6 +107,7 @@ def _make_equivalent(stack: Array, period: float, love: bool, spherical: bool) -
 
 @compiled
 def _has_values(column: Array) -> bool:
+    """Tell whether every layer that is present in a column has all its values."""
     for layer in range(len(column)):
         present = layer + 1 == len(column) or column[layer, _TOP] != column[layer + 1, _TOP]
         if present and math.isnan(
@@ -122,7 +128,11 @@ def velocities(
     spherical: bool,
     group: bool,
 ) -> Array:
-    """A velocity for each (column, layer, field) and its period."""
+    """Return a phase or group velocity in km/s for each column, at that column's period.
+
+    `columns` is (column, layer, field). See `fill_stack` for `mantle`, `cuts` and `lid`. A column
+    that lacks values or traps no mode gives NaN.
+    """
     result = np.full(len(columns), np.nan)
     buffer = np.empty((columns.shape[1] + len(mantle) + len(cuts), WIDTH))
     # Attenuation and a Rayleigh wave's anisotropy make the stack itself depend on the period.
@@ -150,7 +160,10 @@ def velocities(
 
 @compiled
 def _isolate_slice(stack: Array, depth: float, split: Array) -> int:
-    """Copy the stack with a thin slice at `depth` as a layer of its own; return that layer."""
+    """Copy the stack into `split` with a thin layer at `depth`, and return that layer's index.
+
+    The depth is in km under the stack's top. Above that or in the half-space, the index is -1.
+    """
     top = 0.0
     for layer in range(len(stack) - 1):
         bottom = top + stack[layer, THICKNESS]
@@ -180,6 +193,7 @@ def _perturbed_velocity(
     spherical: bool,
     c: float,
 ) -> float:
+    """Return the phase velocity near c when one property of one layer is multiplied by `factor`."""
     changed = stack.copy()
     changed[layer, field] *= factor
     _make_equivalent(changed, period, love, spherical)
@@ -197,7 +211,10 @@ def kernels(
     love: bool,
     spherical: bool,
 ) -> Array:
-    """(δc/c) / (δm/m) per km for vp, vs and rho, by central differences on a thin slice."""
+    """Return (δc/c) / (δm/m) per km for vp, vs and rho, as a (column, 3) array.
+
+    Each is a central difference on a thin slice at the column's own entry of `depths`.
+    """
     result = np.full((len(columns), 3), np.nan)
     phase = velocities(columns, periods, mantle, cuts, lid, love, spherical, False)
     buffer = np.empty((columns.shape[1] + len(mantle) + len(cuts), WIDTH))
