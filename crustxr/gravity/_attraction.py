@@ -41,7 +41,7 @@ _NO_MASS_OUTSIDE = "There is no mass outside the model, or in a gap."
 
 @dataclass(frozen=True)
 class _Mass:
-    """Which layers attract, and with what density."""
+    """The layers that attract, and the densities that they are given."""
 
     layers: list[int]
     reference_density: float
@@ -50,7 +50,11 @@ class _Mass:
     lowest_height: float
 
     def coefficients(self, grid: Grid, lmax: int, top: Array, rho: Array) -> Array:
-        """Of one band of (layer, lat, lon) arrays."""
+        """Return the potential's coefficients for one band of latitudes.
+
+        `top` and `rho` are (layer, lat, lon) arrays. It refuses a Moho under `bottom`, mass above
+        the lowest height, and a missing density.
+        """
         boundaries = np.concatenate([top, np.full_like(top[:1], -self.bottom)])
         chosen = np.isin(range(len(top)), self.layers)[:, None, None]
         if chosen[-1] and (top[-1] < -self.bottom).any():
@@ -76,6 +80,7 @@ class _Mass:
 
 
 def _height_axis(height: ArrayLike) -> xr.DataArray:
+    """Return the heights in km as a DataArray in memory, and refuse NaN."""
     attrs = {"long_name": "height above sea level", "units": "km"}
     heights = along_axis("height", height, attrs).compute()
     if heights.isnull().any():
@@ -96,6 +101,7 @@ def _choose_mass(
     bottom: float,
     heights: xr.DataArray,
 ) -> _Mass:
+    """Return the mass that the user's arguments describe."""
     return _Mass(
         layer_positions(model, KINDS if _is_all(layers) else layers),
         float(reference_density),
@@ -106,7 +112,7 @@ def _choose_mass(
 
 
 def _model_coefficients(model: xr.Dataset, mass: _Mass, lmax: int) -> Array:
-    """The sum over bands of latitude, a task each."""
+    """Return the coefficients of the model's potential, with a task for each band of latitude."""
     import_extra("ducc0", "gravity")
     require_one_model(model["top"], "Gravity")
     model = ascending(model)
@@ -125,6 +131,7 @@ def _model_coefficients(model: xr.Dataset, mass: _Mass, lmax: int) -> Array:
 
 
 def _resolved_degree(model: xr.Dataset) -> int:
+    """Return the highest degree that the model's grid resolves."""
     grid = Grid.of(model)
     return round(180 / max(grid.dlat, grid.dlon)) - 1
 
@@ -132,6 +139,7 @@ def _resolved_degree(model: xr.Dataset) -> int:
 def _output_positions(
     model: xr.Dataset, lat: ArrayLike | None, lon: ArrayLike | None
 ) -> tuple[ArrayLike, ArrayLike]:
+    """Return the latitudes and longitudes that the user gave, or else those of the cells."""
     if (lat is None) != (lon is None):
         raise InputError("Give both lat and lon for points, or neither for a map.")
     return (model["lat"], model["lon"]) if lat is None or lon is None else (lat, lon)
@@ -151,7 +159,7 @@ def gravity(
     lat: ArrayLike | None = None,
     lon: ArrayLike | None = None,
 ) -> xr.DataArray:
-    """The attraction of the model's cells, each a block of constant density on a sphere.
+    """Return the attraction of the model's cells, as blocks of constant density on a sphere.
 
     The potential V = G ∫ (ρ − ρref) / distance dv is summed in spherical harmonics, with finite
     amplitude. There is no mass outside a regional model, or in a gap.
@@ -223,7 +231,7 @@ def mantle_gravity(
     lat: ArrayLike | None = None,
     lon: ArrayLike | None = None,
 ) -> xr.DataArray:
-    """The observed field less the normal ellipsoid's and less the model's.
+    """Return the observed field less the normal ellipsoid's and less the model's.
 
     All three are taken on a sphere, over the same degrees. The ellipsoid is WGS 84, and the model
     is all its layers down to `bottom`.

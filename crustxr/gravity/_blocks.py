@@ -31,12 +31,12 @@ def coefficient_count(lmax: int) -> int:
 
 
 def coefficient_degrees(lmax: int) -> Array:
-    """The degree of each of ducc0's coefficients, which come order by order."""
+    """Return the degree of each of ducc0's coefficients, which come order by order."""
     return np.concatenate([np.arange(order, lmax + 1) for order in range(lmax + 1)])
 
 
 class _CellIntegrals:
-    """Coefficients of a map that is constant within each cell, integrated over the cells."""
+    """The spherical harmonic transform of maps that are constant within each cell of a grid."""
 
     def __init__(self, grid: Grid, lmax: int) -> None:
         self._grid = grid
@@ -59,11 +59,13 @@ class _CellIntegrals:
 
     @cached_property
     def _fourier_matrix(self) -> Array:
+        """Return exp(−imλ) as (lon, order), for a regional grid, where an FFT cannot be used."""
         return np.exp(
             -1j * np.radians(self._grid.dlon) * np.outer(range(self._grid.nlon), self._orders)
         )
 
     def __call__(self, values: Array) -> Array:
+        """Return ducc0's coefficients of a (lat, lon) map."""
         if self._grid.wraps:
             by_order = np.fft.fft(values)[:, self._orders % self._grid.nlon]
         else:
@@ -77,7 +79,10 @@ class _CellIntegrals:
 
 
 def potential_coefficients(grid: Grid, lmax: int, elevation: Array, jump: Array) -> Array:
-    """ducc0's coefficients in m²/s², from (boundary, lat, lon) km and density jumps in g/cm³."""
+    """Return ducc0's coefficients, in m²/s², of the potential of some density boundaries.
+
+    `elevation` in km and the density `jump` in g/cm³ are both (boundary, lat, lon) arrays.
+    """
     from scipy.special import ive
 
     degree = np.arange(lmax + 1)

@@ -15,12 +15,15 @@ from ._blocks import EARTH_GM, REFERENCE_RADIUS, coefficient_count
 _NORMAL_DEGREES = 10
 # A share of the Earth's GM or radius. Venus, the nearest in size, differs by 18% and 5%.
 _OTHER_PLANET = 0.03
-# A field of a higher degree may leave out its highest orders, so its lines are not counted.
+# The lines of a file are counted only up to this degree. Larger fields may lack high orders.
 _HIGHEST_COUNTED_DEGREE = 720
 
 
 class ObservedField(NamedTuple):
-    """Real, 4π-normalised (cos or sin, degree, order) coefficients, for GM in m³/s² and m."""
+    """A gravity field from a file, with its GM in m³/s² and its radius in m.
+
+    The coefficients are real and 4π-normalised, with the axes (cos or sin, degree, order).
+    """
 
     name: str
     coefficients: Array
@@ -29,6 +32,7 @@ class ObservedField(NamedTuple):
 
     @property
     def lmax(self) -> int:
+        """Return the highest degree of the coefficients."""
         return self.coefficients.shape[1] - 1
 
 
@@ -82,7 +86,7 @@ def _refuse_incomplete(path: PathLike, field: ObservedField, body: str) -> None:
 
 
 def _normal_zonals(radius: float) -> Array:
-    """The 4π-normalised coefficients of WGS 84's attraction on a sphere, m²/s²."""
+    """Return the 4π-normalised zonal terms, in m²/s², of WGS 84's potential at a radius in m."""
     ellipsoid = import_extra("boule", "gravity").WGS84
     sine, weights = np.polynomial.legendre.leggauss(2 * _NORMAL_DEGREES)
     place = None, np.degrees(np.arcsin(sine)), np.full(sine.shape, radius)
@@ -92,7 +96,7 @@ def _normal_zonals(radius: float) -> Array:
 
 
 def disturbing_coefficients(field: ObservedField, lmax: int) -> Array:
-    """In ducc0's form and in m²/s², for the same radius as a model's."""
+    """Return ducc0's coefficients of the field less WGS 84's, in m²/s² at REFERENCE_RADIUS."""
     radius = 1e3 * REFERENCE_RADIUS
     degree = np.arange(lmax + 1)
     scale = field.gm / radius * (field.radius / radius) ** degree

@@ -32,11 +32,14 @@ FIELD_LABELS = {
 
 
 class Degrees(NamedTuple):
+    """The lowest and the highest spherical harmonic degree to keep."""
+
     lmin: int
     lmax: int
 
     @classmethod
     def checked(cls, lmin: int, lmax: int) -> "Degrees":
+        """Return the degrees, and refuse any that are not whole, in order and in range."""
         whole = all(isinstance(degree, int | np.integer) for degree in (lmin, lmax))
         if not whole or not 0 <= lmin <= lmax <= _HIGHEST_DEGREE:
             raise InputError(
@@ -49,6 +52,7 @@ class Degrees(NamedTuple):
 def _field_coefficients(
     field: GravityField, degrees: Degrees, height: float, coefficients: Array
 ) -> Array:
+    """Return the coefficients of a field at a height in km, from those of the potential."""
     degree = np.arange(degrees.lmax + 1)
     radius = 1e3 * (EARTH_RADIUS + height)
     # The factors of 1e5 and 1e9 turn SI units into mGal and Eötvös.
@@ -64,6 +68,7 @@ def _field_coefficients(
 
 
 def _evaluate_on_grid(lmax: int, lat: Array, lon: Array, coefficients: Array) -> Array:
+    """Return the sum of the harmonics on the (lat, lon) grid with these axes."""
     sht = import_extra("ducc0", "gravity").sht
     by_order = sht.alm2leg(alm=coefficients, lmax=lmax, theta=np.radians(90 - lat))[0]
     # Each positive order stands for its negative too.
@@ -73,6 +78,7 @@ def _evaluate_on_grid(lmax: int, lat: Array, lon: Array, coefficients: Array) ->
 
 
 def _evaluate_at_points(lmax: int, lat: Array, lon: Array, coefficients: Array) -> Array:
+    """Return the sum of the harmonics at each point, or NaN where it has no position."""
     known = ~np.isnan(lat + lon)
     values = np.full(lat.shape, np.nan)
     if known.any():
@@ -92,7 +98,11 @@ def synthesise(
     lat: ArrayLike,
     lon: ArrayLike,
 ) -> xr.DataArray:
-    """Lazily if the coefficients are. Positions along dimensions lat and lon make a grid."""
+    """Return a field at each height and position, from the coefficients of its potential.
+
+    The result is lazy if the coefficients are. Positions along the dimensions lat and lon make a
+    grid.
+    """
     lat, lon = as_points(lat=lat, lon=lon)
     north, east = check_position(lat.to_numpy(), lon.to_numpy())
     lats, lons = xr.broadcast(lat.reset_coords(drop=True), lon.reset_coords(drop=True))
