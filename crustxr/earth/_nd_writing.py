@@ -7,7 +7,10 @@ _LINE = "{:10.4f} {:9.5f} {:9.5f} {:9.5f}"
 
 
 def nd_lines(crust: Array, interior: Array) -> str:
-    """Rows of depth, vp, vs and rho, with TauP's names at the three main boundaries."""
+    """Return the text of a .nd file, from the nodes of a crust and of the Earth under it.
+
+    Each row has depth, vp, vs and rho, and TauP's names mark the three main boundaries.
+    """
     lines = [_LINE.format(*node) for node in crust]
     lines.append("mantle")
     is_fluid = interior[:, VS] == 0

@@ -126,6 +126,7 @@ _NODE_STEP = 50.0
 
 
 def _tabulate(shells: Sequence[_Shell]) -> Array:
+    """Return nodes of depth, vp, vs and density, from the polynomials of each shell."""
     rows: list[list[float]] = []
     top = 0.0
     for bottom, *polynomials in shells:
@@ -142,11 +143,13 @@ def _tabulate(shells: Sequence[_Shell]) -> Array:
 
 @cache
 def _ak135() -> ReferenceEarth:
+    """Return ak135, from its table."""
     return ReferenceEarth("ak135", np.array(_AK135.split(), dtype=float).reshape(-1, 4), 35.0)
 
 
 @cache
 def _iasp91() -> ReferenceEarth:
+    """Return IASP91, with the densities of ak135."""
     nodes = _tabulate(_IASP91)
     # Borrow ak135's density, from the right side of each discontinuity. Its core boundaries lie
     # up to 2.5 km from IASP91's.
@@ -161,12 +164,13 @@ def _iasp91() -> ReferenceEarth:
 
 @cache
 def _prem() -> ReferenceEarth:
+    """Return the isotropic PREM, with its shear Q and without its ocean."""
     shear_q = [(depth, q) for *ends, q in _PREM_SHEAR_Q for depth in ends]
     return ReferenceEarth("prem", _tabulate(_PREM), 24.4, np.array(shear_q, dtype=float))
 
 
 def anisotropic_prem() -> ReferenceEarth:
-    """PREM as published: radially anisotropic from the Moho to 220 km, and under an ocean."""
+    """Return PREM as published: radially anisotropic from the Moho to 220 km, under an ocean."""
     depths = np.array([24.4, 220])
     values = [polyval(1 - depths / EARTH_RADIUS, terms) for terms in _PREM_ANISOTROPY]
     rows = np.transpose([depths, *values])

@@ -21,11 +21,12 @@ DEPTH, VP, VS, RHO = range(4)
 
 @dataclass(frozen=True)
 class ReferenceEarth:
-    """Rows of depth, vp, vs and rho, linear in between; a repeated depth is a discontinuity.
+    """A 1-D Earth, whose `nodes` are rows of depth, vp, vs and rho in km, km/s and g/cm3.
 
-    rho is NaN where a file leaves it out. `shear_q` has rows of depth and Q in the same way, and
-    `anisotropy` rows of depth, vpv, vph, vsv, vsh and η, which replace vp and vs at those depths.
-    `ocean` is the depth of the water that its own surface waves are reckoned under.
+    Values are linear between nodes, and a repeated depth is a discontinuity. rho is NaN where a
+    file leaves it out. `shear_q` has rows of depth and Q in the same way. `anisotropy` has rows of
+    depth, vpv, vph, vsv, vsh and η, which replace vp and vs at those depths. `ocean` is the depth
+    of the water that covers this Earth when its own surface waves are computed.
     """
 
     name: str
@@ -37,22 +38,24 @@ class ReferenceEarth:
 
     @property
     def _first_mantle_node(self) -> int:
+        """Return the index of the node that holds the values just under the Moho."""
         return int(np.searchsorted(self.nodes[:, DEPTH], self.moho, side="right")) - 1
 
     @property
     def crust_nodes(self) -> Array:
+        """Return the nodes from the surface down to the Moho."""
         nodes = self.nodes[: self._first_mantle_node + 1]
         return nodes[:-1] if len(nodes) > 1 and nodes[-2, DEPTH] == self.moho else nodes
 
     @property
     def interior(self) -> Array:
-        """Everything under the Moho, with the mantle's top values carried up past any Moho."""
+        """Return the nodes under the Moho, with the mantle's top values carried above any Moho."""
         nodes = self.nodes[self._first_mantle_node :]
         return np.vstack([[_ABOVE_ANY_MOHO, *nodes[0, VP:]], nodes])
 
     @property
     def mantle(self) -> Array:
-        """The interior down to the core. One that ends sooner goes on at least past any Moho."""
+        """Return `interior` down to the core. If it is shallow, it is extended under any Moho."""
         nodes = self.interior
         if nodes[-1, DEPTH] < MOHO.high:
             return np.vstack([nodes, [MOHO.high, *nodes[-1, VP:]]])
@@ -61,14 +64,16 @@ class ReferenceEarth:
 
     @property
     def mantle_base(self) -> float:
-        """Where the mantle ends."""
+        """Return the depth in km at which the mantle ends."""
         return float(self.mantle[-1, DEPTH])
 
     def require_density(self, purpose: str) -> None:
+        """Refuse an Earth without densities. `purpose` completes "lacks densities, which ..."."""
         if np.isnan(self.nodes[:, RHO]).any():
             raise InputError(f"{self.name} lacks densities, which {purpose}. Add a fourth column.")
 
     def require_whole_earth(self) -> None:
+        """Refuse an Earth that stops short of the centre, or that has no fluid core."""
         if self.nodes[-1, DEPTH] < _NEAR_CENTRE or (self.nodes[:, VS] > 0).all():
             raise InputError(
                 f"The file needs a whole Earth with a core, and {self.name} is not one."
@@ -76,14 +81,14 @@ class ReferenceEarth:
 
 
 def values_at(nodes: Array, depth: Array | float) -> Array:
-    """vp, vs and rho along the last axis; at a discontinuity, those below it."""
+    """Return vp, vs and rho along the last axis. At a discontinuity they are those below it."""
     return np.stack(
         [np.interp(depth, nodes[:, DEPTH], nodes[:, i]) for i in (VP, VS, RHO)], axis=-1
     )
 
 
 class Fineness(NamedTuple):
-    """How thin uniform layers must be at each of some depths, and linearly so between them.
+    """Limits on uniform layers, given at some depths and interpolated linearly between them.
 
     `thickest` is in km. `contrast`, in s, limits a layer's thickness times the change in slowness
     across it: an eighth of that is the most by which the time to a depth inside it is wrong.
@@ -94,7 +99,7 @@ class Fineness(NamedTuple):
     contrast: Sequence[float]
 
     def is_exceeded(self, upper: Array, lower: Array) -> Array:
-        """For each layer between a node in `upper` and one in `lower`."""
+        """Tell which layers, each between a node of `upper` and one of `lower`, are too coarse."""
         depth = upper[:, DEPTH]
         thickness = lower[:, DEPTH] - upper[:, DEPTH]
         # A change of density counts as the same share of velocity does.
@@ -105,7 +110,7 @@ class Fineness(NamedTuple):
 
 
 class UniformLayers(NamedTuple):
-    """A value for each layer. `top` and `bottom` are depths."""
+    """Layers without gradients, with a value for each. `top` and `bottom` are depths in km."""
 
     top: Array
     bottom: Array
@@ -115,7 +120,7 @@ class UniformLayers(NamedTuple):
 
 
 def uniform_layers(nodes: Array, fineness: Fineness) -> UniformLayers:
-    """Solid rock between nodes, as layers without gradients.
+    """Return the solid rock between nodes as layers without gradients.
 
     There is a cut at every node, and layers are halved until they are fine enough. Each keeps its
     mass and its vertical times.
@@ -134,6 +139,6 @@ def uniform_layers(nodes: Array, fineness: Fineness) -> UniformLayers:
 
 
 def _mean_of_gradient(upper: Array, lower: Array) -> Array:
-    """The velocity that takes as long as a linear gradient does: Δv / Δln v."""
+    """Return the uniform velocity that takes as long as a linear gradient does, Δv / Δln v."""
     change = lower - upper
     return np.divide(change, np.log1p(change / upper), out=upper.copy(), where=change != 0)

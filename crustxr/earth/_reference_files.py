@@ -45,7 +45,7 @@ class _Node(NamedTuple):
 
 
 def _split_lines(file: TextFile, titles: int) -> Iterator[tuple[int, list[str]]]:
-    """The words of each line that has any outside comments and titles."""
+    """Yield the number and the words of each line that has any outside comments and titles."""
     lines = decode(file.content, file.name).split("\n")
     for position, line in enumerate(lines[:titles]):
         if not all(map(is_number, line.split())):
@@ -67,6 +67,7 @@ def _is_fluid(vs: float, rho: float) -> bool:
 
 
 def _parse_node(file: TextFile, number: int, words: list[str]) -> _Node:
+    """Return the node on one line of a file, and refuse impossible values."""
     depth, vp, vs = file.numbers(number, words[:3], 3)
     rho = 0.0
     if words[3:] and words[3].lower() != "nan":
@@ -81,7 +82,7 @@ def _parse_node(file: TextFile, number: int, words: list[str]) -> _Node:
 
 
 def _read_nodes(file: TextFile, titles: int) -> tuple[list[_Node], float | None]:
-    """The nodes, and the depth of the Moho if a line names it."""
+    """Return a file's nodes, and the depth of the Moho if a line names it."""
     rows: list[_Node] = []
     moho = None
     for number, words in _split_lines(file, titles):
@@ -98,6 +99,7 @@ def _read_nodes(file: TextFile, titles: int) -> tuple[list[_Node], float | None]
 
 
 def _is_steep_rise(above: _Node, below: _Node) -> bool:
+    """Tell whether vp jumps up, or rises steeply, from one node to the next."""
     rise = below.vp - above.vp
     return rise > 0 and rise >= _STEEP_GRADIENT * (below.depth - above.depth)
 
@@ -167,7 +169,7 @@ def _report_moho(name: str, moho: float, start: float, mantle_vp: float, is_name
 
 
 def _replace_ocean(name: str, rows: list[_Node], moho: float) -> list[_Node]:
-    """With the first rock under any sediments in place of the water."""
+    """Return the nodes with any ocean replaced by the first rock under the sediments."""
     solid = list(itertools.dropwhile(lambda row: row.vs == 0, rows))
     if not solid or solid[0].depth > moho or any(row.vs == 0 for row in solid if row.depth <= moho):
         raise InputError(f"{name} has a fluid layer in its crust, where only an ocean can be.")
@@ -186,7 +188,10 @@ def _replace_ocean(name: str, rows: list[_Node], moho: float) -> list[_Node]:
 def load_reference(
     reference: PathLike | ReferenceEarth, anisotropic: bool = False
 ) -> ReferenceEarth:
-    """`anisotropic` says whether the caller can use such an Earth."""
+    """Return a reference Earth by its name, or from a .nd or .tvel file.
+
+    `anisotropic` says whether the caller can use an anisotropic Earth.
+    """
     if isinstance(reference, ReferenceEarth):
         return reference
     if str(reference).lower() == ANISOTROPIC_PREM:

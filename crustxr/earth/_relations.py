@@ -10,22 +10,25 @@ Q_ESTIMATE = "Q is estimated from vs, by Brocher (2008, BSSA 98, 950-968)."
 
 
 def density_of(vp: Array) -> Array:
-    """The Nafe-Drake curve, as fitted by Brocher (2005, equation 1) for 1.5 to 8.5 km/s."""
+    """Return density by the Nafe-Drake curve (Brocher 2005, equation 1), for vp of 1.5 to 8.5."""
     return polyval(vp, [0, 1.6612, -0.4721, 0.0671, -0.0043, 0.000106])
 
 
 def _vp_from_density(density: Array) -> Array:
-    """The same curve the other way round (equation 2), for 2.0 to 3.5 g/cm3."""
+    """Return vp by the Nafe-Drake curve (Brocher 2005, equation 2), for densities of 2 to 3.5."""
     return polyval(density, [0, 39.128, -63.064, 37.083, -9.1819, 0.8228])
 
 
 def _fitted_vs(vp: Array) -> Array:
-    """Brocher's regression (equation 6), for 1.5 to 8 km/s."""
+    """Return vs by Brocher's (2005) equation 6, which holds for vp of 1.5 to 8 km/s."""
     return polyval(vp, [0.7858, -1.2344, 0.7949, -0.1238, 0.0064])
 
 
 def quality_factors(vs: Array) -> tuple[Array, Array]:
-    """Qp and Qs of a solid. Brocher (2008) has Qs 13 under 0.3 km/s, and this curve up to 5."""
+    """Return Qp and Qs of a solid, from its vs (Brocher 2008).
+
+    Qs is 13 under 0.3 km/s, and follows a cubic up to 5 km/s, past which it is held. Qp is 2 Qs.
+    """
     qs = np.where(vs < 0.3, 13, polyval(np.minimum(vs, 5), [-16, 104.13, -25.225, 8.2184]))
     return 2 * qs, qs
 
@@ -42,12 +45,12 @@ RELATIONS = {
 
 
 def vp_from_vs(vs: Array) -> Array:
-    """Brocher's regression (equation 9). Past its 4.5 km/s, the ratio there holds."""
+    """Return vp by Brocher's (2005) equation 9. Past a vs of 4.5 km/s, vp/vs is constant."""
     fitted = np.minimum(vs, 4.5)
     return polyval(fitted, [0.9409, 2.0947, -0.8206, 0.2683, -0.0251]) * vs / fitted
 
 
 def vs_from_vp(vp: Array) -> Array:
-    """`_fitted_vs` for any solid: outside its range, the ratio at the nearer end holds."""
+    """Return vs by Brocher's (2005) equation 6. Outside its range, vp/vs is constant."""
     fitted = np.clip(vp, 1.5, 8.0)
     return _fitted_vs(fitted) * vp / fitted
