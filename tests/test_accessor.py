@@ -2,6 +2,7 @@
 
 import inspect
 import pydoc
+import re
 from xml.etree import ElementTree
 
 import dask
@@ -11,6 +12,7 @@ import xarray as xr
 from helpers import DATE_LINE, layered
 from numpy.typing import ArrayLike
 
+import crustxr
 from crustxr._binding import method as as_method
 from crustxr.accessor import CrustDataArrayAccessor, CrustDatasetAccessor
 from crustxr.cli._catalogue import QUANTITIES, describe
@@ -191,6 +193,12 @@ def test_help_shows_annotations_as_written_and_the_types_stay_real(lazy):
     assert correction.__annotations__["ray_parameter"] == ArrayLike
     assert str(inspect.signature(lazy.crust.region)).endswith("Dataset")
     assert str(inspect.signature(lazy.crust.moho().crust.region)).endswith("DataArray")
+
+
+def test_the_plain_functions_read_as_written_too():
+    assert "prior: " in str(inspect.signature(crustxr.regional.grid_moho))
+    for function in crustxr.correct, crustxr.regional.grid_moho, crustxr.regional.from_cube:
+        assert not re.search(r"pandas\.|xarray\.|os\.PathLike", str(inspect.signature(function)))
 
 
 def test_a_method_without_source_still_has_a_signature():

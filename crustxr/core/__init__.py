@@ -63,6 +63,7 @@ from ._labels import (
 )
 from ._lazy import CELLS_PER_CHUNK, apply, concatenate, is_lazy
 from ._measures import DENSITY, EARTH_RADIUS, KM_PER_DEGREE, LAYER_TOP, MOHO, VP, VS, Measure
+from ._signatures import signature_as_written
 from ._types import Array, Attrs, Coords, Numbers
 from ._units import units_in
 from ._version import __version__

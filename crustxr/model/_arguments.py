@@ -4,7 +4,6 @@ A keyword means the same in every function, so one table serves them all.
 """
 
 import functools
-import inspect
 from collections.abc import Callable
 from numbers import Real
 from typing import Any, ParamSpec, TypeVar, get_args
@@ -23,6 +22,7 @@ from ..core import (
     is_lazy,
     measures,
     remark,
+    signature_as_written,
     units_in,
     warn,
 )
@@ -186,9 +186,11 @@ def _accepts_dataarray(annotation: Any) -> bool:
 
 def checks_arguments(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Decorate a function so that each argument in KEYWORDS is converted and checked first."""
-    parameters = inspect.signature(function).parameters
-    names = list(parameters)
-    takes_labels = {n for n, p in parameters.items() if _accepts_dataarray(p.annotation)}
+    signature = signature_as_written(function)
+    names = list(signature.parameters)
+    takes_labels = {
+        name for name in names if _accepts_dataarray(function.__annotations__.get(name))
+    }
 
     def convert(name: str, value: Any, is_below_surface: bool) -> Any:
         """Return one argument in our unit. A DataArray becomes plain numbers if it must."""
@@ -211,4 +213,5 @@ def checks_arguments(function: Callable[Arguments, Result]) -> Callable[Argument
         keywords = {name: convert(name, v, is_below_surface) for name, v in kwargs.items()}
         return function(*positional, *args[len(names) :], **keywords)
 
+    checked.__signature__ = signature  # type: ignore[attr-defined]
     return checked
