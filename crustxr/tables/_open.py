@@ -1,4 +1,4 @@
-"""Opening whatever a user gives as a table, as stations or as picks."""
+"""This module finds out what a user gave as a table, as stations or as picks, and reads it."""
 
 import warnings
 from collections.abc import Iterable

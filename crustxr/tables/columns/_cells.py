@@ -1,4 +1,4 @@
-"""How the cells of a table spell numbers and angles."""
+"""This module parses single cells, in the many ways that people write numbers and angles."""
 
 import math
 import re
@@ -49,11 +49,12 @@ _PLAIN = str.maketrans(
 
 
 def _plain(cell: str) -> str:
-    """Return a cell with the usual digits, signs and spaces for full-width and typeset ones."""
+    """Return a stripped cell, with ASCII in place of full-width and typeset characters."""
     return (cell if cell.isascii() else cell.translate(_PLAIN)).strip()
 
 
 def _plain_number(cell: str) -> str:
+    """Return a cell in ASCII, without spaces or apostrophes between its thousands."""
     return _SPACED_THOUSANDS.sub(lambda number: re.sub(r"\D", "", number[0]), _plain(cell))
 
 
@@ -128,11 +129,13 @@ def parse_angle(cell: str, hemispheres: str) -> float:
 
 
 def names_hemisphere(cell: str) -> bool:
+    """Tell whether a cell is an angle with one of the letters N, S, E and W."""
     found = _angle_parts(cell)
     return bool(found and found[0])
 
 
 def looks_numeric(cell: str) -> bool:
+    """Tell whether a cell is written as a number or as an angle."""
     return _angle_parts(cell) is not None
 
 

@@ -1,4 +1,4 @@
-"""A table's latitudes and longitudes, which may go on in columns of minutes and hemispheres."""
+"""This module reads latitudes and longitudes, with any columns of minutes and hemispheres."""
 
 import re
 from functools import partial
@@ -40,6 +40,7 @@ def _next_part(table: Table, previous: int, own_name: str, common_name: str) -> 
 
 
 def _minutes_and_seconds(table: Table, axis: str, degrees: int) -> list[int]:
+    """Return the columns of minutes and seconds that go with a column of degrees."""
     own = _OWN_NAMES[axis]
     # Beside a maximum, a "min" is the least value.
     if any(re.fullmatch(f"{own}?max", letters_and_digits(cell)) for cell in table.header):
@@ -54,6 +55,7 @@ def _minutes_and_seconds(table: Table, axis: str, degrees: int) -> list[int]:
 
 
 def _hemisphere_column(table: Table, axis: str, previous: int) -> list[int]:
+    """Return a list of the column that holds N and S, or E and W; or an empty list."""
     own = _OWN_NAMES[axis]
     letters = _HEMISPHERES[axis].lower()
     own_name = f"{own}?(?:{letters}|{letters[::-1]})|{own}(?:{_HEMISPHERE}|dir|direction|ref)"
@@ -64,6 +66,7 @@ def _hemisphere_column(table: Table, axis: str, previous: int) -> list[int]:
 
 
 def _are_whole_degrees(table: Table, position: int) -> bool:
+    """Tell whether at least half of a column's first cells are whole numbers."""
     is_whole = [bool(re.fullmatch(r"[+-]?\d+", cell)) for cell in _first_cells(table, position)]
     return 2 * sum(is_whole) >= len(is_whole)
 
@@ -90,6 +93,7 @@ def _angle_parts(table: Table) -> dict[str, list[int]]:
 
 
 def _joined_cells(table: Table, positions: list[int]) -> Cells:
+    """Return the cells of an angle's columns joined by spaces, as in "46 31 12 N"."""
     if len(positions) == 1:
         return table.cells[positions[0]]
     texts = [pc.replace_substring_regex(as_text(table.cells[i]), r"\.0*$", "") for i in positions]

@@ -1,4 +1,4 @@
-"""Table formats that say what their columns mean: FDSN text, the ISC's arrivals and GeoCSV."""
+"""This module knows the formats that define their columns: FDSN text, ISC arrivals and GeoCSV."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -56,10 +56,12 @@ class Dialect:
 
 
 def _positions(names: list[str], *wanted: str) -> tuple[int, ...]:
+    """Return the columns that have any of the wanted names."""
     return tuple(i for i, name in enumerate(names) if name in wanted)
 
 
 def _fdsn_dialect(names: list[str], separator: str) -> Dialect:
+    """Return the dialect of FDSN station text, or an empty one if the header is not FDSN's."""
     is_of_channels = {"elevation", "depth"} <= set(names)
     # If it was saved with other separators, a few common names are not enough to tell.
     is_marked = separator == "|" or "starttime" in names or (is_of_channels and "channel" in names)
@@ -72,6 +74,7 @@ def _fdsn_dialect(names: list[str], separator: str) -> Dialect:
 
 
 def _geocsv_attrs(comments: Mapping[str, str], header: Sequence[str], position: int) -> Attrs:
+    """Return the attributes that GeoCSV's comments give to one column."""
     attrs = {}
     for key, name in _GEOCSV_LISTS.items():
         fields = re.split("[|,;\t]", comments.get(key, ""))
@@ -86,6 +89,7 @@ def _geocsv_attrs(comments: Mapping[str, str], header: Sequence[str], position: 
 
 
 def _with_geocsv(dialect: Dialect, header: Sequence[str], preamble: str) -> Dialect:
+    """Return the dialect with the attributes that GeoCSV's comments give."""
     comments = dict(re.findall(r"^# *([^:\n]+?) *: *(.*?)[ ,;|\t]*$", preamble, re.MULTILINE))
     # A list keeps the separators at its end, since its last fields may be empty.
     comments |= re.findall(r"^# *(field_\w+) *: *(.*?) *$", preamble, re.MULTILINE)

@@ -1,4 +1,4 @@
-"""A DataFrame as a table, and a table as the DataFrame that `read_table` returns."""
+"""This module turns a DataFrame into a Table, and a Table into what `read_table` returns."""
 
 import re
 from dataclasses import replace
@@ -60,6 +60,7 @@ def _typos(table: Table, position: int) -> Faults:
 
 
 def _as_text_column(table: Table, position: int, faults: Faults) -> Array | pd.Series:
+    """Return a column as it was given, and warn if its `faults` kept it from being numbers."""
     if faults and table.holds_numbers(position):
         problems = sorted(table.problems_of(position, faults))
         listed = first_few((f"{table.row_word} {n}: {cause}" for n, cause in problems), "; ", 3)

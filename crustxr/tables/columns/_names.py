@@ -1,4 +1,4 @@
-"""The roles that a column can have, and the headers that people give to each."""
+"""This module lists the roles that a column can have, and the headers that people give to each."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -20,11 +20,12 @@ class Spellings(NamedTuple):
 
 
 def _prefixed(prefixes: str, names: str) -> str:
+    """Return each prefix joined to each name. All three are words with spaces between them."""
     return " ".join(prefix + name for prefix in prefixes.split() for name in names.split())
 
 
 def _delays(phases: str) -> Spellings:
-    """Return headers such as Ps, tPs and Ps_delay."""
+    """Return the spellings of a phase's delay, such as Ps, tPs and Ps_delay."""
     names = f"{phases} {_prefixed('t', phases)} {_prefixed(phases, 'delay time delaytime')}"
     return Spellings((names,))
 

@@ -1,4 +1,4 @@
-"""Whole columns of cells as numbers: plain ones at once, and each other spelling on its own."""
+"""This module parses whole columns: plain numbers at once, and each other spelling on its own."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -23,6 +23,7 @@ _LONG_COLUMN = 200_000
 
 
 def as_text(cells: Cells) -> pa.Array:
+    """Return a column as Arrow's text, whatever type it has."""
     if isinstance(cells, pa.Array):
         return cells
     return pa.array([str(cell) for cell in cells], pa.large_string())
@@ -76,6 +77,7 @@ def _spellings(cells: Cells, rows: Array) -> tuple[list[str], Array]:
 
 
 def _faults_by_row(causes: dict[int, str], rows: Array, index: Array) -> Faults:
+    """Return the cause for each row whose spelling has one. `index` is from `_spellings`."""
     bad = np.isin(index, list(causes))
     return {row: causes[i] for row, i in zip(rows[bad].tolist(), index[bad].tolist(), strict=True)}
 
@@ -112,6 +114,7 @@ class Quantities(NamedTuple):
 
 
 def _in_unit(quantity: Quantity, unit: str, unit_of_header: str) -> tuple[float, float]:
+    """Return a cell's value and error in the column's unit, or raise ValueError."""
     divisor = units_in(unit, quantity.unit) if quantity.unit else 1.0
     if divisor is None or (unit_of_header and divisor != 1):
         raise ValueError(
@@ -121,7 +124,7 @@ def _in_unit(quantity: Quantity, unit: str, unit_of_header: str) -> tuple[float,
 
 
 def parse_quantities(cells: Cells, decimal_comma: bool, unit_of_header: str) -> Quantities:
-    """Parse a column of measurements. If the header has no unit, the first cell's holds."""
+    """Parse a column of measurements, in the header's unit or else the first one in a cell."""
     values, rows = _plain_numbers(cells, decimal_comma)
     texts, index = _spellings(cells, rows)
     parsed = np.full((len(texts), 2), np.nan)
@@ -147,7 +150,7 @@ def parse_quantities(cells: Cells, decimal_comma: bool, unit_of_header: str) -> 
 
 
 def _unit_in_some_cells(has_unit: Array, is_bare: Array) -> Faults:
-    """Blame the cells with a unit or those without one, whichever are fewer."""
+    """Return faults for the cells with a unit or those without, whichever are fewer."""
     if is_bare.sum() > has_unit.sum():
         return dict.fromkeys(np.flatnonzero(has_unit).tolist(), "has a unit, and others have none")
     return dict.fromkeys(np.flatnonzero(is_bare).tolist(), "has no unit, and others have one")

@@ -1,4 +1,4 @@
-"""What a user has said about how to read a table."""
+"""This module holds what a user has said about how to read a table."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ Use = str | Sequence[str] | Mapping[str, str | int | None] | None
 class Reading:
     """The keywords `columns`, `encoding`, `use` and `elevation_unit`, as the user gave them.
 
-    `prefix` is what the first and third start with in this call, as for `station_columns`.
+    `prefix` is what `columns` and `use` start with in this call, as in `station_columns`.
     With `projected`, the columns of a position may hold any numbers.
     """
 
@@ -27,6 +27,7 @@ class Reading:
 
     @property
     def names(self) -> list[str] | None:
+        """Return the names in `columns` as a list, or None if the user gave none."""
         if isinstance(self.columns, str):
             return [name.strip() for name in self.columns.split(",")]
         return None if self.columns is None else list(self.columns)

@@ -1,4 +1,4 @@
-"""Deciding which column of a table has which role, and saying so."""
+"""This module decides which column of a table has which role, and describes that choice."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -23,7 +23,7 @@ _ERROR_WORD = re.compile("^(?:{0})|(?:{0})$".format(ERROR_WORDS.replace(" ", "|"
 
 
 class Roles:
-    """The roles of a table's columns: by the user's word, else by the format, else by spelling."""
+    """The roles of a table's columns: as the user says, else the format, else the headers."""
 
     def __init__(
         self, file: str, header: list[str], reading: Reading, holds_numbers: Callable[[int], bool]
@@ -38,6 +38,7 @@ class Roles:
         self._taken: dict[str, int | None] = {}
 
     def _look_up(self, role: str, name: str) -> int | None:
+        """Return the column that the user named for a role, or None if the name is empty."""
         found = columns_named(name, self._header)
         if name and not found:
             raise InputError(
@@ -114,9 +115,11 @@ class Roles:
         return self._free(sorted(found))
 
     def _free(self, positions: Iterable[int]) -> list[int]:
+        """Return those of the columns that the user or the format has not given a role."""
         return [i for i in positions if i not in self._fixed.values()]
 
     def _spelled(self, spellings: str) -> list[int]:
+        """Return the free columns whose names are among the spellings."""
         return self._free(columns_spelled(spellings, self._header))
 
     def _plain(self, role: str) -> list[int]:
@@ -146,7 +149,10 @@ class Roles:
         return named_after_it or [i for i in free if self._owner(i) in other_words]
 
     def _error_after_the_moho(self, errors: list[int]) -> int | None:
-        """Choose in "H, StdDev, Vp/Vs, StdDev", where each error follows its own column."""
+        """Return the column after the Moho's, if each of the `errors` follows its own column.
+
+        This chooses the first StdDev in "H, StdDev, Vp/Vs, StdDev".
+        """
         moho = self._taken.get("moho")
         if moho is None or moho + 1 not in errors or len({self._names[i] for i in errors}) > 1:
             return None
@@ -176,11 +182,13 @@ class Roles:
         return self._error_of(position) if role == "uncertainty" else ""
 
     def _quoted(self, position: int) -> str:
+        """Return a header in quotes for a message, with its number if it is repeated."""
         header = self._header[position]
         is_repeated = self._header.count(header) > 1
         return f"{header!r} (column {position + 1})" if is_repeated else repr(header)
 
     def _advice(self, role: str, position: int) -> str:
+        """Say how to give a column a role: by its header, or by number if that is repeated."""
         header = self._header[position]
         is_repeated = self._header.count(header) > 1
         return self._reading.how_to_use(role, str(position + 1) if is_repeated else header)
@@ -196,6 +204,7 @@ class Roles:
         )
 
     def _passed_over(self) -> list[tuple[str, int]]:
+        """Return each role in use, paired with each unused column that could have had it."""
         return [
             (role, i)
             for role in self._taken

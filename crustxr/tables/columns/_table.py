@@ -1,4 +1,4 @@
-"""A user's table: its cells, untouched, and their meaning on request."""
+"""This module defines the Table, which keeps a user's cells and parses them on request."""
 
 import copy
 from collections.abc import Iterable, Mapping
@@ -54,7 +54,11 @@ _ROWS_TO_SNIFF = 2000
 
 @dataclass
 class Table:
-    """A table's `cells`, as an array for each column, and the number of each row's line."""
+    """A table's `cells`, as an array for each column, and the number of each row's line.
+
+    A method that takes a `role`, such as "moho", first finds the column that has it. One that takes
+    a `position` takes the column's index, from 0.
+    """
 
     name: str
     header: list[str]
@@ -97,6 +101,7 @@ class Table:
         return len(self.lines)
 
     def first_cells(self, position: int, count: int = _ROWS_TO_SNIFF) -> list[str]:
+        """Return the text of a column's first cells."""
         return as_text(self.cells[position][:count]).to_pylist()
 
     def holds_numbers(self, position: int) -> bool:
@@ -110,6 +115,7 @@ class Table:
         return read_label(self.header[position], self.dialect.attrs.get(position))
 
     def has(self, role: str) -> bool:
+        """Tell whether a column has the role. If so, `announce` will name it as taken."""
         return self.roles.take(role) is not None
 
     def require(self, role: str) -> int:
@@ -124,17 +130,21 @@ class Table:
         return position
 
     def header_of(self, role: str) -> str:
+        """Return the header of the role's column."""
         return self.header[self.require(role)]
 
     def coordinate_columns(self) -> dict[str, int]:
+        """Return the column of each station or event coordinate that the table has."""
         found = {role: self.roles.find(role) for role in COORDINATES}
         return {role: position for role, position in found.items() if position is not None}
 
     def coordinate(self, role: str) -> Array:
+        """Return "lat", "lon", "event_lat" or "event_lon" for each row, in degrees."""
         self.require(role)
         return self.coordinates[role]
 
     def text(self, role: str) -> Array:
+        """Return the role's cells as an array of stripped strings."""
         # A long table repeats a few names, so each is stripped only once.
         encoded = as_text(self.cells[self.require(role)]).dictionary_encode()
         names = np.array([name.strip() for name in encoded.dictionary.to_pylist()], dtype=object)
@@ -203,6 +213,7 @@ class Table:
         return values
 
     def _datum_advice(self, role: str) -> str:
+        """Say what to do about a column that counts from the wrong datum for its role."""
         if role in _WITH_OTHER_DATUM:
             return f"Give {self.reading.how_to_use(_WITH_OTHER_DATUM[role], self.header_of(role))}."
         if role == "moho":
@@ -227,6 +238,7 @@ class Table:
         return self.measurements(role, unit=unit)
 
     def problems_of(self, position: int, faults: Faults) -> Problems:
+        """Return a column's faults as problems, each with its line and the header."""
         header = self.header[position]
         return [(int(self.lines[row]), f"{header} {cause}") for row, cause in faults.items()]
 
@@ -238,9 +250,11 @@ class Table:
             raise InputError(f"{self.name}, " + first_few(listed, "\n  "))
 
     def refuse(self, is_bad: Array, cause: str) -> None:
+        """Raise an error that names the lines where `is_bad` is true, if there are any."""
         self.report([(line, cause) for line in self.lines[is_bad].tolist()])
 
     def refuse_impossible(self, role: str, values: Array, measure: Measure) -> None:
+        """Refuse the rows whose values are outside the measure's range."""
         direction = f", positive {measure.positive}" if measure.positive else ""
         cause = f"the {role.replace('_', ' ')} must be {measure}{direction}. Check its unit"
         self.refuse(measure.is_impossible(values), cause)
@@ -259,6 +273,7 @@ class Table:
         return text
 
     def warn_of_placeholders(self) -> None:
+        """Warn of the rows in which a value such as -9999 was taken as unknown."""
         for role, rows in self.placeholders.items():
             what = role.replace("_", " ")
             warn(f"{self.name_rows(rows)}: the {what} is a placeholder, and was taken as unknown.")

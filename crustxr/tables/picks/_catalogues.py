@@ -1,4 +1,4 @@
-"""Picks from the events of an ObsPy Catalog."""
+"""This module takes the picks from the events of an ObsPy Catalog."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -44,6 +44,7 @@ def _reason_to_leave_out(event: Any, origin: Any, pick: Any, arrival: Any) -> st
 
 
 def _event_picks(event: Any) -> Iterator[dict[str, Any]]:
+    """Yield a row for each pick of an event, with the depth in km and the times in s."""
     origin = _origin_of(event)
     hypocentre = {}
     if origin:
@@ -65,4 +66,5 @@ def _event_picks(event: Any) -> Iterator[dict[str, Any]]:
 
 
 def catalogue_picks(events: Any) -> pd.DataFrame:
+    """Return the `pick_frame` of an ObsPy Catalog, or of a list of its events."""
     return pick_frame(pd.DataFrame(pick for event in events for pick in _event_picks(event)))

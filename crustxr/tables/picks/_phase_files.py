@@ -1,4 +1,4 @@
-"""Picks in blocks under their event's line: hypoDD's phase file and TomoATT's src_rec file."""
+"""This module reads hypoDD's phase file and TomoATT's src_rec file, which list picks by event."""
 
 import datetime
 import re
@@ -24,6 +24,7 @@ _Lines = list[tuple[int, str]]
 
 
 def _origin(file: TextFile, number: int, words: list[str]) -> dict[str, float]:
+    """Return an event's place and time, from words of year to second, lat, lon and depth."""
     year, month, day, hour, minute, second, lat, lon, depth = file.numbers(number, words[:9], 9)
     if abs(lat) > 90:
         raise file.error(number, f"the event's latitude is {lat:g}.")
@@ -38,7 +39,10 @@ def _origin(file: TextFile, number: int, words: list[str]) -> dict[str, float]:
 
 
 def _hypodd_picks(file: TextFile, lines: _Lines) -> Iterator[dict[str, Any]]:
-    """Yield lines of station, travel time, weight and phase. A negative weight is only a mark."""
+    """Yield a row for each line of station, travel time, weight and phase.
+
+    A negative weight is only a mark, so its pick is kept.
+    """
     origin: dict[str, float] = {}
     for number, line in lines:
         words = line.replace("#", " ").split()
@@ -53,7 +57,7 @@ def _hypodd_picks(file: TextFile, lines: _Lines) -> Iterator[dict[str, Any]]:
 
 
 def _src_rec_picks(file: TextFile, lines: _Lines) -> Iterator[dict[str, Any]]:
-    """Yield lines of two indices, a name, a position in degrees and m, a phase, and numbers."""
+    """Yield a row for each receiver's line, with the origin of the source above it."""
     origin: dict[str, float] = {}
     for number, line in lines:
         words = line.split()
@@ -87,6 +91,7 @@ def _src_rec_picks(file: TextFile, lines: _Lines) -> Iterator[dict[str, Any]]:
 
 
 def _read_src_rec(file: TextFile, lines: _Lines) -> pd.DataFrame:
+    """Return the `pick_frame` of a src_rec file, with the positions of its stations."""
     rows = pd.DataFrame(_src_rec_picks(file, lines))
     ends = ["event_lat", "event_lon", "lat", "lon"]
     rows = rows.reindex(columns=rows.columns.union([*ends, *_ORDINALS, "left_out"]))

@@ -1,4 +1,4 @@
-"""The one form that every source of picks is brought into."""
+"""This module defines the one DataFrame that every source of picks is turned into."""
 
 import pandas as pd
 
@@ -15,7 +15,7 @@ def pick_frame(rows: pd.DataFrame, with_positions: bool = False) -> pd.DataFrame
     """Return a row for each pick, with NaN or "" for what its source lacks. Lengths are in km.
 
     `left_out` is the source's own reason not to use a pick, `origin_time` is in seconds since
-    1970, and `elevation` is the sensor's, or 0 if `has_elevation` is.
+    1970, and `elevation` is the sensor's, or 0 where `has_elevation` is 0.
     """
     numbers = _NUMBERS + POSITION if with_positions else _NUMBERS
     text = rows.reindex(columns=_TEXT).astype(object).fillna("")

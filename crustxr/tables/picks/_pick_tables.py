@@ -1,4 +1,4 @@
-"""Picks from a table."""
+"""This module takes picks from the columns of a table."""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""Giving each pick the position that its station had at the time."""
+"""This module gives each pick the position that its station had at the time."""
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ def sensor_positions(table: Table) -> dict[str, Array]:
 
 
 def _entries(stations: Table) -> pd.DataFrame:
+    """Return the distinct entries of a station table: codes, position and span of time."""
     known = pd.DataFrame(sensor_positions(stations))
     known["station"] = stations.text("station")
     for role in ("network", "location"):

@@ -1,4 +1,4 @@
-"""Dates and times in a table's cells, as seconds since 1970."""
+"""This module reads the dates and times in a table's cells, as seconds since 1970."""
 
 from functools import partial
 
@@ -39,7 +39,7 @@ def _from_numbers(numbers: Array, are_dates: bool) -> Array:
 
 
 def seconds_of(table: Table, role: str, date_role: str | None = None) -> Array:
-    """Return a column of times. A time of day alone gets its date from the column `date_role`."""
+    """Return a column in seconds since 1970. A time of day gets its date from `date_role`."""
     cells = table.cells[table.require(role)]
     is_epoch = role in ("start_time", "end_time")
     if isinstance(cells, np.ndarray) and cells.dtype.kind == "M":

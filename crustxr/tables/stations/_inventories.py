@@ -1,4 +1,4 @@
-"""The sensors of an ObsPy Inventory or of FDSN text, as a table."""
+"""This module makes a table of the sensors in an ObsPy Inventory or in FDSN text."""
 
 from dataclasses import replace
 from typing import Any
@@ -15,7 +15,10 @@ _EPOCH = ["start_time", "end_time"]
 
 
 def _ground_and_depth(station: Any, channel: Any) -> tuple[float, float, bool]:
-    """Return both in m, and whether the channel repeats its station's elevation."""
+    """Return the ground's elevation and the sensor's depth in m, and a flag.
+
+    The flag is true if the channel repeats the ground's elevation, where FDSN wants the sensor's.
+    """
     stated, depth = float(channel.elevation), float(channel.depth or 0)
     rise = float(station.elevation) - stated
     if depth <= 0 or abs(rise - depth) <= abs(rise):
@@ -48,7 +51,7 @@ def inventory_rows(inventory: Any) -> tuple[pd.DataFrame, list[str]]:
 
 
 def fdsn_rows(table: Table) -> pd.DataFrame:
-    """Return the same rows for a table of FDSN text."""
+    """Return a row for each channel of FDSN text, as `inventory_rows` does but with no times."""
     network, location = (
         table.text(role) if table.has(role) else "" for role in ("network", "location")
     )

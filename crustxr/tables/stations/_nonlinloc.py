@@ -1,4 +1,4 @@
-"""The stations in a NonLinLoc control file: its GTSRCE and LOCSRCE statements."""
+"""This module reads the stations of a NonLinLoc control file, from GTSRCE and LOCSRCE."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Reading a file with ObsPy, without its guesses and its noise."""
+"""This module reads a file with ObsPy, in a few known formats and without its many warnings."""
 
 import contextlib
 import io
@@ -22,6 +22,7 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 
 
 def _is_format(kind: str, name: str, path: Path) -> bool:
+    """Tell whether ObsPy's own test recognises a file as the named format."""
     tests = entry_points(group=f"obspy.plugin.{kind}.{name}", name="isFormat")
     try:
         return any(test.load()(str(path)) for test in tests)
@@ -30,10 +31,12 @@ def _is_format(kind: str, name: str, path: Path) -> bool:
 
 
 def _first_line(message: object) -> str:
+    """Return the first line of an error or a warning, shortened, or else its type."""
     return (str(message).strip().splitlines() or [type(message).__name__])[0][:200]
 
 
 def _summarise(file: str, caught: Sequence[warnings.WarningMessage]) -> None:
+    """Make one remark of all the warnings that ObsPy gave about a file."""
     about_file = [found.message for found in caught if found.category is UserWarning]
     if about_file:
         first = _first_line(about_file[0])

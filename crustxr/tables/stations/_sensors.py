@@ -1,4 +1,4 @@
-"""Where each row's sensor is: the elevation of the ground, and the depth under it."""
+"""This module finds where each sensor is: the elevation of the ground, and the depth under it."""
 
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ class Sensors(NamedTuple):
 
 
 def sensors_of(table: Table) -> Sensors:
-    """Return each row's ground and sensor, from whichever of the three columns it has.
+    """Return each row's ground and depth, from its elevation, sensor elevation or sensor depth.
 
     An FDSN channel's elevation is the sensor's, so the ground is higher by the channel's depth.
     """
@@ -43,7 +43,10 @@ def sensors_of(table: Table) -> Sensors:
 
 
 def _gives_the_ground(table: Table, stated: Array, depth: Array) -> Array:
-    """Tell which rows have one elevation for sensors at different depths of a site."""
+    """Tell in which rows the sensor's `stated` elevation is really the ground's.
+
+    That shows where sensors at different depths of one site have the same elevation.
+    """
     if "sensor_elevation" in table.reading.assigned:
         return np.zeros(len(table), dtype=bool)
     site = [table.coordinate("lat").round(2), table.coordinate("lon").round(2), stated]

@@ -1,4 +1,4 @@
-"""The station lists of earthquake locators, which have fixed columns and no header."""
+"""This module reads the station lists of earthquake locators: fixed columns, with no header."""
 
 import re
 from collections.abc import Sequence
@@ -81,6 +81,8 @@ _LINES_TO_SNIFF = 5
 
 
 class _Field(NamedTuple):
+    """A field of a Fortran format. Its `kind` is "a" (text), "i", "f" (numbers) or "x" (a gap)."""
+
     name: str
     kind: str
     columns: slice
@@ -104,7 +106,7 @@ def _fields_of(form: ListFormat) -> list[_Field]:
 
 
 def _elevation(text: str, form: ListFormat) -> float:
-    """Read the elevation whole, even where it runs out of its field, or raise ValueError."""
+    """Return the elevation in m, even where it runs out of its field, or raise ValueError."""
     *_, before, own = _fields_of(form)
     start = before.columns.start if before.kind == "x" else own.columns.start
     cell = text[start : own.columns.stop]
@@ -156,6 +158,7 @@ class _List(NamedTuple):
 
 
 def _read_list(name: str, lines: Sequence[Line], form: ListFormat) -> _List:
+    """Read all the lines in one format, and refuse any line that should fit it and does not."""
     stations: dict[int, dict[str, Any]] = {}
     without_position = []
     after_the_list: list[int] = []

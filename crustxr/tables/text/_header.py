@@ -1,4 +1,4 @@
-"""Finding a table's header, what separates its cells, and where its rows begin."""
+"""This module finds a table's header, what separates its cells, and where its rows begin."""
 
 import re
 from collections import Counter
@@ -50,7 +50,7 @@ def header_splits(line: Line, separator: str) -> list[list[str]]:
 
 
 def key_columns(header: Sequence[str], reading: Reading, by_number: bool = False) -> dict[str, int]:
-    """Return the columns of the station's position, or else of the event's, or none.
+    """Return the columns of the station's latitude and longitude, else the event's, else {}.
 
     A column's number fits any line, so it counts only with `by_number`.
     """
@@ -68,7 +68,7 @@ def key_columns(header: Sequence[str], reading: Reading, by_number: bool = False
 
 
 def _fit(lines: Sequence[Line], layout: Layout) -> float:
-    """Score a layout: the share of lines with a position, and a little for the right width."""
+    """Return the share of lines that have a position, plus a little for the right width."""
     rows = [split(line, layout.separator) for line in lines]
     width = len(layout.header)
     placed = [row for row in rows if has_position(row, layout)]
@@ -77,6 +77,7 @@ def _fit(lines: Sequence[Line], layout: Layout) -> float:
 
 
 def _separators(line: Line) -> list[str]:
+    """Return the separators to try. A workbook's row has its cells, so it needs only one."""
     return list(SEPARATORS) if line.cells is None else ["\t"]
 
 
@@ -140,6 +141,7 @@ def find_header(name: str, lines: Sequence[Line], reading: Reading) -> Layout:
 
 
 def _wanted(reading: Reading) -> str:
+    """Return the two headers that were looked for, as text for a message."""
     return (
         f"{reading.assigned.get('lat', 'latitude')} and {reading.assigned.get('lon', 'longitude')}"
     )
@@ -156,6 +158,7 @@ def _best_of(layouts: list[Layout], rows: Sequence[Line]) -> Layout:
 
 
 def _start_at_first_row(layout: Layout, content: Sequence[Line]) -> None:
+    """Set the layout's start to the first line that has a number or could be a row."""
     for line in content:
         has_number = any(map(looks_numeric, split(line, layout.separator)))
         if has_number or could_hold_position(line, layout):

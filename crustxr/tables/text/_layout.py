@@ -1,4 +1,4 @@
-"""Deciding a table's layout, once, from the lines at its start and at its end."""
+"""This module decides a table's layout, once, from the lines at its start and at its end."""
 
 from collections.abc import Iterator, Sequence
 
@@ -27,7 +27,7 @@ def _records(name: str, lines: Sequence[Line], layout: Layout) -> list[Record]:
 
 
 def first_guess(name: str, lines: Sequence[Line], reading: Reading) -> Layout:
-    """Return the header, the separator and the first row: by the user's word, or by the file."""
+    """Return a first layout, from the user's column names, a header, or column numbers."""
     if reading.names is not None:
         return layout_by_names(lines, reading.names, reading)
     try:
@@ -57,7 +57,7 @@ def _place_spare_words(
 
 
 def _fit_width(layout: Layout, rows: list[list[str]], reading: Reading, free_text: bool) -> None:
-    """Settle what lies past the header's last name, or under names that are empty."""
+    """Fit the header's width to the rows: drop empty names, and allow for spare cells."""
     header = layout.header
     while header and not header[-1] and not any("".join(row[len(header) - 1 :]) for row in rows):
         header.pop()

@@ -1,4 +1,4 @@
-"""A table's layout, and what it makes of a single line."""
+"""This module defines a table's layout, and says what a single line is under that layout."""
 
 import csv
 import re
@@ -26,7 +26,7 @@ _ANGLE_IN_PROSE = r"\d\.\d\d|\d[°º]|\d:\d\d:"
 
 
 class Record(NamedTuple):
-    """A row's cells, and the first of its lines."""
+    """A row that has been split into cells, with the first of its lines."""
 
     line: Line
     cells: list[str]
@@ -60,6 +60,7 @@ class Layout:
 
 
 def is_comment(line: Line) -> bool:
+    """Tell whether a line starts with #, %, // or >."""
     return bool(_COMMENT.match(line.text))
 
 
@@ -74,7 +75,7 @@ def with_content(lines: Sequence[Line]) -> list[Line]:
 
 
 def edited(line: Line, edit: Callable[[str], str]) -> Line:
-    """Return the line with a change to the start of its text, and to its first cell."""
+    """Return the line with `edit` applied to its text, and to its first cell if it has cells."""
     cells = line.cells and [edit(line.cells[0]), *line.cells[1:]]
     return line._replace(text=edit(line.text), cells=cells)
 
@@ -101,7 +102,7 @@ def has_position(row: Sequence[str], layout: Layout) -> bool:
 
 
 def loose_words(line: Line) -> list[str]:
-    """Return a line's words between separators of any kind, but for single hemisphere letters."""
+    """Return a line's words between separators of any kind, without N, S, E and W."""
     return [w for w in re.findall(r'[^\s,;|"]+', line.text) if w not in ("N", "S", "E", "W")]
 
 

@@ -1,4 +1,4 @@
-"""The lines around a table's rows: titles, a row of units, and a footer."""
+"""This module handles the lines around a table's rows: titles, a row of units, and a footer."""
 
 import re
 from collections.abc import Sequence
@@ -45,6 +45,7 @@ def take_titles(name: str, lines: Sequence[Line], layout: Layout) -> None:
 
 
 def _spans(text: str) -> list[tuple[int, int]]:
+    """Return where each word of a line starts and ends, without any comment marks."""
     return [word.span() for word in re.finditer(r"[^\s#%]+", text)]
 
 
@@ -69,6 +70,7 @@ def _units_under(layout: Layout, header_line: str, line: str, cells: list[str]) 
 
 
 def _are_units(cells: list[str]) -> bool:
+    """Tell whether at least half of the filled cells are units, and none is a number."""
     filled = [bare_unit(cell) for cell in cells if cell]
     known = [cell for cell in filled if _ANGLE_UNIT.fullmatch(cell) or _OTHER_UNIT.fullmatch(cell)]
     return bool(known) and 2 * len(known) >= len(filled) and not any(map(looks_numeric, cells))
@@ -107,10 +109,12 @@ def take_units(name: str, lines: Sequence[Line], layout: Layout) -> None:
 
 
 def _is_sign_off(record: Record) -> bool:
+    """Tell whether a line is a program's closing words, such as "(25 rows)" or "STOP"."""
     return bool(_SIGN_OFF.fullmatch(" ".join(record.cells).strip()))
 
 
 def _is_summary(record: Record) -> bool:
+    """Tell whether a line starts with a word such as "Mean" or "Total"."""
     return bool(_SUMMARY.fullmatch(record.cells[0].strip()))
 
 

@@ -1,4 +1,4 @@
-"""A file of text or a workbook, as a checked table."""
+"""This module takes a text or a workbook through all the steps to a checked Table."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -51,7 +51,11 @@ def _find_shifts(table: Table, text_columns: list[int], problems: Problems) -> N
 
 
 def _has_decimal_commas(table: Table, separator: str) -> bool:
-    """Tell by the coordinates or, if those are whole, by a comma that cannot mark thousands."""
+    """Tell whether a table writes its decimals with commas.
+
+    The coordinates show it. If those are whole numbers, then semicolons between the cells show it,
+    or a comma in a measurement that cannot mark thousands.
+    """
     spelled = "".join("".join(table.first_cells(i)) for i in table.coordinate_columns().values())
     if "," in spelled or "." in spelled:
         return "," in spelled
@@ -60,6 +64,7 @@ def _has_decimal_commas(table: Table, separator: str) -> bool:
 
 
 def _warn_of_skipped_lines(name: str, skipped: list[Line]) -> None:
+    """Warn of the lines that were left out as titles or as a footer."""
     if skipped:
         numbers = first_few(line.number for line in skipped)
         warn(

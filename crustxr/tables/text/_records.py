@@ -1,4 +1,4 @@
-"""The lines that Arrow cannot take as they are, one by one: which are rows, and their cells."""
+"""This module reads the lines that Arrow cannot take, and splits any rows into cells."""
 
 import csv
 import itertools
@@ -25,7 +25,7 @@ from ._spare_cells import join_angles
 
 
 class Cutter:
-    """Takes a table's lines in their order, and cuts those that are rows into cells."""
+    """A reader that takes a table's lines in order, and splits those that are rows into cells."""
 
     def __init__(self, name: str, layout: Layout) -> None:
         self._name = name
@@ -55,11 +55,12 @@ class Cutter:
                 yield Record(line, with_isc_comma(self._layout.header, cells))
 
     def _is_row_after_all(self, line: Line) -> bool:
-        """Tell a row that starts with a cell such as ">50" from the header of a GMT segment."""
+        """Tell whether a line with ">" is a row, as with ">50", and not a GMT segment's header."""
         is_joined = re.match(r"\s*>[^\s-]", line.text)
         return bool(is_joined) and could_hold_position(line, self._layout)
 
     def _note_comment(self, line: Line) -> None:
+        """Note a comment that looks like a row. Refuse a second header in another order."""
         layout = self._layout
         # Files joined end to end may not have their columns in one order.
         names = header_splits(line, layout.separator)[0]
@@ -74,6 +75,7 @@ class Cutter:
             self.commented.append(line.number)
 
     def _cut(self, line: Line, texts_after: Callable[[int], Iterable[str]]) -> list[str]:
+        """Return a line's cells, or none if it is badly quoted."""
         layout = self._layout
         if layout.ends and (cells := printed_cells(line.text, layout)):
             return cells

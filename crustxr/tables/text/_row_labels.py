@@ -1,4 +1,4 @@
-"""A first column of row labels that has no header, as pandas and R leave it."""
+"""This module recognises a first column of row labels with no header, as pandas and R write it."""
 
 import itertools
 import re
@@ -26,6 +26,7 @@ def _has_positions(rows: Sequence[list[str]], layout: Layout, shift: int) -> boo
 
 
 def _cut_at(text: str, ends: list[int]) -> list[str]:
+    """Split a line at fixed character positions, and strip each cell."""
     return [text[start:end].strip() for start, end in itertools.pairwise([0, *ends])]
 
 
@@ -84,6 +85,7 @@ def _count_the_rows(rows: Sequence[list[str]]) -> bool:
 
 
 def _numbering_error(name: str, layout: Layout) -> InputError:
+    """Return the error for a first column that could be row numbers or data."""
     return InputError(
         f"{name}: the first column could number the rows, or be {layout.header[0]!r}. Give every "
         "column a header of one word."

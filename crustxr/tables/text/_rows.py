@@ -1,4 +1,4 @@
-"""The one parser of rows: by a layout, a block at a time.
+"""This module splits every row into cells by a layout, a block of lines at a time.
 
 Arrow cuts the regular lines, which have just the layout's cells. The others, such as comments,
 ragged rows and cells of several lines, go to the `Cutter` one by one.
@@ -33,7 +33,7 @@ _QUOTE, _FEED = b'"\n'
 
 
 class Rows(NamedTuple):
-    """The text of each column's `cells`, and the number of each row's line."""
+    """A block of rows: the text of each column's `cells`, their line numbers, and any problems."""
 
     cells: list[pa.Array]
     lines: Array
@@ -48,13 +48,17 @@ def _bytes_of(texts: pa.Array) -> tuple[Array, Array]:
 
 
 def _only(texts: pa.Array, is_kept: Array) -> pa.Array:
+    """Return the texts that a mask selects, with no copy if it selects all or none."""
     if not is_kept.any():
         return texts[:0]
     return texts if is_kept.all() else texts.filter(pa.array(is_kept))
 
 
 def _may_be_rows(texts: pa.Array, layout: Layout) -> Array:
-    """Tell which lines are no comments, rules, blanks or repeats of the header."""
+    """Tell which lines are not comments, rules, blanks or repeats of the header.
+
+    Only those may go to Arrow. None do if the table is printed flush right, or is very wide.
+    """
     if layout.ends or len(layout.header) > _MOST_COLUMNS or not len(texts):
         return np.zeros(len(texts), dtype=bool)
     # Most lines show it by their first two bytes, which is far quicker than the pattern.
@@ -71,6 +75,7 @@ def _may_be_rows(texts: pa.Array, layout: Layout) -> Array:
 
 
 def _have_just_the_cells(texts: pa.Array, layout: Layout) -> Array:
+    """Tell which lines have exactly one well-formed cell for each column."""
     width = len(layout.header)
     if layout.separator == SPACES:
         # Quotes and the marks of an angle can make one cell of several words.
@@ -82,6 +87,7 @@ def _have_just_the_cells(texts: pa.Array, layout: Layout) -> Array:
 
 
 def _cut_with_arrow(texts: pa.Array, layout: Layout) -> list[pa.Array]:
+    """Split regular lines into cells, and return an array of text for each column."""
     from pyarrow import csv
 
     width = len(layout.header)
@@ -136,17 +142,19 @@ def _cut_regular_lines(texts: pa.Array, layout: Layout) -> tuple[Array, list[pa.
 
 
 class _Block(NamedTuple):
-    """Some lines, whose `regular` ones another thread is cutting. Arrow lets go of Python."""
+    """A block of lines, whose `regular` ones Arrow is splitting in another thread."""
 
     lines: Lines
     regular: Future[tuple[Array, list[pa.Array]]]
 
 
 def _columns_of(records: list[Record], width: int) -> list[pa.Array]:
+    """Return the cells of some records as an array of text for each column."""
     return [pa.array([r.cells[i] for r in records], pa.large_string()) for i in range(width)]
 
 
 def _texts_after(blocks: list[Lines], position: int) -> Iterator[str]:
+    """Yield the text of each line after a position, without its line feed."""
     for block in blocks:
         for text in block.between(position + 1, block.stop).texts:
             yield text.as_py()[:-1]

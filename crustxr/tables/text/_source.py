@@ -1,4 +1,4 @@
-"""A table's lines, a block at a time, and a sample of them from its start and its end."""
+"""This module gives a text's lines a block at a time, and a sample from its start and its end."""
 
 import gzip
 import io
@@ -24,7 +24,7 @@ _FEED, _RETURN = b"\n\r"
 
 
 class Line(NamedTuple):
-    """One line of a text, or one row of a workbook."""
+    """A line of a text, or a row of a workbook, with its place in the file."""
 
     # It counts from 0.
     position: int
@@ -36,7 +36,7 @@ class Line(NamedTuple):
 
 
 class Lines(NamedTuple):
-    """The lines from the position `start` on. Each of the `texts` ends in a line feed."""
+    """A block of lines from the position `start` on. Each of the `texts` ends in a line feed."""
 
     start: int
     numbers: Array
@@ -44,18 +44,23 @@ class Lines(NamedTuple):
 
     @property
     def stop(self) -> int:
+        """Return the position of the first line after this block."""
         return self.start + self.numbers.size
 
     def at(self, rows: Array) -> list[Line]:
+        """Return some of the lines, by their indices in this block, without their line feeds."""
         found = rows.tolist(), self.numbers[rows].tolist(), self.texts.take(rows).to_pylist()
         return [Line(self.start + row, n, text[:-1]) for row, n, text in zip(*found, strict=True)]
 
     def between(self, start: int, stop: int) -> "Lines":
+        """Return the lines from the position `start` in the file up to `stop`."""
         rows = slice(max(start - self.start, 0), max(stop - self.start, 0))
         return Lines(max(start, self.start), self.numbers[rows], self.texts[rows])
 
 
 class _NotUtf8Error(Exception):
+    """The bytes are not UTF-8, so they must be decoded first."""
+
     pass
 
 
@@ -120,7 +125,7 @@ def _sample(blocks: Iterable[Lines]) -> list[Line]:
 
 
 class Text:
-    """A text's `blocks` of lines, and a `sample` of its first and last lines."""
+    """A text that is read as `blocks` of lines. Its `sample` is its first and last lines."""
 
     def __init__(self, name: str, blocks: Callable[[], Iterable[Lines]]) -> None:
         self.name = name
@@ -138,6 +143,7 @@ class Text:
 
     @classmethod
     def _held(cls, name: str, utf8: bytes) -> "Text":
+        """Return a text whose blocks are all kept in memory."""
         blocks = list(_blocks(partial(io.BytesIO, utf8)))
         return cls(name, lambda: blocks)
 

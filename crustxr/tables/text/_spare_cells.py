@@ -1,4 +1,4 @@
-"""Rows with more words than their header: angles in pieces, and free text."""
+"""This module handles rows with more words than their header: angles in pieces, and free text."""
 
 import itertools
 from collections import Counter
@@ -28,6 +28,7 @@ def join_angles(row: list[str], layout: Layout) -> list[str]:
 
 
 def _mostly_numbers(rows: list[list[str]], column: int) -> bool:
+    """Tell whether more than half of the rows have a number in this column."""
     return 2 * sum(looks_numeric(row[column]) for row in rows) > len(rows)
 
 
@@ -57,10 +58,11 @@ class FreeText:
         self._usual_numbers = counts.most_common(1)[0][0] if counts else -1
 
     def _leading_numbers(self, row: list[str]) -> int:
+        """Return how many numbers follow each other from the last column on."""
         return len(list(itertools.takewhile(looks_numeric, row[self._last :])))
 
     def _can_shift(self, row: list[str]) -> bool:
-        """Tell whether the columns of numbers would fit further right as well."""
+        """Tell whether the columns of numbers would also fit further to the right in a row."""
         return any(
             all(could_be(role, row[i + shift]) for i, role in self._numeric.items() if i >= start)
             for start in self._starts
@@ -68,6 +70,7 @@ class FreeText:
         )
 
     def _is_two_rows(self, row: list[str]) -> bool:
+        """Tell whether a row looks like two rows that have lost the line break between them."""
         width = self._last + 1
         if self._is_unnamed or len(row) != 2 * width:
             return False

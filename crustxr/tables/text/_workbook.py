@@ -1,4 +1,4 @@
-"""A spreadsheet's rows, as lines that have their cells already."""
+"""This module reads a spreadsheet's rows, as lines that have their cells already."""
 
 import datetime
 import io
@@ -48,10 +48,12 @@ class Sheet(NamedTuple):
 
 
 def is_workbook(file: TextFile) -> bool:
+    """Tell by its first bytes whether a file is .xlsx, .ods or .xls."""
     return file.content.startswith((_ZIP, _XLS))
 
 
 def _cell_text(cell: object) -> str:
+    """Return a cell's value as one line of text, with dates and times in ISO form."""
     if isinstance(cell, float):
         return f"{cell:.15g}"
     if isinstance(cell, datetime.date | datetime.time):
@@ -76,6 +78,7 @@ def _with_errors_as_text(content: bytes) -> io.BytesIO:
 
 
 def _sheets(file: TextFile) -> dict[str, list[Line]]:
+    """Return the rows of each sheet, by the sheet's name."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     is_xls = file.content.startswith(_XLS)
@@ -99,6 +102,7 @@ def _sheets(file: TextFile) -> dict[str, list[Line]]:
 
 
 def _holds_table(lines: list[Line], reading: Reading) -> bool:
+    """Tell whether a sheet has content, and columns of latitude and longitude."""
     try:
         return bool(with_content(lines) and first_guess("", lines, reading))
     except NoHeaderError:
