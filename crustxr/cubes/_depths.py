@@ -1,4 +1,4 @@
-"""The vertical axis of a cube: which it is, its unit, its direction and where it counts from."""
+"""This module finds a cube's vertical axis, its unit, its direction and where it counts from."""
 
 import re
 from collections.abc import Hashable, Iterable, Mapping
@@ -53,6 +53,7 @@ def check_levels(axis: xr.DataArray, variables: Iterable[str], name: str) -> Non
 
 
 def _in_km(axis: xr.DataArray, label: Label, what: str, unit: LengthUnit | None) -> Array:
+    """Return an axis in km: by the user's `unit`, else by its label, else by its values."""
     given = axis.to_numpy()
     if given.dtype.kind not in "fiu" or not np.isfinite(given).all():
         raise InputError(f"{what} must be numbers, with none missing.")
@@ -82,7 +83,10 @@ def _is_in_the_air(depths: Array) -> bool:
 def depths_of(
     axis: xr.DataArray, name: str, unit: LengthUnit | None, positive: Direction | None
 ) -> Array:
-    """Return the axis in km, positive down, in the file's order. The user's words overrule it."""
+    """Return the axis in km, positive down, in the file's order.
+
+    `unit` and `positive` are the user's keywords, and they overrule the file.
+    """
     label = read_label(axis.name, axis.attrs)
     what = f"{name}: {axis.name}"
     values = _in_km(axis, label, what, unit)

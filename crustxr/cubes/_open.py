@@ -1,4 +1,4 @@
-"""Tomographic models: velocities on the nodes of a 3-D grid."""
+"""This module reads a tomographic model: velocities on the nodes of a 3-D grid."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -64,6 +64,7 @@ class CubeReading:
 
 
 def _text_as_dataset(path: Path, reading: CubeReading) -> xr.Dataset:
+    """Read text with one row for each node as a Dataset, with a variable for each column."""
     nodes = read_nodes(TextFile.read(path), reading.columns, reading.placing.crs is not None)
     header = nodes.table.header
     if len(nodes.vertical_columns()) != 1:
@@ -84,7 +85,7 @@ def _text_as_dataset(path: Path, reading: CubeReading) -> xr.Dataset:
 
 
 def _sample(values: xr.DataArray, depth: str) -> Array:
-    """Return some columns, depth first, with NaN for no value. A dask array gives none."""
+    """Return some columns as an array (depth, column), with NaN for gaps. Dask gives none."""
     if values.chunks:
         return np.empty((values.sizes[depth], 0))
     parts = [values.variable]
@@ -151,6 +152,7 @@ def _read_properties(
 
 
 def _cube_in(file: xr.Dataset, label: str, source: str, reading: CubeReading) -> xr.Dataset:
+    """Return the checked cube in a Dataset. `label` is for messages, `source` for attributes."""
     if "top" in file and "layer" in file.dims:
         raise InputError(f"{label} is a model of layers, and no cube. It opens with open_model.")
     grids = {name: values for name, values in grids_in(file).items() if values.ndim > 2}
@@ -226,7 +228,7 @@ def open_cube(
     Parameters
     ----------
     path : str or path
-        NetCDF as EMC and CRESCENT publish it, GeoCSV, or text with a row a node.
+        NetCDF as EMC and CRESCENT publish it, GeoCSV, or text with one row for each node.
     variables : dict or list of str, optional
         Which variables or columns to take, as in `{"vs": "final"}`; by default those that are
         named as vp, vs, rho, vpv, vph, vsv, vsh or vpvs.
@@ -240,7 +242,7 @@ def open_cube(
     axis_unit : str, optional
         "m" or "km", for the axes of a projection that state no unit.
     spacing : float, optional
-        Of the new cells in degrees, if the grid is on a projection or is unevenly spaced.
+        The size of the new cells in degrees, if the grid is on a projection or is unevenly spaced.
     depth_unit : str, optional
         "m" or "km", for a vertical axis that states no unit.
     positive : str, optional

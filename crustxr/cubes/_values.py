@@ -1,4 +1,4 @@
-"""A cube's values: their unit, their isotropic means, and which nodes are possible."""
+"""This module converts a cube's values, takes their isotropic means, and checks each node."""
 
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
@@ -39,7 +39,7 @@ _MOST_NEGATIVE = 0.1
 
 
 def _divisor(say: WarnOnce, kind: str, what: str, unit: object, sample: Array) -> float:
-    """Return what converts the values. No rock has values that fit both km/s and m/s."""
+    """Return what to divide the values by to get our unit. No rock fits both km/s and m/s."""
     measure = _MEASURES[kind]
     typical = np.median(np.abs(sample))
     stated = units_in(measure.unit, unit) if is_stated(unit) else None
@@ -55,13 +55,14 @@ def _divisor(say: WarnOnce, kind: str, what: str, unit: object, sample: Array) -
 
 
 def _divide(values: Array, divisor: float) -> Array:
-    """Leave placeholders as they are, so that 9999 m/s does not become a possible velocity."""
+    """Divide all values but placeholders, so that 9999 m/s does not become a possible velocity."""
     return np.where(
         measures.is_among(values, measures.ALWAYS_PLACEHOLDERS), values, values / divisor
     )
 
 
 def _convert_chunk(divisor_of: Callable[[Array], float], values: Array) -> Array:
+    """Convert one chunk to our unit, which is judged by that chunk's own values."""
     sample = values[~measures.may_be_a_mark(values)]
     return _divide(values, divisor_of(sample)) if sample.size else values
 
@@ -105,6 +106,7 @@ def _stands_for(name: str, roles: Collection[str]) -> str:
 
 
 def property_attrs(name: str, roles: Collection[str]) -> Attrs:
+    """Return the attributes of vp, vs or rho, which say if it is made from other variables."""
     attrs = FIELD_ATTRS[name] | {"grid_mapping": "crs"}
     if how := _stands_for(name, roles):
         attrs["long_name"] += f": {how}"

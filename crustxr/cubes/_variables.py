@@ -1,4 +1,4 @@
-"""Which of a cube's variables are vp, vs and density."""
+"""This module decides which of a cube's variables are vp, vs and density."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -30,11 +30,13 @@ _PERTURBATION = r"perturb|anomal|percent|%|^d(ln)?(v[ps]|rho)"
 
 
 def _is_perturbation(name: str, values: xr.DataArray) -> bool:
+    """Tell whether a variable's name, long name or unit marks it as a relative change."""
     texts = [name, *(str(values.attrs.get(key, "")) for key in ("long_name", "units"))]
     return any(re.search(_PERTURBATION, text.lower()) for text in texts)
 
 
 def _has_name_of(role: str, name: str) -> bool:
+    """Tell whether a variable's name, without any unit at its end, is one of the role's."""
     plain = read_label(name).name
     without_unit = re.sub("k?ms(ec)?$|gcm3$|gcc$|kgm3$", "", plain)
     return bool(re.fullmatch(_NAMES[role], without_unit))
@@ -58,6 +60,7 @@ def _candidates(role: str, grids: Mapping[str, xr.DataArray]) -> list[str]:
 
 
 def _look_up(name: str, grids: Mapping[str, xr.DataArray], label: str) -> str:
+    """Return the variable that the user means: by its exact name, else in any case or unit."""
     for plain in (str, str.lower, lambda text: read_label(text).name):
         found = [own for own in grids if plain(own) == plain(name.strip())]
         if len(found) == 1:
@@ -71,6 +74,7 @@ def velocities_among(roles: Iterable[str]) -> set[str]:
 
 
 def _recognise(grids: Mapping[str, xr.DataArray], label: str) -> dict[str, str]:
+    """Return the variable for each role, by names alone. Refuse a role that several could have."""
     roles: dict[str, str] = {}
     for role in _NAMES:
         is_needless = role == "vpvs" and len(velocities_among(roles)) == 2
@@ -86,6 +90,7 @@ def _recognise(grids: Mapping[str, xr.DataArray], label: str) -> dict[str, str]:
 
 
 def perturbations_error(label: str, names: Sequence[str]) -> InputError:
+    """Return the error for a cube that holds relative changes and no velocities."""
     return InputError(
         f"{label} holds perturbations ({', '.join(names)}), and no velocities. Apply them to the "
         "reference model that its paper names, and give from_cube the result."

@@ -1,4 +1,4 @@
-"""Maps in NetCDF, as GMT, GDAL, EMC and rioxarray write them."""
+"""This module reads maps from NetCDF, as GMT, GDAL, EMC and rioxarray write them."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -88,6 +88,7 @@ def within_valid_range(values: xr.DataArray) -> xr.DataArray:
 
 
 def _chunked_by_rows(values: xr.DataArray) -> xr.DataArray:
+    """Return the values as a dask array, in bands of rows of about LARGE_CELLS cells."""
     dim = values[rows].dims[0] if (rows := find_axes(values).get("lat")) else values.dims[-2]
     rows_a_chunk = max(1, LARGE_CELLS * values.sizes[dim] // values.size)
     return values.copy(data=values.variable.chunk({dim: rows_a_chunk}).data)
@@ -117,6 +118,7 @@ def grids_in(file: xr.Dataset) -> dict[str, xr.DataArray]:
 
 
 def citation_of(file: xr.Dataset) -> str:
+    """Return the references in a file's global attributes as one text, or ""."""
     attrs = {key.lower(): str(text).strip() for key, text in file.attrs.items()}
     return " ".join(dict.fromkeys(attrs[key] for key in _CITATION_KEYS if key in attrs))
 
@@ -157,7 +159,7 @@ def read_or_chunked(values: xr.DataArray) -> xr.DataArray:
 def read_netcdf(
     file: xr.Dataset, label: str, variable: str | None, preferred: str = ""
 ) -> xr.DataArray:
-    """Return `map_in` an open file. The file is closed, unless the map is large and lazy."""
+    """Read the map in an open file. The file is then closed, unless the map is large and lazy."""
     try:
         values = map_in(file, label, variable, preferred)
     except InputError:

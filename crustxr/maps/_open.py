@@ -1,4 +1,4 @@
-"""Maps of one quantity, from any grid file."""
+"""This module finds out a map's format, has it read, and puts it on latitude and longitude."""
 
 import tempfile
 from collections.abc import Iterator
@@ -33,6 +33,7 @@ def path_and_variable(given: PathLike, variable: str | None) -> tuple[Path, str 
 
 
 def start_of(path: Path) -> bytes:
+    """Return a file's first 64 bytes, which show its format."""
     try:
         with path.open("rb") as stream:
             return stream.read(64)
@@ -72,6 +73,7 @@ def _read(
     placing: Placing,
     duplicates: Duplicates = "error",
 ) -> xr.DataArray:
+    """Read the map in a file of any format, and put it on latitude and longitude."""
     path, variable = path_and_variable(given, variable)
     with unpacked(path) as plain:
         if (file := netcdf_at(plain)) is not None:
@@ -105,8 +107,8 @@ def open_map(
     Parameters
     ----------
     path : str or path
-        NetCDF from GMT, GDAL, EMC or rioxarray; a GeoTIFF, Surfer or ESRI grid; or text with a row
-        a node. Any may be gzipped.
+        NetCDF from GMT, GDAL, EMC or rioxarray; a GeoTIFF, Surfer or ESRI grid; or text with one
+        row for each node. Any may be gzipped.
     variable : str, optional
         Which variable, band or column, if there are several.
     columns : str or list of str, optional
@@ -119,7 +121,7 @@ def open_map(
     axis_unit : str, optional
         "m" or "km", for the axes of a projection that state no unit.
     spacing : float, optional
-        Of the new cells in degrees, if the grid is on a projection or is unevenly spaced.
+        The size of the new cells in degrees, if the grid is on a projection or is unevenly spaced.
 
     Returns
     -------

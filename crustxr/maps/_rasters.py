@@ -1,4 +1,4 @@
-"""Maps through GDAL: GeoTIFF, Surfer and ESRI grids."""
+"""This module reads maps through GDAL: GeoTIFF, Surfer and ESRI grids."""
 
 import itertools
 import warnings
@@ -16,13 +16,17 @@ _SUFFIXES = (".tif", ".tiff", ".asc", ".flt", ".bil", ".adf", ".img")
 
 
 def is_raster(path: Path, start: bytes) -> bool:
-    """Tell by a file's first bytes or its name. Left to itself, GDAL would take any text."""
+    """Tell whether a file is a raster, by its first bytes or its name.
+
+    We do not ask GDAL, since it would take any text of three columns.
+    """
     is_marked = start.startswith(_MARKS) or start.lstrip().lower().startswith(_MARKS)
     is_other_text = path.suffix.lower() == ".asc" and b"\0" not in start
     return is_marked or (path.suffix.lower() in _SUFFIXES and not is_other_text)
 
 
 def _read_rows(path: Path, band: int, start: int, stop: int) -> Array:
+    """Return the rows from `start` to `stop` of a band, unpacked and with NaN for gaps."""
     import rasterio
 
     # As doubles: GDAL would round the text of an ESRI grid to single precision.
@@ -32,6 +36,7 @@ def _read_rows(path: Path, band: int, start: int, stop: int) -> Array:
 
 
 def _values(path: Path, band: int, height: int, width: int) -> Array:
+    """Return a whole band, as a dask array if it is large. Bands count from 1."""
     if height * width <= LARGE_CELLS:
         return _read_rows(path, band, 0, height)
     import dask

@@ -1,4 +1,4 @@
-"""Placing rows of longitude and latitude on the regular grid that they came from."""
+"""This module places rows of longitude and latitude on the regular grid that they came from."""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,4 @@
-"""Grids as text, with a row a node."""
+"""This module reads a grid from text that has one row for each node."""
 
 import re
 from collections.abc import Iterator
@@ -77,10 +77,12 @@ class Nodes:
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """Return the size of each axis."""
         return tuple(axis.size for axis in self.axes.values())
 
     @property
     def is_scattered(self) -> bool:
+        """Tell whether the rows fill too little of the grid, or only a line across it."""
         count = 1 + np.count_nonzero(np.diff(self.cells))
         size = np.prod(self.shape, dtype=float)
         is_a_line = count < size and count <= max(self.shape) + 1 > 3
@@ -93,7 +95,7 @@ class Nodes:
         return [i for i in sorted(others) if table.header[i] and table.holds_numbers(i)]
 
     def vertical_columns(self) -> list[int]:
-        """Return the columns that could be a cube's third axis. One named "depth" has no rival."""
+        """Return the columns that could be a cube's third axis. One named "depth" wins."""
         names = {i: self.table.label(i).name for i in self.columns()}
         depths = [i for i, name in names.items() if name in ("depth", "dep")]
         return depths or [i for i, name in names.items() if re.fullmatch(_VERTICAL_NAMES, name)]
@@ -128,7 +130,7 @@ class Nodes:
         return xr.DataArray(values.reshape(self.shape), coords, tuple(self.axes), name, attrs)
 
     def attrs_of(self, position: int) -> Attrs:
-        """Return the attributes that say what a column's header and comments say."""
+        """Return a column's attributes, from its header and from any GeoCSV comments."""
         label = self.table.label(position)._replace(unit=self.table.quantities_at(position).unit)
         stated = self.table.dialect.attrs.get(position, {})
         attrs = {key: stated[key] for key in stated if key.endswith(("_name", "description"))}
@@ -173,6 +175,7 @@ def _axis(table: Table, role: str) -> tuple[Array, Array]:
 
 
 def _place_on_grid(table: Table) -> Nodes:
+    """Place a table's rows on an even grid in degrees, or else on axes of their own values."""
     if not table.reading.projected:
         with suppress(UnevenSpacingError):
             grid, cells, rows = place_rows(table, None, at_nodes=True)

@@ -1,4 +1,4 @@
-"""Converting a map of lengths to km, with our sign. Files often state neither."""
+"""This module converts a map of lengths to km and to our sign, which files often do not state."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -34,7 +34,7 @@ _OVERSHOOT = 0.1
 
 @dataclass(frozen=True)
 class _Judge:
-    """Decides a map's unit and sign by its label and its values, when those have been computed."""
+    """A converter that decides a map's unit and sign, once its values have been computed."""
 
     name: str
     label: Label
@@ -45,10 +45,14 @@ class _Judge:
 
     @property
     def stated_divisor(self) -> float | None:
+        """Return how many of the stated unit make a km, or None if no unit is stated."""
         return units_in("km", self.label.unit) if self.label.unit else None
 
     def moho(self, what: str, lat: Array, lon: Array, values: Array) -> Array:
-        """Return depths in km. No Moho is possible in both km and m, or with both signs."""
+        """Return depths in km, positive down, with NaN for impossible values.
+
+        The values can decide, since no Moho is possible in both km and m, or with both signs.
+        """
         is_given = ~measures.may_be_a_mark(values)
         if not is_given.any():
             raise InputError(f"{self.name} has no values.")
@@ -83,7 +87,7 @@ class _Judge:
         return np.where(is_gap, np.nan, depths)
 
     def divisor(self, measure: Measure, is_thickness: bool, *summary: Array) -> Array:
-        """Return what turns other lengths into km. It is negative if they must be turned over."""
+        """Return what to divide lengths by to get km. It is negative if their sign is wrong."""
         low, high, guessed, gaps = map(float, summary)
         divisor = self.stated_divisor or guessed
         sign = measure.sign(self.label, self.name, np.array([low, high]), self.say)
@@ -112,6 +116,7 @@ class _Judge:
 
 
 def _judge_of(values: xr.DataArray, name: str, measure: Measure) -> _Judge:
+    """Return the converter for a map. Refuse a map that counts from the wrong datum."""
     label = label_of_array(values)
     advice = f"Convert it, and give the result .assign_attrs(datum={measure.datum!r})."
     measure.check_datum(label, name, advice)

@@ -1,4 +1,4 @@
-"""Bringing any map onto our grid: ascending, evenly spaced lat and lon, each meridian once."""
+"""This module puts a map on our grid: ascending, evenly spaced lat and lon, each meridian once."""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -59,6 +59,7 @@ def _sureness(role: str, coord: xr.DataArray) -> int:
 
 
 def is_position(values: xr.DataArray) -> bool:
+    """Tell whether a variable is a latitude or a longitude, by its attributes or its name."""
     return max(_sureness(role, values) for role in _CARTESIAN) >= _BY_NAME
 
 
@@ -79,7 +80,7 @@ def states_degrees(values: xr.DataArray) -> bool:
 
 
 def _positions_in_2d(values: xr.DataArray) -> dict[str, xr.Variable]:
-    """Return the 2-D latitudes and longitudes that are surer than the axes."""
+    """Return the 2-D coordinates that are more surely lat and lon than any axis is."""
     axes = find_axes(values)
     found = {}
     for role in _CARTESIAN:
@@ -91,7 +92,7 @@ def _positions_in_2d(values: xr.DataArray) -> dict[str, xr.Variable]:
 
 
 def _north_and_east(values: xr.DataArray) -> xr.DataArray:
-    """Turn over any coordinate that is in degrees south or west."""
+    """Change the sign of any coordinate that is in degrees south or west."""
     for name, coord in values.coords.items():
         for role, pattern in _REVERSED_UNITS.items():
             if re.fullmatch(pattern, unit := str(coord.attrs.get("units")).lower()):
@@ -141,6 +142,7 @@ def on_dimensions(
 
 
 def check_size(label: str, cells: int) -> None:
+    """Refuse to resample a grid onto more than MOST_CELLS cells."""
     if cells > MOST_CELLS:
         raise InputError(
             f"{label} would get more than {MOST_CELLS:,} cells. Give a larger spacing= (--spacing)."
@@ -216,6 +218,7 @@ def _is_marked_as_other(axis: xr.DataArray) -> bool:
 
 
 def can_be_degrees(lat: xr.DataArray, lon: xr.DataArray) -> bool:
+    """Tell whether two axes are in the range of degrees, and do not say that they are not."""
     is_in_range = bool(abs(lat).max() <= 90.001 and abs(lon).max() <= 720)
     return is_in_range and not _is_marked_as_other(lat) and not _is_marked_as_other(lon)
 

@@ -1,4 +1,4 @@
-"""The grid mappings of the CF conventions, appendix F, as projections.
+"""This module makes projections of the grid mappings in the CF conventions, appendix F.
 
 `pyproj.CRS.from_cf` gives a default for each parameter that is missing, and drops the origin of a
 cone that has one parallel. So we make the projection ourselves.

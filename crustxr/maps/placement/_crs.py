@@ -1,4 +1,4 @@
-"""Which projection a file states for its grid."""
+"""This module finds which projection a file states for its grid."""
 
 import re
 from collections.abc import Mapping
@@ -26,6 +26,7 @@ _WITHOUT_TRUE_SCALE = r" -J(m|s[-\d.]+/-?90/)1:1 "
 
 
 def is_mapping(variable: xr.Variable | xr.DataArray) -> bool:
+    """Tell whether a variable is a grid mapping, by its attributes."""
     return not _MAPPING_KEYS.isdisjoint(variable.attrs)
 
 
@@ -43,6 +44,7 @@ def has_own_meridian(attrs: Mapping[str, Any]) -> bool:
 
 
 def wkt_of(attrs: Mapping[str, Any]) -> str:
+    """Return a grid mapping's projection as well-known text (WKT), or "" if it has none."""
     return str(attrs.get("crs_wkt", attrs.get("spatial_ref", "")))
 
 

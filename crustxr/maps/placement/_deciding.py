@@ -1,4 +1,4 @@
-"""Deciding where a grid's nodes lie, from what its file and its user say."""
+"""This module decides where a grid's nodes lie, from what its file and its user say."""
 
 import re
 from contextlib import suppress
@@ -75,9 +75,11 @@ class _Plane:
     given_unit: str | None
 
     def _unit(self, axis: xr.DataArray) -> str:
+        """Return the unit that the user gave, else the axis's own, else ""."""
         return self.given_unit or read_label(axis.name, axis.attrs).unit
 
     def _in_unit_of(self, crs: "CRS", axis: xr.DataArray) -> Array:
+        """Return an axis's values in the unit that the projection uses."""
         values = axis.to_numpy().astype(float)
         steps = np.diff(values)
         if not steps.size or not ((steps > 0).all() or (steps < 0).all()):
@@ -102,6 +104,7 @@ class _Plane:
         return values if np.isclose(per_km, units_a_km(crs)) else values * units_a_km(crs) / per_km
 
     def on(self, crs: "CRS", source: str = "") -> OnProjection:
+        """Place the axes on a projection. `source` says what named it, for messages."""
         y, x = (self._in_unit_of(crs, axis) for axis in self.axes)
         name = _method_of(crs) if crs.name in ("unknown", "undefined") else crs.name
         description = f"on a projection, {name}" + (f", by {source}" if source else "")
@@ -121,6 +124,7 @@ class _Plane:
 
 
 def _method_of(crs: "CRS") -> str:
+    """Return the name of a projection's method, such as "Transverse Mercator"."""
     own = crs.source_crs if crs.is_bound and crs.source_crs else crs
     return own.coordinate_operation.method_name if own.coordinate_operation else own.name
 
@@ -198,6 +202,10 @@ def _by_the_user(values: xr.DataArray, plane: _Plane, placing: Placing) -> Place
 
 
 def _without_crs(values: xr.DataArray, plane: _Plane) -> Placement | None:
+    """Place the nodes by the file alone, or return None if the axes are in degrees.
+
+    A projection that the file only mentions is the last resort.
+    """
     if stated := _by_the_file(values, plane):
         return stated
     if not plane.axes or (can_be_degrees(*plane.axes) and not plane.given_unit):

@@ -1,4 +1,4 @@
-"""The nodes of a grid that is not in degrees: from a node to its place, and back."""
+"""This module converts between the nodes of a grid that is not in degrees and their places."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -33,6 +33,7 @@ class OnProjection:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """Return the number of rows and of columns."""
         return self.y.size, self.x.size
 
     def positions(self, rows: Array, columns: Array) -> tuple[Array, Array]:
@@ -71,6 +72,7 @@ class OnMesh:
         self._reach = np.hypot(*(np.nan_to_num(step).max() for step in steps))
 
     def positions(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Return the latitudes and longitudes of some nodes, or NaN for those with none."""
         return positions(self._nodes[rows, columns])
 
     def _step(self, nearest: Array, axis: int) -> Array:

@@ -1,4 +1,4 @@
-"""Bringing a grid from a projection, or a curved mesh, onto latitude and longitude."""
+"""This module resamples a grid from a projection, or a curved mesh, onto latitude and longitude."""
 
 import math
 from functools import partial
@@ -94,6 +94,7 @@ def _box_around(placement: Placement, lat: Array, lon: Array, margin: float) -> 
 
 
 def _cells_over(box: tuple[float, ...], dlat: float, dlon: float) -> Grid:
+    """Return a grid that covers a box, with its edges at whole multiples of the steps."""
     west, east, south, north = box
     row = math.floor(round((south + 90) / dlat, 6))
     column = math.floor(round(west / dlon, 6))
