@@ -35,7 +35,7 @@ PicksLike: TypeAlias = "TableLike | Catalog"
 _LONGEST_LIST_BYTES = 20_000_000
 
 
-def _station_list(file: TextFile, reading: Reading) -> Table | None:
+def _try_station_list(file: TextFile, reading: Reading) -> Table | None:
     """Return a locator's station list as a table, or None if the file is no such list."""
     if is_workbook(file):
         return None
@@ -59,13 +59,13 @@ def _station_list(file: TextFile, reading: Reading) -> Table | None:
     return table
 
 
-def _file_table(file: TextFile, reading: Reading, sheet: str | None) -> Table:
+def _read_file_table(file: TextFile, reading: Reading, sheet: str | None) -> Table:
     """Read a file as a table or, if it is none, as a locator's station list."""
     try:
         return parse_table(file, reading, sheet)
     except InputError:
         may_be_list = reading.columns is None or named_list_format(reading)
-        if may_be_list and (stations := _station_list(file, reading)):
+        if may_be_list and (stations := _try_station_list(file, reading)):
             return stations
         raise
 
@@ -81,7 +81,7 @@ def as_table(table: TableLike, reading: Reading) -> Table:
     if not is_path(table):
         raise InputError(f"A table must be a file or a DataFrame; got {type(table).__name__}.")
     file, sheet = file_and_sheet(table)
-    return _file_table(file, reading, sheet)
+    return _read_file_table(file, reading, sheet)
 
 
 def read_table(
@@ -138,7 +138,7 @@ def stations_or_table(given: Any, reading: Reading, epochs: bool = False) -> Tab
     try:
         if file.head().startswith(("<?xml", "<FDSN", "000001V")):
             raise NoHeaderError(f"{given} is not a table.")
-        table = _file_table(file, reading, sheet)
+        table = _read_file_table(file, reading, sheet)
     except NoHeaderError as error:
         inventory = read_with_obspy("inventory", file, error)
         return sensor_table(file.name, *inventory_rows(inventory), reading, epochs)

@@ -40,7 +40,7 @@ _THOUSANDS = {
 _SPACED_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:[ '\u2019]\d{3})+(?!\d)")
 
 # Not NFKC, which would make 102 of 10².
-_PLAIN = str.maketrans(
+_TO_ASCII = str.maketrans(
     {chr(0xFF00 + i): chr(0x20 + i) for i in range(1, 95)}
     | dict.fromkeys("\u2010\u2011\u2012\u2013\u2212\ufe63", "-")
     | dict.fromkeys("\u00a0\u2009\u202f\u3000", " ")
@@ -48,19 +48,19 @@ _PLAIN = str.maketrans(
 )
 
 
-def _plain(cell: str) -> str:
+def _to_ascii(cell: str) -> str:
     """Return a stripped cell, with ASCII in place of full-width and typeset characters."""
-    return (cell if cell.isascii() else cell.translate(_PLAIN)).strip()
+    return (cell if cell.isascii() else cell.translate(_TO_ASCII)).strip()
 
 
-def _plain_number(cell: str) -> str:
+def _to_plain_number(cell: str) -> str:
     """Return a cell in ASCII, without spaces or apostrophes between its thousands."""
-    return _SPACED_THOUSANDS.sub(lambda number: re.sub(r"\D", "", number[0]), _plain(cell))
+    return _SPACED_THOUSANDS.sub(lambda number: re.sub(r"\D", "", number[0]), _to_ascii(cell))
 
 
 def parse_number(cell: str, decimal_comma: bool) -> float:
     """Return a cell's number, or NaN if it has none. Raise ValueError for anything doubtful."""
-    text = _plain_number(cell)
+    text = _to_plain_number(cell)
     if text.lower() in MISSING:
         return math.nan
     if decimal_comma:
@@ -82,7 +82,7 @@ class Quantity(NamedTuple):
 
 def parse_quantity(cell: str, decimal_comma: bool, unit_of_header: str = "") -> Quantity:
     """Read a number that may have a unit and an uncertainty."""
-    match = _QUANTITY.fullmatch(_plain_number(cell))
+    match = _QUANTITY.fullmatch(_to_plain_number(cell))
     if not match:
         return Quantity(parse_number(cell, decimal_comma), math.nan, "")
     if match["first_unit"] and match["unit"] not in (None, match["first_unit"]):
@@ -99,11 +99,11 @@ def parse_quantity(cell: str, decimal_comma: bool, unit_of_header: str = "") -> 
     return Quantity(number(match["value"]), number(match["error"] or ""), unit)
 
 
-def _angle_parts(cell: str) -> tuple[str, list[str]] | None:
+def _split_angle(cell: str) -> tuple[str, list[str]] | None:
     """Return any hemisphere letters; then the degrees, and perhaps minutes and seconds."""
     # In 46d31m12s the s is for seconds, not for south.
     text = re.sub(r"(m\s*[0-9.,]+)s", r"\1", cell) if "m" in cell else cell
-    text = _plain(text).upper().replace(",", ".")
+    text = _to_ascii(text).upper().replace(",", ".")
     match = _DECIMAL.fullmatch(text) or _SEXAGESIMAL.fullmatch(text)
     if not match:
         return None
@@ -113,7 +113,7 @@ def _angle_parts(cell: str) -> tuple[str, list[str]] | None:
 
 def parse_angle(cell: str, hemispheres: str) -> float:
     """Read "-33.5", "33,5", "33.5S" or "33°30'S" as degrees. `hemispheres` is "NS" or "EW"."""
-    found = _angle_parts(cell)
+    found = _split_angle(cell)
     if not found:
         raise ValueError("is not in degrees" if cell.strip() else "is empty")
     letter, (degrees, *sixtieths) = found
@@ -130,18 +130,18 @@ def parse_angle(cell: str, hemispheres: str) -> float:
 
 def names_hemisphere(cell: str) -> bool:
     """Tell whether a cell is an angle with one of the letters N, S, E and W."""
-    found = _angle_parts(cell)
+    found = _split_angle(cell)
     return bool(found and found[0])
 
 
 def looks_numeric(cell: str) -> bool:
     """Tell whether a cell is written as a number or as an angle."""
-    return _angle_parts(cell) is not None
+    return _split_angle(cell) is not None
 
 
 def looks_measured(cell: str) -> bool:
     """Tell whether a cell is a number, perhaps with a unit or an uncertainty."""
-    return looks_numeric(cell) or _QUANTITY.fullmatch(_plain_number(cell)) is not None
+    return looks_numeric(cell) or _QUANTITY.fullmatch(_to_plain_number(cell)) is not None
 
 
 def could_be(role: str, cell: str) -> bool:

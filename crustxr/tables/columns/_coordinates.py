@@ -20,7 +20,7 @@ _LIMITS = {"lat": 90, "lon": 720}
 _SIXTIETHS = {"m": "(?:mins?|minutes?)", "s": "(?:secs?|seconds?)"}
 _HEMISPHERE = "(?:hem|hemi|hemisphere)"
 # A coordinate beyond this is more likely in metres than in the wrong column.
-_PROJECTED = 1e4
+_LEAST_PROJECTED = 1e4
 
 
 def _first_cells(table: Table, position: int) -> list[str]:
@@ -71,7 +71,7 @@ def _are_whole_degrees(table: Table, position: int) -> bool:
     return 2 * sum(is_whole) >= len(is_whole)
 
 
-def _angle_parts(table: Table) -> dict[str, list[int]]:
+def _find_angle_parts(table: Table) -> dict[str, list[int]]:
     """Return the further columns of the latitude and of the longitude, in their order."""
     columns = table.coordinate_columns()
     if not {"lat", "lon"} <= set(columns) or not len(table):
@@ -142,7 +142,7 @@ def _read_degrees(table: Table, role: str, columns: list[int], is_first: bool) -
         faults = {row: cause for row, cause in faults.items() if is_outside[row]}
     problems = table.problems_of(columns[0], faults)
     for row in np.flatnonzero(is_outside):
-        is_projected = abs(values[row]) > _PROJECTED
+        is_projected = abs(values[row]) > _LEAST_PROJECTED
         hint = "Are they projected?" if is_projected else "Are the columns swapped or shifted?"
         cause = f"{role} {values[row]:g} is outside [-{limit}, {limit}]. {hint}"
         problems.append((int(table.lines[row]), cause))
@@ -159,7 +159,7 @@ def read_coordinates(table: Table) -> Problems:
         return []
     is_first = table.angle_parts is None
     if table.angle_parts is None:
-        table.angle_parts = _angle_parts(table)
+        table.angle_parts = _find_angle_parts(table)
     problems = []
     for role, position in columns.items():
         further = table.angle_parts.get(role, [])

@@ -55,7 +55,7 @@ class Dialect:
         return np.where(measures.is_among(values, marks), np.nan, values) if marks else values
 
 
-def _positions(names: list[str], *wanted: str) -> tuple[int, ...]:
+def _columns_called(names: list[str], *wanted: str) -> tuple[int, ...]:
     """Return the columns that have any of the wanted names."""
     return tuple(i for i, name in enumerate(names) if name in wanted)
 
@@ -70,7 +70,7 @@ def _fdsn_dialect(names: list[str], separator: str) -> Dialect:
     roles = {"sensor_depth": names.index("depth")} if "depth" in names else {}
     if is_of_channels:
         roles["sensor_elevation"] = names.index("elevation")
-    return Dialect(FDSN, roles, _positions(names, "elevation", "depth"))
+    return Dialect(FDSN, roles, _columns_called(names, "elevation", "depth"))
 
 
 def _geocsv_attrs(comments: Mapping[str, str], header: Sequence[str], position: int) -> Attrs:
@@ -104,8 +104,8 @@ def dialect_of(header: Sequence[str], separator: str = "", preamble: str = "") -
     if "iscphase" in names and names.count("lat") == 2:
         roles: dict[str, int] = {}
         for name, its_roles in _ISC_ROLES.items():
-            roles |= zip(its_roles, _positions(names, name), strict=False)
-        return Dialect(ISC, roles, _positions(names, "elev"))
+            roles |= zip(its_roles, _columns_called(names, name), strict=False)
+        return Dialect(ISC, roles, _columns_called(names, "elev"))
     if {"elevation", "localdepth"} <= set(names):
         return Dialect("ObsPy's coordinates", {"sensor_elevation": names.index("elevation")})
     dialect = _fdsn_dialect(names, separator)

@@ -49,7 +49,7 @@ def _header_with_label(header: str, label: Label, unit: str) -> str:
     return f"{header} ({', '.join(words)})" if words else header
 
 
-def _typos(table: Table, position: int) -> Faults:
+def _find_typos(table: Table, position: int) -> Faults:
     """Return the cells that are no numbers, in a column that is mostly decimal numbers."""
     filled = [cell for cell in table.first_cells(position) if cell.lower() not in MISSING]
     # Whole numbers may be codes, such as a station's.
@@ -79,7 +79,7 @@ def table_frame(table: Table) -> pd.DataFrame:
         if position in coordinates:
             columns.append((coordinates[position], table.coordinates[coordinates[position]]))
         elif position not in measured:
-            columns.append((header, _as_text_column(table, position, _typos(table, position))))
+            columns.append((header, _as_text_column(table, position, _find_typos(table, position))))
         elif (found := table.quantities_at(position)).faults:
             columns.append((header, _as_text_column(table, position, found.faults)))
         else:

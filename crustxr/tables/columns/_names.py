@@ -19,14 +19,14 @@ class Spellings(NamedTuple):
     hint: str = "(?!)"
 
 
-def _prefixed(prefixes: str, names: str) -> str:
+def _add_prefixes(prefixes: str, names: str) -> str:
     """Return each prefix joined to each name. All three are words with spaces between them."""
     return " ".join(prefix + name for prefix in prefixes.split() for name in names.split())
 
 
-def _delays(phases: str) -> Spellings:
+def _delay_spellings(phases: str) -> Spellings:
     """Return the spellings of a phase's delay, such as Ps, tPs and Ps_delay."""
-    names = f"{phases} {_prefixed('t', phases)} {_prefixed(phases, 'delay time delaytime')}"
+    names = f"{phases} {_add_prefixes('t', phases)} {_add_prefixes(phases, 'delay time delaytime')}"
     return Spellings((names,))
 
 
@@ -42,28 +42,31 @@ ERROR_WORDS = "uncertainty uncert unc errors error stderr err sigma stddev stdev
 
 ROLES = {
     "lat": Spellings(
-        (f"{_prefixed(_STATION, _LAT)} stla slat endlat", f"{_LAT} latd latdd 纬度 breite широта")
+        (
+            f"{_add_prefixes(_STATION, _LAT)} stla slat endlat",
+            f"{_LAT} latd latdd 纬度 breite широта",
+        )
     ),
     "lon": Spellings(
         (
-            f"{_prefixed(_STATION, _LON)} stlo slon endlon",
+            f"{_add_prefixes(_STATION, _LON)} stlo slon endlon",
             f"{_LON} lond longd londd 经度 länge долгота",
         )
     ),
-    "event_lat": Spellings((f"{_prefixed(_EVENT, _LAT)} evla elat startlat",)),
-    "event_lon": Spellings((f"{_prefixed(_EVENT, _LON)} evlo elon startlon",)),
+    "event_lat": Spellings((f"{_add_prefixes(_EVENT, _LAT)} evla elat startlat",)),
+    "event_lon": Spellings((f"{_add_prefixes(_EVENT, _LON)} evlo elon startlon",)),
     "event_depth": Spellings(
-        (f"{_prefixed(_EVENT, 'depth dep')} evdp edep focaldepth",),
+        (f"{_add_prefixes(_EVENT, 'depth dep')} evdp edep focaldepth",),
         "depth",
         r"^(?!.*(water|sed|moho)).*depth|^dep$",
     ),
     "elevation": Spellings(
-        (f"{_prefixed(_STATION, _ELEVATION)} stel", _ELEVATION),
+        (f"{_add_prefixes(_STATION, _ELEVATION)} stel", _ELEVATION),
         hint="elev|alti|height|topo|^z$|^masl$",
     ),
-    "sensor_elevation": Spellings((_prefixed(_SENSOR, _ELEVATION),)),
+    "sensor_elevation": Spellings((_add_prefixes(_SENSOR, _ELEVATION),)),
     "sensor_depth": Spellings(
-        (f"{_prefixed(f'{_SENSOR} borehole burial local', 'depth')} stdp burial",),
+        (f"{_add_prefixes(f'{_SENSOR} borehole burial local', 'depth')} stdp burial",),
         hint=r"^(sta\w*)?depth$|buri|bore|overburden",
     ),
     "moho": Spellings(
@@ -71,10 +74,10 @@ ROLES = {
         f"{THICKNESS_NAMES} thickness depth h",
         r"^(?!.*(sed|ice|water|lab|lith)).*(moho|thick|crust|depth|^h\d$)",
     ),
-    "ps_delay": _delays("ps psp"),
-    "ppps_delay": _delays("ppps pppsp"),
-    "ppss_delay": _delays("ppss psps ppsspsps pspsppss"),
-    "sp_delay": _delays("sp"),
+    "ps_delay": _delay_spellings("ps psp"),
+    "ppps_delay": _delay_spellings("ppps pppsp"),
+    "ppss_delay": _delay_spellings("ppss psps ppsspsps pspsppss"),
+    "sp_delay": _delay_spellings("sp"),
     "delay": Spellings(("delay delaytime",)),
     "uncertainty": Spellings((), ERROR_WORDS, "err|unc|sigma|std|sdev|^sd|sd$"),
     "weight": Spellings(("weight qualityweight timeweight pickweight wt",), hint="weight|wt$"),

@@ -70,14 +70,14 @@ def _plain_numbers(cells: Cells, decimal_comma: bool) -> tuple[Array, Array]:
     return values, np.flatnonzero(~is_plain)
 
 
-def _spellings(cells: Cells, rows: Array) -> tuple[list[str], Array]:
+def _distinct_texts(cells: Cells, rows: Array) -> tuple[list[str], Array]:
     """Return the distinct texts in some rows, and which of them each row has."""
     encoded = as_text(cells.take(rows)).dictionary_encode()
     return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
 
 
 def _faults_by_row(causes: dict[int, str], rows: Array, index: Array) -> Faults:
-    """Return the cause for each row whose spelling has one. `index` is from `_spellings`."""
+    """Return the cause for each row whose spelling has one. `index` is from `_distinct_texts`."""
     bad = np.isin(index, list(causes))
     return {row: causes[i] for row, i in zip(rows[bad].tolist(), index[bad].tolist(), strict=True)}
 
@@ -90,7 +90,7 @@ def parse_cells(
     With `give_up`, the parsing stops at the first fault.
     """
     values, rows = _plain_numbers(cells, decimal_comma)
-    texts, index = _spellings(cells, rows)
+    texts, index = _distinct_texts(cells, rows)
     parsed = np.full(len(texts), np.nan)
     causes = {}
     for i, text in enumerate(texts):
@@ -126,7 +126,7 @@ def _in_unit(quantity: Quantity, unit: str, unit_of_header: str) -> tuple[float,
 def parse_quantities(cells: Cells, decimal_comma: bool, unit_of_header: str) -> Quantities:
     """Parse a column of measurements, in the header's unit or else the first one in a cell."""
     values, rows = _plain_numbers(cells, decimal_comma)
-    texts, index = _spellings(cells, rows)
+    texts, index = _distinct_texts(cells, rows)
     parsed = np.full((len(texts), 2), np.nan)
     states_unit = np.zeros(len(texts), dtype=bool)
     unit = unit_of_header

@@ -45,7 +45,7 @@ class Roles:
                 f"{self._file} has no column {name!r} for {role}; it has "
                 f"{first_few(self._header, most=20)}."
             )
-        return self._only(role, found)
+        return self._only_column(role, found)
 
     def suggest(self, role: str, position: int) -> None:
         """Give a column a role, unless the user has decided on the column or on the role."""
@@ -58,13 +58,17 @@ class Roles:
 
     def prefer_thickness(self) -> None:
         """Give the Moho's role to a column of thicknesses, even if there is one of depths."""
-        found = self._spelled(THICKNESS_NAMES) or self._spelled("thickness")
+        found = self._spelled_columns(THICKNESS_NAMES) or self._spelled_columns("thickness")
         if len(found) == 1:
             self.suggest("moho", found[0])
 
     def plainly_has(self, role: str) -> bool:
         """Tell whether a column has the role beyond doubt. A loose spelling does not count."""
-        return self._fixed[role] is not None if role in self._fixed else bool(self._plain(role))
+        return (
+            self._fixed[role] is not None
+            if role in self._fixed
+            else bool(self._plain_columns(role))
+        )
 
     def take(self, role: str) -> int | None:
         """Return the role's column as `find` does, and note it for `describe`."""
@@ -76,14 +80,14 @@ class Roles:
         """Return the role's column, or None. Refuse the table if several columns could have it."""
         if role in self._fixed:
             return self._fixed[role]
-        if plain := self._plain(role):
-            return self._only(role, plain)
-        if not self._spelled(ROLES[role].loose):
+        if plain := self._plain_columns(role):
+            return self._only_column(role, plain)
+        if not self._spelled_columns(ROLES[role].loose):
             return None
         rivals = self.candidates(role)
         if role == "uncertainty" and (own := self._error_after_the_moho(rivals)):
             return own
-        position = self._only(role, rivals)
+        position = self._only_column(role, rivals)
         if position is not None and (other := self._other_meaning(role, position)):
             header = self._header[position]
             raise InputError(
@@ -94,7 +98,9 @@ class Roles:
 
     def measured(self) -> set[int]:
         """Return every column that its header, or the user, marks as a measurement."""
-        spelled = self._free(i for role in MEASUREMENTS for i in positions_of(role, self._header))
+        spelled = self._unassigned(
+            i for role in MEASUREMENTS for i in positions_of(role, self._header)
+        )
         fixed = (self._fixed.get(role) for role in MEASUREMENTS)
         return {*spelled, *(i for i in fixed if i is not None)}
 
@@ -102,37 +108,37 @@ class Roles:
         """Return every column that could be meant for the role, however unlikely it is."""
         spellings = ROLES[role]
         of_other_roles = " ".join(" ".join(ROLES[other].plain) for other in ROLES if other != role)
-        found = set(self._spelled(" ".join([*spellings.plain, spellings.loose])))
+        found = set(self._spelled_columns(" ".join([*spellings.plain, spellings.loose])))
         for position, name in enumerate(self._names):
             if not re.search(spellings.hint, name) or name in of_other_roles.split():
                 continue
-            owner = self._owner(position)
+            owner = self._owner_of_error(position)
             is_anothers_error = owner and (role != "uncertainty" or owner in self._names)
             if not is_anothers_error and (
                 role not in MEASUREMENTS or self._holds_numbers(position)
             ):
                 found.add(position)
-        return self._free(sorted(found))
+        return self._unassigned(sorted(found))
 
-    def _free(self, positions: Iterable[int]) -> list[int]:
+    def _unassigned(self, positions: Iterable[int]) -> list[int]:
         """Return those of the columns that the user or the format has not given a role."""
         return [i for i in positions if i not in self._fixed.values()]
 
-    def _spelled(self, spellings: str) -> list[int]:
+    def _spelled_columns(self, spellings: str) -> list[int]:
         """Return the free columns whose names are among the spellings."""
-        return self._free(columns_spelled(spellings, self._header))
+        return self._unassigned(columns_spelled(spellings, self._header))
 
-    def _plain(self, role: str) -> list[int]:
+    def _plain_columns(self, role: str) -> list[int]:
         """Return the columns with the best plain spelling of the role."""
         if role in COORDINATES:
-            return self._free(positions_of(role, self._header))
+            return self._unassigned(positions_of(role, self._header))
         if role == "uncertainty":
             return self._errors_of_the_moho()
-        found = next(filter(None, map(self._spelled, ROLES[role].plain)), [])
+        found = next(filter(None, map(self._spelled_columns, ROLES[role].plain)), [])
         # "elevation" wins over "height above ground".
         return [i for i in found if read_label(self._header[i]).datum != SURFACE] or found
 
-    def _owner(self, position: int) -> str:
+    def _owner_of_error(self, position: int) -> str:
         """Return the name that a column such as err_moho or dH is the error of, or ""."""
         name = self._names[position]
         if _ERROR_WORD.search(name):
@@ -144,9 +150,9 @@ class Roles:
         moho = self._taken.get("moho")
         own_name = set() if moho is None else {self._names[moho]} - {""}
         other_words = set(f"{MOHO_NAMES} {THICKNESS_NAMES} thickness h".split()) - set(self._names)
-        free = self._free(range(len(self._names)))
-        named_after_it = [i for i in free if self._owner(i) in own_name]
-        return named_after_it or [i for i in free if self._owner(i) in other_words]
+        free = self._unassigned(range(len(self._names)))
+        named_after_it = [i for i in free if self._owner_of_error(i) in own_name]
+        return named_after_it or [i for i in free if self._owner_of_error(i) in other_words]
 
     def _error_after_the_moho(self, errors: list[int]) -> int | None:
         """Return the column after the Moho's, if each of the `errors` follows its own column.
@@ -157,10 +163,10 @@ class Roles:
         if moho is None or moho + 1 not in errors or len({self._names[i] for i in errors}) > 1:
             return None
         others = [i for i in errors if i != moho + 1]
-        have_owners = all(i - 1 not in errors and self._error_of(i) for i in others)
+        have_owners = all(i - 1 not in errors and self._describe_as_error(i) for i in others)
         return moho + 1 if others and have_owners else None
 
-    def _error_of(self, position: int) -> str:
+    def _describe_as_error(self, position: int) -> str:
         """Say which other measurement a column such as "err" follows, or return ""."""
         before = position - 1
         if self._names[position] == "uncertainty" or before < 0 or not self._holds_numbers(before):
@@ -168,7 +174,7 @@ class Roles:
         moho = self._taken.get("moho") or 0
         # These have no errors in a table of Moho depths.
         roles = ["lat", "lon", "weight", "elevation"] if moho < before else ["lat", "lon", "weight"]
-        if before == moho or any(before in self._plain(role) for role in roles):
+        if before == moho or any(before in self._plain_columns(role) for role in roles):
             return ""
         return f"the error of {self._header[before]!r}"
 
@@ -177,30 +183,32 @@ class Roles:
         has_events = self.find("event_lat") is not None
         if role == "moho" and has_events and self._names[position] == "depth":
             return "the event's depth"
-        if role == "event_depth" and (not has_events or position - 1 in self._plain("elevation")):
+        if role == "event_depth" and (
+            not has_events or position - 1 in self._plain_columns("elevation")
+        ):
             return "the sensor's depth"
-        return self._error_of(position) if role == "uncertainty" else ""
+        return self._describe_as_error(position) if role == "uncertainty" else ""
 
-    def _quoted(self, position: int) -> str:
+    def _quote_header(self, position: int) -> str:
         """Return a header in quotes for a message, with its number if it is repeated."""
         header = self._header[position]
         is_repeated = self._header.count(header) > 1
         return f"{header!r} (column {position + 1})" if is_repeated else repr(header)
 
-    def _advice(self, role: str, position: int) -> str:
+    def _how_to_choose(self, role: str, position: int) -> str:
         """Say how to give a column a role: by its header, or by number if that is repeated."""
         header = self._header[position]
         is_repeated = self._header.count(header) > 1
         return self._reading.how_to_use(role, str(position + 1) if is_repeated else header)
 
-    def _only(self, role: str, positions: list[int]) -> int | None:
+    def _only_column(self, role: str, positions: list[int]) -> int | None:
         """Return the one column of a list, or None for an empty list. Refuse several."""
         if len(positions) < 2:
             return positions[0] if positions else None
-        *first, last = map(self._quoted, positions)
+        *first, last = map(self._quote_header, positions)
         raise InputError(
             f"{self._file}: {'both ' if len(first) == 1 else ''}{', '.join(first)} and {last} "
-            f"could be {role}. Choose with {self._advice(role, positions[0])}."
+            f"could be {role}. Choose with {self._how_to_choose(role, positions[0])}."
         )
 
     def _passed_over(self) -> list[tuple[str, int]]:
@@ -216,9 +224,11 @@ class Roles:
     def describe(self) -> str:
         """Say which columns have been taken so far, and which others could have had their roles."""
         taken = [
-            f"{self._quoted(i)} for {role}" for role, i in self._taken.items() if i is not None
+            f"{self._quote_header(i)} for {role}"
+            for role, i in self._taken.items()
+            if i is not None
         ]
-        passed = [f"{self._quoted(i)} for {role}" for role, i in self._passed_over()]
+        passed = [f"{self._quote_header(i)} for {role}" for role, i in self._passed_over()]
         return "took " + ", ".join(taken) + (f"; passed over {', '.join(passed)}" if passed else "")
 
     def warn_of_unused_heights(self) -> None:
@@ -226,7 +236,7 @@ class Roles:
         for role, position in self._passed_over():
             if role in HEIGHTS and self._taken[role] is None and role not in self._fixed:
                 warn(
-                    f"{self._file}: {self._quoted(position)} was not used. If it is the "
-                    f"{role.replace('_', ' ')}, give {self._advice(role, position)}; if not, leave "
-                    "out what follows the =."
+                    f"{self._file}: {self._quote_header(position)} was not used. If it is the "
+                    f"{role.replace('_', ' ')}, give {self._how_to_choose(role, position)}; if "
+                    "not, leave out what follows the =."
                 )

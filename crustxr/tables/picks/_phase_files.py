@@ -23,7 +23,7 @@ _ORDINALS = ("first", "second", "third")
 _Lines = list[tuple[int, str]]
 
 
-def _origin(file: TextFile, number: int, words: list[str]) -> dict[str, float]:
+def _parse_origin(file: TextFile, number: int, words: list[str]) -> dict[str, float]:
     """Return an event's place and time, from words of year to second, lat, lon and depth."""
     year, month, day, hour, minute, second, lat, lon, depth = file.numbers(number, words[:9], 9)
     if abs(lat) > 90:
@@ -47,7 +47,7 @@ def _hypodd_picks(file: TextFile, lines: _Lines) -> Iterator[dict[str, Any]]:
     for number, line in lines:
         words = line.replace("#", " ").split()
         if line.lstrip().startswith("#"):
-            origin = _origin(file, number, words)
+            origin = _parse_origin(file, number, words)
         elif len(words) < 4:
             raise file.error(number, "expected a station, a travel time, a weight and a phase.")
         else:
@@ -62,7 +62,7 @@ def _src_rec_picks(file: TextFile, lines: _Lines) -> Iterator[dict[str, Any]]:
     for number, line in lines:
         words = line.split()
         if _SRC_REC.match(line):
-            origin = _origin(file, number, words[1:])
+            origin = _parse_origin(file, number, words[1:])
             event_weight = file.numbers(number, words[13:], 1)[0] if words[13:] else 1.0
             continue
         if any(word.endswith((",cs", ",cr")) for word in words):

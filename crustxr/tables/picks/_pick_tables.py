@@ -9,7 +9,7 @@ from ._pick_rows import NOT_USED, REJECTED, ZERO_WEIGHT, pick_frame
 from ._station_join import sensor_positions
 from ._times import seconds_of
 
-_DAY = 86_400
+_SECONDS_A_DAY = 86_400
 
 
 def _table_times(table: Table) -> dict[str, Array]:
@@ -29,10 +29,10 @@ def _table_times(table: Table) -> dict[str, Array]:
     dated = table.has("arrival_date") or not table.has("origin_date")
     time = seconds_of(table, "arrival_time", "arrival_date" if dated else "origin_date") - start
     # With one date for both, an arrival after midnight seems a day early.
-    return {"origin_time": start, "traveltime": time if dated else time % _DAY}
+    return {"origin_time": start, "traveltime": time if dated else time % _SECONDS_A_DAY}
 
 
-def _table_reasons(table: Table) -> Array:
+def _reasons_to_leave_out(table: Table) -> Array:
     """Return the table's own reason not to use each pick, or ""."""
     reasons = np.full(len(table), "", dtype=object)
     if table.has("weight"):
@@ -66,7 +66,7 @@ def table_picks(table: Table) -> pd.DataFrame:
     }
     if table.has("reported_phase"):
         rows["phase"] = np.where(rows["phase"] == "", table.text("reported_phase"), rows["phase"])
-    rows |= _table_times(table) | {"left_out": _table_reasons(table)}
+    rows |= _table_times(table) | {"left_out": _reasons_to_leave_out(table)}
     if table.has("lat"):
         rows |= sensor_positions(table)
     else:

@@ -23,7 +23,7 @@ def sensor_positions(table: Table) -> dict[str, Array]:
     return place | {"elevation": elevation, "has_elevation": np.full(len(table), float(given))}
 
 
-def _entries(stations: Table) -> pd.DataFrame:
+def _station_entries(stations: Table) -> pd.DataFrame:
     """Return the distinct entries of a station table: codes, position and span of time."""
     known = pd.DataFrame(sensor_positions(stations))
     known["station"] = stations.text("station")
@@ -35,7 +35,7 @@ def _entries(stations: Table) -> pd.DataFrame:
     return known.astype(dict.fromkeys(_CODES, object)).drop_duplicates()
 
 
-def _narrow(pairs: pd.DataFrame, preferred: pd.Series) -> pd.DataFrame:
+def _keep_preferred(pairs: pd.DataFrame, preferred: pd.Series) -> pd.DataFrame:
     """Keep each pick's preferred entries or, if it has none, all of them."""
     return pairs[preferred | ~preferred.groupby(pairs["pick"]).transform("any")]
 
@@ -45,7 +45,7 @@ def locate_stations(picks: pd.DataFrame, stations: Table) -> pd.DataFrame:
 
     A pick that could be at two places gets none.
     """
-    known = _entries(stations)
+    known = _station_entries(stations)
     asked = picks[_CODES].assign(time=picks["origin_time"] + picks["traveltime"])
     # A code such as GS.SBT holds its network.
     is_known = asked["station"].isin(known["station"])
@@ -59,8 +59,8 @@ def locate_stations(picks: pd.DataFrame, stations: Table) -> pd.DataFrame:
     listed = (pairs["network"] != "") & pairs["network"].isin(known["network"])
     pairs = pairs[~listed | (pairs["network"] == pairs["network_known"])]
     closed = (pairs["time"] < pairs["start_time"]) | (pairs["time"] >= pairs["end_time"])
-    pairs = _narrow(pairs, ~closed)
-    pairs = _narrow(pairs, pairs["location"] == pairs["location_known"])
+    pairs = _keep_preferred(pairs, ~closed)
+    pairs = _keep_preferred(pairs, pairs["location"] == pairs["location_known"])
 
     places = pairs.groupby("pick")[POSITION]
     ambiguous = (places.max() - places.min() > _SAME_PLACE).any(axis=1)

@@ -23,7 +23,7 @@ def _since_1970(cells: pd.Series, form: str = "ISO8601") -> Array:
     return (stamps - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy()
 
 
-def _from_numbers(numbers: Array, are_dates: bool) -> Array:
+def _seconds_from_numbers(numbers: Array, are_dates: bool) -> Array:
     """Read compact dates such as 20100102030450.5 if all are such. Other numbers are seconds."""
     is_known = numbers > 0
     digits = pd.Series(numbers[is_known].astype(np.int64).astype(str))
@@ -47,7 +47,7 @@ def seconds_of(table: Table, role: str, date_role: str | None = None) -> Array:
     number = partial(parse_number, decimal_comma=table.decimal_comma)
     numbers, faults = parse_cells(cells, number, table.decimal_comma, give_up=True)
     if not faults:
-        return _from_numbers(numbers, is_epoch)
+        return _seconds_from_numbers(numbers, is_epoch)
     text = pd.Series(table.text(role)).str.replace(",", ".")
     text = text.mask(text.str.lower().isin([*MISSING, "nat"]))
     if date_role and table.has(date_role):

@@ -14,7 +14,7 @@ _STATEMENTS = ("GTSRCE", "LOCSRCE")
 _WORDS_AN_ANGLE = {"LATLON": 1, "LATLONDM": 3, "LATLONDS": 4}
 
 
-def _station(words: list[str]) -> tuple[str, float, float, float, float]:
+def _parse_statement(words: list[str]) -> tuple[str, float, float, float, float]:
     """Return the name, the position, and in km the ground's elevation and the sensor's depth."""
     if len(words) < 3 or words[2] not in _WORDS_AN_ANGLE:
         raise ValueError(f"the position must be given as {', '.join(_WORDS_AN_ANGLE)}")
@@ -42,7 +42,7 @@ def read_nonlinloc(name: str, lines: Sequence[Line]) -> tuple[pd.DataFrame, list
             others += 1
             continue
         try:
-            stations[line.number] = _station(words)
+            stations[line.number] = _parse_statement(words)
         except ValueError as cause:
             raise InputError(f"{name}, line {line.number}: in {words[0]}, {cause}.") from None
     if not stations:

@@ -35,7 +35,7 @@ def _first_line(message: object) -> str:
     return (str(message).strip().splitlines() or [type(message).__name__])[0][:200]
 
 
-def _summarise(file: str, caught: Sequence[warnings.WarningMessage]) -> None:
+def _summarise_warnings(file: str, caught: Sequence[warnings.WarningMessage]) -> None:
     """Make one remark of all the warnings that ObsPy gave about a file."""
     about_file = [found.message for found in caught if found.category is UserWarning]
     if about_file:
@@ -66,5 +66,5 @@ def read_with_obspy(kind: str, file: TextFile, table_error: InputError) -> Any:
             raise InputError(
                 f"{file.name} looks like {name}, but ObsPy fails on it: {cause}"
             ) from error
-    _summarise(file.name, caught or [])
+    _summarise_warnings(file.name, caught or [])
     return result

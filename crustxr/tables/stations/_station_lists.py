@@ -105,7 +105,7 @@ def _fields_of(form: ListFormat) -> list[_Field]:
     return fields
 
 
-def _elevation(text: str, form: ListFormat) -> float:
+def _parse_elevation(text: str, form: ListFormat) -> float:
     """Return the elevation in m, even where it runs out of its field, or raise ValueError."""
     *_, before, own = _fields_of(form)
     start = before.columns.start if before.kind == "x" else own.columns.start
@@ -122,7 +122,7 @@ def _elevation(text: str, form: ListFormat) -> float:
     return -abs(metres) if has_minus else metres
 
 
-def _station(text: str, form: ListFormat) -> dict[str, Any]:
+def _parse_station(text: str, form: ListFormat) -> dict[str, Any]:
     """Return a line's fields and position. Raise ValueError if it does not fit the format."""
     *fields, last = _fields_of(form)
     found: dict[str, Any] = {}
@@ -145,10 +145,10 @@ def _station(text: str, form: ListFormat) -> dict[str, Any]:
             raise ValueError
         hemisphere = found[letter].upper() or ("N" if axis == "lat" else form.blank)
         found[axis] = round(found[axis] + minutes / 60, 8) * (-1 if hemisphere in "SW" else 1)
-    return found | {"elevation_m": _elevation(text, form)}
+    return found | {"elevation_m": _parse_elevation(text, form)}
 
 
-class _List(NamedTuple):
+class _StationList(NamedTuple):
     """The stations by their line numbers, and the lines that were left out."""
 
     form: ListFormat
@@ -157,7 +157,7 @@ class _List(NamedTuple):
     after_the_list: list[int]
 
 
-def _read_list(name: str, lines: Sequence[Line], form: ListFormat) -> _List:
+def _read_list(name: str, lines: Sequence[Line], form: ListFormat) -> _StationList:
     """Read all the lines in one format, and refuse any line that should fit it and does not."""
     stations: dict[int, dict[str, Any]] = {}
     without_position = []
@@ -169,7 +169,7 @@ def _read_list(name: str, lines: Sequence[Line], form: ListFormat) -> _List:
         if not line.text.strip() or is_comment(line) or re.match(form.other_lines, line.text):
             continue
         with suppress(ValueError):
-            stations[line.number] = _station(line.text, form)
+            stations[line.number] = _parse_station(line.text, form)
             has_ended = False
             continue
         # A velocity model may follow the list, and its lines start with a decimal number.
@@ -187,7 +187,9 @@ def _read_list(name: str, lines: Sequence[Line], form: ListFormat) -> _List:
             )
     if not stations:
         raise InputError(f"{name} holds no stations.")
-    return _List(form, pd.DataFrame(stations).T.infer_objects(), without_position, after_the_list)
+    return _StationList(
+        form, pd.DataFrame(stations).T.infer_objects(), without_position, after_the_list
+    )
 
 
 def _starts_like(lines: Sequence[Line], form: ListFormat) -> bool:
@@ -195,13 +197,15 @@ def _starts_like(lines: Sequence[Line], form: ListFormat) -> bool:
     listed = [x for x in with_content(lines) if not re.match(form.other_lines, x.text)]
     for line in [x for x in listed if not _NAME_ALONE.fullmatch(x.text)][:_LINES_TO_SNIFF]:
         with suppress(ValueError):
-            station = _station(line.text, form)
+            station = _parse_station(line.text, form)
             if station["north"] or station["east"] or line.text[:40].count(".") >= 2:
                 return True
     return False
 
 
-def _only_reading(name: str, lines: Sequence[Line], keys: list[str], reading: Reading) -> _List:
+def _read_in_each_format(
+    name: str, lines: Sequence[Line], keys: list[str], reading: Reading
+) -> _StationList:
     """Read the list in each format that it starts like, and refuse it if they disagree."""
     lists = {}
     errors = []
@@ -227,7 +231,7 @@ def _only_reading(name: str, lines: Sequence[Line], keys: list[str], reading: Re
     return first
 
 
-def _report(name: str, found: _List, is_named: bool) -> list[str]:
+def _report_on_list(name: str, found: _StationList, is_named: bool) -> list[str]:
     """Warn of what is doubtful or was left out, and return remarks on the rest."""
     form = found.form
     blank = found.stations.index[found.stations["east"] == ""]
@@ -261,13 +265,13 @@ def read_station_list(
             raise InputError(f"{name}, line {content[0].number}: this is not VELEST's format.")
         found = _read_list(name, lines[content[0].position + 1 :], form)
     elif keys := [key for key, form in LIST_FORMATS.items() if _starts_like(lines, form)]:
-        found = _only_reading(name, lines, keys, reading)
+        found = _read_in_each_format(name, lines, keys, reading)
     else:
         return None
     columns = [
         c for c in ("network", "station", "lat", "lon", "elevation_m") if c in found.stations
     ]
-    return found.stations[columns], _report(name, found, bool(key))
+    return found.stations[columns], _report_on_list(name, found, bool(key))
 
 
 def named_list_format(reading: Reading) -> str:

@@ -12,7 +12,7 @@ from ._lines import (
     SPACES,
     Layout,
     could_hold_position,
-    edited,
+    edit_line,
     has_position,
     is_comment,
     split,
@@ -36,7 +36,7 @@ def header_splits(line: Line, separator: str) -> list[list[str]]:
 
     Over rows between spaces, the header may itself use commas or wide gaps.
     """
-    line = edited(line, lambda text: _LEAD_IN.sub("", text, count=1))
+    line = edit_line(line, lambda text: _LEAD_IN.sub("", text, count=1))
     if separator != SPACES:
         return [[cell.strip() for cell in split(line, separator)]]
     has_comma_outside_brackets = re.search(r",(?![^(\[]*[)\]])", line.text)
@@ -67,7 +67,7 @@ def key_columns(header: Sequence[str], reading: Reading, by_number: bool = False
     return {}
 
 
-def _fit(lines: Sequence[Line], layout: Layout) -> float:
+def _score_layout(lines: Sequence[Line], layout: Layout) -> float:
     """Return the share of lines that have a position, plus a little for the right width."""
     rows = [split(line, layout.separator) for line in lines]
     width = len(layout.header)
@@ -76,12 +76,12 @@ def _fit(lines: Sequence[Line], layout: Layout) -> float:
     return (score + 0.01 * sum(len(row) >= width for row in rows)) / max(len(rows), 1)
 
 
-def _separators(line: Line) -> list[str]:
+def _separators_to_try(line: Line) -> list[str]:
     """Return the separators to try. A workbook's row has its cells, so it needs only one."""
     return list(SEPARATORS) if line.cells is None else ["\t"]
 
 
-def _names_over(line: Line, separator: str, under: Sequence[Line]) -> list[list[str]]:
+def _header_splits_over(line: Line, separator: str, under: Sequence[Line]) -> list[list[str]]:
     """Return `header_splits`, but let a wide gap stand for a tab if that names each cell."""
     splits = header_splits(line, separator)
     if separator != "\t" or line.cells is not None:
@@ -91,11 +91,11 @@ def _names_over(line: Line, separator: str, under: Sequence[Line]) -> list[list[
     return [names] if widths == {len(names)} else splits
 
 
-def _layouts(line: Line, under: Sequence[Line], reading: Reading) -> list[Layout]:
+def _possible_layouts(line: Line, under: Sequence[Line], reading: Reading) -> list[Layout]:
     """Return the ways in which a line can be the header of the lines `under` it."""
     found = []
-    for separator in _separators(line):
-        for header in _names_over(line, separator, under):
+    for separator in _separators_to_try(line):
+        for header in _header_splits_over(line, separator, under):
             keys = key_columns(header, reading)
             after_keys = [header[key + 1] for key in keys.values() if key + 1 < len(header)]
             # A title such as "lat 30 lon 100" is no header.
@@ -121,9 +121,9 @@ def find_header(name: str, lines: Sequence[Line], reading: Reading) -> Layout:
         if best and not is_comment(line) and has_position(split(line, best.separator), best):
             return best
         under = with_content(lines[index + 1 : index + _LINES_TO_SNIFF])
-        layouts = _layouts(line, under, reading)
-        layout = max(layouts, key=partial(_fit, under), default=None)
-        if layout is None or (fit := _fit(under, layout)) < best_fit:
+        layouts = _possible_layouts(line, under, reading)
+        layout = max(layouts, key=partial(_score_layout, under), default=None)
+        if layout is None or (fit := _score_layout(under, layout)) < best_fit:
             continue
         if best_line and fit == best_fit and is_comment(line) and not is_comment(best_line):
             raise InputError(
@@ -133,28 +133,28 @@ def find_header(name: str, lines: Sequence[Line], reading: Reading) -> Layout:
         best, best_line, best_fit = layout, line, fit
     if best is None:
         raise NoHeaderError(
-            f"{name}: no header names {_wanted(reading)}. Name the columns in order with "
+            f"{name}: no header names {_wanted_headers(reading)}. Name the columns in order with "
             f"{reading.keyword('columns')}, as in station,lat,lon; or say which they are with "
             f"{reading.keyword('use')}, as in lat=Y,lon=X or lat=2,lon=3."
         )
     return best
 
 
-def _wanted(reading: Reading) -> str:
+def _wanted_headers(reading: Reading) -> str:
     """Return the two headers that were looked for, as text for a message."""
     return (
         f"{reading.assigned.get('lat', 'latitude')} and {reading.assigned.get('lon', 'longitude')}"
     )
 
 
-def _best_of(layouts: list[Layout], rows: Sequence[Line]) -> Layout:
+def _best_layout(layouts: list[Layout], rows: Sequence[Line]) -> Layout:
     """Return the layout that fits best. A mark that no number can hold wins if most rows fit it."""
 
     def is_marked(layout: Layout) -> bool:
         fitting = [row for row in rows if len(split(row, layout.separator)) == len(layout.header)]
         return layout.separator not in (",", SPACES) and 2 * len(fitting) > len(rows)
 
-    return max([x for x in layouts if is_marked(x)] or layouts, key=partial(_fit, rows))
+    return max([x for x in layouts if is_marked(x)] or layouts, key=partial(_score_layout, rows))
 
 
 def _start_at_first_row(layout: Layout, content: Sequence[Line]) -> None:
@@ -171,12 +171,13 @@ def layout_by_names(lines: Sequence[Line], header: list[str], reading: Reading) 
     keys = key_columns(header, reading, by_number=True)
     if not keys:
         raise InputError(
-            f"{reading.prefix}columns must include {_wanted(reading)}; got {', '.join(header)}."
+            f"{reading.prefix}columns must include {_wanted_headers(reading)}; got "
+            f"{', '.join(header)}."
         )
     content = with_content(lines[:HEAD_LINES])
     rows = content[:_LINES_TO_SNIFF]
     layout = (
-        _best_of([Layout(header, mark, 0, keys) for mark in _separators(rows[0])], rows)
+        _best_layout([Layout(header, mark, 0, keys) for mark in _separators_to_try(rows[0])], rows)
         if rows
         else Layout(header, ",", 0, keys)
     )
@@ -189,14 +190,14 @@ def layout_by_numbers(lines: Sequence[Line], reading: Reading) -> Layout | None:
     content = with_content(lines[:HEAD_LINES])
     rows = content[:_LINES_TO_SNIFF]
     layouts = []
-    for mark in _separators(rows[0]) if rows else ():
+    for mark in _separators_to_try(rows[0]) if rows else ():
         ((width, _),) = Counter(len(split(row, mark)) for row in rows).most_common(1)
         header = [f"column{i + 1}" for i in range(width)]
         if keys := key_columns(header, reading, by_number=True):
             layouts.append(Layout(header, mark, 0, keys))
     if not layouts:
         return None
-    layout = _best_of(layouts, rows)
+    layout = _best_layout(layouts, rows)
     _start_at_first_row(layout, content)
     # The line above the first row is the header, if it has a name for each column.
     for line in [line for line in content if line.position < layout.start][-1:]:

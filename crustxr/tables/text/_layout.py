@@ -6,7 +6,7 @@ from ..columns import Reading, numeric_columns
 from ._header import NoHeaderError, find_header, key_columns, layout_by_names, layout_by_numbers
 from ._lines import SPACES, Layout, Record, is_comment
 from ._margins import take_footer, take_titles, take_units
-from ._records import Cutter
+from ._records import RowCutter
 from ._row_labels import refuse_unnamed_labels, take_row_labels
 from ._source import TAIL_LINES, Line
 from ._spare_cells import FreeText, join_angles
@@ -14,7 +14,7 @@ from ._spare_cells import FreeText, join_angles
 _ROWS_TO_SNIFF = 1000
 
 
-def _records(name: str, lines: Sequence[Line], layout: Layout) -> list[Record]:
+def _sample_records(name: str, lines: Sequence[Line], layout: Layout) -> list[Record]:
     """Return the rows of the sample. Their faults are left for the reading of all the rows."""
     index = {line.position: i for i, line in enumerate(lines)}
 
@@ -23,10 +23,10 @@ def _records(name: str, lines: Sequence[Line], layout: Layout) -> list[Record]:
 
     inside = [line for line in lines if layout.start <= line.position < layout.stop]
     del inside[_ROWS_TO_SNIFF:-TAIL_LINES]
-    return list(Cutter(name, layout).records(inside, texts_after))
+    return list(RowCutter(name, layout).records(inside, texts_after))
 
 
-def first_guess(name: str, lines: Sequence[Line], reading: Reading) -> Layout:
+def guess_layout(name: str, lines: Sequence[Line], reading: Reading) -> Layout:
     """Return a first layout, from the user's column names, a header, or column numbers."""
     if reading.names is not None:
         return layout_by_names(lines, reading.names, reading)
@@ -75,19 +75,19 @@ def layout_of(name: str, lines: Sequence[Line], reading: Reading, free_text: boo
 
     With `free_text`, a last column of text between spaces takes the rest of its line.
     """
-    layout = first_guess(name, lines, reading)
+    layout = guess_layout(name, lines, reading)
     take_titles(name, lines, layout)
     if header_line := layout.header_line:
         if is_comment(header_line) or any(x.text.strip() for x in lines[: header_line.position]):
             layout.remarks.append(f"line {header_line.number} is the header")
         take_units(name, lines, layout)
     layout.preamble = "\n".join(line.text for line in lines[: layout.start])
-    records = _records(name, lines, layout)
+    records = _sample_records(name, lines, layout)
     take_footer(records, lines, layout)
     if header_line:
         take_row_labels(name, header_line, records[:_ROWS_TO_SNIFF], layout, reading)
         layout.keys = key_columns(layout.header, reading) or layout.keys
-        records = _records(name, lines, layout) if layout.ends else records
+        records = _sample_records(name, lines, layout) if layout.ends else records
     else:
         refuse_unnamed_labels(name, records[:_ROWS_TO_SNIFF], layout, reading)
     _fit_width(layout, [record.cells for record in records], reading, free_text)

@@ -74,7 +74,7 @@ def with_content(lines: Sequence[Line]) -> list[Line]:
     return [line for line in lines if line.text.strip() and not is_comment(line)]
 
 
-def edited(line: Line, edit: Callable[[str], str]) -> Line:
+def edit_line(line: Line, edit: Callable[[str], str]) -> Line:
     """Return the line with `edit` applied to its text, and to its first cell if it has cells."""
     cells = line.cells and [edit(line.cells[0]), *line.cells[1:]]
     return line._replace(text=edit(line.text), cells=cells)

@@ -10,7 +10,7 @@ from ._lines import (
     Layout,
     Record,
     could_hold_position,
-    edited,
+    edit_line,
     has_position,
     is_rule,
     loose_words,
@@ -44,7 +44,7 @@ def take_titles(name: str, lines: Sequence[Line], layout: Layout) -> None:
             layout.skipped.append(line)
 
 
-def _spans(text: str) -> list[tuple[int, int]]:
+def _word_spans(text: str) -> list[tuple[int, int]]:
     """Return where each word of a line starts and ends, without any comment marks."""
     return [word.span() for word in re.finditer(r"[^\s#%]+", text)]
 
@@ -56,9 +56,9 @@ def _units_under(layout: Layout, header_line: str, line: str, cells: list[str]) 
         return None if any(cells[width:]) else (cells + [""] * width)[:width]
     # Between spaces, a column with no unit leaves no cell. So the units belong to the columns of
     # numbers, or else to the names that they stand under.
-    names = _spans(header_line)
+    names = _word_spans(header_line)
     aligned = []
-    for start, end in _spans(line) if len(names) == width else ():
+    for start, end in _word_spans(line) if len(names) == width else ():
         above = [i for i, (left, right) in enumerate(names) if left < end and start < right]
         aligned += above if len(above) == 1 else []
     for columns in (sorted(numeric_columns(layout.header, {})), aligned):
@@ -81,7 +81,7 @@ def take_units(name: str, lines: Sequence[Line], layout: Layout) -> None:
     line = next((x for x in lines[layout.start :] if x.text.strip() and not is_rule(x)), None)
     if line is None or could_hold_position(line, layout):
         return
-    bare = edited(line, lambda text: text.lstrip("#%/ "))
+    bare = edit_line(line, lambda text: text.lstrip("#%/ "))
     cells = [cell.strip().strip("()[]").lower() for cell in split(bare, layout.separator)]
     cells = ["" if cell in MISSING else cell for cell in cells]
     if not _are_units(cells):

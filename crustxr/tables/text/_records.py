@@ -13,7 +13,7 @@ from ._lines import (
     Layout,
     Record,
     could_hold_position,
-    edited,
+    edit_line,
     has_position,
     is_comment,
     is_rule,
@@ -24,7 +24,7 @@ from ._source import Line
 from ._spare_cells import join_angles
 
 
-class Cutter:
+class RowCutter:
     """A reader that takes a table's lines in order, and splits those that are rows into cells."""
 
     def __init__(self, name: str, layout: Layout) -> None:
@@ -70,7 +70,7 @@ class Cutter:
                 f"{self._name}, line {line.number}: a second header, with the columns in another "
                 "order."
             )
-        row = split(edited(line, lambda text: "x" + text.lstrip()), layout.separator)
+        row = split(edit_line(line, lambda text: "x" + text.lstrip()), layout.separator)
         if len(row) == len(layout.header) + layout.trailing and has_position(row, layout):
             self.commented.append(line.number)
 
@@ -108,7 +108,7 @@ class Cutter:
         rows = [text.replace('"', "").split(layout.separator) for text in texts]
         return sum(len(row) >= len(layout.header) and has_position(row, layout) for row in rows)
 
-    def fitted(self, records: Iterable[Record]) -> Iterator[Record]:
+    def fit_to_header(self, records: Iterable[Record]) -> Iterator[Record]:
         """Yield the rows that have a cell for each column, and note the others as problems."""
         layout = self._layout
         width = len(layout.header)

@@ -57,7 +57,7 @@ def printed_cells(text: str, layout: Layout) -> list[str] | None:
     return labelled and [labelled["label"], labelled["cell"], *others]
 
 
-def _start_left_of(header_line: str, texts: Sequence[str]) -> bool:
+def _start_left_of_header(header_line: str, texts: Sequence[str]) -> bool:
     """Tell whether the first word of every line ends before the header begins."""
     indent = len(header_line) - len(header_line.lstrip())
     return all(re.match(r"\s*\S+\s", text[: indent + 1]) for text in texts)
@@ -66,17 +66,17 @@ def _start_left_of(header_line: str, texts: Sequence[str]) -> bool:
 def _has_printed_labels(header_line: str, texts: Sequence[str], first_end: int) -> bool:
     """Tell whether the first cells start with row labels, which stand left of the first header."""
     parts = [match for text in texts if (match := _LABELLED.fullmatch(text[:first_end].strip()))]
-    if not _start_left_of(header_line, texts) or len(parts) < len(texts):
+    if not _start_left_of_header(header_line, texts) or len(parts) < len(texts):
         return False
     # A single space could also lie within a name, or between degrees and minutes.
     apart = all(
         len(part["gap"]) > 1 or is_number(part["cell"]) or re.fullmatch(_STAMP, part["cell"])
         for part in parts
     )
-    return apart or _count_the_rows([[part["label"]] for part in parts])
+    return apart or _start_with_row_numbers([[part["label"]] for part in parts])
 
 
-def _count_the_rows(rows: Sequence[list[str]]) -> bool:
+def _start_with_row_numbers(rows: Sequence[list[str]]) -> bool:
     """Tell whether the first cells count the rows, from 0 or from 1."""
     labels = [row[0].strip().rstrip(":") for row in rows]
     return len(rows) > 2 and any(
@@ -123,8 +123,8 @@ def take_row_labels(
         layout.remarks.append("the first column labels the rows")
     elif (
         0 in layout.keys.values()
-        and _start_left_of(header_line.text, texts)
-        and _count_the_rows(rows)
+        and _start_left_of_header(header_line.text, texts)
+        and _start_with_row_numbers(rows)
     ):
         raise _numbering_error(name, layout)
 
@@ -146,9 +146,9 @@ def _has_written_labels(
         return False
     if all(text.lstrip().startswith('"') for text in (header_line, *texts)):
         return True
-    if _count_the_rows(rows) and not any(row[-1].strip() for row in rows):
+    if _start_with_row_numbers(rows) and not any(row[-1].strip() for row in rows):
         raise _numbering_error(name, layout)
-    return _count_the_rows(rows)
+    return _start_with_row_numbers(rows)
 
 
 def refuse_unnamed_labels(
@@ -160,7 +160,7 @@ def refuse_unnamed_labels(
     if (
         spare
         and 0 in layout.keys.values()
-        and _count_the_rows(rows)
+        and _start_with_row_numbers(rows)
         and _has_positions(rows, layout, 1)
     ):
         raise InputError(

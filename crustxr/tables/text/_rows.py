@@ -1,7 +1,7 @@
 """This module splits every row into cells by a layout, a block of lines at a time.
 
 Arrow cuts the regular lines, which have just the layout's cells. The others, such as comments,
-ragged rows and cells of several lines, go to the `Cutter` one by one.
+ragged rows and cells of several lines, go to the `RowCutter` one by one.
 """
 
 import itertools
@@ -18,7 +18,7 @@ import pyarrow.compute as pc
 from ...core import Array, first_few, warn
 from ..columns import Problems, matches
 from ._lines import SPACES, STROKES, Layout, Record
-from ._records import Cutter
+from ._records import RowCutter
 from ._source import Lines, Text
 from ._workbook import Sheet
 
@@ -47,7 +47,7 @@ def _bytes_of(texts: pa.Array) -> tuple[Array, Array]:
     return np.frombuffer(letters, np.uint8)[starts[0] : starts[-1]], starts[:-1] - starts[0]
 
 
-def _only(texts: pa.Array, is_kept: Array) -> pa.Array:
+def _select(texts: pa.Array, is_kept: Array) -> pa.Array:
     """Return the texts that a mask selects, with no copy if it selects all or none."""
     if not is_kept.any():
         return texts[:0]
@@ -66,15 +66,15 @@ def _may_be_rows(texts: pa.Array, layout: Layout) -> Array:
     first = letters[starts]
     is_signed = (first == ord("-")) | (first == _QUOTE)
     is_row = _IS_ALPHANUMERIC[letters[starts + is_signed]]
-    is_row[~is_row] = ~matches(_only(texts, ~is_row), _MAYBE_NO_ROW)
+    is_row[~is_row] = ~matches(_select(texts, ~is_row), _MAYBE_NO_ROW)
     if layout.header_line:
         header = layout.header_line.text + "\n"
         is_alike = first == header.encode()[0]
-        is_row[is_alike] &= np.asarray(pc.not_equal(_only(texts, is_alike), header))
+        is_row[is_alike] &= np.asarray(pc.not_equal(_select(texts, is_alike), header))
     return is_row
 
 
-def _have_just_the_cells(texts: pa.Array, layout: Layout) -> Array:
+def _fit_the_columns(texts: pa.Array, layout: Layout) -> Array:
     """Tell which lines have exactly one well-formed cell for each column."""
     width = len(layout.header)
     if layout.separator == SPACES:
@@ -102,10 +102,10 @@ def _cut_with_arrow(texts: pa.Array, layout: Layout) -> list[pa.Array]:
         csv.ParseOptions(delimiter=layout.separator),
         csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False),
     )
-    return [_trimmed(column.chunk(0)) for column in table.combine_chunks().columns[:width]]
+    return [_trim_cells(column.chunk(0)) for column in table.combine_chunks().columns[:width]]
 
 
-def _trimmed(cells: pa.Array) -> pa.Array:
+def _trim_cells(cells: pa.Array) -> pa.Array:
     """Take the spaces off both ends of each cell."""
     if cells.buffers()[2] is None or not cells.buffers()[2].size:
         return cells
@@ -127,7 +127,7 @@ def _quotes_enclose_cells(texts: pa.Array, separator: str) -> bool:
 def _cut_regular_lines(texts: pa.Array, layout: Layout) -> tuple[Array, list[pa.Array]]:
     """Return which lines are regular, and the cells of those."""
     is_regular = _may_be_rows(texts, layout)
-    rows = _only(texts, is_regular)
+    rows = _select(texts, is_regular)
     if not len(rows):
         return is_regular, _cut_with_arrow(rows, layout)
     # Usually all are. Arrow then finds as many rows as there are lines, and spares us the pattern.
@@ -137,8 +137,8 @@ def _cut_regular_lines(texts: pa.Array, layout: Layout) -> tuple[Array, list[pa.
             cells = _cut_with_arrow(rows, layout)
             if len(cells[0]) == len(rows):
                 return is_regular, cells
-    is_regular[is_regular] = _have_just_the_cells(rows, layout)
-    return is_regular, _cut_with_arrow(_only(texts, is_regular), layout)
+    is_regular[is_regular] = _fit_the_columns(rows, layout)
+    return is_regular, _cut_with_arrow(_select(texts, is_regular), layout)
 
 
 class _Block(NamedTuple):
@@ -160,19 +160,19 @@ def _texts_after(blocks: list[Lines], position: int) -> Iterator[str]:
             yield text.as_py()[:-1]
 
 
-def _rows_of(current: _Block, ahead: _Block | None, cutter: Cutter) -> Rows:
+def _merge_rows(current: _Block, ahead: _Block | None, cutter: RowCutter) -> Rows:
     """Merge a block's regular rows with its others. A quoted cell may go on into `ahead`."""
     block = current.lines
     is_regular, cells = current.regular.result()
     others = block.at(np.flatnonzero(~is_regular))
     texts_after = partial(_texts_after, [block, ahead.lines] if ahead else [block])
-    records = list(cutter.fitted(cutter.records(others, texts_after)))
+    records = list(cutter.fit_to_header(cutter.records(others, texts_after)))
 
     rows = np.flatnonzero(is_regular)
     if cutter.within_quotes:
         is_row = ~np.isin(block.start + rows, cutter.within_quotes)
         rows = rows[is_row]
-        cells = [_only(column, is_row) for column in cells]
+        cells = [_select(column, is_row) for column in cells]
         cutter.within_quotes = [later for later in cutter.within_quotes if later >= block.stop]
     if records:
         rows = np.r_[rows, [record.line.position - block.start for record in records]]
@@ -186,10 +186,10 @@ def _rows_of(current: _Block, ahead: _Block | None, cutter: Cutter) -> Rows:
 
 def read_rows(source: Text | Sheet, layout: Layout) -> Iterator[Rows]:
     """Yield a table's rows, a block at a time."""
-    cutter = Cutter(source.name, layout)
+    cutter = RowCutter(source.name, layout)
     if isinstance(source, Sheet) or not source.sample:
         lines = source.sample[layout.start : layout.stop]
-        records = list(cutter.fitted(cutter.records(lines, lambda _: ())))
+        records = list(cutter.fit_to_header(cutter.records(lines, lambda _: ())))
         numbers = np.array([record.line.number for record in records], dtype=int)
         yield Rows(_columns_of(records, len(layout.header)), numbers, cutter.problems)
     else:
@@ -200,7 +200,7 @@ def read_rows(source: Text | Sheet, layout: Layout) -> Iterator[Rows]:
             while waiting:
                 waiting += itertools.islice(blocks, 1)
                 current = waiting.pop(0)
-                yield _rows_of(current, waiting[0] if waiting else None, cutter)
+                yield _merge_rows(current, waiting[0] if waiting else None, cutter)
     if commented := first_few(cutter.commented):
         warn(f"{source.name}: line {commented} looks like a row but is a comment; left out.")
 

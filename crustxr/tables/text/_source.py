@@ -64,7 +64,7 @@ class _NotUtf8Error(Exception):
     pass
 
 
-def _lines_of(chunk: bytes, start: int, first_number: int) -> Lines:
+def _find_lines(chunk: bytes, start: int, first_number: int) -> Lines:
     """Find the lines in UTF-8 that ends in a line feed, without copying their text."""
     letters = np.frombuffer(chunk, np.uint8)
     if _RETURN in chunk:
@@ -79,7 +79,7 @@ def _lines_of(chunk: bytes, start: int, first_number: int) -> Lines:
     return Lines(start, numbers, pa.Array.from_buffers(pa.large_string(), ends.size, buffers))
 
 
-def _blocks(open_utf8: Callable[[], IO[bytes]]) -> Iterator[Lines]:
+def _read_blocks(open_utf8: Callable[[], IO[bytes]]) -> Iterator[Lines]:
     """Yield whole lines, about BLOCK_BYTES at a time, with plain line ends."""
     start = 0
     number = 1
@@ -97,13 +97,13 @@ def _blocks(open_utf8: Callable[[], IO[bytes]]) -> Iterator[Lines]:
                 chunk = chunk.rstrip(b"\x1a") + b"\n"
             if 0 in chunk:
                 raise _NotUtf8Error
-            lines = _lines_of(chunk, start, number)
+            lines = _find_lines(chunk, start, number)
             start = lines.stop
             number = int(lines.numbers[-1]) + 1
             yield lines
 
 
-def _sample(blocks: Iterable[Lines]) -> list[Line]:
+def _sample_lines(blocks: Iterable[Lines]) -> list[Line]:
     """Return the first lines and the last ones, and check on the way that all are UTF-8."""
     head: list[Line] = []
     # The last blocks, and how many lines of each are in the head.
@@ -130,21 +130,21 @@ class Text:
     def __init__(self, name: str, blocks: Callable[[], Iterable[Lines]]) -> None:
         self.name = name
         self.blocks = blocks
-        self.sample = _sample(blocks())
+        self.sample = _sample_lines(blocks())
 
     @classmethod
     def of(cls, file: TextFile, encoding: str | None) -> "Text":
         """Hold a whole file in memory, in whatever encoding it has."""
         if encoding is None:
             with suppress(_NotUtf8Error):
-                return cls._held(file.name, file.content)
+                return cls._in_memory(file.name, file.content)
         text, _ = decode_as_is(file.content, file.name, encoding)
-        return cls._held(file.name, text.encode())
+        return cls._in_memory(file.name, text.encode())
 
     @classmethod
-    def _held(cls, name: str, utf8: bytes) -> "Text":
+    def _in_memory(cls, name: str, utf8: bytes) -> "Text":
         """Return a text whose blocks are all kept in memory."""
-        blocks = list(_blocks(partial(io.BytesIO, utf8)))
+        blocks = list(_read_blocks(partial(io.BytesIO, utf8)))
         return cls(name, lambda: blocks)
 
     @classmethod
@@ -156,6 +156,6 @@ class Text:
                 return None
             is_gzipped = path.suffix.lower() == ".gz"
             opener = partial(gzip.open if is_gzipped else open, path, "rb")
-            return cls(given, partial(_blocks, cast(Callable[[], IO[bytes]], opener)))
+            return cls(given, partial(_read_blocks, cast(Callable[[], IO[bytes]], opener)))
         except (_NotUtf8Error, OSError, EOFError, zlib.error):
             return None

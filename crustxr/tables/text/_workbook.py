@@ -12,7 +12,7 @@ from ...core import InputError
 from ...files import TextFile
 from ..columns import Reading
 from ._header import NoHeaderError
-from ._layout import first_guess
+from ._layout import guess_layout
 from ._lines import with_content
 from ._source import Line
 
@@ -77,7 +77,7 @@ def _with_errors_as_text(content: bytes) -> io.BytesIO:
     return copy
 
 
-def _sheets(file: TextFile) -> dict[str, list[Line]]:
+def _read_sheets(file: TextFile) -> dict[str, list[Line]]:
     """Return the rows of each sheet, by the sheet's name."""
     from python_calamine import CalamineError, CalamineWorkbook
 
@@ -104,14 +104,14 @@ def _sheets(file: TextFile) -> dict[str, list[Line]]:
 def _holds_table(lines: list[Line], reading: Reading) -> bool:
     """Tell whether a sheet has content, and columns of latitude and longitude."""
     try:
-        return bool(with_content(lines) and first_guess("", lines, reading))
+        return bool(with_content(lines) and guess_layout("", lines, reading))
     except NoHeaderError:
         return False
 
 
 def read_sheet(file: TextFile, sheet: str | None, reading: Reading) -> Sheet:
     """Return the named sheet, or the only one that holds a table of positions."""
-    sheets = _sheets(file)
+    sheets = _read_sheets(file)
     if sheet is not None:
         if sheet not in sheets:
             raise InputError(f"{file.name} has no sheet {sheet!r}; it has {', '.join(sheets)}.")
