@@ -77,14 +77,14 @@ def _text_as_dataset(path: Path, reading: CubeReading) -> xr.Dataset:
     nodes = nodes.stacked_along(nodes.table.label(vertical).name, vertical, attrs)
     if nodes.is_scattered:
         raise InputError(f"{path} holds scattered points: its columns do not share their depths.")
-    grids = {header[i]: nodes.gridded(i) for i in nodes.columns() if i != vertical}
+    grids = {header[i]: nodes.column_on_grid(i) for i in nodes.value_columns() if i != vertical}
     nodes.announce(f"the depths are {header[vertical]!r}")
     positions = {name for values in grids.values() for name in values.coords}
     grids = {name: values for name, values in grids.items() if name not in positions}
     return xr.Dataset(grids, attrs=nodes.table.dialect.file_attrs)
 
 
-def _sample(values: xr.DataArray, depth: str) -> Array:
+def _sample_columns(values: xr.DataArray, depth: str) -> Array:
     """Return some columns as an array (depth, column), with NaN for gaps. Dask gives none."""
     if values.chunks:
         return np.empty((values.sizes[depth], 0))
@@ -122,7 +122,7 @@ def _check_depths(depths: Array, velocities: Mapping[str, Array], label: str) ->
             )
 
 
-def _attrs(file: xr.Dataset, source: str, datum: Datum) -> Attrs:
+def _cube_attrs(file: xr.Dataset, source: str, datum: Datum) -> Attrs:
     """Return the cube's attributes. EMC's own title is a sentence, so we take its short name."""
     title = file.attrs.get("model") or file.attrs.get("id") or file.attrs.get("title")
     attrs = {"title": str(title or source or "A cube"), "references": citation_of(file)}
@@ -141,7 +141,7 @@ def _read_properties(
             raise InputError(f"{label}: {grid.name} and {first.name} lie on different grids.")
         found[role] = read_or_chunked(with_mapping(grid, file, label)).transpose(*first.dims)
         if role != "vpvs":
-            found[role], sample = in_our_unit(role, found[role], _sample(grid, dim), label)
+            found[role], sample = in_our_unit(role, found[role], _sample_columns(grid, dim), label)
         if role not in ("rho", "vpvs"):
             velocities[role[:2]] = sample
     _check_depths(depths, velocities, label)
@@ -177,7 +177,7 @@ def _cube_in(file: xr.Dataset, label: str, source: str, reading: CubeReading) ->
     )
     for name in map(str, cube.data_vars):
         cube[name].attrs = property_attrs(name, roles)
-    cube.attrs = _attrs(file, source, datum)
+    cube.attrs = _cube_attrs(file, source, datum)
     return cube
 
 

@@ -28,7 +28,7 @@ from ._variables import perturbations_error
 _VOIGT = {"vp": (1 / 5, 4 / 5), "vs": (2 / 3, 1 / 3)}
 _MEASURES = {"vp": VP, "vs": VS, "rho": DENSITY}
 # Where the median of a cube of rocks lies.
-_OF_ROCKS = {"vp": (1.5, 14), "vs": (0.5, 7.5), "rho": (1.5, 5.6)}
+_MEDIAN_OF_ROCKS = {"vp": (1.5, 14), "vs": (0.5, 7.5), "rho": (1.5, 5.6)}
 # In km/s. Water is slower than this, and the mantle faster than those.
 FASTEST_WATER = 1.6
 SLOWEST_MANTLE = {"vp": 7.2, "vs": 4.0}
@@ -38,7 +38,7 @@ _LEAST_VP_VS = (4 / 3) ** 0.5
 _MOST_NEGATIVE = 0.1
 
 
-def _divisor(say: WarnOnce, kind: str, what: str, unit: object, sample: Array) -> float:
+def _unit_divisor(say: WarnOnce, kind: str, what: str, unit: object, sample: Array) -> float:
     """Return what to divide the values by to get our unit. No rock fits both km/s and m/s."""
     measure = _MEASURES[kind]
     typical = np.median(np.abs(sample))
@@ -80,14 +80,14 @@ def in_our_unit(
     data = values.data.astype(float)
     known = sample[~np.isnan(sample)]
     if not known.size:
-        convert = partial(_convert_chunk, partial(_divisor, WarnOnce(), kind, what, unit))
+        convert = partial(_convert_chunk, partial(_unit_divisor, WarnOnce(), kind, what, unit))
         data = data.map_blocks(convert, meta=np.empty(0)) if is_lazy(data) else convert(data)
         return values.copy(data=data), sample
     # Each value counts once, since a mark for no value may be negative and common.
     if (np.unique(known) < 0).mean() > _MOST_NEGATIVE:
         raise perturbations_error(label, [f"{values.name} is often negative"])
     typical = np.median(np.abs(known))
-    low, high = _OF_ROCKS[kind]
+    low, high = _MEDIAN_OF_ROCKS[kind]
     stated = units_in(_MEASURES[kind].unit, unit) if is_stated(unit) else None
     is_as_stated = stated and not _MEASURES[kind].is_impossible(typical / stated)
     if not is_as_stated and not (low <= typical <= high or low <= typical / 1000 <= high):
@@ -95,11 +95,11 @@ def in_our_unit(
             f"{what} is about {typical:g}, which is no {kind} of rock in any usual unit. Do the "
             "columns have the right names?"
         )
-    divisor = _divisor(WarnOnce(), kind, what, unit, known)
+    divisor = _unit_divisor(WarnOnce(), kind, what, unit, known)
     return values.copy(data=_divide(data, divisor)), sample / divisor
 
 
-def _stands_for(name: str, roles: Collection[str]) -> str:
+def _describe_source(name: str, roles: Collection[str]) -> str:
     """Say what an isotropic velocity is made from. Return "" if it is given, or if nothing is."""
     parts = [role for role in (f"{name}v", f"{name}h") if role in roles and name not in roles]
     return f"the Voigt mean of {' and '.join(parts)}" if len(parts) == 2 else "".join(parts)
@@ -108,7 +108,7 @@ def _stands_for(name: str, roles: Collection[str]) -> str:
 def property_attrs(name: str, roles: Collection[str]) -> Attrs:
     """Return the attributes of vp, vs or rho, which say if it is made from other variables."""
     attrs = FIELD_ATTRS[name] | {"grid_mapping": "crs"}
-    if how := _stands_for(name, roles):
+    if how := _describe_source(name, roles):
         attrs["long_name"] += f": {how}"
     return attrs
 
@@ -117,7 +117,7 @@ def stack_properties(found: Mapping[str, xr.DataArray], label: str) -> xr.DataAr
     """Return isotropic vp, vs and rho, as far as there are any, along a dimension `property`."""
     arrays = {name: found[name].data for name in PROPERTIES if name in found}
     for name, weights in _VOIGT.items():
-        if how := _stands_for(name, found):
+        if how := _describe_source(name, found):
             warn(f"{label} has no isotropic {name}. It was taken to be {how}.")
             parts = [found[role].data for role in (f"{name}v", f"{name}h") if role in found]
             mean = np.sqrt(weights[0] * parts[0] ** 2 + weights[1] * parts[-1] ** 2)
@@ -146,7 +146,7 @@ def _without_impossible_nodes(label: str, where: str, names: list[str], stack: A
     vs = given.get("vs", np.array(np.nan))
     is_water = (vs == 0) & ~(vp > FASTEST_WATER)
     wrong = VP.is_impossible(vp) | (VS.is_impossible(vs) & ~is_water)
-    wrong |= vs > _OF_ROCKS["vs"][1]
+    wrong |= vs > _MEDIAN_OF_ROCKS["vs"][1]
     is_too_fast = ~wrong & (vp < _LEAST_VP_VS * vs)
     if is_too_fast.sum() > np.count_nonzero(vp > 0) / 2:
         raise InputError(f"{label}: vs is above vp at most nodes. Are the two exchanged?")

@@ -42,7 +42,7 @@ def _has_name_of(role: str, name: str) -> bool:
     return bool(re.fullmatch(_NAMES[role], without_unit))
 
 
-def _candidates(role: str, grids: Mapping[str, xr.DataArray]) -> list[str]:
+def _variables_for_role(role: str, grids: Mapping[str, xr.DataArray]) -> list[str]:
     """Return the variables that are named as the role, or else those whose long names are."""
     long_names = {
         name: str(values.attrs.get("long_name")).lower() for name, values in grids.items()
@@ -59,7 +59,7 @@ def _candidates(role: str, grids: Mapping[str, xr.DataArray]) -> list[str]:
     return [name for name in absolute if _has_name_of(role, name)] or by_long_name
 
 
-def _look_up(name: str, grids: Mapping[str, xr.DataArray], label: str) -> str:
+def _look_up_variable(name: str, grids: Mapping[str, xr.DataArray], label: str) -> str:
     """Return the variable that the user means: by its exact name, else in any case or unit."""
     for plain in (str, str.lower, lambda text: read_label(text).name):
         found = [own for own in grids if plain(own) == plain(name.strip())]
@@ -73,12 +73,12 @@ def velocities_among(roles: Iterable[str]) -> set[str]:
     return {role[:2] for role in roles if role not in ("rho", "vpvs")}
 
 
-def _recognise(grids: Mapping[str, xr.DataArray], label: str) -> dict[str, str]:
+def _recognise_roles(grids: Mapping[str, xr.DataArray], label: str) -> dict[str, str]:
     """Return the variable for each role, by names alone. Refuse a role that several could have."""
     roles: dict[str, str] = {}
     for role in _NAMES:
         is_needless = role == "vpvs" and len(velocities_among(roles)) == 2
-        names = [] if is_needless else _candidates(role, grids)
+        names = [] if is_needless else _variables_for_role(role, grids)
         if len(names) > 1:
             raise InputError(
                 f"{label}: {' and '.join(names)} could be {role}. Choose with "
@@ -109,12 +109,12 @@ def _as_items(variables: Variables) -> list[str]:
 def roles_in(grids: Mapping[str, xr.DataArray], label: str, variables: Variables) -> dict[str, str]:
     """Return the variable for each role that the cube has, and say which were taken."""
     items = _as_items(variables)
-    listed = [_look_up(item, grids, label) for item in items if "=" not in item]
-    roles = _recognise({name: grids[name] for name in listed} if items else grids, label)
+    listed = [_look_up_variable(item, grids, label) for item in items if "=" not in item]
+    roles = _recognise_roles({name: grids[name] for name in listed} if items else grids, label)
     for role, _, name in (item.partition("=") for item in items if "=" in item):
         if role.strip().lower() not in _NAMES:
             raise InputError(f"variables names {role!r}; the roles are {', '.join(_NAMES)}.")
-        roles[role.strip().lower()] = _look_up(name, grids, label)
+        roles[role.strip().lower()] = _look_up_variable(name, grids, label)
 
     has_velocity = bool(velocities_among(roles))
     meant = dict.fromkeys([*(listed if items or has_velocity else grids), *roles.values()])

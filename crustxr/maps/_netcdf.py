@@ -34,7 +34,7 @@ def choose_map(label: str, names: Sequence[str], variable: str | None, preferred
     )
 
 
-def _old_gmt(file: xr.Dataset) -> xr.DataArray:
+def _read_old_gmt(file: xr.Dataset) -> xr.DataArray:
     """Read GMT 3's form: one row of values, north first, with the extent in other variables."""
     nx, ny = map(int, file["dimension"].to_numpy())
     of_cells = int(file["z"].attrs.get("node_offset", file.attrs.get("node_offset", 0)))
@@ -87,7 +87,7 @@ def within_valid_range(values: xr.DataArray) -> xr.DataArray:
     )
 
 
-def _chunked_by_rows(values: xr.DataArray) -> xr.DataArray:
+def _chunk_by_rows(values: xr.DataArray) -> xr.DataArray:
     """Return the values as a dask array, in bands of rows of about LARGE_CELLS cells."""
     dim = values[rows].dims[0] if (rows := find_axes(values).get("lat")) else values.dims[-2]
     rows_a_chunk = max(1, LARGE_CELLS * values.sizes[dim] // values.size)
@@ -126,7 +126,7 @@ def citation_of(file: xr.Dataset) -> str:
 def map_in(file: xr.Dataset, label: str, variable: str | None, preferred: str = "") -> xr.DataArray:
     """Return one variable of a Dataset, still on its own axes, with the file's citation."""
     if {"x_range", "y_range", "spacing", "dimension", "z"} <= set(file.variables):
-        return _old_gmt(file)
+        return _read_old_gmt(file)
     grids = grids_in(file)
     if variable is None and len(grids) > 1 and _are_cubes(grids):
         raise InputError(f"{label} holds no map, but values in three dimensions. {FOR_A_CUBE}")
@@ -150,7 +150,7 @@ def read_or_chunked(values: xr.DataArray) -> xr.DataArray:
     if values.chunks:
         return within_valid_range(values)
     return (
-        within_valid_range(_chunked_by_rows(values))
+        within_valid_range(_chunk_by_rows(values))
         if values.size > LARGE_CELLS
         else within_valid_range(values).load()
     )

@@ -65,7 +65,7 @@ def netcdf_at(path: Path) -> xr.Dataset | None:
     return open_netcdf(path, decode_times=False) if start.startswith(NETCDF_MARKS) else None
 
 
-def _read(
+def _read_map_file(
     given: PathLike,
     variable: str | None,
     preferred: str,
@@ -136,7 +136,7 @@ def open_map(
     69.865
     """
     duplicates = choice("duplicates", duplicates, Duplicates)
-    return _read(path, variable, "", columns, Placing(crs, axis_unit, spacing), duplicates)
+    return _read_map_file(path, variable, "", columns, Placing(crs, axis_unit, spacing), duplicates)
 
 
 def as_map(
@@ -157,4 +157,4 @@ def as_map(
         )
     if not is_path(given):
         raise InputError(f"{label} must be a map or the name of its file; got {given!r}.")
-    return _read(given, None, preferred, columns, placing)
+    return _read_map_file(given, None, preferred, columns, placing)

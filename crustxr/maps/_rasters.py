@@ -35,7 +35,7 @@ def _read_rows(path: Path, band: int, start: int, stop: int) -> Array:
         return values.astype(float).filled(np.nan) * file.scales[band - 1] + file.offsets[band - 1]
 
 
-def _values(path: Path, band: int, height: int, width: int) -> Array:
+def _read_band(path: Path, band: int, height: int, width: int) -> Array:
     """Return a whole band, as a dask array if it is large. Bands count from 1."""
     if height * width <= LARGE_CELLS:
         return _read_rows(path, band, 0, height)
@@ -70,7 +70,7 @@ def read_raster(path: Path, variable: str | None, preferred: str = "") -> xr.Dat
             raise InputError(
                 f"{path} does not say where it lies, or is rotated. Warp it to EPSG:4326."
             )
-        values = _values(path.resolve(), band + 1, *shape)
+        values = _read_band(path.resolve(), band + 1, *shape)
     except rasterio.errors.RasterioError as error:
         raise InputError(f"Cannot read {path} as a raster: {error}") from error
     coords: Attrs = {

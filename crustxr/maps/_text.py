@@ -24,7 +24,7 @@ _PLANES = ({"lat": "y", "lon": "x"}, {"lat": "northing", "lon": "easting"})
 _VERTICAL_NAMES = r"dep(th)?\w*|z|elev\w*|height|alt(itude)?|radius"
 
 
-def _bare_columns(file: TextFile, has_crs: bool) -> str:
+def _guess_column_names(file: TextFile, has_crs: bool) -> str:
     """Name the columns of a file with no header, if its numbers or its format leave no doubt."""
     rows = [re.split(r"[\s,;]+", line.strip()) for _, line in file.lines if line[0] != ">"]
     pairs = [row[:2] for row in rows if len(row) == 3 and all(map(is_number, row[:2]))]
@@ -63,7 +63,7 @@ def _read_with_each_position(file: TextFile, columns: Columns, has_crs: bool) ->
         is_found = True
         yield table
     if not is_found:
-        yield from _read_with_each_position(file, _bare_columns(file, has_crs), has_crs)
+        yield from _read_with_each_position(file, _guess_column_names(file, has_crs), has_crs)
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class Nodes:
         is_a_line = count < size and count <= max(self.shape) + 1 > 3
         return bool(count < _LEAST_FILLED * size or is_a_line)
 
-    def columns(self) -> list[int]:
+    def value_columns(self) -> list[int]:
         """Return the columns that have a name and numbers, except for the position."""
         table = self.table
         others = set(range(len(table.header))) - {table.require("lat"), table.require("lon")}
@@ -96,7 +96,7 @@ class Nodes:
 
     def vertical_columns(self) -> list[int]:
         """Return the columns that could be a cube's third axis. One named "depth" wins."""
-        names = {i: self.table.label(i).name for i in self.columns()}
+        names = {i: self.table.label(i).name for i in self.value_columns()}
         depths = [i for i, name in names.items() if name in ("depth", "dep")]
         return depths or [i for i, name in names.items() if re.fullmatch(_VERTICAL_NAMES, name)]
 
@@ -110,7 +110,7 @@ class Nodes:
         axes = {name: xr.Variable(name, levels, attrs), **self.axes}
         return replace(self, axes=axes, cells=cells[order], rows=self.rows[order])
 
-    def gridded(
+    def column_on_grid(
         self, position: int, duplicates: Duplicates = "error", advice: str = ""
     ) -> xr.DataArray:
         """Return one column on the grid, with gaps where no row has a value."""
@@ -124,7 +124,7 @@ class Nodes:
             groups = pd.Series(given[self.rows]).groupby(self.cells)
             merged = groups.agg("first" if duplicates == "error" else duplicates)
             values[merged.index] = merged
-        coords = self.axes | self._positions()
+        coords = self.axes | self._positions_in_2d()
         name = self.table.label(position).name
         attrs = self.attrs_of(position)
         return xr.DataArray(values.reshape(self.shape), coords, tuple(self.axes), name, attrs)
@@ -138,7 +138,7 @@ class Nodes:
             attrs.setdefault("long_name", self.table.header[position])
         return label.attrs() | attrs | ({"units": stated["units"]} if "units" in stated else {})
 
-    def _positions(self) -> dict[str, xr.Variable]:
+    def _positions_in_2d(self) -> dict[str, xr.Variable]:
         """Return the latitudes and longitudes that a table on a projection may have as well."""
         sheets = {}
         for role in ("lat", "lon") if "x" in self.axes else ():
@@ -164,7 +164,7 @@ class Nodes:
         warn(f"{text}.")
 
 
-def _axis(table: Table, role: str) -> tuple[Array, Array]:
+def _axis_of_rows(table: Table, role: str) -> tuple[Array, Array]:
     """Return the values on one axis, with any that whole rows lack, and each row's index."""
     values = table.coordinate(role)
     try:
@@ -184,7 +184,7 @@ def _place_on_grid(table: Table) -> Nodes:
     axes = {}
     cells = np.zeros(len(table), dtype=int)
     for role, letter in _PLANES[0].items():
-        values, index = _axis(table, role)
+        values, index = _axis_of_rows(table, role)
         cells = cells * values.size + index
         if table.reading.projected:
             name, unit, *_ = table.label(table.require(role))
@@ -215,7 +215,7 @@ def map_of_nodes(
     """Return the column that the user names, else the `preferred` or the only one, as a map."""
     table = nodes.table
     is_exact = variable in table.header
-    names = {table.header[i] if is_exact else table.label(i).name: i for i in nodes.columns()}
+    names = {table.header[i] if is_exact else table.label(i).name: i for i in nodes.value_columns()}
     most_repeat = np.count_nonzero(np.diff(nodes.cells)) < nodes.cells.size / 2
     if most_repeat and duplicates == "error" and len(names) > 1 and nodes.vertical_columns():
         raise InputError(
@@ -223,7 +223,7 @@ def map_of_nodes(
         )
     position = names[choose_map(table.name, list(names), variable, preferred)]
     advice = " Settle it with open_map's duplicates='mean', 'first' or 'last'."
-    values = nodes.gridded(position, duplicates, advice)
+    values = nodes.column_on_grid(position, duplicates, advice)
     if values.isnull().all():
         raise InputError(f"{table.name} has no values in {table.header[position]!r}.")
     nodes.announce(f"the values are {table.header[position]!r}")

@@ -33,7 +33,7 @@ _OVERSHOOT = 0.1
 
 
 @dataclass(frozen=True)
-class _Judge:
+class _LengthConverter:
     """A converter that decides a map's unit and sign, once its values have been computed."""
 
     name: str
@@ -115,12 +115,12 @@ class _Judge:
         return np.array(sign * divisor)
 
 
-def _judge_of(values: xr.DataArray, name: str, measure: Measure) -> _Judge:
+def _converter_for(values: xr.DataArray, name: str, measure: Measure) -> _LengthConverter:
     """Return the converter for a map. Refuse a map that counts from the wrong datum."""
     label = label_of_array(values)
     advice = f"Convert it, and give the result .assign_attrs(datum={measure.datum!r})."
     measure.check_datum(label, name, advice)
-    return _Judge(name, label, WarnOnce())
+    return _LengthConverter(name, label, WarnOnce())
 
 
 def as_moho(values: xr.DataArray, name: str, quantity: str = "moho") -> xr.DataArray:
@@ -129,19 +129,19 @@ def as_moho(values: xr.DataArray, name: str, quantity: str = "moho") -> xr.DataA
     A lazy map stays lazy, and is judged when it is computed.
     """
     is_depth = quantity == "moho"
-    judge = _judge_of(values, name, MOHO if is_depth else measures.CRUSTAL_LENGTH)
+    converter = _converter_for(values, name, MOHO if is_depth else measures.CRUSTAL_LENGTH)
     what = "Moho depth" if is_depth else "crustal thickness"
     other = "thickness" if is_depth else "moho"
     names = f"{values.name} {values.attrs.get('long_name', '')}".lower()
     is_named_as_other = values.name == other or (other in names and quantity not in names)
-    if not is_depth and judge.label.datum:
-        is_named_as_other = judge.label.datum in (SEA_LEVEL, ELLIPSOID)
+    if not is_depth and converter.label.datum:
+        is_named_as_other = converter.label.datum in (SEA_LEVEL, ELLIPSOID)
     if is_named_as_other:
         warn(
             f"{name} is named as a map of {other}, but is taken as {what}. The two differ by the "
             "elevation. If that is allowed for, rename it."
         )
-    convert = partial(judge.moho, what, values["lat"].to_numpy(), values["lon"].to_numpy())
+    convert = partial(converter.moho, what, values["lat"].to_numpy(), values["lon"].to_numpy())
     depth = values.copy(data=apply(convert, values.shape, float, values.data))
     if values.chunks:
         depth = depth.chunk(values.chunksizes)
@@ -152,7 +152,7 @@ def as_kilometres(
     values: xr.DataArray, name: str, measure: Measure, is_thickness: bool = False
 ) -> xr.DataArray:
     """Return a map of lengths in km and in the measure's direction, with gaps for placeholders."""
-    judge = _judge_of(values, name, measure)
+    converter = _converter_for(values, name, measure)
     given = values.data
     is_suspect = (abs(given) > measures.HUGE) | measures.is_among(given, measures.PLACEHOLDERS)
     plain = np.where(is_suspect | np.isnan(given), 0, given)
@@ -161,6 +161,6 @@ def as_kilometres(
     # Among other values of its size, -999 is a depth in metres like any other.
     is_gap = is_suspect & ((abs(given) >= 9999) | (given < low) | (given > high))
     summary = low, high, measure.guess_divisor(plain, _FLAWED_SHARE), is_gap.sum()
-    divisor = apply(partial(judge.divisor, measure, is_thickness), (), float, *summary)
+    divisor = apply(partial(converter.divisor, measure, is_thickness), (), float, *summary)
     km = np.where(is_gap, np.nan, given) / divisor
     return values.copy(data=np.maximum(km, 0) if is_thickness else km).assign_attrs(units="km")

@@ -26,7 +26,7 @@ _NAMES = {
 }
 _CARTESIAN = {"lat": "y", "lon": "x"}
 # In cells. Coordinates this near to even steps were only rounded; others are really uneven.
-_ROUNDED = 0.1
+_ROUNDING_ERROR = 0.1
 # Uneven steps are kept down to this share of their mean.
 FINEST_SHARE = 1 / 16
 # No resampled map may have more cells.
@@ -91,7 +91,7 @@ def _positions_in_2d(values: xr.DataArray) -> dict[str, xr.Variable]:
     return found
 
 
-def _north_and_east(values: xr.DataArray) -> xr.DataArray:
+def _count_north_and_east(values: xr.DataArray) -> xr.DataArray:
     """Change the sign of any coordinate that is in degrees south or west."""
     for name, coord in values.coords.items():
         for role, pattern in _REVERSED_UNITS.items():
@@ -108,7 +108,7 @@ def _north_and_east(values: xr.DataArray) -> xr.DataArray:
 
 def with_real_axes(values: xr.DataArray) -> xr.DataArray:
     """Make positions count north and east, and make axes of 2-D ones that only repeat a line."""
-    values = _north_and_east(values)
+    values = _count_north_and_east(values)
     lines = {}
     for role, sheet in _positions_in_2d(values).items():
         edges = [sheet.isel({dim: 0}) for dim in sheet.dims]
@@ -172,7 +172,7 @@ def _even_cells(
         return round(centres[0] - recorded / 2, 9), float(recorded), np.zeros(1, dtype=int)
     line = np.linspace(centres[0], centres[-1], count)
     step = line[1] - line[0]
-    if np.abs(centres - line).max() <= _ROUNDED * step:
+    if np.abs(centres - line).max() <= _ROUNDING_ERROR * step:
         return *tidy_axis(centres[0], centres[-1], count), np.arange(count)
     finest = np.diff(centres).min()
     steps = max(round(np.ptp(centres) / (spacing or max(finest, FINEST_SHARE * step))), 1)
@@ -187,7 +187,7 @@ def _even_cells(
     return *tidy_axis(even[0], even[-1], even.size), nearest
 
 
-def _eastward(lon: Array) -> tuple[Array, Array]:
+def _order_eastward(lon: Array) -> tuple[Array, Array]:
     """Return the columns to keep, from the west, and their longitudes in one run."""
     order = np.argsort(lon, kind="stable")
     step = np.median(np.diff(lon[order])) if lon.size > 1 else 1.0
@@ -242,7 +242,7 @@ def on_our_grid(
         warn(f"The axes of {label} look like row numbers, but were taken as degrees.")
 
     rows = np.argsort(lat.to_numpy())
-    columns, eastward = _eastward(lon.to_numpy().astype(float))
+    columns, eastward = _order_eastward(lon.to_numpy().astype(float))
     northward = lat.to_numpy().astype(float)[rows]
     if not ((np.diff(northward) > 0).all() and (np.diff(eastward) > 0).all()):
         raise InputError(f"{label} has a latitude or a longitude twice.")
@@ -250,7 +250,7 @@ def on_our_grid(
     west, dlon, column = _even_cells(label, "lon", eastward, lon.attrs.get("cell_size"), spacing)
     if row.size > rows.size or column.size > columns.size:
         check_size(label, row.size * column.size)
-    grid, turned = _from_the_date_line(Grid(south, west, dlat, dlon, row.size, column.size))
+    grid, turned = _start_at_date_line(Grid(south, west, dlat, dlon, row.size, column.size))
 
     index = {dims[0]: as_slice(rows[row]), dims[1]: as_slice(np.roll(columns[column], turned))}
     data = values.variable.isel(index).astype(float).data
@@ -265,7 +265,7 @@ def on_our_grid(
     return xr.DataArray(data, coords, (*stacked, "lat", "lon"), values.name, attrs)
 
 
-def _from_the_date_line(grid: Grid) -> tuple[Grid, int]:
+def _start_at_date_line(grid: Grid) -> tuple[Grid, int]:
     """Return the grid with its first centre in [-180, 180), and by how many columns it turns."""
     lon = wrap_longitude(grid.lon + 1e-9) - 1e-9
     first = int(lon.argmin()) if grid.wraps else 0

@@ -79,7 +79,7 @@ def _stated_parameters(attrs: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
-def _scale(stated: Mapping[str, float], is_polar: bool) -> dict[str, float]:
+def _scale_parameter(stated: Mapping[str, float], is_polar: bool) -> dict[str, float]:
     """Return the parallel of true scale, or else the scale factor. Many files give both."""
     if "lat_1" not in stated and "k_0" not in stated:
         raise ValueError(f"it lacks standard_parallel or {_SCALE_FACTORS[0]}")
@@ -95,7 +95,7 @@ def _scale(stated: Mapping[str, float], is_polar: bool) -> dict[str, float]:
     return {"lat_ts": parallel}
 
 
-def _projection(name: str, stated: dict[str, Any]) -> dict[str, Any]:
+def _projection_parameters(name: str, stated: dict[str, Any]) -> dict[str, Any]:
     """Return PROJ's parameters for one mapping, without the false origin and the Earth's figure."""
     if name not in _MAPPINGS:
         raise ValueError(f"{name!r} is not one of CF's mappings of a rectangular grid")
@@ -109,7 +109,7 @@ def _projection(name: str, stated: dict[str, Any]) -> dict[str, Any]:
     parameters: Attrs = {"proj": proj}
     for parameter in needed.split():
         if parameter == "scale":
-            parameters |= _scale(stated, is_polar)
+            parameters |= _scale_parameter(stated, is_polar)
         elif stated.get(parameter) is None:
             key = "sweep_angle_axis" if parameter == "sweep" else _PARAMETERS[parameter][0][-1]
             raise ValueError(f"it lacks {key}")
@@ -123,7 +123,7 @@ def _projection(name: str, stated: dict[str, Any]) -> dict[str, Any]:
     return parameters
 
 
-def _on_its_earth(parameters: Attrs, stated: Attrs, attrs: Mapping[str, Any]) -> "CRS":
+def _crs_on_ellipsoid(parameters: Attrs, stated: Attrs, attrs: Mapping[str, Any]) -> "CRS":
     """Return the projection on the stated ellipsoid, else on the named one, else on WGS 84."""
     import pyproj
 
@@ -149,7 +149,7 @@ def _on_its_earth(parameters: Attrs, stated: Attrs, attrs: Mapping[str, Any]) ->
 def crs_of_parameters(attrs: Mapping[str, Any], axis_unit: str) -> "CRS":
     """Return the projection, in metres, of CF's attributes, or raise ValueError."""
     stated = _stated_parameters(attrs)
-    parameters = _projection(str(attrs.get("grid_mapping_name")), stated)
+    parameters = _projection_parameters(str(attrs.get("grid_mapping_name")), stated)
     per_metre = units_in("m", axis_unit) or 1.0
     if parameters["proj"] == "geos" and units_in("rad", axis_unit):
         per_metre = (units_in("rad", axis_unit) or 1.0) / stated["h"]
@@ -157,4 +157,4 @@ def crs_of_parameters(attrs: Mapping[str, Any], axis_unit: str) -> "CRS":
         # CF gives a false origin in the unit of the axes. Many files on km give metres anyway.
         is_metres = per_metre == 0.001 and ON_A_PLANE.guess_divisor(np.array(stated[key])) == 1000
         parameters[key] = stated[key] if is_metres else stated[key] / per_metre
-    return _on_its_earth(parameters, stated, attrs)
+    return _crs_on_ellipsoid(parameters, stated, attrs)

@@ -60,7 +60,7 @@ def crs_of_mapping(attrs: Mapping[str, Any], label: str, axis_unit: str) -> "CRS
         ) from error
 
 
-def _in_free_text(file: xr.Dataset) -> Attrs | None:
+def _mapping_in_free_text(file: xr.Dataset) -> Attrs | None:
     """Return the projection that the global attributes name, if they name just one.
 
     The history does not count, since it may name earlier projections.
@@ -134,7 +134,9 @@ def with_mapping(values: xr.DataArray, file: xr.Dataset, label: str) -> xr.DataA
     if mapping is None:
         others = [v.attrs for v in file.variables.values() if is_mapping(v)]
         is_lone = len(others) == 1 and not is_plain_degrees(others[0])
-        attrs = others[0] | {"source": "its grid mapping"} if is_lone else _in_free_text(file)
+        attrs = (
+            others[0] | {"source": "its grid mapping"} if is_lone else _mapping_in_free_text(file)
+        )
         return values.assign_coords({MENTION: ((), 0, attrs)}) if attrs else values
     attrs = mapping.attrs
     # Only GMT gives its mapping a dimension.

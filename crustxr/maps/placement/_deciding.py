@@ -118,7 +118,9 @@ class _Plane:
             parameters = {key: attrs[key] for key in attrs if key not in ("crs_wkt", "spatial_ref")}
             # Beside a WKT, the parameters are often incomplete, and then there is nothing to check.
             with suppress(InputError):
-                if not _agree(self.on(crs_of_mapping(parameters, self.label, unit)), placed):
+                if not _placements_agree(
+                    self.on(crs_of_mapping(parameters, self.label, unit)), placed
+                ):
                     warn(f"{self.label}: its WKT was used, and its other parameters disagree.")
         return placed
 
@@ -129,7 +131,7 @@ def _method_of(crs: "CRS") -> str:
     return own.coordinate_operation.method_name if own.coordinate_operation else own.name
 
 
-def _agree(first: Placement, second: Placement) -> bool:
+def _placements_agree(first: Placement, second: Placement) -> bool:
     """Tell whether two placements put the nodes of a diagonal within a cell of each other."""
     nodes = [(np.linspace(0.1, 0.9, 5) * size).astype(int) for size in second.shape]
     lat, lon = second.positions(*nodes)
@@ -153,7 +155,7 @@ def _mapping_of(values: xr.DataArray) -> Attrs | None:
     return None
 
 
-def _by_the_file(values: xr.DataArray, plane: _Plane) -> Placement | None:
+def _place_by_file(values: xr.DataArray, plane: _Plane) -> Placement | None:
     """Place the nodes by their own positions, which leave no doubt, or else by a grid mapping."""
     mapping = _mapping_of(values) if plane.axes else None
     sheets = curved_positions(values)
@@ -162,7 +164,9 @@ def _by_the_file(values: xr.DataArray, plane: _Plane) -> Placement | None:
     mesh = OnMesh(*sheets)
     try:
         fault = (
-            "" if not mapping or _agree(plane.on_mapping(mapping), mesh) else "disagrees with them"
+            ""
+            if not mapping or _placements_agree(plane.on_mapping(mapping), mesh)
+            else "disagrees with them"
         )
     except InputError:
         fault = "is invalid or incomplete"
@@ -171,11 +175,11 @@ def _by_the_file(values: xr.DataArray, plane: _Plane) -> Placement | None:
     return mesh
 
 
-def _by_the_user(values: xr.DataArray, plane: _Plane, placing: Placing) -> Placement | None:
+def _place_by_user(values: xr.DataArray, plane: _Plane, placing: Placing) -> Placement | None:
     """Place the nodes by `crs`, and warn if the file says otherwise."""
     crs = as_crs(placing.crs)  # type: ignore[arg-type]
     try:
-        stated = _by_the_file(values, plane)
+        stated = _place_by_file(values, plane)
     except InputError:
         stated = None
     could_be_degrees = bool(plane.axes) and can_be_degrees(*plane.axes)
@@ -188,25 +192,25 @@ def _by_the_user(values: xr.DataArray, plane: _Plane, placing: Placing) -> Place
         ):
             warn(f"{plane.label} says that it is {stated.description}. crs= overruled it.")
             return None
-        return _without_crs(values, plane)
+        return _place_without_crs(values, plane)
     if not plane.axes or (could_be_degrees and all(map(is_position, plane.axes))):
         return stated
     given = plane.on(crs)
     if stated is None or placing.is_for_one_file:
-        if stated and not _agree(given, stated):
+        if stated and not _placements_agree(given, stated):
             warn(f"{plane.label} says that it is {stated.description}. crs= overruled it.")
         return given
-    if not _agree(given, stated):
+    if not _placements_agree(given, stated):
         warn(f"{plane.label} is {stated.description}. That was used, and crs= differs from it.")
     return stated
 
 
-def _without_crs(values: xr.DataArray, plane: _Plane) -> Placement | None:
+def _place_without_crs(values: xr.DataArray, plane: _Plane) -> Placement | None:
     """Place the nodes by the file alone, or return None if the axes are in degrees.
 
     A projection that the file only mentions is the last resort.
     """
-    if stated := _by_the_file(values, plane):
+    if stated := _place_by_file(values, plane):
         return stated
     if not plane.axes or (can_be_degrees(*plane.axes) and not plane.given_unit):
         return None
@@ -225,5 +229,7 @@ def placement_of(values: xr.DataArray, label: str, placing: Placing) -> Placemen
     is_in_degrees = bool(axes) and all(map(is_position, axes))
     plane = _Plane(axes, label, None if is_in_degrees else placing.axis_unit)
     return (
-        _without_crs(values, plane) if placing.crs is None else _by_the_user(values, plane, placing)
+        _place_without_crs(values, plane)
+        if placing.crs is None
+        else _place_by_user(values, plane, placing)
     )

@@ -16,14 +16,14 @@ from ._nodes import OnProjection, Placement
 # Larger maps are opened lazily.
 LARGE_CELLS = 1_000_000
 # The nodes along each axis from which a grid's extent and spacing are told.
-_LATTICE = 201
+_LATTICE_NODES = 201
 # The new cells of a map are so many times finer than its own, as far as their count allows.
 _REFINEMENTS = (4, 2, 1)
 _MOST_REFINED_CELLS = 10_000_000
 # Each divides a degree, at any power of ten.
 _TIDY_STEPS = (10, 5, 4, 2.5, 2, 1.25, 1)
 # A grid is uneven if its finest step is less than this share of its mean one.
-_UNEVEN = 0.7
+_UNEVEN_SHARE = 0.7
 _TILE_WIDTH = 2000
 # A tile finds its part of the source from its rim, and from one cell in so many inside.
 _STRIDE = 16
@@ -45,7 +45,7 @@ def _is_inside(shape: tuple[int, ...], row: Array, column: Array) -> Array:
     return (row >= -0.5) & (row < shape[0] - 0.5) & (column >= -0.5) & (column < shape[1] - 0.5)
 
 
-def _tidy(step: float) -> float:
+def _round_step_down(step: float) -> float:
     """Round a step down to one that divides a degree."""
     power = 10.0 ** math.floor(math.log10(step))
     return min(next(power * tidy for tidy in _TIDY_STEPS if power * tidy <= step * 1.001), 1.0)
@@ -75,7 +75,7 @@ def _finest_step(placement: Placement) -> tuple[float, float]:
             if isinstance(placement, OnProjection)
             else arcs
         )
-        if arcs.size and steps.min() < _UNEVEN * steps.mean():
+        if arcs.size and steps.min() < _UNEVEN_SHARE * steps.mean():
             found.append((arcs.min(), max(arcs.min(), FINEST_SHARE * arcs.mean())))
     return min(found)
 
@@ -107,7 +107,9 @@ def _grid_around(
     placement: Placement, label: str, refinements: tuple[int, ...], spacing: float | None
 ) -> tuple[Grid, str]:
     """Return the grid in degrees to resample onto, and a note if it passes over some nodes."""
-    lines = (np.linspace(0, size - 1, min(size, _LATTICE)).astype(int) for size in placement.shape)
+    lines = (
+        np.linspace(0, size - 1, min(size, _LATTICE_NODES)).astype(int) for size in placement.shape
+    )
     nodes = _rim_and_lattice(placement.shape, *lines)
     lat, lon = placement.positions(*nodes)
     is_placed = ~np.isnan(lat)
@@ -115,13 +117,15 @@ def _grid_around(
         raise InputError(f"{label} lies off the Earth. Check its projection and its axes' unit.")
     usual = _usual_steps(placement, *nodes)
     # Where some nodes have no place, the outline runs somewhere between those of the lattice.
-    margin = max(usual) * (1 if is_placed.all() else 1 + 2 * max(placement.shape) / _LATTICE)
+    margin = max(usual) * (1 if is_placed.all() else 1 + 2 * max(placement.shape) / _LATTICE_NODES)
     box = _box_around(placement, lat[is_placed], lon[is_placed], margin)
     widest = math.cos(math.radians(np.clip(0, box[2], box[3])))
     finest, finest_kept = _finest_step(placement)
     for refinement in refinements:
         step = min(min(usual) / refinement, finest_kept)
-        grid = _cells_over(box, spacing or _tidy(step), spacing or _tidy(step / widest))
+        grid = _cells_over(
+            box, spacing or _round_step_down(step), spacing or _round_step_down(step / widest)
+        )
         if grid.nlat * grid.nlon <= _MOST_REFINED_CELLS:
             break
     if spacing or finest_kept < min(usual):
@@ -129,7 +133,7 @@ def _grid_around(
     return grid, loss_note(min(finest, *usual), grid.dlat)
 
 
-def _bilinear(source: Array, row: Array, column: Array) -> Array:
+def _interpolate_bilinear(source: Array, row: Array, column: Array) -> Array:
     """Interpolate between those of the four nodes around each point that have values."""
     total = np.zeros(row.shape)
     weights = np.zeros(row.shape)
@@ -159,13 +163,15 @@ def _resample_tile(
     values = source[..., (row + 0.5).astype(int), (column + 0.5).astype(int)]
     if not nearest:
         # A mark for no value must stay as it is, to be known later.
-        values = np.where(measures.may_be_a_mark(values), values, _bilinear(source, row, column))
+        values = np.where(
+            measures.may_be_a_mark(values), values, _interpolate_bilinear(source, row, column)
+        )
     result = np.full((*source.shape[:-2], lat.size, lon.size), np.nan)
     result[..., inside] = values
     return result
 
 
-def _tile(placement: Placement, source: Array, lat: Array, lon: Array, nearest: bool) -> Array:
+def _make_tile(placement: Placement, source: Array, lat: Array, lon: Array, nearest: bool) -> Array:
     """Return one tile of the new grid, which reads only its own window of the source."""
     shape = lat.size, lon.size
     row, column = _rim_and_lattice(shape, *(np.arange(0, size, _STRIDE) for size in shape))
@@ -200,7 +206,9 @@ def in_degrees(
     height = max(LARGE_CELLS // (levels * width), 1)
     rows = np.split(grid.lat, range(height, grid.nlat, height))
     columns = np.split(grid.lon, range(width, grid.nlon, width))
-    tiles = [[_tile(placement, source.data, lat, lon, nearest) for lon in columns] for lat in rows]
+    tiles = [
+        [_make_tile(placement, source.data, lat, lon, nearest) for lon in columns] for lat in rows
+    ]
     how = "resampled, by the nearest node," if nearest else "interpolated"
     warn(f"{label} is {placement.description}. It was {how} onto {grid}.{loss}")
     coords = {name: values[name].variable for name in stacked} | {"lat": grid.lat, "lon": grid.lon}
