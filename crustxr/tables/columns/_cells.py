@@ -7,6 +7,9 @@ from typing import NamedTuple
 from ...files import NUMBER, is_number
 
 MISSING = frozenset(["", "-", "--", "nan", "na", "n/a", "#n/a", "<na>", "null", "none"])
+# For each axis: the letters of its positive and negative side, and its largest value in degrees.
+HEMISPHERES = {"lat": "NS", "lon": "EW"}
+MOST_DEGREES = {"lat": 90, "lon": 720}
 
 _UNSIGNED = r"[0-9]+(?:\.[0-9]*)?"
 _MINUTE_MARKS = "'\N{PRIME}\N{RIGHT SINGLE QUOTATION MARK}"
@@ -111,15 +114,20 @@ def _split_angle(cell: str) -> tuple[str, list[str]] | None:
     return before + after, [number for number in numbers if number is not None]
 
 
+def _fraction_of_degree(sixtieths: list[str]) -> float:
+    """Return any minutes and seconds in degrees. Only the last of them may have decimals."""
+    if any(float(part) > 60 for part in sixtieths) or "." in "".join(sixtieths[:-1]):
+        raise ValueError("has impossible minutes or seconds")
+    return sum(float(part) / 60**i for i, part in enumerate(sixtieths, 1))
+
+
 def parse_angle(cell: str, hemispheres: str) -> float:
     """Read "-33.5", "33,5", "33.5S" or "33°30'S" as degrees. `hemispheres` is "NS" or "EW"."""
     found = _split_angle(cell)
     if not found:
         raise ValueError("is not in degrees" if cell.strip() else "is empty")
     letter, (degrees, *sixtieths) = found
-    if any(float(part) > 60 for part in sixtieths) or "." in "".join(sixtieths[:-1]):
-        raise ValueError("has impossible minutes or seconds")
-    size = abs(float(degrees)) + sum(float(part) / 60**i for i, part in enumerate(sixtieths, 1))
+    size = abs(float(degrees)) + _fraction_of_degree(sixtieths)
     negative = degrees[0] == "-"
     if len(letter) > 1 or (letter and negative):
         raise ValueError("gives its sign twice")
@@ -146,10 +154,10 @@ def looks_measured(cell: str) -> bool:
 
 def could_be(role: str, cell: str) -> bool:
     """Tell whether a cell can be a value of a numeric column that has this role."""
-    if not role.endswith(("lat", "lon")):
+    axis = role.removeprefix("event_")
+    if axis not in HEMISPHERES:
         return looks_numeric(cell) or cell.strip().lower() in MISSING
-    is_lat = role.endswith("lat")
     try:
-        return abs(parse_angle(cell, "NS" if is_lat else "EW")) <= (90 if is_lat else 720)
+        return abs(parse_angle(cell, HEMISPHERES[axis])) <= MOST_DEGREES[axis]
     except ValueError:
         return False

@@ -8,15 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...core import InputError, letters_and_digits
-from ._cells import looks_numeric, names_hemisphere, parse_angle
+from ._cells import HEMISPHERES, MOST_DEGREES, looks_numeric, names_hemisphere, parse_angle
 from ._dialects import ISC
-from ._numbers import Cells, as_text, matches, parse_cells
+from ._numbers import Cells, Faults, as_text, matches, parse_cells
 from ._table import Problems, Table
 
 _OWN_NAMES = {"lat": "(?:latitude|lat)", "lon": "(?:longitude|long|lon)"}
-_HEMISPHERES = {"lat": "NS", "lon": "EW"}
 _HEMISPHERE_WORDS = {"N": "north", "S": "south", "E": "east", "W": "west"}
-_LIMITS = {"lat": 90, "lon": 720}
 _SIXTIETHS = {"m": "(?:mins?|minutes?)", "s": "(?:secs?|seconds?)"}
 _HEMISPHERE = "(?:hem|hemi|hemisphere)"
 # A coordinate beyond this is more likely in metres than in the wrong column.
@@ -57,7 +55,7 @@ def _minutes_and_seconds(table: Table, axis: str, degrees: int) -> list[int]:
 def _hemisphere_column(table: Table, axis: str, previous: int) -> list[int]:
     """Return a list of the column that holds N and S, or E and W; or an empty list."""
     own = _OWN_NAMES[axis]
-    letters = _HEMISPHERES[axis].lower()
+    letters = HEMISPHERES[axis].lower()
     own_name = f"{own}?(?:{letters}|{letters[::-1]})|{own}(?:{_HEMISPHERE}|dir|direction|ref)"
     found = _next_part(table, previous, own_name, _HEMISPHERE)
     if found is None or not {cell.lower() for cell in _first_cells(table, found)} & set(letters):
@@ -78,17 +76,15 @@ def _find_angle_parts(table: Table) -> dict[str, list[int]]:
         return {}
     sixtieths = {axis: _minutes_and_seconds(table, axis, columns[axis]) for axis in _OWN_NAMES}
     # If one coordinate alone seems to have minutes, that column is something else.
-    have_minutes = all(
-        sixtieths[axis] and _are_whole_degrees(table, columns[axis]) for axis in sixtieths
-    )
+    are_whole = (_are_whole_degrees(table, columns[axis]) for axis in sixtieths)
+    have_minutes = all(sixtieths.values()) and all(are_whole)
     parts = {}
     for axis, found in sixtieths.items():
         hemisphere = _hemisphere_column(table, axis, [columns[axis], *found][-1])
         parts[axis] = found + hemisphere if have_minutes else hemisphere
         if names := [repr(table.header[i] or f"column {i + 1}") for i in parts[axis]]:
-            table.remarks.append(
-                f"{table.header[columns[axis]]!r} goes on in {' and '.join(names)}"
-            )
+            header = table.header[columns[axis]]
+            table.remarks.append(f"{header!r} goes on in {' and '.join(names)}")
     return parts
 
 
@@ -119,8 +115,7 @@ def _counts_backward(table: Table, position: int, hemispheres: str) -> bool:
 
 def _read_degrees(table: Table, role: str, columns: list[int], is_first: bool) -> Problems:
     """Put one coordinate into `table.coordinates`, and return the faults of its rows."""
-    axis = role[-3:]
-    hemispheres = _HEMISPHERES[axis]
+    hemispheres = HEMISPHERES[role.removeprefix("event_")]
     cells = _joined_cells(table, columns)
     parse = partial(parse_angle, hemispheres=hemispheres)
     values, faults = parse_cells(cells, parse, table.decimal_comma)
@@ -133,14 +128,21 @@ def _read_degrees(table: Table, role: str, columns: list[int], is_first: bool) -
             )
         values = np.where(has_letter, values, -values)
     table.coordinates[role] = values
+    return _coordinate_problems(table, role, columns[0], cells, faults)
 
-    limit = _LIMITS[axis]
+
+def _coordinate_problems(
+    table: Table, role: str, position: int, cells: Cells, faults: Faults
+) -> Problems:
+    """Return the problems of a coordinate: the `faults` of its cells, and values out of range."""
+    values = table.coordinates[role]
+    limit = MOST_DEGREES[role.removeprefix("event_")]
     is_outside = ~(np.abs(values) <= limit)
     if table.dialect.name == ISC:
         # The ISC lists arrivals at stations that it cannot place, with empty cells.
         is_outside &= matches(as_text(cells), ".")
         faults = {row: cause for row, cause in faults.items() if is_outside[row]}
-    problems = table.problems_of(columns[0], faults)
+    problems = table.problems_of(position, faults)
     for row in np.flatnonzero(is_outside):
         is_projected = abs(values[row]) > _LEAST_PROJECTED
         hint = "Are they projected?" if is_projected else "Are the columns swapped or shifted?"

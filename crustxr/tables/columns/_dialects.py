@@ -73,6 +73,12 @@ def _fdsn_dialect(names: list[str], separator: str) -> Dialect:
     return Dialect(FDSN, roles, _columns_called(names, "elevation", "depth"))
 
 
+def _geocsv_variable(comments: Mapping[str, str], column: str) -> str:
+    """Return the name with which a column's comments start. It need not be the column's own."""
+    links = [key for key in comments if key.endswith(("_column", "_variable"))]
+    return next((key.rpartition("_")[0] for key in links if comments[key] == column), column)
+
+
 def _geocsv_attrs(comments: Mapping[str, str], header: Sequence[str], position: int) -> Attrs:
     """Return the attributes that GeoCSV's comments give to one column."""
     attrs = {}
@@ -80,10 +86,7 @@ def _geocsv_attrs(comments: Mapping[str, str], header: Sequence[str], position: 
         fields = re.split("[|,;\t]", comments.get(key, ""))
         if len(fields) == len(header):
             attrs[name] = fields[position].strip()
-    # A variable's comments start with its own name, which need not be its column's.
-    links = [key for key, text in comments.items() if text == header[position]]
-    owners = [key.rpartition("_")[0] for key in links if key.endswith(("_column", "_variable"))]
-    owner = owners[0] if owners else header[position]
+    owner = _geocsv_variable(comments, header[position])
     own = {key: comments.get(f"{owner}_{key}") for key in _GEOCSV_KEYS}
     return attrs | {key: text for key, text in own.items() if text}
 

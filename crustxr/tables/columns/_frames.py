@@ -17,6 +17,7 @@ from ._reading import Reading
 from ._table import Table
 
 _DECIMAL = re.compile(r"[+-]?\d*[.,]\d+")
+_Column = tuple[str, Array | pd.Series]
 
 
 def frame_table(frame: pd.DataFrame, reading: Reading, name: str = "the table") -> Table:
@@ -69,12 +70,11 @@ def _as_text_column(table: Table, position: int, faults: Faults) -> Array | pd.S
     return cells if isinstance(cells, np.ndarray) else cells.to_pandas()
 
 
-def table_frame(table: Table) -> pd.DataFrame:
-    """Return a Table as a DataFrame, with floats for its coordinates and measurements."""
-    coordinates = {table.require(role): role for role in table.coordinates}
+def _frame_columns(table: Table, coordinates: dict[int, str]) -> list[_Column]:
+    """Return the name and values of each column, and then of the errors that followed a ±."""
     measured = table.roles.measured()
-    columns: list[tuple[str, Array | pd.Series]] = []
-    errors: list[tuple[str, Array]] = []
+    columns: list[_Column] = []
+    errors: list[_Column] = []
     for position, header in enumerate(table.header):
         if position in coordinates:
             columns.append((coordinates[position], table.coordinates[coordinates[position]]))
@@ -87,21 +87,29 @@ def table_frame(table: Table) -> pd.DataFrame:
             columns.append((_header_with_label(header, label, found.unit), found.values))
             if not np.isnan(found.errors).all():
                 name = f"{label.name}_uncertainty"
-                errors.append(
-                    (_header_with_label(name, read_label(name), found.unit), found.errors)
-                )
+                name = _header_with_label(name, read_label(name), found.unit)
+                errors.append((name, found.errors))
+    return [*columns, *errors]
 
+
+def table_frame(table: Table) -> pd.DataFrame:
+    """Return a Table as a DataFrame, with floats for its coordinates and measurements."""
+    coordinates = {table.require(role): role for role in table.coordinates}
     named = {}
-    for position, (name, values) in enumerate([*columns, *errors]):
+    for position, (name, values) in enumerate(_frame_columns(table, coordinates)):
         # A plain "lat" that lost to "station_lat" must not take its place.
         is_taken = position not in coordinates and (name in named or name in table.coordinates)
         named[f"{name}_{position + 1}" if is_taken else name] = values
     frame = pd.DataFrame(named, copy=False)
-    # What the user or the format has settled need not be said again for the DataFrame.
+    _record_choices(table, frame)
+    return frame
+
+
+def _record_choices(table: Table, frame: pd.DataFrame) -> None:
+    """Keep what the user or the format settled in the frame's attributes, for `frame_table`."""
     settled = {*table.reading.assigned, *table.dialect.roles} - set(table.coordinates)
     positions = {role: table.roles.find(role) for role in settled}
     if use := {role: frame.columns[i] for role, i in positions.items() if i is not None}:
         frame.attrs["use"] = use
     if table.decimal_comma:
         frame.attrs["decimal_comma"] = True
-    return frame

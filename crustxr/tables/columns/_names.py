@@ -16,6 +16,7 @@ class Spellings(NamedTuple):
 
     plain: tuple[str, ...]
     loose: str = ""
+    # A regular expression. The default matches nothing.
     hint: str = "(?!)"
 
 
@@ -140,14 +141,14 @@ def columns_named(name: str, header: Sequence[str]) -> list[int]:
     return [int(name) - 1] if is_number else []
 
 
+def columns_for(role: str, header: Sequence[str], assigned: Mapping[str, str]) -> list[int]:
+    """Return the columns that the user assigned to a role, or else those that are named for it."""
+    return columns_named(assigned[role], header) if role in assigned else positions_of(role, header)
+
+
 def numeric_columns(header: Sequence[str], assigned: Mapping[str, str]) -> dict[int, str]:
     """Return the role of each column that must hold numbers, by its header or the user's word."""
     roles: dict[int, str] = {}
     for role in (*MEASUREMENTS, *COORDINATES):
-        found = (
-            columns_named(assigned[role], header)
-            if role in assigned
-            else positions_of(role, header)
-        )
-        roles |= dict.fromkeys(found, role)
+        roles |= dict.fromkeys(columns_for(role, header, assigned), role)
     return roles

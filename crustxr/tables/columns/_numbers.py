@@ -117,9 +117,8 @@ def _in_unit(quantity: Quantity, unit: str, unit_of_header: str) -> tuple[float,
     """Return a cell's value and error in the column's unit, or raise ValueError."""
     divisor = units_in(unit, quantity.unit) if quantity.unit else 1.0
     if divisor is None or (unit_of_header and divisor != 1):
-        raise ValueError(
-            f"is not in {unit}, as its {'header says' if unit_of_header else 'column is'}"
-        )
+        reason = "header says" if unit_of_header else "column is"
+        raise ValueError(f"is not in {unit}, as its {reason}")
     return quantity.value / divisor, quantity.error / divisor
 
 

@@ -32,16 +32,18 @@ class Reading:
             return [name.strip() for name in self.columns.split(",")]
         return None if self.columns is None else list(self.columns)
 
+    def _use_as_pairs(self) -> list[list[str]]:
+        """Return `use` as pairs of a role and a header. An item with no "=" gives only a role."""
+        if isinstance(self.use, Mapping):
+            return [[role, "" if name is None else str(name)] for role, name in self.use.items()]
+        items = self.use.split(",") if isinstance(self.use, str) else self.use or []
+        return [item.split("=", 1) for item in items]
+
     @property
     def assigned(self) -> dict[str, str]:
         """Return the header or column number for each role, or "" if no column is to have it."""
-        if isinstance(self.use, Mapping):
-            pairs = [[role, "" if name is None else str(name)] for role, name in self.use.items()]
-        else:
-            items = self.use.split(",") if isinstance(self.use, str) else self.use or []
-            pairs = [item.split("=", 1) for item in items]
         assigned = {}
-        for given, *name in pairs:
+        for given, *name in self._use_as_pairs():
             role = given.strip().lower().replace("-", "_")
             role = "moho" if role == "thickness" else role
             if role not in ROLES or not name:

@@ -64,11 +64,9 @@ class Roles:
 
     def plainly_has(self, role: str) -> bool:
         """Tell whether a column has the role beyond doubt. A loose spelling does not count."""
-        return (
-            self._fixed[role] is not None
-            if role in self._fixed
-            else bool(self._plain_columns(role))
-        )
+        if role in self._fixed:
+            return self._fixed[role] is not None
+        return bool(self._plain_columns(role))
 
     def take(self, role: str) -> int | None:
         """Return the role's column as `find` does, and note it for `describe`."""
@@ -98,11 +96,9 @@ class Roles:
 
     def measured(self) -> set[int]:
         """Return every column that its header, or the user, marks as a measurement."""
-        spelled = self._unassigned(
-            i for role in MEASUREMENTS for i in positions_of(role, self._header)
-        )
+        spelled = (i for role in MEASUREMENTS for i in positions_of(role, self._header))
         fixed = (self._fixed.get(role) for role in MEASUREMENTS)
-        return {*spelled, *(i for i in fixed if i is not None)}
+        return {*self._unassigned(spelled), *(i for i in fixed if i is not None)}
 
     def candidates(self, role: str) -> list[int]:
         """Return every column that could be meant for the role, however unlikely it is."""
@@ -110,15 +106,17 @@ class Roles:
         of_other_roles = " ".join(" ".join(ROLES[other].plain) for other in ROLES if other != role)
         found = set(self._spelled_columns(" ".join([*spellings.plain, spellings.loose])))
         for position, name in enumerate(self._names):
-            if not re.search(spellings.hint, name) or name in of_other_roles.split():
-                continue
-            owner = self._owner_of_error(position)
-            is_anothers_error = owner and (role != "uncertainty" or owner in self._names)
-            if not is_anothers_error and (
-                role not in MEASUREMENTS or self._holds_numbers(position)
-            ):
+            is_hinted = re.search(spellings.hint, name) and name not in of_other_roles.split()
+            if is_hinted and self._can_have(role, position):
                 found.add(position)
         return self._unassigned(sorted(found))
+
+    def _can_have(self, role: str, position: int) -> bool:
+        """Tell whether a column is not another's error, and holds numbers if the role must."""
+        owner = self._owner_of_error(position)
+        if owner and (role != "uncertainty" or owner in self._names):
+            return False
+        return role not in MEASUREMENTS or self._holds_numbers(position)
 
     def _unassigned(self, positions: Iterable[int]) -> list[int]:
         """Return those of the columns that the user or the format has not given a role."""
@@ -160,7 +158,8 @@ class Roles:
         This chooses the first StdDev in "H, StdDev, Vp/Vs, StdDev".
         """
         moho = self._taken.get("moho")
-        if moho is None or moho + 1 not in errors or len({self._names[i] for i in errors}) > 1:
+        have_one_name = len({self._names[i] for i in errors}) == 1
+        if moho is None or moho + 1 not in errors or not have_one_name:
             return None
         others = [i for i in errors if i != moho + 1]
         have_owners = all(i - 1 not in errors and self._describe_as_error(i) for i in others)
@@ -223,11 +222,8 @@ class Roles:
 
     def describe(self) -> str:
         """Say which columns have been taken so far, and which others could have had their roles."""
-        taken = [
-            f"{self._quote_header(i)} for {role}"
-            for role, i in self._taken.items()
-            if i is not None
-        ]
+        columns = {role: i for role, i in self._taken.items() if i is not None}
+        taken = [f"{self._quote_header(i)} for {role}" for role, i in columns.items()]
         passed = [f"{self._quote_header(i)} for {role}" for role, i in self._passed_over()]
         return "took " + ", ".join(taken) + (f"; passed over {', '.join(passed)}" if passed else "")
 

@@ -207,6 +207,7 @@ class Table:
             label = self.label(self.require(role))
             measure.check_datum(label, what, self._datum_advice(role))
             self._signs[role] = measure.sign(label, what, values)
+        # Adding zero turns -0.0 into 0.0.
         values = self._signs[role] * values + 0.0
         if check:
             self.refuse_impossible(role, values, measure)
