@@ -10,7 +10,7 @@ from ._cells import MARKED_ANGLE, MISSING, could_be, looks_numeric, parse_angle,
 from ._coordinates import read_coordinates
 from ._dialects import FDSN, ISC, dialect_of, with_isc_comma
 from ._frames import frame_table, table_frame
-from ._names import columns_named, numeric_columns, positions_of
+from ._names import columns_for, numeric_columns, positions_of
 from ._numbers import matches, parse_cells
 from ._reading import Columns, Reading, Use
 from ._table import Problems, Table

@@ -1,12 +1,12 @@
 """This module finds a table's header, what separates its cells, and where its rows begin."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from statistics import mode
 
 from ...core import InputError
-from ..columns import Reading, columns_named, looks_numeric, positions_of
+from ..columns import Reading, columns_for, looks_numeric
 from ._lines import (
     SEPARATORS,
     SPACES,
@@ -56,12 +56,7 @@ def key_columns(header: Sequence[str], reading: Reading, by_number: bool = False
     """
     assigned = {r: name for r, name in reading.assigned.items() if by_number or not name.isdigit()}
     for pair in (("lat", "lon"), ("event_lat", "event_lon")):
-        lat, lon = (
-            columns_named(assigned[role], header)
-            if role in assigned
-            else positions_of(role, header)
-            for role in pair
-        )
+        lat, lon = (columns_for(role, header, assigned) for role in pair)
         if lat and lon:
             return {pair[0]: lat[0], pair[1]: lon[0]}
     return {}
@@ -101,50 +96,53 @@ def _possible_layouts(line: Line, under: Sequence[Line], reading: Reading) -> li
             # A title such as "lat 30 lon 100" is no header.
             if keys and sum(map(looks_numeric, after_keys)) < 2:
                 found.append(Layout(header, separator, line.position + 1, keys, line))
-    # The mark between its names is the separator, however badly a row fits it. Spaces may be meant
+    return found
+
+
+def _prefer_marks(layouts: list[Layout], under: Sequence[Line]) -> list[Layout]:
+    """Keep the layouts whose separator is a mark that some row has, or else all of them."""
+    # The mark between the names is the separator, however badly a row fits it. Spaces may be meant
     # only where no row has that mark at all.
     marks = {mark for mark in SEPARATORS if mark != SPACES and any(mark in x.text for x in under)}
-    return [layout for layout in found if layout.separator in marks] or found
+    return [layout for layout in layouts if layout.separator in marks] or layouts
 
 
-def find_header(name: str, lines: Sequence[Line], reading: Reading) -> Layout:
-    """Return the layout of the header that fits the lines under it best.
+def _refuse_rival_comment(name: str, header_line: Line, later: Line) -> None:
+    """Refuse a comment that fits the rows just as well as a plain header above it does."""
+    if is_comment(later) and not is_comment(header_line):
+        raise InputError(
+            f"{name}: line {header_line.number} or the comment at line {later.number} could be "
+            "the header. Remove one."
+        )
+
+
+def _layout_by_header(name: str, lines: Sequence[Line], reading: Reading) -> Layout | None:
+    """Return the layout of the header that fits the lines under it best, if there is a header.
 
     A title or a comment may mention latitude and longitude too, so of equals the last one wins.
     """
     best: Layout | None = None
-    best_line = None
-    best_fit = -1.0
+    best_score = -1.0
     for index, line in enumerate(lines[:_LINES_TO_SEARCH]):
+        best_line = best.header_line if best else None
         if not line.text.strip() or (best_line and line.text == best_line.text):
             continue
         if best and not is_comment(line) and has_position(split(line, best.separator), best):
-            return best
+            break
         under = with_content(lines[index + 1 : index + _LINES_TO_SNIFF])
-        layouts = _possible_layouts(line, under, reading)
+        layouts = _prefer_marks(_possible_layouts(line, under, reading), under)
         layout = max(layouts, key=partial(_score_layout, under), default=None)
-        if layout is None or (fit := _score_layout(under, layout)) < best_fit:
-            continue
-        if best_line and fit == best_fit and is_comment(line) and not is_comment(best_line):
-            raise InputError(
-                f"{name}: line {best_line.number} or the comment at line {line.number} could be "
-                "the header. Remove one."
-            )
-        best, best_line, best_fit = layout, line, fit
-    if best is None:
-        raise NoHeaderError(
-            f"{name}: no header names {_wanted_headers(reading)}. Name the columns in order with "
-            f"{reading.keyword('columns')}, as in station,lat,lon; or say which they are with "
-            f"{reading.keyword('use')}, as in lat=Y,lon=X or lat=2,lon=3."
-        )
+        if layout and (score := _score_layout(under, layout)) >= best_score:
+            if best_line and score == best_score:
+                _refuse_rival_comment(name, best_line, line)
+            best, best_score = layout, score
     return best
 
 
 def _wanted_headers(reading: Reading) -> str:
     """Return the two headers that were looked for, as text for a message."""
-    return (
-        f"{reading.assigned.get('lat', 'latitude')} and {reading.assigned.get('lon', 'longitude')}"
-    )
+    assigned = reading.assigned
+    return f"{assigned.get('lat', 'latitude')} and {assigned.get('lon', 'longitude')}"
 
 
 def _best_layout(layouts: list[Layout], rows: Sequence[Line]) -> Layout:
@@ -166,7 +164,7 @@ def _start_at_first_row(layout: Layout, content: Sequence[Line]) -> None:
             return
 
 
-def layout_by_names(lines: Sequence[Line], header: list[str], reading: Reading) -> Layout:
+def _layout_by_names(lines: Sequence[Line], header: list[str], reading: Reading) -> Layout:
     """Return the layout of a file whose columns the user has named."""
     keys = key_columns(header, reading, by_number=True)
     if not keys:
@@ -176,22 +174,21 @@ def layout_by_names(lines: Sequence[Line], header: list[str], reading: Reading) 
         )
     content = with_content(lines[:HEAD_LINES])
     rows = content[:_LINES_TO_SNIFF]
-    layout = (
-        _best_layout([Layout(header, mark, 0, keys) for mark in _separators_to_try(rows[0])], rows)
-        if rows
-        else Layout(header, ",", 0, keys)
-    )
+    marks = _separators_to_try(rows[0]) if rows else [","]
+    layout = _best_layout([Layout(header, mark, 0, keys) for mark in marks], rows)
     _start_at_first_row(layout, content)
     return layout
 
 
-def layout_by_numbers(lines: Sequence[Line], reading: Reading) -> Layout | None:
+def _layout_by_numbers(lines: Sequence[Line], reading: Reading) -> Layout | None:
     """Return the layout of a file whose position the user has given as two column numbers."""
     content = with_content(lines[:HEAD_LINES])
     rows = content[:_LINES_TO_SNIFF]
+    if not rows:
+        return None
     layouts = []
-    for mark in _separators_to_try(rows[0]) if rows else ():
-        ((width, _),) = Counter(len(split(row, mark)) for row in rows).most_common(1)
+    for mark in _separators_to_try(rows[0]):
+        width = mode(len(split(row, mark)) for row in rows)
         header = [f"column{i + 1}" for i in range(width)]
         if keys := key_columns(header, reading, by_number=True):
             layouts.append(Layout(header, mark, 0, keys))
@@ -200,7 +197,20 @@ def layout_by_numbers(lines: Sequence[Line], reading: Reading) -> Layout | None:
     layout = _best_layout(layouts, rows)
     _start_at_first_row(layout, content)
     # The line above the first row is the header, if it has a name for each column.
-    for line in [line for line in content if line.position < layout.start][-1:]:
-        if len(names := header_splits(line, layout.separator)[0]) == len(layout.header):
-            return Layout(names, layout.separator, line.position + 1, layout.keys, line)
+    above = [line for line in content if line.position < layout.start]
+    if above and len(names := header_splits(above[-1], layout.separator)[0]) == len(layout.header):
+        return Layout(names, layout.separator, above[-1].position + 1, layout.keys, above[-1])
     return layout
+
+
+def guess_layout(name: str, lines: Sequence[Line], reading: Reading) -> Layout:
+    """Return a first layout, from the user's column names, a header, or column numbers."""
+    if reading.names is not None:
+        return _layout_by_names(lines, reading.names, reading)
+    if layout := _layout_by_header(name, lines, reading) or _layout_by_numbers(lines, reading):
+        return layout
+    raise NoHeaderError(
+        f"{name}: no header names {_wanted_headers(reading)}. Name the columns in order with "
+        f"{reading.keyword('columns')}, as in station,lat,lon; or say which they are with "
+        f"{reading.keyword('use')}, as in lat=Y,lon=X or lat=2,lon=3."
+    )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ..columns import Reading, numeric_columns
-from ._header import NoHeaderError, find_header, key_columns, layout_by_names, layout_by_numbers
+from ._header import guess_layout, key_columns
 from ._lines import SPACES, Layout, Record, is_comment
 from ._margins import take_footer, take_titles, take_units
 from ._records import RowCutter
@@ -26,24 +26,12 @@ def _sample_records(name: str, lines: Sequence[Line], layout: Layout) -> list[Re
     return list(RowCutter(name, layout).records(inside, texts_after))
 
 
-def guess_layout(name: str, lines: Sequence[Line], reading: Reading) -> Layout:
-    """Return a first layout, from the user's column names, a header, or column numbers."""
-    if reading.names is not None:
-        return layout_by_names(lines, reading.names, reading)
-    try:
-        return find_header(name, lines, reading)
-    except NoHeaderError:
-        if layout := layout_by_numbers(lines, reading):
-            return layout
-        raise
-
-
 def _place_spare_words(
     layout: Layout, rows: list[list[str]], reading: Reading, free_text: bool
 ) -> None:
     """Give the spare words between spaces to a last column of text, or to one that is unnamed."""
     width = len(layout.header)
-    rows = [join_angles(row, layout) if len(row) > width + 1 else row for row in rows]
+    rows = [join_angles(row, layout) for row in rows]
     numeric = numeric_columns(layout.header, reading.assigned)
     ends_in_text = free_text and width - 1 not in numeric
     all_are_longer = min(map(len, rows), default=0) > width

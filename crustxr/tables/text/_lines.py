@@ -40,7 +40,7 @@ class Layout:
     separator: str
     # The position of the first line that may be a row.
     start: int
-    # The columns of a latitude and a longitude, by their roles.
+    # The key columns: those of a latitude and a longitude, by their roles.
     keys: dict[str, int]
     header_line: Line | None = None
     # The position of the footer's first line.
@@ -113,7 +113,11 @@ def could_hold_position(line: Line, layout: Layout) -> bool:
     is_prose = sum(word.rstrip(".:").isalpha() for word in words) >= 2
     if len(re.findall(_ANGLE_IN_PROSE if is_prose else r"\d+(?:\.\d+)?", text)) >= 2:
         return True
-    # Other numbers in prose count if they are decimal, or stand as close as the keys do.
+    return _has_two_angles(words, layout)
+
+
+def _has_two_angles(words: list[str], layout: Layout) -> bool:
+    """Tell whether two words could be angles, and are decimal or as close as the key columns."""
     angles = [i for i, word in enumerate(words) if could_be("lat", word) or could_be("lon", word)]
     if sum("." in words[i].rstrip(".") for i in angles) >= 2:
         return True

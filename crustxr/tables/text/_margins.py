@@ -49,6 +49,17 @@ def _word_spans(text: str) -> list[tuple[int, int]]:
     return [word.span() for word in re.finditer(r"[^\s#%]+", text)]
 
 
+def _columns_above(header_line: str, line: str, width: int) -> list[int]:
+    """Return the column of each word in a line that stands under exactly one of the names."""
+    names = _word_spans(header_line)
+    columns = []
+    for start, end in _word_spans(line):
+        above = [i for i, (left, right) in enumerate(names) if left < end and start < right]
+        if len(above) == 1:
+            columns += above
+    return columns if len(names) == width else []
+
+
 def _units_under(layout: Layout, header_line: str, line: str, cells: list[str]) -> list[str] | None:
     """Return a unit for each column, or None if we cannot tell which column has which."""
     width = len(layout.header)
@@ -56,12 +67,8 @@ def _units_under(layout: Layout, header_line: str, line: str, cells: list[str]) 
         return None if any(cells[width:]) else (cells + [""] * width)[:width]
     # Between spaces, a column with no unit leaves no cell. So the units belong to the columns of
     # numbers, or else to the names that they stand under.
-    names = _word_spans(header_line)
-    aligned = []
-    for start, end in _word_spans(line) if len(names) == width else ():
-        above = [i for i, (left, right) in enumerate(names) if left < end and start < right]
-        aligned += above if len(above) == 1 else []
-    for columns in (sorted(numeric_columns(layout.header, {})), aligned):
+    numeric = sorted(numeric_columns(layout.header, {}))
+    for columns in (numeric, _columns_above(header_line, line, width)):
         if len(set(columns)) == len(cells):
             units = dict(zip(columns, cells, strict=True))
             if all(_ANGLE_UNIT.fullmatch(units.get(key, "deg")) for key in layout.keys.values()):
@@ -76,34 +83,42 @@ def _are_units(cells: list[str]) -> bool:
     return bool(known) and 2 * len(known) >= len(filled) and not any(map(looks_numeric, cells))
 
 
+def _unit_cells(line: Line, separator: str) -> list[str]:
+    """Return a line's cells in lower case, without comment marks, brackets or words for "none"."""
+    bare = edit_line(line, lambda text: text.lstrip("#%/ "))
+    cells = [cell.strip().strip("()[]").lower() for cell in split(bare, separator)]
+    return ["" if cell in MISSING else cell for cell in cells]
+
+
+def _header_with_unit(header: str, unit: str, where: str) -> str:
+    """Return a header with a unit added. Refuse m under a header in km, and the reverse."""
+    own = read_label(header).unit
+    if {own, bare_unit(unit)} == {"m", "km"}:
+        raise InputError(f"{where}: {header!r} has the unit {unit} here.")
+    # Words of direction or datum count even where the header has the unit already.
+    added = unit.replace(bare_unit(unit), "", 1).strip() if own else unit
+    return f"{header} ({added})" if added else header
+
+
 def take_units(name: str, lines: Sequence[Line], layout: Layout) -> None:
     """Move a row of units under the header into the header's names."""
     line = next((x for x in lines[layout.start :] if x.text.strip() and not is_rule(x)), None)
     if line is None or could_hold_position(line, layout):
         return
-    bare = edit_line(line, lambda text: text.lstrip("#%/ "))
-    cells = [cell.strip().strip("()[]").lower() for cell in split(bare, layout.separator)]
-    cells = ["" if cell in MISSING else cell for cell in cells]
+    cells = _unit_cells(line, layout.separator)
     if not _are_units(cells):
         return
+    where = f"{name}, line {line.number}"
     are_types = any(cell.startswith("<") for cell in cells)
-    units = (
-        [] if are_types else _units_under(layout, lines[layout.start - 1].text, line.text, cells)
-    )
+    header_line = lines[layout.start - 1].text
+    units = [] if are_types else _units_under(layout, header_line, line.text, cells)
     if units is None:
         raise InputError(
-            f"{name}, line {line.number}: which column has which of these units? Put each in its "
-            "header, as in elevation(m)."
+            f"{where}: which column has which of these units? Put each in its header, as in "
+            "elevation(m)."
         )
     for position, unit in enumerate(units):
-        header = layout.header[position]
-        own = read_label(header).unit
-        if {own, bare_unit(unit)} == {"m", "km"}:
-            raise InputError(f"{name}, line {line.number}: {header!r} has the unit {unit} here.")
-        # Words of direction or datum count even where the header has the unit already.
-        added = unit.replace(bare_unit(unit), "", 1).strip() if own else unit
-        if added:
-            layout.header[position] = f"{header} ({added})"
+        layout.header[position] = _header_with_unit(layout.header[position], unit, where)
     layout.start = line.position + 1
     layout.remarks.append(f"line {line.number} holds units")
 
@@ -118,19 +133,18 @@ def _is_summary(record: Record) -> bool:
     return bool(_SUMMARY.fullmatch(record.cells[0].strip()))
 
 
-def _could_be_a_row(record: Record, layout: Layout, is_set_off: bool) -> bool:
-    """Tell whether a line under the last good row could be a damaged row."""
-    if _is_summary(record) or _is_sign_off(record):
-        return False
-    if could_hold_position(record.line, layout):
-        return True
-    row = record.cells
+def _fills_the_columns(row: list[str], layout: Layout) -> bool:
+    """Tell whether a line has a cell for each column, and is not just a note or a sentence."""
     filled = [cell.strip() for cell in row if cell.strip()]
-    if len(row) == len(layout.header) and len(filled) > 1:
-        # Prose between spaces has as many words as there are columns by mere chance.
-        has_value = any(looks_numeric(cell) or cell.lower() in MISSING for cell in filled)
-        if layout.separator != SPACES or has_value:
-            return True
+    if len(row) != len(layout.header) or len(filled) < 2:
+        return False
+    # Prose between spaces has as many words as there are columns by mere chance.
+    has_value = any(looks_numeric(cell) or cell.lower() in MISSING for cell in filled)
+    return layout.separator != SPACES or has_value
+
+
+def _has_part_of_position(row: list[str], layout: Layout, is_set_off: bool) -> bool:
+    """Tell whether a key column holds a number that could be what is left of a position."""
     in_keys = [row[key] for key in layout.keys.values() if key < len(row)]
     numbers = [cell for cell in in_keys if looks_numeric(cell)]
     # Under a blank line or a rule, "25 stations" is a footer, but "C 17" and "17.3 x" are not.
@@ -139,26 +153,45 @@ def _could_be_a_row(record: Record, layout: Layout, is_set_off: bool) -> bool:
     return bool(numbers)
 
 
-def take_footer(records: list[Record], lines: Sequence[Line], layout: Layout) -> None:
-    """Take the text under the last row off `records`, unless a line of it could be a row."""
+def _could_be_a_row(record: Record, layout: Layout, is_set_off: bool) -> bool:
+    """Tell whether a line under the last good row could be a damaged row."""
+    if _is_summary(record) or _is_sign_off(record):
+        return False
+    if could_hold_position(record.line, layout) or _fills_the_columns(record.cells, layout):
+        return True
+    return _has_part_of_position(record.cells, layout, is_set_off)
+
+
+def _count_rows_above_footer(records: list[Record], layout: Layout) -> int:
+    """Return how many of the records come before any footer."""
     end = len(records)
-    while end and (
-        _is_summary(records[end - 1]) or not has_position(records[end - 1].cells, layout)
-    ):
+    for record in reversed(records):
+        if has_position(record.cells, layout) and not _is_summary(record):
+            break
         end -= 1
     # A last row that has lost its position is left for the reading of the rows to judge.
     while 0 < end < len(records) and _could_be_a_row(records[end], layout, is_set_off=True):
         end += 1
+    return end
+
+
+def _is_set_off(first: Record, last_row: Record, lines: Sequence[Line]) -> bool:
+    """Tell whether a footer starts with a sign-off, or comes after a blank line or a rule."""
+    gap = [x for x in lines if last_row.line.position < x.position < first.line.position]
+    return _is_sign_off(first) or any(is_rule(x) or not loose_words(x) for x in gap)
+
+
+def take_footer(records: list[Record], lines: Sequence[Line], layout: Layout) -> None:
+    """Take the text under the last row off `records`, unless a line of it could be a row."""
+    end = _count_rows_above_footer(records, layout)
     footer = records[end:]
     # A footer that is longer than the sample could have rows in its middle.
     if not end or not footer or len(footer) >= TAIL_LINES // 2:
         return
-    first = footer[0].line
-    gap = [x for x in lines if records[end - 1].line.position < x.position < first.position]
-    is_set_off = _is_sign_off(footer[0]) or any(is_rule(x) or not loose_words(x) for x in gap)
+    is_set_off = _is_set_off(footer[0], records[end - 1], lines)
     if any(_could_be_a_row(record, layout, is_set_off) for record in footer):
         return
     del records[end:]
-    layout.stop = first.position
+    layout.stop = footer[0].line.position
     layout.skipped += [record.line for record in footer if not _is_sign_off(record)]
-    layout.remarks.append(f"a footer starts at line {first.number}")
+    layout.remarks.append(f"a footer starts at line {footer[0].line.number}")

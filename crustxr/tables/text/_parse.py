@@ -29,7 +29,7 @@ def _text_columns(table: Table) -> list[int]:
     """Return the columns without a role that start with text, or hold mostly text."""
     known = {*table.roles.measured(), *table.coordinate_columns().values()}
     found = []
-    for position in sorted(set(range(len(table.header))) - known) if len(table) else ():
+    for position in sorted(set(range(len(table.header))) - known):
         words = [cell.partition(" ")[0] for cell in table.first_cells(position)]
         is_text = [not is_number(w.replace(",", ".")) and w.lower() not in MISSING for w in words]
         if is_text[0] or np.mean(is_text) >= 0.5:
@@ -86,7 +86,7 @@ def _checked_tables(
             table = first = Table(name, layout.header, cells, lines, reading, dialect)
             table.remarks += layout.remarks
             table.decimal_comma = _has_decimal_commas(table, layout.separator)
-            text_columns = _text_columns(table) if layout.separator == SPACES else []
+            text_columns = _text_columns(table) if layout.separator == SPACES and lines.size else []
         else:
             table = first.with_rows(cells, lines)
         problems += read_coordinates(table)

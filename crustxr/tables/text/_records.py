@@ -31,7 +31,7 @@ class RowCutter:
         self._name = name
         self._layout = layout
         self._next_position = 0
-        self._has_named_the_header = layout.header_line is None
+        self._has_named_the_header = False
         self.problems: Problems = []
         # The numbers of the comments that look like rows.
         self.commented: list[int] = []
@@ -70,6 +70,7 @@ class RowCutter:
                 f"{self._name}, line {line.number}: a second header, with the columns in another "
                 "order."
             )
+        # With a letter before its comment mark, the line splits as a row would.
         row = split(edit_line(line, lambda text: "x" + text.lstrip()), layout.separator)
         if len(row) == len(layout.header) + layout.trailing and has_position(row, layout):
             self.commented.append(line.number)
@@ -83,6 +84,11 @@ class RowCutter:
             return split(line, layout.separator)
         if '"' not in line.text:
             return line.text.split(layout.separator)
+        return self._cut_quoted(line, texts_after)
+
+    def _cut_quoted(self, line: Line, texts_after: Callable[[int], Iterable[str]]) -> list[str]:
+        """Return the cells of a row with quotes, which may span lines; or note a problem."""
+        layout = self._layout
         texts = (text + "\n" for text in itertools.chain([line.text], texts_after(line.position)))
         reader = csv.reader(texts, delimiter=layout.separator, skipinitialspace=True, strict=True)
         try:
@@ -113,7 +119,7 @@ class RowCutter:
         layout = self._layout
         width = len(layout.header)
         for line, cells in records:
-            if layout.separator == SPACES and len(cells) > width + 1:
+            if layout.separator == SPACES:
                 cells = join_angles(cells, layout)
             if len(cells) > width and layout.free_text:
                 if doubt := layout.free_text(cells):
@@ -121,9 +127,14 @@ class RowCutter:
                 cells = [*cells[: width - 1], " ".join(cells[width - 1 :])]
             if len(cells) >= width and not "".join(cells[width:]).strip():
                 yield Record(line, [cell.strip() for cell in cells[:width]])
-                continue
-            cause = f"expected {width} cells, found {len(cells)}"
-            if layout.header_line and not self._has_named_the_header:
-                cause += f" (line {layout.header_line.number} was taken for the header)"
-                self._has_named_the_header = True
-            self.problems.append((line.number, cause))
+            else:
+                self._note_wrong_width(line, len(cells))
+
+    def _note_wrong_width(self, line: Line, count: int) -> None:
+        """Note a row with the wrong number of cells. The first such note names the header."""
+        layout = self._layout
+        cause = f"expected {len(layout.header)} cells, found {count}"
+        if layout.header_line and not self._has_named_the_header:
+            cause += f" (line {layout.header_line.number} was taken for the header)"
+            self._has_named_the_header = True
+        self.problems.append((line.number, cause))

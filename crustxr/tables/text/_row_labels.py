@@ -18,11 +18,8 @@ _LABELLED = re.compile(rf"(?P<label>(?>{_STAMP}|\S+))(?P<gap>\s+)(?P<cell>.+)")
 
 def _has_positions(rows: Sequence[list[str]], layout: Layout, shift: int) -> bool:
     """Tell whether every row has a possible position, `shift` cells right of the key columns."""
-    return all(
-        key + shift < len(row) and could_be(role, row[key + shift])
-        for row in rows
-        for role, key in layout.keys.items()
-    )
+    keys = [(role, key + shift) for role, key in layout.keys.items()]
+    return all(i < len(row) and could_be(role, row[i]) for row in rows for role, i in keys)
 
 
 def _cut_at(text: str, ends: list[int]) -> list[str]:
@@ -36,11 +33,8 @@ def _flush_right_ends(header_line: Line, texts: Sequence[str]) -> list[int]:
     if is_comment(header_line) or any(len(text) != len(header) for text in texts):
         return []
     # Words of a header that are a single space apart, over no gap in the rows, are one name.
-    ends = [
-        word.end()
-        for word in re.finditer(r"\S+", header)
-        if all(re.fullmatch(r"\S ?", text[word.end() - 1 : word.end() + 1]) for text in texts)
-    ]
+    ends = [word.end() for word in re.finditer(r"\S+", header)]
+    ends = [end for end in ends if all(re.fullmatch(r"\S ?", x[end - 1 : end + 1]) for x in texts)]
     if ends[-1:] != [len(header)] or any("  " in name for name in _cut_at(header, ends)):
         return []
     return ends
@@ -79,9 +73,8 @@ def _has_printed_labels(header_line: str, texts: Sequence[str], first_end: int) 
 def _start_with_row_numbers(rows: Sequence[list[str]]) -> bool:
     """Tell whether the first cells count the rows, from 0 or from 1."""
     labels = [row[0].strip().rstrip(":") for row in rows]
-    return len(rows) > 2 and any(
-        labels == [str(first + i) for i in range(len(rows))] for first in (0, 1)
-    )
+    numbers = [str(i) for i in range(len(rows) + 1)]
+    return len(rows) > 2 and labels in (numbers[:-1], numbers[1:])
 
 
 def _numbering_error(name: str, layout: Layout) -> InputError:
@@ -92,54 +85,77 @@ def _numbering_error(name: str, layout: Layout) -> InputError:
     )
 
 
+def _starts_with_index_name(records: list[Record], layout: Layout) -> bool:
+    """Tell whether the first row is the name of an index, which pandas prints on its own line."""
+    is_one_word = layout.separator == SPACES and len(records) > 1 and len(records[0].cells) == 1
+    return is_one_word and not could_hold_position(records[0].line, layout)
+
+
+def _take_printed_columns(
+    header_line: str, body: list[Record], ends: list[int], layout: Layout, is_named: bool
+) -> bool:
+    """Cut a printed table at `ends`, if spaces do not suffice. Tell whether it has row labels."""
+    has_labels = _has_printed_labels(header_line, [record.line.text for record in body], ends[0])
+    is_ragged = any(len(record.cells) != len(layout.header) for record in body)
+    if has_labels or (is_ragged and not is_named):
+        layout.header = _cut_at(header_line, ends)
+        layout.ends = ends
+        layout.has_printed_labels = has_labels
+    return has_labels
+
+
+def _add_label_column(layout: Layout, index_name: Record | None) -> None:
+    """Put a column of row labels first in the layout, under the index's name or else "row"."""
+    layout.header.insert(0, index_name.cells[0] if index_name else "row")
+    layout.keys = {role: key + 1 for role, key in layout.keys.items()}
+    if index_name:
+        layout.start = index_name.line.position + 1
+    layout.remarks.append("the first column labels the rows")
+
+
+def _first_key_counts_rows(rows: list[list[str]], layout: Layout) -> bool:
+    """Tell whether the first column is taken for a coordinate, yet counts the rows."""
+    return 0 in layout.keys.values() and _start_with_row_numbers(rows)
+
+
 def take_row_labels(
     name: str, header_line: Line, records: list[Record], layout: Layout, reading: Reading
 ) -> None:
     """Add a header for row labels, if the first rows can only mean that they have some."""
-    # pandas prints the name of its index on a line of its own.
-    is_named = layout.separator == SPACES and len(records) > 1 and len(records[0].cells) == 1
-    is_named = is_named and not could_hold_position(records[0].line, layout)
+    is_named = _starts_with_index_name(records, layout)
     body = records[1:] if is_named else records
     if not body:
         return
+    header = header_line.text
     texts = [record.line.text for record in body]
     rows = [record.cells for record in body]
     ends = _flush_right_ends(header_line, texts) if layout.separator == SPACES else []
-    if key_columns(printed_header := _cut_at(header_line.text, ends), reading):
-        has_labels = _has_printed_labels(header_line.text, texts, ends[0])
-        if has_labels or (not is_named and any(len(row) != len(layout.header) for row in rows)):
-            layout.header = printed_header
-            layout.ends = ends
-            layout.has_printed_labels = has_labels
+    if key_columns(_cut_at(header, ends), reading):
+        has_labels = _take_printed_columns(header, body, ends, layout, is_named)
     else:
-        has_labels = not is_named and _has_written_labels(
-            name, header_line.text, texts, rows, layout
-        )
-
+        has_labels = not is_named and _has_written_labels(name, header, texts, rows, layout)
     if has_labels:
-        layout.header.insert(0, records[0].cells[0] if is_named else "row")
-        layout.keys = {role: key + 1 for role, key in layout.keys.items()}
-        layout.start = records[0].line.position + 1 if is_named else layout.start
-        layout.remarks.append("the first column labels the rows")
-    elif (
-        0 in layout.keys.values()
-        and _start_left_of_header(header_line.text, texts)
-        and _start_with_row_numbers(rows)
-    ):
+        _add_label_column(layout, records[0] if is_named else None)
+    elif _first_key_counts_rows(rows, layout) and _start_left_of_header(header, texts):
         raise _numbering_error(name, layout)
+
+
+def _could_have_labels(rows: list[list[str]], layout: Layout) -> bool:
+    """Tell whether each row has a spare first cell that is unique, and is no decimal number."""
+    if any(len(row) <= len(layout.header) for row in rows) or not _has_positions(rows, layout, 1):
+        return False
+    labels = {row[0].strip() for row in rows}
+    return len(labels) == len(rows) and not any(re.fullmatch(r"[+-]?\d*[.,]\d+", x) for x in labels)
 
 
 def _has_written_labels(
     name: str, header_line: str, texts: list[str], rows: list[list[str]], layout: Layout
 ) -> bool:
     """Tell whether each row starts with a label that has no header, as R's write.table has it."""
-    if any(len(row) <= len(layout.header) for row in rows) or not _has_positions(rows, layout, 1):
-        return False
-    labels = [row[0].strip() for row in rows]
-    if len(set(labels)) < len(labels) or any(re.fullmatch(r"[+-]?\d*[.,]\d+", x) for x in labels):
+    if not _could_have_labels(rows, layout):
         return False
     if 0 in layout.keys.values():
-        if not any(map(looks_numeric, labels)):
+        if not any(looks_numeric(row[0].strip()) for row in rows):
             return True
     elif all(looks_numeric(row[1]) for row in rows) and _has_positions(rows, layout, 0):
         # The first column may be the user's own numbering, and the last one the spare.
@@ -156,13 +172,8 @@ def refuse_unnamed_labels(
 ) -> None:
     """Refuse column names that would make a coordinate of a printed table's row numbers."""
     rows = [record.cells for record in records]
-    spare = layout.start and all(len(row) > len(layout.header) for row in rows)
-    if (
-        spare
-        and 0 in layout.keys.values()
-        and _start_with_row_numbers(rows)
-        and _has_positions(rows, layout, 1)
-    ):
+    has_spare_cell = layout.start > 0 and all(len(row) > len(layout.header) for row in rows)
+    if has_spare_cell and _first_key_counts_rows(rows, layout) and _has_positions(rows, layout, 1):
         raise InputError(
             f"{name}: the first column numbers the rows, and {reading.keyword('columns')} calls it "
             f"{layout.header[0]}. Name every column, as in row,{','.join(layout.header)}."

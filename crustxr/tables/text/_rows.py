@@ -64,8 +64,8 @@ def _may_be_rows(texts: pa.Array, layout: Layout) -> Array:
     # Most lines show it by their first two bytes, which is far quicker than the pattern.
     letters, starts = _bytes_of(texts)
     first = letters[starts]
-    is_signed = (first == ord("-")) | (first == _QUOTE)
-    is_row = _IS_ALPHANUMERIC[letters[starts + is_signed]]
+    has_prefix = (first == ord("-")) | (first == _QUOTE)
+    is_row = _IS_ALPHANUMERIC[letters[starts + has_prefix]]
     is_row[~is_row] = ~matches(_select(texts, ~is_row), _MAYBE_NO_ROW)
     if layout.header_line:
         header = layout.header_line.text + "\n"
@@ -82,6 +82,7 @@ def _fit_the_columns(texts: pa.Array, layout: Layout) -> Array:
         word = r'[^\pZ\pC"°º]+'
         return matches(texts, rf"^[ \t]*{word}(?:[ \t]+{word}){{{width - 1}}}[ \t]*\n$")
     mark = rf"\x{ord(layout.separator):02x}"
+    # A cell is quoted, with "" for a quote inside; or it starts with no quote, or is empty.
     cell = rf'(?:"(?:[^"]|"")*"| *(?:[^" \n{mark}][^\n{mark}]*)?)'
     return matches(texts, rf"^{cell}(?:{mark}{cell}){{{width - 1}}}{mark * layout.trailing}\n$")
 
@@ -180,7 +181,8 @@ def _merge_rows(current: _Block, ahead: _Block | None, cutter: RowCutter) -> Row
         rows = rows[order]
         pairs = zip(cells, _columns_of(records, len(cells)), strict=True)
         cells = [pa.concat_arrays(pair).take(order) for pair in pairs]
-    problems, cutter.problems = cutter.problems, []
+    problems = cutter.problems
+    cutter.problems = []
     return Rows(cells, block.numbers[rows], problems)
 
 
@@ -210,8 +212,5 @@ def all_rows(source: Text | Sheet, layout: Layout) -> Rows:
     blocks = list(read_rows(source, layout))
     with ThreadPoolExecutor(2) as pool:
         cells = list(pool.map(pa.concat_arrays, zip(*(x.cells for x in blocks), strict=True)))
-    return Rows(
-        cells,
-        np.concatenate([rows.lines for rows in blocks]),
-        [problem for rows in blocks for problem in rows.problems],
-    )
+    lines = np.concatenate([rows.lines for rows in blocks])
+    return Rows(cells, lines, [problem for rows in blocks for problem in rows.problems])

@@ -94,7 +94,9 @@ def _read_blocks(open_utf8: Callable[[], IO[bytes]]) -> Iterator[Lines]:
             if ends_in_returns:
                 chunk = chunk.replace(b"\r", b"\n")
             if not chunk.endswith(b"\n"):
+                # DOS ends a file with Ctrl-Z.
                 chunk = chunk.rstrip(b"\x1a") + b"\n"
+            # A zero byte is a sign of UTF-16.
             if 0 in chunk:
                 raise _NotUtf8Error
             lines = _find_lines(chunk, start, number)
@@ -120,8 +122,11 @@ def _sample_lines(blocks: Iterable[Lines]) -> list[Line]:
             last.append((block, in_head))
     if any(check.exception() for check in checks):
         raise _NotUtf8Error
-    tail = [x.at(np.arange(max(n, x.numbers.size - TAIL_LINES), x.numbers.size)) for x, n in last]
-    return head + [line for lines in tail for line in lines][-TAIL_LINES:]
+    tail: list[Line] = []
+    for block, in_head in last:
+        size = block.numbers.size
+        tail += block.at(np.arange(max(in_head, size - TAIL_LINES), size))
+    return head + tail[-TAIL_LINES:]
 
 
 class Text:

@@ -1,7 +1,7 @@
 """This module handles rows with more words than their header: angles in pieces, and free text."""
 
 import itertools
-from collections import Counter
+from statistics import mode
 
 from ..columns import could_be, looks_numeric, positions_of
 from ._lines import Layout
@@ -12,13 +12,16 @@ _CODES = ("network", "station", "location", "phase")
 
 def join_angles(row: list[str], layout: Layout) -> list[str]:
     """Make one cell of each coordinate in "46 31 12 N 10 18 36 E", if both are written alike."""
+    # Two hemisphere letters make at least two spare words.
+    if len(row) <= len(layout.header) + 1:
+        return row
     joined = list(row)
     lengths = set()
     for role, key in sorted(layout.keys.items(), key=lambda item: item[1]):
         letters = ("N", "S") if role.endswith("lat") else ("E", "W")
-        end = next(
-            (i for i in range(key + 1, min(key + 4, len(joined))) if joined[i] in letters), 0
-        )
+        # The letter follows the degrees, the minutes or the seconds.
+        places = range(key + 1, min(key + 4, len(joined)))
+        end = next((i for i in places if joined[i] in letters), 0)
         angle = " ".join(joined[key : end + 1])
         if not end or not could_be(role, angle):
             return row
@@ -32,10 +35,17 @@ def _mostly_numbers(rows: list[list[str]], column: int) -> bool:
     return 2 * sum(looks_numeric(row[column]) for row in rows) > len(rows)
 
 
+def _holds_single_words(rows: list[list[str]], header: list[str], column: int) -> bool:
+    """Tell whether a column holds codes or numbers, which never have spaces."""
+    is_code = any(column in positions_of(role, header) for role in _CODES)
+    return is_code or all(looks_numeric(row[column]) for row in rows)
+
+
 class FreeText:
     """A last column that takes the rest of each line, where spaces separate the cells.
 
-    `known` gives the role of each column whose header says that it holds numbers.
+    `known` gives the role of each column whose header says that it holds numbers. `is_unnamed`
+    says that we added the last column, for what follows the columns that the user named.
     """
 
     def __init__(
@@ -50,12 +60,10 @@ class FreeText:
         self._starts = [
             i for i in self._numeric if i - 1 not in (known if i in known else self._numeric)
         ]
-        codes = [i for role in _CODES for i in positions_of(role, layout.header)]
-        is_one_word = last - 1 in (*known, *codes) or all(looks_numeric(r[last - 1]) for r in rows)
+        is_one_word = last - 1 in known or _holds_single_words(rows, layout.header, last - 1)
         self._follows_text = not is_unnamed and not is_one_word
         # A user who has named only the first columns knows that more numbers follow them.
-        counts = Counter(map(self._leading_numbers, rows)) if is_unnamed else Counter()
-        self._usual_numbers = counts.most_common(1)[0][0] if counts else -1
+        self._usual_numbers = mode(map(self._leading_numbers, rows)) if is_unnamed and rows else -1
 
     def _leading_numbers(self, row: list[str]) -> int:
         """Return how many numbers follow each other from the last column on."""

@@ -6,13 +6,12 @@ import re
 import struct
 import zipfile
 import zlib
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...core import InputError
 from ...files import TextFile
 from ..columns import Reading
-from ._header import NoHeaderError
-from ._layout import guess_layout
+from ._header import NoHeaderError, guess_layout
 from ._lines import with_content
 from ._source import Line
 
@@ -70,11 +69,22 @@ def _with_errors_as_text(content: bytes) -> io.BytesIO:
     copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w") as archive:
         for name, part in parts.items():
-            for pattern, text in changes.items() if name.endswith(".xml") else ():
-                part = re.sub(pattern, text, part)
+            if name.endswith(".xml"):
+                for pattern, text in changes.items():
+                    part = re.sub(pattern, text, part)
             archive.writestr(name, part)
     copy.seek(0)
     return copy
+
+
+def _mark_xls_errors(content: bytes, sheets: dict[str, list[list[Any]]]) -> None:
+    """Write "#ERROR!" into the cells for which an .xls file records an error."""
+    for record in _XLS_ERROR.findall(content):
+        row, column = struct.unpack("<HH", b"".join(record))
+        # The record does not name its sheet, so each sheet that is empty there gets the error.
+        for rows in sheets.values():
+            if row < len(rows) and column < len(rows[row]) and rows[row][column] == "":
+                rows[row][column] = "#ERROR!"
 
 
 def _read_sheets(file: TextFile) -> dict[str, list[Line]]:
@@ -88,12 +98,8 @@ def _read_sheets(file: TextFile) -> dict[str, list[Line]]:
         sheets = {n: book.get_sheet_by_name(n).to_python(False) for n in book.sheet_names}
     except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
         raise InputError(f"{file.name} is neither text nor a workbook: {error}.") from error
-    for record in _XLS_ERROR.findall(file.content) if is_xls else ():
-        row, column = struct.unpack("<HH", b"".join(record))
-        # The record does not name its sheet, so each sheet that is empty there gets the error.
-        for rows in sheets.values():
-            if row < len(rows) and column < len(rows[row]) and rows[row][column] == "":
-                rows[row][column] = "#ERROR!"
+    if is_xls:
+        _mark_xls_errors(file.content, sheets)
     lines = {}
     for name, rows in sheets.items():
         texts = (list(map(_cell_text, row)) for row in rows)
