@@ -42,12 +42,8 @@ def _try_station_list(file: TextFile, reading: Reading) -> Table | None:
     with warnings.catch_warnings(action="ignore"):
         # The attempt to read it as a table has warned of its encoding already.
         text = Text.of(file, reading.encoding)
-    is_short = len(file.content) < _LONGEST_LIST_BYTES
-    lines = (
-        [x for block in text.blocks() for x in block.at(np.arange(block.numbers.size))]
-        if is_short
-        else []
-    )
+    blocks = text.blocks() if len(file.content) < _LONGEST_LIST_BYTES else []
+    lines = [line for block in blocks for line in block.at(np.arange(block.numbers.size))]
     found = read_nonlinloc(file.name, lines) or read_station_list(file.name, lines, reading)
     if found is None:
         return None
@@ -125,17 +121,23 @@ def read_table(
     return frame
 
 
+def _is_from_obspy(given: object, attribute: str) -> bool:
+    """Tell whether an object has this attribute of ObsPy's. A DataFrame's column does not count."""
+    return not isinstance(given, pd.DataFrame) and hasattr(given, attribute)
+
+
 def stations_or_table(given: Any, reading: Reading, epochs: bool = False) -> Table:
     """Return a table, or the sensors of an ObsPy Inventory or of a file that holds one.
 
     With `epochs`, a sensor gets a row for each span of time.
     """
-    if hasattr(given, "networks") and not isinstance(given, pd.DataFrame):
+    if _is_from_obspy(given, "networks"):
         return sensor_table("the inventory", *inventory_rows(given), reading, epochs)
     if not is_path(given) or reading.columns is not None:
         return as_table(given, reading)
     file, sheet = file_and_sheet(given)
     try:
+        # These start StationXML and dataless SEED.
         if file.head().startswith(("<?xml", "<FDSN", "000001V")):
             raise NoHeaderError(f"{given} is not a table.")
         table = _read_file_table(file, reading, sheet)
@@ -163,9 +165,9 @@ def stations_in_blocks(path: str, reading: Reading, whole: bool = False) -> Iter
 def catalogue_or_table(given: Any, reading: Reading | None = None) -> pd.DataFrame:
     """Return the `pick_frame` of a table, a phase file, or a catalogue that ObsPy reads."""
     reading = reading or Reading()
-    if not isinstance(given, pd.DataFrame) and hasattr(given, "events"):
+    if _is_from_obspy(given, "events"):
         return catalogue_picks(given)
-    if not isinstance(given, pd.DataFrame) and hasattr(given, "origins"):
+    if _is_from_obspy(given, "origins"):
         return catalogue_picks([given])
     if not is_path(given) or reading.columns is not None:
         return table_picks(as_table(given, reading))
@@ -173,6 +175,7 @@ def catalogue_or_table(given: Any, reading: Reading | None = None) -> pd.DataFra
     if (picks := read_phase_file(file, reading.encoding)) is not None:
         return picks
     try:
+        # These start QuakeML.
         if file.head().startswith(("<?xml", "<q:")):
             raise NoHeaderError(f"{given} is not a table.")
         table = parse_table(file, reading, sheet)

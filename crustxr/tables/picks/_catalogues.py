@@ -14,14 +14,25 @@ _NORDIC_UNWEIGHTED = ("4", "9")
 def _origin_of(event: Any) -> Any:
     """Return the preferred origin, else the first that is not rejected, else the first."""
     wanted = str(event.preferred_origin_id)
-    return min(
-        event.origins,
-        key=lambda origin: (
-            str(origin.resource_id) != wanted,
-            origin.evaluation_status == "rejected",
-        ),
-        default=None,
-    )
+
+    def rank(origin: Any) -> tuple[bool, bool]:
+        return str(origin.resource_id) != wanted, origin.evaluation_status == "rejected"
+
+    return min(event.origins, key=rank, default=None)
+
+
+def _has_zero_weight(pick: Any, arrival: Any) -> bool:
+    """Tell whether a pick has no weight, by its arrival or by SEISAN's code."""
+    nordic = getattr(pick, "extra", {}).get("nordic_pick_weight", {}).get("value")
+    return bool(arrival and arrival.time_weight == 0) or str(nordic) in _NORDIC_UNWEIGHTED
+
+
+def _is_unused_in_isf(event: Any, origin: Any, arrival: Any) -> bool:
+    """Tell whether an arrival is from an ISF bulletin, and did not define the origin's time."""
+    # From an ISF bulletin, ObsPy gives a weight to the time-defining arrivals alone.
+    from_isf = getattr(event, "_format", "") == "IMS10BULLETIN"
+    is_unweighted = from_isf and bool(arrival) and arrival.time_weight is None
+    return is_unweighted and any(other.time_weight for other in origin.arrivals)
 
 
 def _reason_to_leave_out(event: Any, origin: Any, pick: Any, arrival: Any) -> str:
@@ -32,25 +43,23 @@ def _reason_to_leave_out(event: Any, origin: Any, pick: Any, arrival: Any) -> st
         return REJECTED
     if arrival is None and origin and origin.arrivals:
         return NOT_USED
-    nordic = getattr(pick, "extra", {}).get("nordic_pick_weight", {}).get("value")
-    if (arrival and arrival.time_weight == 0) or str(nordic) in _NORDIC_UNWEIGHTED:
+    if _has_zero_weight(pick, arrival):
         return ZERO_WEIGHT
-    # From an ISF bulletin, ObsPy gives a weight to the time-defining arrivals alone.
-    from_isf = getattr(event, "_format", "") == "IMS10BULLETIN"
-    is_unweighted = from_isf and arrival and arrival.time_weight is None
-    if is_unweighted and any(other.time_weight for other in origin.arrivals):
-        return NOT_USED
-    return ""
+    return NOT_USED if _is_unused_in_isf(event, origin, arrival) else ""
+
+
+def _hypocentre_of(origin: Any) -> dict[str, float | None]:
+    """Return an origin's position, its depth in km, and its time in seconds since 1970."""
+    depth = None if origin.depth is None else origin.depth / 1000
+    time = None if origin.time is None else origin.time.timestamp
+    place = {"event_lat": origin.latitude, "event_lon": origin.longitude}
+    return place | {"event_depth": depth, "origin_time": time}
 
 
 def _event_picks(event: Any) -> Iterator[dict[str, Any]]:
     """Yield a row for each pick of an event, with the depth in km and the times in s."""
     origin = _origin_of(event)
-    hypocentre = {}
-    if origin:
-        hypocentre = {"event_lat": origin.latitude, "event_lon": origin.longitude}
-        hypocentre["event_depth"] = None if origin.depth is None else origin.depth / 1000
-        hypocentre["origin_time"] = None if origin.time is None else origin.time.timestamp
+    hypocentre = _hypocentre_of(origin) if origin else {}
     arrivals = {str(arrival.pick_id): arrival for arrival in (origin.arrivals if origin else [])}
     for pick in event.picks:
         arrival = arrivals.get(str(pick.resource_id))

@@ -60,10 +60,8 @@ def _reasons_to_leave_out(table: Table) -> Array:
 def table_picks(table: Table) -> pd.DataFrame:
     """Return the `pick_frame` of a table."""
     rows = {role: table.coordinate(role) for role in ("event_lat", "event_lon")}
-    rows |= {
-        "event_depth": table.measurements("event_depth", check=False),
-        "phase": table.text("phase"),
-    }
+    rows["event_depth"] = table.measurements("event_depth", check=False)
+    rows["phase"] = table.text("phase")
     if table.has("reported_phase"):
         rows["phase"] = np.where(rows["phase"] == "", table.text("reported_phase"), rows["phase"])
     rows |= _table_times(table) | {"left_out": _reasons_to_leave_out(table)}

@@ -9,7 +9,8 @@ from ..stations import sensors_of
 from ._pick_rows import POSITION
 from ._times import seconds_of
 
-# Entries that differ by no more than this are one place: degrees, degrees and km.
+# Entries that differ by no more than this are one place. The order is that of POSITION:
+# degrees, degrees, km, and whether there is an elevation.
 _SAME_PLACE = np.array([0.005, 0.005, 0.2, 0])
 _CODES = ["network", "station", "location"]
 
@@ -52,7 +53,8 @@ def locate_stations(picks: pd.DataFrame, stations: Table) -> pd.DataFrame:
     dotted = asked["station"].str.contains(".", regex=False) & ~is_known
     if dotted.any():
         parts = asked["station"][dotted].str.split(".")
-        asked.loc[dotted, "network"], asked.loc[dotted, "station"] = parts.str[0], parts.str[1]
+        asked.loc[dotted, "network"] = parts.str[0]
+        asked.loc[dotted, "station"] = parts.str[1]
     pairs = asked.reset_index(names="pick").merge(known, on="station", suffixes=("", "_known"))
 
     # A station of another network is another station.

@@ -30,6 +30,7 @@ def _seconds_from_numbers(numbers: Array, are_dates: bool) -> Array:
     widths = set(digits.str.len())
     width = widths.pop() if len(widths) == 1 else 0
     if width not in _COMPACT or (width < 12 and not are_dates):
+        # In a list of stations, -1 stands for an open end.
         return np.where(are_dates & (numbers == -1), np.nan, numbers)
     seconds = np.full(numbers.shape, np.nan)
     seconds[is_known] = _since_1970(digits, _COMPACT[width])

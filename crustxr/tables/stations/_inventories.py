@@ -19,7 +19,8 @@ def _ground_and_depth(station: Any, channel: Any) -> tuple[float, float, bool]:
 
     The flag is true if the channel repeats the ground's elevation, where FDSN wants the sensor's.
     """
-    stated, depth = float(channel.elevation), float(channel.depth or 0)
+    stated = float(channel.elevation)
+    depth = float(channel.depth or 0)
     rise = float(station.elevation) - stated
     if depth <= 0 or abs(rise - depth) <= abs(rise):
         return stated + depth, depth, False
@@ -29,32 +30,36 @@ def _ground_and_depth(station: Any, channel: Any) -> tuple[float, float, bool]:
     return stated, depth, True
 
 
+def _epoch_of(site: Any) -> list[float]:
+    """Return when a station or channel starts and ends, in seconds since 1970, or NaN if open."""
+    return [np.nan if time is None else time.timestamp for time in (site.start_date, site.end_date)]
+
+
 def inventory_rows(inventory: Any) -> tuple[pd.DataFrame, list[str]]:
     """Return a row for each channel of an Inventory, and remarks on how it was read."""
-    rows, repeating = [], []
+    rows = []
+    repeating = []
     for network in inventory:
         for station in network:
             for site in station.channels or [station]:
-                location, ground, depth = "", float(station.elevation), 0.0
+                location = ""
+                ground = float(station.elevation)
+                depth = 0.0
                 if site is not station:
                     location = site.location_code or ""
                     ground, depth, repeats = _ground_and_depth(station, site)
                     if repeats:
                         repeating.append(station.code)
                 place = float(site.latitude), float(site.longitude), round(ground, 6)
-                epoch = [
-                    np.nan if t is None else t.timestamp for t in (site.start_date, site.end_date)
-                ]
-                rows.append((network.code, station.code, *place, location, depth, *epoch))
+                rows.append((network.code, station.code, *place, location, depth, *_epoch_of(site)))
     remarks = [NOT_AS_SPECIFIED.format(first_few(dict.fromkeys(repeating)))] if repeating else []
     return pd.DataFrame(rows, columns=_COLUMNS + _EPOCH), remarks
 
 
 def fdsn_rows(table: Table) -> pd.DataFrame:
     """Return a row for each channel of FDSN text, as `inventory_rows` does but with no times."""
-    network, location = (
-        table.text(role) if table.has(role) else "" for role in ("network", "location")
-    )
+    network = table.text("network") if table.has("network") else ""
+    location = table.text("location") if table.has("location") else ""
     place = table.coordinate("lat"), table.coordinate("lon")
     ground, depth = (np.round(1000 * km, 6) for km in sensors_of(table))
     values = network, table.text("station"), *place, ground, location, depth

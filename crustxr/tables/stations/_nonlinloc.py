@@ -25,7 +25,7 @@ def _parse_statement(words: list[str]) -> tuple[str, float, float, float, float]
     try:
         lat = parse_angle(" ".join(rest[:count]), "NS")
         lon = parse_angle(" ".join(rest[count : 2 * count]), "EW")
-        depth, elevation = (parse_number(word, False) for word in rest[2 * count :][:2])
+        depth, elevation = (parse_number(x, decimal_comma=False) for x in rest[2 * count :][:2])
     except ValueError as cause:
         raise ValueError(f"a value {cause}") from None
     # NonLinLoc uses only their difference, so some people give a height as a negative depth.

@@ -23,7 +23,7 @@ class ListFormat(NamedTuple):
     fields: str
     # What a blank means in place of E or W. In place of N or S, it always means north.
     blank: str = "W"
-    # The program's lines that hold no position, such as its settings.
+    # The program's lines that hold no position, such as its settings. "(?!)" matches nothing.
     other_lines: str = "(?!)"
     # What may touch the elevation on its right. Any other digit there is a part of the elevation.
     next_field: str = "(?!)"
@@ -78,6 +78,8 @@ _LETTERS = {"north": "[NnSs ]", "east": "[EeWw ]", "minus": "[- ]", "weight": "[
 _NUMBERS = {"i": r" *\d+", "f": r" *(-?\d*\.\d+|-?\d+\.?) *"}
 _NAME_ALONE = re.compile(r"\s*\S{1,5}\s*")
 _LINES_TO_SNIFF = 5
+# Degrees and minutes of a latitude and a longitude have at least so many digits.
+_POSITION_DIGITS = 8
 
 
 class _Field(NamedTuple):
@@ -122,21 +124,26 @@ def _parse_elevation(text: str, form: ListFormat) -> float:
     return -abs(metres) if has_minus else metres
 
 
-def _parse_station(text: str, form: ListFormat) -> dict[str, Any]:
-    """Return a line's fields and position. Raise ValueError if it does not fit the format."""
+def _parse_fields(text: str, form: ListFormat) -> dict[str, Any]:
+    """Return the fields before the elevation by their names, or raise ValueError."""
     *fields, last = _fields_of(form)
     found: dict[str, Any] = {}
     for field in fields:
         cell = text.ljust(last.columns.stop)[field.columns]
+        # The elevation may run into the gap just before it. Other gaps must be blank.
         is_own_gap = field.kind == "x" and field is not fields[-1]
-        pattern = (
-            _LETTERS.get(field.name) or _NUMBERS.get(field.kind) or (" *" if is_own_gap else ".*")
-        )
-        if not re.fullmatch(pattern, cell):
+        other = " *" if is_own_gap else ".*"
+        if not re.fullmatch(_LETTERS.get(field.name) or _NUMBERS.get(field.kind, other), cell):
             raise ValueError
         found[field.name] = cell.strip()
         if field.kind in _NUMBERS:
             found[field.name] = float(cell) / (1 if "." in cell else 10**field.decimals)
+    return found
+
+
+def _parse_station(text: str, form: ListFormat) -> dict[str, Any]:
+    """Return a line's fields and position. Raise ValueError if it does not fit the format."""
+    found = _parse_fields(text, form)
     if not re.fullmatch(r"[^\s*]\S*", found["station"]):
         raise ValueError
     for axis, letter, limit in (("lat", "north", 90), ("lon", "east", 360)):
@@ -157,6 +164,12 @@ class _StationList(NamedTuple):
     after_the_list: list[int]
 
 
+def _could_be_station(text: str) -> bool:
+    """Tell whether a line that does not fit its format has enough digits to be a station."""
+    # A velocity model may follow the list, and its lines start with a decimal number.
+    return sum(map(str.isdigit, text)) >= _POSITION_DIGITS and not re.match(r"\s*-?\d*\.", text)
+
+
 def _read_list(name: str, lines: Sequence[Line], form: ListFormat) -> _StationList:
     """Read all the lines in one format, and refuse any line that should fit it and does not."""
     stations: dict[int, dict[str, Any]] = {}
@@ -166,17 +179,14 @@ def _read_list(name: str, lines: Sequence[Line], form: ListFormat) -> _StationLi
     for line in lines:
         if not line.text.strip():
             has_ended = bool(stations)
-        if not line.text.strip() or is_comment(line) or re.match(form.other_lines, line.text):
+            continue
+        if is_comment(line) or re.match(form.other_lines, line.text):
             continue
         with suppress(ValueError):
             stations[line.number] = _parse_station(line.text, form)
             has_ended = False
             continue
-        # A velocity model may follow the list, and its lines start with a decimal number.
-        could_be_station = sum(map(str.isdigit, line.text)) >= 8 and not re.match(
-            r"\s*-?\d*\.", line.text
-        )
-        if has_ended and not could_be_station:
+        if has_ended and not _could_be_station(line.text):
             after_the_list.append(line.number)
         elif _NAME_ALONE.fullmatch(line.text):
             without_position.append(line.number)
@@ -187,9 +197,8 @@ def _read_list(name: str, lines: Sequence[Line], form: ListFormat) -> _StationLi
             )
     if not stations:
         raise InputError(f"{name} holds no stations.")
-    return _StationList(
-        form, pd.DataFrame(stations).T.infer_objects(), without_position, after_the_list
-    )
+    frame = pd.DataFrame(stations).T.infer_objects()
+    return _StationList(form, frame, without_position, after_the_list)
 
 
 def _starts_like(lines: Sequence[Line], form: ListFormat) -> bool:
@@ -251,6 +260,14 @@ def _report_on_list(name: str, found: _StationList, is_named: bool) -> list[str]
     return remarks
 
 
+def _velest_format(fortran: str, where: str) -> ListFormat:
+    """Return the format that a VELEST list states. It must start with a name and two angles."""
+    form = ListFormat("VELEST", fortran.lower(), _VELEST_FIELDS)
+    if [field.kind for field in _fields_of(form) if field.name][:5] != list("afafa"):
+        raise InputError(f"{where}: this is not VELEST's format.")
+    return form
+
+
 def read_station_list(
     name: str, lines: Sequence[Line], reading: Reading
 ) -> tuple[pd.DataFrame, list[str]] | None:
@@ -260,18 +277,14 @@ def read_station_list(
     if key:
         found = _read_list(name, lines, LIST_FORMATS[key])
     elif content and (first_line := _VELEST_LINE.match(content[0].text)):
-        form = ListFormat("VELEST", first_line[1].lower(), _VELEST_FIELDS)
-        if [field.kind for field in _fields_of(form) if field.name][:5] != list("afafa"):
-            raise InputError(f"{name}, line {content[0].number}: this is not VELEST's format.")
+        form = _velest_format(first_line[1], f"{name}, line {content[0].number}")
         found = _read_list(name, lines[content[0].position + 1 :], form)
     elif keys := [key for key, form in LIST_FORMATS.items() if _starts_like(lines, form)]:
         found = _read_in_each_format(name, lines, keys, reading)
     else:
         return None
-    columns = [
-        c for c in ("network", "station", "lat", "lon", "elevation_m") if c in found.stations
-    ]
-    return found.stations[columns], _report_on_list(name, found, bool(key))
+    stations = found.stations.filter(["network", "station", "lat", "lon", "elevation_m"])
+    return stations, _report_on_list(name, found, bool(key))
 
 
 def named_list_format(reading: Reading) -> str:
