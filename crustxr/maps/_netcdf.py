@@ -11,21 +11,24 @@ import xarray as xr
 from ..core import Array, InputError, is_stated, read_label, units_in
 from .placement import FOR_A_CUBE, LARGE_CELLS, find_axes, is_position, with_mapping
 
+# Just under 9.97e36, which NetCDF writes where a float was never given.
 _DEFAULT_FILL = 9.9e36
 # The attributes that limit the values, and how many numbers each holds.
 _LIMIT_KEYS = {"valid_range": 2, "valid_min": 1, "valid_max": 1}
 _CITATION_KEYS = ("reference", "reference_pid", "references", "citation")
 
 
-def choose_map(label: str, names: Sequence[str], variable: str | None, preferred: str = "") -> str:
+def choose_map(label: str, names: Sequence[str], variable: str | None, preferred: str) -> str:
     """Return the map that the user names, else the `preferred` one, else the only one."""
     if variable is not None:
         variable = str(variable)
         if variable not in names:
             raise InputError(f"{label} has no map {variable!r}; it has {', '.join(names)}.")
         return variable
-    if preferred in names or len(names) == 1:
-        return preferred if preferred in names else names[0]
+    if preferred in names:
+        return preferred
+    if len(names) == 1:
+        return names[0]
     if not names:
         raise InputError(f"{label} holds no map: no variable has two dimensions.")
     raise InputError(
@@ -37,10 +40,11 @@ def choose_map(label: str, names: Sequence[str], variable: str | None, preferred
 def _read_old_gmt(file: xr.Dataset) -> xr.DataArray:
     """Read GMT 3's form: one row of values, north first, with the extent in other variables."""
     nx, ny = map(int, file["dimension"].to_numpy())
-    of_cells = int(file["z"].attrs.get("node_offset", file.attrs.get("node_offset", 0)))
+    # 1 if the range is that of the cells' edges, and 0 if it is that of their centres.
+    node_offset = int(file["z"].attrs.get("node_offset", file.attrs.get("node_offset", 0)))
     coords = {}
     for name, count, size in zip("xy", (nx, ny), file["spacing"].to_numpy(), strict=True):
-        low, high = file[f"{name}_range"].to_numpy() + np.array([0.5, -0.5]) * size * of_cells
+        low, high = file[f"{name}_range"].to_numpy() + np.array([0.5, -0.5]) * size * node_offset
         coords[name] = (name, np.linspace(low, high, count), {"cell_size": float(size)})
     units = file["z_range"].attrs.get("units", "z")
     attrs = {} if units in ("z", "user_z_unit") else {"units": units}
@@ -60,10 +64,8 @@ def _unpacked_limit(limit: Any, encoding: Mapping[Any, Any]) -> Array:
     return limit.astype(float)
 
 
-def within_valid_range(values: xr.DataArray) -> xr.DataArray:
-    """Make gaps of values outside the stated valid range, and of NetCDF's default fill value."""
-    if values.dtype.kind == "b":
-        return values
+def _valid_limits(values: xr.DataArray) -> tuple[float, float]:
+    """Return the least and the greatest valid value, in the unit of the unpacked values."""
     low, high = -_DEFAULT_FILL, _DEFAULT_FILL
     for key, size in _LIMIT_KEYS.items():
         stated = np.asarray(values.attrs.get(key, ""))
@@ -77,14 +79,17 @@ def within_valid_range(values: xr.DataArray) -> xr.DataArray:
         if key != ("valid_max" if is_turned else "valid_min"):
             high = min(high, limits.max())
     # Unpacking in single precision may move a value just past its limit.
-    lowest = low - 1e-6 * abs(low)
-    highest = high + 1e-6 * abs(high)
+    return low - 1e-6 * abs(low), high + 1e-6 * abs(high)
+
+
+def within_valid_range(values: xr.DataArray) -> xr.DataArray:
+    """Make gaps of values outside the stated valid range, and of NetCDF's default fill value."""
+    if values.dtype.kind == "b":
+        return values
+    low, high = _valid_limits(values)
     attrs = {key: value for key, value in values.attrs.items() if key not in _LIMIT_KEYS}
-    return (
-        values.where((values >= lowest) & (values <= highest))
-        .drop_attrs(deep=False)
-        .assign_attrs(attrs)
-    )
+    valid = values.where((values >= low) & (values <= high))
+    return valid.drop_attrs(deep=False).assign_attrs(attrs)
 
 
 def _chunk_by_rows(values: xr.DataArray) -> xr.DataArray:
@@ -123,7 +128,7 @@ def citation_of(file: xr.Dataset) -> str:
     return " ".join(dict.fromkeys(attrs[key] for key in _CITATION_KEYS if key in attrs))
 
 
-def map_in(file: xr.Dataset, label: str, variable: str | None, preferred: str = "") -> xr.DataArray:
+def map_in(file: xr.Dataset, label: str, variable: str | None, preferred: str) -> xr.DataArray:
     """Return one variable of a Dataset, still on its own axes, with the file's citation."""
     if {"x_range", "y_range", "spacing", "dimension", "z"} <= set(file.variables):
         return _read_old_gmt(file)
@@ -149,16 +154,12 @@ def read_or_chunked(values: xr.DataArray) -> xr.DataArray:
     """Read a variable of an open file, with gaps where it has no value. A large one is lazy."""
     if values.chunks:
         return within_valid_range(values)
-    return (
-        within_valid_range(_chunk_by_rows(values))
-        if values.size > LARGE_CELLS
-        else within_valid_range(values).load()
-    )
+    if values.size > LARGE_CELLS:
+        return within_valid_range(_chunk_by_rows(values))
+    return within_valid_range(values).load()
 
 
-def read_netcdf(
-    file: xr.Dataset, label: str, variable: str | None, preferred: str = ""
-) -> xr.DataArray:
+def read_netcdf(file: xr.Dataset, label: str, variable: str | None, preferred: str) -> xr.DataArray:
     """Read the map in an open file. The file is then closed, unless the map is large and lazy."""
     try:
         values = map_in(file, label, variable, preferred)

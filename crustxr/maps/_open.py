@@ -26,7 +26,7 @@ NETCDF_MARKS = (b"CDF", b"\x89HDF")
 def path_and_variable(given: PathLike, variable: str | None) -> tuple[Path, str | None]:
     """Split a name such as file.nc?moho, which chooses a variable as it does in GMT."""
     path = Path(given).expanduser()
-    (name, mark, suffix) = str(given).rpartition("?")
+    name, mark, suffix = str(given).rpartition("?")
     if mark and variable is None and not path.exists():
         return Path(name).expanduser(), suffix
     return path, variable
@@ -60,6 +60,7 @@ def unpacked(path: Path) -> Iterator[Path]:
 def netcdf_at(path: Path) -> xr.Dataset | None:
     """Open a file if it is NetCDF, and else return None."""
     start = start_of(path)
+    # These start the classic formats, which come before NetCDF-4.
     if start.startswith((b"CDF\x01", b"CDF\x02")):
         check_whole(path)
     return open_netcdf(path, decode_times=False) if start.startswith(NETCDF_MARKS) else None
@@ -152,9 +153,8 @@ def as_map(
         given = map_in(given, label, None, preferred)
     if isinstance(given, xr.DataArray):
         # Only values that are still as their file has them can be judged by its valid range.
-        return in_degrees(
-            within_valid_range(given) if "source" in given.encoding else given, label, placing
-        )
+        values = within_valid_range(given) if "source" in given.encoding else given
+        return in_degrees(values, label, placing)
     if not is_path(given):
         raise InputError(f"{label} must be a map or the name of its file; got {given!r}.")
     return _read_map_file(given, None, preferred, columns, placing)

@@ -3,6 +3,7 @@
 import itertools
 import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,6 +12,7 @@ from ..core import Array, Attrs, InputError, units_in
 from ._netcdf import choose_map
 from .placement import LARGE_CELLS
 
+# The first bytes of TIFF and BigTIFF in both byte orders, of Surfer's grids, and of ESRI's text.
 _MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"dsaa", b"dsbb", b"dsrb", b"ncols")
 _SUFFIXES = (".tif", ".tiff", ".asc", ".flt", ".bil", ".adf", ".img")
 
@@ -43,22 +45,36 @@ def _read_band(path: Path, band: int, height: int, width: int) -> Array:
     import dask.array
 
     bands = []
-    for start, stop in itertools.pairwise(
-        [*range(0, height, max(1, LARGE_CELLS // width)), height]
-    ):
+    rows_a_chunk = max(1, LARGE_CELLS // width)
+    for start, stop in itertools.pairwise([*range(0, height, rows_a_chunk), height]):
         rows = dask.delayed(_read_rows)(path, band, start, stop)
         bands.append(dask.array.from_delayed(rows, (stop - start, width), float))
     return dask.array.concatenate(bands)
 
 
-def read_raster(path: Path, variable: str | None, preferred: str = "") -> xr.DataArray:
+def _raster_coords(path: Path, file: Any) -> Attrs:
+    """Return the cell centres y and x of a file that rasterio has open, and its projection."""
+    dx, x_skew, left, y_skew, dy, top = file.transform[:6]
+    if file.transform.is_identity or x_skew or y_skew:
+        raise InputError(f"{path} does not say where it lies, or is rotated. Warp it to EPSG:4326.")
+    crs = file.crs
+    has_unit = crs and crs.is_projected and units_in("km", crs.linear_units)
+    unit = {"units": crs.linear_units} if has_unit else {}
+    coords: Attrs = {
+        "y": ("y", top + dy * (np.arange(file.height) + 0.5), {"cell_size": abs(dy), **unit}),
+        "x": ("x", left + dx * (np.arange(file.width) + 0.5), {"cell_size": abs(dx), **unit}),
+    }
+    if crs:
+        coords["crs"] = ((), 0, {"crs_wkt": crs.to_wkt()})
+    return coords
+
+
+def read_raster(path: Path, variable: str | None, preferred: str) -> xr.DataArray:
     """Read one band on its own axes y and x, with its projection."""
     import rasterio
 
     try:
         with warnings.catch_warnings(action="ignore"), rasterio.open(path) as file:
-            shift = file.transform
-            crs = file.crs
             shape = file.shape
             names = [text or str(number) for number, text in enumerate(file.descriptions, 1)]
             band = names.index(choose_map(str(path), names, variable, preferred))
@@ -66,20 +82,8 @@ def read_raster(path: Path, variable: str | None, preferred: str = "") -> xr.Dat
             if len(names) == 1 and "long_name" in file.tags():
                 attrs["long_name"] = file.tags()["long_name"]
             name = file.descriptions[band] or "z"
-        if shift.is_identity or shift.b or shift.d:
-            raise InputError(
-                f"{path} does not say where it lies, or is rotated. Warp it to EPSG:4326."
-            )
+            coords = _raster_coords(path, file)
         values = _read_band(path.resolve(), band + 1, *shape)
     except rasterio.errors.RasterioError as error:
         raise InputError(f"Cannot read {path} as a raster: {error}") from error
-    coords: Attrs = {
-        "y": ("y", shift.f + shift.e * (np.arange(shape[0]) + 0.5), {"cell_size": abs(shift.e)}),
-        "x": ("x", shift.c + shift.a * (np.arange(shape[1]) + 0.5), {"cell_size": abs(shift.a)}),
-    }
-    if crs:
-        coords["crs"] = ((), 0, {"crs_wkt": crs.to_wkt()})
-    if crs and crs.is_projected and units_in("km", crs.linear_units):
-        for axis in "yx":
-            coords[axis][2]["units"] = crs.linear_units
     return xr.DataArray(values, coords, ("y", "x"), name, attrs)

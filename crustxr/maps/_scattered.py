@@ -21,7 +21,9 @@ def even_axis(
     if distinct.size < 2 and spacing is None:
         raise InputError(f"{table.name} has one {name} only, so its spacing must be stated.")
     steps = np.diff(distinct)
+    # The lower median is a step that really occurs.
     step = spacing or float(np.sort(steps)[(steps.size - 1) // 2])
+    # Each gap must be a whole number of steps, to within 2% of a step.
     uneven = np.abs(steps / step - np.rint(steps / step).clip(1)) > 0.02
     if uneven.any():
         before, after = distinct[uneven.argmax() :][:2]
@@ -67,10 +69,12 @@ def refuse_disagreement(
 ) -> None:
     """Refuse rows for one cell that differ in `columns`. The `cells` are in ascending order."""
     repeats = np.flatnonzero(np.diff(cells) == 0)
+    if not repeats.size:
+        return
     earlier = rows[np.searchsorted(cells, cells[repeats])]
     later = rows[repeats + 1]
     differs = np.zeros(repeats.size, dtype=bool)
-    for values in columns if repeats.size else ():
+    for values in columns:
         both_missing = np.isnan(values[earlier]) & np.isnan(values[later])
         differs |= (values[earlier] != values[later]) & ~both_missing
     if differs.any():

@@ -24,27 +24,35 @@ _PLANES = ({"lat": "y", "lon": "x"}, {"lat": "northing", "lon": "easting"})
 _VERTICAL_NAMES = r"dep(th)?\w*|z|elev\w*|height|alt(itude)?|radius"
 
 
+def _names_by_range(pairs: list[list[str]], file_name: str, has_crs: bool) -> str:
+    """Return names for three columns, by the sizes of the first two or the file's suffix; or ""."""
+    largest = np.abs(np.array(pairs, float)).max(axis=0)
+    if not has_crs and largest.min() <= 90 < largest.max() <= 720:
+        return "lat,lon,z" if largest[0] <= 90 else "lon,lat,z"
+    # The XYZ format itself says that x, or longitude, comes first.
+    if file_name.lower().removesuffix(".gz").endswith(".xyz"):
+        return "x,y,z" if has_crs or largest.max() > 720 else "lon,lat,z"
+    return ""
+
+
 def _guess_column_names(file: TextFile, has_crs: bool) -> str:
     """Name the columns of a file with no header, if its numbers or its format leave no doubt."""
     rows = [re.split(r"[\s,;]+", line.strip()) for _, line in file.lines if line[0] != ">"]
     pairs = [row[:2] for row in rows if len(row) == 3 and all(map(is_number, row[:2]))]
-    if pairs and len(pairs) > 0.9 * len(rows) - 1:
-        largest = np.abs(np.array(pairs, float)).max(axis=0)
-        if not has_crs and largest.min() <= 90 < largest.max() <= 720:
-            return "lat,lon,z" if largest[0] <= 90 else "lon,lat,z"
-        # The XYZ format itself says that x, or longitude, comes first.
-        if file.name.lower().removesuffix(".gz").endswith(".xyz"):
-            return "x,y,z" if has_crs or largest.max() > 720 else "lon,lat,z"
-    is_wide = bool(rows) and len(rows[-1]) > 3
+    # A title and a tenth of the lines may be something else.
+    has_three_columns = pairs and len(pairs) > 0.9 * len(rows) - 1
+    if has_three_columns and (names := _names_by_range(pairs, file.name, has_crs)):
+        return names
+    hint = f" {FOR_A_CUBE}" if rows and len(rows[-1]) > 3 else ""
     raise InputError(
         f"{file.name}: no header names latitude and longitude. Name the columns in order with "
         "columns= (--columns), as in lon,lat,moho, x,y,moho or lon,lat,depth,vp,vs, or in a first "
-        "line of the file." + (f" {FOR_A_CUBE}" if is_wide else "")
+        f"line of the file.{hint}"
     )
 
 
-def _read_with_each_position(file: TextFile, columns: Columns, has_crs: bool) -> Iterator[Table]:
-    """Yield the file as a table, once for each pair of its columns that is a position."""
+def _readings_to_try(columns: Columns) -> list[Reading]:
+    """Return a reading in degrees and one for each of _PLANES, as far as `columns` allows."""
     readings = [Reading(columns), *(Reading(columns, use=use, projected=True) for use in _PLANES)]
     names = readings[0].names
     if names is not None:
@@ -52,12 +60,17 @@ def _read_with_each_position(file: TextFile, columns: Columns, has_crs: bool) ->
         readings = [r for r in readings if set(r.assigned.values()) <= plain]
         if len(readings) > 1 and not positions_of("lat", names):
             del readings[0]
+    return readings
+
+
+def _read_with_each_position(file: TextFile, columns: Columns, has_crs: bool) -> Iterator[Table]:
+    """Yield the file as a table, once for each pair of its columns that is a position."""
     is_found = False
-    for reading in readings:
+    for reading in _readings_to_try(columns):
         try:
             table = parse_table(file, reading, free_text=False)
         except NoHeaderError:
-            if names is not None:
+            if columns is not None:
                 raise
             continue
         is_found = True
@@ -85,7 +98,8 @@ class Nodes:
         """Tell whether the rows fill too little of the grid, or only a line across it."""
         count = 1 + np.count_nonzero(np.diff(self.cells))
         size = np.prod(self.shape, dtype=float)
-        is_a_line = count < size and count <= max(self.shape) + 1 > 3
+        longest = max(self.shape)
+        is_a_line = longest > 2 and count < size and count <= longest + 1
         return bool(count < _LEAST_FILLED * size or is_a_line)
 
     def value_columns(self) -> list[int]:
@@ -141,10 +155,10 @@ class Nodes:
     def _positions_in_2d(self) -> dict[str, xr.Variable]:
         """Return the latitudes and longitudes that a table on a projection may have as well."""
         sheets = {}
-        for role in ("lat", "lon") if "x" in self.axes else ():
-            for position in positions_of(role, self.table.header)[:1]:
+        for role in ("lat", "lon"):
+            if "x" in self.axes and (found := positions_of(role, self.table.header)):
                 sheet = np.full(self.shape[-2:], np.nan)
-                sheet.flat[self.cells % sheet.size] = self.table.numbers_at(position)[self.rows]
+                sheet.flat[self.cells % sheet.size] = self.table.numbers_at(found[0])[self.rows]
                 sheets[role] = xr.Variable(("y", "x"), sheet)
         return sheets
 

@@ -41,12 +41,27 @@ class _LengthConverter:
     say: WarnOnce
 
     def __post_init__(self) -> None:
+        # This refuses a unit that is no length, before any value is computed.
         measures.OFFSET.divisor(self.label.unit, self.name)
 
     @property
     def stated_divisor(self) -> float | None:
         """Return how many of the stated unit make a km, or None if no unit is stated."""
         return units_in("km", self.label.unit) if self.label.unit else None
+
+    def _moho_divisor(self, values: Array, typical: float) -> float:
+        """Return how many of a Moho's units make a km. An impossible stated unit is overruled."""
+        # Radii of a Moho lie from 20 km above sea level to 120 km under it.
+        if (np.abs(np.abs(values) - EARTH_RADIUS + 50) < 70).all():
+            raise InputError(
+                f"{self.name} seems to hold radii in km. Subtract them from {EARTH_RADIUS:g}."
+            )
+        divisor = self.stated_divisor
+        if divisor is None or MOHO.is_impossible(abs(typical) / divisor):
+            divisor = float(MOHO.guess_divisor(typical))
+            if divisor == 1 and self.stated_divisor not in (None, 1):
+                self.say(f"{self.name} cannot be in the unit that it states. It was taken as km.")
+        return divisor
 
     def moho(self, what: str, lat: Array, lon: Array, values: Array) -> Array:
         """Return depths in km, positive down, with NaN for impossible values.
@@ -57,15 +72,7 @@ class _LengthConverter:
         if not is_given.any():
             raise InputError(f"{self.name} has no values.")
         typical = np.median(values[is_given])
-        if (np.abs(np.abs(values[is_given]) - EARTH_RADIUS + 50) < 70).all():
-            raise InputError(
-                f"{self.name} seems to hold radii in km. Subtract them from {EARTH_RADIUS:g}."
-            )
-        divisor = self.stated_divisor
-        if divisor is None or MOHO.is_impossible(abs(typical) / divisor):
-            divisor = float(MOHO.guess_divisor(typical))
-            if divisor == 1 and self.stated_divisor not in (None, 1):
-                self.say(f"{self.name} cannot be in the unit that it states. It was taken as km.")
+        divisor = self._moho_divisor(values[is_given], typical)
         depths = np.sign(typical) * values / divisor
         is_wrong = is_given & MOHO.is_impossible(depths)
         if is_wrong.sum() > max(1, _FLAWED_SHARE * is_given.sum()):
@@ -86,8 +93,22 @@ class _LengthConverter:
             )
         return np.where(is_gap, np.nan, depths)
 
+    def _warn_of_doubtful_unit(self, divisor: float, low: float, high: float) -> None:
+        """Warn if metres were only guessed, or are stated for values that look like km."""
+        if divisor != 1 and self.stated_divisor is None:
+            self.say(f"{self.name} states no unit. By its values, it was taken to be in metres.")
+        elif divisor == 1000 and 0 < max(-low, high) < _LIKELY_KM:
+            self.say(
+                f"{self.name} says that it is in metres, yet runs only from {low:.3g} to "
+                f"{high:.3g}. If it is in km, set its units."
+            )
+
     def divisor(self, measure: Measure, is_thickness: bool, *summary: Array) -> Array:
-        """Return what to divide lengths by to get km. It is negative if their sign is wrong."""
+        """Return what to divide lengths by to get km. It is negative if their sign is wrong.
+
+        `summary` is the least and greatest value, the divisor that they suggest, and the count of
+        placeholders.
+        """
         low, high, guessed, gaps = map(float, summary)
         divisor = self.stated_divisor or guessed
         sign = measure.sign(self.label, self.name, np.array([low, high]), self.say)
@@ -99,13 +120,7 @@ class _LengthConverter:
                 f"{self.name} runs from {low:g} to {high:g}, which is not within {measure}. Check "
                 "its unit and sign, and mark missing values as NaN."
             )
-        if divisor != 1 and self.stated_divisor is None:
-            self.say(f"{self.name} states no unit. By its values, it was taken to be in metres.")
-        elif divisor == 1000 and 0 < max(-low, high) < _LIKELY_KM:
-            self.say(
-                f"{self.name} says that it is in metres, yet runs only from {low:.3g} to "
-                f"{high:.3g}. If it is in km, set its units."
-            )
+        self._warn_of_doubtful_unit(divisor, low, high)
         if sign < 0:
             self.say(f"{self.name} is positive {self.label.direction}. It was turned over.")
         if is_thickness and extremes[0] < -0.001:

@@ -41,16 +41,12 @@ def _sureness(role: str, coord: xr.DataArray) -> int:
     if coord.dtype.kind not in "fiu":
         return _NOT_AT_ALL
     names = [str(coord.attrs.get(key)).lower() for key in ("standard_name", "long_name")]
-    if _STANDARD_NAMES[role] in names or re.fullmatch(
-        _UNITS[role], str(coord.attrs.get("units")).lower()
-    ):
+    unit = str(coord.attrs.get("units")).lower()
+    if _STANDARD_NAMES[role] in names or re.fullmatch(_UNITS[role], unit):
         return _BY_METADATA
     name = str(coord.name).lower()
     is_named = positions_of(role, [name]) or re.fullmatch(_NAMES[role], name)
-    is_cartesian = _CARTESIAN[role] in (
-        str(coord.name).lower(),
-        str(coord.attrs.get("axis")).lower(),
-    )
+    is_cartesian = _CARTESIAN[role] in (name, str(coord.attrs.get("axis")).lower())
     if not (is_named or is_cartesian):
         return _NOT_AT_ALL
     if is_row_numbers(coord):
@@ -203,24 +199,59 @@ def as_slice(index: Array) -> Array | slice:
     steps = set(np.diff(index).tolist())
     if steps <= {1}:
         return slice(index[0], index[-1] + 1)
-    return slice(index[0], index[-1] - 1 if index[-1] else None, -1) if steps == {-1} else index
+    if steps == {-1}:
+        return slice(index[0], index[-1] - 1 if index[-1] else None, -1)
+    return index
 
 
 def _is_marked_as_other(axis: xr.DataArray) -> bool:
     """Tell whether an axis says that it is a length, an angle in radians or a rotated angle."""
     unit = read_label("", axis.attrs).unit
-    return bool(
-        units_in("km", unit)
-        or units_in("rad", unit) == 1
-        or str(axis.attrs.get("standard_name")).startswith(("grid_l", "projection_"))
-        or re.match("rl|easting|northing|[xy]_k?m$", str(axis.name).lower())
-    )
+    has_other_unit = units_in("km", unit) or units_in("rad", unit) == 1
+    is_on_plane = str(axis.attrs.get("standard_name")).startswith(("grid_l", "projection_"))
+    has_other_name = re.match("rl|easting|northing|[xy]_k?m$", str(axis.name).lower())
+    return bool(has_other_unit or is_on_plane or has_other_name)
 
 
 def can_be_degrees(lat: xr.DataArray, lon: xr.DataArray) -> bool:
     """Tell whether two axes are in the range of degrees, and do not say that they are not."""
     is_in_range = bool(abs(lat).max() <= 90.001 and abs(lon).max() <= 720)
     return is_in_range and not _is_marked_as_other(lat) and not _is_marked_as_other(lon)
+
+
+def _check_degrees(lat: xr.DataArray, lon: xr.DataArray, label: str) -> None:
+    """Refuse axes that cannot be in degrees, and warn of those that look like row numbers."""
+    if not can_be_degrees(lat, lon):
+        raise InputError(f"{label} is not in degrees. Are its axes swapped?")
+    if all(is_row_numbers(c) and c.name in _CARTESIAN.values() for c in (lat, lon)):
+        warn(f"The axes of {label} look like row numbers, but were taken as degrees.")
+
+
+def _even_grid(
+    lat: xr.DataArray, lon: xr.DataArray, label: str, spacing: float | None
+) -> tuple[Grid, Array, Array]:
+    """Return an even, ascending grid, and the index on each old axis for its rows and columns."""
+    rows = np.argsort(lat.to_numpy())
+    columns, eastward = _order_eastward(lon.to_numpy().astype(float))
+    northward = lat.to_numpy().astype(float)[rows]
+    if not ((np.diff(northward) > 0).all() and (np.diff(eastward) > 0).all()):
+        raise InputError(f"{label} has a latitude or a longitude twice.")
+    south, dlat, row = _even_cells(label, "lat", northward, lat.attrs.get("cell_size"), spacing)
+    west, dlon, column = _even_cells(label, "lon", eastward, lon.attrs.get("cell_size"), spacing)
+    if row.size > rows.size or column.size > columns.size:
+        check_size(label, row.size * column.size)
+    grid, turned = _start_at_date_line(Grid(south, west, dlat, dlon, row.size, column.size))
+    return grid, rows[row], np.roll(columns[column], turned)
+
+
+def _coords_without_bounds(grid: Grid) -> dict[str, xr.Variable]:
+    """Return a grid's coordinates for a DataArray, which cannot hold the bounds of its cells."""
+    coords = {name: coord for name, coord in grid.coords().items() if "bnds" not in name}
+    for name in ("lat", "lon"):
+        del coords[name].attrs["bounds"]
+        # So that a node at 15 degrees on a grid of 5 minutes is at 15 exactly.
+        coords[name] = coords[name].copy(data=coords[name].data.round(9))
+    return coords
 
 
 def on_our_grid(
@@ -236,32 +267,13 @@ def on_our_grid(
     dims = [values[name].dims[0] for name in axes.values()]
     values = on_dimensions(values, dims, label, stacked)
     lat, lon = (values[axes[role]].compute() for role in ("lat", "lon"))
-    if not can_be_degrees(lat, lon):
-        raise InputError(f"{label} is not in degrees. Are its axes swapped?")
-    if all(is_row_numbers(c) and c.name in _CARTESIAN.values() for c in (lat, lon)):
-        warn(f"The axes of {label} look like row numbers, but were taken as degrees.")
-
-    rows = np.argsort(lat.to_numpy())
-    columns, eastward = _order_eastward(lon.to_numpy().astype(float))
-    northward = lat.to_numpy().astype(float)[rows]
-    if not ((np.diff(northward) > 0).all() and (np.diff(eastward) > 0).all()):
-        raise InputError(f"{label} has a latitude or a longitude twice.")
-    south, dlat, row = _even_cells(label, "lat", northward, lat.attrs.get("cell_size"), spacing)
-    west, dlon, column = _even_cells(label, "lon", eastward, lon.attrs.get("cell_size"), spacing)
-    if row.size > rows.size or column.size > columns.size:
-        check_size(label, row.size * column.size)
-    grid, turned = _start_at_date_line(Grid(south, west, dlat, dlon, row.size, column.size))
-
-    index = {dims[0]: as_slice(rows[row]), dims[1]: as_slice(np.roll(columns[column], turned))}
+    _check_degrees(lat, lon, label)
+    grid, rows, columns = _even_grid(lat, lon, label, spacing)
+    index = {dims[0]: as_slice(rows), dims[1]: as_slice(columns)}
     data = values.variable.isel(index).astype(float).data
-    coords = {name: coord for name, coord in grid.coords().items() if "bnds" not in name}
-    for name in ("lat", "lon"):
-        del coords[name].attrs["bounds"]
-        # So that a node at 15 degrees on a grid of 5 minutes is at 15 exactly.
-        coords[name] = coords[name].copy(data=coords[name].data.round(9))
     attrs = {k: v for k, v in values.attrs.items() if k not in ("actual_range", "coordinates")}
     attrs["grid_mapping"] = "crs"
-    coords |= {name: values[name].variable for name in stacked}
+    coords = _coords_without_bounds(grid) | {name: values[name].variable for name in stacked}
     return xr.DataArray(data, coords, (*stacked, "lat", "lon"), values.name, attrs)
 
 

@@ -66,7 +66,7 @@ def _stated_parameters(attrs: Mapping[str, Any]) -> dict[str, Any]:
     """Return the numbers that the attributes give, by PROJ's names. Each must be in its range."""
     found: dict[str, Any] = {}
     for parameter, (keys, low, high) in _PARAMETERS.items():
-        for key in [key for key in keys if key in attrs][:1]:
+        if key := next((key for key in keys if key in attrs), None):
             values = np.atleast_1d(np.asarray(attrs[key], dtype=float))
             most = 2 if key == "standard_parallel" else 1
             if not 1 <= values.size <= most or not ((low <= values) & (values <= high)).all():
@@ -95,6 +95,20 @@ def _scale_parameter(stated: Mapping[str, float], is_polar: bool) -> dict[str, f
     return {"lat_ts": parallel}
 
 
+def _needed_parameters(needed: list[str], stated: Attrs, is_polar: bool) -> Attrs:
+    """Return the value of each needed parameter, or raise ValueError with CF's name for it."""
+    parameters: Attrs = {}
+    for parameter in needed:
+        if parameter == "scale":
+            parameters |= _scale_parameter(stated, is_polar)
+        elif stated.get(parameter) is None:
+            key = "sweep_angle_axis" if parameter == "sweep" else _PARAMETERS[parameter][0][-1]
+            raise ValueError(f"it lacks {key}")
+        else:
+            parameters[parameter] = stated[parameter]
+    return parameters
+
+
 def _projection_parameters(name: str, stated: dict[str, Any]) -> dict[str, Any]:
     """Return PROJ's parameters for one mapping, without the false origin and the Earth's figure."""
     if name not in _MAPPINGS:
@@ -103,18 +117,9 @@ def _projection_parameters(name: str, stated: dict[str, Any]) -> dict[str, Any]:
     is_polar = name == "polar_stereographic"
     # A single parallel can tell the pole, or the origin of a cone.
     if "lat_1" in stated and "lat_2" not in stated and (is_polar or proj == "lcc"):
-        stated.setdefault(
-            "lat_0", math.copysign(90, stated["lat_1"]) if is_polar else stated["lat_1"]
-        )
-    parameters: Attrs = {"proj": proj}
-    for parameter in needed.split():
-        if parameter == "scale":
-            parameters |= _scale_parameter(stated, is_polar)
-        elif stated.get(parameter) is None:
-            key = "sweep_angle_axis" if parameter == "sweep" else _PARAMETERS[parameter][0][-1]
-            raise ValueError(f"it lacks {key}")
-        else:
-            parameters[parameter] = stated[parameter]
+        parallel = stated["lat_1"]
+        stated.setdefault("lat_0", math.copysign(90, parallel) if is_polar else parallel)
+    parameters = {"proj": proj} | _needed_parameters(needed.split(), stated, is_polar)
     if "lat_1" in parameters:
         parameters["lat_2"] = stated.get("lat_2", stated["lat_1"])
     if proj == "ob_tran":
@@ -137,6 +142,7 @@ def _crs_on_ellipsoid(parameters: Attrs, stated: Attrs, attrs: Mapping[str, Any]
         b = stated.get("b", a * (1 - 1 / stated["rf"]) if stated.get("rf") else a)
     figure: Attrs = {"a": a, "b": b, "pm": stated.get("pm", 0)}
     if "towgs84" in attrs:
+        # PROJ takes seven numbers for the shift, of which CF may give only the first few.
         figure["towgs84"] = ",".join(map(str, np.r_[attrs["towgs84"], np.zeros(7)][:7]))
     crs = pyproj.CRS.from_dict(parameters | figure)
     # A datum's name also says how it is shifted against WGS 84.

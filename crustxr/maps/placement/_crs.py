@@ -84,6 +84,18 @@ def _reach_from_meridian(crs: "CRS", x: xr.DataArray, y: xr.DataArray, metres: f
     return float(np.abs((lon[widest] - meridian + 180) % 360 - 180).max())
 
 
+def _gmt_units_a_metre(x: xr.DataArray, y: xr.DataArray, command: str, label: str) -> float:
+    """Return how many of the axes' units make a metre. Refuse axes that GMT scaled or shifted."""
+    per_metre = units_in("m", read_label("x", x.attrs).unit)
+    starts = [np.min(axis.attrs.get("actual_range", axis.to_numpy())) for axis in (x, y)]
+    if per_metre not in (1, 0.001) or not any(starts) or re.search(r" -C\S", command):
+        raise InputError(
+            f"GMT scaled or shifted the axes of {label}, and did not record how. Turn it back "
+            "with gmt grdproject -I, or project it with -F -C."
+        )
+    return per_metre
+
+
 def _gmt_mapping(file: xr.Dataset, wkt: str, label: str) -> Attrs:
     """Return the mapping of a grid that GMT projected.
 
@@ -92,13 +104,7 @@ def _gmt_mapping(file: xr.Dataset, wkt: str, label: str) -> Attrs:
     """
     command = str(file.attrs.get("history"))
     x, y = file["x"], file["y"]
-    per_metre = units_in("m", read_label("x", x.attrs).unit)
-    starts = [np.min(axis.attrs.get("actual_range", axis.to_numpy())) for axis in (x, y)]
-    if per_metre not in (1, 0.001) or not any(starts) or re.search(r" -C\S", command):
-        raise InputError(
-            f"GMT scaled or shifted the axes of {label}, and did not record how. Turn it back "
-            "with gmt grdproject -I, or project it with -F -C."
-        )
+    per_metre = _gmt_units_a_metre(x, y, command, label)
     crs = as_crs(wkt)
     method = crs.coordinate_operation.method_name if crs.coordinate_operation else ""
     if code := re.search(r" -J\+?(?:EPSG:)?(\d{4,5}) ", command, re.IGNORECASE):
@@ -108,11 +114,8 @@ def _gmt_mapping(file: xr.Dataset, wkt: str, label: str) -> Attrs:
         crs = as_crs(f"+proj=stere +lon_0={lon} +lat_0={pole} +lat_ts={true_scale} +ellps=WGS84")
     elif method.startswith(("Polar", "Mercator")) and not re.search(_WITHOUT_TRUE_SCALE, command):
         return {"doubt": "GMT does not record the latitude of true scale"}
-    if (
-        method == "Transverse Mercator"
-        and "grdproject" in command
-        and _reach_from_meridian(crs, x, y, 1 / per_metre) > _GMT_ELLIPSOID_REACH
-    ):
+    may_be_on_sphere = method == "Transverse Mercator" and "grdproject" in command
+    if may_be_on_sphere and _reach_from_meridian(crs, x, y, 1 / per_metre) > _GMT_ELLIPSOID_REACH:
         raise InputError(
             f"{label} is so wide that GMT projected it on a sphere, and not as it records. Turn it "
             "back with gmt grdproject -I."
@@ -128,15 +131,19 @@ def _named_mapping(values: xr.DataArray, file: xr.Dataset) -> xr.Variable | None
     return min(found, key=lambda mapping: is_plain_degrees(mapping.attrs), default=None)
 
 
+def _mentioned_mapping(file: xr.Dataset) -> Attrs | None:
+    """Return the file's only grid mapping if it is projected, else one that its attributes name."""
+    mappings = [v.attrs for v in file.variables.values() if is_mapping(v)]
+    if len(mappings) == 1 and not is_plain_degrees(mappings[0]):
+        return mappings[0] | {"source": "its grid mapping"}
+    return _mapping_in_free_text(file)
+
+
 def with_mapping(values: xr.DataArray, file: xr.Dataset, label: str) -> xr.DataArray:
     """Give a variable its grid mapping as the coordinate `crs`, or else any MENTION of one."""
     mapping = _named_mapping(values, file)
     if mapping is None:
-        others = [v.attrs for v in file.variables.values() if is_mapping(v)]
-        is_lone = len(others) == 1 and not is_plain_degrees(others[0])
-        attrs = (
-            others[0] | {"source": "its grid mapping"} if is_lone else _mapping_in_free_text(file)
-        )
+        attrs = _mentioned_mapping(file)
         return values.assign_coords({MENTION: ((), 0, attrs)}) if attrs else values
     attrs = mapping.attrs
     # Only GMT gives its mapping a dimension.

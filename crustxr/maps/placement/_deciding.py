@@ -51,18 +51,26 @@ class Placing:
             positive("spacing", self.spacing)
 
 
+def _find_plane_axis(lines: list[xr.DataArray], letter: str) -> xr.DataArray | None:
+    """Return the coordinate that is "y" or "x", by its attributes or else by its name."""
+    pattern = _PLANE_NAMES[letter]
+    found = [c for c in lines if re.fullmatch(pattern, str(c.attrs.get("standard_name")))]
+    found += [c for c in lines if str(c.attrs.get("axis")).lower() == letter]
+    found += [c for c in lines if re.fullmatch(pattern, str(c.name).lower())]
+    found += [c for c in lines if re.fullmatch(pattern, read_label(c.name).name)]
+    return found[0] if found else None
+
+
 def _plane_axes(values: xr.DataArray) -> list[xr.DataArray]:
-    """Return the axes y and x, by their attributes or else their names; or an empty list."""
+    """Return the axes y and x, with lat and lon standing in for them; or an empty list."""
     lines = [c for c in values.coords.values() if c.ndim == 1 and not is_row_numbers(c)]
     others = find_axes(values)
     axes = []
-    for (letter, pattern), role in zip(_PLANE_NAMES.items(), ("lat", "lon"), strict=True):
-        found = [c for c in lines if re.fullmatch(pattern, str(c.attrs.get("standard_name")))]
-        found += [c for c in lines if str(c.attrs.get("axis")).lower() == letter]
-        found += [c for c in lines if re.fullmatch(pattern, str(c.name).lower())]
-        found += [c for c in lines if re.fullmatch(pattern, read_label(c.name).name)]
-        found += [values[others[role]]] if role in others else []
-        axes += found[:1]
+    for letter, role in (("y", "lat"), ("x", "lon")):
+        if (axis := _find_plane_axis(lines, letter)) is not None:
+            axes.append(axis)
+        elif role in others:
+            axes.append(values[others[role]])
     return axes if len({axis.dims for axis in axes}) == 2 else []
 
 
@@ -78,6 +86,15 @@ class _Plane:
         """Return the unit that the user gave, else the axis's own, else ""."""
         return self.given_unit or read_label(axis.name, axis.attrs).unit
 
+    def _refuse_doubtful_unit(self, crs: "CRS") -> None:
+        """Refuse axes with no unit that are small enough for km, unless the projection is in km."""
+        both = np.concatenate([axis.to_numpy() for axis in self.axes])
+        if ON_A_PLANE.guess_divisor(both) == 1 and units_a_km(crs) != 1:
+            raise InputError(
+                f"The axes of {self.label} state no unit, and could be in km or m. Give "
+                "axis_unit='km' or 'm' (--axis-unit)."
+            )
+
     def _in_unit_of(self, crs: "CRS", axis: xr.DataArray) -> Array:
         """Return an axis's values in the unit that the projection uses."""
         values = axis.to_numpy().astype(float)
@@ -88,12 +105,7 @@ class _Plane:
         if not crs.is_projected:
             return values / (units_in("degree", unit) or 1.0)
         if not unit:
-            both = np.concatenate([other.to_numpy() for other in self.axes])
-            if ON_A_PLANE.guess_divisor(both) == 1 and units_a_km(crs) != 1:
-                raise InputError(
-                    f"The axes of {self.label} state no unit, and could be in km or m. Give "
-                    "axis_unit='km' or 'm' (--axis-unit)."
-                )
+            self._refuse_doubtful_unit(crs)
             return values
         if (per_radian := units_in("rad", unit)) and "Geostationary" in _method_of(crs):
             return values / per_radian * crs.to_cf()["perspective_point_height"]
@@ -146,11 +158,9 @@ def _mapping_of(values: xr.DataArray) -> Attrs | None:
     for name, coord in values.coords.items():
         if name != MENTION and is_mapping(coord) and not is_plain_degrees(coord.attrs):
             attrs = coord.attrs
-            has_own_degrees = "rotated" in str(attrs.get("grid_mapping_name")) or has_own_meridian(
-                attrs
-            )
+            is_rotated = "rotated" in str(attrs.get("grid_mapping_name"))
             # A grid that was turned back into degrees often keeps its old mapping.
-            if has_own_degrees or not states_degrees(values):
+            if is_rotated or has_own_meridian(attrs) or not states_degrees(values):
                 return attrs
     return None
 
@@ -163,46 +173,43 @@ def _place_by_file(values: xr.DataArray, plane: _Plane) -> Placement | None:
         return plane.on_mapping(mapping) if mapping else None
     mesh = OnMesh(*sheets)
     try:
-        fault = (
-            ""
-            if not mapping or _placements_agree(plane.on_mapping(mapping), mesh)
-            else "disagrees with them"
-        )
+        if not mapping or _placements_agree(plane.on_mapping(mapping), mesh):
+            return mesh
+        fault = "disagrees with them"
     except InputError:
         fault = "is invalid or incomplete"
-    if fault:
-        warn(f"{plane.label} was {mesh.description}. Its grid mapping {fault}.")
+    warn(f"{plane.label} was {mesh.description}. Its grid mapping {fault}.")
     return mesh
 
 
-def _place_by_user(values: xr.DataArray, plane: _Plane, placing: Placing) -> Placement | None:
-    """Place the nodes by `crs`, and warn if the file says otherwise."""
-    crs = as_crs(placing.crs)  # type: ignore[arg-type]
+def _warn_of_conflict(label: str, stated: Placement, overrules: bool) -> None:
+    """Warn that the user's `crs` differs from the file's placement, and say which was used."""
+    if overrules:
+        warn(f"{label} says that it is {stated.description}. crs= overruled it.")
+    else:
+        warn(f"{label} is {stated.description}. That was used, and crs= differs from it.")
+
+
+def _place_by_user(
+    values: xr.DataArray, plane: _Plane, crs: "CRS", overrules: bool
+) -> Placement | None:
+    """Place the nodes by the user's `crs`, and warn if the file says otherwise."""
     try:
         stated = _place_by_file(values, plane)
     except InputError:
         stated = None
     could_be_degrees = bool(plane.axes) and can_be_degrees(*plane.axes)
     if not (crs.is_projected or crs.is_derived):
-        if (
-            stated
-            and could_be_degrees
-            and placing.is_for_one_file
-            and isinstance(stated, OnProjection)
-        ):
-            warn(f"{plane.label} says that it is {stated.description}. crs= overruled it.")
+        if overrules and could_be_degrees and isinstance(stated, OnProjection):
+            _warn_of_conflict(plane.label, stated, overrules)
             return None
         return _place_without_crs(values, plane)
     if not plane.axes or (could_be_degrees and all(map(is_position, plane.axes))):
         return stated
     given = plane.on(crs)
-    if stated is None or placing.is_for_one_file:
-        if stated and not _placements_agree(given, stated):
-            warn(f"{plane.label} says that it is {stated.description}. crs= overruled it.")
-        return given
-    if not _placements_agree(given, stated):
-        warn(f"{plane.label} is {stated.description}. That was used, and crs= differs from it.")
-    return stated
+    if stated and not _placements_agree(given, stated):
+        _warn_of_conflict(plane.label, stated, overrules)
+    return given if overrules else stated or given
 
 
 def _place_without_crs(values: xr.DataArray, plane: _Plane) -> Placement | None:
@@ -228,8 +235,6 @@ def placement_of(values: xr.DataArray, label: str, placing: Placing) -> Placemen
     axes = _plane_axes(values)
     is_in_degrees = bool(axes) and all(map(is_position, axes))
     plane = _Plane(axes, label, None if is_in_degrees else placing.axis_unit)
-    return (
-        _place_without_crs(values, plane)
-        if placing.crs is None
-        else _place_by_user(values, plane, placing)
-    )
+    if placing.crs is None:
+        return _place_without_crs(values, plane)
+    return _place_by_user(values, plane, as_crs(placing.crs), placing.is_for_one_file)

@@ -84,9 +84,9 @@ class OnMesh:
             step = side * (self._nodes[tuple(other)] - self._nodes[tuple(nearest)])
             steps.append(np.where((other[axis] != nearest[axis])[:, None], step, np.nan))
         ahead, behind = steps
-        return (
-            np.where(np.isnan(ahead), behind, ahead) + np.where(np.isnan(behind), ahead, behind)
-        ) / 2
+        ahead = np.where(np.isnan(ahead), behind, ahead)
+        behind = np.where(np.isnan(behind), ahead, behind)
+        return (ahead + behind) / 2
 
     def indices(self, lat: Array, lon: Array) -> tuple[Array, Array]:
         """Return fractional rows and columns, by least squares around each place's nearest node."""

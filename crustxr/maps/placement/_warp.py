@@ -24,6 +24,7 @@ _MOST_REFINED_CELLS = 10_000_000
 _TIDY_STEPS = (10, 5, 4, 2.5, 2, 1.25, 1)
 # A grid is uneven if its finest step is less than this share of its mean one.
 _UNEVEN_SHARE = 0.7
+# The new grid is made in tiles of at most so many columns, to bound the memory.
 _TILE_WIDTH = 2000
 # A tile finds its part of the source from its rim, and from one cell in so many inside.
 _STRIDE = 16
@@ -70,11 +71,9 @@ def _finest_step(placement: Placement) -> tuple[float, float]:
         arcs, _ = distance_and_azimuth(lat[:-1], lon[:-1], lat[1:], lon[1:])
         arcs = arcs[arcs > 0]
         # A projection's own change of scale does not make its grid uneven.
-        steps = (
-            abs(np.diff((placement.y, placement.x)[axis]))
-            if isinstance(placement, OnProjection)
-            else arcs
-        )
+        steps = arcs
+        if isinstance(placement, OnProjection):
+            steps = abs(np.diff(placement.y if axis == 0 else placement.x))
         if arcs.size and steps.min() < _UNEVEN_SHARE * steps.mean():
             found.append((arcs.min(), max(arcs.min(), FINEST_SHARE * arcs.mean())))
     return min(found)
@@ -107,9 +106,7 @@ def _grid_around(
     placement: Placement, label: str, refinements: tuple[int, ...], spacing: float | None
 ) -> tuple[Grid, str]:
     """Return the grid in degrees to resample onto, and a note if it passes over some nodes."""
-    lines = (
-        np.linspace(0, size - 1, min(size, _LATTICE_NODES)).astype(int) for size in placement.shape
-    )
+    lines = (np.linspace(0, n - 1, min(n, _LATTICE_NODES)).astype(int) for n in placement.shape)
     nodes = _rim_and_lattice(placement.shape, *lines)
     lat, lon = placement.positions(*nodes)
     is_placed = ~np.isnan(lat)
@@ -119,13 +116,14 @@ def _grid_around(
     # Where some nodes have no place, the outline runs somewhere between those of the lattice.
     margin = max(usual) * (1 if is_placed.all() else 1 + 2 * max(placement.shape) / _LATTICE_NODES)
     box = _box_around(placement, lat[is_placed], lon[is_placed], margin)
-    widest = math.cos(math.radians(np.clip(0, box[2], box[3])))
+    # A degree of longitude is widest at the latitude that is nearest to the equator.
+    *_, south, north = box
+    widest = math.cos(math.radians(np.clip(0, south, north)))
     finest, finest_kept = _finest_step(placement)
     for refinement in refinements:
         step = min(min(usual) / refinement, finest_kept)
-        grid = _cells_over(
-            box, spacing or _round_step_down(step), spacing or _round_step_down(step / widest)
-        )
+        dlat = spacing or _round_step_down(step)
+        grid = _cells_over(box, dlat, spacing or _round_step_down(step / widest))
         if grid.nlat * grid.nlon <= _MOST_REFINED_CELLS:
             break
     if spacing or finest_kept < min(usual):
@@ -135,14 +133,12 @@ def _grid_around(
 
 def _interpolate_bilinear(source: Array, row: Array, column: Array) -> Array:
     """Interpolate between those of the four nodes around each point that have values."""
+    height, width = source.shape
     total = np.zeros(row.shape)
     weights = np.zeros(row.shape)
     for i in (np.floor(row), np.floor(row) + 1):
         for j in (np.floor(column), np.floor(column) + 1):
-            values = source[
-                i.astype(int).clip(0, source.shape[0] - 1),
-                j.astype(int).clip(0, source.shape[1] - 1),
-            ]
+            values = source[i.astype(int).clip(0, height - 1), j.astype(int).clip(0, width - 1)]
             is_mark = measures.may_be_a_mark(values)
             weight = np.where(is_mark, 0, (1 - abs(row - i)) * (1 - abs(column - j)))
             total += weight * np.where(is_mark, 0, values)
@@ -163,9 +159,8 @@ def _resample_tile(
     values = source[..., (row + 0.5).astype(int), (column + 0.5).astype(int)]
     if not nearest:
         # A mark for no value must stay as it is, to be known later.
-        values = np.where(
-            measures.may_be_a_mark(values), values, _interpolate_bilinear(source, row, column)
-        )
+        smooth = _interpolate_bilinear(source, row, column)
+        values = np.where(measures.may_be_a_mark(values), values, smooth)
     result = np.full((*source.shape[:-2], lat.size, lon.size), np.nan)
     result[..., inside] = values
     return result
@@ -206,13 +201,11 @@ def in_degrees(
     height = max(LARGE_CELLS // (levels * width), 1)
     rows = np.split(grid.lat, range(height, grid.nlat, height))
     columns = np.split(grid.lon, range(width, grid.nlon, width))
-    tiles = [
-        [_make_tile(placement, source.data, lat, lon, nearest) for lon in columns] for lat in rows
-    ]
+    make_tile = partial(_make_tile, placement, source.data, nearest=nearest)
+    tiles = [[make_tile(lat, lon) for lon in columns] for lat in rows]
     how = "resampled, by the nearest node," if nearest else "interpolated"
     warn(f"{label} is {placement.description}. It was {how} onto {grid}.{loss}")
     coords = {name: values[name].variable for name in stacked} | {"lat": grid.lat, "lon": grid.lon}
     dims = (*stacked, "lat", "lon")
-    return on_our_grid(
-        xr.DataArray(np.block(tiles), coords, dims, values.name, values.attrs), label, stacked
-    )
+    resampled = xr.DataArray(np.block(tiles), coords, dims, values.name, values.attrs)
+    return on_our_grid(resampled, label, stacked)
