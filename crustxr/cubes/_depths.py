@@ -39,6 +39,7 @@ def vertical_axis(values: xr.DataArray, name: str) -> xr.DataArray:
     found += [c for c in lines if read_label(c.name).name in ("z", "r", "lev", "level")]
     if not found:
         raise InputError(f"{name} has no axis of depth; its axes are {list(values.dims)}.")
+    # The first one wins, unless it only numbers the levels and a later one does not.
     return min(found, key=is_row_numbers)
 
 
@@ -80,6 +81,22 @@ def _is_in_the_air(depths: Array) -> bool:
     return bool(is_too_high and -depths.min() > depths.max())
 
 
+def _direction_of(values: Array, stated: str, name: str, axis_name: Hashable) -> str:
+    """Return "down" or "up" for an axis in km: as stated if that can be, else by its values."""
+    depths = {"down": values, "up": -values}
+    possible = [way for way in depths if not _is_in_the_air(depths[way])]
+    if stated in possible:
+        return stated
+    if len(possible) == 2 and values.any():
+        raise InputError(
+            f"{name}: {axis_name} runs from {values.min():g} to {values.max():g} km, and nothing "
+            "says whether it is a depth or a height. Give positive='down' or 'up' (--positive)."
+        )
+    say = remark if not stated and possible[0] == "down" else warn
+    say(f"{name}: by its values, {axis_name} is positive {possible[0]}. It was read that way.")
+    return possible[0]
+
+
 def depths_of(
     axis: xr.DataArray, name: str, unit: LengthUnit | None, positive: Direction | None
 ) -> Array:
@@ -96,20 +113,12 @@ def depths_of(
         remark(f"{what} is a radius; took it from {EARTH_RADIUS:g} km")
         return EARTH_RADIUS - values
 
-    depths = {"down": values, "up": 0.0 - values}
-    if positive is not None:
-        return depths[choice("positive", positive, Direction)]
-    possible = [way for way in depths if not _is_in_the_air(depths[way])]
-    if label.direction in possible:
-        return depths[label.direction]
-    if len(possible) == 2 and values.any():
-        raise InputError(
-            f"{what} runs from {values.min():g} to {values.max():g} km, and nothing says whether "
-            "it is a depth or a height. Give positive='down' or 'up' (--positive)."
-        )
-    say = remark if not label.direction and possible[0] == "down" else warn
-    say(f"{name}: by its values, {axis.name} is positive {possible[0]}. It was read that way.")
-    return depths[possible[0]]
+    if positive is None:
+        direction = _direction_of(values, label.direction, name, axis.name)
+    else:
+        direction = choice("positive", positive, Direction)
+    # Subtracting from zero gives 0.0 at the top, and not -0.0.
+    return values if direction == "down" else 0.0 - values
 
 
 def _stated_datum(axis: xr.DataArray, file_attrs: Mapping[Hashable, object]) -> str:

@@ -43,7 +43,7 @@ CubeLike: TypeAlias = xr.Dataset | xr.DataArray | PathLike
 _DEEPEST_CRUST = 90
 # Up to this share of a level, slow nodes are flaws or the deepest roots, and no crust to speak of.
 _FEW_NODES = 0.05
-# In km. One that spans less may be in km, and say metres.
+# In km. A cube that spans less may have its depths in km, though it says metres.
 _THINNEST_CUBE = 0.5
 # Under each of these depths in km, nothing is so slow in km/s.
 _SLOWEST_UNDER = {100: {"vp": 5.5, "vs": 3.0}, 25: {"vp": 3.5, "vs": 2.0}}
@@ -113,8 +113,13 @@ def _check_depths(depths: Array, velocities: Mapping[str, Array], label: str) ->
         raise InputError(f"{label} holds no crust: it starts in the mantle, at {top:g} km.")
     if 0 < np.ptp(depths) < _THINNEST_CUBE:
         warn(f"{label} spans only {np.ptp(depths):g} km in depth. Check the unit of that axis.")
-    for (depth, slowest), name in product(_SLOWEST_UNDER.items(), known):
-        deep = known[name][depths > depth]
+    _check_deep_velocities(depths, known, label)
+
+
+def _check_deep_velocities(depths: Array, velocities: Mapping[str, Array], label: str) -> None:
+    """Refuse velocities that are too slow for any rock at their depths."""
+    for (depth, slowest), name in product(_SLOWEST_UNDER.items(), velocities):
+        deep = velocities[name][depths > depth]
         if np.isfinite(deep).any() and np.nanmedian(deep) < slowest[name]:
             raise InputError(
                 f"{label} has a {name} of {np.nanmedian(deep):.1f} km/s below {depth} km. Are its "
@@ -172,9 +177,8 @@ def _cube_in(file: xr.Dataset, label: str, source: str, reading: CubeReading) ->
     properties = properties.drop_vars([n for n, c in properties.coords.items() if dim in c.dims])
     properties = properties.isel({dim: as_slice(order)}).rename({dim: "depth"})
     properties = properties.assign_coords(depth=("depth", depths[order], attrs))
-    cube = in_degrees(properties, label, reading.placing, ("property", "depth")).to_dataset(
-        "property"
-    )
+    properties = in_degrees(properties, label, reading.placing, ("property", "depth"))
+    cube = properties.to_dataset("property")
     for name in map(str, cube.data_vars):
         cube[name].attrs = property_attrs(name, roles)
     cube.attrs = _cube_attrs(file, source, datum)
@@ -190,7 +194,11 @@ def as_cube(given: CubeLike, reading: CubeReading) -> xr.Dataset:
         return cube if any(values.chunks for values in given.values()) else cube.compute()
     if not is_path(given):
         raise InputError(f"A cube must be a Dataset or the name of its file; got {given!r}.")
-    path = Path(given).expanduser()
+    return _read_cube_file(Path(given).expanduser(), reading)
+
+
+def _read_cube_file(path: Path, reading: CubeReading) -> xr.Dataset:
+    """Read the cube in a NetCDF or text file. The file stays open if the cube is lazy."""
     with unpacked(path) as plain:
         file = netcdf_at(plain)
         is_kept_open = file is not None and plain == path
@@ -261,9 +269,5 @@ def open_cube(
     >>> crustxr.open_cube("cube.nc").vp.sel(lat=33, lon=91).values
     array([6. , 6.4, 8. ])
     """
-    return as_cube(
-        path,
-        CubeReading(
-            variables, columns, Placing(crs, axis_unit, spacing), datum, depth_unit, positive
-        ),
-    )
+    placing = Placing(crs, axis_unit, spacing)
+    return as_cube(path, CubeReading(variables, columns, placing, datum, depth_unit, positive))

@@ -27,26 +27,32 @@ from ._variables import perturbations_error
 # The weights of the vertical and the horizontal velocity's squares in Voigt's mean.
 _VOIGT = {"vp": (1 / 5, 4 / 5), "vs": (2 / 3, 1 / 3)}
 _MEASURES = {"vp": VP, "vs": VS, "rho": DENSITY}
-# Where the median of a cube of rocks lies.
+# The range, in km/s and g/cm3, in which the median of a cube of rocks lies.
 _MEDIAN_OF_ROCKS = {"vp": (1.5, 14), "vs": (0.5, 7.5), "rho": (1.5, 5.6)}
 # In km/s. Water is slower than this, and the mantle faster than those.
 FASTEST_WATER = 1.6
 SLOWEST_MANTLE = {"vp": 7.2, "vs": 4.0}
-# Under it, a solid's bulk modulus is negative.
+# Under this ratio, a solid's bulk modulus is negative.
 _LEAST_VP_VS = (4 / 3) ** 0.5
 # With a larger share of negative values, they are no flaws.
 _MOST_NEGATIVE = 0.1
+
+
+def _stated_divisor(kind: str, unit: object, typical: float) -> float | None:
+    """Return the divisor of the stated unit, or None if it has none that fits a typical value."""
+    stated = units_in(_MEASURES[kind].unit, unit) if is_stated(unit) else None
+    return stated if stated and not _MEASURES[kind].is_impossible(typical / stated) else None
 
 
 def _unit_divisor(say: WarnOnce, kind: str, what: str, unit: object, sample: Array) -> float:
     """Return what to divide the values by to get our unit. No rock fits both km/s and m/s."""
     measure = _MEASURES[kind]
     typical = np.median(np.abs(sample))
-    stated = units_in(measure.unit, unit) if is_stated(unit) else None
-    if stated and not measure.is_impossible(typical / stated):
+    if stated := _stated_divisor(kind, unit, typical):
         return stated
     divisor = float(measure.guess_divisor(typical))
-    own = measure.unit if divisor == 1 else "kg/m3" if kind == "rho" else "m/s"
+    small_unit = "kg/m3" if kind == "rho" else "m/s"
+    own = measure.unit if divisor == 1 else small_unit
     if is_stated(unit):
         say(f"{what} cannot be in {unit}. It was taken to be in {own}.")
     else:
@@ -56,9 +62,8 @@ def _unit_divisor(say: WarnOnce, kind: str, what: str, unit: object, sample: Arr
 
 def _divide(values: Array, divisor: float) -> Array:
     """Divide all values but placeholders, so that 9999 m/s does not become a possible velocity."""
-    return np.where(
-        measures.is_among(values, measures.ALWAYS_PLACEHOLDERS), values, values / divisor
-    )
+    is_placeholder = measures.is_among(values, measures.ALWAYS_PLACEHOLDERS)
+    return np.where(is_placeholder, values, values / divisor)
 
 
 def _convert_chunk(divisor_of: Callable[[Array], float], values: Array) -> Array:
@@ -88,9 +93,8 @@ def in_our_unit(
         raise perturbations_error(label, [f"{values.name} is often negative"])
     typical = np.median(np.abs(known))
     low, high = _MEDIAN_OF_ROCKS[kind]
-    stated = units_in(_MEASURES[kind].unit, unit) if is_stated(unit) else None
-    is_as_stated = stated and not _MEASURES[kind].is_impossible(typical / stated)
-    if not is_as_stated and not (low <= typical <= high or low <= typical / 1000 <= high):
+    fits_usual_unit = low <= typical <= high or low <= typical / 1000 <= high
+    if not _stated_divisor(kind, unit, typical) and not fits_usual_unit:
         raise InputError(
             f"{what} is about {typical:g}, which is no {kind} of rock in any usual unit. Do the "
             "columns have the right names?"
@@ -113,24 +117,36 @@ def property_attrs(name: str, roles: Collection[str]) -> Attrs:
     return attrs
 
 
+def _voigt_mean(name: str, found: Mapping[str, xr.DataArray]) -> Array:
+    """Return "vp" or "vs" from its vertical and horizontal parts. One part may stand for both."""
+    parts = [found[role].data for role in (f"{name}v", f"{name}h") if role in found]
+    vertical, horizontal = parts[0], parts[-1]
+    vertical_weight, horizontal_weight = _VOIGT[name]
+    mean = np.sqrt(vertical_weight * vertical**2 + horizontal_weight * horizontal**2)
+    # An impossible part must stay so, to be counted.
+    lesser = np.minimum(vertical, horizontal)
+    return np.where(lesser > 0, mean, lesser)
+
+
+def _add_velocity_from_ratio(arrays: dict[str, Array], vp_vs: Array) -> None:
+    """Add whichever of "vp" and "vs" is missing to the arrays, from the other and their ratio."""
+    ratio = np.where(vp_vs > 0, vp_vs, np.nan)
+    if "vs" not in arrays:
+        arrays["vs"] = arrays["vp"] / ratio
+    elif "vp" not in arrays:
+        # The ratio means nothing in water.
+        arrays["vp"] = np.where(arrays["vs"] > 0, arrays["vs"] * ratio, np.nan)
+
+
 def stack_properties(found: Mapping[str, xr.DataArray], label: str) -> xr.DataArray:
     """Return isotropic vp, vs and rho, as far as there are any, along a dimension `property`."""
     arrays = {name: found[name].data for name in PROPERTIES if name in found}
-    for name, weights in _VOIGT.items():
+    for name in _VOIGT:
         if how := _describe_source(name, found):
             warn(f"{label} has no isotropic {name}. It was taken to be {how}.")
-            parts = [found[role].data for role in (f"{name}v", f"{name}h") if role in found]
-            mean = np.sqrt(weights[0] * parts[0] ** 2 + weights[1] * parts[-1] ** 2)
-            # An impossible part must stay so, to be counted.
-            lesser = np.minimum(parts[0], parts[-1])
-            arrays[name] = np.where(lesser > 0, mean, lesser)
+            arrays[name] = _voigt_mean(name, found)
     if "vpvs" in found:
-        ratio = np.where(found["vpvs"].data > 0, found["vpvs"].data, np.nan)
-        if "vs" not in arrays:
-            arrays["vs"] = arrays["vp"] / ratio
-        elif "vp" not in arrays:
-            # The ratio means nothing in water.
-            arrays["vp"] = np.where(arrays["vs"] > 0, arrays["vs"] * ratio, np.nan)
+        _add_velocity_from_ratio(arrays, found["vpvs"].data)
     names = [name for name in PROPERTIES if name in arrays]
     first = next(iter(found.values()))
     stack = np.stack([arrays[name] for name in names])

@@ -9,6 +9,7 @@ import xarray as xr
 from ..core import InputError, first_few, read_label, remark
 
 Variables: TypeAlias = str | Sequence[str] | Mapping[str, str] | None
+_Grids: TypeAlias = Mapping[str, xr.DataArray]
 
 # The names of each role, as `Label.name` has them. "vpvs" is the ratio of the two velocities.
 _NAMES = {
@@ -42,24 +43,27 @@ def _has_name_of(role: str, name: str) -> bool:
     return bool(re.fullmatch(_NAMES[role], without_unit))
 
 
-def _variables_for_role(role: str, grids: Mapping[str, xr.DataArray]) -> list[str]:
+def _is_absolute(name: str, values: xr.DataArray) -> bool:
+    """Tell whether a variable is neither a perturbation, nor a measure of the inversion."""
+    long_name = str(values.attrs.get("long_name")).lower()
+    return not _is_perturbation(name, values) and not re.search(_OF_THE_INVERSION, long_name)
+
+
+def _has_long_name_of(role: str, name: str, values: xr.DataArray) -> bool:
+    """Tell whether a variable's long name gives the role, while its name gives no role at all."""
+    if role not in _LONG_NAMES or any(_has_name_of(other, name) for other in _NAMES):
+        return False
+    return bool(re.fullmatch(_LONG_NAMES[role], str(values.attrs.get("long_name")).lower()))
+
+
+def _variables_for_role(role: str, grids: _Grids) -> list[str]:
     """Return the variables that are named as the role, or else those whose long names are."""
-    long_names = {
-        name: str(values.attrs.get("long_name")).lower() for name, values in grids.items()
-    }
-    absolute = [
-        name
-        for name, values in grids.items()
-        if not _is_perturbation(name, values) and not re.search(_OF_THE_INVERSION, long_names[name])
-    ]
-    unnamed = [name for name in absolute if not any(_has_name_of(other, name) for other in _NAMES)]
-    by_long_name = [
-        n for n in unnamed if re.fullmatch(_LONG_NAMES.get(role, "(?!)"), long_names[n])
-    ]
-    return [name for name in absolute if _has_name_of(role, name)] or by_long_name
+    absolute = [name for name, values in grids.items() if _is_absolute(name, values)]
+    by_name = [name for name in absolute if _has_name_of(role, name)]
+    return by_name or [name for name in absolute if _has_long_name_of(role, name, grids[name])]
 
 
-def _look_up_variable(name: str, grids: Mapping[str, xr.DataArray], label: str) -> str:
+def _look_up_variable(name: str, grids: _Grids, label: str) -> str:
     """Return the variable that the user means: by its exact name, else in any case or unit."""
     for plain in (str, str.lower, lambda text: read_label(text).name):
         found = [own for own in grids if plain(own) == plain(name.strip())]
@@ -68,16 +72,16 @@ def _look_up_variable(name: str, grids: Mapping[str, xr.DataArray], label: str) 
     raise InputError(f"{label} has no cube {name!r}; it has {first_few(grids, most=20)}.")
 
 
-def velocities_among(roles: Iterable[str]) -> set[str]:
+def _velocities_among(roles: Iterable[str]) -> set[str]:
     """Return which of "vp" and "vs" the roles give, in an isotropic or an anisotropic form."""
     return {role[:2] for role in roles if role not in ("rho", "vpvs")}
 
 
-def _recognise_roles(grids: Mapping[str, xr.DataArray], label: str) -> dict[str, str]:
+def _recognise_roles(grids: _Grids, label: str) -> dict[str, str]:
     """Return the variable for each role, by names alone. Refuse a role that several could have."""
     roles: dict[str, str] = {}
     for role in _NAMES:
-        is_needless = role == "vpvs" and len(velocities_among(roles)) == 2
+        is_needless = role == "vpvs" and len(_velocities_among(roles)) == 2
         names = [] if is_needless else _variables_for_role(role, grids)
         if len(names) > 1:
             raise InputError(
@@ -101,30 +105,41 @@ def _as_items(variables: Variables) -> list[str]:
     """Return the user's choice as a list of "NAME" and "ROLE=NAME"."""
     if isinstance(variables, Mapping):
         return [f"{role}={name}" for role, name in variables.items()]
-    return (
-        variables.split(",") if isinstance(variables, str) and variables else list(variables or [])
-    )
+    if not variables:
+        return []
+    return variables.split(",") if isinstance(variables, str) else list(variables)
 
 
-def roles_in(grids: Mapping[str, xr.DataArray], label: str, variables: Variables) -> dict[str, str]:
-    """Return the variable for each role that the cube has, and say which were taken."""
-    items = _as_items(variables)
-    listed = [_look_up_variable(item, grids, label) for item in items if "=" not in item]
-    roles = _recognise_roles({name: grids[name] for name in listed} if items else grids, label)
+def _assigned_roles(items: list[str], grids: _Grids, label: str) -> dict[str, str]:
+    """Return the variable for each role that the user gave as "ROLE=NAME"."""
+    roles = {}
     for role, _, name in (item.partition("=") for item in items if "=" in item):
         if role.strip().lower() not in _NAMES:
             raise InputError(f"variables names {role!r}; the roles are {', '.join(_NAMES)}.")
         roles[role.strip().lower()] = _look_up_variable(name, grids, label)
+    return roles
 
-    has_velocity = bool(velocities_among(roles))
-    meant = dict.fromkeys([*(listed if items or has_velocity else grids), *roles.values()])
+
+def _check_roles(roles: dict[str, str], asked: Iterable[str], grids: _Grids, label: str) -> None:
+    """Refuse perturbations, roles without a velocity, and `asked` variables that got no role."""
+    meant = dict.fromkeys([*asked, *roles.values()])
     if relative := [name for name in meant if _is_perturbation(name, grids[name])]:
         raise perturbations_error(label, relative)
-    if not has_velocity or not set(meant) <= set(roles.values()):
+    if not _velocities_among(roles) or not set(meant) <= set(roles.values()):
         raise InputError(
             f"{label}: which of {first_few(meant, most=20)} is vp or vs? Say it as in "
             "variables={'vs': NAME} (--variables vs=NAME)."
         )
+
+
+def roles_in(grids: _Grids, label: str, variables: Variables) -> dict[str, str]:
+    """Return the variable for each role that the cube has, and say which were taken."""
+    items = _as_items(variables)
+    listed = [_look_up_variable(item, grids, label) for item in items if "=" not in item]
+    roles = _recognise_roles({name: grids[name] for name in listed} if items else grids, label)
+    roles |= _assigned_roles(items, grids, label)
+    # If nothing was asked for or found, the message is about all the variables.
+    _check_roles(roles, listed if items or _velocities_among(roles) else grids, grids, label)
     taken = ", ".join(f"{name!r} for {role}" for role, name in roles.items())
     others = [repr(name) for name in grids if name not in roles.values()]
     remark(f"{label}: took {taken}" + (f"; passed over {first_few(others)}" if others else ""))
