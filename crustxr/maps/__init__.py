@@ -1,8 +1,11 @@
-"""Other people's maps: grids of one quantity, in any file.
+"""This package reads other people's maps: grids of one quantity, in any file.
 
-`_open` tells the format, and `_netcdf`, `_rasters` or `_text` reads the values on their own axes.
-Text is first a table, whose rows `_scattered` puts on a grid. `placement/` then brings the grid
-onto latitude and longitude. Where a map must be a Moho or another length, `_units` converts it.
+`_open` finds out the format, and `_netcdf`, `_rasters` or `_text` reads the values on their own
+axes. `_text` first reads a table, and puts its rows on a grid with the help of `_scattered`.
+`placement/` then brings the grid onto latitude and longitude.
+
+The values keep their unit and sign. A caller that needs a Moho or another length in km then
+converts the map with `_units`.
 """
 
 from ._netcdf import citation_of, grids_in, read_or_chunked

@@ -1,8 +1,11 @@
-"""Users' tables, station lists and picks.
+"""This package reads users' tables, station lists and picks.
 
-`_open` finds out what it was given. `text/` cuts a file into cells, and `columns/` gives them
-roles, numbers and units, as a `Table`. `stations/` makes such a table of a station list, and
-`picks/` makes a frame of picks from a table, a phase file or a catalogue.
+`_open` finds out what it was given. `text/` splits a text or a workbook into cells, and `columns/`
+gives them roles, numbers and units, as a `Table`. A DataFrame goes straight to `columns/`.
+
+A file that fails as a table goes to `stations/`, as a locator's list. Where stations are wanted,
+ObsPy is the last to try. For picks, `picks/` first looks for a phase file, then takes them from a
+table, and last from a catalogue that ObsPy reads.
 """
 
 from ._open import (

@@ -1,9 +1,12 @@
-"""From a table's cells to roles and numbers.
+"""This package gives a table's cells their roles, and parses them as numbers.
 
-A `Table` holds the cells as text, and parses a column only when it is asked for one. `_names` lists
-the headers that each role may have, and `_roles` chooses among them. `_numbers` parses the plain
-numbers of a column at once, and leaves other spellings to `_cells`. The column's label then gives
-the unit, direction and datum. `_frames` turns a DataFrame into a Table, and back.
+The `Table` of `_table` holds the cells as they were given. `_coordinates` parses the latitudes and
+longitudes at once, and any other column is parsed only when it is asked for.
+
+`_roles` chooses the column for a role: by the user's keywords in `_reading`, else by a known
+format in `_dialects`, else by the headers that `_names` lists. `_numbers` parses the plain numbers
+of a column together, and leaves other spellings to `_cells`. The column's label then gives the
+unit, direction and datum. `_frames` turns a DataFrame into a Table, and back.
 """
 
 from ._cells import MARKED_ANGLE, MISSING, could_be, looks_numeric, parse_angle, parse_number

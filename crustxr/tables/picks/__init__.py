@@ -1,7 +1,8 @@
-"""Picks of first arrivals, from any source, in one form.
+"""This package brings picks from any source into one form.
 
-`_pick_tables`, `_phase_files` and `_catalogues` each give the frame that `_pick_rows` defines.
-Where the picks name their stations, `_station_join` adds the positions.
+`_pick_tables`, `_phase_files` and `_catalogues` each give the DataFrame that `_pick_rows` defines.
+`_times` reads the dates and times in a table. Where the picks only name their stations, the caller
+gets the positions from `locate_stations`, in `_station_join`.
 """
 
 from ._catalogues import catalogue_picks

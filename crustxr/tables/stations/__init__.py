@@ -1,8 +1,10 @@
-"""Station lists, and where their sensors are.
+"""This package reads station lists, and finds where their sensors are.
 
-`_station_lists` reads the fixed columns of the locators' lists, and `_nonlinloc` that program's
-statements. `_inventories` takes what ObsPy has read, through `_obspy`, or FDSN text. Each gives a
-Table, from which `_sensors` works out the elevation of the ground and the sensor's depth under it.
+`_nonlinloc` reads that program's statements, and `_station_lists` the fixed columns of the other
+locators' lists. Each gives a DataFrame, which `tables/_open` turns into a Table. `_obspy` has ObsPy
+read an inventory or a catalogue. `_inventories` makes a Table of an inventory, or of FDSN text.
+
+From any Table, `_sensors` works out the elevation of the ground and the sensor's depth under it.
 """
 
 from ._inventories import fdsn_rows, inventory_rows, sensor_table
