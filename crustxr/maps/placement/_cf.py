@@ -119,7 +119,7 @@ def _projection_parameters(name: str, stated: dict[str, Any]) -> dict[str, Any]:
     if "lat_1" in stated and "lat_2" not in stated and (is_polar or proj == "lcc"):
         parallel = stated["lat_1"]
         stated.setdefault("lat_0", math.copysign(90, parallel) if is_polar else parallel)
-    parameters = {"proj": proj} | _needed_parameters(needed.split(), stated, is_polar)
+    parameters: Attrs = {"proj": proj, **_needed_parameters(needed.split(), stated, is_polar)}
     if "lat_1" in parameters:
         parameters["lat_2"] = stated.get("lat_2", stated["lat_1"])
     if proj == "ob_tran":
