@@ -201,13 +201,13 @@ def _read_cube_file(path: Path, reading: CubeReading) -> xr.Dataset:
     """Read the cube in a NetCDF or text file. The file stays open if the cube is lazy."""
     with unpacked(path) as plain:
         file = netcdf_at(plain)
-        is_kept_open = file is not None and plain == path
+        can_be_lazy = file is not None and plain == path
         if file is None:
             file = _text_as_dataset(path, reading)
+        is_kept_open = False
         try:
-            source = file if is_kept_open else file.load()
-            cube = _cube_in(source, str(path), path.name, reading)
-            is_kept_open = is_kept_open and bool(cube.chunks)
+            cube = _cube_in(file if can_be_lazy else file.load(), str(path), path.name, reading)
+            is_kept_open = can_be_lazy and bool(cube.chunks)
         finally:
             if not is_kept_open:
                 file.close()

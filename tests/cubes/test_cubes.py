@@ -375,3 +375,11 @@ def test_a_lazy_cube_in_metres_a_second(attrs):
     assert lazy.chunks
     xr.testing.assert_allclose(lazy, eager)
     xr.testing.assert_allclose(eager, crustxr.regional.from_cube(plain()))
+
+
+def test_a_refused_file_is_closed_so_that_it_can_be_corrected():
+    # A notebook keeps the last error, and with it all that the reader had open.
+    with pytest.raises(crustxr.CrustError) as kept:
+        opened(with_depth(DEPTH, units="km"))
+    assert_plain(opened(plain()))
+    assert "does not say where depth counts from" in str(kept.value)
