@@ -97,8 +97,21 @@ def _direction_of(values: Array, stated: str, name: str, axis_name: Hashable) ->
     return possible[0]
 
 
+def _stated_direction(axis: xr.DataArray, file_attrs: Mapping[Hashable, object]) -> str:
+    """Return the direction that the axis or the file states, or else the one its name implies."""
+    own = read_label(axis.name, axis.attrs)
+    in_comments = read_label("", {"long_name": "; ".join(map(str, axis.attrs.values()))})
+    of_file = read_label("", {"positive": file_attrs.get("geospatial_vertical_positive")})
+    stated = (label for label in (own, in_comments, of_file) if label.direction_from == "sign")
+    return next(stated, own).direction
+
+
 def depths_of(
-    axis: xr.DataArray, name: str, unit: LengthUnit | None, positive: Direction | None
+    axis: xr.DataArray,
+    file_attrs: Mapping[Hashable, object],
+    name: str,
+    unit: LengthUnit | None,
+    positive: Direction | None,
 ) -> Array:
     """Return the axis in km, positive down, in the file's order.
 
@@ -114,7 +127,7 @@ def depths_of(
         return EARTH_RADIUS - values
 
     if positive is None:
-        direction = _direction_of(values, label.direction, name, axis.name)
+        direction = _direction_of(values, _stated_direction(axis, file_attrs), name, axis.name)
     else:
         direction = choice("positive", positive, Direction)
     # Subtracting from zero gives 0.0 at the top, and not -0.0.

@@ -168,7 +168,7 @@ def _cube_in(file: xr.Dataset, label: str, source: str, reading: CubeReading) ->
     axis = vertical_axis(next(iter(chosen.values())), label)
     (dim,) = map(str, axis.dims)
     check_levels(axis, grids, label)
-    depths = depths_of(axis, label, reading.depth_unit, reading.positive)
+    depths = depths_of(axis, file.attrs, label, reading.depth_unit, reading.positive)
     properties = _read_properties(file, chosen, dim, depths, label)
     datum = datum_of(axis, depths, file.attrs, label, reading.datum)
 

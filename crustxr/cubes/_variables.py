@@ -25,6 +25,7 @@ _LONG_NAMES = {
     "vp": r"(p|compressional)[ -](wave[ -]?)?(velocity|speed)" + _UNIT_OR_KIND,
     "vs": r"(s|shear)[ -](wave[ -]?)?(velocity|speed)" + _UNIT_OR_KIND,
     "rho": "density" + _UNIT_OR_KIND,
+    "vpvs": r"vp ?(/|over|to) ?vs( ratio)?",
 }
 _OF_THE_INVERSION = r"\bray density|\bhit|uncertaint|standard deviation"
 _PERTURBATION = r"perturb|anomal|percent|%|^d(ln)?(v[ps]|rho)"

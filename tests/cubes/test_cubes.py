@@ -57,6 +57,9 @@ SPELLINGS = {
     ),
     "ocean": with_depth(DEPTH, long_name="depth below ocean surface"),
     "ratio": plain().drop_vars("vs").assign(vpvs=plain().vp * 0 + 1.75),
+    "long name of the ratio": plain()
+    .drop_vars("vs")
+    .assign(ratio=(plain().vp * 0 + 1.75).assign_attrs(long_name="Vp/Vs ratio")),
     "vs and ratio": plain().drop_vars("vp").assign(vp_vs=plain().vp * 0 + 1.75),
     "z above the sea": with_depth(-DEPTH, "z", long_name="z (km a.s.l.)"),
     "z alone": with_depth(DEPTH, "z", long_name="z from sea level"),
@@ -383,3 +386,51 @@ def test_a_refused_file_is_closed_so_that_it_can_be_corrected():
         opened(with_depth(DEPTH, units="km"))
     assert_plain(opened(plain()))
     assert "does not say where depth counts from" in str(kept.value)
+
+
+# Either sign of these is possible, so only the words can decide.
+SHALLOW = np.array([-3.0, -1, 0, 2, 4])
+
+
+@pytest.mark.parametrize(
+    "cube",
+    [
+        with_depth(SHALLOW, long_name="depth (negative values are above sea level)"),
+        with_depth(-SHALLOW, "z", long_name="elevation (negative values are below sea level)"),
+        with_depth(-SHALLOW, comment="negative down"),
+        with_depth(-SHALLOW).assign_attrs(geospatial_vertical_positive="up"),
+    ],
+)
+def test_the_sign_may_be_stated_in_a_sentence_or_by_the_file(cube):
+    found = opened(cube, **SEA)
+    assert found.depth.values.tolist() == SHALLOW.tolist()
+    assert found.vs.values == approx(plain().vs.values)
+
+
+def test_a_comment_in_text_may_state_the_sign():
+    rows = with_depth(-SHALLOW).to_dataframe().to_csv(lineterminator="\n")
+    Path("a.csv").write_text("# depth in km, positive up\n" + rows)
+    found = open_cube("a.csv", **SEA)
+    assert found.depth.values.tolist() == SHALLOW.tolist()
+    assert found.vs.values == approx(plain().vs.values)
+
+
+def test_the_valid_range_of_geocsv():
+    rows = plain()[["vs"]].to_dataframe().to_csv(lineterminator="\n")
+    Path("a.csv").write_text("# dataset: GeoCSV2.0\n# vs_valid_max: 4.0\n" + rows)
+    expected = plain().vs.where(plain().vs <= 4)
+    assert open_cube("a.csv", **SEA).vs.values == approx(expected.values, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    "cube",
+    [
+        with_depth(
+            DEPTH, positive="down", long_name="depth below model top (3 km above sea level)"
+        ),
+        with_depth(DEPTH).assign_attrs(vertical_datum="1500 m above sea level"),
+    ],
+)
+def test_a_datum_above_sea_level_is_refused(cube):
+    with refused("m above sea level', but must count from sea level"):
+        opened(cube)

@@ -35,7 +35,16 @@ _GEOCSV_LISTS = {
     "field_standard_name": "standard_name",
     "field_missing": "missing_value",
 }
-_GEOCSV_KEYS = ("units", "long_name", "standard_name", "positive", "description", *_MARK_KEYS)
+_GEOCSV_KEYS = (
+    "units",
+    "long_name",
+    "standard_name",
+    "positive",
+    "description",
+    "valid_min",
+    "valid_max",
+    *_MARK_KEYS,
+)
 
 
 @dataclass(frozen=True)
@@ -49,9 +58,14 @@ class Dialect:
     file_attrs: Attrs = field(default_factory=dict)
 
     def without_marks(self, position: int, values: Array) -> Array:
-        """Return a column's values, with NaN for its stated marks for no value."""
-        stated = [self.attrs.get(position, {}).get(key, "") for key in _MARK_KEYS]
-        marks = tuple(float(text) for text in stated if is_number(text))
+        """Return a column's values, with NaN for its stated marks and outside its valid range."""
+        attrs = self.attrs.get(position, {})
+        numbers = {key: float(text) for key, text in attrs.items() if is_number(text)}
+        if "valid_min" in numbers:
+            values = np.where(values < numbers["valid_min"], np.nan, values)
+        if "valid_max" in numbers:
+            values = np.where(values > numbers["valid_max"], np.nan, values)
+        marks = tuple(numbers[key] for key in _MARK_KEYS if key in numbers)
         return np.where(measures.is_among(values, marks), np.nan, values) if marks else values
 
 
@@ -101,6 +115,21 @@ def _with_geocsv(dialect: Dialect, header: Sequence[str], preamble: str) -> Dial
     return replace(dialect, attrs=attrs, file_attrs=of_file)
 
 
+def _directions_in_comments(names: list[str], preamble: str) -> dict[int, Attrs]:
+    """Return the `positive` that a comment such as "# depth in km, positive up" gives a column."""
+    vertical = [name for name in names if name == "z" or read_label(name).quantity]
+    if not vertical:
+        return {}
+    # What follows a column's name is about that column, up to the next such name.
+    any_name = rf"\b(?:{'|'.join(vertical)})\b"
+    attrs = {}
+    for name, words in re.findall(rf"({any_name})((?:(?!{any_name}).)*)", preamble.lower()):
+        label = read_label("", {"long_name": words})
+        if label.direction_from == "sign":
+            attrs[names.index(name)] = {"positive": label.direction}
+    return attrs
+
+
 def dialect_of(header: Sequence[str], separator: str = "", preamble: str = "") -> Dialect:
     """Recognise a format by its header, and by the text that stands above its rows."""
     names = [read_label(cell).name for cell in header]
@@ -112,7 +141,9 @@ def dialect_of(header: Sequence[str], separator: str = "", preamble: str = "") -
     if {"elevation", "localdepth"} <= set(names):
         return Dialect("ObsPy's coordinates", {"sensor_elevation": names.index("elevation")})
     dialect = _fdsn_dialect(names, separator)
-    return _with_geocsv(dialect, header, preamble) if "geocsv" in preamble.lower() else dialect
+    if "geocsv" in preamble.lower():
+        return _with_geocsv(dialect, header, preamble)
+    return replace(dialect, attrs=_directions_in_comments(names, preamble))
 
 
 def with_isc_comma(header: Sequence[str], row: list[str]) -> list[str]:
