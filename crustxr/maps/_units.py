@@ -133,7 +133,7 @@ class _LengthConverter:
 def _converter_for(values: xr.DataArray, name: str, measure: Measure) -> _LengthConverter:
     """Return the converter for a map. Refuse a map that counts from the wrong datum."""
     label = label_of_array(values)
-    advice = f"Convert it, and give the result .assign_attrs(datum={measure.datum!r})."
+    advice = f"Open it with open_map, convert it, and .assign_attrs(datum={measure.datum!r})."
     measure.check_datum(label, name, advice)
     return _LengthConverter(name, label, WarnOnce())
 

@@ -24,6 +24,8 @@ MAPPINGS = [
     ("lambert_conformal_conic", CONE | {PARALLEL: [60, 35]}, "lcc lat_1=35 lat_2=60"),
     ("lambert_conformal_conic", CONE | {PARALLEL: 45}, "lcc lat_1=45 lat_2=45"),
     ("lambert_conformal_conic", {MERIDIAN: 10, PARALLEL: 48}, "lcc lat_1=48 lat_0=48 lon_0=10"),
+    ("lambert_conformal_conic", CONE | {PARALLEL: 48, SCALE: 0.9}, "lcc lat_1=48 k_0=0.9"),
+    ("lambert_conformal_conic", CONE | {PARALLEL: "35, 60"}, "lcc lat_1=35 lat_2=60"),
     ("transverse_mercator", TRANSVERSE, "tmerc k=0.9"),
     ("azimuthal_equidistant", CENTRE, "aeqd"),
     ("lambert_azimuthal_equal_area", CENTRE, "laea"),
@@ -40,6 +42,11 @@ MAPPINGS = [
     ("polar_stereographic", POLE | {PARALLEL: 70, SCALE: 1}, "stere lat_0=90 lon_0=-45 lat_ts=70"),
     ("polar_stereographic", {LON: 30, LAT: -90, SCALE: 0.9}, "stere lat_0=-90 lon_0=30 k=0.9"),
     ("polar_stereographic", {LON: 30, PARALLEL: -71}, "stere lat_0=-90 lon_0=30 lat_ts=-71"),
+    (
+        "polar_stereographic",
+        {LON: 9, LAT: -71, PARALLEL: -71},
+        "stere lat_0=-90 lon_0=9 lat_ts=-71",
+    ),
     (
         "oblique_mercator",
         CENTRE | {"azimuth_of_central_line": 40, SCALE: 0.9},

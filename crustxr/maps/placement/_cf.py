@@ -67,7 +67,10 @@ def _stated_parameters(attrs: Mapping[str, Any]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for parameter, (keys, low, high) in _PARAMETERS.items():
         if key := next((key for key in keys if key in attrs), None):
-            values = np.atleast_1d(np.asarray(attrs[key], dtype=float))
+            given = (
+                attrs[key].replace(",", " ").split() if isinstance(attrs[key], str) else attrs[key]
+            )
+            values = np.atleast_1d(np.asarray(given, dtype=float))
             most = 2 if key == "standard_parallel" else 1
             if not 1 <= values.size <= most or not ((low <= values) & (values <= high)).all():
                 raise ValueError(f"{key} cannot be {attrs[key]}")
@@ -118,7 +121,12 @@ def _projection_parameters(name: str, stated: dict[str, Any]) -> dict[str, Any]:
     # A single parallel can tell the pole, or the origin of a cone.
     if "lat_1" in stated and "lat_2" not in stated and (is_polar or proj == "lcc"):
         parallel = stated["lat_1"]
-        stated.setdefault("lat_0", math.copysign(90, parallel) if is_polar else parallel)
+        # GDAL gives a polar projection's parallel as its origin too.
+        if stated.get("lat_0", parallel) == parallel:
+            stated["lat_0"] = math.copysign(90, parallel) if is_polar else parallel
+        # CF gives a cone no scale factor, but EPSG's cones with one parallel have one.
+        if proj == "lcc" and "k_0" in stated:
+            needed += " k_0"
     parameters: Attrs = {"proj": proj, **_needed_parameters(needed.split(), stated, is_polar)}
     if "lat_1" in parameters:
         parameters["lat_2"] = stated.get("lat_2", stated["lat_1"])
