@@ -112,3 +112,27 @@ def test_a_direction_beside_or_under_the_header(text):
 
 def test_columns_that_the_user_left_unnamed_are_no_second_row():
     assert read("10.5 45.5 1.5 2.5 3.5 4.5\n", columns="lon,lat").lat.tolist() == [45.5]
+
+
+@pytest.mark.parametrize(
+    "note",
+    ["Note: Vp = 6.3 km/s, Vp/Vs = 1.75", "Mean Moho 35.5 ± 0.7 km", "Gaussian 2.5; Vp 6.3 km/s"],
+)
+def test_a_footer_may_hold_measurements(note):
+    Path("a.csv").write_text(f"station,lat,lon,moho\nA,46.5,8.5,35\n\n{note}\n", encoding="utf-8")
+    with pytest.warns(crustxr.CrustWarning, match="line 4"):
+        assert len(crustxr.read_table("a.csv")) == 1
+
+
+def test_a_note_that_could_be_a_row_gets_advice_that_works():
+    rows = "station,lat,lon,moho\nA,46.5,8.5,35\n\n"
+    Path("a.csv").write_text(f"{rows}Last updated 12 03 2021\n")
+    with refused("start it with #"):
+        crustxr.read_table("a.csv")
+    Path("a.csv").write_text(f"{rows}# Last updated 12 03 2021\n")
+    assert len(crustxr.read_table("a.csv")) == 1
+
+
+def test_a_last_row_of_decimal_commas_that_ran_together():
+    with refused("line 4"):
+        read("lat;lon;comment;code\n1,7000;5,7000;IU;N\n\n-2,9750-6,0750,3 km south;;5053\n")

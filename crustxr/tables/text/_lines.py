@@ -21,8 +21,11 @@ _THOUSANDS = r"[+-]?\d{1,3}(?:[\u00a0\u2009\u202f]\d{3})+(?:[.,]\d+)?(?!\S)"
 _WORD = re.compile(rf'"([^"]*)"(?!\S)|({MARKED_ANGLE}|{_THOUSANDS}|\S+)')
 # These have many digits, and yet hold no position: links, DOIs, and dates with their times.
 _ADDRESS_OR_DATE = re.compile(r"(https?:|www\.|doi:)[^\s,;|]+|\d{4}-\d\d-\d\d([ T][\d:]{5,8})?")
+# Nor is an uncertainty, or a velocity.
+_MEASUREMENT = re.compile(r"± ?[\d.]+|(?<![\d.,])\d+(\.\d+)? ?km/s")
 # What shows an angle even where it has run into other text, as in "46.52", "46°" or "46:31:12".
-_ANGLE_IN_PROSE = r"\d\.\d\d|\d[°º]|\d:\d\d:"
+# A comma may be a decimal mark too, but not in "1,234 stations".
+_ANGLE_IN_PROSE = r"\d\.\d\d|\d,\d\d(?!\d [a-z])|\d[°º]|\d:\d\d:"
 
 
 class Record(NamedTuple):
@@ -108,7 +111,7 @@ def loose_words(line: Line) -> list[str]:
 
 def could_hold_position(line: Line, layout: Layout) -> bool:
     """Tell whether a line could be a row, however its separators have been changed or lost."""
-    text = _ADDRESS_OR_DATE.sub("", line.text)
+    text = _MEASUREMENT.sub("", _ADDRESS_OR_DATE.sub("", line.text))
     words = loose_words(line._replace(text=text))
     is_prose = sum(word.rstrip(".:").isalpha() for word in words) >= 2
     if len(re.findall(_ANGLE_IN_PROSE if is_prose else r"\d+(?:\.\d+)?", text)) >= 2:

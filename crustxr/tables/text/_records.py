@@ -137,4 +137,6 @@ class RowCutter:
         if layout.header_line and not self._has_named_the_header:
             cause += f" (line {layout.header_line.number} was taken for the header)"
             self._has_named_the_header = True
+        if not self.problems:
+            cause += ". If it is a note, start it with #"
         self.problems.append((line.number, cause))
