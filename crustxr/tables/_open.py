@@ -1,5 +1,6 @@
 """This module finds out what a user gave as a table, as stations or as picks, and reads it."""
 
+import itertools
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
@@ -58,12 +59,21 @@ def _try_station_list(file: TextFile, reading: Reading) -> Table | None:
 def _read_file_table(file: TextFile, reading: Reading, sheet: str | None) -> Table:
     """Read a file as a table or, if it is none, as a locator's station list."""
     try:
-        return parse_table(file, reading, sheet)
+        table = parse_table(file, reading, sheet)
     except InputError:
         may_be_list = reading.columns is None or named_list_format(reading)
         if may_be_list and (stations := _try_station_list(file, reading)):
             return stations
         raise
+    if _is_nonlinloc_with_header(table):
+        return _try_station_list(file, reading) or table
+    return table
+
+
+def _is_nonlinloc_with_header(table: Table) -> bool:
+    """Tell whether NonLinLoc's statements passed for a table, under a comment that names them."""
+    is_left_to_us = table.reading.columns is None and not table.reading.assigned
+    return is_left_to_us and table.first_cells(0, count=1) in (["GTSRCE"], ["LOCSRCE"])
 
 
 def as_table(table: TableLike, reading: Reading) -> Table:
@@ -159,7 +169,10 @@ def stations_in_blocks(path: str, reading: Reading, whole: bool = False) -> Iter
     A file that is read `whole` comes back as a list of one table.
     """
     blocks = None if whole else table_in_blocks(path, reading)
-    return blocks or [stations_or_table(path, reading)]
+    first = next(blocks, None) if blocks else None
+    if blocks and first is not None and not _is_nonlinloc_with_header(first):
+        return itertools.chain([first], blocks)
+    return [stations_or_table(path, reading)]
 
 
 def catalogue_or_table(given: Any, reading: Reading | None = None) -> pd.DataFrame:

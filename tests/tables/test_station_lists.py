@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from helpers import CASES, cli, refused
 from pytest import approx
@@ -176,3 +177,26 @@ def test_nonlinloc(model):
 def test_a_table_without_a_header_is_no_station_list(text):
     with refused("no header names"):
         read(text * 3)
+
+
+def test_nonlinloc_under_a_comment_that_names_its_fields(model):
+    Path("a.in").write_text("#GTSRCE label type lat lon z elev\nGTSRCE A LATLON 46.5 8.5 0.3 1.2\n")
+    assert crustxr.read_table("a.in").sensor_depth_km[0] == 0.3
+    cli("correct crust2.0 a.in --phase P --ray-parameter 6 -o out.csv")
+    column = model.crust.sample(lat=46.5, lon=8.5).crust
+    expected = column.traveltime_correction(ray_parameter=6, elevation=1.2, sensor_depth=0.3)
+    assert pd.read_csv("out.csv").correction_s[0] == approx(float(expected), abs=1e-4)
+
+
+def test_a_delay_that_touches_the_elevation_is_refused():
+    Path("a.sta").write_text("  ABC 3745.12N12215.30W 120\n  DEF 3746.12N12216.30W 3500.25\n")
+    with refused("line 2"):
+        crustxr.read_table("a.sta")
+
+
+def test_the_error_is_that_of_the_format_that_fits_best():
+    Path("a.sta").write_text(
+        "HEAD  A test\n  ABC 3745.12N12215.30W 120\n  DEF 37x6.12N12216.30W 350\n"
+    )
+    with refused("line 3: not a station in HYPO71"):
+        crustxr.read_table("a.sta")

@@ -115,8 +115,9 @@ def _parse_elevation(text: str, form: ListFormat) -> float:
     rest = text[own.columns.stop :]
     if re.match(r"[\d.]", rest) and not re.match(form.next_field, rest):
         overflow = rest.split()[0]
-        # Where a field follows at once, only a whole number can be told from it.
-        if form.next_field != "(?!)" and not overflow.isdigit():
+        # In " 3500.25", a delay of 0.25 s may touch an elevation of 350 m.
+        is_decimals = form.next_field == "(?!)" and re.fullmatch(r"\.\d*", overflow)
+        if not (overflow.isdigit() or is_decimals):
             raise ValueError
         cell += overflow
     metres = float(cell.strip() or "nan")
@@ -212,19 +213,30 @@ def _starts_like(lines: Sequence[Line], form: ListFormat) -> bool:
     return False
 
 
+def _count_fitting_lines(lines: Sequence[Line], form: ListFormat) -> int:
+    """Return how many lines are stations or other known lines of a format."""
+    count = 0
+    for line in lines:
+        with suppress(ValueError):
+            if not re.match(form.other_lines, line.text):
+                _parse_station(line.text, form)
+            count += 1
+    return count
+
+
 def _read_in_each_format(
     name: str, lines: Sequence[Line], keys: list[str], reading: Reading
 ) -> _StationList:
     """Read the list in each format that it starts like, and refuse it if they disagree."""
     lists = {}
-    errors = []
+    errors = {}
     for key in keys:
         try:
             lists[key] = _read_list(name, lines, LIST_FORMATS[key])
         except InputError as error:
-            errors.append(error)
+            errors[key] = error
     if not lists:
-        raise errors[0]
+        raise errors[max(keys, key=lambda key: _count_fitting_lines(lines, LIST_FORMATS[key]))]
     first, *others = lists.values()
     is_seisans = name.lower().endswith(".hyp") or lines[0].text.startswith("RESET")
     if is_seisans and "seisan" in lists:
