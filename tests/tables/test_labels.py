@@ -60,14 +60,14 @@ def test_other_datums(model):
     assert found == by_keywords(model, elevation=-0.9)
 
     sensor = {"elevation_m": -1000, "sensor depth (m bsl)": 1300}
-    with refused("counts from sea level.*--use sensor_elevation=sensor depth"):
+    with refused('counts from sea level.*--use "sensor_elevation=sensor depth'):
         correction(model, sensor)
     found = correction(model, sensor, use={"sensor_elevation": "sensor depth (m bsl)"})
     assert found == by_keywords(model, elevation=-1, sensor_depth=0.3)
 
 
 def test_a_height_that_was_not_used_is_named(model):
-    with pytest.warns(crustxr.CrustWarning, match=r"'z \(m\)' was not used.*--use elevation=z"):
+    with pytest.warns(crustxr.CrustWarning, match=r"'z \(m\)' was not used.*--use .elevation=z"):
         assert correction(model, {"z (m)": -1250}) == by_keywords(model)
     used = correction(model, {"z (m)": -1250}, use={"elevation": "z"})
     assert used == by_keywords(model, elevation=-1.25)
@@ -108,3 +108,33 @@ def test_an_elevation_below_sea_level_with_both_signs_is_refused(model):
         correction(model, places | {"Elevation (m below sea level)": [-1250, 1200]})
     followed = places | {"Elevation (m below sea level, positive up)": [-1250, 1200]}
     assert correction(model, followed) == by_keywords(model, elevation=-1.25)
+
+
+def test_a_sensor_height_beside_an_elevation_needs_its_datum(model):
+    table = {"lat": [46], "lon": 8, "elev_m": 1200, "Sensor height (m)": 2}
+    with refused('--use "sensor_depth=Sensor height'):
+        correction(model, table)
+    on_a_mast = correction(model, table, use={"sensor_depth": "Sensor height (m)"})
+    assert on_a_mast == correction(model, {"lat": [46], "lon": 8, "elev_m": 1202})
+
+
+@pytest.mark.parametrize("word", ["Seismometer", "Installation", "Emplacement"])
+def test_other_names_of_a_sensors_depth(model, word):
+    table = {"elev_m": -1250, f"{word} depth (m)": 300}
+    assert correction(model, table) == by_keywords(model, elevation=-1.25, sensor_depth=0.3)
+
+
+def test_a_moho_below_the_station_is_a_thickness():
+    table = pd.DataFrame(PLACES | {"Moho depth (km below station)": 35, "elev_m": 2000})
+    with refused("measure='thickness'"):
+        grid_moho(table, **BOX)
+    assert grid_moho(table, **BOX, measure="thickness").observed_moho.values == approx(33)
+
+
+def test_an_event_below_the_surface_gives_its_ray(model):
+    ray = SEA_FLOOR | {"phase": "P", "evla": 0, "evlo": 60}
+    found = crustxr.correct(model, pd.DataFrame(ray | {"event_depth (km below surface)": 30}))
+    assert (
+        found.correction_s[0]
+        == crustxr.correct(model, pd.DataFrame(ray | {"evdp": 30})).correction_s[0]
+    )

@@ -11,12 +11,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core import Array, ConvertedPhase, InputError, Measure, WarnOnce, choice, measures
+from ...core import (
+    SURFACE,
+    Array,
+    ConvertedPhase,
+    InputError,
+    Measure,
+    WarnOnce,
+    choice,
+    first_few,
+    measures,
+)
 from ...tables import Table, sensors_of
 from ._phase_names import arriving_wave
 from ._receiver import Receivers
 
 _DELAY_ROLES = {"Ps": "ps_delay", "PpPs": "ppps_delay", "PpSs": "ppss_delay", "Sp": "sp_delay"}
+# Their other names, in lower case. "pS" and "sP" are depth phases, and are not among them.
+_OTHER_PHASE_NAMES = {
+    **dict.fromkeys(["pms", "psp"], "Ps"),
+    **dict.fromkeys(["ppps", "pppms", "pppsp"], "PpPs"),
+    **dict.fromkeys(["ppss", "ppsms", "psps", "pspms", "ppss+psps", "psps+ppss"], "PpSs"),
+    "smp": "Sp",
+}
 # A ray through the mantle has a larger parameter than this in s/degree, and a smaller in s/km.
 _LEAST_RAY_PARAMETER = 0.3
 
@@ -62,6 +79,9 @@ class RayTable:
             return self.table.text(role)
         if role in ("event_lat", "event_lon"):
             return self.table.coordinate(role)
+        if role == "event_depth" and self.table.label(self.table.require(role)).datum == SURFACE:
+            # TauP counts from the surface too, and a few km hardly change a ray parameter.
+            return self.table.measurements(role, measures.EVENT_DEPTH._replace(datum=SURFACE))
         return self.table.measurements(role)
 
     def ray_parameters(self, is_direct: Array | bool = True) -> Array:
@@ -102,6 +122,8 @@ class RayTable:
         own = np.full(len(self.table), "", dtype=object)
         if self.table.roles.plainly_has("phase"):
             own = self.table.text("phase")
+            for name in set(own):
+                own[own == name] = _OTHER_PHASE_NAMES.get(name.lower(), name)
         is_converted = np.isin(own, list(_DELAY_ROLES))
         if "phase" in self._given:
             phase = choice("phase", self._given["phase"], ConvertedPhase)
@@ -112,8 +134,8 @@ class RayTable:
         others = [name for name in set(own[~is_converted]) if name and arriving_wave(name) != "P"]
         if others:
             self._say(
-                f"{self.table.name}: the phase {min(others)!r} was taken as Ps. For another, write "
-                f"one of {', '.join(_DELAY_ROLES)}."
+                f"{self.table.name}: the phase {first_few(map(repr, sorted(others)))} was taken as "
+                f"Ps. For another, write one of {', '.join(_DELAY_ROLES)}."
             )
         return np.where(is_converted, own, "Ps")
 
@@ -128,8 +150,19 @@ class RayTable:
         # A column that the user has named ps_delay serves whichever phase is asked for.
         chosen = ["ps_delay"] if self.table.reading.assigned.get("ps_delay") else []
         role = next((r for r in (own, *chosen, "delay") if self.table.has(r)), own)
+        if not self.table.has(role) and "phase" not in self._given:
+            self._refuse_delays_of_other_phases(phase)
         self.table.require(role)
         return role
+
+    def _refuse_delays_of_other_phases(self, wanted: str) -> None:
+        """Refuse a table whose delays are those of another phase, and say how to choose that."""
+        for phase, role in _DELAY_ROLES.items():
+            if self.table.roles.find(role) is not None:
+                raise InputError(
+                    f"{self.table.name} has no {_DELAY_ROLES[wanted]} column, but it has delays "
+                    f"of {phase}. To use those, add a column 'phase' that holds {phase}."
+                )
 
     def delays(self, ps_range: Measure = measures.DELAY) -> Array:
         """Return each row's delay in s, from the column of its own phase."""

@@ -36,7 +36,8 @@ _LON = "lon long lng longitude"
 _STATION = "station sta stat st stn receiver rec"
 _EVENT = "event ev evt eq source src origin hypo epi"
 _ELEVATION = "elevation elev ele elv altitude alt height"
-_SENSOR = "sensor channel instrument"
+_SENSOR = "sensor channel instrument seismometer"
+_BURIED = f"{_SENSOR} borehole burial local installation emplacement"
 MOHO_NAMES = "moho mohodepth depthtomoho depthmoho depthofmoho mohoh hmoho zmoho"
 THICKNESS_NAMES = "crustalthickness crustthickness crsthk mohothickness estthick"
 ERROR_WORDS = "uncertainty uncert unc errors error stderr err sigma stddev stdev std sdev sd"
@@ -67,7 +68,7 @@ ROLES = {
     ),
     "sensor_elevation": Spellings((_add_prefixes(_SENSOR, _ELEVATION),)),
     "sensor_depth": Spellings(
-        (f"{_add_prefixes(f'{_SENSOR} borehole burial local', 'depth')} stdp burial",),
+        (f"{_add_prefixes(_BURIED, 'depth')} stdp burial",),
         hint=r"^(sta\w*)?depth$|buri|bore|overburden",
     ),
     "moho": Spellings(

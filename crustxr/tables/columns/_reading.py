@@ -1,5 +1,6 @@
 """This module holds what a user has said about how to read a table."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -61,4 +62,7 @@ class Reading:
     def how_to_use(self, role: str, header: str = "HEADER") -> str:
         """Say how to give a column a role, for a message."""
         flag = f"--{self.prefix.replace('_', '-')}use"
-        return f"{flag} {role}={header} (in Python, {self.prefix}use={{{role!r}: {header!r}}})"
+        value = f"{role}={header}"
+        # Double quotes work in the shells of Windows too.
+        value = value if re.fullmatch(r"[\w=.-]+", value) else f'"{value}"'
+        return f"{flag} {value} (in Python, {self.prefix}use={{{role!r}: {header!r}}})"

@@ -219,7 +219,7 @@ class Table:
             return f"Give {self.reading.how_to_use(_WITH_OTHER_DATUM[role], self.header_of(role))}."
         if role == "moho":
             return "From the surface it is measure='thickness', and from sea level 'depth'."
-        return f"Convert it, or ignore it with {self.reading.how_to_use(role, '')}."
+        return f"Convert and rename it, or ignore it with {self.reading.how_to_use(role, '')}."
 
     def height(self, role: str = "elevation") -> Array:
         """Return an elevation or a sensor's depth in km. Neither m nor km is the default."""

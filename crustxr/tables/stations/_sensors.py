@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...core import Array, first_few, warn
+from ...core import Array, InputError, first_few, warn
 from ..columns import Table
 
 NOT_AS_SPECIFIED = "the channels of {} repeat the ground's elevation, so their depth is subtracted"
@@ -33,6 +33,7 @@ def sensors_of(table: Table) -> Sensors:
     if not table.has("sensor_elevation"):
         ground = table.height() if table.has("elevation") else np.full(len(table), np.nan)
     elif table.has("elevation") and not has_depth:
+        _refuse_unclear_sensor_height(table)
         ground = table.height()
         depth = np.nan_to_num(ground - table.height("sensor_elevation"))
     else:
@@ -40,6 +41,23 @@ def sensors_of(table: Table) -> Sensors:
         ground = np.where(_gives_the_ground(table, stated, depth), stated, stated + depth)
     # A sensor above the ground, in a building, is taken to stand on higher ground.
     return Sensors(ground - np.minimum(depth, 0), np.maximum(depth, 0))
+
+
+def _refuse_unclear_sensor_height(table: Table) -> None:
+    """Refuse a "sensor height" beside an elevation, since it may count from the ground."""
+    label = table.label(table.require("sensor_elevation"))
+    if (
+        "height" in label.name
+        and not label.datum
+        and "sensor_elevation" not in table.reading.assigned
+    ):
+        header = table.header_of("sensor_elevation")
+        how_to_use = table.reading.how_to_use
+        raise InputError(
+            f"{table.name}: does {header!r} count from sea level or from the ground? For sea "
+            f"level, give {how_to_use('sensor_elevation', header)}. For the ground, give "
+            f"{how_to_use('sensor_depth', header)}."
+        )
 
 
 def _gives_the_ground(table: Table, stated: Array, depth: Array) -> Array:

@@ -1,6 +1,7 @@
 """`sample` and `grid-moho` read a row's sensor, phase and delay as `correct` does."""
 
 import io
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -92,3 +93,25 @@ def test_grid_moho_of_a_multiple(model):
     table = pd.read_csv(CASES / "borehole-delays.csv").iloc[:, :2].assign(phase="PpPs", delay=14)
     grid = crustxr.regional.grid_moho(table, **HOLLAND, prior=model, ray_parameter=6.4)
     assert delays_at(model, grid, phase="PpPs") == approx([14] * 4, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "phase", "delay"), [("PsPs", "PpSs", 18), ("PpPms", "PpPs", 14), ("Pms", "Ps", 4)]
+)
+def test_other_names_of_the_converted_phases(model, name, phase, delay):
+    Path("a.csv").write_text(f"lat,lon,phase,delay,p\n46.5,8.5,{name},{delay},6.4\n")
+    cli("sample crust2.0 a.csv -q conversion_depth -o out.csv")
+    column = model.crust.sample(lat=46.5, lon=8.5).crust
+    expected = column.conversion_depth(delay, phase=phase, ray_parameter=6.4)
+    assert pd.read_csv("out.csv").iloc[0, 5] == approx(float(expected), abs=1e-3)
+
+
+def test_delays_of_another_phase_get_advice_that_works(model):
+    command = "sample crust2.0 a.csv -q conversion_depth -o out.csv"
+    Path("a.csv").write_text("lat,lon,tPpPs,p\n46.5,8.5,14,6.4\n")
+    assert "add a column 'phase' that holds PpPs" in cli(command, ok=False).output
+    Path("a.csv").write_text("lat,lon,tPpPs,p,phase\n46.5,8.5,14,6.4,PpPs\n")
+    cli(command)
+    column = model.crust.sample(lat=46.5, lon=8.5).crust
+    expected = column.conversion_depth(14, phase="PpPs", ray_parameter=6.4)
+    assert pd.read_csv("out.csv").iloc[0, 5] == approx(float(expected), abs=1e-3)
