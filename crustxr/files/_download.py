@@ -18,7 +18,7 @@ from ..core import CrustError, cache_folder, warn
 TIMEOUT_SECONDS = 15
 # The pause before each further try, after an answer that means "try again later".
 PAUSES_SECONDS = (1.0, 2.0, 4.0)
-_TRY_AGAIN = (408, 429, 500, 502, 503, 504)
+_RETRY_STATUSES = (408, 429, 500, 502, 503, 504)
 _BLOCK_BYTES = 2**16
 
 
@@ -57,7 +57,7 @@ def _save_response(url: str, path: Path) -> str:
     for pause in (*PAUSES_SECONDS, None):
         headers = {"Accept-Encoding": "identity"}
         response = requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS)
-        if pause is None or response.status_code not in _TRY_AGAIN:
+        if pause is None or response.status_code not in _RETRY_STATUSES:
             break
         response.close()
         time.sleep(pause)
@@ -87,7 +87,7 @@ def _download(url: str, checksum: str, target: Path) -> None:
         path.replace(target)
 
 
-def _get(site: str, checksum: str, target: Path) -> Path:
+def _get_from_site(site: str, checksum: str, target: Path) -> Path:
     """Return the file of the target's name from a base URL or a folder, unless it is cached."""
     if _is_cached(target, checksum):
         return target
@@ -125,12 +125,14 @@ def fetch(url: str, checksum: str, copy: Copy | None = None) -> Path:
         return folder
 
     try:
-        return _get(mirror or site, checksum, target)
+        return _get_from_site(mirror or site, checksum, target)
     except _NotServedError as error:
         failures = [str(error)]
     if copy:
         try:
-            paths = [_get(mirror or copy.site, digest, path) for path, digest in copied.items()]
+            paths = [
+                _get_from_site(mirror or copy.site, digest, path) for path, digest in copied.items()
+            ]
         except _NotServedError as error:
             failures.append(str(error))
         else:
@@ -138,7 +140,7 @@ def fetch(url: str, checksum: str, copy: Copy | None = None) -> Path:
                 f"Could not get {failures[0]}\nTook its files from the copy at "
                 f"{mirror or copy.site} instead. They have the published checksums."
             )
-            return _one_folder(paths, folder)
+            return _common_folder(paths, folder)
     tried = "\nNor ".join(failures)
     raise CrustError(
         f"Could not get {tried}\nFetch {url} (SHA-256 {checksum}) by hand and save it as {target}, "
@@ -147,6 +149,6 @@ def fetch(url: str, checksum: str, copy: Copy | None = None) -> Path:
     )
 
 
-def _one_folder(paths: list[Path], cached: Path) -> Path:
+def _common_folder(paths: list[Path], cached: Path) -> Path:
     """Return the folder that holds all the files: a mirror on disk, or else the cache."""
     return next((path.parent for path in paths if path.parent != cached), cached)

@@ -22,13 +22,13 @@ def _plain_name(path: str) -> str:
     return path.replace("\\", "/").rpartition("/")[2].lower().removesuffix(".gz")
 
 
-def _spellings(names: Collection[str]) -> dict[str, str]:
+def _names_by_spelling(names: Collection[str]) -> dict[str, str]:
     """Return the wanted name for each plain name that a file may have. It may lack its .txt."""
     exact = {_plain_name(name): name for name in names}
     return {plain.removesuffix(".txt"): name for plain, name in exact.items()} | exact
 
 
-def _only(name: str, paths: Sequence[str]) -> str:
+def _pick_one_path(name: str, paths: Sequence[str]) -> str:
     """Return the one path that is the wanted file. The whole name wins over one without .txt."""
     first, *others = [path for path in paths if _plain_name(path) == _plain_name(name)] or paths
     if others:
@@ -37,33 +37,33 @@ def _only(name: str, paths: Sequence[str]) -> str:
 
 
 def is_one_of(path: Path, names: Collection[str]) -> bool:
-    return _plain_name(path.name) in _spellings(names)
+    return _plain_name(path.name) in _names_by_spelling(names)
 
 
 def files_under(folder: Path, names: Collection[str]) -> dict[str, Path]:
     """Return the wanted files, from the shallowest subfolder that holds any of them."""
-    wanted = _spellings(names)
+    wanted = _names_by_spelling(names)
     level = [folder]
     for _ in range(_FOLDER_DEPTH):
-        entries = [entry for parent in level for entry in _listing(parent)]
+        entries = [entry for parent in level for entry in _list_folder(parent)]
         found = defaultdict(list)
         for entry in entries:
             if _plain_name(entry.name) in wanted and entry.is_file():
                 found[wanted[_plain_name(entry.name)]].append(entry.path)
         if found:
-            return {name: Path(_only(name, paths)) for name, paths in found.items()}
+            return {name: Path(_pick_one_path(name, paths)) for name, paths in found.items()}
         level = [Path(e.path) for e in entries if e.is_dir() and not e.name.startswith(".")]
     return {}
 
 
-def _listing(folder: Path) -> list[os.DirEntry[str]]:
+def _list_folder(folder: Path) -> list[os.DirEntry[str]]:
     try:
         return sorted(os.scandir(folder), key=lambda entry: entry.name)
     except OSError:
         return []
 
 
-def _refuse_large(label: str, size: int) -> None:
+def _refuse_large_file(label: str, size: int) -> None:
     if size > MAX_FILE_BYTES:
         raise InputError(
             f"{label} is too large: {size:,} bytes or more, and the limit is "
@@ -71,19 +71,19 @@ def _refuse_large(label: str, size: int) -> None:
         )
 
 
-def _read(label: str, size: int, stream: IO[bytes]) -> TextFile:
-    _refuse_large(label, size)
+def _read_stream(label: str, size: int, stream: IO[bytes]) -> TextFile:
+    _refuse_large_file(label, size)
     if not label.lower().endswith(".gz"):
         return TextFile(label, stream.read())
     content = gzip.GzipFile(fileobj=stream).read(MAX_FILE_BYTES + 1)
-    _refuse_large(label, len(content))
+    _refuse_large_file(label, len(content))
     return TextFile(label, content)
 
 
 def read_file(path: Path) -> TextFile:
     try:
         with path.open("rb") as stream:
-            return _read(str(path), path.stat().st_size, stream)
+            return _read_stream(str(path), path.stat().st_size, stream)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"Cannot read {path}: {error}.") from error
 
@@ -95,28 +95,30 @@ class Numbered(NamedTuple):
     trim: Callable[[bytes], bytes]
 
 
-def _members(archive: Path, wanted: Callable[[str], bool]) -> Iterator[tuple[str, TextFile]]:
+def _archive_members(
+    archive: Path, wanted: Callable[[str], bool]
+) -> Iterator[tuple[str, TextFile]]:
     if zipfile.is_zipfile(archive):
         with zipfile.ZipFile(archive) as bundle:
             for item in bundle.infolist():
                 if not item.is_dir() and wanted(_plain_name(item.filename)):
                     label = f"{archive}:{item.filename}"
-                    yield item.filename, _read(label, item.file_size, bundle.open(item))
+                    yield item.filename, _read_stream(label, item.file_size, bundle.open(item))
         return
     with tarfile.open(archive) as tar:
         for member in tar:
             label = f"{archive}:{member.name}"
             # Even a member that we skip has to be inflated to reach the next.
-            _refuse_large(label, member.size)
+            _refuse_large_file(label, member.size)
             is_wanted = member.isfile() and wanted(_plain_name(member.name))
             if is_wanted and (stream := tar.extractfile(member)):
-                yield member.name, _read(label, member.size, stream)
+                yield member.name, _read_stream(label, member.size, stream)
 
 
 def _read_archive(
     archive: Path, names: Collection[str], numbered: Numbered | None = None
 ) -> dict[str, TextFile]:
-    wanted = _spellings(names)
+    wanted = _names_by_spelling(names)
 
     def is_wanted(name: str) -> bool:
         return name in wanted or bool(numbered and fnmatch(name, numbered.pattern))
@@ -129,7 +131,7 @@ def _read_archive(
                     f"{archive}, line 1: this is an HTML page, not an archive. The download "
                     "probably failed; fetch the file again."
                 )
-        for member, file in _members(archive, is_wanted):
+        for member, file in _archive_members(archive, is_wanted):
             name = _plain_name(member)
             if numbered and name not in wanted:
                 file = TextFile(file.name, numbered.trim(file.content))
@@ -143,7 +145,7 @@ def _read_archive(
     chosen = {}
     for name, files in found.items():
         members = [file.name.removeprefix(f"{archive}:") for file in files]
-        chosen[name] = files[members.index(_only(name, members))]
+        chosen[name] = files[members.index(_pick_one_path(name, members))]
     return chosen
 
 

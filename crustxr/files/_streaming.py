@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Piece = tuple[dict[Hashable, slice], xr.Dataset]
 
 
-def _pieces(lazy: xr.Dataset) -> Iterator[Piece]:
+def _computed_pieces(lazy: xr.Dataset) -> Iterator[Piece]:
     """Variables are computed together, so that the tasks that they share run once."""
     while lazy:
         largest = max(lazy.variables.values(), key=lambda variable: variable.size)
@@ -34,7 +34,7 @@ def _pieces(lazy: xr.Dataset) -> Iterator[Piece]:
         lazy = lazy.drop_vars(names)
 
 
-def _one_ahead(pieces: Iterator[Piece]) -> Iterator[Piece]:
+def _prefetch(pieces: Iterator[Piece]) -> Iterator[Piece]:
     """The next piece is computed while the last is compressed."""
     with ThreadPoolExecutor(1) as pool:
         coming = pool.submit(next, pieces, None)
@@ -49,12 +49,14 @@ def _is_streamed(data: xr.Dataset, name: Hashable) -> bool:
     return is_numbers and variable.chunks is not None and name not in data.dims
 
 
-def _labels_of(data: xr.Dataset, name: Hashable) -> list[str]:
+def _auxiliary_coords(data: xr.Dataset, name: Hashable) -> list[str]:
     """What CF lists in a variable's attribute `coordinates`."""
     return sorted(str(label) for label in data[name].coords if label not in data.dims)
 
 
-def _define(file: "netCDF4.Dataset", data: xr.Dataset, name: Hashable) -> "netCDF4.Variable":
+def _define_variable(
+    file: "netCDF4.Dataset", data: xr.Dataset, name: Hashable
+) -> "netCDF4.Variable":
     """An empty variable, as xarray would have stored it."""
     variable = data.variables[name]
     attrs = dict(variable.attrs)
@@ -64,7 +66,7 @@ def _define(file: "netCDF4.Dataset", data: xr.Dataset, name: Hashable) -> "netCD
         dtype = np.dtype(np.int8)
         attrs["dtype"] = "bool"
     fill = storage.pop("_FillValue", attrs.pop("_FillValue", np.nan if dtype.kind == "f" else None))
-    if labels := _labels_of(data, name):
+    if labels := _auxiliary_coords(data, name):
         attrs["coordinates"] = " ".join(labels)
     for dim, size in variable.sizes.items():
         if dim not in file.dimensions:
@@ -76,7 +78,7 @@ def _define(file: "netCDF4.Dataset", data: xr.Dataset, name: Hashable) -> "netCD
     return stored
 
 
-def _forget_listed_labels(file: "netCDF4.Dataset", listed: set[str]) -> None:
+def _drop_global_coords(file: "netCDF4.Dataset", listed: set[str]) -> None:
     """xarray gives the file itself the coordinates that it saw on no variable."""
     if "coordinates" in file.ncattrs():
         left = [label for label in file.getncattr("coordinates").split() if label not in listed]
@@ -97,10 +99,12 @@ def stream_netcdf(
         store = NetCDF4DataStore.open(str(path), "w", form, lock=NETCDF_LOCK)
     try:
         with NETCDF_LOCK:
-            stored = {name: _define(store.ds, data, name) for name in names}
+            stored = {name: _define_variable(store.ds, data, name) for name in names}
             rest.dump_to_store(store)
-            _forget_listed_labels(store.ds, {x for name in names for x in _labels_of(data, name)})
-        for where, piece in _one_ahead(_pieces(lazy)):
+            _drop_global_coords(
+                store.ds, {x for name in names for x in _auxiliary_coords(data, name)}
+            )
+        for where, piece in _prefetch(_computed_pieces(lazy)):
             for name, values in piece.variables.items():
                 if values.dtype.kind == "f" and "_FillValue" in data[name].encoding:
                     values = values.fillna(data[name].encoding["_FillValue"])

@@ -16,8 +16,8 @@ from ..core import Array, InputError, warn
 from ._atomic import PathLike
 from ._binary import binary_error
 
-_GZIP = b"\x1f\x8b"
-_MARKS = (
+_GZIP_MAGIC = b"\x1f\x8b"
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -45,7 +45,9 @@ def _guess_code_page(content: bytes) -> str:
 
 def decode_as_is(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
     """Text and its encoding, by the file's own mark where it has one."""
-    stated = encoding or next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
+    stated = encoding or next(
+        (codec for mark, codec in _BYTE_ORDER_MARKS if content.startswith(mark)), None
+    )
     chosen = stated
     head = content[:400]
     if chosen is None and head.count(0) > len(head) / 3:
@@ -87,7 +89,9 @@ class TextFile:
     def read(cls, path: PathLike) -> "TextFile":
         try:
             content = Path(path).expanduser().read_bytes()
-            return cls(str(path), gzip.decompress(content) if content[:2] == _GZIP else content)
+            return cls(
+                str(path), gzip.decompress(content) if content[:2] == _GZIP_MAGIC else content
+            )
         except (OSError, EOFError, zlib.error) as error:
             cause = getattr(error, "strerror", None) or error
             raise InputError(f"Cannot read {path}: {cause}.") from error

@@ -18,12 +18,12 @@ TRACE_EXTENSIONS = (".sac", ".txt")
 _VERSION_BYTES = slice(304, 308)
 _VERSIONS = {struct.pack(order, version) for order in ("<i", ">i") for version in (6, 7)}
 # How Computer Programs in Seismology marks a receiver function.
-_OF_CPS = "Rftn"
+_CPS_EVENT_NAME = "Rftn"
 # How python-seispy names the ray parameter in USER0, and the Gaussian in USER1.
-_OF_SEISPY = {"kuser0": "Ray Para", "kuser1": "G factor"}
+_SEISPY_LABELS = {"kuser0": "Ray Para", "kuser1": "G factor"}
 
 
-def _one_trace(values: xr.DataArray) -> xr.DataArray:
+def _require_one_trace(values: xr.DataArray) -> xr.DataArray:
     trace = values.squeeze([dim for dim in values.dims if values.sizes[dim] == 1])
     if trace.dims != ("time",) or not {"gaussian", "scaling"} <= set(trace.attrs):
         raise InputError(
@@ -37,7 +37,7 @@ def _one_trace(values: xr.DataArray) -> xr.DataArray:
 
 
 def trace_text(values: xr.DataArray) -> str:
-    trace = _one_trace(values)
+    trace = _require_one_trace(values)
     names = [
         name for name in trace.coords if not trace[name].ndim and trace[name].dtype.kind == "f"
     ]
@@ -57,9 +57,9 @@ def _user_headers(trace: xr.DataArray, convention: SacHeaders) -> dict[str, Any]
     per_degree = trace["ray_parameter"].item() if "ray_parameter" in trace.coords else None
     per_km = per_degree and per_degree / KM_PER_DEGREE
     if convention == "seispy":
-        return _OF_SEISPY | {"user0": per_km, "user1": trace.gaussian}
-    of_cps = {"kevnm": _OF_CPS, "user0": trace.gaussian, "user4": per_km}
-    return of_cps | {"kuser0": "rf", "kuser1": "P", "user1": per_degree}
+        return _SEISPY_LABELS | {"user0": per_km, "user1": trace.gaussian}
+    cps_headers = {"kevnm": _CPS_EVENT_NAME, "user0": trace.gaussian, "user4": per_km}
+    return cps_headers | {"kuser0": "rf", "kuser1": "P", "user1": per_degree}
 
 
 def _sac_headers(trace: xr.DataArray, convention: SacHeaders) -> dict[str, Any]:
@@ -79,22 +79,22 @@ def write_trace(values: xr.DataArray, path: PathLike, convention: SacHeaders = "
     if Path(path).suffix.lower() != ".sac":
         write_text(path, trace_text(values))
         return
-    trace = _one_trace(values)
+    trace = _require_one_trace(values)
     sac = import_extra("obspy.io.sac", "seismic").SACTrace
     file = sac(data=trace.to_numpy().astype(np.float32), **_sac_headers(trace, convention))
     with replacing(path) as temporary:
         file.write(str(temporary))
 
 
-def _facts_in(sac: Any) -> Attrs:
+def _read_sac_settings(sac: Any) -> Attrs:
     """Return the scaling, the Gaussian and the ray parameter in s/degree, where they are known.
 
     Programs use the headers USER0 and USER1 in different ways, so each is known by its own mark.
     """
     facts = {"scaling": sac.kinst if sac.kinst in get_args(Scaling) else None}
-    if sac.kuser0 == _OF_SEISPY["kuser0"]:
+    if sac.kuser0 == _SEISPY_LABELS["kuser0"]:
         facts |= {"gaussian": sac.user1, "ray_parameter": sac.user0 and sac.user0 * KM_PER_DEGREE}
-    elif sac.kevnm == _OF_CPS:
+    elif sac.kevnm == _CPS_EVENT_NAME:
         facts |= {"gaussian": sac.user0, "ray_parameter": sac.user4 and sac.user4 * KM_PER_DEGREE}
         facts["scaling"] = facts["scaling"] or "area"
     elif sac.kuser0 == "rf":
@@ -102,7 +102,7 @@ def _facts_in(sac: Any) -> Attrs:
     return {key: value for key, value in facts.items() if value is not None}
 
 
-def _from_sac(file: TextFile) -> xr.DataArray:
+def _read_sac(file: TextFile) -> xr.DataArray:
     module = import_extra("obspy.io.sac", "seismic")
     try:
         sac = module.SACTrace.read(io.BytesIO(file.content))
@@ -110,15 +110,15 @@ def _from_sac(file: TextFile) -> xr.DataArray:
         raise InputError(f"Cannot read {file.name} as SAC: {error}") from error
     time = sac.b + sac.delta * np.arange(sac.npts)
     # CPS counts from direct P, and leaves the seismogram's own pick in A.
-    if sac.kevnm != _OF_CPS:
+    if sac.kevnm != _CPS_EVENT_NAME:
         if sac.a is not None and time[0] <= sac.a <= time[-1]:
             time = time - sac.a
         elif not time[0] < 0 < time[-1]:
             raise InputError(f"{file.name} does not say when direct P arrives. Put that time in A.")
-    return xr.DataArray(sac.data.astype(float), {"time": time}, attrs=_facts_in(sac))
+    return xr.DataArray(sac.data.astype(float), {"time": time}, attrs=_read_sac_settings(sac))
 
 
-def _first_two(line: str) -> list[str]:
+def _first_two_cells(line: str) -> list[str]:
     """Return a line's first two cells. Beside a semicolon or a tab, a comma is a decimal mark."""
     if re.search(r";|[^,]\t", line.strip()):
         line = line.replace(",", ".")
@@ -129,8 +129,8 @@ def read_trace(path: PathLike) -> xr.DataArray:
     """Read a SAC file, or the first two columns of a text, as amplitudes along `time`."""
     file = TextFile.read(path)
     if file.content[_VERSION_BYTES] in _VERSIONS:
-        return _from_sac(file)
-    rows = [(number, _first_two(line)) for number, line in file.lines if line.strip(",; \t")]
+        return _read_sac(file)
+    rows = [(number, _first_two_cells(line)) for number, line in file.lines if line.strip(",; \t")]
     if rows and not any(map(is_number, rows[0][1])):
         del rows[0]
     numbers = np.reshape([file.numbers(number, words, 2) for number, words in rows], (-1, 2))

@@ -75,8 +75,3 @@ def csv_bytes(cells: Sequence[pa.Array], results: Iterable[Array]) -> bytes:
     columns = [*map(_safe, cells), *map(_spelt, results)]
     rows = _joined(*columns[:-1], _joined(columns[-1], "\n"), between=",")
     return rows.buffers()[2][: pc.sum(pc.binary_length(rows)).as_py()].to_pybytes()
-
-
-def text_rows(form: bytes, *columns: Array) -> bytes:
-    table = np.stack(np.broadcast_arrays(*columns), axis=-1)
-    return form * (table.size // len(columns)) % tuple(table.ravel().tolist())

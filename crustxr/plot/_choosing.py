@@ -52,11 +52,11 @@ def plot_model(
     if set(model["top"].dims) == {"layer", "distance"}:
         if "projection" in style:
             raise InputError("A projection is for a map, and this is a section.")
-        return _titled(plot_section(model, variable, ax, **style), title)
+        return _override_title(plot_section(model, variable, ax, **style), title)
     if model["top"].size == model.sizes["layer"]:
         column = column_at(model, None, None)
         place = column_title(column)
-        return _titled(plot_profile(layer_table(column, place), place, ax), title)
+        return _override_title(plot_profile(layer_table(column, place), place, ax), title)
     raise InputError(
         "A whole model is drawn as a section or one column. For a map, choose a quantity: "
         "ds.crust.moho().crust.plot()."
@@ -98,14 +98,14 @@ def plot_values(
     --------
     >>> ax = ds.crust.moho().crust.plot(cmap="magma")
     """
-    return _titled(_draw(values, ax, projection, observed, style), title)
+    return _override_title(_draw(values, ax, projection, observed, style), title)
 
 
-def _titled(ax: "Axes", title: str | None) -> "Axes":
-    from .style import literal
+def _override_title(ax: "Axes", title: str | None) -> "Axes":
+    from .style import escape_math
 
     if title is not None:
-        ax.set_title(literal(title))
+        ax.set_title(escape_math(title))
     return ax
 
 

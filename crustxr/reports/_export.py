@@ -50,7 +50,7 @@ def export(
     export_maps([values], path, style, sac_headers)
 
 
-def _named(model: xr.Dataset, quantity: str | xr.DataArray) -> xr.DataArray:
+def _as_map(model: xr.Dataset, quantity: str | xr.DataArray) -> xr.DataArray:
     if isinstance(quantity, xr.DataArray):
         return quantity
     return named_map(model, quantity)
@@ -79,10 +79,10 @@ def export_quantities(
     >>> ds.crust.export("crust.tif", {"moho": "moho", "sediments": ds.crust.thickness("sediments")})
     """
     if isinstance(quantities, Mapping):
-        maps = [_named(model, quantity).rename(name) for name, quantity in quantities.items()]
+        maps = [_as_map(model, quantity).rename(name) for name, quantity in quantities.items()]
     else:
         listed = [quantities] if isinstance(quantities, str | xr.DataArray) else quantities
-        maps = [_named(model, quantity) for quantity in listed]
+        maps = [_as_map(model, quantity) for quantity in listed]
     if not maps:
         raise InputError("Give at least one quantity.")
     export_maps(maps, path, style)

@@ -9,20 +9,20 @@ from ..model import Description
 Topics = Mapping[str, Mapping[str, object]]
 
 
-def _line(label: str, text: str) -> str:
+def _wrap_fact(label: str, text: str) -> str:
     return textwrap.fill(text, 96, initial_indent=f"  {label:<11}", subsequent_indent=" " * 13)
 
 
 def as_lines(description: Description) -> str:
-    return "\n".join([description.title, *(_line(*fact) for fact in description.facts)])
+    return "\n".join([description.title, *(_wrap_fact(*fact) for fact in description.facts)])
 
 
 def as_text(description: Description, topics: Topics) -> str:
     methods = ", ".join(name for methods in topics.values() for name in methods)
-    return f"<crust> {as_lines(description)}\n{_line('methods', methods)}"
+    return f"<crust> {as_lines(description)}\n{_wrap_fact('methods', methods)}"
 
 
-def _with_summary(name: str, method: object) -> str:
+def _method_html(name: str, method: object) -> str:
     summary = (method.__doc__ or "").strip().split("\n")[0]
     return f'<code title="{escape(summary)}">{name}</code>'
 
@@ -31,7 +31,7 @@ def as_html(description: Description, topics: Topics) -> str:
     """The facts, then the methods by topic. Pointing at one shows what it does."""
     facts = [(label, escape(text)) for label, text in description.facts]
     methods = [
-        (topic, ", ".join(_with_summary(*entry) for entry in entries.items()))
+        (topic, ", ".join(_method_html(*entry) for entry in entries.items()))
         for topic, entries in topics.items()
     ]
     cell = 'style="text-align: left; vertical-align: top; padding: 0.15em 0.6em"'

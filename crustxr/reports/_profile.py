@@ -55,7 +55,7 @@ class Profile:
         """
         return self._table.copy()
 
-    def _cells(self) -> pd.DataFrame:
+    def _format_cells(self) -> pd.DataFrame:
         numbers = self._table[list(UNITS)]
         decimals = 2 if np.allclose(numbers, numbers.round(2), atol=1e-9, equal_nan=True) else 3
         cells = numbers.map(lambda value: "" if np.isnan(value) else f"{value:.{decimals}f}")
@@ -68,15 +68,14 @@ class Profile:
 
     def __repr__(self) -> str:
         notes = "".join(f"\n* estimated: {line}" for line in self._estimates)
-        return f"{self.title}; depths below sea level\n{self._cells().to_string()}{notes}"
+        return f"{self.title}; depths below sea level\n{self._format_cells().to_string()}{notes}"
 
     def _repr_html_(self) -> str:
         from html import escape
 
         notes = "".join(f"<p>* estimated: {escape(line)}</p>" for line in self._estimates)
-        return (
-            f"<p>{escape(self.title)}; depths below sea level</p>{self._cells().to_html()}{notes}"
-        )
+        table = self._format_cells().to_html()
+        return f"<p>{escape(self.title)}; depths below sea level</p>{table}{notes}"
 
     @checks_arguments
     def write(
@@ -222,7 +221,7 @@ def profile(
     return Profile(column, column_title(column))
 
 
-def _under_stations(model: xr.Dataset, table: Table, title: str) -> Profile:
+def _mean_under_stations(model: xr.Dataset, table: Table, title: str) -> Profile:
     places = np.c_[table.coordinate("lat"), wrap_longitude(table.coordinate("lon"))]
     lat, lon = np.unique(places.round(_PLACE_DECIMALS), axis=0).T
     columns = sample(model, lat=lat, lon=lon).compute()
@@ -265,4 +264,4 @@ def mean_profile(
         return Profile(mean_column(model, areas_under(model, where)), title)
     if where is not None:
         raise InputError("Give where or stations, not both.")
-    return _under_stations(model, stations_or_table(stations, Reading()), title)
+    return _mean_under_stations(model, stations_or_table(stations, Reading()), title)

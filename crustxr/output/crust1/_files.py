@@ -12,7 +12,7 @@ from ...files import PathLike, replacing_in
 from ...geometry import Grid
 from ...model import FIELDS, PROPERTIES
 from ...select import regrid
-from .._csv import text_rows
+from .._text_rows import text_rows
 
 _THIRDS = ("upper", "middle", "lower")
 _LAYERING = Layering(

@@ -11,7 +11,7 @@ from ...files import PathLike, replacing
 from ...geometry import Grid, ascending, check_position
 from ...model import FIELDS, layer_positions
 
-_VALUES_A_LINE = 72
+_VALUES_PER_LINE = 72
 
 
 class FortranModel:
@@ -57,7 +57,7 @@ class FortranModel:
                 name = f"{name}.xyz" if xyz else name
             else:
                 name = f"xyz-{name}" if xyz else f"map-{name}"
-            files.append((name, _fixed_width(values, width, 2, name)))
+            files.append((name, _format_fixed_width(values, width, 2, name)))
         position = self._position_text() if xyz else None
         for name, text in files:
             with replacing(Path(folder) / name) as temporary:
@@ -71,7 +71,10 @@ class FortranModel:
         if not np.allclose([lon, lat], np.round([lon, lat], 1), rtol=0, atol=1e-6):
             raise InputError("getCN1xyz prints one decimal, too few for this grid. Use export.")
         text = np.empty(lon.shape, [("lon", "S6"), ("lat", "S6"), ("gap", "S1")])
-        text["lon"], text["lat"] = _fixed_width(lon, 6, 1, "lon"), _fixed_width(lat, 6, 1, "lat")
+        text["lon"], text["lat"] = (
+            _format_fixed_width(lon, 6, 1, "lon"),
+            _format_fixed_width(lat, 6, 1, "lat"),
+        )
         text["gap"] = b" "
         return text.view("S13")
 
@@ -83,7 +86,7 @@ class FortranModel:
         row = self.grid.nlat - 1 - row
         top, vp, vs, rho = (a[:, row, column] for a in (self.top, self.vp, self.vs, self.rho))
         lines = [f"ilat,ilon,crustal type: {row + 1:4d}{column + 1:4d}"]
-        lines += [f" topography: {_list_directed(top[0])}", "  layers: vp,vs,rho,bottom"]
+        lines += [f" topography: {_format_list_directed(top[0])}", "  layers: vp,vs,rho,bottom"]
         lines += [
             f"{vp[i]:7.2f}{vs[i]:7.2f}{rho[i]:7.2f}{top[i + 1]:7.2f}" for i in range(len(top) - 1)
         ]
@@ -91,14 +94,14 @@ class FortranModel:
         return "\n".join(lines)
 
 
-def _list_directed(value: float) -> str:
+def _format_list_directed(value: float) -> str:
     """A REAL as gfortran's PRINT * shows it."""
     if value == 0 or abs(value) >= 0.1:
         return f"{value:#.9g}".rjust(13) + "    "
     return f"{value:17.8E}"
 
 
-def _fixed_width(values: Array, width: int, decimals: int, name: str) -> Array:
+def _format_fixed_width(values: Array, width: int, decimals: int, name: str) -> Array:
     """Fortran's F format, by a table of the few thousand texts that a map can need."""
     scale = 10**decimals
     keys = 2 * np.rint(np.abs(values, dtype=float) * scale).astype(np.intp) + np.signbit(values)
@@ -114,7 +117,7 @@ def _fixed_width(values: Array, width: int, decimals: int, name: str) -> Array:
 
 def _map_lines(text: Array) -> bytes:
     rows = text.view(np.uint8)
-    step = _VALUES_A_LINE * text.itemsize
+    step = _VALUES_PER_LINE * text.itemsize
     ends = [*range(step, rows.shape[1], step), rows.shape[1]]
     return np.insert(rows, ends, ord("\n"), axis=1).tobytes()
 

@@ -46,7 +46,7 @@ def _global_attrs(cube: xr.Dataset) -> Attrs:
     }
 
 
-def _source(model: xr.Dataset, name: str) -> str:
+def _describe_source(model: xr.Dataset, name: str) -> str:
     """EMC's word for measured values, with any layers that are not."""
     estimated = estimates_of(model)[name]
     if len(estimated) == model.sizes["layer"] and share_name(name) not in model:
@@ -104,7 +104,7 @@ def to_emc(
         long_name = FIELD_ATTRS[name]["long_name"]
         labels = {"long_name": long_name, "units": _UNITS[name], "missing_value": np.nan}
         labels["display_name"] = f"{long_name} ({_UNITS[name]})"
-        labels["source"] = _source(model, name)
+        labels["source"] = _describe_source(model, name)
         variables[name] = (tuple(coords), cube[name].transpose("depth", "lat", "lon").data, labels)
     file = xr.Dataset(variables, coords, header | dict(attrs or {}))
     for label, variable in file.variables.items():

@@ -59,7 +59,7 @@ def check_extension(path: PathLike) -> str:
     return extension
 
 
-def _cells(values: xr.DataArray) -> Array:
+def _flatten(values: xr.DataArray) -> Array:
     """In a row, with a mask spelt as True and False."""
     flat = values.to_numpy().ravel()
     if values.attrs.get("flag_meanings") != MASK_MEANINGS:
@@ -67,7 +67,7 @@ def _cells(values: xr.DataArray) -> Array:
     return np.where(np.isnan(flat), "", np.where(flat == 1, "True", "False"))
 
 
-def _rows(values: xr.DataArray) -> pd.DataFrame:
+def _to_long_table(values: xr.DataArray) -> pd.DataFrame:
     """A row a value: lon, lat, the other labels, and the value last."""
     values = values.drop_vars(["crs", "layer_kind", "layer_number"], errors="ignore")
     first = [name for name in ("lon", "lat") if name in values.coords]
@@ -76,11 +76,11 @@ def _rows(values: xr.DataArray) -> pd.DataFrame:
     flat = {
         i: column.transpose(*values.dims).to_numpy().ravel() for i, column in enumerate(columns)
     }
-    flat[len(flat)] = _cells(values)
+    flat[len(flat)] = _flatten(values)
     return pd.DataFrame(flat).set_axis([*names, str(values.name)], axis="columns")
 
 
-def _pieces(maps: Sequence[xr.DataArray]) -> Iterator[list[xr.DataArray]]:
+def _computed_pieces(maps: Sequence[xr.DataArray]) -> Iterator[list[xr.DataArray]]:
     """The same rows of each."""
     if not is_gridded(maps[0]):
         yield [values.compute() for values in maps]
@@ -93,10 +93,10 @@ def _pieces(maps: Sequence[xr.DataArray]) -> Iterator[list[xr.DataArray]]:
 def _write_csv(maps: Sequence[xr.DataArray], path: Path) -> None:
     maps = xr.broadcast(*maps) if len(maps) > 1 else maps
     with path.open("w", encoding="utf-8", newline="") as file:
-        for number, (first, *others) in enumerate(_pieces(maps)):
-            rows = _rows(first)
+        for number, (first, *others) in enumerate(_computed_pieces(maps)):
+            rows = _to_long_table(first)
             for values in others:
-                rows[values.name] = _cells(values.transpose(*first.dims))
+                rows[values.name] = _flatten(values.transpose(*first.dims))
             file.write(csv_text(rows, header=number == 0))
 
 
@@ -106,7 +106,7 @@ def _write_xyz(maps: Sequence[xr.DataArray], path: Path) -> None:
         raise InputError("XYZ needs lat and lon. Use .csv.")
     position_dims = list(dict.fromkeys([*values["lat"].dims, *values["lon"].dims]))
     with path.open("w", encoding="utf-8", newline="") as file:
-        for pieces in _pieces(maps):
+        for pieces in _computed_pieces(maps):
             piece = pieces[0]
             sizes = {dim: piece.sizes[dim] for dim in position_dims}
             lon, lat = (

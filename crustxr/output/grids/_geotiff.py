@@ -11,7 +11,7 @@ from ...geometry import Grid
 from ._stacks import as_stack, band_names, plain_attrs
 
 
-def labels_of(stacks: Sequence[xr.DataArray]) -> list[list[str]]:
+def _band_labels(stacks: Sequence[xr.DataArray]) -> list[list[str]]:
     """The names of each quantity's bands."""
     labels = []
     for stack in stacks:
@@ -25,7 +25,7 @@ def _write_strips(stacks: Sequence[xr.DataArray], path: Path) -> None:
     from rasterio.windows import Window
 
     grid = Grid.of(stacks[0])
-    labels = labels_of(stacks)
+    labels = _band_labels(stacks)
     profile = {"driver": "GTiff", "dtype": "float64", "nodata": np.nan, "crs": "EPSG:4326"}
     profile |= {"compress": "deflate", "zlevel": 1, "interleave": "band", "bigtiff": "if_safer"}
     north_up = rasterio.Affine(grid.dlon, 0, grid.west, 0, -grid.dlat, grid.north)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import netCDF4
 
 
-def _define(file: "netCDF4.Dataset", stack: xr.DataArray) -> "netCDF4.Variable":
+def _define_variable(file: "netCDF4.Dataset", stack: xr.DataArray) -> "netCDF4.Variable":
     """Add the grid's variable and any axes that the file lacks, and return the former."""
     grid = Grid.of(stack)
     axes: dict[Hashable, tuple[Array, Attrs]] = {
@@ -43,13 +43,13 @@ def _define(file: "netCDF4.Dataset", stack: xr.DataArray) -> "netCDF4.Variable":
     )
 
 
-def _add(file: "netCDF4.Dataset", values: xr.DataArray) -> None:
+def _write_variable(file: "netCDF4.Dataset", values: xr.DataArray) -> None:
     stack = as_stack(values)
     stack = stack.assign_coords(
         {name: c.variable.compute() for name, c in stack.coords.items() if c.ndim < 2}
     )
     with NETCDF_LOCK:
-        variable = _define(file, stack)
+        variable = _define_variable(file, stack)
     low = high = np.nan
     for rows, band in bands(stack):
         numbers = band.to_numpy().astype(float)
@@ -71,7 +71,7 @@ def write_gmt(maps: Sequence[xr.DataArray], path: Path) -> None:
         file = netCDF4.Dataset(path, "w")
     try:
         for values in maps:
-            _add(file, values)
+            _write_variable(file, values)
         with NETCDF_LOCK:
             # node_offset, and ranges that reach the cells' edges, tell GMT of pixel registration.
             file.setncatts({"Conventions": "CF-1.11", "title": title, "node_offset": np.int32(1)})

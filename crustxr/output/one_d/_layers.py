@@ -13,7 +13,7 @@ _MANTLE_BASE = 400.0
 _FINENESS = Fineness(depth=(0,), thickest=(60,), contrast=(0.2,))
 
 
-def with_tops(layers: pd.DataFrame, tops: object) -> pd.DataFrame:
+def with_top_depths(layers: pd.DataFrame, tops: object) -> pd.DataFrame:
     """The layers at these depths, without those that are left no room."""
     layers = layers.assign(top_depth=tops)
     layers["thickness"] = np.diff(layers["top_depth"], append=np.nan)
@@ -30,24 +30,28 @@ def without_sediments(layers: pd.DataFrame) -> pd.DataFrame:
     first = is_sediment.argmax()
     tops = layers["top_depth"].to_numpy(copy=True)
     tops[first : first + is_sediment.sum() + 1] = tops[first]
-    return with_tops(layers, tops)
+    return with_top_depths(layers, tops)
 
 
-def under_ground_at(layers: pd.DataFrame, elevation: float) -> pd.DataFrame:
+def with_ground_at(layers: pd.DataFrame, elevation: float) -> pd.DataFrame:
     """Solid layers, with rock added or the top cut off as in the corrections."""
     top = -layers["top_depth"].to_numpy()
     if elevation <= top[-1]:
         raise InputError(f"An elevation of {elevation:g} km lies under the Moho.")
     kinds = list(layers["kind"])
-    return with_tops(layers, depths_under_receiver(top, kinds, np.array(elevation), 0.0, "rock"))
+    return with_top_depths(
+        layers, depths_under_receiver(top, kinds, np.array(elevation), 0.0, "rock")
+    )
 
 
-def on_reference(layers: pd.DataFrame, reference: ReferenceEarth, own_lid: bool) -> pd.DataFrame:
+def with_reference_mantle(
+    layers: pd.DataFrame, reference: ReferenceEarth, keeps_own_lid: bool
+) -> pd.DataFrame:
     """The column with the reference's mantle under it, in uniform layers."""
     moho = layers["top_depth"].iloc[-1]
-    start = max(moho, LID_DEPTH) if own_lid else moho
+    start = max(moho, LID_DEPTH) if keeps_own_lid else moho
     mantle = uniform_layers(reference.mantle, _FINENESS)
     rows = pd.DataFrame({name: getattr(mantle, name) for name in PROPERTIES}).assign(kind="mantle")
     rows["top_depth"] = np.maximum(mantle.top, start)
     both = pd.concat([layers, rows[mantle.top < _MANTLE_BASE]])
-    return with_tops(both, both["top_depth"].to_numpy())
+    return with_top_depths(both, both["top_depth"].to_numpy())

@@ -9,12 +9,12 @@ from ...core import BodyWave, InputError, Mantle, NdDatum, ProfileFormat, choice
 from ...earth import load_reference
 from ...files import PathLike
 from ...model import ROUNDING
-from ._flat_formats import FLAT_FORMATS, HYPODD_1, Content
-from ._formats import axisem_lines, model96_text, nd_text
-from ._layers import on_reference, under_ground_at, without_sediments
-from ._merging import Merging
+from ._earth_formats import axisem_lines, model96_text, nd_text
+from ._flat_formats import FLAT_FORMATS, HYPODD_1, LayeredModel
+from ._layers import with_ground_at, with_reference_mantle, without_sediments
+from ._merging import LayerMerger
 
-_FORMATS_WITH = {
+_FORMATS_BY_KEYWORD = {
     "water": ("nd", "model96"),
     "datum": ("nd", "velest", "hypodd", "nonlinloc", "seisan"),
     "wave": ("hypoinverse",),
@@ -24,7 +24,7 @@ _FORMATS_WITH = {
 _AXISEM_DECIMALS = 2
 _AXISEM_LAYERS = 70
 # In km/s, of S.
-_SLOWEST_ROCK = 3.0
+_SLOWEST_ROCK_VS = 3.0
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,9 @@ class Choices:
         for field in fields(self):
             value = getattr(self, field.name)
             is_given = value is not None and value is not False
-            if is_given and form not in _FORMATS_WITH.get(field.name, get_args(ProfileFormat)):
+            if is_given and form not in _FORMATS_BY_KEYWORD.get(
+                field.name, get_args(ProfileFormat)
+            ):
                 raise InputError(f"{field.name} does not apply to the format {form}.")
         if self.mantle and self.reference is None and form not in ("nd", "axisem"):
             raise InputError(f"mantle does not apply to {form} without a reference.")
@@ -54,7 +56,7 @@ class Choices:
             raise InputError(f"version must be 1 or 2; got {self.version!r}.")
 
     @property
-    def own_lid(self) -> bool:
+    def keeps_own_lid(self) -> bool:
         return choice("mantle", self.mantle or "reference", Mantle) == "model"
 
     def from_sea_level(self, usual: NdDatum) -> bool:
@@ -69,7 +71,7 @@ class ModelText(NamedTuple):
     warnings: list[str]
 
 
-def _where_zero_is(layers: pd.DataFrame, from_sea_level: bool, is_at_sea: bool) -> str:
+def _describe_datum(layers: pd.DataFrame, from_sea_level: bool, is_at_sea: bool) -> str:
     depth = layers["top_depth"].iloc[0]
     top = "the sea floor" if is_at_sea else "the top of the column"
     height = f"{abs(round(depth, 3)):g} km {'below' if depth > 0 else 'above'} sea level"
@@ -78,21 +80,21 @@ def _where_zero_is(layers: pd.DataFrame, from_sea_level: bool, is_at_sea: bool) 
     return f"Depth 0 is sea level, and {top} is at {round(depth, 3) + 0.0:g} km."
 
 
-def _with_one_ratio(merging: Merging) -> None:
+def _impose_one_vp_vs(merger: LayerMerger) -> None:
     """The one that keeps the vertical S time through the crust."""
-    layers = merging.layers
+    layers = merger.layers
     crust = layers[layers["kind"] != "mantle"]
     p_time, s_time = ((crust["thickness"] / crust[name]).cumsum() for name in ("vp", "vs"))
     ratio = s_time.iloc[-1] / p_time.iloc[-1]
-    merging.layers = layers.assign(vs=layers["vp"] / ratio)
+    merger.layers = layers.assign(vs=layers["vp"] / ratio)
     if (error := abs(ratio * p_time - s_time).max()) >= 0.005:
-        merging.notes.append(
+        merger.notes.append(
             f"One vp/vs keeps the vertical S time to the Moho, and is up to {error:.2f} s out "
             "above it."
         )
 
 
-def _flat(
+def _flat_model_text(
     form: str, layers: pd.DataFrame, title: str, notes: list[str], choices: Choices
 ) -> ModelText:
     program = HYPODD_1 if choices.version == 1 else FLAT_FORMATS[form]
@@ -101,35 +103,35 @@ def _flat(
         layers = layers.assign(top_depth=layers["top_depth"] - layers["top_depth"].iloc[0])
     if program.note:
         notes = [*notes, program.note]
-    merging = Merging(layers)
+    merger = LayerMerger(layers)
     if layers["top_depth"].iloc[0] < -ROUNDING:
-        merging.into_one_above(program.least_top)
-    merging.thin_layers(program.decimals)
-    if program.must_rise:
-        merging.until_rising(velocity, program.decimals)
-    merging.down_to(program.most_layers)
-    first = merging.layers.iloc[0]
-    is_soft = layers["kind"].iloc[0] == "sediments" and first["vs"] < _SLOWEST_ROCK
+        merger.merge_above(program.min_top_depth)
+    merger.merge_thin_layers(program.decimals)
+    if program.velocity_must_rise:
+        merger.merge_until_rising(velocity, program.decimals)
+    merger.merge_down_to(program.max_layers)
+    first = merger.layers.iloc[0]
+    is_soft = layers["kind"].iloc[0] == "sediments" and first["vs"] < _SLOWEST_ROCK_VS
     if is_soft and choices.from_sea_level(program.datum):
-        merging.notes.append(
+        merger.notes.append(
             f"The program will carry the top sediments, of vs {first['vs']:.2f} km/s, up to any "
             "higher station. For stations on rock, give sediments=False (--no-sediments)."
         )
     if program is HYPODD_1:
-        _with_one_ratio(merging)
-    rounded = merging.layers.round({"top_depth": program.decimals})
-    lines = program.lines(Content(rounded, title, notes + merging.notes, velocity))
-    return ModelText("\n".join(lines) + "\n", notes, merging.notes)
+        _impose_one_vp_vs(merger)
+    rounded = merger.layers.round({"top_depth": program.decimals})
+    lines = program.lines(LayeredModel(rounded, title, notes + merger.notes, velocity))
+    return ModelText("\n".join(lines) + "\n", notes, merger.notes)
 
 
-def _axisem(layers: pd.DataFrame, title: str, notes: list[str], choices: Choices) -> ModelText:
-    merging = Merging(layers)
-    merging.thin_layers(_AXISEM_DECIMALS)
-    merging.down_to(_AXISEM_LAYERS)
-    lines = Content(merging.layers, title, notes + merging.notes).comments("#")
+def _axisem_text(layers: pd.DataFrame, title: str, notes: list[str], choices: Choices) -> ModelText:
+    merger = LayerMerger(layers)
+    merger.merge_thin_layers(_AXISEM_DECIMALS)
+    merger.merge_down_to(_AXISEM_LAYERS)
+    lines = LayeredModel(merger.layers, title, notes + merger.notes).comments("#")
     reference = load_reference(choices.reference or "iasp91")
-    lines += axisem_lines(merging.layers, reference, choices.own_lid)
-    return ModelText("\n".join(lines) + "\n", notes, merging.notes)
+    lines += axisem_lines(merger.layers, reference, choices.keeps_own_lid)
+    return ModelText("\n".join(lines) + "\n", notes, merger.notes)
 
 
 def model_text(
@@ -143,24 +145,26 @@ def model_text(
     if not choices.sediments:
         layers = without_sediments(layers)
     if choices.elevation is not None:
-        layers = under_ground_at(layers, choices.elevation)
+        layers = with_ground_at(layers, choices.elevation)
 
     usual = FLAT_FORMATS[form].datum if form in FLAT_FORMATS else "top"
     from_sea_level = choices.from_sea_level(usual)
     is_at_sea = has_water and not choices.water and choices.elevation is None
-    notes = [_where_zero_is(layers, from_sea_level, is_at_sea and layers["top_depth"].iloc[0] > 0)]
+    notes = [_describe_datum(layers, from_sea_level, is_at_sea and layers["top_depth"].iloc[0] > 0)]
     notes += [f"Estimated: {' '.join(line.split())}." for line in estimates]
 
     if form == "axisem":
-        return _axisem(layers, title, notes, choices)
+        return _axisem_text(layers, title, notes, choices)
     if form == "nd":
         reference = load_reference(choices.reference or "iasp91")
-        return ModelText(nd_text(layers, reference, choices.own_lid, from_sea_level), notes, [])
+        return ModelText(
+            nd_text(layers, reference, choices.keeps_own_lid, from_sea_level), notes, []
+        )
     if choices.reference is not None:
         reference = load_reference(choices.reference)
         if form in ("model96", "nonlinloc", "fk"):
             reference.require_density("the file is to hold")
-        layers = on_reference(layers, reference, choices.own_lid)
+        layers = with_reference_mantle(layers, reference, choices.keeps_own_lid)
     if form == "model96":
         return ModelText(model96_text(layers, title), notes, [])
-    return _flat(form, layers, title, notes, choices)
+    return _flat_model_text(form, layers, title, notes, choices)

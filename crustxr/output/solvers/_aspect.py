@@ -18,11 +18,11 @@ from ...files import PathLike, pieces_along, replacing, replacing_in
 from ...geometry import Grid
 from ...model import FIELDS
 from ...select import AllCubeOptions, sample
-from .._csv import text_rows
-from ._solver_cube import refuse_options, solver_cube, whole_bands
+from .._text_rows import text_rows
+from ._solver_cube import gapless_bands, refuse_options, solver_cube
 
 _VALUES = b" %.2f %.2f %.2f\n"
-_BYTES_A_NODE = 70
+_BYTES_PER_NODE = 70
 
 
 class _Longitudes(NamedTuple):
@@ -31,7 +31,7 @@ class _Longitudes(NamedTuple):
     degrees: Array
     place: Array
 
-    def arranged(self, values: Array) -> Array:
+    def interpolate(self, values: Array) -> Array:
         """From our nodes, along the last axis, to the file's."""
         before, after = (f(self.place).astype(int) for f in (np.floor, np.ceil))
         return values[..., before] + (self.place - before) * (
@@ -39,7 +39,7 @@ class _Longitudes(NamedTuple):
         )
 
 
-def _longitudes(lon: Array, geometry: AspectGeometry) -> _Longitudes:
+def _file_longitudes(lon: Array, geometry: AspectGeometry) -> _Longitudes:
     """A shell, and since ASPECT 3.0 a chunk, look values up from 0 to 2π.
 
     A region that reaches Greenwich is so cut in two, and each half needs a node on the cut: past
@@ -76,9 +76,9 @@ def _write_volume(values: xr.Dataset, longitudes: _Longitudes, path: PathLike) -
     phi = np.radians(longitudes.degrees)
     with replacing(path) as temporary, temporary.open("wb") as file:
         file.write(_header(values, (radius.size, phi.size, values.sizes["lat"]), "r phi theta"))
-        for rows, band in whole_bands(values):
+        for rows, band in gapless_bands(values):
             theta = _colatitudes(values, rows)
-            numbers = longitudes.arranged(band)
+            numbers = longitudes.interpolate(band)
             for row, in_si in zip(theta, 1e3 * numbers[:, ::-1].transpose(2, 0, 3, 1), strict=True):
                 file.write(
                     text_rows(b"%.2f %.10f %.10f" + _VALUES, radius, phi[:, None], row, *in_si)
@@ -106,7 +106,7 @@ def _write_layers(columns: xr.Dataset, longitudes: _Longitudes, folder: PathLike
                     )
                 if np.isnan(fields[:, i]).any():
                     raise InputError("Some nodes are outside the model, or in a gap of it.")
-                in_si = 1e3 * longitudes.arranged(fields[:, i])
+                in_si = 1e3 * longitudes.interpolate(fields[:, i])
                 file.write(text_rows(b"%.10f %.10f %.2f" + _VALUES, phi, theta, *in_si))
     remark(f"Data file names = {', '.join(names)}; Interpolation scheme = piecewise constant")
 
@@ -148,10 +148,10 @@ def to_aspect(
         options = {"spacing": grid.dlat} | options | {"west": 0, "east": 360}
     if depth is None:
         refuse_options("layers", options, "fill", "min_vs", "reference", "average", "max_jump")
-    values = solver_cube(model, path, [0, 1] if depth is None else depth, _BYTES_A_NODE, options)
+    values = solver_cube(model, path, [0, 1] if depth is None else depth, _BYTES_PER_NODE, options)
     values = values.isel(lat=slice(None, None, -1))
     nodes = values["lon"].to_numpy()
-    longitudes = _longitudes(nodes, geometry)
+    longitudes = _file_longitudes(nodes, geometry)
     if np.ptp(nodes) < 360:
         remark(
             f"Chunk minimum longitude = {nodes[0]:.9g}; Chunk maximum longitude = {nodes[-1]:.9g}"

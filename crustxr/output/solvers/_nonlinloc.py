@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from ...core import InputError, remark
 from ...files import PathLike, replacing_in
 from ...select import AllCubeOptions
-from ._solver_cube import for_travel_times, refuse_options, solver_cube, step_of, whole_bands
+from ._solver_cube import gapless_bands, refuse_options, solver_cube, step_of, travel_time_options
 
 
 def to_nonlinloc(
@@ -41,7 +41,7 @@ def to_nonlinloc(
     levels = np.sort(np.ravel(depth))
     step = float(np.ptp(levels) / max(levels.size - 1, 1)) or 1.0
     values = solver_cube(
-        model, path, depth, 8, {"spacing_km": step} | for_travel_times(options, average=True)
+        model, path, depth, 8, {"spacing_km": step} | travel_time_options(options, average=True)
     )
     if not math.isclose(step_of(values["x"]), step, rel_tol=1e-6):
         raise InputError(
@@ -66,7 +66,7 @@ def to_nonlinloc(
         paths[0].open("wb") as p,
         paths[1].open("wb") as s,
     ):
-        for rows, numbers in whole_bands(values):
+        for rows, numbers in gapless_bands(values):
             if not numbers[1].all():
                 raise InputError("No S wave crosses water. Leave fill on.")
             last_row = 1 if rows.stop >= ny - 1 else 0

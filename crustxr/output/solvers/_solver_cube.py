@@ -17,7 +17,7 @@ def solver_cube(
     model: xr.Dataset,
     path: PathLike,
     depth: ArrayLike,
-    bytes_a_node: int,
+    bytes_per_node: int,
     options: Mapping[str, Any],
 ) -> xr.Dataset:
     """Lazy, filled unless the options say otherwise, and no larger than the disk."""
@@ -25,17 +25,17 @@ def solver_cube(
     values = cube(model if model["top"].chunks else model.chunk(), depth, **options)
     if min(values["vp"].shape) < 2:
         raise InputError("A solver's grid needs two nodes or more along each axis.")
-    check_room(path, bytes_a_node * values["vp"].size)
+    check_room(path, bytes_per_node * values["vp"].size)
     return values
 
 
-def for_travel_times(options: Mapping[str, Any], average: bool) -> dict[str, Any]:
+def travel_time_options(options: Mapping[str, Any], average: bool) -> dict[str, Any]:
     """Where an eikonal solver gets averages, they keep the times from the ground."""
     grid = {"average": average, "fill": True, **options}
     return grid | {"fill": "ground"} if grid["average"] and grid["fill"] else grid
 
 
-def whole_bands(values: xr.Dataset) -> Iterator[tuple[slice, Array]]:
+def gapless_bands(values: xr.Dataset) -> Iterator[tuple[slice, Array]]:
     """Rows, and their (property, depth, row, column) values."""
     for rows, band in pieces_along(values, values["vp"].dims[1]):
         numbers = np.array([band[name] for name in PROPERTIES])

@@ -15,20 +15,20 @@ from ...core import Array, InputError, remark
 from ...earth import Q_ESTIMATE, quality_factors
 from ...files import PathLike, replacing
 from ...select import CubeOptions
-from .._csv import text_rows
-from ._solver_cube import solver_cube, step_of, whole_bands
+from .._text_rows import text_rows
+from ._solver_cube import gapless_bands, solver_cube, step_of
 
 # Lines of one width, so that each band of rows can go straight to its place in every level.
 _LINE = b"%12.2f %12.2f %11.2f %8.2f %8.2f %8.2f\n"
 _LINE_WITH_Q = _LINE.replace(b"\n", b" %6.1f %6.1f\n")
 _WIDTH = len(_LINE % ((0,) * 6))
 # SPECFEM's highest Q, for water.
-_NO_LOSS = 9000.0
+_WATER_Q = 9000.0
 
 
-def _with_q(in_si: Array) -> Array:
+def _append_q(in_si: Array) -> Array:
     vs = in_si[1] / 1e3
-    return np.concatenate([in_si, np.where(vs > 0, quality_factors(vs), _NO_LOSS)])
+    return np.concatenate([in_si, np.where(vs > 0, quality_factors(vs), _WATER_Q)])
 
 
 def to_specfem(
@@ -75,14 +75,14 @@ def to_specfem(
     start = len(header) + _WIDTH
     low, high = np.full(3, np.inf), np.zeros(3)
     with replacing(path) as temporary, temporary.open("wb") as file:
-        for rows, numbers in whole_bands(values):
+        for rows, numbers in gapless_bands(values):
             in_si = 1e3 * numbers[:, ::-1]
             low, high = (
                 np.minimum(low, in_si.min((1, 2, 3))),
                 np.maximum(high, in_si.max((1, 2, 3))),
             )
             if attenuation:
-                in_si = _with_q(in_si)
+                in_si = _append_q(in_si)
             for level, height in enumerate(z.to_numpy()):
                 text = text_rows(
                     record, x.to_numpy(), y.to_numpy()[rows, None], height, *in_si[:, level]

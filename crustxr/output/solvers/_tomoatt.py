@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from ...core import BodyWave, InputError, choice, remark, warn
 from ...files import NETCDF_LOCK, PathLike, replacing
 from ...select import AllCubeOptions
-from ._solver_cube import for_travel_times, refuse_options, solver_cube, whole_bands
+from ._solver_cube import gapless_bands, refuse_options, solver_cube, travel_time_options
 
 # TomoATT stops at a node whose velocity is further than this share from that of the one under it.
-_MOST_JUMP = 0.2
+_MAX_JUMP = 0.2
 
 
 def to_tomoatt(
@@ -50,7 +50,7 @@ def to_tomoatt(
 
     refuse_options("TomoATT, whose grid is in degrees", options, "spacing_km")
     which = "PS".index(choice("wave", wave, BodyWave))
-    grid = for_travel_times(options, average=options.get("max_jump") is not None)
+    grid = travel_time_options(options, average=options.get("max_jump") is not None)
     values = solver_cube(model, path, depth, 8, grid)
     jump = 0.0
     domain: dict[str, Any] = {
@@ -64,16 +64,16 @@ def to_tomoatt(
             file.attrs.update(domain)
             for name in ("vel", "xi", "eta", "zeta"):
                 file.create_dataset(name, values["vp"].shape, "f8", fillvalue=0)
-        for rows, numbers in whole_bands(values):
+        for rows, numbers in gapless_bands(values):
             if not numbers[which].all():
                 raise InputError("No S wave crosses water. Leave fill on.")
             jump = max(jump, abs(numbers[which, :-1] / numbers[which, 1:] - 1).max())
             with NETCDF_LOCK, h5py.File(temporary, "r+") as file:
                 file["vel"][:, rows] = numbers[which, ::-1]
     remark("In the parameter file's domain: " + ", ".join(f"{k}: {v}" for k, v in domain.items()))
-    if jump > _MOST_JUMP:
+    if jump > _MAX_JUMP:
         warn(
             f"The velocity jumps by up to {jump:.0%} between depths, and TomoATT stops at over "
-            f"{_MOST_JUMP:.0%}. Smooth it with max_jump={_MOST_JUMP} (--max-jump), or set "
+            f"{_MAX_JUMP:.0%}. Smooth it with max_jump={_MAX_JUMP} (--max-jump), or set "
             "ignore_velocity_discontinuity: true in the parameter file."
         )

@@ -22,7 +22,7 @@ _NORTH, _EAST, _DOWN = np.array([[0, 0, 1, 1] * 2, [0, 1, 1, 0] * 2, [1] * 4 + [
 _WIDEST_CELL = 5.0
 
 
-class _Appended:
+class _AppendedArrays:
     """Arrays of known sizes, which can be filled in any order."""
 
     def __init__(self) -> None:
@@ -58,14 +58,14 @@ class _Appended:
         self._file.write(values.astype(dtype).tobytes())
 
 
-def _on_the_sphere(lat: Array, lon: Array, height: Array) -> Array:
+def _to_cartesian(lat: Array, lon: Array, height: Array) -> Array:
     lat, lon, height = np.broadcast_arrays(lat, lon, height)
     return unit_vectors(lat, lon) * (EARTH_RADIUS + height[..., None])
 
 
 def _write_cube(values: xr.Dataset, file: BinaryIO, exaggeration: float) -> None:
     (nz, ny, nx) = values["vp"].shape
-    data = _Appended()
+    data = _AppendedArrays()
     fields = "".join(data.tag(name, "Float32", nx * ny * nz) for name in PROPERTIES)
     extent = f"0 {nx - 1} 0 {ny - 1} 0 {nz - 1}"
     data_xml = f'<PointData Scalars="vp">{fields}</PointData>'
@@ -82,7 +82,7 @@ def _write_cube(values: xr.Dataset, file: BinaryIO, exaggeration: float) -> None
         for level, depth in enumerate(band["depth"].to_numpy()):
             first = nx * (level * ny + rows.start)
             z = np.full(x.shape, -depth * exaggeration)
-            places = _on_the_sphere(y, x, z) if along_x == "lon" else np.stack([x, y, z], axis=-1)
+            places = _to_cartesian(y, x, z) if along_x == "lon" else np.stack([x, y, z], axis=-1)
             data.put("points", first, places)
             for name in PROPERTIES:
                 data.put(name, first, band[name].to_numpy()[level])
@@ -90,7 +90,7 @@ def _write_cube(values: xr.Dataset, file: BinaryIO, exaggeration: float) -> None
 
 def _write_layers(model: xr.Dataset, path: PathLike, exaggeration: float) -> None:
     grid = Grid.of(model)
-    data = _Appended()
+    data = _AppendedArrays()
     if max(grid.dlat, grid.dlon) > _WIDEST_CELL:
         raise InputError(
             f"Regrid to cells of {_WIDEST_CELL:g} degrees or less: their faces are flat."
@@ -117,7 +117,7 @@ def _write_layers(model: xr.Dataset, path: PathLike, exaggeration: float) -> Non
             lat = grid.lat_edges[rows.start + row[:, None] + _NORTH]
             lon = grid.lon_edges[column[:, None] + _EAST]
             height = top[layer[:, None] + _DOWN, row[:, None], column[:, None]]
-            data.put("points", 8 * done, _on_the_sphere(lat, lon, height * exaggeration))
+            data.put("points", 8 * done, _to_cartesian(lat, lon, height * exaggeration))
             data.put("connectivity", 8 * done, 8 * done + np.arange(8 * layer.size))
             data.put("offsets", done, 8 * (done + 1 + np.arange(layer.size)))
             data.put("types", done, np.full(layer.size, _HEXAHEDRON))

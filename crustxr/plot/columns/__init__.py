@@ -3,7 +3,7 @@
 from ._curves import plot_curves, plot_profile
 from ._sections import (
     COVER_COLOURS,
-    MANTLE_SHOWN,
+    FLOOR_FACTOR,
     OVER_COLOUR,
     UNDER_COLOUR,
     plot_depth_slice,

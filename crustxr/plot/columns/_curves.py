@@ -11,19 +11,19 @@ from matplotlib.axes import Axes
 from ...core import Attrs, InputError
 from ...model import PROPERTIES
 from ...output import band_names
-from ..style import label_of, literal, new_axes, title_of
-from ._sections import MANTLE_SHOWN
+from ..style import escape_math, label_of, new_axes, title_of
+from ._sections import FLOOR_FACTOR
 
 
 def plot_profile(table: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
     ax = new_axes(ax, (4.8, 5.5))
     tops = table["top_depth"].to_numpy()
     edges = np.r_[tops, tops[-1] + 100]
-    floor = tops[0] + MANTLE_SHOWN * (tops[-1] - tops[0])
+    floor = tops[0] + FLOOR_FACTOR * (tops[-1] - tops[0])
     for name, units in zip(PROPERTIES, ("km/s", "km/s", "g/cm³"), strict=True):
         ax.plot(np.repeat(table[name], 2), np.repeat(edges, 2)[1:-1], label=f"{name} ({units})")
     ax.set(xlabel="velocity (km/s), density (g/cm³)", ylabel="depth below sea level (km)")
-    ax.set(ylim=(floor, tops[0]), title=literal(title))
+    ax.set(ylim=(floor, tops[0]), title=escape_math(title))
     ax.set_xlim(left=0)
     ax.legend(loc="lower left")
     return ax

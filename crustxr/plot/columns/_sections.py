@@ -18,20 +18,20 @@ from ..style import (
     colour_key,
     colour_style,
     has_limits,
-    joined,
+    join_title,
     label_of,
     new_axes,
     place_of,
 )
 
-MANTLE_SHOWN = 1.2
+FLOOR_FACTOR = 1.2
 # What is not coloured by its value, and what lies below and above the crystalline crust's range.
 COVER_COLOURS = {"water": "#add8e6", "ice": "#eef6fb"}
 # In letters, and in points.
 _SHORT_TITLE = 55
-_OVER_THE_LETTERS = 20
+_LONG_TITLE_PAD = 20
 UNDER_COLOUR, OVER_COLOUR = "#e3c998", "#a9a9a9"
-_LEAST_RANGE = 0.2
+_MIN_COLOUR_RANGE = 0.2
 
 
 def _crust_style(values: xr.DataArray, crystalline: Array, style: Attrs) -> Attrs:
@@ -41,7 +41,7 @@ def _crust_style(values: xr.DataArray, crystalline: Array, style: Attrs) -> Attr
     if has_limits(style) or not crystalline.size:
         return style
     low, high = crystalline.min(), crystalline.max()
-    spare = max(_LEAST_RANGE - (high - low), 0) / 2
+    spare = max(_MIN_COLOUR_RANGE - (high - low), 0) / 2
     ramp = colormaps.get_cmap(style["cmap"]).with_extremes(under=UNDER_COLOUR, over=OVER_COLOUR)
     return style | {"cmap": ramp, "vmin": low - spare, "vmax": high + spare}
 
@@ -57,13 +57,13 @@ def section_axes(ax: Axes | None, values: xr.DataArray) -> Axes:
 def frame_section(ax: Axes, data: xr.DataArray, depth_label: str, limits: Sequence[float]) -> None:
     ends = [place_of(data.isel(distance=i)) for i in (0, -1)]
     ax.set(xlabel=label_of(data["distance"]), ylabel=depth_label)
-    title = joined(model_title(data), " to ".join(ends))
+    title = join_title(model_title(data), " to ".join(ends))
     # The letters of the ends stand at the corners, where a long title would reach.
-    ax.set_title(title, pad=_OVER_THE_LETTERS if len(title) > _SHORT_TITLE else None)
+    ax.set_title(title, pad=_LONG_TITLE_PAD if len(title) > _SHORT_TITLE else None)
     ax.set(xlim=data["distance"].to_numpy()[[0, -1]], ylim=(max(limits), min(limits)))
 
 
-def _drawn_tops(names: Array | Sequence[str]) -> list[int]:
+def _layers_with_top_line(names: Array | Sequence[str]) -> list[int]:
     """The layers with a line on top. The parts of one layer have none between them."""
     return [i for i in range(len(names)) if not i or whole_of(names[i]) != whole_of(names[i - 1])]
 
@@ -77,7 +77,7 @@ def plot_section(section: xr.Dataset, field: str, ax: Axes | None, **style: Any)
     x = section["distance"].to_numpy()
     if np.isnan(depth).all():
         raise InputError("The section lies outside the model.")
-    floor = MANTLE_SHOWN * np.nanmax(depth)
+    floor = FLOOR_FACTOR * np.nanmax(depth)
     depth = np.vstack([depth, np.where(np.isnan(depth[0]), np.nan, floor)])
     # Each point owns the strip out to half way to its neighbours.
     sides = np.r_[x[0], (x[1:] + x[:-1]) / 2, x[-1]]
@@ -110,7 +110,10 @@ def plot_section(section: xr.Dataset, field: str, ax: Axes | None, **style: Any)
     rock.set_clim(*limits)
     ax.add_collection(rock)
     ax.plot(
-        x, depth[_drawn_tops(section["layer_name"].to_numpy())[:-1]].T, color="black", linewidth=0.4
+        x,
+        depth[_layers_with_top_line(section["layer_name"].to_numpy())[:-1]].T,
+        color="black",
+        linewidth=0.4,
     )
     ax.plot(x, depth[-2], color="black", linewidth=1.4)
     frame_section(ax, section[field], "depth below sea level (km)", [np.nanmin(depth) - 2, floor])
@@ -118,7 +121,7 @@ def plot_section(section: xr.Dataset, field: str, ax: Axes | None, **style: Any)
     return ax
 
 
-def _kinds_in(values: xr.DataArray) -> Array:
+def _layer_kinds(values: xr.DataArray) -> Array:
     """The kind of layer at each node of vp, vs or rho from `at_depth`; "" where it is unknown."""
     kinds = np.full(values.shape, "", dtype=object)
     if "layer_number" in values.coords and values.name in PROPERTIES:
@@ -134,8 +137,8 @@ def plot_depth_slice(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axe
     values = values.sortby("depth").transpose("depth", "distance")
     x, depth = values["distance"].to_numpy(), values["depth"].to_numpy()
     shown = values.to_numpy()
-    kinds = _kinds_in(values)
-    is_ours = ax is None
+    kinds = _layer_kinds(values)
+    owns_figure = ax is None
     covers = {} if has_limits(style) else COVER_COLOURS
     style = {"rasterized": True} | _crust_style(values, shown[kinds == "crystalline"], style)
     ax = section_axes(ax, values)
@@ -147,11 +150,13 @@ def plot_depth_slice(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axe
     if "layer_number" in values.coords and depth.size > 1:
         number = values["layer_number"].fillna(0).to_numpy()
         if names := values["layer_number"].attrs.get("flag_meanings", "").split():
-            starts = np.asarray(values["layer_number"].attrs["flag_values"])[_drawn_tops(names)]
+            starts = np.asarray(values["layer_number"].attrs["flag_values"])[
+                _layers_with_top_line(names)
+            ]
             number = np.searchsorted(starts, number, "right")
         levels = np.arange(number.min(), number.max()) + 0.5
         number = np.where(number.any(axis=0), number, np.nan)
         ax.contour(x, depth, number, levels, colors="black", linewidths=0.5)
     frame_section(ax, values, label_of(values["depth"]), [depth[0], depth[-1]])
-    colour_key(ax, mesh, values, is_ours)
+    colour_key(ax, mesh, values, owns_figure)
     return ax

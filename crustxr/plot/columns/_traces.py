@@ -19,7 +19,7 @@ _NEGATIVE = "#4393c3"
 # Direct P would take all of an image's colours, so they span this share of the amplitudes.
 _SHOWN_PERCENT = 97
 # In s/degree. Over this difference in the ray parameter, the multiples move visibly.
-_OTHER_RAY = 1
+_RAY_TOLERANCE = 1
 
 
 def _warn_of_other_settings(observed: xr.DataArray, synthetic: xr.DataArray) -> None:
@@ -39,9 +39,10 @@ def _warn_of_other_settings(observed: xr.DataArray, synthetic: xr.DataArray) -> 
     own = (
         float(synthetic["ray_parameter"].mean()) if "ray_parameter" in synthetic.coords else np.nan
     )
-    if abs(observed.attrs.get("ray_parameter", own) - own) > _OTHER_RAY:
+    if abs(observed.attrs.get("ray_parameter", own) - own) > _RAY_TOLERANCE:
         remark(
-            f"Some observed traces differ by over {_OTHER_RAY} s/degree from the synthetic's ray."
+            f"Some observed traces differ by over {_RAY_TOLERANCE} s/degree from the "
+            "synthetic's ray."
         )
 
 

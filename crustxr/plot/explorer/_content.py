@@ -15,31 +15,31 @@ from ...output import csv_text
 from ...select import onto_grid, require_one_model
 from ..style import (
     categories_shown,
+    colour_range,
     colour_style,
     has_legend,
-    legend_of,
+    legend_rows,
     name_and_unit_of,
     palette,
-    range_of,
 )
 
 # Cells times layers: CRUST1.0 fits, on cells or on nodes.
-_MOST_VALUES = 600_000
-_MOST_CELLS = 70_000
+_MAX_VALUES = 600_000
+_MAX_CELLS = 70_000
 
 
-class Shown(NamedTuple):
+class ExplorerMap(NamedTuple):
     """A map's values, and what the page's script needs to colour and name them."""
 
     values: Array
     settings: Attrs
 
 
-def small_enough(model: xr.Dataset) -> xr.Dataset:
+def coarsen_for_browser(model: xr.Dataset) -> xr.Dataset:
     """The model in memory, coarsened by the least whole factor that will do."""
     grid = Grid.of(model)
     require_one_model(model["top"], "The explorer")
-    most = min(_MOST_CELLS, _MOST_VALUES / model.sizes["layer"])
+    most = min(_MAX_CELLS, _MAX_VALUES / model.sizes["layer"])
     factor = math.ceil(math.sqrt(grid.nlat * grid.nlon / most))
     if factor > 1:
         west, east, south, north = grid.box
@@ -49,30 +49,30 @@ def small_enough(model: xr.Dataset) -> xr.Dataset:
     return ascending(model).transpose(..., "lat", "lon", missing_dims="ignore").compute()
 
 
-def _of_categories(values: xr.DataArray) -> Shown:
+def _category_map(values: xr.DataArray) -> ExplorerMap:
     categories = categories_shown(values)
     index = pd.Index([float(category.value) for category in categories])
     number = index.get_indexer(values.to_numpy().astype(float).ravel()).reshape(values.shape)
-    settings = {"low": -0.5, "high": len(categories) - 0.5, "legend": legend_of(categories)}
+    settings = {"low": -0.5, "high": len(categories) - 0.5, "legend": legend_rows(categories)}
     settings |= {"palette": [c.colour for c in categories], "names": [c.name for c in categories]}
-    return Shown(np.where(number < 0, np.nan, number), settings)
+    return ExplorerMap(np.where(number < 0, np.nan, number), settings)
 
 
-def _of_numbers(values: xr.DataArray) -> Shown:
+def _numeric_map(values: xr.DataArray) -> ExplorerMap:
     style = colour_style(values, {})
     numbers = values.to_numpy().astype(float)
     numbers = np.where(np.isfinite(numbers), numbers, np.nan)
-    low, high = range_of(style, np.nanmin(numbers), np.nanmax(numbers))
+    low, high = colour_range(style, np.nanmin(numbers), np.nanmax(numbers))
     # Rounding shrinks the page. Small numbers keep their digits.
     largest = max(-low, high)
     decimals = 3 + int(np.clip(-np.floor(np.log10(largest)), 0, 30) if largest else 0)
     is_flat = high - low < 10.0**-decimals
     spare = 0.5 * (largest or 1) if is_flat else 0
     settings = {"low": float(low - spare), "high": float(high + spare), "decimals": decimals}
-    return Shown(numbers.round(decimals), settings | {"palette": palette(style["cmap"])})
+    return ExplorerMap(numbers.round(decimals), settings | {"palette": palette(style["cmap"])})
 
 
-def _own_label(model: xr.Dataset, values: xr.DataArray) -> tuple[str, str]:
+def _label_user_map(model: xr.Dataset, values: xr.DataArray) -> tuple[str, str]:
     """With the variable's name, since maps that a user has added may share a long name."""
     label, unit = name_and_unit_of(values)
     if values.name not in (label, "crust_type"):
@@ -83,7 +83,7 @@ def _own_label(model: xr.Dataset, values: xr.DataArray) -> tuple[str, str]:
     return label, unit
 
 
-def maps_of(model: xr.Dataset) -> list[Shown]:
+def explorer_maps(model: xr.Dataset) -> list[ExplorerMap]:
     """The usual quantities, then the model's own maps. The Moho is first."""
     maps = [derive.moho(model), derive.thickness(model)]
     maps += [derive.thickness(model, k) for k in ("sediments", "ice") if k in kinds_of(model)]
@@ -93,20 +93,20 @@ def maps_of(model: xr.Dataset) -> list[Shown]:
     maps.append(seismic.conversion_delay(model))
     labelled = [(name_and_unit_of(values), values) for values in maps]
     labelled += [
-        (_own_label(model, v), with_gaps(v))
+        (_label_user_map(model, v), with_gaps(v))
         for v in model.data_vars.values()
         if v.dims == ("lat", "lon")
     ]
     shown = []
     for (label, unit), values in labelled:
         if values.dtype.kind in "fiub" and np.isfinite(values).any():
-            one = (_of_categories if has_legend(values) else _of_numbers)(values)
+            one = (_category_map if has_legend(values) else _numeric_map)(values)
             one.settings.update(label=label, unit=unit)
             shown.append(one)
     return shown
 
 
-def layers_of(model: xr.Dataset) -> list[Attrs]:
+def describe_layers(model: xr.Dataset) -> list[Attrs]:
     marks = estimates_of(model)
     layers = []
     for name, kind in zip(model["layer_name"].to_numpy().tolist(), kinds_of(model), strict=True):

@@ -9,7 +9,7 @@ from ...core import InputError, import_extra
 from ...files import PathLike, write_text
 
 
-class _InNotebook:
+class _NotebookView:
     """A page in a frame of its own, which any front end can show with no extension."""
 
     def __init__(self, page: str) -> None:
@@ -48,9 +48,9 @@ def explore(model: xr.Dataset, path: PathLike | None = None) -> object:
     if path is not None and Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The explorer is a web page. Give {path} the extension .html.")
     import_extra("bokeh", "explore")
-    from ._page import page_of
+    from ._page import render_page
 
     if path is None:
-        return _InNotebook(page_of(model))
-    write_text(path, page_of(model))
+        return _NotebookView(render_page(model))
+    write_text(path, render_page(model))
     return None

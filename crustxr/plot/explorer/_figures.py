@@ -10,27 +10,27 @@ from bokeh.plotting import figure
 from ...geometry import Grid
 from ...model import FIELDS, PROPERTIES, ROUNDING, share_name
 from ..columns import OVER_COLOUR, UNDER_COLOUR
-from ..maps import coastlines_over, stretch
+from ..maps import coastlines_over, latitude_stretch
 from ..style import palette
-from ._content import Shown
+from ._content import ExplorerMap
 
-_DEPTH = "depth below sea level (km)"
+_DEPTH_LABEL = "depth below sea level (km)"
 _WIDEST_VIEW = 1440
-_MARK = "#e4002b"
+_MARK_COLOUR = "#e4002b"
 
 
-def _source(name: str, *columns: str) -> Any:
+def _empty_source(name: str, *columns: str) -> Any:
     return models.ColumnDataSource({column: [] for column in columns}, name=name)
 
 
-def _figure(**settings: Any) -> Any:
+def _new_figure(**settings: Any) -> Any:
     made = figure(sizing_mode="stretch_both", **{"tools": "", "toolbar_location": None} | settings)
     made.toolbar.logo = None
     made.axis.axis_label_text_font_style = "normal"
     return made
 
 
-def _degree_ticks(axis: Any, letters: str) -> None:
+def _set_degree_ticks(axis: Any, letters: str) -> None:
     axis.ticker = models.AdaptiveTicker(
         mantissas=[1, 2, 3, 6], max_interval=60, desired_num_ticks=5
     )
@@ -38,15 +38,15 @@ def _degree_ticks(axis: Any, letters: str) -> None:
     axis.formatter = models.CustomJSTickFormatter(code=f"return degrees(tick, '{letters}')")
 
 
-def map_figure(model: xr.Dataset, maps: list[Shown]) -> Any:
+def map_figure(model: xr.Dataset, maps: list[ExplorerMap]) -> Any:
     grid = Grid.of(model)
-    plot = _figure(
+    plot = _new_figure(
         name="map",
         tools="pan,wheel_zoom,zoom_in,zoom_out,reset",
         active_scroll="wheel_zoom",
         toolbar_location="above",
         match_aspect=True,
-        aspect_scale=1 / stretch(grid.box),
+        aspect_scale=1 / latitude_stretch(grid.box),
     )
     for gesture in plot.toolbar.tools[:2]:
         gesture.visible = False
@@ -74,15 +74,15 @@ def map_figure(model: xr.Dataset, maps: list[Shown]) -> Any:
     if coast := coastlines_over(grid.west, grid.east):
         x, y = np.vstack([part for line in coast for part in (line, [[np.nan] * 2])]).T
         plot.line(x.astype(np.float32), y.astype(np.float32), color="black", line_width=0.7)
-    route = _source("route", "x", "y")
-    marks = _source("marks", "x", "y", "text")
-    plot.line(source=route, x="x", y="y", color=_MARK, line_width=2)
-    plot.scatter(source=marks, x="x", y="y", size=17, color=_MARK, line_color="white")
+    route = _empty_source("route", "x", "y")
+    marks = _empty_source("marks", "x", "y", "text")
+    plot.line(source=route, x="x", y="y", color=_MARK_COLOUR, line_width=2)
+    plot.scatter(source=marks, x="x", y="y", size=17, color=_MARK_COLOUR, line_color="white")
     letters = {"text_font_size": "11px", "text_font_style": "bold", "anchor": "center"}
     plot.text(source=marks, x="x", y="y", text="text", text_color="white", **letters)
     plot.add_layout(models.ColorBar(color_mapper=mapper, height=10, padding=4, name="bar"), "below")
-    _degree_ticks(plot.xaxis, "EW")
-    _degree_ticks(plot.yaxis, "NS")
+    _set_degree_ticks(plot.xaxis, "EW")
+    _set_degree_ticks(plot.yaxis, "NS")
     plot.grid.visible = False
     # Nothing draws this: as a callback's argument, it travels in the page, compressed.
     stock = models.ColumnDataSource({**images, **columns}, name="stock")
@@ -93,9 +93,11 @@ def map_figure(model: xr.Dataset, maps: list[Shown]) -> Any:
 
 
 def profile_figure() -> Any:
-    plot = _figure(name="profile figure", x_range=(0, 9), y_range=(50, 0), y_axis_label=_DEPTH)
+    plot = _new_figure(
+        name="profile figure", x_range=(0, 9), y_range=(50, 0), y_axis_label=_DEPTH_LABEL
+    )
     plot.xaxis.axis_label = "velocity (km/s), density (g/cm³)"
-    source = _source("profile", "depth", *PROPERTIES)
+    source = _empty_source("profile", "depth", *PROPERTIES)
     for name, colour in zip(PROPERTIES, ("#1f77b4", "#ff7f0e", "#2ca02c"), strict=True):
         plot.line(name, "depth", source=source, color=colour, line_width=2, legend_label=name)
     plot.legend.update(location="bottom_left", padding=4, spacing=0, glyph_width=12, margin=4)
@@ -103,7 +105,9 @@ def profile_figure() -> Any:
 
 
 def section_figure() -> Any:
-    plot = _figure(name="section figure", x_range=(0, 1), y_range=(50, 0), y_axis_label=_DEPTH)
+    plot = _new_figure(
+        name="section figure", x_range=(0, 1), y_range=(50, 0), y_axis_label=_DEPTH_LABEL
+    )
     plot.xaxis.axis_label = "distance from A (km)"
     extremes = {"low_color": UNDER_COLOUR, "high_color": OVER_COLOUR, "nan_color": "white"}
     mapper = models.LinearColorMapper(
@@ -113,11 +117,13 @@ def section_figure() -> Any:
     fills = {"rock": {"field": "value", "transform": mapper}, "cover": "colour"}
     blocks = [
         plot.quad(
-            **edges, color=fill, source=_source(name, *edges, "value", "colour", "layer", "tip")
+            **edges,
+            color=fill,
+            source=_empty_source(name, *edges, "value", "colour", "layer", "tip"),
         )
         for name, fill in fills.items()
     ]
-    plot.line("x", "y", source=_source("moho", "x", "y"), color="black", line_width=1.5)
+    plot.line("x", "y", source=_empty_source("moho", "x", "y"), color="black", line_width=1.5)
     plot.add_tools(models.HoverTool(renderers=blocks, tooltips="@layer: @tip"))
     plot.add_layout(models.ColorBar(color_mapper=mapper, width=10, padding=4), "right")
     plot.grid.visible = False

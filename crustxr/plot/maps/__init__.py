@@ -2,4 +2,4 @@
 
 from ._coast import coastlines_over
 from ._locator import add_locator
-from ._maps import height_over_width, plot_map, plot_panels, plot_points, stretch
+from ._maps import height_over_width, latitude_stretch, plot_map, plot_panels, plot_points

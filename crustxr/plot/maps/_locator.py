@@ -7,11 +7,11 @@ from matplotlib.patches import Circle
 
 from ...core import Array
 from ...geometry import distance_and_azimuth
-from ..style import beside
+from ..style import add_axes_beside
 from ._coast import coastlines
 
 # In degrees of arc: enough round a short line to know the place by its coasts.
-_LEAST_RADIUS = 25.0
+_MIN_RADIUS = 25.0
 
 
 def add_locator(ax: Axes, lat: Array, lon: Array) -> None:
@@ -25,8 +25,8 @@ def add_locator(ax: Axes, lat: Array, lon: Array) -> None:
         return np.c_[np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))] * distance[:, None]
 
     line = on_map(lat, lon)
-    radius = max(1.45 * np.nanmax(np.hypot(*line.T)), _LEAST_RADIUS)
-    inset = beside(ax, 1.15, 1.6, aspect="equal", label="locator")
+    radius = max(1.45 * np.nanmax(np.hypot(*line.T)), _MIN_RADIUS)
+    inset = add_axes_beside(ax, 1.15, 1.6, aspect="equal", label="locator")
     inset.set(xlim=(-1.02 * radius, 1.02 * radius), ylim=(-1.02 * radius, 1.02 * radius))
     inset.set_axis_off()
     rim = inset.add_patch(Circle((0, 0), radius, facecolor="0.96", edgecolor="0.4", linewidth=0.6))

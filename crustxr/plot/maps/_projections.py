@@ -10,14 +10,14 @@ from ...geometry import as_crs, wrap_longitude
 
 Box = tuple[float, float, float, float]
 
-_OF_THE_WORLD = {"equal-earth": "EqualEarth", "mollweide": "Mollweide", "robinson": "Robinson"}
+_WORLD_PROJECTIONS = {"equal-earth": "EqualEarth", "mollweide": "Mollweide", "robinson": "Robinson"}
 # A polar view of the globe ends at the first latitude. No other may pass the second.
 _POLAR_RIM = 55.0
 _POLAR_REACH = -30.0
 _MARGIN = 2.0
 
 
-def goes_round(box: Sequence[float]) -> bool:
+def spans_all_longitudes(box: Sequence[float]) -> bool:
     return box[1] - box[0] > 359.99
 
 
@@ -41,30 +41,30 @@ def box_around(lat: Array, lon: Array) -> Box:
     )
 
 
-def _suited_to(box: Box) -> str:
+def _choose_projection(box: Box) -> str:
     west, east, south, north = box
-    if goes_round(box) and (south >= 0 or north <= 0):
+    if spans_all_longitudes(box) and (south >= 0 or north <= 0):
         return "north-polar" if south >= 0 else "south-polar"
     return "lambert" if east - west <= 150 else "equal-earth"
 
 
-def _polar(crs: Any, is_north: bool, box: Box) -> tuple[Any, Box]:
+def _polar_projection(crs: Any, is_north: bool, box: Box) -> tuple[Any, Box]:
     west, east, south, north = box
     near, far = (north, south) if is_north else (-south, -north)
     if near <= 0:
         pole = "north" if is_north else "south"
         raise InputError(f"This map lies outside the hemisphere of a {pole}-polar projection.")
-    if goes_round(box) and min(near, -far) > _POLAR_RIM:
+    if spans_all_longitudes(box) and min(near, -far) > _POLAR_RIM:
         far = _POLAR_RIM
     elif far < _POLAR_REACH:
         raise InputError('This map reaches too far from the pole for a polar view. Try "auto".')
-    centre = 0 if goes_round(box) else (west + east) / 2
+    centre = 0 if spans_all_longitudes(box) else (west + east) / 2
     if is_north:
         return crs.NorthPolarStereo(centre), (west, east, far, near)
     return crs.SouthPolarStereo(centre), (west, east, -near, -far)
 
 
-def _of_cartopy(crs: Any, given: Any) -> Any:
+def _as_cartopy_projection(crs: Any, given: Any) -> Any:
     """Cartopy bounds a code by its stated area, which for a polar one is a line or a quadrant."""
     if isinstance(given, crs.Projection) and given.area_of_use is None:
         return given
@@ -82,31 +82,31 @@ def _of_cartopy(crs: Any, given: Any) -> Any:
     return crs.Projection(system)
 
 
-def projected(projection: Any, box: Box) -> tuple[Any, Box]:
+def resolve_projection(projection: Any, box: Box) -> tuple[Any, Box]:
     """Cartopy's projection, and the part of the box that it can show."""
     crs = import_extra("cartopy.crs", "maps")
     if not isinstance(projection, str) or ":" in projection or projection.startswith("+proj"):
-        projection = _of_cartopy(crs, projection)
+        projection = _as_cartopy_projection(crs, projection)
         is_north = isinstance(projection, crs.NorthPolarStereo)
         is_polar = is_north or isinstance(projection, crs.SouthPolarStereo)
-        return projection, _polar(crs, is_north, box)[1] if is_polar else box
+        return projection, _polar_projection(crs, is_north, box)[1] if is_polar else box
     name = choice("projection", projection, ProjectionName)
-    name = _suited_to(box) if name == "auto" else name
+    name = _choose_projection(box) if name == "auto" else name
     west, east, south, north = box
-    if name in _OF_THE_WORLD:
-        return getattr(crs, _OF_THE_WORLD[name])(central_longitude=(west + east) / 2), box
+    if name in _WORLD_PROJECTIONS:
+        return getattr(crs, _WORLD_PROJECTIONS[name])(central_longitude=(west + east) / 2), box
     if name == "lambert":
         return crs.LambertAzimuthalEqualArea((west + east) / 2, (south + north) / 2), box
-    return _polar(crs, name == "north-polar", box)
+    return _polar_projection(crs, name == "north-polar", box)
 
 
-def limits_of(projection: Any, box: Box) -> tuple[Array, Array]:
+def projected_limits(projection: Any, box: Box) -> tuple[Array, Array]:
     """The ranges of x and y that show the box."""
     from cartopy.crs import PlateCarree
 
     west, east, south, north = box
     limits = np.array(projection.x_limits), np.array(projection.y_limits)
-    if goes_round(box) and north - south > 179.99:
+    if spans_all_longitudes(box) and north - south > 179.99:
         return limits
     # From points all over the box, since a pole or the projection's seam may lie within it.
     lon, lat = np.meshgrid(
@@ -131,14 +131,16 @@ def add_graticule(ax: Any, box: Box) -> None:
     from matplotlib.ticker import MaxNLocator
 
     kind = ax.projection.proj4_params.get("proj")
-    is_cap = goes_round(box) and kind == "stere"
+    is_cap = spans_all_longitudes(box) and kind == "stere"
     if is_cap:
         turn = np.linspace(0, 2 * np.pi, 361)
         ax.set_boundary(Path(np.c_[np.cos(turn), np.sin(turn)] / 2 + 0.5), transform=ax.transAxes)
     meridians = MaxNLocator(6, steps=[1, 2, 3, 5, 6, 10]).tick_values(*box[:2])
     lines = ax.gridlines(
         draw_labels=True,
-        xlocs=None if goes_round(box) else np.unique(wrap_longitude(np.asarray(meridians))),
+        xlocs=None
+        if spans_all_longitudes(box)
+        else np.unique(wrap_longitude(np.asarray(meridians))),
         ylocs=MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(*box[2:])[1:-1] if is_cap else None,
         color="0.3",
         alpha=0.4,
@@ -150,6 +152,6 @@ def add_graticule(ax: Any, box: Box) -> None:
     lines.right_labels = is_cap
     lines.top_labels = is_cap
     # Mollweide's meridians all meet at the pole.
-    lines.bottom_labels = not (goes_round(box) and kind == "moll")
+    lines.bottom_labels = not (spans_all_longitudes(box) and kind == "moll")
     lines.xlabel_style = {"size": 8}
     lines.ylabel_style = {"size": 8, "path_effects": [withStroke(linewidth=2, foreground="white")]}

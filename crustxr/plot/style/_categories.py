@@ -13,7 +13,7 @@ from ...model import MASK_MEANINGS, SETTINGS, is_marked_category
 # In degrees round the colour wheel.
 _HUES = dict(zip(SETTINGS, (335, 120, 22, 275, 52, 175, 215), strict=True))
 _GOLDEN_ANGLE = 137.5
-_MOST_NAMED = 40
+_MAX_LEGEND_ENTRIES = 40
 
 
 class Category(NamedTuple):
@@ -55,7 +55,7 @@ def _shades(setting: str, count: int) -> list[str]:
     ]
 
 
-def _shaded(categories: list[Category]) -> list[Category]:
+def _assign_colours(categories: list[Category]) -> list[Category]:
     counts = Counter(category.setting for category in categories)
     shades = {setting: iter(_shades(setting, count)) for setting, count in counts.items()}
     return [category._replace(colour=next(shades[category.setting])) for category in categories]
@@ -76,7 +76,9 @@ def categories_of(values: xr.DataArray) -> list[Category]:
     if descriptions := listed("type_descriptions", "\n"):
         names = [f"{name}: {text}" for name, text in zip(names, descriptions, strict=True)]
     settings = [s if s in _HUES else "" for s in listed("type_settings") or [""] * len(flags)]
-    return _shaded(sorted(Category(*row) for row in zip(flags, names, settings, strict=True)))
+    return _assign_colours(
+        sorted(Category(*row) for row in zip(flags, names, settings, strict=True))
+    )
 
 
 def categories_shown(values: xr.DataArray) -> list[Category]:
@@ -85,17 +87,17 @@ def categories_shown(values: xr.DataArray) -> list[Category]:
     listed = categories_of(values)
     present = set(np.unique(values).tolist())
     shown = [category for category in listed if category.value in present]
-    return _shaded(shown) if len(listed) > _MOST_NAMED else shown
+    return _assign_colours(shown) if len(listed) > _MAX_LEGEND_ENTRIES else shown
 
 
-def legend_of(categories: list[Category]) -> list[tuple[str, str | None]]:
+def legend_rows(categories: list[Category]) -> list[tuple[str, str | None]]:
     """Rows of text and colour, which a heading lacks. Too many to name give a row a setting."""
     rows: list[tuple[str, str | None]] = []
     grouped = any(category.setting for category in categories)
     for setting in (*SETTINGS, ""):
         members = [category for category in categories if category.setting == setting]
         heading = setting or ("other" if grouped else "all")
-        if members and len(categories) <= _MOST_NAMED:
+        if members and len(categories) <= _MAX_LEGEND_ENTRIES:
             if grouped:
                 rows.append((heading, None))
             rows += [(member.name, member.colour) for member in members]

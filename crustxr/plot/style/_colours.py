@@ -24,7 +24,7 @@ def has_limits(style: Attrs) -> bool:
     return bool({"vmin", "vmax", "norm"} & set(style))
 
 
-def range_of(style: Attrs, low: float, high: float) -> tuple[float, float]:
+def colour_range(style: Attrs, low: float, high: float) -> tuple[float, float]:
     """What the colours span for values from `low` to `high`: an anomaly's are even about zero."""
     if isinstance(style.get("norm"), CenteredNorm):
         return -max(-low, high), max(-low, high)
@@ -39,7 +39,7 @@ def _is_signed(values: xr.DataArray) -> bool:
     return values.name in _SIGNED_IF_BOTH and bool(values.min() < 0 < values.max())
 
 
-def _named_ramp(cmap: Any) -> Colormap:
+def _get_colour_map(cmap: Any) -> Colormap:
     if isinstance(cmap, str) and cmap not in colormaps:
         like = ", ".join(difflib.get_close_matches(cmap, list(colormaps)) or ["viridis", "RdBu_r"])
         raise InputError(f"matplotlib has no colour map {cmap!r}. Try {like}.")
@@ -61,7 +61,7 @@ def _category_style(values: xr.DataArray, style: Attrs) -> Attrs:
     return {"norm": BoundaryNorm(edges, len(flags))} | style | {"cmap": ListedColormap(colours)}
 
 
-def _checked_limits(
+def _complete_limits(
     values: xr.DataArray, low: float | None, high: float | None
 ) -> dict[str, float]:
     """The other limit, if one alone leaves out all the values: matplotlib would swap the two."""
@@ -79,10 +79,10 @@ def _checked_limits(
 def colour_style(values: xr.DataArray, style: Attrs) -> Attrs:
     """The user's style, filled out with the quantity's own colours."""
     if "cmap" in style:
-        style = style | {"cmap": _named_ramp(style["cmap"])}
+        style = style | {"cmap": _get_colour_map(style["cmap"])}
     if has_legend(values):
         return _category_style(values, style)
-    style = style | _checked_limits(values, style.get("vmin"), style.get("vmax"))
+    style = style | _complete_limits(values, style.get("vmin"), style.get("vmax"))
     name = str(values.name)
     defaults: Attrs = {"cmap": "viridis"}
     if name in _ELEVATIONS or any(word in name for word in _ANOMALY_WORDS) or _is_signed(values):
@@ -114,7 +114,7 @@ def colours_of(values: xr.DataArray) -> Colours:
     low, high = xr.concat([numbers.min(), numbers.max()], "end").to_numpy()
     if not np.isfinite(high - low):
         raise InputError(f"{values.name} has no range of values to colour.")
-    low, high = range_of(style, low, high)
+    low, high = colour_range(style, low, high)
     ticks = MaxNLocator(14, symmetric=low == -high).tick_values(low, high + (low == high))
     colours = palette(style["cmap"], len(ticks))
     return Colours(np.asarray(ticks, float).round(12).tolist(), colours, label, unit)

@@ -15,10 +15,10 @@ from matplotlib.transforms import ScaledTranslation, blended_transform_factory, 
 
 from ...core import Attrs, InputError
 from ...files import PathLike, replacing
-from ._categories import categories_shown, has_legend, legend_of
-from ._labels import label_of, literal
+from ._categories import categories_shown, has_legend, legend_rows
+from ._labels import escape_math, label_of
 
-_LEGEND_LETTERS = 44
+_LEGEND_LINE_WIDTH = 44
 _SLACK_INCHES = 0.5
 
 
@@ -26,7 +26,7 @@ def new_axes(ax: Axes | None, size: tuple[float, float], projection: Any = None)
     return ax or plt.figure(figsize=size, layout="constrained").add_subplot(projection=projection)
 
 
-def beside(ax: Axes, gap: float, width: float, **settings: Any) -> Axes:
+def add_axes_beside(ax: Axes, gap: float, width: float, **settings: Any) -> Axes:
     """Axes of the same height to the right. In inches, so that a narrow map has a full bar."""
     inches = ax.figure.dpi_scale_trans + ScaledTranslation(1, 0, ax.transAxes)  # type: ignore[arg-type]
     transform = blended_transform_factory(inches, ax.transAxes)
@@ -42,22 +42,22 @@ def colour_bar(ax: Axes, artist: Any, values: xr.DataArray) -> None:
     extend = ("neither", "min", "max", "both")[under + 2 * over]
     # Clear of the labels round a polar map.
     gap = 0.55 if any(getattr(child, "right_labels", False) for child in ax.artists) else 0.12
-    bar = ax.figure.colorbar(artist, cax=beside(ax, gap, 0.16), extend=extend)
+    bar = ax.figure.colorbar(artist, cax=add_axes_beside(ax, gap, 0.16), extend=extend)
     bar.set_label(textwrap.fill(label_of(values), 36))
 
 
-def _legend(ax: Axes, artist: Any, values: xr.DataArray, is_ours: bool) -> None:
+def _add_legend(ax: Axes, artist: Any, values: xr.DataArray, owns_figure: bool) -> None:
     shown = categories_shown(values)
-    rows = legend_of([c._replace(colour=to_hex(artist.to_rgba(c.value))) for c in shown])
+    rows = legend_rows([c._replace(colour=to_hex(artist.to_rgba(c.value))) for c in shown])
     if not rows:
         return
-    labels = [literal(textwrap.fill(text, _LEGEND_LETTERS)) for text, _ in rows]
+    labels = [escape_math(textwrap.fill(text, _LEGEND_LINE_WIDTH)) for text, _ in rows]
     patches = [Patch(facecolor=colour or "none") for _, colour in rows]
     columns = min(len(rows), 3 if max(map(len, labels)) > 20 else 5)
     style: Attrs = {"title": label_of(values), "ncols": columns, "fontsize": 8}
     style |= {"labelspacing": 0.3, "handlelength": 1.2, "columnspacing": 1, "frameon": False}
     figure: Any = ax.get_figure(root=True)
-    if is_ours:
+    if owns_figure:
         legend = figure.legend(patches, labels, loc="outside lower center", **style)
         height = legend.get_window_extent().height / figure.dpi
         figure.set_figheight(figure.get_figheight() + height + _SLACK_INCHES)
@@ -71,10 +71,10 @@ def _legend(ax: Axes, artist: Any, values: xr.DataArray, is_ours: bool) -> None:
         text.set_fontweight("normal" if colour else "bold")
 
 
-def colour_key(ax: Axes, artist: Any, values: xr.DataArray, is_ours: bool) -> None:
-    """A colour bar, or for categories a legend. A figure that `is_ours` grows to hold that."""
+def colour_key(ax: Axes, artist: Any, values: xr.DataArray, owns_figure: bool) -> None:
+    """A colour bar, or for categories a legend. A figure that `owns_figure` grows to hold that."""
     if has_legend(values):
-        _legend(ax, artist, values, is_ours)
+        _add_legend(ax, artist, values, owns_figure)
     else:
         colour_bar(ax, artist, values)
 

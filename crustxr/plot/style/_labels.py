@@ -13,10 +13,10 @@ _TITLE_WIDTH = 80
 
 def label_of(values: xr.DataArray) -> str:
     name, unit = name_and_unit_of(values)
-    return literal(f"{name} ({unit})" if unit else name)
+    return escape_math(f"{name} ({unit})" if unit else name)
 
 
-def literal(text: str) -> str:
+def escape_math(text: str) -> str:
     """Keep matplotlib from reading a user's text as mathematics."""
     return text.replace("$", r"\$")
 
@@ -48,8 +48,8 @@ def title_of(values: xr.DataArray) -> str:
         parts.append(place_of(values))
     parts = [str(part).strip().replace("_", " ") for part in parts]
     # Several models joined along `model` keep the first one's attributes.
-    return joined("" if "model" in values.coords else model_title(values), *parts)
+    return join_title("" if "model" in values.coords else model_title(values), *parts)
 
 
-def joined(*parts: str) -> str:
-    return literal(textwrap.fill(", ".join(filter(None, parts)), _TITLE_WIDTH))
+def join_title(*parts: str) -> str:
+    return escape_math(textwrap.fill(", ".join(filter(None, parts)), _TITLE_WIDTH))
