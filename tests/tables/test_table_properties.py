@@ -1,6 +1,8 @@
 """A random table, in any mix of the accepted forms, is never read as something else."""
 
+import csv
 import gzip
+import io
 import os
 import warnings
 from pathlib import Path
@@ -129,13 +131,34 @@ def test_arrow_and_blocks_change_nothing(text):
     assert in_blocks == line_by_line
 
 
-def test_both_writers_spell_cells_alike():
-    # No cell of a file holds a CR, which Python's versions quote in different ways.
+def test_cells_are_written_as_the_csv_module_writes_them():
+    formulas = {"=1+1", "-x", "-1.2.3", "-.", "@a", "\t"}
+    numbers = {1 / 3: "0.333333333333", np.nan: "", -2.5e-20: "-2.5e-20", 7.0: "7"}
+    # Python's versions quote a CR in different ways, so the next test spells it out.
     cells = [cell for cell in ODD_CELLS if cell != "\r"]
-    results = np.resize([1 / 3, np.nan, -2.5e-20, 7], len(cells))
-    for cell, result in zip(cells, results, strict=True):
-        expected = csv_text(pd.DataFrame([[cell, result]]), header=False)
-        assert csv_bytes([as_text([cell])], [np.array([result])]).decode() == expected
+    # Each cell alone, since what else a column holds decides which shortcuts are taken.
+    for column in [cells, *([cell] for cell in cells)]:
+        results = np.resize(list(numbers), len(column))
+        safe = [f"'{cell}" if cell in formulas else cell for cell in column]
+        words = np.resize(list(numbers.values()), len(column))
+        expected = io.StringIO()
+        csv.writer(expected, lineterminator="\n").writerows(zip(safe, words, strict=True))
+        assert csv_bytes([as_text(column)], [results]).decode() == expected.getvalue()
+        assert csv_text(pd.DataFrame({0: column, 1: results}), header=False) == expected.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ({"=a": [], "b,c": []}, '\'=a,"b,c"\n'),
+        ({"a": ["x", None, "\r"]}, 'a\nx\n""\n"\'\r"\n'),
+        ({"a": [0.0, -0.0, -np.inf], "b": [1, -2, 3]}, "a,b\n0,1\n-0,-2\n-inf,3\n"),
+        ({"a": [1, True, None], "b": [True, False, True]}, "a,b\n1,True\nTrue,False\n,True\n"),
+        ({"a": pd.to_datetime(["2020-01-02", None]), "b": [1, 2]}, "a,b\n2020-01-02,1\n,2\n"),
+    ],
+)
+def test_csv_of_each_type_of_column(columns, expected):
+    assert csv_text(pd.DataFrame(columns)) == expected
 
 
 @pytest.mark.parametrize("command", ["sample crust2.0 -q moho -q oceanic", "correct crust2.0"])
