@@ -27,7 +27,7 @@ Mantle = Literal["reference", "model"]
 Measured = Literal["depth", "thickness"]
 Migration = Literal["off-line", "full"]
 MohoMeasure = Literal["depth", "thickness", "delay"]
-NdDatum = Literal["top", "sea-level"]
+NdDatum = Literal["surface", "sea-level", "top"]  # "top" is an older word for "surface".
 ProfileFormat = Literal[
     "nd", "model96", "hypoinverse", "velest", "hypodd", "nonlinloc", "seisan", "fk", "axisem"
 ]

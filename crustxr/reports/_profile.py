@@ -116,7 +116,8 @@ class Profile:
         water : bool
             For nd and model96: keep the ocean.
         datum : str, optional
-            Where depth 0 is, if not where the program expects it: "top" or "sea-level".
+            Where depth 0 is, if not where the program expects it: "surface" or "sea-level".
+            With `water`, the surface is that of the water.
         wave : str, optional
             For hypoinverse, which has a file for each: "P", the default, or "S".
         version : int, optional
@@ -168,7 +169,8 @@ class Profile:
         water : bool
             Keep the ocean. ObsPy's TauP refuses a fluid at the surface.
         datum : str
-            Where depth 0 is: the column's "top" for TauP, or "sea-level" for Pyrocko's cake.
+            Where depth 0 is: the "surface" for TauP, as by default, or "sea-level" for Pyrocko's
+            cake. With `water`, the surface is that of the water.
         """
         return self.write(
             path, format="nd", reference=reference, mantle=mantle, water=water, datum=datum

@@ -252,6 +252,7 @@ def test_a_title_stays_text(form):
         ({"format": "fk", "wave": "S"}, "wave does not apply"),
         ({"format": "velest", "water": True}, "water does not apply"),
         ({"format": "hypoinverse", "datum": "sea-level"}, "datum does not apply"),
+        ({"format": "nd", "datum": "moho"}, "one of sea-level, surface; got"),
         ({"format": "fk", "mantle": "model"}, "without a reference"),
         ({"format": "hypodd", "version": 3}, "1 or 2"),
         ({"format": "fk", "elevation": 1500}, "elevation is in km"),
@@ -262,6 +263,18 @@ def test_refusals(keywords, cause):
     with refused(cause):
         HILL.write("a.txt", **keywords)
     assert not Path("a.txt").exists()
+
+
+@merges
+@pytest.mark.parametrize("form", ["nd", "velest", "hypodd", "nonlinloc", "seisan"])
+def test_surface_and_top_are_one_datum(form):
+    text = HILL.write(format=form, datum="surface")
+    assert text == HILL.write(format=form, datum="top") == HILL.write(format=form, datum="Top")
+    assert text != HILL.write(format=form, datum="sea-level")
+
+
+def test_nd_counts_from_the_surface_by_default():
+    assert HILL.to_nd(datum="surface") == HILL.to_nd() != HILL.to_nd(datum="sea-level")
 
 
 def test_the_mean_under_stations(model):

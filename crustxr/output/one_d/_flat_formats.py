@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...core import NdDatum
+from ...core import Datum
 from ...earth import Q_ESTIMATE, quality_factors
 
 # In km. VELEST stops at a station above its first layer, and none is this high.
@@ -109,7 +109,7 @@ class FlatFormat:
     """`decimals` are those of its depths. `min_top_depth` is that of every layer but the first."""
 
     lines: Callable[[LayeredModel], list[str]]
-    datum: NdDatum
+    datum: Datum
     decimals: int
     max_layers: int
     min_top_depth: float = -np.inf
@@ -122,7 +122,7 @@ _MIN_SECOND_TOP = 0.1
 FLAT_FORMATS = {
     "hypoinverse": FlatFormat(
         _hypoinverse_lines,
-        "top",
+        "surface",
         2,
         20,
         velocity_must_rise=True,
@@ -131,7 +131,7 @@ FLAT_FORMATS = {
     "velest": FlatFormat(_velest_lines, "sea-level", 2, 100, min_top_depth=0),
     "hypodd": FlatFormat(
         _hypodd_2_lines,
-        "top",
+        "surface",
         2,
         30,
         _MIN_SECOND_TOP,
@@ -140,6 +140,6 @@ FLAT_FORMATS = {
     "nonlinloc": FlatFormat(_nonlinloc_lines, "sea-level", 3, 200),
     "seisan": FlatFormat(_seisan_lines, "sea-level", 3, 149, _MIN_SECOND_TOP),
     # It adds two of its own to these, at the source and the receiver.
-    "fk": FlatFormat(_fk_lines, "top", 4, 498, note=Q_ESTIMATE),
+    "fk": FlatFormat(_fk_lines, "surface", 4, 498, note=Q_ESTIMATE),
 }
-HYPODD_1 = FlatFormat(_hypodd_1_lines, "top", 2, 12, _MIN_SECOND_TOP)
+HYPODD_1 = FlatFormat(_hypodd_1_lines, "surface", 2, 12, _MIN_SECOND_TOP)

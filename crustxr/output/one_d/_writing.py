@@ -5,7 +5,7 @@ from typing import NamedTuple, get_args
 
 import pandas as pd
 
-from ...core import BodyWave, InputError, Mantle, NdDatum, ProfileFormat, choice
+from ...core import BodyWave, Datum, InputError, Mantle, NdDatum, ProfileFormat, choice
 from ...earth import load_reference
 from ...files import PathLike
 from ...model import ROUNDING
@@ -59,8 +59,13 @@ class Choices:
     def keeps_own_lid(self) -> bool:
         return choice("mantle", self.mantle or "reference", Mantle) == "model"
 
-    def from_sea_level(self, usual: NdDatum) -> bool:
-        return choice("datum", self.datum or usual, NdDatum) == "sea-level"
+    def from_sea_level(self, usual: Datum) -> bool:
+        """Tell whether depth 0 is sea level. `usual` is the datum that the program expects."""
+        datum = self.datum or usual
+        # "top" is an older word for "surface".
+        if str(datum).lower() == "top":
+            return False
+        return choice("datum", datum, Datum) == "sea-level"
 
 
 class ModelText(NamedTuple):
@@ -147,7 +152,7 @@ def model_text(
     if choices.elevation is not None:
         layers = with_ground_at(layers, choices.elevation)
 
-    usual = FLAT_FORMATS[form].datum if form in FLAT_FORMATS else "top"
+    usual = FLAT_FORMATS[form].datum if form in FLAT_FORMATS else "surface"
     from_sea_level = choices.from_sea_level(usual)
     is_at_sea = has_water and not choices.water and choices.elevation is None
     notes = [_describe_datum(layers, from_sea_level, is_at_sea and layers["top_depth"].iloc[0] > 0)]
