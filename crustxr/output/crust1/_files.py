@@ -1,6 +1,7 @@
-"""CRUST1.0's own four files, as its readme defines them.
+"""Write CRUST1.0's own four files, as its readme defines them.
 
-A line a cell of 1°, from 89.5°N 179.5°W with longitude running fastest, and a column a layer.
+Each line is a cell of 1°, from 89.5°N 179.5°W with longitude running fastest. Each column is a
+layer.
 """
 
 import numpy as np
@@ -14,17 +15,19 @@ from ...model import FIELDS, PROPERTIES
 from ...select import regrid
 from .._text_rows import text_rows
 
-_THIRDS = ("upper", "middle", "lower")
-_LAYERING = Layering(
-    [
-        "water",
-        "ice",
-        *(f"{n}_sediments" for n in _THIRDS),
-        *(f"{n}_crust" for n in _THIRDS),
-        "mantle",
-    ],
-    ["water", "ice", *["sediments"] * 3, *["crystalline"] * 3, "mantle"],
-)
+_KIND_OF_LAYER = {
+    "water": "water",
+    "ice": "ice",
+    "upper_sediments": "sediments",
+    "middle_sediments": "sediments",
+    "lower_sediments": "sediments",
+    "upper_crust": "crystalline",
+    "middle_crust": "crystalline",
+    "lower_crust": "crystalline",
+    "mantle": "mantle",
+}
+_LAYERING = Layering(list(_KIND_OF_LAYER), list(_KIND_OF_LAYER.values()))
+_LAYER_COUNT = len(_KIND_OF_LAYER)
 
 
 def to_crust1(model: xr.Dataset, folder: PathLike) -> None:
@@ -44,8 +47,9 @@ def to_crust1(model: xr.Dataset, folder: PathLike) -> None:
         raise InputError("CRUST1.0's files hold the globe. Embed this model in a global one first.")
     globe = regrid(model[list(FIELDS)], 1, west=-180, east=180, south=-90, north=90)
     layered = relayer(globe, _LAYERING).transpose("lat", "lon", "layer", ...).compute()
+    # The files run from north to south. Adding zero turns -0.0 into 0.0.
     top, *properties = (
-        layered[name].to_numpy()[::-1].reshape(-1, 9).round(2) + 0.0 for name in FIELDS
+        layered[name].to_numpy()[::-1].reshape(-1, _LAYER_COUNT).round(2) + 0.0 for name in FIELDS
     )
     present = ~(np.diff(top, append=-np.inf) == 0)
     if np.isnan(top).any() or (present & np.isnan(sum(properties))).any():
@@ -54,4 +58,4 @@ def to_crust1(model: xr.Dataset, folder: PathLike) -> None:
         for path, values in zip(paths, (top, *properties), strict=True):
             # Programs read these in free format, so a space must be left before -100 km.
             form = b"%6.2f" if values is not top else b" %6.2f"
-            path.write_bytes(text_rows(form * 9 + b"\n", *np.nan_to_num(values).T))
+            path.write_bytes(text_rows(form * _LAYER_COUNT + b"\n", *np.nan_to_num(values).T))

@@ -1,4 +1,4 @@
-"""The output of the authors' getCN1maps, getCN1xyz and getCN1point, byte for byte."""
+"""Reproduce the output of CRUST1.0's getCN1maps, getCN1xyz and getCN1point, byte for byte."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,7 +15,7 @@ _VALUES_PER_LINE = 72
 
 
 class FortranModel:
-    """A model as the programs hold it: single precision, north first, 0 for no value."""
+    """A model as the programs hold it: in single precision, north first, with 0 for no value."""
 
     def __init__(self, model: xr.Dataset) -> None:
         self.grid = Grid.of(model)
@@ -28,7 +28,7 @@ class FortranModel:
         self.top, self.vp, self.vs, self.rho = arrays
 
     def maps(self) -> Iterator[tuple[str, Array, int]]:
-        """Name, values and field width of each map."""
+        """Yield the name, the values and the width of the number field of each map."""
         for name, field, width in (
             ("vp", self.vp, 5),
             ("vs", self.vs, 5),
@@ -67,6 +67,7 @@ class FortranModel:
         return len(files)
 
     def _position_text(self) -> Array:
+        """Return the bytes that start each cell's line in an xyz file: its lon and lat."""
         lon, lat = np.meshgrid(self.grid.lon, self.grid.lat[::-1])
         if not np.allclose([lon, lat], np.round([lon, lat], 1), rtol=0, atol=1e-6):
             raise InputError("getCN1xyz prints one decimal, too few for this grid. Use export.")
@@ -79,6 +80,7 @@ class FortranModel:
         return text.view("S13")
 
     def point(self, lat: str, lon: str) -> str:
+        """Return what getCN1point prints for a position, given in degrees as it was typed."""
         cell, inside = self.grid.locate(*check_position(lat, lon))
         if not inside:
             raise InputError(f"lat {lat}, lon {lon} is outside the model: {self.grid}.")
@@ -95,15 +97,19 @@ class FortranModel:
 
 
 def _format_list_directed(value: float) -> str:
-    """A REAL as gfortran's PRINT * shows it."""
+    """Return a REAL as gfortran's PRINT * shows it."""
     if value == 0 or abs(value) >= 0.1:
         return f"{value:#.9g}".rjust(13) + "    "
     return f"{value:17.8E}"
 
 
 def _format_fixed_width(values: Array, width: int, decimals: int, name: str) -> Array:
-    """Fortran's F format, by a table of the few thousand texts that a map can need."""
+    """Return the values as an array of bytes in Fortran's F format.
+
+    A map holds only a few thousand distinct values once rounded, so each is formatted once.
+    """
     scale = 10**decimals
+    # A key is twice the rounded magnitude, plus 1 if negative, so that -0.00 differs from 0.00.
     keys = 2 * np.rint(np.abs(values, dtype=float) * scale).astype(np.intp) + np.signbit(values)
     used = np.flatnonzero(np.bincount(keys.ravel()))
     numbers = np.where(used % 2, -1.0, 1.0) * (used // 2) / scale
@@ -116,6 +122,7 @@ def _format_fixed_width(values: Array, width: int, decimals: int, name: str) -> 
 
 
 def _map_lines(text: Array) -> bytes:
+    """Return formatted values as getCN1maps writes them, with each row over several lines."""
     rows = text.view(np.uint8)
     step = _VALUES_PER_LINE * text.itemsize
     ends = [*range(step, rows.shape[1], step), rows.shape[1]]
@@ -123,6 +130,7 @@ def _map_lines(text: Array) -> bytes:
 
 
 def _xyz_lines(position: Array, text: Array) -> bytes:
+    """Return formatted values as getCN1xyz writes them, with a line for each cell."""
     lines = np.empty(
         text.shape, [("position", position.dtype), ("value", text.dtype), ("end", "S1")]
     )

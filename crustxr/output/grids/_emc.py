@@ -1,4 +1,4 @@
-"""A depth cube in the NetCDF conventions of EarthScope's Earth Model Collaboration."""
+"""Write a depth cube in the NetCDF conventions of EarthScope's Earth Model Collaboration."""
 
 import re
 from collections.abc import Mapping
@@ -18,6 +18,7 @@ _UNITS = {"vp": "km.s-1", "vs": "km.s-1", "rho": "g.cm-3"}
 
 
 def _global_attrs(cube: xr.Dataset) -> Attrs:
+    """Return the global attributes that name and credit the model."""
     title, citation = cube.attrs.get("title", "model"), cube.attrs.get("references", "")
     year = re.search(r"\((\d{4})\)", citation)
     name = re.sub(r"[^\w.-]+", "_", title).strip("_")
@@ -47,12 +48,53 @@ def _global_attrs(cube: xr.Dataset) -> Attrs:
 
 
 def _describe_source(model: xr.Dataset, name: str) -> str:
-    """EMC's word for measured values, with any layers that are not."""
+    """Return a property's `source`: "data-derived" or "assumed", naming estimated layers."""
     estimated = estimates_of(model)[name]
     if len(estimated) == model.sizes["layer"] and share_name(name) not in model:
         return f"assumed ({'; '.join(dict.fromkeys(estimated.values()))})"
     listed = "; ".join(f"{layer}: {how}" for layer, how in estimated.items())
     return f"data-derived, but assumed in some layers ({listed})" if estimated else "data-derived"
+
+
+def _variable_attrs(model: xr.Dataset, name: str) -> Attrs:
+    """Return the attributes that EMC asks of the variable vp, vs or rho."""
+    long_name = FIELD_ATTRS[name]["long_name"]
+    return {
+        "long_name": long_name,
+        "units": _UNITS[name],
+        "missing_value": np.nan,
+        "display_name": f"{long_name} ({_UNITS[name]})",
+        "source": _describe_source(model, name),
+    }
+
+
+def _geospatial_attrs(depth: xr.DataArray, grid: Grid) -> Attrs:
+    """Return the global attributes that give the range, the unit and the step of the axes."""
+    attrs: Attrs = {
+        "geospatial_vertical_positive": "down",
+        "geospatial_lat_resolution": grid.dlat,
+        "geospatial_lon_resolution": grid.dlon,
+    }
+    for axis, values, units in (
+        ("vertical", depth.to_numpy(), depth.attrs["units"]),
+        ("lat", grid.lat, LAT_ATTRS["units"]),
+        ("lon", grid.lon, LON_ATTRS["units"]),
+    ):
+        attrs[f"geospatial_{axis}_min"] = values.min()
+        attrs[f"geospatial_{axis}_max"] = values.max()
+        attrs[f"geospatial_{axis}_units"] = units
+    return attrs
+
+
+def _emc_grid(cube: xr.Dataset) -> Grid:
+    """Return the cube's grid, with its longitudes in a range that EMC accepts."""
+    grid = Grid.of(cube)
+    if not grid.wraps:
+        grid = replace(grid, west=float(wrap_longitude(grid.lon[0])) - grid.dlon / 2)
+    # EMC takes -180 to 180 or 0 to 360; a region across the date line fits only the second.
+    if grid.lon[-1] > 180 and (grid.lon[0] < 0 or grid.lon[-1] > 360):
+        raise InputError("EMC cannot hold a region across both 0 and 180 degrees; use the globe.")
+    return grid
 
 
 def to_emc(
@@ -83,29 +125,17 @@ def to_emc(
     if set(cube.dims) != {"depth", "lat", "lon"}:
         raise InputError("An EMC cube needs a gridded model and a list of depths.")
     cube = ascending(cube).sortby("depth")
-    grid = Grid.of(cube)
-    if not grid.wraps:
-        grid = replace(grid, west=float(wrap_longitude(grid.lon[0])) - grid.dlon / 2)
-    # EMC takes -180 to 180 or 0 to 360; a region across the date line fits only the second.
-    if grid.lon[-1] > 180 and (grid.lon[0] < 0 or grid.lon[-1] > 360):
-        raise InputError("EMC cannot hold a region across both 0 and 180 degrees; use the globe.")
+    grid = _emc_grid(cube)
     coords = {
         "depth": ("depth", cube["depth"].to_numpy(), cube["depth"].attrs),
         "latitude": ("latitude", grid.lat, LAT_ATTRS),
         "longitude": ("longitude", grid.lon, LON_ATTRS),
     }
-    header = _global_attrs(cube) | {"geospatial_vertical_positive": "down"}
-    header |= {"geospatial_lat_resolution": grid.dlat, "geospatial_lon_resolution": grid.dlon}
-    for key, (_, values, labels) in zip(("vertical", "lat", "lon"), coords.values(), strict=True):
-        header |= {f"geospatial_{key}_min": values.min(), f"geospatial_{key}_max": values.max()}
-        header[f"geospatial_{key}_units"] = labels["units"]
+    header = _global_attrs(cube) | _geospatial_attrs(cube["depth"], grid)
     variables = {}
     for name in PROPERTIES:
-        long_name = FIELD_ATTRS[name]["long_name"]
-        labels = {"long_name": long_name, "units": _UNITS[name], "missing_value": np.nan}
-        labels["display_name"] = f"{long_name} ({_UNITS[name]})"
-        labels["source"] = _describe_source(model, name)
-        variables[name] = (tuple(coords), cube[name].transpose("depth", "lat", "lon").data, labels)
+        values = cube[name].transpose("depth", "lat", "lon").data
+        variables[name] = (tuple(coords), values, _variable_attrs(model, name))
     file = xr.Dataset(variables, coords, header | dict(attrs or {}))
     for label, variable in file.variables.items():
         variable.encoding = (

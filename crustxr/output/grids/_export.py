@@ -1,7 +1,7 @@
-"""Quantities as a GMT grid, a GeoTIFF, XYZ or CSV."""
+"""Write quantities as a GMT grid, a GeoTIFF, XYZ or CSV."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -18,18 +18,38 @@ from ._geotiff import write_geotiff
 from ._gmt import write_gmt
 from ._styles import Colours, cpt_text, qml_text
 
+_Writer = Callable[[Sequence[xr.DataArray], Path], None]
+
 
 def write_maps(
     maps: Sequence[xr.DataArray], path: PathLike, colours: Sequence[Colours] = ()
 ) -> None:
-    """Quantities on one grid or at the same points; with `colours` for each, their styles too."""
+    """Write quantities that share a grid or points, in the format of the path's extension.
+
+    With `colours`, one for each quantity, style files are written beside it.
+    """
     writer = _WRITERS[check_extension(path)]
     maps = [values.rename(values.name or "value") for values in maps]
+    _check_format_holds(maps, writer, path)
+    _check_maps_match(maps)
+    styles = _style_files(maps, colours, writer, Path(path))
+    with ExitStack() as stack:
+        for name, text in styles.items():
+            stack.enter_context(replacing(name)).write_text(text, encoding="utf-8", newline="\n")
+        writer(maps, stack.enter_context(replacing(path)))
+
+
+def _check_format_holds(maps: Sequence[xr.DataArray], writer: _Writer, path: PathLike) -> None:
+    """Refuse text in a format for numbers, and points in a format for grids."""
     for values in maps:
         if values.dtype.kind not in "fiub" and writer is not _write_csv:
             raise InputError(f"{values.name} is text, which only .csv can hold.")
         if not is_gridded(values) and writer in (write_gmt, write_geotiff):
             raise InputError(f"{path} needs a grid; export points and sections as .csv or .xyz.")
+
+
+def _check_maps_match(maps: Sequence[xr.DataArray]) -> None:
+    """Refuse quantities whose coordinates differ, or whose names are the same."""
     try:
         xr.align(*maps, join="exact", copy=False)
     except ValueError as error:
@@ -38,21 +58,26 @@ def write_maps(
         ) from error
     if len({values.name for values in maps}) < len(maps):
         raise InputError("Two quantities have the same name.")
-    target = Path(path)
+
+
+def _style_files(
+    maps: Sequence[xr.DataArray], colours: Sequence[Colours], writer: _Writer, target: Path
+) -> dict[Path, str]:
+    """Return the text of each style file: one .qml for a GeoTIFF, or else a .cpt for each map."""
+    if not colours:
+        return {}
+    if writer is write_geotiff:
+        return {target.with_suffix(".qml"): qml_text(colours[0])}
     styles = {}
-    if colours and writer is write_geotiff:
-        styles[target.with_suffix(".qml")] = qml_text(colours[0])
-    elif colours:
-        for values, scale in zip(maps, colours, strict=True):
-            own = re.sub(r"\W+", "_", str(values.name))
-            styles[target.with_suffix(f".{own}.cpt" if len(maps) > 1 else ".cpt")] = cpt_text(scale)
-    with ExitStack() as stack:
-        for name, text in styles.items():
-            stack.enter_context(replacing(name)).write_text(text, encoding="utf-8", newline="\n")
-        writer(maps, stack.enter_context(replacing(path)))
+    for values, scale in zip(maps, colours, strict=True):
+        name = re.sub(r"\W+", "_", str(values.name))
+        suffix = f".{name}.cpt" if len(maps) > 1 else ".cpt"
+        styles[target.with_suffix(suffix)] = cpt_text(scale)
+    return styles
 
 
 def check_extension(path: PathLike) -> str:
+    """Return the path's extension in lower case, refusing one that has no writer."""
     extension = Path(path).suffix.lower()
     if extension not in _WRITERS:
         raise InputError(f"Cannot tell the format of {path}. Use {', '.join(_WRITERS)}.")
@@ -60,7 +85,7 @@ def check_extension(path: PathLike) -> str:
 
 
 def _flatten(values: xr.DataArray) -> Array:
-    """In a row, with a mask spelt as True and False."""
+    """Return the values as a 1-D array, with a mask spelled as True and False."""
     flat = values.to_numpy().ravel()
     if values.attrs.get("flag_meanings") != MASK_MEANINGS:
         return flat
@@ -68,20 +93,19 @@ def _flatten(values: xr.DataArray) -> Array:
 
 
 def _to_long_table(values: xr.DataArray) -> pd.DataFrame:
-    """A row a value: lon, lat, the other labels, and the value last."""
+    """Return a table with a row for each value: lon, lat, other coordinates, then the value."""
     values = values.drop_vars(["crs", "layer_kind", "layer_number"], errors="ignore")
     first = [name for name in ("lon", "lat") if name in values.coords]
     names = first + [str(name) for name in values.coords if name not in first]
     columns = [values[name].variable.set_dims(values.sizes) for name in names]
-    flat = {
-        i: column.transpose(*values.dims).to_numpy().ravel() for i, column in enumerate(columns)
-    }
-    flat[len(flat)] = _flatten(values)
-    return pd.DataFrame(flat).set_axis([*names, str(values.name)], axis="columns")
+    flat = [column.transpose(*values.dims).to_numpy().ravel() for column in columns]
+    flat.append(_flatten(values))
+    # Columns are numbered first, since the values may have the name of a coordinate.
+    return pd.DataFrame(dict(enumerate(flat))).set_axis([*names, str(values.name)], axis="columns")
 
 
 def _computed_pieces(maps: Sequence[xr.DataArray]) -> Iterator[list[xr.DataArray]]:
-    """The same rows of each."""
+    """Yield the same band of rows from every map, computed. Points come as one piece."""
     if not is_gridded(maps[0]):
         yield [values.compute() for values in maps]
         return
@@ -91,6 +115,7 @@ def _computed_pieces(maps: Sequence[xr.DataArray]) -> Iterator[list[xr.DataArray
 
 
 def _write_csv(maps: Sequence[xr.DataArray], path: Path) -> None:
+    """Write a row for each combination of coordinates, and a column for each quantity."""
     maps = xr.broadcast(*maps) if len(maps) > 1 else maps
     with path.open("w", encoding="utf-8", newline="") as file:
         for number, (first, *others) in enumerate(_computed_pieces(maps)):
@@ -101,6 +126,7 @@ def _write_csv(maps: Sequence[xr.DataArray], path: Path) -> None:
 
 
 def _write_xyz(maps: Sequence[xr.DataArray], path: Path) -> None:
+    """Write a row for each place: lon, lat, then all its values, with no header."""
     values = maps[0]
     if not {"lat", "lon"} <= set(values.coords):
         raise InputError("XYZ needs lat and lon. Use .csv.")
@@ -127,5 +153,11 @@ def _write_xyz(maps: Sequence[xr.DataArray], path: Path) -> None:
             )
 
 
-_WRITERS = {".nc": write_gmt, ".grd": write_gmt, ".tif": write_geotiff, ".tiff": write_geotiff}
-_WRITERS |= {".xyz": _write_xyz, ".csv": _write_csv}
+_WRITERS: dict[str, _Writer] = {
+    ".nc": write_gmt,
+    ".grd": write_gmt,
+    ".tif": write_geotiff,
+    ".tiff": write_geotiff,
+    ".xyz": _write_xyz,
+    ".csv": _write_csv,
+}

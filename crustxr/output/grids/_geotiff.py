@@ -1,4 +1,4 @@
-"""Maps as a cloud-optimised GeoTIFF."""
+"""Write maps as a cloud-optimised GeoTIFF."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,7 +12,7 @@ from ._stacks import as_stack, band_names, plain_attrs
 
 
 def _band_labels(stacks: Sequence[xr.DataArray]) -> list[list[str]]:
-    """The names of each quantity's bands."""
+    """Return the names of each quantity's bands."""
     labels = []
     for stack in stacks:
         prefix = f"{stack.name} " if len(stacks) > 1 and stack.ndim > 2 else ""
@@ -21,6 +21,7 @@ def _band_labels(stacks: Sequence[xr.DataArray]) -> list[list[str]]:
 
 
 def _write_strips(stacks: Sequence[xr.DataArray], path: Path) -> None:
+    """Write a plain GeoTIFF, computing a few rows at a time."""
     import rasterio
     from rasterio.windows import Window
 
@@ -33,20 +34,25 @@ def _write_strips(stacks: Sequence[xr.DataArray], path: Path) -> None:
     with rasterio.open(path, "w", transform=north_up, **size, **profile) as file:
         if len(stacks) == 1:
             file.update_tags(**plain_attrs(stacks[0].attrs))
-        first = 1
+        first_band = 1
         for stack, names in zip(stacks, labels, strict=True):
-            for number, name in enumerate(names, first):
+            for number, name in enumerate(names, first_band):
                 file.set_band_description(number, name)
                 file.set_band_unit(number, stack.attrs.get("units", ""))
                 file.update_tags(number, long_name=stack.attrs.get("long_name", name))
             for rows, band in bands(stack):
                 numbers = band.to_numpy().astype(float).reshape(len(names), -1, grid.nlon)
                 window = Window(0, grid.nlat - rows.stop, grid.nlon, numbers.shape[1])
-                file.write(numbers[:, ::-1], list(range(first, first + len(names))), window=window)
-            first += len(names)
+                file.write(
+                    numbers[:, ::-1],
+                    list(range(first_band, first_band + len(names))),
+                    window=window,
+                )
+            first_band += len(names)
 
 
 def write_geotiff(maps: Sequence[xr.DataArray], path: Path) -> None:
+    """Write maps on one grid as the bands of a cloud-optimised GeoTIFF."""
     import rasterio
     import rasterio.shutil
 

@@ -1,4 +1,4 @@
-"""Maps as GMT's NetCDF grids."""
+"""Write maps as GMT's NetCDF grids, or hand them to PyGMT."""
 
 import importlib
 from collections.abc import Hashable, Sequence
@@ -17,9 +17,13 @@ from ._stacks import as_stack, band_names, plain_attrs
 if TYPE_CHECKING:
     import netCDF4
 
+# GMT's codes for values that stand for cells, and for axes in degrees.
+_PIXEL_REGISTRATION = 1
+_GEOGRAPHIC = 1
+
 
 def _define_variable(file: "netCDF4.Dataset", stack: xr.DataArray) -> "netCDF4.Variable":
-    """Add the grid's variable and any axes that the file lacks, and return the former."""
+    """Add an empty variable for the stack, with any axes that the file lacks, and return it."""
     grid = Grid.of(stack)
     axes: dict[Hashable, tuple[Array, Attrs]] = {
         "lon": (grid.lon, LON_ATTRS | {"actual_range": grid.box[:2], "cell_size": grid.dlon}),
@@ -44,6 +48,7 @@ def _define_variable(file: "netCDF4.Dataset", stack: xr.DataArray) -> "netCDF4.V
 
 
 def _write_variable(file: "netCDF4.Dataset", values: xr.DataArray) -> None:
+    """Add one quantity to the open file, computing a band of rows at a time."""
     stack = as_stack(values)
     stack = stack.assign_coords(
         {name: c.variable.compute() for name, c in stack.coords.items() if c.ndim < 2}
@@ -64,6 +69,7 @@ def _write_variable(file: "netCDF4.Dataset", values: xr.DataArray) -> None:
 
 
 def write_gmt(maps: Sequence[xr.DataArray], path: Path) -> None:
+    """Write maps on one grid as the variables of a pixel-registered GMT grid."""
     import netCDF4
 
     title = "; ".join(str(values.attrs.get("long_name", values.name)) for values in maps)
@@ -86,7 +92,7 @@ def write_gmt(maps: Sequence[xr.DataArray], path: Path) -> None:
 
 
 def to_pygmt(values: xr.DataArray) -> xr.DataArray:
-    """The map in memory, marked so that PyGMT takes it for geographic cells.
+    """Return the map in memory, marked so that PyGMT reads it as geographic cells.
 
     PyGMT forgets the marks in any arithmetic or selection, so call this last.
 
@@ -108,5 +114,6 @@ def to_pygmt(values: xr.DataArray) -> xr.DataArray:
         raise InputError(f"PyGMT takes one map on lat and lon; got {values.dims}.")
     grid = as_stack(with_gaps(values)).astype(float).compute()
     grid = with_model_title(grid, model_title(values))
-    grid.gmt.registration = grid.gmt.gtype = 1
+    grid.gmt.registration = _PIXEL_REGISTRATION
+    grid.gmt.gtype = _GEOGRAPHIC
     return grid

@@ -1,4 +1,4 @@
-"""A grid as a stack of named maps."""
+"""Arrange a grid as a stack of named maps, which is what raster files hold."""
 
 import numpy as np
 import xarray as xr
@@ -8,7 +8,7 @@ from ...geometry import ascending, within_poles, without_repeated_meridian
 
 
 def as_stack(values: xr.DataArray) -> xr.DataArray:
-    """(lat, lon) or (band, lat, lon), ascending."""
+    """Return the values on (lat, lon) or (band, lat, lon), with lat and lon ascending."""
     values = ascending(within_poles(without_repeated_meridian(values))).transpose(..., "lat", "lon")
     if values.ndim > 3:
         raise InputError(
@@ -19,6 +19,7 @@ def as_stack(values: xr.DataArray) -> xr.DataArray:
 
 
 def band_names(stack: xr.DataArray) -> list[str]:
+    """Return a name for each map of a stack, such as "upper_crust" or "depth 10 km"."""
     if stack.ndim == 2:
         return [str(stack.name or "value")]
     if stack.dims[0] == "layer" and "layer_name" in stack.coords:
@@ -29,7 +30,7 @@ def band_names(stack: xr.DataArray) -> list[str]:
 
 
 def plain_attrs(attrs: Attrs) -> Attrs:
-    """Attributes that still hold in a file of one variable."""
+    """Return the attributes that stay true in a raster file, in types that it can store."""
     stale = ("bounds", "grid_mapping", "actual_range", "_FillValue", "coordinates")
     kept = {key: value for key, value in attrs.items() if key not in stale}
     return {k: v if isinstance(v, str | np.ndarray | float) else str(v) for k, v in kept.items()}

@@ -1,4 +1,4 @@
-"""A map's colours as a QGIS layer style and as a GMT colour table."""
+"""Write a map's colours as a QGIS layer style or as a GMT colour table."""
 
 import itertools
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 
 class Colours(NamedTuple):
-    """Ascending values, each with its "#rrggbb". Categories have a name each."""
+    """A colour scale: ascending values, each with its "#rrggbb". Categories also have names."""
 
     values: list[float]
     colours: list[str]
@@ -16,6 +16,7 @@ class Colours(NamedTuple):
 
 
 def qml_text(scale: Colours) -> str:
+    """Return the colour scale as a QGIS style (.qml) for a raster's first band."""
     root = Element("qgis", version="3.22", styleCategories="Symbology")
     renderer = SubElement(SubElement(root, "pipe"), "rasterrenderer", band="1", opacity="1")
     if scale.names:
@@ -49,6 +50,7 @@ def qml_text(scale: Colours) -> str:
 
 
 def cpt_text(scale: Colours) -> str:
+    """Return the colour scale as a GMT colour table (.cpt)."""
     lines = [f"# {' '.join(scale.label.split())}", "# COLOR_MODEL = RGB"]
     # With a #, a line would be a comment.
     rgb = ["/".join(map(str, bytes.fromhex(colour[1:]))) for colour in scale.colours]
@@ -62,4 +64,5 @@ def cpt_text(scale: Colours) -> str:
     else:
         stops = [f"{value:.12g}\t{colour}" for value, colour in zip(scale.values, rgb, strict=True)]
         lines += map("\t".join, itertools.pairwise(stops))
+    # B, F and N are the colours below the range, above it, and for NaN.
     return "\n".join([*lines, f"B\t{rgb[0]}", f"F\t{rgb[-1]}", "N\twhite"]) + "\n"

@@ -1,7 +1,11 @@
-"""Changes to a column that users ask for. A column is a `layer_table`, with a half-space last."""
+"""Change a column as the user asks, before it is written.
+
+A column is a DataFrame from `layer_table`. Its last row is a half-space, whose thickness is NaN.
+"""
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...core import InputError
 from ...earth import LID_DEPTH, Fineness, ReferenceEarth, uniform_layers
@@ -10,18 +14,22 @@ from ...seismic import depths_under_receiver
 
 # In km. Rays to regional distances turn above it, and it lies over the jump at 410.
 _MANTLE_BASE = 400.0
+# The reference's mantle is cut into uniform layers that are at most 60 km thick.
 _FINENESS = Fineness(depth=(0,), thickest=(60,), contrast=(0.2,))
 
 
-def with_top_depths(layers: pd.DataFrame, tops: object) -> pd.DataFrame:
-    """The layers at these depths, without those that are left no room."""
+def with_top_depths(layers: pd.DataFrame, tops: ArrayLike) -> pd.DataFrame:
+    """Return the layers with new top depths in km, dropping any left with no thickness."""
     layers = layers.assign(top_depth=tops)
     layers["thickness"] = np.diff(layers["top_depth"], append=np.nan)
     return layers[~(layers["thickness"] <= ROUNDING)].reset_index(drop=True)
 
 
 def without_sediments(layers: pd.DataFrame) -> pd.DataFrame:
-    """The top crystalline layer takes their place, so that no other boundary moves."""
+    """Return the column with its top crystalline layer in place of the sediments.
+
+    No other boundary moves.
+    """
     is_sediment = (layers["kind"] == "sediments").to_numpy()
     if not is_sediment.any():
         return layers
@@ -34,7 +42,10 @@ def without_sediments(layers: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_ground_at(layers: pd.DataFrame, elevation: float) -> pd.DataFrame:
-    """Solid layers, with rock added or the top cut off as in the corrections."""
+    """Return the solid layers with the ground moved to `elevation`, in km.
+
+    Rock is added or the top is cut off, as in the travel-time corrections.
+    """
     top = -layers["top_depth"].to_numpy()
     if elevation <= top[-1]:
         raise InputError(f"An elevation of {elevation:g} km lies under the Moho.")
@@ -47,7 +58,7 @@ def with_ground_at(layers: pd.DataFrame, elevation: float) -> pd.DataFrame:
 def with_reference_mantle(
     layers: pd.DataFrame, reference: ReferenceEarth, keeps_own_lid: bool
 ) -> pd.DataFrame:
-    """The column with the reference's mantle under it, in uniform layers."""
+    """Return the column with the reference's mantle under it, cut into uniform layers."""
     moho = layers["top_depth"].iloc[-1]
     start = max(moho, LID_DEPTH) if keeps_own_lid else moho
     mantle = uniform_layers(reference.mantle, _FINENESS)

@@ -1,4 +1,4 @@
-"""What the writers for solvers share: a cube with no gaps, a band of rows at a time."""
+"""Prepare the cube that a solver needs, and compute it a band of rows at a time."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -20,7 +20,10 @@ def solver_cube(
     bytes_per_node: int,
     options: Mapping[str, Any],
 ) -> xr.Dataset:
-    """Lazy, filled unless the options say otherwise, and no larger than the disk."""
+    """Return a lazy cube of the model, refusing one whose file would not fit on the disk.
+
+    `options` are those of `cube`, except that `fill` is on by default.
+    """
     options = {"fill": True, **options}
     values = cube(model if model["top"].chunks else model.chunk(), depth, **options)
     if min(values["vp"].shape) < 2:
@@ -30,13 +33,21 @@ def solver_cube(
 
 
 def travel_time_options(options: Mapping[str, Any], average: bool) -> dict[str, Any]:
-    """Where an eikonal solver gets averages, they keep the times from the ground."""
+    """Return the options of `cube` for an eikonal solver. `average` is the default.
+
+    When cells are averaged, the fill is "ground", which keeps the travel times from the ground.
+    """
     grid = {"average": average, "fill": True, **options}
-    return grid | {"fill": "ground"} if grid["average"] and grid["fill"] else grid
+    if grid["average"] and grid["fill"]:
+        grid["fill"] = "ground"
+    return grid
 
 
 def gapless_bands(values: xr.Dataset) -> Iterator[tuple[slice, Array]]:
-    """Rows, and their (property, depth, row, column) values."""
+    """Yield each band's rows and its values, refusing a node that has no value.
+
+    The values have the shape (property, depth, row, column), with vp, vs and rho as properties.
+    """
     for rows, band in pieces_along(values, values["vp"].dims[1]):
         numbers = np.array([band[name] for name in PROPERTIES])
         if np.isnan(numbers).any():
@@ -52,9 +63,11 @@ def gapless_bands(values: xr.Dataset) -> Iterator[tuple[slice, Array]]:
 
 
 def step_of(axis: xr.DataArray) -> float:
+    """Return the spacing of an evenly spaced axis."""
     return float(axis[-1] - axis[0]) / (axis.size - 1)
 
 
 def refuse_options(program: str, options: Mapping[str, Any], *names: str) -> None:
+    """Refuse any of the named options that was given, as not applying to `program`."""
     if given := [name for name in names if options.get(name) is not None]:
         raise InputError(f"{' and '.join(given)} does not apply to {program}.")

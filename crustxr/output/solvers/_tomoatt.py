@@ -1,4 +1,4 @@
-"""TomoATT's model file, as PyTomoATT's `ATTModel` reads and writes it.
+"""Write TomoATT's model file, as PyTomoATT's `ATTModel` reads and writes it.
 
 HDF5 with `vel` in km/s and the anisotropy `xi`, `eta` and `zeta`, each on radius, latitude and
 longitude ascending. The file holds no axes: those are in the parameter file.
@@ -16,6 +16,8 @@ from ._solver_cube import gapless_bands, refuse_options, solver_cube, travel_tim
 
 # TomoATT stops at a node whose velocity is further than this share from that of the one under it.
 _MAX_JUMP = 0.2
+# Only `vel` takes room on the disk, in double precision.
+_BYTES_PER_NODE = 8
 
 
 def to_tomoatt(
@@ -49,9 +51,9 @@ def to_tomoatt(
     import h5py
 
     refuse_options("TomoATT, whose grid is in degrees", options, "spacing_km")
-    which = "PS".index(choice("wave", wave, BodyWave))
+    wave = choice("wave", wave, BodyWave)
     grid = travel_time_options(options, average=options.get("max_jump") is not None)
-    values = solver_cube(model, path, depth, 8, grid)
+    values = solver_cube(model, path, depth, _BYTES_PER_NODE, grid)
     jump = 0.0
     domain: dict[str, Any] = {
         f"min_max_{name[:3]}": values[name].to_numpy()[[0, -1]].tolist()
@@ -64,12 +66,13 @@ def to_tomoatt(
             file.attrs.update(domain)
             for name in ("vel", "xi", "eta", "zeta"):
                 file.create_dataset(name, values["vp"].shape, "f8", fillvalue=0)
-        for rows, numbers in gapless_bands(values):
-            if not numbers[which].all():
+        for rows, (vp, vs, _) in gapless_bands(values):
+            velocity = vp if wave == "P" else vs
+            if not velocity.all():
                 raise InputError("No S wave crosses water. Leave fill on.")
-            jump = max(jump, abs(numbers[which, :-1] / numbers[which, 1:] - 1).max())
+            jump = max(jump, abs(velocity[:-1] / velocity[1:] - 1).max())
             with NETCDF_LOCK, h5py.File(temporary, "r+") as file:
-                file["vel"][:, rows] = numbers[which, ::-1]
+                file["vel"][:, rows] = velocity[::-1]
     remark("In the parameter file's domain: " + ", ".join(f"{k}: {v}" for k, v in domain.items()))
     if jump > _MAX_JUMP:
         warn(

@@ -1,7 +1,7 @@
-"""VTK's XML files with raw appended data, after "VTK File Formats" in its documentation."""
+"""Write VTK's XML files with raw appended data, as its "VTK File Formats" defines them."""
 
 from pathlib import Path
-from typing import Any, BinaryIO, Unpack
+from typing import Any, BinaryIO, NamedTuple, Unpack
 
 import numpy as np
 import xarray as xr
@@ -15,61 +15,89 @@ from ...select import AllCubeOptions, region
 from ._solver_cube import refuse_options, solver_cube
 
 _TYPES = {"Float32": "<f4", "Int64": "<i8", "UInt8": "u1"}
+# Each array starts with its length, as a UInt64.
+_LENGTH_BYTES = 8
+# Rough sizes in the file, for the check of disk space.
+_BYTES_PER_BLOCK = 190
+_BYTES_PER_NODE = 24
+# VTK's code for a block with eight corners.
 _HEXAHEDRON = 12
-# Its corners: the lower face first, anticlockwise from above.
-_NORTH, _EAST, _DOWN = np.array([[0, 0, 1, 1] * 2, [0, 1, 1, 0] * 2, [1] * 4 + [0] * 4])
-# Cells are flat-faced, so larger ones would cut through the layers under them.
+_CORNERS = 8
+# The index offsets of its corners: the lower face first, anticlockwise as seen from above.
+_NORTH = np.array([0, 0, 1, 1, 0, 0, 1, 1])
+_EAST = np.array([0, 1, 1, 0, 0, 1, 1, 0])
+_DOWN = np.array([1, 1, 1, 1, 0, 0, 0, 0])
+# In degrees. Cells are flat-faced, so larger ones would cut through the layers under them.
 _WIDEST_CELL = 5.0
 
 
+class _Slot(NamedTuple):
+    """The place of one array in the appended data. `offset` and `size` are in bytes."""
+
+    offset: int
+    size: int
+    dtype: np.dtype[Any]
+    components: int
+
+
 class _AppendedArrays:
-    """Arrays of known sizes, which can be filled in any order."""
+    """The binary arrays at the end of a VTK file, which can be filled in any order.
+
+    Call `declare` for each array, then `begin` once, then `put` for each piece.
+    """
 
     def __init__(self) -> None:
-        self._arrays: dict[str, tuple[int, np.dtype[Any], int, int]] = {}
-        self._size = self._start = 0
+        self._slots: dict[str, _Slot] = {}
+        self._size = 0
+        self._start = 0
 
-    def tag(self, name: str, kind: str, count: int, components: int = 1) -> str:
+    def declare(self, name: str, kind: str, count: int, components: int = 1) -> str:
+        """Reserve room for `count` items of a VTK type, and return the array's XML tag."""
         dtype = np.dtype(_TYPES[kind])
-        offset = self._size
-        self._arrays[name] = offset, dtype, components, count * components * dtype.itemsize
-        self._size += 8 + self._arrays[name][3]
+        slot = _Slot(self._size, count * components * dtype.itemsize, dtype, components)
+        self._slots[name] = slot
+        self._size += _LENGTH_BYTES + slot.size
         return (
             f'<DataArray type="{kind}" Name="{name}" NumberOfComponents="{components}" '
-            f'format="appended" offset="{offset}"/>'
+            f'format="appended" offset="{slot.offset}"/>'
         )
 
     def begin(self, file: BinaryIO, kind: str, body: str) -> None:
+        """Write the XML and the length of each array, leaving room for the values."""
         file.write(
             f'<VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64">'
             f'\n{body}\n<AppendedData encoding="raw">_'.encode()
         )
         self._file = file
         self._start = file.tell()
-        for offset, *_, size in self._arrays.values():
-            file.seek(self._start + offset)
-            file.write(size.to_bytes(8, "little"))
+        for slot in self._slots.values():
+            file.seek(self._start + slot.offset)
+            file.write(slot.size.to_bytes(_LENGTH_BYTES, "little"))
         file.seek(self._start + self._size)
         file.write(b"\n</AppendedData>\n</VTKFile>\n")
 
     def put(self, name: str, first: int, values: Array) -> None:
-        offset, dtype, components, _ = self._arrays[name]
-        self._file.seek(self._start + offset + 8 + first * components * dtype.itemsize)
-        self._file.write(values.astype(dtype).tobytes())
+        """Write values into an array, starting at its item number `first`."""
+        slot = self._slots[name]
+        skipped = first * slot.components * slot.dtype.itemsize
+        self._file.seek(self._start + slot.offset + _LENGTH_BYTES + skipped)
+        self._file.write(values.astype(slot.dtype).tobytes())
 
 
 def _to_cartesian(lat: Array, lon: Array, height: Array) -> Array:
+    """Return Earth-centred x, y and z in km, along a new last axis. `height` is in km."""
     lat, lon, height = np.broadcast_arrays(lat, lon, height)
     return unit_vectors(lat, lon) * (EARTH_RADIUS + height[..., None])
 
 
 def _write_cube(values: xr.Dataset, file: BinaryIO, exaggeration: float) -> None:
+    """Write a cube as a structured grid: on the sphere, or flat if it is projected."""
     (nz, ny, nx) = values["vp"].shape
     data = _AppendedArrays()
-    fields = "".join(data.tag(name, "Float32", nx * ny * nz) for name in PROPERTIES)
+    fields = "".join(data.declare(name, "Float32", nx * ny * nz) for name in PROPERTIES)
     extent = f"0 {nx - 1} 0 {ny - 1} 0 {nz - 1}"
     data_xml = f'<PointData Scalars="vp">{fields}</PointData>'
-    points = data.tag("points", "Float32", nx * ny * nz, 3)
+    points = data.declare("points", "Float32", nx * ny * nz, 3)
     data.begin(
         file,
         "StructuredGrid",
@@ -89,6 +117,7 @@ def _write_cube(values: xr.Dataset, file: BinaryIO, exaggeration: float) -> None
 
 
 def _write_layers(model: xr.Dataset, path: PathLike, exaggeration: float) -> None:
+    """Write an unstructured grid, with a block for each layer that is present in each cell."""
     grid = Grid.of(model)
     data = _AppendedArrays()
     if max(grid.dlat, grid.dlon) > _WIDEST_CELL:
@@ -98,15 +127,18 @@ def _write_layers(model: xr.Dataset, path: PathLike, exaggeration: float) -> Non
     count = int((model["top"].variable[:-1] - model["top"].variable[1:] > ROUNDING).sum())
     if not count:
         raise InputError("The model has no layer with any thickness.")
-    check_room(path, 190 * count)
-    fields = "".join(data.tag(name, "Float32", count) for name in (*PROPERTIES, "thickness"))
-    fields += data.tag("layer", "UInt8", count)
-    cells = data.tag("connectivity", "Int64", 8 * count) + data.tag("offsets", "Int64", count)
-    cells += data.tag("types", "UInt8", count)
+    check_room(path, _BYTES_PER_BLOCK * count)
+    fields = "".join(data.declare(name, "Float32", count) for name in (*PROPERTIES, "thickness"))
+    fields += data.declare("layer", "UInt8", count)
+    cells = data.declare("connectivity", "Int64", _CORNERS * count) + data.declare(
+        "offsets", "Int64", count
+    )
+    cells += data.declare("types", "UInt8", count)
+    points = data.declare("points", "Float32", _CORNERS * count, 3)
     body = (
-        f'<UnstructuredGrid><Piece NumberOfPoints="{8 * count}" NumberOfCells="{count}">'
+        f'<UnstructuredGrid><Piece NumberOfPoints="{_CORNERS * count}" NumberOfCells="{count}">'
         f'<CellData Scalars="vp">{fields}</CellData><Cells>{cells}</Cells>'
-        f"<Points>{data.tag('points', 'Float32', 8 * count, 3)}</Points></Piece></UnstructuredGrid>"
+        f"<Points>{points}</Points></Piece></UnstructuredGrid>"
     )
     with replacing(path) as temporary, temporary.open("wb") as file:
         data.begin(file, "UnstructuredGrid", body)
@@ -117,9 +149,11 @@ def _write_layers(model: xr.Dataset, path: PathLike, exaggeration: float) -> Non
             lat = grid.lat_edges[rows.start + row[:, None] + _NORTH]
             lon = grid.lon_edges[column[:, None] + _EAST]
             height = top[layer[:, None] + _DOWN, row[:, None], column[:, None]]
-            data.put("points", 8 * done, _to_cartesian(lat, lon, height * exaggeration))
-            data.put("connectivity", 8 * done, 8 * done + np.arange(8 * layer.size))
-            data.put("offsets", done, 8 * (done + 1 + np.arange(layer.size)))
+            data.put("points", _CORNERS * done, _to_cartesian(lat, lon, height * exaggeration))
+            data.put(
+                "connectivity", _CORNERS * done, _CORNERS * done + np.arange(_CORNERS * layer.size)
+            )
+            data.put("offsets", done, _CORNERS * (done + 1 + np.arange(layer.size)))
             data.put("types", done, np.full(layer.size, _HEXAHEDRON))
             data.put("layer", done, layer + 1)
             data.put("thickness", done, height[:, -1] - height[:, 0])
@@ -143,9 +177,9 @@ def to_vtk(
     path : str or path
         A .vtu for the layers, with a block for each in each cell; a .vts for a cube.
     depth : list, optional
-        Of a cube, in km below sea level.
+        The depths of a cube, in km below sea level.
     exaggeration : float
-        Of heights and depths.
+        The factor that multiplies heights and depths.
     **options
         As in `cube`. Layers take only the region.
 
@@ -169,6 +203,6 @@ def to_vtk(
         model = within_poles(ascending(region(model, **box) if box else model)[list(FIELDS)])
         _write_layers(model.transpose("layer", "lat", "lon"), path, exaggeration)
         return
-    values = solver_cube(model, path, depth, 24, {"fill": False} | options)
+    values = solver_cube(model, path, depth, _BYTES_PER_NODE, {"fill": False} | options)
     with replacing(path) as temporary, temporary.open("wb") as file:
         _write_cube(values, file, exaggeration)
