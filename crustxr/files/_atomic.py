@@ -1,4 +1,4 @@
-"""Writing files so that a failure leaves the old one whole."""
+"""Write files so that a failure leaves the old one whole."""
 
 import os
 import shutil
@@ -13,6 +13,7 @@ PathLike = str | os.PathLike[str]
 
 
 def check_target(path: PathLike) -> Path:
+    """Return the absolute path to write to, refusing a missing folder or a special file."""
     target = Path(path).expanduser().resolve()
     if not target.parent.is_dir():
         raise CrustError(f"Cannot write {path}: the folder {target.parent} does not exist.")
@@ -22,8 +23,10 @@ def check_target(path: PathLike) -> Path:
 
 
 def _copy_permissions(old: Path, new: Path) -> None:
+    """Give the new file the old one's group, owner and mode, as far as the system allows."""
     status = old.stat()
     # Only root may give a file away, and some file systems have no owners or modes.
+    # So the group and the owner are tried apart; -1 leaves the other as it is.
     for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
         with suppress(OSError, AttributeError):
             os.chown(new, owner, group)
@@ -33,7 +36,7 @@ def _copy_permissions(old: Path, new: Path) -> None:
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """A temporary path that takes the place of `path` once the block has succeeded."""
+    """Yield a temporary path that takes the place of `path` once the block has succeeded."""
     target = check_target(path)
     temporary = target.with_name(f".crustxr-{uuid.uuid4().hex[:12]}.part")
     try:
@@ -51,13 +54,17 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 
 def write_text(path: PathLike, text: str, encoding: str = "utf-8") -> None:
+    """Write text with Unix line ends, leaving any old file whole if that fails."""
     with replacing(path) as temporary:
         temporary.write_text(text, encoding=encoding, newline="\n")
 
 
 @contextmanager
 def replacing_in(folder: PathLike, names: Sequence[str]) -> Iterator[list[Path]]:
-    """`replacing` for a set of files: all or none. The folder is made if need be."""
+    """Yield a temporary path for each name in a folder, as `replacing` does for one file.
+
+    If the block fails, no file is replaced. The folder is made if it is missing.
+    """
     target = Path(folder).expanduser()
     is_new = not target.exists()
     try:
@@ -73,7 +80,7 @@ def replacing_in(folder: PathLike, names: Sequence[str]) -> Iterator[list[Path]]
 
 
 def check_room(path: PathLike, size: float) -> None:
-    """Refuse at once what the disk cannot hold."""
+    """Refuse a file of `size` bytes if its disk has less free space than that."""
     folder = next(p for p in Path(path).expanduser().resolve().parents if p.is_dir())
     free = shutil.disk_usage(folder).free
     if size > free:
@@ -84,4 +91,5 @@ def check_room(path: PathLike, size: float) -> None:
 
 
 def is_path(given: object) -> bool:
+    """Tell whether an argument is a string or a path object."""
     return isinstance(given, str) or hasattr(given, "__fspath__")

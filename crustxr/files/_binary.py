@@ -1,4 +1,4 @@
-"""Telling a user what a binary file is, and what to give in its place."""
+"""Tell a user what a binary file is, and what to give in its place."""
 
 from pathlib import PurePath
 
@@ -20,8 +20,10 @@ _ADVICE = {
 
 
 def binary_error(name: str, content: bytes) -> InputError:
+    """Return the error for a file that is not text, with advice if its format is known."""
     suffix = PurePath(name).suffix.lower()
     for mark, advice in _ADVICE.items():
-        if content.startswith(mark) if isinstance(mark, bytes) else suffix == mark:
+        matches = content.startswith(mark) if isinstance(mark, bytes) else suffix == mark
+        if matches:
             return InputError(f"{name} is a binary file, not text: {advice}.")
     return InputError(f"{name} is a binary file, not text. Save it as plain text, such as CSV.")

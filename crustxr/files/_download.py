@@ -1,4 +1,4 @@
-"""Downloads into the cache."""
+"""Download published files into the cache, and verify their checksums."""
 
 import gzip
 import hashlib
@@ -36,6 +36,7 @@ def _local_path(place: str) -> Path:
 
 
 def _sha256(path: Path) -> str:
+    """Return a file's SHA-256 checksum in hexadecimal."""
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
@@ -45,6 +46,7 @@ class _NotServedError(Exception):
 
 
 def _is_cached(target: Path, checksum: str) -> bool:
+    """Tell whether the file exists and has this checksum."""
     return target.is_file() and _sha256(target) == checksum
 
 
@@ -80,15 +82,20 @@ def _download(url: str, checksum: str, target: Path) -> None:
         encoding = _save_response(url, path)
         # "gzip" may mean that the server packed the file, or only that the file is a .gz.
         if "gzip" in encoding and _sha256(path) != checksum:
-            with gzip.open(path) as packed, (path := Path(folder) / "unpacked").open("wb") as file:
+            unpacked = Path(folder) / "unpacked"
+            with gzip.open(path) as packed, unpacked.open("wb") as file:
                 shutil.copyfileobj(packed, file)
+            path = unpacked
         if _sha256(path) != checksum:
             raise ValueError("its SHA-256 is not the published one")
         path.replace(target)
 
 
 def _get_from_site(site: str, checksum: str, target: Path) -> Path:
-    """Return the file of the target's name from a base URL or a folder, unless it is cached."""
+    """Return the path of a verified file, from the cache or else from a URL or a folder.
+
+    `target` is the file's place in the cache, and its name is the one to look for at `site`.
+    """
     if _is_cached(target, checksum):
         return target
     place = f"{site.rstrip('/')}/{target.name}"
@@ -120,8 +127,7 @@ def fetch(url: str, checksum: str, copy: Copy | None = None) -> Path:
     mirror = os.environ.get("CRUSTXR_MIRROR")
     target = cache_folder() / "downloads" / name
     folder = target.with_name(f"{name}.files")
-    copied = {folder / file: digest for file, digest in copy.checksums.items()} if copy else {}
-    if copied and all(_is_cached(*entry) for entry in copied.items()):
+    if copy and _is_copy_cached(copy, folder):
         return folder
 
     try:
@@ -129,18 +135,17 @@ def fetch(url: str, checksum: str, copy: Copy | None = None) -> Path:
     except _NotServedError as error:
         failures = [str(error)]
     if copy:
+        copy_site = mirror or copy.site
         try:
-            paths = [
-                _get_from_site(mirror or copy.site, digest, path) for path, digest in copied.items()
-            ]
+            copied = _get_copy(copy_site, copy.checksums, folder)
         except _NotServedError as error:
             failures.append(str(error))
         else:
             warn(
                 f"Could not get {failures[0]}\nTook its files from the copy at "
-                f"{mirror or copy.site} instead. They have the published checksums."
+                f"{copy_site} instead. They have the published checksums."
             )
-            return _common_folder(paths, folder)
+            return copied
     tried = "\nNor ".join(failures)
     raise CrustError(
         f"Could not get {tried}\nFetch {url} (SHA-256 {checksum}) by hand and save it as {target}, "
@@ -149,6 +154,13 @@ def fetch(url: str, checksum: str, copy: Copy | None = None) -> Path:
     )
 
 
-def _common_folder(paths: list[Path], cached: Path) -> Path:
-    """Return the folder that holds all the files: a mirror on disk, or else the cache."""
+def _is_copy_cached(copy: Copy, folder: Path) -> bool:
+    """Tell whether the cache folder holds every file of the copy."""
+    files = copy.checksums.items()
+    return bool(files) and all(_is_cached(folder / name, checksum) for name, checksum in files)
+
+
+def _get_copy(site: str, checksums: Mapping[str, str], cached: Path) -> Path:
+    """Get each file of a copy, and return their folder: a mirror on disk, or else the cache."""
+    paths = [_get_from_site(site, checksum, cached / name) for name, checksum in checksums.items()]
     return next((path.parent for path in paths if path.parent != cached), cached)

@@ -1,4 +1,4 @@
-"""Writing the dataset as CF NetCDF."""
+"""Open NetCDF files, and write Datasets as CF NetCDF."""
 
 from pathlib import Path
 
@@ -29,21 +29,13 @@ def to_netcdf(model: xr.Dataset, path: PathLike) -> None:
 
 
 def write_netcdf(data: xr.Dataset, path: PathLike, compress: bool = True) -> None:
+    """Write a model, or any of our Datasets, as CF NetCDF with our format's version in it."""
+    # NetCDF cannot hold a MultiIndex.
     stacked = [dim for dim in data.dims if dim in data.indexes and data.indexes[dim].nlevels > 1]
     data = with_model_title(data.reset_index(stacked).drop_encoding()).copy()
     data.attrs = {"Conventions": "CF-1.11", **data.attrs}
     data.attrs["crustxr_format_version"] = np.int32(FORMAT_VERSION)
-    if is_gridded(data):
-        data = ascending(data)
-        # Bounds go stale when a user strides or coarsens; the centres do not.
-        coords = Grid.of(data).coords()
-        for name in ("lat", "lon"):
-            coords[name] = xr.Variable(name, data[name].to_numpy(), coords[name].attrs)
-        data = data.assign_coords(coords).transpose(..., "lat", "lon", "bnds")
-    else:
-        data = data.drop_vars(["lat_bnds", "lon_bnds"], errors="ignore")
-        for name in {"lat", "lon"} & set(data.variables):
-            data[name].attrs.pop("bounds", None)
+    data = _with_fresh_bounds(data) if is_gridded(data) else _without_bounds(data)
     for key, variable in data.variables.items():
         variable.encoding = _encoding(variable, key in data.coords, compress)
         if "flag_values" in variable.attrs:
@@ -56,7 +48,26 @@ def write_netcdf(data: xr.Dataset, path: PathLike, compress: bool = True) -> Non
         stream_netcdf(data, temporary)
 
 
+def _with_fresh_bounds(data: xr.Dataset) -> xr.Dataset:
+    """Return a grid in ascending order, with the cells' bounds worked out from their centres."""
+    data = ascending(data)
+    # Bounds go stale when a user strides or coarsens; the centres do not.
+    coords = Grid.of(data).coords()
+    for name in ("lat", "lon"):
+        coords[name] = xr.Variable(name, data[name].to_numpy(), coords[name].attrs)
+    return data.assign_coords(coords).transpose(..., "lat", "lon", "bnds")
+
+
+def _without_bounds(data: xr.Dataset) -> xr.Dataset:
+    """Return points without the cell bounds that they may have kept from a grid."""
+    data = data.drop_vars(["lat_bnds", "lon_bnds"], errors="ignore")
+    for name in {"lat", "lon"} & set(data.variables):
+        data[name].attrs.pop("bounds", None)
+    return data
+
+
 def _encoding(variable: xr.Variable, is_coord: bool, compress: bool) -> Attrs:
+    """Return how a variable is stored: its type, fill value, compression and chunks."""
     if variable.dtype.kind in "UO":
         return {"dtype": "S1"}
     if is_coord:
@@ -77,10 +88,12 @@ def _encoding(variable: xr.Variable, is_coord: bool, compress: bool) -> Attrs:
 
 
 def is_netcdf(path: PathLike) -> bool:
+    """Tell whether a path has one of NetCDF's extensions."""
     return Path(path).suffix.lower() in (".nc", ".nc4", ".cdf", ".grd")
 
 
 def open_netcdf(path: Path, decode_times: bool = True) -> xr.Dataset:
+    """Open a NetCDF file lazily under our lock, raising InputError if that fails."""
     try:
         with NETCDF_LOCK:
             return xr.open_dataset(

@@ -1,4 +1,4 @@
-"""The lock around every call of ours into the NetCDF library, which is not thread-safe."""
+"""Hold the lock for all our calls into the NetCDF library, which is not thread-safe."""
 
 import inspect
 import threading
@@ -10,20 +10,25 @@ _XARRAYS_LOCK = inspect.signature(NetCDF4DataStore).parameters["lock"].default
 
 
 class _NetcdfLock(threading.local):
-    """xarray's own lock, so that its reads wait for us too, but one that a thread may take again.
+    """A wrapper of xarray's own lock that lets a thread take it more than once.
+
+    Sharing xarray's lock makes its reads wait for us too.
 
     Never compute a lazy array while holding it: the tasks that read files need it.
     """
 
+    # How many times this thread has taken the lock.
     depth = 0
 
     def acquire(self, blocking: bool = True) -> bool:
+        """Take the lock unless this thread holds it already, and tell whether it now does."""
         if not self.depth and not _XARRAYS_LOCK.acquire(blocking):
             return False
         self.depth += 1
         return True
 
     def release(self) -> None:
+        """Undo one `acquire`. The last one frees the lock for other threads."""
         self.depth -= 1
         if not self.depth:
             _XARRAYS_LOCK.release()

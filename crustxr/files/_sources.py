@@ -1,10 +1,11 @@
-"""Finding a model's files in a folder or an archive, without unpacking to disk."""
+"""Find and read a model's files in a folder or an archive, without unpacking to disk."""
 
 import gzip
 import os
 import tarfile
 import zipfile
 import zlib
+from codecs import BOM_UTF8
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from fnmatch import fnmatch
@@ -19,6 +20,7 @@ _FOLDER_DEPTH = 3
 
 
 def _plain_name(path: str) -> str:
+    """Return a file's name in lower case, without its folder or a final .gz."""
     return path.replace("\\", "/").rpartition("/")[2].lower().removesuffix(".gz")
 
 
@@ -30,13 +32,15 @@ def _names_by_spelling(names: Collection[str]) -> dict[str, str]:
 
 def _pick_one_path(name: str, paths: Sequence[str]) -> str:
     """Return the one path that is the wanted file. The whole name wins over one without .txt."""
-    first, *others = [path for path in paths if _plain_name(path) == _plain_name(name)] or paths
+    exact = [path for path in paths if _plain_name(path) == _plain_name(name)]
+    first, *others = exact or paths
     if others:
         raise InputError(f"Both {first} and {others[0]} could be {name}.")
     return first
 
 
 def is_one_of(path: Path, names: Collection[str]) -> bool:
+    """Tell whether a path has one of the names, ignoring case, a .gz and a missing .txt."""
     return _plain_name(path.name) in _names_by_spelling(names)
 
 
@@ -46,17 +50,23 @@ def files_under(folder: Path, names: Collection[str]) -> dict[str, Path]:
     level = [folder]
     for _ in range(_FOLDER_DEPTH):
         entries = [entry for parent in level for entry in _list_folder(parent)]
-        found = defaultdict(list)
-        for entry in entries:
-            if _plain_name(entry.name) in wanted and entry.is_file():
-                found[wanted[_plain_name(entry.name)]].append(entry.path)
-        if found:
-            return {name: Path(_pick_one_path(name, paths)) for name, paths in found.items()}
+        if found := _wanted_among(entries, wanted):
+            return found
         level = [Path(e.path) for e in entries if e.is_dir() and not e.name.startswith(".")]
     return {}
 
 
+def _wanted_among(entries: list[os.DirEntry[str]], wanted: dict[str, str]) -> dict[str, Path]:
+    """Return the path of each wanted file among the entries, given `_names_by_spelling`."""
+    found = defaultdict(list)
+    for entry in entries:
+        if _plain_name(entry.name) in wanted and entry.is_file():
+            found[wanted[_plain_name(entry.name)]].append(entry.path)
+    return {name: Path(_pick_one_path(name, paths)) for name, paths in found.items()}
+
+
 def _list_folder(folder: Path) -> list[os.DirEntry[str]]:
+    """Return a folder's entries sorted by name, or none if it cannot be read."""
     try:
         return sorted(os.scandir(folder), key=lambda entry: entry.name)
     except OSError:
@@ -64,6 +74,7 @@ def _list_folder(folder: Path) -> list[os.DirEntry[str]]:
 
 
 def _refuse_large_file(label: str, size: int) -> None:
+    """Refuse a file whose size in bytes is over MAX_FILE_BYTES."""
     if size > MAX_FILE_BYTES:
         raise InputError(
             f"{label} is too large: {size:,} bytes or more, and the limit is "
@@ -72,6 +83,7 @@ def _refuse_large_file(label: str, size: int) -> None:
 
 
 def _read_stream(label: str, size: int, stream: IO[bytes]) -> TextFile:
+    """Return the content of a stream of `size` bytes, unpacked if `label` ends in .gz."""
     _refuse_large_file(label, size)
     if not label.lower().endswith(".gz"):
         return TextFile(label, stream.read())
@@ -81,6 +93,7 @@ def _read_stream(label: str, size: int, stream: IO[bytes]) -> TextFile:
 
 
 def read_file(path: Path) -> TextFile:
+    """Return the content of a file on disk, unpacked if its name ends in .gz."""
     try:
         with path.open("rb") as stream:
             return _read_stream(str(path), path.stat().st_size, stream)
@@ -89,7 +102,7 @@ def read_file(path: Path) -> TextFile:
 
 
 class Numbered(NamedTuple):
-    """Many files, named by a pattern with a *, and what to keep of each."""
+    """A set of files whose names match a pattern with a *, and a function that trims each."""
 
     pattern: str
     trim: Callable[[bytes], bytes]
@@ -98,6 +111,7 @@ class Numbered(NamedTuple):
 def _archive_members(
     archive: Path, wanted: Callable[[str], bool]
 ) -> Iterator[tuple[str, TextFile]]:
+    """Yield the name and content of each file in a zip or tar whose plain name is wanted."""
     if zipfile.is_zipfile(archive):
         with zipfile.ZipFile(archive) as bundle:
             for item in bundle.infolist():
@@ -115,9 +129,21 @@ def _archive_members(
                 yield member.name, _read_stream(label, member.size, stream)
 
 
+def _refuse_web_page(archive: Path) -> None:
+    """Refuse an HTML page that a failed download has saved under an archive's name."""
+    with archive.open("rb") as stream:
+        start = stream.read(200).lstrip(BOM_UTF8 + b" \t\r\n")
+    if start.startswith(b"<"):
+        raise InputError(
+            f"{archive}, line 1: this is an HTML page, not an archive. The download "
+            "probably failed; fetch the file again."
+        )
+
+
 def _read_archive(
     archive: Path, names: Collection[str], numbered: Numbered | None = None
 ) -> dict[str, TextFile]:
+    """Return those of the named and numbered files that an archive holds."""
     wanted = _names_by_spelling(names)
 
     def is_wanted(name: str) -> bool:
@@ -125,12 +151,7 @@ def _read_archive(
 
     found: dict[str, list[TextFile]] = defaultdict(list)
     try:
-        with archive.open("rb") as stream:
-            if stream.read(200).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
-                raise InputError(
-                    f"{archive}, line 1: this is an HTML page, not an archive. The download "
-                    "probably failed; fetch the file again."
-                )
+        _refuse_web_page(archive)
         for member, file in _archive_members(archive, is_wanted):
             name = _plain_name(member)
             if numbered and name not in wanted:
@@ -149,6 +170,18 @@ def _read_archive(
     return chosen
 
 
+def _read_folder(
+    folder: Path, names: Collection[str], numbered: Numbered | None
+) -> dict[str, TextFile]:
+    """Return the named files under a folder, and the numbered files that lie beside them."""
+    paths = files_under(folder, names)
+    found = {name: read_file(path) for name, path in paths.items()}
+    if numbered and paths:
+        for path in next(iter(paths.values())).parent.glob(numbered.pattern):
+            found[path.name] = TextFile(str(path), numbered.trim(read_file(path).content))
+    return found
+
+
 def read_source(
     source: Path,
     required: Collection[str],
@@ -159,11 +192,7 @@ def read_source(
     if not source.exists():
         raise InputError(f"The source {source} does not exist.")
     if source.is_dir():
-        paths = files_under(source, required)
-        found = {name: read_file(path) for name, path in paths.items()}
-        if numbered and paths:
-            for path in next(iter(paths.values())).parent.glob(numbered.pattern):
-                found[path.name] = TextFile(str(path), numbered.trim(read_file(path).content))
+        found = _read_folder(source, required, numbered)
     elif len(required) == 1 and not numbered and not is_archive(source):
         found = {name: read_file(source) for name in required}
     else:
@@ -175,8 +204,10 @@ def read_source(
 
 
 def is_archive(path: Path) -> bool:
-    return not {".tar", ".tgz", ".zip"}.isdisjoint(suffix.lower() for suffix in path.suffixes)
+    """Tell whether a path is named like a tar or zip archive."""
+    return any(suffix.lower() in (".tar", ".tgz", ".zip") for suffix in path.suffixes)
 
 
 def holds_any(source: Path, names: Collection[str]) -> bool:
+    """Tell whether a folder or an archive holds any of the named files."""
     return bool(files_under(source, names) if source.is_dir() else _read_archive(source, names))

@@ -1,4 +1,4 @@
-"""Writing a lazy Dataset to NetCDF from this process, a piece at a time.
+"""Write a lazy Dataset to NetCDF from this process, a piece at a time.
 
 Left to xarray, each dask worker would open the file and write its own chunks. On a cluster with
 several threads a worker, that hangs or fails.
@@ -19,11 +19,15 @@ from ._netcdf_lock import NETCDF_LOCK
 if TYPE_CHECKING:
     import netCDF4
 
+# Where a piece lies along the dimension that was cut, and its computed variables.
 Piece = tuple[dict[Hashable, slice], xr.Dataset]
 
 
 def _computed_pieces(lazy: xr.Dataset) -> Iterator[Piece]:
-    """Variables are computed together, so that the tasks that they share run once."""
+    """Yield computed pieces that together cover every variable.
+
+    Variables are computed together, so that the tasks that they share run once.
+    """
     while lazy:
         largest = max(lazy.variables.values(), key=lambda variable: variable.size)
         blocks = {dim: len(sizes) for dim, sizes in largest.chunksizes.items()}
@@ -35,7 +39,7 @@ def _computed_pieces(lazy: xr.Dataset) -> Iterator[Piece]:
 
 
 def _prefetch(pieces: Iterator[Piece]) -> Iterator[Piece]:
-    """The next piece is computed while the last is compressed."""
+    """Yield the same pieces, computing the next in a thread while the caller writes this one."""
     with ThreadPoolExecutor(1) as pool:
         coming = pool.submit(next, pieces, None)
         while (piece := coming.result()) is not None:
@@ -44,20 +48,21 @@ def _prefetch(pieces: Iterator[Piece]) -> Iterator[Piece]:
 
 
 def _is_streamed(data: xr.Dataset, name: Hashable) -> bool:
+    """Tell whether a variable is a lazy array of numbers, which we write piece by piece."""
     variable = data.variables[name]
     is_numbers = variable.dtype.kind in "fiub" and variable.ndim > 0 and variable.size > 0
     return is_numbers and variable.chunks is not None and name not in data.dims
 
 
 def _auxiliary_coords(data: xr.Dataset, name: Hashable) -> list[str]:
-    """What CF lists in a variable's attribute `coordinates`."""
+    """Return the names that CF lists in a variable's attribute `coordinates`."""
     return sorted(str(label) for label in data[name].coords if label not in data.dims)
 
 
 def _define_variable(
     file: "netCDF4.Dataset", data: xr.Dataset, name: Hashable
 ) -> "netCDF4.Variable":
-    """An empty variable, as xarray would have stored it."""
+    """Add an empty variable to the file as xarray would have stored it, and return it."""
     variable = data.variables[name]
     attrs = dict(variable.attrs)
     storage = dict(variable.encoding)
@@ -65,7 +70,9 @@ def _define_variable(
     if dtype.kind == "b":
         dtype = np.dtype(np.int8)
         attrs["dtype"] = "bool"
-    fill = storage.pop("_FillValue", attrs.pop("_FillValue", np.nan if dtype.kind == "f" else None))
+    # The encoding's fill value wins over that in the attributes, and neither may stay there.
+    fill = attrs.pop("_FillValue", np.nan if dtype.kind == "f" else None)
+    fill = storage.pop("_FillValue", fill)
     if labels := _auxiliary_coords(data, name):
         attrs["coordinates"] = " ".join(labels)
     for dim, size in variable.sizes.items():
@@ -79,7 +86,10 @@ def _define_variable(
 
 
 def _drop_global_coords(file: "netCDF4.Dataset", listed: set[str]) -> None:
-    """xarray gives the file itself the coordinates that it saw on no variable."""
+    """Remove the names in `listed` from the file's global attribute `coordinates`.
+
+    xarray puts there the coordinates that it saw on no variable, and it did not see the lazy ones.
+    """
     if "coordinates" in file.ncattrs():
         left = [label for label in file.getncattr("coordinates").split() if label not in listed]
         file.delncattr("coordinates")
@@ -87,10 +97,22 @@ def _drop_global_coords(file: "netCDF4.Dataset", listed: set[str]) -> None:
             file.setncattr("coordinates", " ".join(left))
 
 
+def _write_pieces(lazy: xr.Dataset, stored: dict[Hashable, "netCDF4.Variable"]) -> None:
+    """Compute the lazy variables a piece at a time, and write each piece into its place."""
+    for where, piece in _prefetch(_computed_pieces(lazy)):
+        for name, values in piece.variables.items():
+            encoding = lazy[name].encoding
+            if values.dtype.kind == "f" and "_FillValue" in encoding:
+                values = values.fillna(encoding["_FillValue"])
+            region = tuple(where.get(dim, slice(None)) for dim in values.dims)
+            with NETCDF_LOCK:
+                stored[name][region] = values.to_numpy()
+
+
 def stream_netcdf(
     data: xr.Dataset, path: Path, form: Literal["NETCDF4", "NETCDF4_CLASSIC"] = "NETCDF4"
 ) -> None:
-    """Write `data` with the encoding of its variables. xarray writes all but the large ones."""
+    """Write `data` with its variables' encodings. xarray writes all but the lazy arrays."""
     names = [name for name in data.data_vars if _is_streamed(data, name)]
     lazy = xr.Dataset({name: data.variables[name] for name in names})
     # Nothing may be computed under the lock.
@@ -104,13 +126,7 @@ def stream_netcdf(
             _drop_global_coords(
                 store.ds, {x for name in names for x in _auxiliary_coords(data, name)}
             )
-        for where, piece in _prefetch(_computed_pieces(lazy)):
-            for name, values in piece.variables.items():
-                if values.dtype.kind == "f" and "_FillValue" in data[name].encoding:
-                    values = values.fillna(data[name].encoding["_FillValue"])
-                region = tuple(where.get(dim, slice(None)) for dim in values.dims)
-                with NETCDF_LOCK:
-                    stored[name][region] = values.to_numpy()
+        _write_pieces(lazy, stored)
     finally:
         with NETCDF_LOCK:
             store.close()

@@ -1,4 +1,4 @@
-"""Bytes to lines of text, and lines to numbers."""
+"""Decode bytes into lines of text, and read lines as numbers."""
 
 import codecs
 import gzip
@@ -26,8 +26,10 @@ _BYTE_ORDER_MARKS = (
 
 
 def _guess_code_page(content: bytes) -> str:
+    """Return the likeliest encoding of bytes that are not valid UTF-8."""
     lenient = content.decode("utf-8", errors="replace")
     damaged = lenient.count("\ufffd")
+    # If few of the non-ASCII characters are damaged, it is UTF-8 with some stray bytes.
     if sum(not char.isascii() for char in lenient[:1_000_000]) >= 5 * damaged:
         return "utf-8"
     runs = re.findall(rb"[\x80-\xff]+", content[:1_000_000])
@@ -43,15 +45,28 @@ def _guess_code_page(content: bytes) -> str:
     return "gb18030" if common > len(foreign) / 2 else "cp1251"
 
 
-def decode_as_is(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
-    """Text and its encoding, by the file's own mark where it has one."""
-    stated = encoding or next(
-        (codec for mark, codec in _BYTE_ORDER_MARKS if content.startswith(mark)), None
-    )
-    chosen = stated
+def _marked_encoding(content: bytes) -> str | None:
+    """Return the encoding that a byte-order mark states, or None if there is no mark."""
+    return next((codec for mark, codec in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    """Return the kind of UTF-16 that the zero bytes at the start suggest, or None."""
+    # In UTF-16, each ASCII character has a zero byte: the second in little-endian order.
     head = content[:400]
-    if chosen is None and head.count(0) > len(head) / 3:
-        chosen = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if head.count(0) <= len(head) / 3:
+        return None
+    return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+
+
+def decode_as_is(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
+    """Return the text, with its line ends unchanged, and the name of its encoding.
+
+    A given `encoding` wins, then a byte-order mark, then UTF-8. Otherwise a code page is guessed,
+    with a warning. `name` is for messages. A binary file is refused.
+    """
+    stated = encoding or _marked_encoding(content)
+    chosen = stated or _unmarked_utf16(content)
     try:
         text = content.decode(chosen or "utf-8")
     except LookupError:
@@ -69,11 +84,12 @@ def decode_as_is(content: bytes, name: str, encoding: str | None = None) -> tupl
         )
     if "\0" in text:
         raise binary_error(name, content)
+    # Drop a byte-order mark, and the Ctrl-Z with which DOS ended a file.
     return text.lstrip("\ufeff").rstrip("\x1a"), chosen or "utf-8"
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> str:
-    """The same, with plain line ends."""
+    """Return the text that `decode_as_is` finds, with Unix line ends."""
     text, _ = decode_as_is(content, name, encoding)
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
@@ -87,6 +103,7 @@ class TextFile:
 
     @classmethod
     def read(cls, path: PathLike) -> "TextFile":
+        """Return the content of a file on disk, unpacked if it is gzip."""
         try:
             content = Path(path).expanduser().read_bytes()
             return cls(
@@ -97,23 +114,23 @@ class TextFile:
             raise InputError(f"Cannot read {path}: {cause}.") from error
 
     def head(self) -> str:
-        """The ASCII of the first lines in any encoding, to tell the format by."""
-        return (
-            re.sub(rb"[^\t\n -~]", b"", self.content[:10_000].replace(b"\r", b"\n"))
-            .decode()
-            .lstrip()
-        )
+        """Return the ASCII characters of the first lines in any encoding, to tell the format."""
+        start = self.content[:10_000].replace(b"\r", b"\n")
+        printable = re.sub(rb"[^\t\n -~]", b"", start)
+        return printable.decode().lstrip()
 
     @cached_property
     def lines(self) -> list[tuple[int, str]]:
-        """The lines that are neither blank nor comments, with their numbers."""
+        """Return the number and text of each line that is neither blank nor a comment."""
         lines = enumerate(decode(self.content, self.name).split("\n"), 1)
         return [(n, line) for n, line in lines if line.strip() and line.lstrip()[0] != "#"]
 
     def error(self, line: int, cause: str) -> InputError:
+        """Return an error that names this file and a line of it."""
         return InputError(f"{self.name}, line {line}: {cause}")
 
     def numbers(self, line: int, words: list[str], count: int) -> list[float]:
+        """Return the words of a line as floats, refusing anything but `count` finite numbers."""
         if len(words) != count:
             raise self.error(line, f"expected {count} values, found {len(words)}.")
         for word in words:
@@ -121,14 +138,17 @@ class TextFile:
                 raise self.error(line, f"{word[:30]!r} is not a finite number.")
         return [float(word) for word in words]
 
+    def _ends_inside_a_number(self) -> bool:
+        """Tell whether the last number has no line end, and fewer decimals than those before it."""
+        if self.content[-1:].isspace():
+            return False
+        last_words = self.content[-400:].split()[-8:]
+        decimals = [len(word.partition(b".")[2]) for word in last_words]
+        return len(decimals) > 1 and decimals[-1] < min(decimals[:-1])
+
     def matrix(self, rows: int, columns: int) -> Array:
-        """The whole file as finite numbers of a known shape."""
-        decimals = [len(word.partition(b".")[2]) for word in self.content[-400:].split()[-8:]]
-        if (
-            not self.content[-1:].isspace()
-            and decimals
-            and decimals[-1] < min(decimals[:-1] or [0])
-        ):
+        """Return the whole file as finite numbers with the shape (rows, columns)."""
+        if self._ends_inside_a_number():
             raise self.error(self.lines[-1][0], "the last number is cut short.")
         try:
             with warnings.catch_warnings(action="ignore"):
@@ -152,9 +172,10 @@ class TextFile:
             raise self.error(self.lines[expected - found][0], f"the file is too long; {counts}")
 
 
+# A decimal number whose exponent has at most two digits, such as "-1.5", ".5" or "2e-3".
 NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
 
 
 def is_number(word: str) -> bool:
-    """Stricter than float(), which takes nan, inf and 1_000."""
+    """Tell whether a word is a plain number. Unlike float(), it rejects nan, inf and 1_000."""
     return re.fullmatch(NUMBER, word) is not None

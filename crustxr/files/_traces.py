@@ -1,4 +1,4 @@
-"""Receiver functions in files: SAC, or text of times and amplitudes."""
+"""Read and write receiver functions as SAC, or as text of times and amplitudes."""
 
 import io
 import re
@@ -24,6 +24,7 @@ _SEISPY_LABELS = {"kuser0": "Ray Para", "kuser1": "G factor"}
 
 
 def _require_one_trace(values: xr.DataArray) -> xr.DataArray:
+    """Return the values as one computed trace along `time`, refusing anything else."""
     trace = values.squeeze([dim for dim in values.dims if values.sizes[dim] == 1])
     if trace.dims != ("time",) or not {"gaussian", "scaling"} <= set(trace.attrs):
         raise InputError(
@@ -37,6 +38,7 @@ def _require_one_trace(values: xr.DataArray) -> xr.DataArray:
 
 
 def trace_text(values: xr.DataArray) -> str:
+    """Return a receiver function as two columns of text, under comments that describe it."""
     trace = _require_one_trace(values)
     names = [
         name for name in trace.coords if not trace[name].ndim and trace[name].dtype.kind == "f"
@@ -55,7 +57,7 @@ def _user_headers(trace: xr.DataArray, convention: SacHeaders) -> dict[str, Any]
     """Return the Gaussian and the ray parameter, where the chosen program looks for them."""
     # A stack has no ray parameter.
     per_degree = trace["ray_parameter"].item() if "ray_parameter" in trace.coords else None
-    per_km = per_degree and per_degree / KM_PER_DEGREE
+    per_km = None if per_degree is None else per_degree / KM_PER_DEGREE
     if convention == "seispy":
         return _SEISPY_LABELS | {"user0": per_km, "user1": trace.gaussian}
     cps_headers = {"kevnm": _CPS_EVENT_NAME, "user0": trace.gaussian, "user4": per_km}
@@ -63,6 +65,7 @@ def _user_headers(trace: xr.DataArray, convention: SacHeaders) -> dict[str, Any]
 
 
 def _sac_headers(trace: xr.DataArray, convention: SacHeaders) -> dict[str, Any]:
+    """Return the SAC header values for a synthetic trace, whose direct P is at time 0."""
     time = trace["time"].to_numpy()
     steps = np.diff(time)
     if not (steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)):
@@ -76,6 +79,7 @@ def _sac_headers(trace: xr.DataArray, convention: SacHeaders) -> dict[str, Any]:
 
 
 def write_trace(values: xr.DataArray, path: PathLike, convention: SacHeaders = "cps") -> None:
+    """Write one receiver function: as SAC if the path ends in .sac, or else as text."""
     if Path(path).suffix.lower() != ".sac":
         write_text(path, trace_text(values))
         return
@@ -86,6 +90,11 @@ def write_trace(values: xr.DataArray, path: PathLike, convention: SacHeaders = "
         file.write(str(temporary))
 
 
+def _per_degree(per_km: float | None) -> float | None:
+    """Return a ray parameter in s/degree, given one in s/km or None for an unset header."""
+    return None if per_km is None else per_km * KM_PER_DEGREE
+
+
 def _read_sac_settings(sac: Any) -> Attrs:
     """Return the scaling, the Gaussian and the ray parameter in s/degree, where they are known.
 
@@ -93,9 +102,9 @@ def _read_sac_settings(sac: Any) -> Attrs:
     """
     facts = {"scaling": sac.kinst if sac.kinst in get_args(Scaling) else None}
     if sac.kuser0 == _SEISPY_LABELS["kuser0"]:
-        facts |= {"gaussian": sac.user1, "ray_parameter": sac.user0 and sac.user0 * KM_PER_DEGREE}
+        facts |= {"gaussian": sac.user1, "ray_parameter": _per_degree(sac.user0)}
     elif sac.kevnm == _CPS_EVENT_NAME:
-        facts |= {"gaussian": sac.user0, "ray_parameter": sac.user4 and sac.user4 * KM_PER_DEGREE}
+        facts |= {"gaussian": sac.user0, "ray_parameter": _per_degree(sac.user4)}
         facts["scaling"] = facts["scaling"] or "area"
     elif sac.kuser0 == "rf":
         facts["ray_parameter"] = sac.user1
@@ -103,6 +112,7 @@ def _read_sac_settings(sac: Any) -> Attrs:
 
 
 def _read_sac(file: TextFile) -> xr.DataArray:
+    """Return a SAC file's amplitudes along `time`, in seconds after direct P."""
     module = import_extra("obspy.io.sac", "seismic")
     try:
         sac = module.SACTrace.read(io.BytesIO(file.content))
@@ -131,7 +141,8 @@ def read_trace(path: PathLike) -> xr.DataArray:
     if file.content[_VERSION_BYTES] in _VERSIONS:
         return _read_sac(file)
     rows = [(number, _first_two_cells(line)) for number, line in file.lines if line.strip(",; \t")]
-    if rows and not any(map(is_number, rows[0][1])):
+    has_header = bool(rows) and not any(map(is_number, rows[0][1]))
+    if has_header:
         del rows[0]
     numbers = np.reshape([file.numbers(number, words, 2) for number, words in rows], (-1, 2))
     if len(numbers) < 2 or (np.diff(numbers[:, 0]) <= 0).any():
