@@ -1,4 +1,4 @@
-"""Models and maps side by side."""
+"""Compare models and maps on a common grid."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class Comparison:
-    """What `crustxr.compare` returns.
+    """Several models on one grid, as `crustxr.compare` returns them.
 
     `maps` is a Dataset on the common grid: `value` and `departure` for each model, and their
     `mean` and `spread`. It is lazy if the models are.
@@ -35,7 +35,7 @@ class Comparison:
         self._quantity = quantity
 
     def pairs(self) -> pd.DataFrame:
-        """How each pair of models agrees, weighted by area.
+        """Return how well each pair of models agrees, weighted by area.
 
         Returns
         -------
@@ -45,7 +45,7 @@ class Comparison:
         return pair_statistics(self.maps)
 
     def score(self, table: TableLike, *, measure: Measured, use: Use = None) -> pd.DataFrame:
-        """How measurements agree with each model's own cell.
+        """Return how well measurements agree with each model, in that model's own cells.
 
         Parameters
         ----------
@@ -64,7 +64,7 @@ class Comparison:
         return scores(self._sources, self._quantity, as_table(table, Reading(use=use)), measure)
 
     def plot(self, projection: "ProjectionName | CrsLike | Projection | None" = None) -> "Figure":
-        """Maps of the mean, the spread and each model's departure from the mean.
+        """Draw maps of the mean, the spread and each model's departure from the mean.
 
         Parameters
         ----------
@@ -107,7 +107,7 @@ def compare(
     quantity : str or function
         The name of a method of `ds.crust`, or a function of a model that gives a map.
     spacing : float, optional
-        Of the common grid, in degrees; by default the coarsest one's.
+        The common grid's spacing in degrees; by default that of the coarsest model.
     columns : str or list of str, optional
         Names for the columns of maps in text that has no header.
     crs : str, int or pyproj.CRS, optional

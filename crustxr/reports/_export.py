@@ -1,4 +1,4 @@
-"""Files of maps for other programs, with the colours that our own pictures have."""
+"""Export maps for other programs, with the colours that our own pictures have."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -16,15 +16,24 @@ from ._quantities import named_map
 def export_maps(
     maps: Sequence[xr.DataArray], path: PathLike, style: bool, sac_headers: SacHeaders = "cps"
 ) -> None:
+    """Write maps, or one receiver function, to a file. With `style`, write our colours too."""
     if Path(path).suffix.lower() in TRACE_EXTENSIONS and "time" in maps[0].dims:
         if style or len(maps) > 1:
             raise InputError(f"{path} holds one receiver function, and no style.")
         write_trace(maps[0], path, choice("sac_headers", sac_headers, SacHeaders))
         return
-    if style and (check_extension(path) == ".csv" or any(m.dtype.kind not in "fiub" for m in maps)):
-        raise InputError("A style goes with numbers in .tif, .nc, .grd or .xyz.")
+    if style:
+        _check_can_be_styled(maps, path)
     maps = [with_gaps(values) for values in maps]
-    write_maps(maps, path, [plot.colours_of(values) for values in maps] if style else [])
+    colours = [plot.colours_of(values) for values in maps] if style else []
+    write_maps(maps, path, colours)
+
+
+def _check_can_be_styled(maps: Sequence[xr.DataArray], path: PathLike) -> None:
+    """Refuse a style for a CSV file, or for values that are text."""
+    has_text = any(values.dtype.kind not in "fiub" for values in maps)
+    if check_extension(path) == ".csv" or has_text:
+        raise InputError("A style goes with numbers in .tif, .nc, .grd or .xyz.")
 
 
 def export(
@@ -51,6 +60,7 @@ def export(
 
 
 def _as_map(model: xr.Dataset, quantity: str | xr.DataArray) -> xr.DataArray:
+    """Return the model's map of a quantity that is given by name, or the map that is given."""
     if isinstance(quantity, xr.DataArray):
         return quantity
     return named_map(model, quantity)
@@ -63,7 +73,7 @@ def export_quantities(
     *,
     style: bool = False,
 ) -> None:
-    """Write several quantities to one file, a named band, variable or column each.
+    """Write several quantities to one file, each as a named band, variable or column.
 
     Parameters
     ----------

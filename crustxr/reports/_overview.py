@@ -1,4 +1,4 @@
-"""A description, and the accessor's methods, as text or as HTML."""
+"""Show a model's description, and the accessor's methods, as text or as HTML."""
 
 import textwrap
 from collections.abc import Mapping
@@ -6,29 +6,34 @@ from html import escape
 
 from ..model import Description
 
+# The accessor's methods, by topic and then by name.
 Topics = Mapping[str, Mapping[str, object]]
 
 
 def _wrap_fact(label: str, text: str) -> str:
+    """Return a label and its text, wrapped so that the text forms a column."""
     return textwrap.fill(text, 96, initial_indent=f"  {label:<11}", subsequent_indent=" " * 13)
 
 
 def as_lines(description: Description) -> str:
+    """Return a description as plain text: its title, then each fact on its own lines."""
     return "\n".join([description.title, *(_wrap_fact(*fact) for fact in description.facts)])
 
 
 def as_text(description: Description, topics: Topics) -> str:
+    """Return a description and the names of the methods, as `ds.crust` prints them."""
     methods = ", ".join(name for methods in topics.values() for name in methods)
     return f"<crust> {as_lines(description)}\n{_wrap_fact('methods', methods)}"
 
 
 def _method_html(name: str, method: object) -> str:
+    """Return a method's name as HTML, with its docstring's first line as a tooltip."""
     summary = (method.__doc__ or "").strip().split("\n")[0]
     return f'<code title="{escape(summary)}">{name}</code>'
 
 
 def as_html(description: Description, topics: Topics) -> str:
-    """The facts, then the methods by topic. Pointing at one shows what it does."""
+    """Return an HTML table of the facts and then the methods by topic, for a notebook."""
     facts = [(label, escape(text)) for label, text in description.facts]
     methods = [
         (topic, ", ".join(_method_html(*entry) for entry in entries.items()))

@@ -1,5 +1,6 @@
-"""One column of a model, as a table for people and as 1-D model files."""
+"""Show one column of a model as a table, and write it as a 1-D model file."""
 
+from html import escape
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 
 UNITS = {"top_depth": "km", "bottom_depth": "km", "thickness": "km"}
 UNITS |= {"vp": "km/s", "vs": "km/s", "rho": "g/cm3"}
-# Of a degree: stations within about a metre are one.
+# Decimals of a degree: stations within about a metre count as one place.
 _PLACE_DECIMALS = 5
 
 
@@ -49,20 +50,21 @@ class Profile:
         self._estimates = estimate_lines(column, self._table.index)
 
     def to_dataframe(self) -> pd.DataFrame:
-        """A row a layer: kind, top_depth, bottom_depth, thickness, vp, vs and rho.
+        """Return a table of the layers: kind, top_depth, bottom_depth, thickness, vp, vs, rho.
 
         If any are estimates, a column `estimated` names them.
         """
         return self._table.copy()
 
     def _format_cells(self) -> pd.DataFrame:
+        """Return the table as text for printing, with a * after each estimated value."""
         numbers = self._table[list(UNITS)]
         decimals = 2 if np.allclose(numbers, numbers.round(2), atol=1e-9, equal_nan=True) else 3
         cells = numbers.map(lambda value: "" if np.isnan(value) else f"{value:.{decimals}f}")
-        for name in PROPERTIES if self._estimates else ():
-            cells[name] += [
-                "*" if name in text.split() else " " for text in self._table["estimated"]
-            ]
+        if self._estimates:
+            estimated = [text.split() for text in self._table["estimated"]]
+            for name in PROPERTIES:
+                cells[name] += ["*" if name in names else " " for names in estimated]
         cells.columns = pd.Index([f"{n.removesuffix('_depth')} ({u})" for n, u in UNITS.items()])
         return cells.rename_axis(index=None, columns="layer")
 
@@ -71,8 +73,6 @@ class Profile:
         return f"{self.title}; depths below sea level\n{self._format_cells().to_string()}{notes}"
 
     def _repr_html_(self) -> str:
-        from html import escape
-
         notes = "".join(f"<p>* estimated: {escape(line)}</p>" for line in self._estimates)
         table = self._format_cells().to_html()
         return f"<p>{escape(self.title)}; depths below sea level</p>{table}{notes}"
@@ -105,9 +105,9 @@ class Profile:
             "hypoinverse", "velest", "hypodd", "nonlinloc", "seisan", "fk", "axisem", "nd" or
             "model96".
         sediments : bool
-            False puts the top crystalline layer in their place.
+            False replaces the sediments with the top crystalline layer.
         elevation : float, optional
-            Of the ground at your stations, in km. Rock is added, or the top is cut off.
+            The ground's elevation at your stations, in km. Rock is added, or the top is cut off.
         reference : str or path, optional
             "iasp91", "ak135", "prem", or a .nd or .tvel file, whose mantle goes under the crust, to
             400 km. Without it the column's mantle is a half-space; nd and axisem take "iasp91".
@@ -200,7 +200,7 @@ def profile(
     lon: float | None = None,
     method: Sampling = "cell",
 ) -> Profile:
-    """One column as a table, read now.
+    """Return the layers of one column as a table, computed at once.
 
     Parameters
     ----------
@@ -212,7 +212,7 @@ def profile(
     Returns
     -------
     Profile
-        It prints, and has `write`, `to_dataframe` and `plot`.
+        It prints as a table, and has `write`, `to_dataframe` and `plot`.
 
     Examples
     --------
@@ -224,6 +224,7 @@ def profile(
 
 
 def _mean_under_stations(model: xr.Dataset, table: Table, title: str) -> Profile:
+    """Return the mean of the columns under the stations, counting each place once."""
     places = np.c_[table.coordinate("lat"), wrap_longitude(table.coordinate("lon"))]
     lat, lon = np.unique(places.round(_PLACE_DECIMALS), axis=0).T
     columns = sample(model, lat=lat, lon=lon).compute()
@@ -240,7 +241,7 @@ def _mean_under_stations(model: xr.Dataset, table: Table, title: str) -> Profile
 def mean_profile(
     model: xr.Dataset, where: xr.DataArray | None = None, *, stations: "StationsLike | None" = None
 ) -> Profile:
-    """The average column, computed now.
+    """Return the average column of the model or a part of it, computed at once.
 
     Each layer keeps its mean thickness, mass and vertical travel time, by area.
 
@@ -262,7 +263,8 @@ def mean_profile(
     """
     title = f"the mean of {model.attrs.get('title', 'the model')}"
     if stations is None:
-        title += "" if where is None else " under a mask"
+        if where is not None:
+            title += " under a mask"
         return Profile(mean_column(model, areas_under(model, where)), title)
     if where is not None:
         raise InputError("Give where or stations, not both.")

@@ -1,4 +1,4 @@
-"""The quantities: those functions of a model that give a map, and that can be asked for by name."""
+"""List the quantities: the functions of a model that give a map and can be asked for by name."""
 
 import inspect
 from collections.abc import Callable
@@ -51,7 +51,7 @@ OF_WHOLE_MODEL = ("gravity", "mantle_gravity")
 
 
 def named_map(data: xr.Dataset, name: str) -> xr.DataArray:
-    """A quantity that needs no arguments, or else a variable of the model."""
+    """Return the map of a quantity that needs no arguments, or else a variable of the model."""
     if name not in QUANTITY_FUNCTIONS:
         if name not in data.data_vars:
             raise InputError(f"Unknown quantity {name!r}. `crustxr quantities` lists them.")
