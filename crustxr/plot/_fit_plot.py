@@ -1,11 +1,15 @@
-"""A window's travel-time fit beside its best velocity profiles."""
+"""Draw a window's travel-time fit beside its best velocity profiles."""
+
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..core import Array
 
+# In km/s: near that of Pn, whose times then plot as a level line.
 _REDUCING_VELOCITY = 8.0
 
 
@@ -19,6 +23,12 @@ def plot_traveltime_fit(
     velocities: Array,
     title: str,
 ) -> Figure:
+    """Return a figure of reduced travel times, and of the profiles that fit them.
+
+    The first five arrays have a value for each pick: its distance in km, its times in s, whether it
+    is Pn, and whether it was left out. `depths` (of the layers' tops, in km) and `velocities` have
+    the shape (profile, layer).
+    """
     figure, (times, profiles) = plt.subplots(
         1, 2, figsize=(10, 4.5), width_ratios=[2, 1], layout="constrained"
     )
@@ -38,19 +48,20 @@ def plot_traveltime_fit(
     )
     times.legend()
 
-    floor = 1.2 * depths.max()
-    lines = [
-        (top, vp, {"color": "0.7", "linewidth": 0.8})
-        for top, vp in zip(depths, velocities, strict=True)
-    ]
-    lines[0][2]["label"] = "ten that fit"
-    lines.append(
-        (depths.mean(axis=0), velocities.mean(axis=0), {"color": "C4", "label": "their mean"})
-    )
-    for top, vp, style in lines:
-        profiles.plot(np.repeat(vp, 2), np.repeat(np.r_[top, floor], 2)[1:-1], **style)  # type: ignore[arg-type]
-    profiles.set(
-        xlabel="vp (km/s)", ylabel="depth below sea level (km)", ylim=(floor, depths.min())
-    )
-    profiles.legend(loc="lower left")
+    _draw_profiles(profiles, depths, velocities)
     return figure
+
+
+def _draw_profiles(ax: Axes, depths: Array, velocities: Array) -> None:
+    """Draw each profile and their mean as steps. Both arrays have the shape (profile, layer)."""
+    floor = 1.2 * depths.max()
+
+    def draw_steps(tops: Array, vp: Array, **style: Any) -> None:
+        ax.plot(np.repeat(vp, 2), np.repeat(np.r_[tops, floor], 2)[1:-1], **style)
+
+    for tops, vp in zip(depths, velocities, strict=True):
+        draw_steps(tops, vp, color="0.7", linewidth=0.8)
+    ax.lines[0].set_label("ten that fit")
+    draw_steps(depths.mean(axis=0), velocities.mean(axis=0), color="C4", label="their mean")
+    ax.set(xlabel="vp (km/s)", ylabel="depth below sea level (km)", ylim=(floor, depths.min()))
+    ax.legend(loc="lower left")

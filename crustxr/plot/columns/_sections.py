@@ -1,4 +1,4 @@
-"""Sections, by layer or by depth."""
+"""Draw sections, by layer or by depth."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap
 
-from ...core import Array, Attrs, InputError
+from ...core import Array, Attrs, InputError, Property
 from ...model import PROPERTIES, kinds_of, model_title, whole_of, with_model_title
 from ..maps import add_locator
 from ..style import (
@@ -24,18 +24,22 @@ from ..style import (
     place_of,
 )
 
+# A picture reaches this many times as deep as the Moho, to show some mantle.
 FLOOR_FACTOR = 1.2
-# What is not coloured by its value, and what lies below and above the crystalline crust's range.
+# These layers have fixed colours, whatever their values.
 COVER_COLOURS = {"water": "#add8e6", "ice": "#eef6fb"}
-# In letters, and in points.
+# The colours of values below and above the range of the crystalline crust.
+UNDER_COLOUR = "#e3c998"
+OVER_COLOUR = "#a9a9a9"
+# In km/s or g/cm3, so that a uniform crust still has a colour scale.
+_MIN_COLOUR_RANGE = 0.2
+# A title of more letters than this is raised by so many points.
 _SHORT_TITLE = 55
 _LONG_TITLE_PAD = 20
-UNDER_COLOUR, OVER_COLOUR = "#e3c998", "#a9a9a9"
-_MIN_COLOUR_RANGE = 0.2
 
 
 def _crust_style(values: xr.DataArray, crystalline: Array, style: Attrs) -> Attrs:
-    """Unless the user gives limits, all the colours go to the crystalline crust."""
+    """Return a style whose colours span the `crystalline` values, unless the user gave limits."""
     style = colour_style(values, style)
     crystalline = crystalline[np.isfinite(crystalline)]
     if has_limits(style) or not crystalline.size:
@@ -47,7 +51,7 @@ def _crust_style(values: xr.DataArray, crystalline: Array, style: Attrs) -> Attr
 
 
 def section_axes(ax: Axes | None, values: xr.DataArray) -> Axes:
-    """The user's axes as they are, or new ones with a map of the line beside them."""
+    """Return the user's axes as they are, or new ones with a map of the line beside them."""
     if ax is None:
         ax = new_axes(None, (10.5, 4))
         add_locator(ax, values["lat"].to_numpy(), values["lon"].to_numpy())
@@ -55,6 +59,7 @@ def section_axes(ax: Axes | None, values: xr.DataArray) -> Axes:
 
 
 def frame_section(ax: Axes, data: xr.DataArray, depth_label: str, limits: Sequence[float]) -> None:
+    """Give a section its labels, title and limits, with the vertical axis pointing down."""
     ends = [place_of(data.isel(distance=i)) for i in (0, -1)]
     ax.set(xlabel=label_of(data["distance"]), ylabel=depth_label)
     title = join_title(model_title(data), " to ".join(ends))
@@ -64,12 +69,33 @@ def frame_section(ax: Axes, data: xr.DataArray, depth_label: str, limits: Sequen
 
 
 def _layers_with_top_line(names: Array | Sequence[str]) -> list[int]:
-    """The layers with a line on top. The parts of one layer have none between them."""
-    return [i for i in range(len(names)) if not i or whole_of(names[i]) != whole_of(names[i - 1])]
+    """Return the layers that get a line on top. The parts of one layer have none between."""
+    return [i for i in range(len(names)) if i == 0 or whole_of(names[i]) != whole_of(names[i - 1])]
 
 
-def plot_section(section: xr.Dataset, field: str, ax: Axes | None, **style: Any) -> Axes:
-    """Each layer between its own boundaries, coloured by `field`."""
+def _layer_polygons(x: Array, depth: Array, layer: Array, point: Array) -> Array:
+    """Return a polygon for each pair of `layer` and `point`, with the shape (pair, 6, 2).
+
+    `x` holds the points' distances, and `depth` has the shape (boundary, point). Each polygon
+    reaches halfway to the neighbouring points, and passes through its own point's depths.
+    """
+    edge_x = np.r_[x[0], (x[1:] + x[:-1]) / 2, x[-1]]
+    edge_depth = np.c_[depth[:, 0], (depth[:, 1:] + depth[:, :-1]) / 2, depth[:, -1]]
+
+    def left_to_right(boundary: Array) -> list[Array]:
+        return [
+            np.c_[edge_x[point], edge_depth[boundary, point]],
+            np.c_[x[point], depth[boundary, point]],
+            np.c_[edge_x[point + 1], edge_depth[boundary, point + 1]],
+        ]
+
+    top = left_to_right(layer)
+    bottom = left_to_right(layer + 1)
+    return np.stack(top + bottom[::-1], axis=1)
+
+
+def plot_section(section: xr.Dataset, field: Property, ax: Axes | None, **style: Any) -> Axes:
+    """Draw each layer of a section between its own boundaries, coloured by `field`."""
     section = with_model_title(section[["top", field]]).compute().transpose("layer", "distance")
     # Interpolation leaves equal values a hair to either side of a colour limit.
     section[field] = section[field].copy(data=section[field].to_numpy().round(9))
@@ -79,17 +105,8 @@ def plot_section(section: xr.Dataset, field: str, ax: Axes | None, **style: Any)
         raise InputError("The section lies outside the model.")
     floor = FLOOR_FACTOR * np.nanmax(depth)
     depth = np.vstack([depth, np.where(np.isnan(depth[0]), np.nan, floor)])
-    # Each point owns the strip out to half way to its neighbours.
-    sides = np.r_[x[0], (x[1:] + x[:-1]) / 2, x[-1]]
-    edge_depth = np.c_[depth[:, 0], (depth[:, 1:] + depth[:, :-1]) / 2, depth[:, -1]]
     layer, point = np.nonzero(np.diff(depth, axis=0) > 0)
-    corners = []
-    for level, side in ((0, 0), (0, None), (0, 1), (1, 1), (1, None), (1, 0)):
-        if side is None:
-            corners.append(np.c_[x[point], depth[layer + level, point]])
-        else:
-            corners.append(np.c_[sides[point + side], edge_depth[layer + level, point + side]])
-    shapes = np.stack(corners, axis=1)
+    shapes = _layer_polygons(x, depth, layer, point)
     colours = section[field].to_numpy()[layer, point]
     kinds = np.array(kinds_of(section))[layer]
     is_cover = np.isin(kinds, list(COVER_COLOURS))
@@ -109,12 +126,9 @@ def plot_section(section: xr.Dataset, field: str, ax: Axes | None, **style: Any)
     )
     rock.set_clim(*limits)
     ax.add_collection(rock)
-    ax.plot(
-        x,
-        depth[_layers_with_top_line(section["layer_name"].to_numpy())[:-1]].T,
-        color="black",
-        linewidth=0.4,
-    )
+    above_moho = _layers_with_top_line(section["layer_name"].to_numpy())[:-1]
+    ax.plot(x, depth[above_moho].T, color="black", linewidth=0.4)
+    # The last row is the picture's floor, so the one before it is the Moho.
     ax.plot(x, depth[-2], color="black", linewidth=1.4)
     frame_section(ax, section[field], "depth below sea level (km)", [np.nanmin(depth) - 2, floor])
     colour_bar(ax, rock, section[field])
@@ -122,7 +136,7 @@ def plot_section(section: xr.Dataset, field: str, ax: Axes | None, **style: Any)
 
 
 def _layer_kinds(values: xr.DataArray) -> Array:
-    """The kind of layer at each node of vp, vs or rho from `at_depth`; "" where it is unknown."""
+    """Return the kind of layer at each node of `at_depth`'s vp, vs or rho, or "" if unknown."""
     kinds = np.full(values.shape, "", dtype=object)
     if "layer_number" in values.coords and values.name in PROPERTIES:
         number = values["layer_number"].transpose(*values.dims)
@@ -133,7 +147,23 @@ def _layer_kinds(values: xr.DataArray) -> Array:
     return kinds
 
 
+def _draw_layer_boundaries(ax: Axes, values: xr.DataArray) -> None:
+    """Draw a line wherever `layer_number` changes, for values on (depth, distance)."""
+    attrs = values["layer_number"].attrs
+    number = values["layer_number"].fillna(0).to_numpy()
+    if names := attrs.get("flag_meanings", "").split():
+        # The parts of one layer get the same number, so that no line runs between them.
+        starts = np.asarray(attrs["flag_values"])[_layers_with_top_line(names)]
+        number = np.searchsorted(starts, number, "right")
+    levels = np.arange(number.min(), number.max()) + 0.5
+    # Columns outside the model get no lines.
+    number = np.where(number.any(axis=0), number, np.nan)
+    x, depth = values["distance"].to_numpy(), values["depth"].to_numpy()
+    ax.contour(x, depth, number, levels, colors="black", linewidths=0.5)
+
+
 def plot_depth_slice(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axes:
+    """Draw values on depth and distance as an image, with any layer boundaries on it."""
     values = values.sortby("depth").transpose("depth", "distance")
     x, depth = values["distance"].to_numpy(), values["depth"].to_numpy()
     shown = values.to_numpy()
@@ -148,15 +178,7 @@ def plot_depth_slice(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axe
             where = np.where(kinds == kind, 0, np.nan)
             ax.pcolormesh(x, depth, where, cmap=ListedColormap([colour]), rasterized=True)
     if "layer_number" in values.coords and depth.size > 1:
-        number = values["layer_number"].fillna(0).to_numpy()
-        if names := values["layer_number"].attrs.get("flag_meanings", "").split():
-            starts = np.asarray(values["layer_number"].attrs["flag_values"])[
-                _layers_with_top_line(names)
-            ]
-            number = np.searchsorted(starts, number, "right")
-        levels = np.arange(number.min(), number.max()) + 0.5
-        number = np.where(number.any(axis=0), number, np.nan)
-        ax.contour(x, depth, number, levels, colors="black", linewidths=0.5)
+        _draw_layer_boundaries(ax, values)
     frame_section(ax, values, label_of(values["depth"]), [depth[0], depth[-1]])
     colour_key(ax, mesh, values, owns_figure)
     return ax

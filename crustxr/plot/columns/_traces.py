@@ -1,4 +1,4 @@
-"""Receiver functions: traces with their phases marked, and images along a section."""
+"""Draw receiver functions: traces with their phases marked, and images along a section."""
 
 import os
 from typing import Any
@@ -13,9 +13,11 @@ from ..style import colour_bar, colour_style, has_limits, label_of, new_axes, ti
 from ._curves import plot_curves
 from ._sections import frame_section, section_axes
 
+# The converted phases, and the style of each one's line on a section.
 _PHASES = {"Ps": "-", "PpPs": "--", "PpSs": ":"}
-_POSITIVE = "#d6604d"
-_NEGATIVE = "#4393c3"
+_POSITIVE_COLOUR = "#d6604d"
+_NEGATIVE_COLOUR = "#4393c3"
+_OBSERVED_COLOUR = "#1b7837"
 # Direct P would take all of an image's colours, so they span this share of the amplitudes.
 _SHOWN_PERCENT = 97
 # In s/degree. Over this difference in the ray parameter, the multiples move visibly.
@@ -46,7 +48,7 @@ def _warn_of_other_settings(observed: xr.DataArray, synthetic: xr.DataArray) -> 
         )
 
 
-def _observed_traces(observed: Any, synthetic: xr.DataArray) -> list[tuple[Array, Array]]:
+def _observed_traces(observed: object, synthetic: xr.DataArray) -> list[tuple[Array, Array]]:
     """Return the times and the amplitudes of each trace in files or DataArrays."""
     if isinstance(observed, list | tuple):
         return [trace for item in observed for trace in _observed_traces(item, synthetic)]
@@ -61,39 +63,57 @@ def _observed_traces(observed: Any, synthetic: xr.DataArray) -> list[tuple[Array
     return [(observed["time"].to_numpy(), row) for row in rows]
 
 
-def plot_traces(values: xr.DataArray, ax: Axes | None, observed: Any, **style: Any) -> Axes:
+def _shade_and_mark_phases(ax: Axes, trace: xr.DataArray) -> None:
+    """Fill a trace's positive and negative lobes, and mark the converted phases on it."""
+    time = trace["time"].to_numpy()
+    amplitude = trace.to_numpy()
+    ax.fill_between(time, amplitude.clip(min=0), color=_POSITIVE_COLOUR, alpha=0.6, linewidth=0)
+    ax.fill_between(time, amplitude.clip(max=0), color=_NEGATIVE_COLOUR, alpha=0.6, linewidth=0)
+    for phase in _PHASES:
+        if phase in trace.coords and time[0] <= (delay := trace[phase].item()) <= time[-1]:
+            ax.axvline(delay, color="0.4", linewidth=0.7, linestyle=":")
+            place: Attrs = {"xycoords": ("data", "axes fraction"), "ha": "center", "va": "top"}
+            ax.annotate(phase, (delay, 0.97), backgroundcolor="white", fontsize=9, **place)
+
+
+def _draw_observed(ax: Axes, traces: list[tuple[Array, Array]], start: float, end: float) -> None:
+    """Draw the observed traces between two times in s, fainter the more there are."""
+    alpha = max(0.9 / len(traces) ** 0.5, 0.15)
+    for number, (time, amplitude) in enumerate(traces):
+        inside = (time >= start) & (time <= end)
+        label = "observed" if number == 0 else None
+        ax.plot(
+            time[inside],
+            amplitude[inside],
+            color=_OBSERVED_COLOUR,
+            lw=0.9,
+            alpha=alpha,
+            label=label,
+        )
+    ax.legend(loc="upper right")
+
+
+def plot_traces(values: xr.DataArray, ax: Axes | None, observed: object, **style: Any) -> Axes:
+    """Draw the receiver functions of one place, with any observed traces over them."""
     others = [] if observed is None else _observed_traces(observed, values)
     values = values.sortby("time").transpose(..., "time")
-    time = values["time"].to_numpy()
+    start, end = values["time"].to_numpy()[[0, -1]]
     if values.ndim == 1:
         style = {"color": "black", "linewidth": 1.3} | style
     ax = plot_curves(values, new_axes(ax, (8, 3.8)), **style)
-    ax.set_xlim(time[0], time[-1])
+    ax.set_xlim(start, end)
     if values.ndim == 1:
         if others:
             ax.lines[-1].set_label(style.get("label", "synthetic"))
-        amplitude = values.to_numpy()
-        ax.fill_between(time, amplitude.clip(min=0), color=_POSITIVE, alpha=0.6, linewidth=0)
-        ax.fill_between(time, amplitude.clip(max=0), color=_NEGATIVE, alpha=0.6, linewidth=0)
-        for phase in _PHASES:
-            if phase in values.coords and time[0] <= (delay := values[phase].item()) <= time[-1]:
-                ax.axvline(delay, color="0.4", linewidth=0.7, linestyle=":")
-                place: Attrs = {"xycoords": ("data", "axes fraction"), "ha": "center", "va": "top"}
-                ax.annotate(phase, (delay, 0.97), backgroundcolor="white", fontsize=9, **place)
-    for number, (own_time, amplitude) in enumerate(others):
-        inside = (own_time >= time[0]) & (own_time <= time[-1])
-        label = None if number else "observed"
-        alpha = max(0.9 / len(others) ** 0.5, 0.15)
-        ax.plot(
-            own_time[inside], amplitude[inside], color="#1b7837", lw=0.9, alpha=alpha, label=label
-        )
+        _shade_and_mark_phases(ax, values)
     if others:
-        ax.legend(loc="upper right")
+        _draw_observed(ax, others, start, end)
     ax.set_title(title_of(values))
     return ax
 
 
 def plot_trace_section(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axes:
+    """Draw receiver functions along a section as an image, with the phases as lines."""
     values = values.sortby("time").transpose("time", "distance")
     x = values["distance"].to_numpy()
     time = values["time"].to_numpy()

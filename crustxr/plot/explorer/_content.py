@@ -1,4 +1,4 @@
-"""What the explorer shows of a model: its columns, few enough for a browser, and its maps."""
+"""Prepare what the explorer shows of a model: its columns and its maps."""
 
 import math
 from typing import NamedTuple
@@ -36,7 +36,7 @@ class ExplorerMap(NamedTuple):
 
 
 def coarsen_for_browser(model: xr.Dataset) -> xr.Dataset:
-    """The model in memory, coarsened by the least whole factor that will do."""
+    """Return the model in memory, coarsened by the smallest whole factor that lets it fit."""
     grid = Grid.of(model)
     require_one_model(model["top"], "The explorer")
     most = min(_MAX_CELLS, _MAX_VALUES / model.sizes["layer"])
@@ -50,6 +50,7 @@ def coarsen_for_browser(model: xr.Dataset) -> xr.Dataset:
 
 
 def _category_map(values: xr.DataArray) -> ExplorerMap:
+    """Return a map of categories, numbered from 0, with their names, colours and legend."""
     categories = categories_shown(values)
     index = pd.Index([float(category.value) for category in categories])
     number = index.get_indexer(values.to_numpy().astype(float).ravel()).reshape(values.shape)
@@ -59,6 +60,7 @@ def _category_map(values: xr.DataArray) -> ExplorerMap:
 
 
 def _numeric_map(values: xr.DataArray) -> ExplorerMap:
+    """Return a map of numbers, rounded, with its range and its colours."""
     style = colour_style(values, {})
     numbers = values.to_numpy().astype(float)
     numbers = np.where(np.isfinite(numbers), numbers, np.nan)
@@ -73,7 +75,10 @@ def _numeric_map(values: xr.DataArray) -> ExplorerMap:
 
 
 def _label_user_map(model: xr.Dataset, values: xr.DataArray) -> tuple[str, str]:
-    """With the variable's name, since maps that a user has added may share a long name."""
+    """Return the label and the unit of one of the model's own variables.
+
+    The label includes the variable's name, since maps that a user has added may share a long name.
+    """
     label, unit = name_and_unit_of(values)
     if values.name not in (label, "crust_type"):
         label = f"{values.name}: {label}"
@@ -83,30 +88,43 @@ def _label_user_map(model: xr.Dataset, values: xr.DataArray) -> tuple[str, str]:
     return label, unit
 
 
-def explorer_maps(model: xr.Dataset) -> list[ExplorerMap]:
-    """The usual quantities, then the model's own maps. The Moho is first."""
-    maps = [derive.moho(model), derive.thickness(model)]
-    maps += [derive.thickness(model, k) for k in ("sediments", "ice") if k in kinds_of(model)]
-    usual = (derive.surface, derive.basement, derive.mean_vp, derive.mean_vs, derive.mean_density)
-    usual += (derive.vp_vs, derive.pn, derive.sn, derive.residual_topography)  # type: ignore[assignment]
-    maps += [quantity(model) for quantity in usual]
-    maps.append(seismic.conversion_delay(model))
-    labelled = [(name_and_unit_of(values), values) for values in maps]
-    labelled += [
-        (_label_user_map(model, v), with_gaps(v))
-        for v in model.data_vars.values()
-        if v.dims == ("lat", "lon")
+def _standard_maps(model: xr.Dataset) -> list[xr.DataArray]:
+    """Return the quantities that the page offers for every model, with the Moho first."""
+    kinds = [kind for kind in ("sediments", "ice") if kind in kinds_of(model)]
+    return [
+        derive.moho(model),
+        derive.thickness(model),
+        *(derive.thickness(model, kind) for kind in kinds),
+        derive.surface(model),
+        derive.basement(model),
+        derive.mean_vp(model),
+        derive.mean_vs(model),
+        derive.mean_density(model),
+        derive.vp_vs(model),
+        derive.pn(model),
+        derive.sn(model),
+        derive.residual_topography(model),
+        seismic.conversion_delay(model),
     ]
-    shown = []
+
+
+def explorer_maps(model: xr.Dataset) -> list[ExplorerMap]:
+    """Return the standard maps and then the model's own, without any that hold no numbers."""
+    labelled = [(name_and_unit_of(values), values) for values in _standard_maps(model)]
+    for values in model.data_vars.values():
+        if values.dims == ("lat", "lon"):
+            labelled.append((_label_user_map(model, values), with_gaps(values)))
+    maps = []
     for (label, unit), values in labelled:
         if values.dtype.kind in "fiub" and np.isfinite(values).any():
-            one = (_category_map if has_legend(values) else _numeric_map)(values)
-            one.settings.update(label=label, unit=unit)
-            shown.append(one)
-    return shown
+            shown = _category_map(values) if has_legend(values) else _numeric_map(values)
+            shown.settings.update(label=label, unit=unit)
+            maps.append(shown)
+    return maps
 
 
 def describe_layers(model: xr.Dataset) -> list[Attrs]:
+    """Return each layer's name, kind, first CSV cells and estimated properties, for the page."""
     marks = estimates_of(model)
     layers = []
     for name, kind in zip(model["layer_name"].to_numpy().tolist(), kinds_of(model), strict=True):

@@ -1,4 +1,4 @@
-"""The explorer: one HTML page that holds a model, and needs no server and no network."""
+"""Make the explorer: one HTML page that holds a model, and needs no server and no network."""
 
 from html import escape
 from pathlib import Path
@@ -26,7 +26,7 @@ class _NotebookView:
 
 
 def explore(model: xr.Dataset, path: PathLike | None = None) -> object:
-    """An interactive map, with the column under a click and the section between two.
+    """Make an interactive map that shows the column at a click, and the section between two.
 
     It reads the model now, and needs the `explore` extra. A model of more than 70,000 cells, or
     fewer with over nine layers, is coarsened, and the page says so.

@@ -1,4 +1,4 @@
-"""The explorer's Bokeh figures. Its script finds their parts by name, and fills them."""
+"""Make the explorer's Bokeh figures. The page's script finds their parts by name and fills them."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ import xarray as xr
 from bokeh import models
 from bokeh.plotting import figure
 
+from ...core import Array
 from ...geometry import Grid
 from ...model import FIELDS, PROPERTIES, ROUNDING, share_name
 from ..columns import OVER_COLOUR, UNDER_COLOUR
@@ -15,15 +16,18 @@ from ..style import palette
 from ._content import ExplorerMap
 
 _DEPTH_LABEL = "depth below sea level (km)"
+# In degrees: how far the map can be zoomed out.
 _WIDEST_VIEW = 1440
 _MARK_COLOUR = "#e4002b"
 
 
 def _empty_source(name: str, *columns: str) -> Any:
+    """Return a named data source with empty columns, for the page's script to fill."""
     return models.ColumnDataSource({column: [] for column in columns}, name=name)
 
 
 def _new_figure(**settings: Any) -> Any:
+    """Return a figure that fills its place on the page, with no tools unless they are given."""
     made = figure(sizing_mode="stretch_both", **{"tools": "", "toolbar_location": None} | settings)
     made.toolbar.logo = None
     made.axis.axis_label_text_font_style = "normal"
@@ -31,6 +35,7 @@ def _new_figure(**settings: Any) -> Any:
 
 
 def _set_degree_ticks(axis: Any, letters: str) -> None:
+    """Label an axis in degrees. `letters` are those of its two directions, "EW" or "NS"."""
     axis.ticker = models.AdaptiveTicker(
         mantissas=[1, 2, 3, 6], max_interval=60, desired_num_ticks=5
     )
@@ -38,7 +43,35 @@ def _set_degree_ticks(axis: Any, letters: str) -> None:
     axis.formatter = models.CustomJSTickFormatter(code=f"return degrees(tick, '{letters}')")
 
 
+def _packed_columns(model: xr.Dataset) -> dict[str, list[Array]]:
+    """Return the model's fields, and which of their values are estimates, as flat arrays."""
+    # In thousandths: whole numbers are exact in single precision, and compress well.
+    columns = {n: [(1000 * model[n].to_numpy().ravel()).round().astype(np.float32)] for n in FIELDS}
+    for name in map(share_name, PROPERTIES):
+        if name in model:
+            columns[name] = [(~(model[name].to_numpy().ravel() <= ROUNDING)).astype(np.uint8)]
+    return columns
+
+
+def _add_coastlines(plot: Any, grid: Grid) -> None:
+    """Draw the coasts as one line, which a NaN breaks after each of them."""
+    if coast := coastlines_over(grid.west, grid.east):
+        x, y = np.vstack([part for line in coast for part in (line, [[np.nan] * 2])]).T
+        plot.line(x.astype(np.float32), y.astype(np.float32), color="black", line_width=0.7)
+
+
+def _add_route(plot: Any) -> None:
+    """Add the empty line of a section, and the lettered marks of the places clicked."""
+    route = _empty_source("route", "x", "y")
+    marks = _empty_source("marks", "x", "y", "text")
+    plot.line(source=route, x="x", y="y", color=_MARK_COLOUR, line_width=2)
+    plot.scatter(source=marks, x="x", y="y", size=17, color=_MARK_COLOUR, line_color="white")
+    letters = {"text_font_size": "11px", "text_font_style": "bold", "anchor": "center"}
+    plot.text(source=marks, x="x", y="y", text="text", text_color="white", **letters)
+
+
 def map_figure(model: xr.Dataset, maps: list[ExplorerMap]) -> Any:
+    """Return the map, which also carries the data of all the maps and columns into the page."""
     grid = Grid.of(model)
     plot = _new_figure(
         name="map",
@@ -48,15 +81,11 @@ def map_figure(model: xr.Dataset, maps: list[ExplorerMap]) -> Any:
         match_aspect=True,
         aspect_scale=1 / latitude_stretch(grid.box),
     )
+    # Panning and the wheel are always on, so they need no buttons.
     for gesture in plot.toolbar.tools[:2]:
         gesture.visible = False
     plot.toolbar.active_scroll.zoom_on_axis = False
     images = {f"map{i}": [shown.values.astype(np.float32)] for i, shown in enumerate(maps)}
-    # In thousandths: whole numbers are exact in single precision, and compress well.
-    columns = {n: [(1000 * model[n].to_numpy().ravel()).round().astype(np.float32)] for n in FIELDS}
-    for name in map(share_name, PROPERTIES):
-        if name in model:
-            columns[name] = [(~(model[name].to_numpy().ravel() <= ROUNDING)).astype(np.uint8)]
     colours = {key: maps[0].settings[key] for key in ("palette", "low", "high")}
     mapper = models.LinearColorMapper(**colours, nan_color="white", name="map colours")
     image = plot.image(
@@ -71,21 +100,14 @@ def map_figure(model: xr.Dataset, maps: list[ExplorerMap]) -> Any:
     )
     for extent in (plot.x_range, plot.y_range):
         extent.update(renderers=[image], range_padding=0, max_interval=_WIDEST_VIEW)
-    if coast := coastlines_over(grid.west, grid.east):
-        x, y = np.vstack([part for line in coast for part in (line, [[np.nan] * 2])]).T
-        plot.line(x.astype(np.float32), y.astype(np.float32), color="black", line_width=0.7)
-    route = _empty_source("route", "x", "y")
-    marks = _empty_source("marks", "x", "y", "text")
-    plot.line(source=route, x="x", y="y", color=_MARK_COLOUR, line_width=2)
-    plot.scatter(source=marks, x="x", y="y", size=17, color=_MARK_COLOUR, line_color="white")
-    letters = {"text_font_size": "11px", "text_font_style": "bold", "anchor": "center"}
-    plot.text(source=marks, x="x", y="y", text="text", text_color="white", **letters)
+    _add_coastlines(plot, grid)
+    _add_route(plot)
     plot.add_layout(models.ColorBar(color_mapper=mapper, height=10, padding=4, name="bar"), "below")
     _set_degree_ticks(plot.xaxis, "EW")
     _set_degree_ticks(plot.yaxis, "NS")
     plot.grid.visible = False
     # Nothing draws this: as a callback's argument, it travels in the page, compressed.
-    stock = models.ColumnDataSource({**images, **columns}, name="stock")
+    stock = models.ColumnDataSource({**images, **_packed_columns(model)}, name="stock")
     for event, handler in (("tap", "pick"), ("mousemove", "hover")):
         code = f"window.explorer?.{handler}({{lat: cb_obj.y, lon: cb_obj.x}})"
         plot.js_on_event(event, models.CustomJS(code=code, args={"stock": stock}))
@@ -93,6 +115,7 @@ def map_figure(model: xr.Dataset, maps: list[ExplorerMap]) -> Any:
 
 
 def profile_figure() -> Any:
+    """Return the empty figure for vp, vs and rho against depth."""
     plot = _new_figure(
         name="profile figure", x_range=(0, 9), y_range=(50, 0), y_axis_label=_DEPTH_LABEL
     )
@@ -105,6 +128,7 @@ def profile_figure() -> Any:
 
 
 def section_figure() -> Any:
+    """Return the empty figure for a section, with its colour bar and tooltips."""
     plot = _new_figure(
         name="section figure", x_range=(0, 1), y_range=(50, 0), y_axis_label=_DEPTH_LABEL
     )

@@ -1,4 +1,4 @@
-"""Putting the explorer's page together."""
+"""Put the explorer's page together."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -18,10 +18,12 @@ from ._figures import map_figure, profile_figure, section_figure
 
 
 def _read_asset(name: str) -> str:
+    """Return the text of a template or a script that lies beside this module."""
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
 def render_page(whole: xr.Dataset) -> str:
+    """Return the explorer's HTML, with the model's data and all the scripts inside it."""
     model = coarsen_for_browser(whole)
     if model["top"].isnull().all():
         raise InputError("There is nothing to explore: every column of this model is a gap.")

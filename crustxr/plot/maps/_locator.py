@@ -1,4 +1,4 @@
-"""A small map that shows where a section runs."""
+"""Draw a small map that shows where a section runs."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,12 +10,16 @@ from ...geometry import distance_and_azimuth
 from ..style import add_axes_beside
 from ._coast import coastlines
 
-# In degrees of arc: enough round a short line to know the place by its coasts.
+# In degrees of arc: enough around a short line to recognise the place by its coasts.
 _MIN_RADIUS = 25.0
 
 
 def add_locator(ax: Axes, lat: Array, lon: Array) -> None:
-    """Azimuthal and equidistant about the line's middle, so a pole or the date line is no edge."""
+    """Add a map of the line beside a section, and mark its ends A and B on both.
+
+    The map is azimuthal equidistant about the line's middle, so that a pole or the date line is not
+    an edge.
+    """
     centre = lat[lat.size // 2], lon[lon.size // 2]
 
     def on_map(lat: Array, lon: Array) -> Array:
@@ -39,7 +43,7 @@ def add_locator(ax: Axes, lat: Array, lon: Array) -> None:
         place = line[end] + 0.14 * radius * side * outward
         inset.text(place[0], place[1], letter, ha="center", va="center", color="C3", weight="bold")
         ax.text(
-            abs(end),
+            0 if letter == "A" else 1,
             1.01,
             letter,
             transform=ax.transAxes,

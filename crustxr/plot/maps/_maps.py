@@ -1,5 +1,6 @@
-"""Maps of grids and of points."""
+"""Draw maps of grids and of points."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,6 +23,9 @@ _COAST: Attrs = {"colors": "black", "linewidths": 0.5, "zorder": 3}
 _PAGE_WIDTH = 14.0
 _ROW_HEIGHT = 4.2
 _MIN_HEIGHT = 1.7
+_MIN_WIDTH = 0.3
+# In inches: a panel lower than this has a smaller label on its colour bar.
+_SHORT_PANEL = 2.5
 # In inches: what a panel needs for its labels.
 _LEFT_MARGIN = 0.75
 _RIGHT_MARGIN = 1.1
@@ -31,17 +35,20 @@ _TOP_MARGIN = 0.35
 
 
 def latitude_stretch(box: Box) -> float:
-    """How much longer a degree of latitude is drawn than one of longitude."""
-    return 1 / max(np.cos(np.radians((box[2] + box[3]) / 2)), 0.3)
+    """Return how many times longer a degree of latitude is drawn than one of longitude."""
+    _, _, south, north = box
+    # The floor keeps a map near a pole from becoming a thin strip.
+    return 1 / max(np.cos(np.radians((south + north) / 2)), 0.3)
 
 
 def height_over_width(box: Box) -> float:
+    """Return the shape of a box as it is drawn without a projection."""
     west, east, south, north = box
     return (north - south) * latitude_stretch(box) / (east - west)
 
 
 def _map_axes(ax: Any, box: Box, projection: Any) -> tuple[Axes, Attrs]:
-    """Axes with their limits, labels and coast; and what artists in degrees need on them."""
+    """Return axes with limits, labels and coasts, and the keywords to draw degrees on them."""
     if projection is not None:
         if ax is not None:
             raise InputError("Give ax or projection, not both: axes keep their own projection.")
@@ -65,14 +72,15 @@ def _map_axes(ax: Any, box: Box, projection: Any) -> tuple[Axes, Attrs]:
 
 
 def plot_map(values: xr.DataArray, ax: Axes | None, projection: Any = None, **style: Any) -> Axes:
+    """Draw a grid as coloured cells. A very large grid is thinned first."""
     values = without_repeated_meridian(ascending(values)).transpose("lat", "lon")
     grid = Grid.of(values)
-    step = -(-max(grid.shape) // _MAX_PIXELS)
+    step = math.ceil(max(grid.shape) / _MAX_PIXELS)
     values = values[::step, ::step]
     lon, lat = (np.r_[edges[:-1:step], edges[-1]] for edges in (grid.lon_edges, grid.lat_edges))
     if projection is not None:
         # What a polar view leaves out takes none of its colours.
-        south, north = resolve_projection(projection, grid.box)[1][2:]
+        _, (_, _, south, north) = resolve_projection(projection, grid.box)
         rows = np.flatnonzero((lat[1:] > south) & (lat[:-1] < north))
         values = values[rows]
         lat = lat[rows[0] : rows[-1] + 2]
@@ -89,13 +97,14 @@ def plot_map(values: xr.DataArray, ax: Axes | None, projection: Any = None, **st
 def plot_points(
     values: xr.DataArray, ax: Axes | None, projection: Any = None, **style: Any
 ) -> Axes:
+    """Draw values at scattered positions as coloured dots on a map."""
     lon, lat, shown = (
         v.to_numpy().ravel() for v in xr.broadcast(values["lon"], values["lat"], values)
     )
     box = box_around(lat, lon)
     lon = wrap_longitude(lon, box[0])
     if projection is not None:
-        south, north = resolve_projection(projection, box)[1][2:]
+        _, (_, _, south, north) = resolve_projection(projection, box)
         lon, lat, shown = (v[(lat >= south) & (lat <= north)] for v in (lon, lat, shown))
     style = {"s": 12} | colour_style(values, style)
     owns_figure = ax is None
@@ -107,36 +116,64 @@ def plot_points(
     return ax
 
 
+def _row_lengths(count: int, shape: float) -> list[int]:
+    """Return the number of panels in each row, for maps whose height over width is `shape`."""
+    if shape < 0.8:
+        per_row = 2
+    elif shape < 1.8:
+        per_row = 3
+    else:
+        per_row = 6
+    # No panel stands alone in a row, and the longer rows come last.
+    row_count = max(min(math.ceil(count / per_row), count // 2), 1)
+    return sorted(len(row) for row in np.array_split(np.arange(count), row_count))
+
+
+def _lay_out_panels(
+    count: int, shape: float, right_margin: float
+) -> tuple[tuple[float, float], list[tuple[float, float, float, float]]]:
+    """Return the figure's size in inches, and each panel's left, bottom, width and height.
+
+    The panels' places are fractions of the figure. They are worked out here because matplotlib's
+    layouts shrink axes of a fixed shape to leave room for labels.
+    """
+    rows = _row_lengths(count, shape)
+    width = min(_PAGE_WIDTH, rows[0] * (_ROW_HEIGHT / shape + _LEFT_MARGIN + right_margin))
+    widths = [max(width / length - _LEFT_MARGIN - right_margin, _MIN_WIDTH) for length in rows]
+    heights = [max(shape * panel_width, _MIN_HEIGHT) for panel_width in widths]
+    height = sum(heights) + len(rows) * (_BOTTOM_MARGIN + _TOP_MARGIN)
+    places = []
+    row_bottom = height
+    for length, panel_width, panel_height in zip(rows, widths, heights, strict=True):
+        row_bottom -= _TOP_MARGIN + panel_height + _BOTTOM_MARGIN
+        bottom = (row_bottom + _BOTTOM_MARGIN) / height
+        for column in range(length):
+            left = column / length + _LEFT_MARGIN / width
+            places.append((left, bottom, panel_width / width, panel_height / height))
+    return (width, height), places
+
+
 def plot_panels(panels: Sequence[tuple[xr.DataArray, Attrs]], projection: Any = None) -> Figure:
-    """Maps of one region, each with its style. The figure takes their shape; no row has a hole."""
+    """Return a figure with several maps of one region, each drawn with its own style."""
     box = Grid.of(panels[0][0]).box
     shape = height_over_width(box)
-    right = _RIGHT_MARGIN
+    right_margin = _RIGHT_MARGIN
     if projection is not None:
         projection, box = resolve_projection(projection, box)
-        panels = [(values.sel(lat=slice(*box[2:])), style) for values, style in panels]
-        right += _MERIDIAN_LABELS
+        _, _, south, north = box
+        panels = [(values.sel(lat=slice(south, north)), style) for values, style in panels]
+        right_margin += _MERIDIAN_LABELS
         xlim, ylim = projected_limits(projection, box)
         shape = float(np.ptp(ylim) / np.ptp(xlim))
-    count = -(-len(panels) // (2 if shape < 0.8 else 3 if shape < 1.8 else 6))
-    # An odd one out joins the last row.
-    count = max(min(count, len(panels) // 2), 1)
-    rows = [row[::-1] for row in np.array_split(np.arange(len(panels))[::-1], count)[::-1]]
-    width = min(_PAGE_WIDTH, len(rows[0]) * (_ROW_HEIGHT / shape + _LEFT_MARGIN + right))
-    widths = [max(width / len(row) - _LEFT_MARGIN - right, 0.3) for row in rows]
-    heights = [max(shape * own, _MIN_HEIGHT) for own in widths]
-    height = top = sum(heights) + count * (_BOTTOM_MARGIN + _TOP_MARGIN)
-    # Placed by hand: matplotlib's layouts shrink axes of a fixed shape to leave room for labels.
-    figure = plt.figure(figsize=(width, height), layout="none")
-    for row, own, tall in zip(rows, widths, heights, strict=True):
-        top -= _TOP_MARGIN + tall + _BOTTOM_MARGIN
-        for place, number in enumerate(row):
-            left = place / len(row) + _LEFT_MARGIN / width
-            bottom = (top + _BOTTOM_MARGIN) / height
-            ax = figure.add_axes((left, bottom, own / width, tall / height), projection=projection)
-            if projection is not None:
-                add_graticule(ax, box)
-            plot_map(panels[number][0], ax, **panels[number][1])
-            for bar in ax.child_axes:
-                bar.yaxis.label.set_fontsize(8 if tall < 2.5 else 10)
+    size, places = _lay_out_panels(len(panels), shape, right_margin)
+    figure = plt.figure(figsize=size, layout="none")
+    for (values, style), place in zip(panels, places, strict=True):
+        ax = figure.add_axes(place, projection=projection)
+        if projection is not None:
+            add_graticule(ax, box)
+        plot_map(values, ax, **style)
+        *_, height = place
+        is_short = height * figure.get_figheight() < _SHORT_PANEL
+        for bar in ax.child_axes:
+            bar.yaxis.label.set_fontsize(8 if is_short else 10)
     return figure

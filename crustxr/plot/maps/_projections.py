@@ -1,6 +1,8 @@
-"""Cartopy's projections by name, each centred on the region that it is to show."""
+"""Make Cartopy's projections by name, each centred on the region that it is to show.
 
-from collections.abc import Sequence
+Cartopy is optional, so its module `cartopy.crs` is imported late and passed on as `ccrs`.
+"""
+
 from typing import Any
 
 import numpy as np
@@ -8,25 +10,31 @@ import numpy as np
 from ...core import Array, InputError, ProjectionName, choice, import_extra
 from ...geometry import as_crs, wrap_longitude
 
+# West, east, south and north, in degrees.
 Box = tuple[float, float, float, float]
 
 _WORLD_PROJECTIONS = {"equal-earth": "EqualEarth", "mollweide": "Mollweide", "robinson": "Robinson"}
-# A polar view of the globe ends at the first latitude. No other may pass the second.
+# In degrees of latitude towards the pole: where a polar view of the globe ends.
 _POLAR_RIM = 55.0
+# A polar view of a region may reach this far into the other hemisphere.
 _POLAR_REACH = -30.0
+# In degrees, around scattered points.
 _MARGIN = 2.0
 
 
-def spans_all_longitudes(box: Sequence[float]) -> bool:
-    return box[1] - box[0] > 359.99
+def spans_all_longitudes(box: Box) -> bool:
+    """Tell whether a box goes all the way around the Earth."""
+    west, east, _, _ = box
+    return east - west > 359.99
 
 
 def box_around(lat: Array, lon: Array) -> Box:
-    """With a margin; across the date line, or round a pole, if that is where the points lie."""
+    """Return a box with a margin around the points, across the date line or a pole if need be."""
     placed = np.isfinite(lat + lon)
     if not placed.any():
         raise InputError("None of these points has a position.")
     lat, lon = lat[placed], np.sort(wrap_longitude(lon[placed]))
+    # The box starts east of the widest gap between the points' longitudes.
     gaps = np.diff(lon, append=lon[0] + 360)
     widest = gaps.argmax()
     west = wrap_longitude(lon[widest] + gaps[widest])
@@ -34,22 +42,23 @@ def box_around(lat: Array, lon: Array) -> Box:
     south, north = max(lat.min() - _MARGIN, -90), min(lat.max() + _MARGIN, 90)
     if span > 180 and (lat.min() > _POLAR_RIM or lat.max() < -_POLAR_RIM):
         return (-180, 180, south, 90) if north > 0 else (-180, 180, -90, north)
-    return (
-        (-180, 180, south, north)
-        if span > 270
-        else (west - _MARGIN, west + span + _MARGIN, south, north)
-    )
+    if span > 270:
+        return -180, 180, south, north
+    return west - _MARGIN, west + span + _MARGIN, south, north
 
 
 def _choose_projection(box: Box) -> str:
+    """Return the name of the projection that "auto" stands for in this box."""
     west, east, south, north = box
     if spans_all_longitudes(box) and (south >= 0 or north <= 0):
         return "north-polar" if south >= 0 else "south-polar"
     return "lambert" if east - west <= 150 else "equal-earth"
 
 
-def _polar_projection(crs: Any, is_north: bool, box: Box) -> tuple[Any, Box]:
+def _polar_projection(ccrs: Any, is_north: bool, box: Box) -> tuple[Any, Box]:
+    """Return a polar stereographic projection, and the part of the box that it shows."""
     west, east, south, north = box
+    # The latitudes of the box's edges, counted as positive towards this pole.
     near, far = (north, south) if is_north else (-south, -north)
     if near <= 0:
         pole = "north" if is_north else "south"
@@ -60,48 +69,54 @@ def _polar_projection(crs: Any, is_north: bool, box: Box) -> tuple[Any, Box]:
         raise InputError('This map reaches too far from the pole for a polar view. Try "auto".')
     centre = 0 if spans_all_longitudes(box) else (west + east) / 2
     if is_north:
-        return crs.NorthPolarStereo(centre), (west, east, far, near)
-    return crs.SouthPolarStereo(centre), (west, east, -near, -far)
+        return ccrs.NorthPolarStereo(centre), (west, east, far, near)
+    return ccrs.SouthPolarStereo(centre), (west, east, -near, -far)
 
 
-def _as_cartopy_projection(crs: Any, given: Any) -> Any:
-    """Cartopy bounds a code by its stated area, which for a polar one is a line or a quadrant."""
-    if isinstance(given, crs.Projection) and given.area_of_use is None:
+def _as_cartopy_projection(ccrs: Any, given: Any) -> Any:
+    """Return the Cartopy projection for a code, a PROJ string or a projection object.
+
+    Cartopy bounds a code by its stated area, which for a polar one is a line or a quadrant. So
+    polar projections are rebuilt from their parameters.
+    """
+    if isinstance(given, ccrs.Projection) and given.area_of_use is None:
         return given
     system = as_crs(given)
     mapping = system.to_cf()
     if mapping.get("grid_mapping_name") == "polar_stereographic":
         true_scale = mapping.get("standard_parallel")
         is_north = (true_scale or mapping["latitude_of_projection_origin"]) > 0
-        polar = crs.NorthPolarStereo if is_north else crs.SouthPolarStereo
+        polar = ccrs.NorthPolarStereo if is_north else ccrs.SouthPolarStereo
         return polar(mapping["straight_vertical_longitude_from_pole"], true_scale)
-    if isinstance(given, crs.Projection):
+    if isinstance(given, ccrs.Projection):
         return given
     if not system.is_projected or system.area_of_use is None:
         raise InputError(f"{given!r} is no projection with a stated area. Give one of Cartopy's.")
-    return crs.Projection(system)
+    return ccrs.Projection(system)
 
 
 def resolve_projection(projection: Any, box: Box) -> tuple[Any, Box]:
-    """Cartopy's projection, and the part of the box that it can show."""
-    crs = import_extra("cartopy.crs", "maps")
+    """Return the Cartopy projection that the user means, and the part of the box it can show."""
+    ccrs = import_extra("cartopy.crs", "maps")
     if not isinstance(projection, str) or ":" in projection or projection.startswith("+proj"):
-        projection = _as_cartopy_projection(crs, projection)
-        is_north = isinstance(projection, crs.NorthPolarStereo)
-        is_polar = is_north or isinstance(projection, crs.SouthPolarStereo)
-        return projection, _polar_projection(crs, is_north, box)[1] if is_polar else box
+        projection = _as_cartopy_projection(ccrs, projection)
+        is_north = isinstance(projection, ccrs.NorthPolarStereo)
+        is_polar = is_north or isinstance(projection, ccrs.SouthPolarStereo)
+        if is_polar:
+            _, box = _polar_projection(ccrs, is_north, box)
+        return projection, box
     name = choice("projection", projection, ProjectionName)
     name = _choose_projection(box) if name == "auto" else name
     west, east, south, north = box
     if name in _WORLD_PROJECTIONS:
-        return getattr(crs, _WORLD_PROJECTIONS[name])(central_longitude=(west + east) / 2), box
+        return getattr(ccrs, _WORLD_PROJECTIONS[name])(central_longitude=(west + east) / 2), box
     if name == "lambert":
-        return crs.LambertAzimuthalEqualArea((west + east) / 2, (south + north) / 2), box
-    return _polar_projection(crs, name == "north-polar", box)
+        return ccrs.LambertAzimuthalEqualArea((west + east) / 2, (south + north) / 2), box
+    return _polar_projection(ccrs, name == "north-polar", box)
 
 
 def projected_limits(projection: Any, box: Box) -> tuple[Array, Array]:
-    """The ranges of x and y that show the box."""
+    """Return the ranges of the projection's x and y that show the box."""
     from cartopy.crs import PlateCarree
 
     west, east, south, north = box
@@ -125,7 +140,7 @@ def projected_limits(projection: Any, box: Box) -> tuple[Array, Array]:
 
 
 def add_graticule(ax: Any, box: Box) -> None:
-    """Meridians and parallels, and a round frame for a polar cap."""
+    """Draw labelled meridians and parallels, and a round frame for a polar cap."""
     from matplotlib.path import Path
     from matplotlib.patheffects import withStroke
     from matplotlib.ticker import MaxNLocator

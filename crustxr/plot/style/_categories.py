@@ -1,7 +1,8 @@
-"""A colour and a name for each category. Crustal types take the hue of their setting."""
+"""Give each category a colour and a name. Crustal types take the hue of their setting."""
 
 import colorsys
 from collections import Counter
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +11,17 @@ from matplotlib.colors import to_hex
 
 from ...model import MASK_MEANINGS, SETTINGS, is_marked_category
 
-# In degrees round the colour wheel.
+# The hue of each tectonic setting, in degrees around the colour wheel.
 _HUES = dict(zip(SETTINGS, (335, 120, 22, 275, 52, 175, 215), strict=True))
 _GOLDEN_ANGLE = 137.5
+# Categories that have no setting take these in turn.
+_LIGHTNESSES = (0.45, 0.7, 0.3)
 _MAX_LEGEND_ENTRIES = 40
 
 
 class Category(NamedTuple):
+    """One value of a map of categories. `setting` is its tectonic setting, or "" if none."""
+
     value: float
     name: str
     setting: str
@@ -24,11 +29,12 @@ class Category(NamedTuple):
 
 
 def is_mask(values: xr.DataArray) -> bool:
+    """Tell whether the values are true or false, as booleans or as flags."""
     return values.dtype.kind == "b" or values.attrs.get("flag_meanings") == MASK_MEANINGS
 
 
 def has_legend(values: xr.DataArray) -> bool:
-    """Whether it holds categories that can be named.
+    """Tell whether the values are categories that a legend can name.
 
     xarray keeps flags through arithmetic that gives other values, so the values must be the flags.
     """
@@ -40,29 +46,33 @@ def has_legend(values: xr.DataArray) -> bool:
 
 
 def _colour(hue: float, lightness: float, saturation: float) -> str:
+    """Return a colour as "#rrggbb". The hue is in degrees, and the others run from 0 to 1."""
     return to_hex(colorsys.hls_to_rgb(hue / 360 % 1, lightness, saturation))
 
 
 def _shades(setting: str, count: int) -> list[str]:
-    """From dark to light. Neighbours also lean to either side of the hue, to stay apart."""
+    """Return `count` colours of a setting's hue from dark to light, or of all hues if none."""
     if setting not in _HUES:
-        return [
-            _colour(215 + i * _GOLDEN_ANGLE, (0.45, 0.7, 0.3)[i % 3], 0.6) for i in range(count)
-        ]
+        # Steps of the golden angle keep any number of hues apart. They start at blue.
+        hues = [215 + i * _GOLDEN_ANGLE for i in range(count)]
+        return [_colour(hue, lightness, 0.6) for hue, lightness in zip(hues, cycle(_LIGHTNESSES))]
+    lightnesses = np.linspace(0.3, 0.85, count) if count > 1 else [0.5]
+    # Neighbours lean to opposite sides in hue and saturation, so that they look different.
     return [
-        _colour(_HUES[setting] + 5 * (-1) ** i, lightness, 0.62 + 0.12 * (-1) ** i)
-        for i, lightness in enumerate(np.linspace(0.3, 0.85, count) if count > 1 else [0.5])
+        _colour(_HUES[setting] + 5 * side, lightness, 0.62 + 0.12 * side)
+        for lightness, side in zip(lightnesses, cycle((1, -1)))
     ]
 
 
 def _assign_colours(categories: list[Category]) -> list[Category]:
+    """Return the categories, each with its own shade of its setting's hue."""
     counts = Counter(category.setting for category in categories)
     shades = {setting: iter(_shades(setting, count)) for setting, count in counts.items()}
     return [category._replace(colour=next(shades[category.setting])) for category in categories]
 
 
 def categories_of(values: xr.DataArray) -> list[Category]:
-    """All that the attributes list, in order of value."""
+    """Return all the categories that the attributes list, coloured and in order of value."""
     attrs = values.attrs
     if is_mask(values):
         return [Category(0, "no", "", "#dddddd"), Category(1, "yes", "", "#3b6fb6")]
@@ -82,8 +92,11 @@ def categories_of(values: xr.DataArray) -> list[Category]:
 
 
 def categories_shown(values: xr.DataArray) -> list[Category]:
-    """Those that occur. Each keeps its colour from map to map, unless the model has so many that
-    the few of one region would be too alike."""
+    """Return the categories that occur in the values, with their colours.
+
+    Each keeps its colour from map to map, unless the model has so many that the few of one region
+    would look too alike.
+    """
     listed = categories_of(values)
     present = set(np.unique(values).tolist())
     shown = [category for category in listed if category.value in present]
@@ -91,17 +104,28 @@ def categories_shown(values: xr.DataArray) -> list[Category]:
 
 
 def legend_rows(categories: list[Category]) -> list[tuple[str, str | None]]:
-    """Rows of text and colour, which a heading lacks. Too many to name give a row a setting."""
+    """Return the text and the colour of each row of a legend. A heading has no colour.
+
+    If there are too many categories to name, each setting gets one row.
+    """
     rows: list[tuple[str, str | None]] = []
-    grouped = any(category.setting for category in categories)
-    for setting in (*SETTINGS, ""):
-        members = [category for category in categories if category.setting == setting]
-        heading = setting or ("other" if grouped else "all")
-        if members and len(categories) <= _MAX_LEGEND_ENTRIES:
-            if grouped:
-                rows.append((heading, None))
-            rows += [(member.name, member.colour) for member in members]
-        elif members:
+    has_settings = any(category.setting for category in categories)
+    for setting, members in _group_by_setting(categories).items():
+        heading = setting or ("other" if has_settings else "all")
+        if len(categories) > _MAX_LEGEND_ENTRIES:
             text = f"{heading}: {len(members)} types, a shade each"
             rows.append((text, members[len(members) // 2].colour))
+            continue
+        if has_settings:
+            rows.append((heading, None))
+        rows += [(member.name, member.colour) for member in members]
     return rows
+
+
+def _group_by_setting(categories: list[Category]) -> dict[str, list[Category]]:
+    """Return the categories of each setting that has any. Those with no setting come last."""
+    groups = {
+        setting: [category for category in categories if category.setting == setting]
+        for setting in (*SETTINGS, "")
+    }
+    return {setting: members for setting, members in groups.items() if members}

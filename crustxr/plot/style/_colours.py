@@ -1,4 +1,4 @@
-"""The colours of each quantity, for our pictures and for other programs."""
+"""Choose the colours of each quantity, for our pictures and for other programs."""
 
 import difflib
 from typing import Any
@@ -15,31 +15,38 @@ from ._categories import categories_of, categories_shown, has_legend, is_mask
 
 _PRETTY_UNITS = {"km s-1": "km/s", "g cm-3": "g/cm³", "km2": "km²", "km-1": "1/km", "percent": "%"}
 _PRETTY_UNITS |= {"m2 s-2": "m²/s²", "1e-9 s-2": "E", "J m-2": "J/m²"}
+# These three list the quantities whose colours are centred on zero.
 _ANOMALY_WORDS = ("anomaly", "correction", "residual", "departure", "misfit", "topography")
 _SIGNED_IF_BOTH = ("gravity", "mantle_gravity")
 _ELEVATIONS = ("surface", "bedrock", "basement")
+# In a colour table for another program.
+_MAX_COLOUR_STEPS = 14
 
 
 def has_limits(style: Attrs) -> bool:
+    """Tell whether a style sets the range of its colours."""
     return bool({"vmin", "vmax", "norm"} & set(style))
 
 
 def colour_range(style: Attrs, low: float, high: float) -> tuple[float, float]:
-    """What the colours span for values from `low` to `high`: an anomaly's are even about zero."""
+    """Return the range of colours for values from `low` to `high`, centred if the style is."""
     if isinstance(style.get("norm"), CenteredNorm):
         return -max(-low, high), max(-low, high)
     return low, high
 
 
-def palette(cmap: Any, count: int = 128) -> list[str]:
+def palette(cmap: str | Colormap, count: int = 128) -> list[str]:
+    """Return `count` evenly spaced colours of a colour map, each as "#rrggbb"."""
     return [to_hex(colour) for colour in colormaps.get_cmap(cmap)(np.linspace(0, 1, count))]
 
 
 def _is_signed(values: xr.DataArray) -> bool:
+    """Tell whether the values are gravity that is positive in places and negative in others."""
     return values.name in _SIGNED_IF_BOTH and bool(values.min() < 0 < values.max())
 
 
-def _get_colour_map(cmap: Any) -> Colormap:
+def _get_colour_map(cmap: str | Colormap) -> Colormap:
+    """Return matplotlib's colour map, suggesting similar names for an unknown one."""
     if isinstance(cmap, str) and cmap not in colormaps:
         like = ", ".join(difflib.get_close_matches(cmap, list(colormaps)) or ["viridis", "RdBu_r"])
         raise InputError(f"matplotlib has no colour map {cmap!r}. Try {like}.")
@@ -47,6 +54,7 @@ def _get_colour_map(cmap: Any) -> Colormap:
 
 
 def _category_style(values: xr.DataArray, style: Attrs) -> Attrs:
+    """Return the user's style with a colour map and a norm that give each category a colour."""
     if {"vmin", "vmax"} & set(style):
         # A mask is numbers too, 0 and 1.
         if is_mask(values):
@@ -61,14 +69,21 @@ def _category_style(values: xr.DataArray, style: Attrs) -> Attrs:
     return {"norm": BoundaryNorm(edges, len(flags))} | style | {"cmap": ListedColormap(colours)}
 
 
-def _complete_limits(
-    values: xr.DataArray, low: float | None, high: float | None
-) -> dict[str, float]:
-    """The other limit, if one alone leaves out all the values: matplotlib would swap the two."""
+def _check_limits(low: float | None, high: float | None) -> None:
+    """Refuse a vmin or a vmax that is not finite, and a pair in the wrong order."""
     if not np.isfinite([limit for limit in (low, high) if limit is not None]).all():
         raise InputError(f"vmin and vmax must be finite; got {low} and {high}.")
     if low is not None and high is not None and low > high:
         raise InputError(f"vmin ({low:g}) must be less than vmax ({high:g}).")
+
+
+def _complete_limits(
+    values: xr.DataArray, low: float | None, high: float | None
+) -> dict[str, float]:
+    """Return the missing limit if the one given leaves out all the values, or else nothing.
+
+    matplotlib would take the missing limit from the values, and then swap the two.
+    """
     if low is not None and high is None and not (values > low).any():
         return {"vmax": low + 1}
     if high is not None and low is None and not (values < high).any():
@@ -77,11 +92,12 @@ def _complete_limits(
 
 
 def colour_style(values: xr.DataArray, style: Attrs) -> Attrs:
-    """The user's style, filled out with the quantity's own colours."""
+    """Return the user's style, completed with the quantity's own colours."""
     if "cmap" in style:
         style = style | {"cmap": _get_colour_map(style["cmap"])}
     if has_legend(values):
         return _category_style(values, style)
+    _check_limits(style.get("vmin"), style.get("vmax"))
     style = style | _complete_limits(values, style.get("vmin"), style.get("vmax"))
     name = str(values.name)
     defaults: Attrs = {"cmap": "viridis"}
@@ -94,6 +110,7 @@ def colour_style(values: xr.DataArray, style: Attrs) -> Attrs:
 
 
 def name_and_unit_of(values: xr.DataArray) -> tuple[str, str]:
+    """Return the name and the unit to show for the values. The unit is "" if there is none."""
     name = str(values.attrs.get("long_name", values.name or ""))
     units = values.attrs.get("units", "1")
     if values.dtype.kind == "b" and (units != "1" or "flag_values" in values.attrs):
@@ -103,7 +120,7 @@ def name_and_unit_of(values: xr.DataArray) -> tuple[str, str]:
 
 
 def colours_of(values: xr.DataArray) -> Colours:
-    """Those of a map of these values, at round numbers."""
+    """Return the colours that a map of these values has, at round numbers, for export."""
     name, unit = name_and_unit_of(values)
     label = f"{name} ({unit})" if unit else name
     if has_legend(values):
@@ -115,6 +132,7 @@ def colours_of(values: xr.DataArray) -> Colours:
     if not np.isfinite(high - low):
         raise InputError(f"{values.name} has no range of values to colour.")
     low, high = colour_range(style, low, high)
-    ticks = MaxNLocator(14, symmetric=low == -high).tick_values(low, high + (low == high))
+    locator = MaxNLocator(_MAX_COLOUR_STEPS, symmetric=low == -high)
+    ticks = locator.tick_values(low, high if high > low else low + 1)
     colours = palette(style["cmap"], len(ticks))
     return Colours(np.asarray(ticks, float).round(12).tolist(), colours, label, unit)

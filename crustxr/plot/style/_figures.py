@@ -1,4 +1,4 @@
-"""Axes, colour bars, legends and files."""
+"""Make axes, colour bars and legends, and save figures."""
 
 import textwrap
 from collections.abc import Callable
@@ -19,34 +19,45 @@ from ._categories import categories_shown, has_legend, legend_rows
 from ._labels import escape_math, label_of
 
 _LEGEND_LINE_WIDTH = 44
+# The room that a figure gains for a legend, beyond the legend's own height.
 _SLACK_INCHES = 0.5
 
 
 def new_axes(ax: Axes | None, size: tuple[float, float], projection: Any = None) -> Axes:
+    """Return `ax`, or if it is None the axes of a new figure of `size` inches."""
     return ax or plt.figure(figsize=size, layout="constrained").add_subplot(projection=projection)
 
 
 def add_axes_beside(ax: Axes, gap: float, width: float, **settings: Any) -> Axes:
-    """Axes of the same height to the right. In inches, so that a narrow map has a full bar."""
+    """Return new axes of the same height, to the right of `ax`.
+
+    `gap` and `width` are in inches, so that a narrow map still has a colour bar of full width.
+    """
     inches = ax.figure.dpi_scale_trans + ScaledTranslation(1, 0, ax.transAxes)  # type: ignore[arg-type]
     transform = blended_transform_factory(inches, ax.transAxes)
     return ax.inset_axes((gap, 0, width, 1), transform=transform, **settings)
 
 
 def colour_bar(ax: Axes, artist: Any, values: xr.DataArray) -> None:
-    """Beside the axes, with an arrow at each end that the values pass."""
+    """Add a colour bar beside the axes, with an arrow at each end that the values pass."""
     shown = np.ma.masked_invalid(artist.get_array()).compressed()
     norm = artist.norm
     under = bool(shown.size and shown.min() < norm.vmin)
     over = bool(shown.size and shown.max() > norm.vmax)
-    extend = ("neither", "min", "max", "both")[under + 2 * over]
-    # Clear of the labels round a polar map.
+    if under and over:
+        extend = "both"
+    elif under:
+        extend = "min"
+    else:
+        extend = "max" if over else "neither"
+    # In inches. The wider gap clears the labels around a polar map.
     gap = 0.55 if any(getattr(child, "right_labels", False) for child in ax.artists) else 0.12
     bar = ax.figure.colorbar(artist, cax=add_axes_beside(ax, gap, 0.16), extend=extend)
     bar.set_label(textwrap.fill(label_of(values), 36))
 
 
 def _add_legend(ax: Axes, artist: Any, values: xr.DataArray, owns_figure: bool) -> None:
+    """Add a legend of the categories under the picture, in the colours that `artist` drew."""
     shown = categories_shown(values)
     rows = legend_rows([c._replace(colour=to_hex(artist.to_rgba(c.value))) for c in shown])
     if not rows:
@@ -72,7 +83,10 @@ def _add_legend(ax: Axes, artist: Any, values: xr.DataArray, owns_figure: bool) 
 
 
 def colour_key(ax: Axes, artist: Any, values: xr.DataArray, owns_figure: bool) -> None:
-    """A colour bar, or for categories a legend. A figure that `owns_figure` grows to hold that."""
+    """Add a colour bar, or a legend if the values are categories.
+
+    `owns_figure` says that we made the figure, and so may enlarge it to hold the legend.
+    """
     if has_legend(values):
         _add_legend(ax, artist, values, owns_figure)
     else:
@@ -80,7 +94,7 @@ def colour_key(ax: Axes, artist: Any, values: xr.DataArray, owns_figure: bool) -
 
 
 def save_figure(draw: Callable[[], Any], path: PathLike) -> None:
-    """Draw with no window, and write the picture."""
+    """Call `draw` without opening a window, and write its figure to a picture file."""
     plt.switch_backend("agg")
     figure = draw().figure
     extension = Path(path).suffix.lower().lstrip(".")

@@ -1,4 +1,4 @@
-"""The words on a picture."""
+"""Write the labels and titles of pictures."""
 
 import textwrap
 
@@ -9,47 +9,61 @@ from ...model import model_title
 from ._colours import name_and_unit_of
 
 _TITLE_WIDTH = 80
+_TITLE_COORDS = (
+    "layer_name",
+    "depth",
+    "period",
+    "time",
+    "delay",
+    "ray_parameter",
+    "back_azimuth",
+    "model",
+)
 
 
 def label_of(values: xr.DataArray) -> str:
+    """Return the label for an axis or a colour bar: the name, then the unit in brackets."""
     name, unit = name_and_unit_of(values)
     return escape_math(f"{name} ({unit})" if unit else name)
 
 
 def escape_math(text: str) -> str:
-    """Keep matplotlib from reading a user's text as mathematics."""
+    """Return the text escaped, so that matplotlib does not read it as mathematics."""
     return text.replace("$", r"\$")
 
 
 def place_of(values: xr.DataArray) -> str:
+    """Return the position of one point as text, such as "33°N 91°E"."""
     lat = float(values["lat"])
     lon = wrap_longitude(float(values["lon"]))
     return f"{abs(lat):g}°{'S' if lat < 0 else 'N'} {abs(lon):g}°{'W' if lon < 0 else 'E'}"
 
 
+def _is_scalar_coord(values: xr.DataArray, name: str) -> bool:
+    """Tell whether the values have this coordinate, with a single value."""
+    return name in values.coords and values[name].ndim == 0
+
+
+def _describe_coord(coord: xr.DataArray) -> str:
+    """Return a scalar coordinate in words, such as "depth 10 km" or "upper crust"."""
+    if coord.dtype.kind == "f":
+        text = f"{coord.name} {coord.item():g} {coord.attrs.get('units', '')}"
+    else:
+        text = str(coord.item())
+    return text.strip().replace("_", " ")
+
+
 def title_of(values: xr.DataArray) -> str:
-    """The model, and what was selected to leave this slice: a layer, a depth, a period."""
-    names = (
-        "layer_name",
-        "depth",
-        "period",
-        "time",
-        "delay",
-        "ray_parameter",
-        "back_azimuth",
-        "model",
-    )
-    coords = [values[name] for name in names if name in values.coords and values[name].ndim == 0]
+    """Return a title that names the model and the selection, such as a layer, depth or place."""
     parts = [
-        f"{c.name} {c.item():g} {c.attrs.get('units', '')}" if c.dtype.kind == "f" else c.item()
-        for c in coords
+        _describe_coord(values[name]) for name in _TITLE_COORDS if _is_scalar_coord(values, name)
     ]
-    if all(name in values.coords and values[name].ndim == 0 for name in ("lat", "lon")):
+    if _is_scalar_coord(values, "lat") and _is_scalar_coord(values, "lon"):
         parts.append(place_of(values))
-    parts = [str(part).strip().replace("_", " ") for part in parts]
     # Several models joined along `model` keep the first one's attributes.
     return join_title("" if "model" in values.coords else model_title(values), *parts)
 
 
 def join_title(*parts: str) -> str:
+    """Return the parts that are not empty as one title, wrapped and escaped."""
     return escape_math(textwrap.fill(", ".join(filter(None, parts)), _TITLE_WIDTH))
