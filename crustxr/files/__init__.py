@@ -1,4 +1,4 @@
-"""Safe writes, NetCDF, text decoding, archives and downloads."""
+"""Write files safely, and read NetCDF, text, archives and downloads."""
 
 from ._atomic import (
     PathLike,

@@ -1,4 +1,4 @@
-"""Writers of grids, text, 1-D models and other programs' formats."""
+"""Write grids, text, 1-D models and other programs' formats."""
 
 from ._csv import csv_bytes, csv_text
 from .crust1 import FortranModel, to_crust1

@@ -1,4 +1,4 @@
-"""Maps, sections, profiles, fits and the explorer. The only package that imports matplotlib."""
+"""Draw maps, sections, profiles and fits. This is the only package that imports matplotlib."""
 
 import importlib
 from typing import TYPE_CHECKING, Any

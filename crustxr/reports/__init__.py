@@ -1,4 +1,4 @@
-"""Profile and Comparison: results that print, write and draw themselves."""
+"""Provide Profile and Comparison, which print, write and draw themselves, and export maps."""
 
 from ._comparison import Comparison, compare
 from ._export import export, export_maps, export_quantities

@@ -1,4 +1,4 @@
-"""Maps and cubes for GMT, QGIS, spreadsheets and EMC."""
+"""Write maps and cubes for GMT, QGIS, spreadsheets and EMC."""
 
 from ._emc import to_emc
 from ._export import check_extension, write_maps

@@ -1,3 +1,3 @@
-"""One column in the formats of 1-D programs."""
+"""Write one column in the formats of 1-D programs."""
 
 from ._writing import Choices, model_text

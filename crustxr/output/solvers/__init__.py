@@ -1,4 +1,4 @@
-"""3-D grids in the formats of solvers and viewers."""
+"""Write 3-D grids in the formats of solvers and viewers."""
 
 from ._aspect import to_aspect
 from ._nonlinloc import to_nonlinloc

@@ -1,4 +1,4 @@
-"""Pictures that run down into the crust: sections, profiles and other curves."""
+"""Draw pictures that run down into the crust: sections, profiles and other curves."""
 
 from ._curves import plot_curves, plot_profile
 from ._sections import (

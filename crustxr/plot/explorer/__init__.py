@@ -1,3 +1,3 @@
-"""The interactive page."""
+"""Make the interactive web page of a model."""
 
 from ._explore import explore

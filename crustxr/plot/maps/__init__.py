@@ -1,4 +1,4 @@
-"""Maps of grids and points, with their projections and coasts."""
+"""Draw maps of grids and points, with their projections and coasts."""
 
 from ._coast import coastlines_over
 from ._locator import add_locator

@@ -1,4 +1,4 @@
-"""What all pictures share: colours, labels and figures."""
+"""Provide what all pictures share: colours, labels and figures."""
 
 from ._categories import categories_shown, has_legend, legend_rows
 from ._colours import colour_range, colour_style, colours_of, has_limits, name_and_unit_of, palette
