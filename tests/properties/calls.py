@@ -29,6 +29,7 @@ OTHER_UNITS = {
     "s/degree": ("s/km", 180 / np.pi / 6371),
     "degree": ("radians", np.pi / 180),
 }
+_ADDED_BY_NETCDF = ["lat_bnds", "lon_bnds", "crs"]
 SUFFIXES = {
     "export": ".csv",
     "to_netcdf": ".nc",
@@ -185,13 +186,23 @@ def call(data, name, given):
     return getattr(data.crust, name)(**given)
 
 
-def _in_order(values):
-    values = values.reset_coords(drop=True)
-    if "lon" in values.dims:
-        values = values.assign_coords(lon=((values.lon + 180) % 360 - 180).round(9))
-    values = values.sortby([dim for dim in ("lat", "lon", "layer") if dim in values.dims])
-    labels = [values[dim].values for dim in ("lat", "lon") if dim in values.dims]
-    return [*labels, values.transpose(*sorted(values.dims)).values]
+def _in_order(result):
+    """Return a result with its longitudes from -180 to 180, and its cells and layers sorted."""
+    for name in {"lon", "piercing_lon"} & set(result.coords):
+        lon = (result[name].variable.round(9) + 180) % 360 - 180
+        result = result.assign_coords({name: lon.round(9)})
+    result = result.sortby([dim for dim in ("lat", "lon", "layer") if dim in result.dims])
+    return result.transpose(*sorted(result.dims))
+
+
+def _named_arrays(result, spelling):
+    """Return each variable and each coordinate of a Dataset, by its role and name."""
+    result = _in_order(result.drop_vars(_ADDED_BY_NETCDF, errors="ignore"))
+    arrays = {}
+    for name, variable in result.variables.items():
+        role = "coordinate" if name in result.coords else "variable"
+        arrays[role, "extra" if name == spelling.name else name] = variable.values
+    return arrays
 
 
 def _read(path):
@@ -199,7 +210,7 @@ def _read(path):
         file = xr.load_dataset(path)
         if "latitude" in file.dims:
             file = file.rename(latitude="lat", longitude="lon")
-        return file.drop_vars(["lat_bnds", "lon_bnds", "crs"], errors="ignore")
+        return file
     if path.suffix == ".csv":
         table = pd.read_csv(path)
         table["lon"] = (table.lon + 180) % 360
@@ -249,7 +260,7 @@ def as_arrays(result, spelling, has_cut):
     if isinstance(result, np.ndarray):
         return {"": result}
     if isinstance(result, xr.DataArray):
-        return dict(enumerate(_in_order(result)))
+        return _named_arrays(result.to_dataset(name="result"), spelling)
     if set(FIELDS) <= set(result):
         present = -result.top.diff("layer", label="lower").reindex_like(result.top) != 0
         result = (
@@ -259,8 +270,16 @@ def as_arrays(result, spelling, has_cut):
         )
     elif has_cut:
         result = result.drop_vars("layer", errors="ignore")
-    return {
-        ("extra" if name == spelling.name else name, i): array
-        for name, values in result.data_vars.items()
-        for i, array in enumerate(_in_order(values))
-    }
+    return _named_arrays(result, spelling)
+
+
+def assert_same(found, expected, tolerance):
+    if isinstance(expected, Exception) or isinstance(found, Exception):
+        assert type(found) is type(expected), (found, expected)
+        return
+    assert found.keys() == expected.keys(), found.keys() ^ expected.keys()
+    for key, values in expected.items():
+        if values.dtype.kind in "fiub":
+            np.testing.assert_allclose(found[key], values, tolerance, tolerance, err_msg=str(key))
+        else:
+            assert list(map(str, found[key].ravel())) == list(map(str, values.ravel())), key

@@ -1,12 +1,25 @@
 """Random valid models, and other spellings of the same physics."""
 
 import itertools
+import os
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 from helpers import FIELDS
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
+
+seeded = settings(
+    max_examples=int(os.environ.get("CRUSTXR_EXAMPLES", 6)),
+    derandomize=True,
+    database=None,
+    # A failure's plan is small already, and shrinking it would take minutes.
+    phases=[Phase.explicit, Phase.generate],
+    deadline=None,
+    report_multiple_bugs=False,
+    suppress_health_check=list(HealthCheck),
+)
 
 # The first centre's latitude and longitude, the step, the rows and the columns.
 GRIDS = {
@@ -36,6 +49,8 @@ class Plan(NamedTuple):
     gaps: bool = False
 
 
+# Every method must give a result here, so that none passes by always failing.
+WHOLE = Plan(1)
 plans = st.builds(
     Plan,
     st.integers(0, 999),

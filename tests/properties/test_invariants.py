@@ -1,29 +1,28 @@
 """A result depends on the physics alone. Every method in the accessors' tables is held to that."""
 
-import os
-
 import numpy as np
 import pytest
 import xarray as xr
-from calls import arguments, as_arrays, call, in_other_units
-from hypothesis import HealthCheck, Phase, example, given, settings
-from random_models import ALL_AT_ONCE, GRIDS, Plan, Spelling, build, plans, respelt, spellings
+from calls import arguments, as_arrays, assert_same, call, in_other_units
+from hypothesis import example, given, settings
+from random_models import (
+    ALL_AT_ONCE,
+    GRIDS,
+    WHOLE,
+    Plan,
+    Spelling,
+    build,
+    plans,
+    respelt,
+    seeded,
+    spellings,
+)
 
 import crustxr
 from crustxr.accessor import CrustDataArrayAccessor, CrustDatasetAccessor
 from crustxr.cli._catalogue import QUANTITIES
 
 pytestmark = pytest.mark.filterwarnings("ignore::crustxr.CrustWarning")
-seeded = settings(
-    max_examples=int(os.environ.get("CRUSTXR_EXAMPLES", 6)),
-    derandomize=True,
-    database=None,
-    # A failure's plan is small already, and shrinking it would take minutes.
-    phases=[Phase.explicit, Phase.generate],
-    deadline=None,
-    report_multiple_bugs=False,
-    suppress_health_check=list(HealthCheck),
-)
 
 # The browser tests hold the explorer's page to `sample`; PyGMT may not be installed.
 UNSEEN = {"explore", "to_pygmt"}
@@ -41,8 +40,6 @@ BY_LAYER = {"layer_thickness", "to_crust1", "embed"}
 TOLERANCES = dict.fromkeys(("phase_velocity", "group_velocity"), 2e-4)
 TOLERANCES |= dict.fromkeys(("phase_correction", "path_correction", "sensitivity"), 1e-2)
 TOLERANCES |= dict.fromkeys(("to_specfem", "to_aspect"), 1e-4) | {"to_crust1": 0.011}
-# Every method must give a result here, so that none passes by always failing.
-WHOLE = Plan(1)
 
 
 def outcome(data, name, keywords, spelling, has_cut):
@@ -62,18 +59,6 @@ def outcome(data, name, keywords, spelling, has_cut):
 
 def variables(result):
     return [result] if isinstance(result, xr.DataArray) else list(result.data_vars.values())
-
-
-def assert_same(found, expected, tolerance):
-    if isinstance(expected, Exception) or isinstance(found, Exception):
-        assert type(found) is type(expected), (found, expected)
-        return
-    assert found.keys() == expected.keys()
-    for key, values in expected.items():
-        if values.dtype.kind in "fiub":
-            np.testing.assert_allclose(found[key], values, tolerance, tolerance, err_msg=str(key))
-        else:
-            assert list(map(str, found[key].ravel())) == list(map(str, values.ravel())), key
 
 
 def check(method, name, plan, spelling, of_map):
@@ -99,7 +84,13 @@ def check(method, name, plan, spelling, of_map):
     if "wavefront" in name:
         # It works in single precision.
         tolerance = 1e-4
-    assert_same(outcome(other, name, keywords, spelling, has_cut), expected, tolerance)
+    found = outcome(other, name, keywords, spelling, has_cut)
+    if spelling.other_units and isinstance(found, dict) and isinstance(expected, dict):
+        # Those arguments are DataArrays, which need not become coordinates as plain numbers do.
+        for keyword in keywords.keys() - {"lat", "lon"}:
+            if ("coordinate", keyword) not in found:
+                expected.pop(("coordinate", keyword), None)
+    assert_same(found, expected, tolerance)
     return expected
 
 
@@ -146,7 +137,10 @@ def test_sampling_and_computing_commute(name, plan):
     on_grid = call(model, name, keywords).isel(cells)
     if "age" in keywords:
         keywords["age"] = keywords["age"].isel(cells).reset_coords(drop=True)
+    # A point keeps its own position, and the grid has the centre of its cell.
+    positions = ["lat", "lon", "piercing_lat", "piercing_lon"]
     found, expected = (
-        as_arrays(r, Spelling(), False) for r in (call(points, name, keywords), on_grid)
+        as_arrays(result.drop_vars(positions, errors="ignore"), Spelling(), False)
+        for result in (call(points, name, keywords), on_grid)
     )
     assert_same(found, expected, 1e-9)
