@@ -1,7 +1,10 @@
 """Other codes' answers to our problems, for the tests and the benchmarks."""
 
+import functools
 import subprocess
+from unittest import mock
 
+import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -87,14 +90,36 @@ def moho_holdout(table, prior, box):
     return pd.concat(errors)
 
 
+@functools.cache
+def _fteik3d():
+    """Return the solver behind fteikpy's `Eikonal3D.solve`, and compile none of its other code.
+
+    A plain import compiles each function that has a signature: in 2-D, for rays and in parallel.
+    """
+    jit = numba.jit
+
+    def jit_only_the_solver(*args, **options):
+        if not (args and isinstance(args[0], str)):
+            return jit(*args, **options)
+
+        def decorate(function):
+            is_needed = function.__module__.endswith("_fteik3d") and not options.get("parallel")
+            signatures = args if is_needed else ()
+            return jit(*signatures, **options)(function)
+
+        return decorate
+
+    with mock.patch.object(numba, "jit", jit_only_the_solver):
+        from fteikpy._fteik._fteik3d import fteik3d
+    return fteik3d
+
+
 def fteikpy_times(slowness, spacing, p, back_azimuth):
     """A plane wave's times at the top nodes of (level, y, x) cells, less its own at their base.
 
     fteikpy takes point sources only. So the source sits in an instant slab under the grid, and a
     second slab, too slow to cross sideways, holds each column back until the wave is due there.
     """
-    import fteikpy
-
     (levels, ny, nx), toward = slowness.shape, np.radians(back_azimuth)
     y, x = np.ogrid[: ny + 1, : nx + 1]
     plane = -p * spacing * (x * np.sin(toward) + y * np.cos(toward))
@@ -105,8 +130,9 @@ def fteikpy_times(slowness, spacing, p, back_azimuth):
         slice(None, -1) if f(toward) >= 0 else slice(1, None) for f in (np.cos, np.sin)
     )
     velocity[1], velocity[2:] = spacing / plane[rows, columns], 1 / slowness
-    solved = fteikpy.Eikonal3D(velocity, (spacing,) * 3).solve((0.0, 0.0, 0.0), nsweep=1)
-    return solved.grid[-1] - plane
+    source, sweeps, with_gradient = (0.0, 0.0, 0.0), 1, False
+    times, *_ = _fteik3d()(1 / velocity, *(spacing,) * 3, *source, sweeps, with_gradient)
+    return times[-1] - plane
 
 
 def seispy_trace(layers, slowness, time, gaussian=2.5, samples=1024, step=0.05):
