@@ -244,8 +244,9 @@ def test_another_model_as_crust1(model):
 
 def test_a_failure_leaves_nothing(tilted):
     Path("grid.P.mod.hdr").write_text("old")
+    # The model ends at 30°S, so the first bands are written before one fails.
     with refused("no value at depth -4, y .* outside the model"):
-        tilted.crust.to_nonlinloc("grid", DEPTH, **BOX | {"north": -29})
+        tilted.crust.to_nonlinloc("grid", DEPTH, **BOX | {"south": -30.5, "north": -29.8})
     with refused("outside the model"):
         tilted.crust.to_aspect("layers", spacing=1, **BOX | {"north": -29})
     assert {path.name: path.read_text() for path in Path().iterdir()} == {"grid.P.mod.hdr": "old"}
