@@ -48,11 +48,27 @@ def _field_file():
     return "field.gfc"
 
 
+_TAKING_MAPS = {"moho", "surface", "sediments", "ice", "regional", "age", "where"}
+
+
+def _map_examples(plan):
+    """Return the values to choose from for each keyword that takes a map or a model."""
+    other = build(Plan(plan.seed + 1, plan.grid, crystalline=3, sediments=1))
+    inner = other.drop_vars("extra").isel(lat=slice(1, 3), lon=slice(1, 4))
+    return {
+        "moho": [other.crust.moho() + 15, 42],
+        "surface": [inner.crust.surface()],
+        "sediments": [inner.crust.thickness("sediments")],
+        "ice": [inner.crust.thickness("sediments") / 4],
+        "regional": [inner],
+        "age": [other.extra.drop_attrs() / 20],
+        "where": [other.crust_type > 1],
+    }
+
+
 def _examples(plan):
     """For each keyword, the values to choose from."""
     south, west, step, *_ = GRIDS[plan.grid]
-    other = build(Plan(plan.seed + 1, plan.grid, crystalline=3, sediments=1))
-    inner = other.drop_vars("extra").isel(lat=slice(1, 3), lon=slice(1, 4))
     lat, lon = south + step * np.array([0.3, 1.2, 2.9]), west + step * np.array([0.1, 2.7, 1.4])
     return {
         "lat": [lat],
@@ -96,13 +112,6 @@ def _examples(plan):
         "average": [True, False],
         "below_surface": [True, False],
         "reference": ["ak135", "prem"],
-        "moho": [other.crust.moho() + 15, 42],
-        "surface": [inner.crust.surface()],
-        "sediments": [inner.crust.thickness("sediments")],
-        "ice": [inner.crust.thickness("sediments") / 4],
-        "regional": [inner],
-        "age": [other.extra.drop_attrs() / 20],
-        "where": [other.crust_type > 1],
         "quantities": [["moho", "mean_vs", "oceanic"]],
         "observed": [_field_file()],
     }
@@ -127,7 +136,7 @@ def _special(name, examples, step):
         "regrid": sampled | box,
         "cube": sampled | on_degrees,
         "profile": sampled | place,
-        "replace": {"moho": examples["moho"]},
+        "replace": {"moho": examples.get("moho")},
         "gravity": {axis: examples[axis] for axis in place} | {"lmax": [12]},
         "mantle_gravity": {axis: examples[axis] for axis in place},
         "traveltime_correction": {"wave": ["P", "S"], "part": ["total", "sediments"]},
@@ -149,8 +158,11 @@ def _special(name, examples, step):
 def arguments(method, name, plan):
     """All that the method needs, and about half of what it may take."""
     rng, examples = np.random.default_rng(plan.seed), _examples(plan)
+    parameters = inspect.signature(method).parameters
+    if _TAKING_MAPS & parameters.keys():
+        examples |= _map_examples(plan)
     choices, special = {}, _special(name, examples, GRIDS[plan.grid][2])
-    for keyword, parameter in list(inspect.signature(method).parameters.items())[1:]:
+    for keyword, parameter in list(parameters.items())[1:]:
         is_needed = parameter.default is parameter.empty and parameter.kind != parameter.VAR_KEYWORD
         if keyword in ("path", "folder", "root"):
             choices[keyword] = [f"out/file{SUFFIXES.get(name, '')}"]
@@ -223,6 +235,8 @@ def _read(path):
         return np.c_[mesh.points / 6371, mesh["vs"]]
     if path.suffix == ".buf":
         return np.fromfile(path, "<f4")
+    if path.stem == "crust1":
+        return np.loadtxt(path)
     lines = [line for line in path.read_text().splitlines() if not line.startswith("#")]
     return np.array(re.findall(r"-?\d+\.?\d*(?:e[+-]\d+)?", "\n".join(lines)), float)
 
