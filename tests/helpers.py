@@ -12,6 +12,7 @@ from programs import need
 
 import crustxr
 from crustxr.cli import main
+from crustxr.seismic.body import _taup_tables
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests/data/cases"
@@ -138,3 +139,13 @@ def dirty_picks(lat, lon, moho, seed):
 
 # For tests that put a receiver far from its cell's surface on purpose.
 ANY_ELEVATION = pytest.mark.filterwarnings(r"ignore:[\s\S]*an elevation (over 2 km|of 0 in)")
+
+
+def trace_rays_only_near(depth, monkeypatch):
+    """Keep the first and last rows of TauP's tables, and the three nearest a source depth in km.
+
+    Tracing every row takes seconds for each phase, and a ray reads only the two around its source.
+    """
+    depths = _taup_tables._DEPTHS
+    nearest = np.argsort(abs(depths - depth))[:3]
+    monkeypatch.setattr(_taup_tables, "_DEPTHS", np.unique(depths[[0, *nearest, -1]]))

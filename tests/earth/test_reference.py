@@ -4,7 +4,7 @@ import numpy as np
 import obspy.taup
 import pandas as pd
 import pytest
-from helpers import CASES, refused
+from helpers import CASES, refused, trace_rays_only_near
 from obspy.taup import TauPyModel
 
 import crustxr
@@ -56,7 +56,8 @@ def test_what_java_taup_reads(model, name):
     assert found.item() == pytest.approx(tibet.vertical_time().item() - crust - mantle, abs=0.001)
 
 
-def test_density_is_needed_only_where_it_counts(model):
+def test_density_is_needed_only_where_it_counts(model, monkeypatch):
+    trace_rays_only_near(10, monkeypatch)
     rows = [line.split()[:3] for line in (OBSPY / "prem.nd").read_text().splitlines()]
     rows.insert(2, ["Conrad /* any name will do */"])
     Path("light.nd").write_text("\n".join(map(" ".join, rows)))

@@ -5,7 +5,7 @@ import obspy
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import ANY_ELEVATION, TIBET, cli, layered, random_points, refused
+from helpers import ANY_ELEVATION, TIBET, cli, layered, random_points, refused, trace_rays_only_near
 from obspy.taup import TauPyModel
 from pytest import approx
 
@@ -170,7 +170,8 @@ def test_station_files(form):
     )
 
 
-def test_users_reference_and_a_regional_model(model):
+def test_users_reference_and_a_regional_model(model, monkeypatch):
+    trace_rays_only_near(300, monkeypatch)
     model.crust.profile(lat=33, lon=91).to_nd("own.nd")
     rays = pd.DataFrame(
         {"lat": [33, 0], "lon": [91, 0], "phase": "P", "evla": -27, "evlo": 91, "evdp": 300}
@@ -236,7 +237,8 @@ def test_limbs_of_pkp(model):
         ("pwP", "pP", 50),
     ],
 )
-def test_bulletin_phase_names(model, bulletin, taup, distance):
+def test_bulletin_phase_names(model, bulletin, taup, distance, monkeypatch):
+    trace_rays_only_near(100, monkeypatch)
     rays = pd.DataFrame({"lat": [0], "lon": 0, "evla": 0, "evlo": distance, "evdp": 100})
     ours = crustxr.correct(model, rays, phase=bulletin).iloc[0]
     p = TauPyModel("iasp91").get_travel_times(100, distance, [taup])[0].ray_param_sec_degree
