@@ -1,6 +1,7 @@
 """Fixtures for the tests and for the examples in docstrings."""
 
 import functools
+import gc
 import os
 from pathlib import Path
 
@@ -73,6 +74,12 @@ def crust1(shared):
 def other_model(shared):
     """A published model that is not of the CRUST family, by its name."""
     return functools.cache(lambda name: crustxr.build(name, shared / "data" / name))
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the libraries' objects, which live to the end."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def pytest_runtest_setup(item):
