@@ -13,6 +13,12 @@ demo: .venv/base
 	$(BIN)/crustxr info demo/crust2.nc
 	$(BIN)/crustxr plot demo/crust2.nc moho -o demo/moho.png
 
+# The tests run two at a time already. And glibc is to reuse the memory of NumPy's temporary
+# arrays, which is faster than asking the system for it again.
+test test-lowest: export OPENBLAS_NUM_THREADS = 1
+test test-lowest: export MALLOC_MMAP_THRESHOLD_ = 268435456
+test test-lowest: export MALLOC_TRIM_THRESHOLD_ = 536870912
+
 test: .venv/test $(PYGMT)
 	$(BIN)/$(PYTEST) $(TESTS)
 
