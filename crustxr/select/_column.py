@@ -49,7 +49,7 @@ def _read_fields(column: xr.Dataset) -> list[Array]:
         import dask
 
         arrays = dask.compute(*arrays)
-    fields = [np.squeeze(array) for array in arrays]
+    fields = [np.squeeze(array).astype(float) for array in arrays]
     if fields[0].ndim > 1:
         others = column["top"].squeeze().dims[1:]
         raise InputError(f"A profile is one column; select one along {others}.")

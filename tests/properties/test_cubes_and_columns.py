@@ -206,8 +206,7 @@ def column_of(model, plan):
 def test_a_models_spelling_changes_no_1d_file(plan, spelling):
     model = build(plan)
     plain = column_of(model, plan)
-    # Single precision is left out: writing fails on it where layers are merged.
-    other = column_of(respelt(model, spelling._replace(cut=None, single=False)), plan)
+    other = column_of(respelt(model, spelling._replace(cut=None)), plan)
     for form in get_args(ProfileFormat):
         for keywords in ({}, {"elevation": 0.5, "sediments": False, "reference": "ak135"}):
             expected = plain.write(format=form, **keywords)
