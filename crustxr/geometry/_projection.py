@@ -1,5 +1,6 @@
 """Work with map projections, through pyproj."""
 
+from functools import lru_cache
 from typing import TYPE_CHECKING, TypeAlias
 
 from ..core import InputError
@@ -25,6 +26,7 @@ def units_a_km(projection: "CRS") -> float:
     return 1000 / projection.axis_info[0].unit_conversion_factor
 
 
+@lru_cache(maxsize=16)
 def from_degrees(projection: "CRS") -> "Transformer":
     """Return the transformer from longitude and latitude on WGS 84 to the projection's x and y."""
     import pyproj

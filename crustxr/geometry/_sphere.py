@@ -71,10 +71,12 @@ def destination(
 ) -> tuple[Array, Array]:
     """Return the latitude and longitude reached after `distance` degrees along a great circle."""
     phi, arc, heading = np.radians(lat), np.radians(distance), np.radians(azimuth)
-    north = np.sin(arc) * np.cos(heading)
-    east = np.sin(arc) * np.sin(heading)
-    x = np.cos(phi) * np.cos(arc) - np.sin(phi) * north
-    z = np.sin(phi) * np.cos(arc) + np.cos(phi) * north
+    sin_arc, cos_arc = np.sin(arc), np.cos(arc)
+    sin_lat, cos_lat = np.sin(phi), np.cos(phi)
+    north = sin_arc * np.cos(heading)
+    east = sin_arc * np.sin(heading)
+    x = cos_lat * cos_arc - sin_lat * north
+    z = sin_lat * cos_arc + cos_lat * north
     return np.degrees(np.arctan2(z, np.hypot(x, east))), lon + np.degrees(np.arctan2(east, x))
 
 
