@@ -27,7 +27,7 @@ class CrustDatasetAccessor:
     def _checked(self) -> xr.Dataset:
         """Return the dataset for a method to use, or refuse it if it is not a crustal model."""
         # Not in __init__: xarray would hide the error, and a dataset can change.
-        return model.crustal(self._dataset)
+        return model.as_checked_model(self._dataset)
 
     def __repr__(self) -> str:
         return reports.as_text(model.describe_model(self._dataset), topics_of(type(self)))

@@ -3,5 +3,5 @@
 from ._embed import embed
 from ._provenance import derived_attrs
 from ._relayer import Layering, relayer
-from ._replace import THINNEST_CRUST, replace_boundaries, stretched
+from ._replace import THINNEST_CRUST, replace_boundaries, stretch_layers
 from ._smooth import smooth

@@ -6,15 +6,15 @@ import numpy as np
 import xarray as xr
 
 from ..core import Array, InputError, Measure, apply, is_stated, positive, warn
-from ..geometry import Grid, Weights, ascending, unit_vectors
+from ..geometry import Grid, Weights, unit_vectors, with_ascending_axes
 from ..ingest import ModelLike, as_model
 from ..model import (
     FIELDS,
     PROPERTIES,
     Categories,
     Estimates,
+    as_checked_model,
     blend_columns,
-    crustal,
     estimated_share,
     estimates_of,
     find_categories,
@@ -183,7 +183,7 @@ def embed(
     >>> float(ds.crust.embed(deeper).crust.sample(lat=33, lon=91).crust.moho())
     71.865
     """
-    outer = ascending(model)
+    outer = with_ascending_axes(model)
     inner = as_model(regional)
     for given in (outer, inner):
         require_one_model(given["top"], "embed")
@@ -194,7 +194,7 @@ def embed(
     estimated_shares = [name for name in map(share_name, PROPERTIES) if name in inner]
     inner = inner[[*FIELDS, *shared, *estimated_shares]]
     if outer["top"].chunks and not inner["top"].chunks:
-        inner = crustal(inner.chunk())
+        inner = as_checked_model(inner.chunk())
     placed = onto_grid(inner, grid, _choose_regridding(Grid.of(inner), grid), categories=False)
     outer = relayer(without_stale_moho(outer), layering)
     placed = relayer(placed, layering)

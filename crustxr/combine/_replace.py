@@ -69,7 +69,7 @@ def _mix_with_map(old: Array, mean: Array, share: Array) -> Array:
     return np.where(np.isnan(old), np.nan, mixed)
 
 
-def stretched(top: Array, layers: list[int], upper: Array, lower: Array) -> Array:
+def stretch_layers(top: Array, layers: list[int], upper: Array, lower: Array) -> Array:
     """Return the tops of some neighbouring layers, stretched to fit between two new elevations.
 
     `top` has its layers last. Each layer keeps its share of the total thickness. If the total was
@@ -176,7 +176,7 @@ class _Replacement:
             ("crystalline", new.basement, new.moho),
         ):
             if layers := self.layering.at(kind):
-                tops[..., layers] = stretched(top, layers, upper, lower)
+                tops[..., layers] = stretch_layers(top, layers, upper, lower)
         tops[..., -1] = new.moho
         return tops
 

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ..core import CELLS_PER_CHUNK, EARTH_RADIUS, Array, InputError, apply, concatenate, positive
-from ..geometry import Grid, ascending
+from ..geometry import Grid, with_ascending_axes
 from ..model import (
     FIELDS,
     LACKS_VALUES,
@@ -203,7 +203,7 @@ def smooth(model: xr.Dataset, radius: float, *, categories: Categories = None) -
     >>> round(float(ds.crust.smooth(1000).crust.moho().crust.area_mean()), 3)
     21.588
     """
-    model = ascending(model)
+    model = with_ascending_axes(model)
     require_one_model(model["top"], "smooth")
     grid = Grid.of(model)
     arc = min(positive("radius", radius) / EARTH_RADIUS, np.pi)

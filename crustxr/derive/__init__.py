@@ -1,7 +1,14 @@
 """This package derives boundaries, averages, isostasy, statistics, harmonics and comparisons."""
 
 from ._averages import mean_density, mean_vp, mean_vs, oceanic, pn, poisson, slowness, sn, vp_vs
-from ._compare import Source, as_source, compared_maps, measured_moho, pair_statistics, scores
+from ._compare import (
+    Source,
+    as_source,
+    compared_maps,
+    measured_moho,
+    pair_statistics,
+    score_sources,
+)
 from ._geometry import (
     basement,
     bedrock,
@@ -15,4 +22,4 @@ from ._geometry import (
 from ._harmonics import harmonics, spectrum, truncate
 from ._isostasy import airy_moho, isostatic_topography, residual_topography
 from ._load import potential_energy, pressure
-from ._statistics import area_mean, areas_under, histogram, mean_column, summary
+from ._statistics import area_mean, cell_areas_in_mask, histogram, mean_column, summary

@@ -9,7 +9,7 @@ from ..model import (
     Layers,
     describe_layers,
     estimate_note,
-    labelled,
+    label_result,
     layer_positions,
     thicknesses,
     with_gaps_marked,
@@ -47,7 +47,7 @@ def _mean_velocity(model: xr.Dataset, field: str, layers: Layers, method: Averag
     mean = _mean_over_layers(model, field, layers, method)
     averaged = _describe_averaged(model, layers, field)
     long_name = f"{method} mean {FIELD_ATTRS[field]['long_name']} of {averaged}"
-    return labelled(mean, f"mean_{field}", "km s-1", long_name)
+    return label_result(mean, f"mean_{field}", "km s-1", long_name)
 
 
 def mean_vp(
@@ -123,7 +123,7 @@ def mean_density(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
     2.88
     """
     mean = _mean_over_layers(model, "rho", layers, "arithmetic")
-    return labelled(
+    return label_result(
         mean,
         "mean_density",
         "g cm-3",
@@ -151,7 +151,7 @@ def vp_vs(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
     1.75
     """
     vp, vs = (_mean_over_layers(model, field, layers, "harmonic") for field in ("vp", "vs"))
-    return labelled(
+    return label_result(
         vp * slowness(vs), "vp_vs", "1", f"vp/vs of {_describe_averaged(model, layers, 'vp', 'vs')}"
     )
 
@@ -178,7 +178,7 @@ def poisson(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
     # In vs/vp, which stays finite in water.
     squared = vp_vs(model, layers) ** -2
     ratio = (1 - 2 * squared) / (2 * (1 - squared))
-    return labelled(
+    return label_result(
         ratio, "poisson", "1", f"Poisson's ratio of {_describe_averaged(model, layers, 'vp', 'vs')}"
     )
 
@@ -189,7 +189,7 @@ def _mantle_velocity(model: xr.Dataset, field: str) -> xr.DataArray:
         f"{FIELD_ATTRS[field]['long_name']} below the Moho{estimate_note(model, [field], [-1])}"
     )
     name = "pn" if field == "vp" else "sn"
-    return labelled(model[field].isel(layer=-1).copy(), name, "km s-1", long_name)
+    return label_result(model[field].isel(layer=-1).copy(), name, "km s-1", long_name)
 
 
 def pn(model: xr.Dataset) -> xr.DataArray:
@@ -244,4 +244,4 @@ def oceanic(model: xr.Dataset) -> xr.DataArray:
         slow = model["vp"].isel(layer=layer, drop=True) <= OCEANIC_VP
         is_present = thickness.isel(layer=layer, drop=True) > 0
         mask = mask.where(~is_present, slow)
-    return labelled(with_gaps_marked(mask, model), "oceanic", "1", "oceanic crust")
+    return label_result(with_gaps_marked(mask, model), "oceanic", "1", "oceanic crust")

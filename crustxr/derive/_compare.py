@@ -25,7 +25,7 @@ from ..core import (
 from ..geometry import Grid, area_weights, check_box, wrap_longitude
 from ..ingest import model_or_map
 from ..maps import MapLike, Placing, as_kilometres, as_moho
-from ..model import label_of_array, labelled, with_gaps
+from ..model import label_of_array, label_result, mask_with_nan_gaps
 from ..select import onto_grid, sample
 from ..tables import Columns, Table
 from ._geometry import moho, thickness
@@ -167,7 +167,7 @@ def _in_one_unit(maps: dict[str, xr.DataArray]) -> tuple[dict[str, xr.DataArray]
 
 def _area_means(values: xr.DataArray, grid: Grid) -> xr.Variable:
     """Return a map's mean over each cell of another grid."""
-    bare = with_gaps(values).astype(float).reset_coords(drop=True).drop_attrs(deep=False)
+    bare = mask_with_nan_gaps(values).astype(float).reset_coords(drop=True).drop_attrs(deep=False)
     return onto_grid(bare.to_dataset(name="z"), grid, "area", categories=False)["z"].variable
 
 
@@ -202,7 +202,7 @@ def _with_mean_and_spread(maps: xr.Dataset, unit: str, what: str) -> xr.Dataset:
         ("spread", value.std("model", skipna=False), "standard deviation among the models"),
         ("departure", value - mean, "departure from the mean"),
     ):
-        result[name] = labelled(array, name, unit, long_name)
+        result[name] = label_result(array, name, unit, long_name)
     return result
 
 
@@ -228,7 +228,7 @@ def _predicted_map(name: str, source: Source, quantity: str, wanted: str) -> xr.
     return source
 
 
-def scores(
+def score_sources(
     sources: Mapping[str, Source], quantity: str, measured: Table, measure: Measured
 ) -> pd.DataFrame:
     """Return each source's bias, rms and correlation against a table of measurements.

@@ -9,7 +9,7 @@ from ..model import (
     describe_layers,
     first_of_kind,
     kinds_of,
-    labelled,
+    label_result,
     layer_positions,
     thicknesses,
     warn_if_lacking,
@@ -35,7 +35,7 @@ def moho(model: xr.Dataset) -> xr.DataArray:
     69.865
     """
     depth = _top_of(model, "mantle")
-    return labelled(depth.copy(data=-depth.data), "moho", "km", "Moho depth below sea level")
+    return label_result(depth.copy(data=-depth.data), "moho", "km", "Moho depth below sea level")
 
 
 def surface(model: xr.Dataset) -> xr.DataArray:
@@ -51,7 +51,9 @@ def surface(model: xr.Dataset) -> xr.DataArray:
     >>> float(tibet.crust.surface())
     5.135
     """
-    return labelled(_top_of(model, "ice").copy(), "surface", "km", "elevation of the solid surface")
+    return label_result(
+        _top_of(model, "ice").copy(), "surface", "km", "elevation of the solid surface"
+    )
 
 
 def bedrock(model: xr.Dataset) -> xr.DataArray:
@@ -67,7 +69,9 @@ def bedrock(model: xr.Dataset) -> xr.DataArray:
     >>> float(ds.crust.sample(lat=73, lon=-41).crust.bedrock())
     0.034
     """
-    return labelled(_top_of(model, "sediments").copy(), "bedrock", "km", "elevation of the bedrock")
+    return label_result(
+        _top_of(model, "sediments").copy(), "bedrock", "km", "elevation of the bedrock"
+    )
 
 
 def basement(model: xr.Dataset) -> xr.DataArray:
@@ -84,7 +88,7 @@ def basement(model: xr.Dataset) -> xr.DataArray:
     -12.265
     """
     top = _top_of(model, "crystalline").copy()
-    return labelled(top, "basement", "km", "elevation of the crystalline basement")
+    return label_result(top, "basement", "km", "elevation of the crystalline basement")
 
 
 def layer_thickness(model: xr.Dataset) -> xr.DataArray:
@@ -100,7 +104,7 @@ def layer_thickness(model: xr.Dataset) -> xr.DataArray:
     >>> tibet.crust.layer_thickness().values
     array([ 0.,  0.,  0.,  0., 25., 25., 25.])
     """
-    return labelled(thicknesses(model), "layer_thickness", "km", "layer thickness")
+    return label_result(thicknesses(model), "layer_thickness", "km", "layer thickness")
 
 
 def chosen_thicknesses(model: xr.Dataset, layers: Layers) -> xr.DataArray:
@@ -156,4 +160,4 @@ def thickness(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
     75.0
     """
     total = layer_sum(chosen_thicknesses(model, layers))
-    return labelled(total, "thickness", "km", f"thickness of {describe_layers(layers)}")
+    return label_result(total, "thickness", "km", f"thickness of {describe_layers(layers)}")

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from ..core import Array, Attrs, InputError, SpectrumKind, choice, import_extra
-from ..geometry import Grid, ascending
-from ..model import labelled, with_gaps
+from ..geometry import Grid, with_ascending_axes
+from ..model import label_result, mask_with_nan_gaps
 
 _FIRST_ROLLOFF_DEGREE = 6
 
@@ -74,7 +74,9 @@ def _apply_transform(
         )
     return xr.apply_ufunc(
         partial(function, grid, int(lmax)),
-        ascending(with_gaps(values)).drop_vars("crs" if sizes else [], errors="ignore"),
+        with_ascending_axes(mask_with_nan_gaps(values)).drop_vars(
+            "crs" if sizes else [], errors="ignore"
+        ),
         input_core_dims=[["lat", "lon"]],
         output_core_dims=[list(sizes or ["lat", "lon"])],
         vectorize=True,
@@ -120,7 +122,7 @@ def harmonics(values: xr.DataArray, lmax: int) -> xr.DataArray:
     )
     coords = {n: (n, np.arange(count), {"long_name": f"harmonic {n}"}) for n in ("degree", "order")}
     units, name = _units_and_name(values)
-    return labelled(
+    return label_result(
         result.assign_coords({"part": ["cos", "sin"], **coords}),
         "harmonics",
         units,
@@ -178,14 +180,14 @@ def spectrum(values: xr.DataArray, lmax: int, kind: SpectrumKind = "power") -> x
     power = (harmonics(values, lmax) ** 2).sum(["part", "order"], skipna=False)
     units, name = _units_and_name(values)
     if kind == "power":
-        return labelled(
+        return label_result(
             power, "power", _squared_unit(units), f"power of {name}", normalisation="4pi"
         )
     amplitude = (power / (2 * power["degree"].variable + 1)) ** 0.5
     if lmax > _FIRST_ROLLOFF_DEGREE:
         amplitude = amplitude.assign_coords(rolloff=_fit_rolloff(amplitude))
     note = "sqrt(4pi power / (2 degree + 1)): flat for a spike"
-    return labelled(amplitude, "amplitude", units, f"amplitude of {name}", normalisation=note)
+    return label_result(amplitude, "amplitude", units, f"amplitude of {name}", normalisation=note)
 
 
 def truncate(values: xr.DataArray, lmax: int) -> xr.DataArray:
@@ -208,4 +210,4 @@ def truncate(values: xr.DataArray, lmax: int) -> xr.DataArray:
     """
     units, name = _units_and_name(values)
     result = _apply_transform(_low_pass, values, lmax, None)
-    return labelled(result, str(values.name or "truncated"), units, f"{name}, to degree {lmax}")
+    return label_result(result, str(values.name or "truncated"), units, f"{name}, to degree {lmax}")

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from ..core import Array, InputError, positive
 from ..maps import MapLike
-from ..model import labelled, per_column
+from ..model import label_result, per_column
 from ._geometry import bedrock, chosen_thicknesses, layer_sum, surface, weighted_sum
 from ._plate_cooling import plate_subsidence
 
@@ -75,7 +75,7 @@ def isostatic_topography(
     in_air = buoyancy - reference_depth * (density_mantle - density_reference) / density_mantle
     in_water = in_air * density_mantle / (density_mantle - WATER_DENSITY)
     elevation = in_air.where(in_air >= 0, in_water)
-    return labelled(elevation, "isostatic_topography", "km", "isostatic topography")
+    return label_result(elevation, "isostatic_topography", "km", "isostatic topography")
 
 
 def residual_topography(
@@ -122,9 +122,9 @@ def residual_topography(
     floating = isostatic_topography(model, mantle_density, reference_depth, reference_density)
     residual = surface(model) - floating
     if age is None:
-        return labelled(residual, "residual_topography", "km", "residual topography")
+        return label_result(residual, "residual_topography", "km", "residual topography")
     cooled = residual + plate_subsidence(model, age)
-    return labelled(
+    return label_result(
         cooled, "residual_topography", "km", "residual topography without plate cooling"
     )
 
@@ -164,4 +164,4 @@ def airy_moho(
     cover = weighted_sum(chosen_thicknesses(model, ["water", "ice"]), model["rho"])
     load = density_crust * bedrock(model) + cover
     depth = reference_depth + load / (density_mantle - density_crust)
-    return labelled(depth, "airy_moho", "km", "Airy Moho depth below sea level")
+    return label_result(depth, "airy_moho", "km", "Airy Moho depth below sea level")

@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core import Array, measures, positive
-from ..model import estimate_note, in_our_units, labelled, map_columns, usable_tops
+from ..model import estimate_note, in_our_units, label_result, map_columns, usable_tops
 from ..select import depths_for_model
 
 # In m/s².
@@ -73,7 +73,7 @@ def pressure(
     2.12
     """
     values = _TO_GPA * _integrate_load(model, 1, depth, mantle_density)
-    return labelled(values, "pressure", "GPa", f"lithostatic pressure{_density_note(model)}")
+    return label_result(values, "pressure", "GPa", f"lithostatic pressure{_density_note(model)}")
 
 
 def potential_energy(
@@ -102,6 +102,6 @@ def potential_energy(
     '1.56e+14'
     """
     values = _TO_JOULES_PER_M2 * _integrate_load(model, 2, depth, mantle_density)
-    return labelled(
+    return label_result(
         values, "potential_energy", "J m-2", f"gravitational potential energy{_density_note(model)}"
     )

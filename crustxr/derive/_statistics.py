@@ -13,12 +13,12 @@ from ..model import (
     crust_types,
     estimates_of,
     in_our_units,
-    labelled,
+    label_result,
+    mask_with_nan_gaps,
     mixing_thickness,
     per_column,
     properties_of,
     with_estimates,
-    with_gaps,
 )
 from ._averages import mean_density, mean_vp, mean_vs, oceanic, pn
 from ._geometry import moho, surface, thickness
@@ -40,13 +40,13 @@ def area_mean(values: xr.DataArray) -> xr.DataArray:
     >>> round(float(ds.crust.moho().crust.area_mean()), 3)
     21.588
     """
-    values = without_repeated_meridian(with_gaps(values))
+    values = without_repeated_meridian(mask_with_nan_gaps(values))
     weights = area_weights(values).variable * values.notnull()
     total = weights.sum(_GRID)
     mean = (values.fillna(0) * weights).sum(_GRID) / total.where(total > 0)
     long_name = f"area mean of {values.attrs.get('long_name', values.name)}"
     mean = mean.drop_vars("crs", errors="ignore")
-    return labelled(mean, str(values.name or "mean"), values.attrs.get("units", "1"), long_name)
+    return label_result(mean, str(values.name or "mean"), values.attrs.get("units", "1"), long_name)
 
 
 def _percent_of_area(values: Array, weights: Array, edges: Array) -> Array:
@@ -105,7 +105,7 @@ def histogram(values: xr.DataArray, bins: int | ArrayLike | None = None) -> xr.D
     >>> ds.crust.moho().crust.histogram([0, 20, 80]).values.round(1)
     array([58., 42.])
     """
-    values = without_repeated_meridian(with_gaps(values))
+    values = without_repeated_meridian(mask_with_nan_gaps(values))
     weights = area_weights(values)
     bins = _bins_in_unit(bins, values.attrs.get("units"))
     values = values.astype(float, keep_attrs=True)
@@ -128,7 +128,7 @@ def histogram(values: xr.DataArray, bins: int | ArrayLike | None = None) -> xr.D
     attrs = {key: values.attrs[key] for key in ("long_name", "units") if key in values.attrs}
     coords = {"bin": (edges[1:] + edges[:-1]) / 2, "bin_start": edges[:-1], "bin_end": edges[1:]}
     percent = percent.assign_coords({name: ("bin", v, attrs) for name, v in coords.items()})
-    return labelled(percent, "histogram", "percent", "share of the area")
+    return label_result(percent, "histogram", "percent", "share of the area")
 
 
 def _group_masks(
@@ -201,7 +201,7 @@ def summary(model: xr.Dataset, by: Grouping | None = None) -> pd.DataFrame:
     return pd.DataFrame(list(rows.values()), index, columns)
 
 
-def areas_under(model: xr.Dataset, where: xr.DataArray | None) -> xr.DataArray:
+def cell_areas_in_mask(model: xr.Dataset, where: xr.DataArray | None) -> xr.DataArray:
     """Return the area of each cell on the unit sphere, and 0 outside the mask `where`."""
     area = area_weights(model).broadcast_like(model["lon"])
     if where is None:

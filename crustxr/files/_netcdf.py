@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ..core import CELLS_PER_CHUNK, Attrs, InputError
-from ..geometry import Grid, ascending, is_gridded
+from ..geometry import Grid, is_gridded, with_ascending_axes
 from ..model import FORMAT_VERSION, with_model_title
 from ._atomic import PathLike, replacing
 from ._netcdf_lock import NETCDF_LOCK
@@ -50,7 +50,7 @@ def write_netcdf(data: xr.Dataset, path: PathLike, compress: bool = True) -> Non
 
 def _with_fresh_bounds(data: xr.Dataset) -> xr.Dataset:
     """Return a grid in ascending order, with the cells' bounds worked out from their centres."""
-    data = ascending(data)
+    data = with_ascending_axes(data)
     # Bounds go stale when a user strides or coarsens; the centres do not.
     coords = Grid.of(data).coords()
     for name in ("lat", "lon"):

@@ -7,23 +7,23 @@ from ._grid import (
     Data,
     Grid,
     area_weights,
-    ascending,
     check_box,
-    crs,
     is_gridded,
     tidy_axis,
+    wgs84_variable,
+    with_ascending_axes,
     within_poles,
 )
 from ._projection import CrsLike, as_crs, from_degrees, units_a_km
 from ._sphere import (
     check_position,
+    describe_places,
     destination,
     distance_and_azimuth,
     great_circle,
-    places_of,
-    positions,
     unit_vectors,
-    unwrapped,
+    unwrap_longitudes,
+    vectors_to_positions,
     wrap_longitude,
 )
 from ._weights import Weights, bilinear_weights, overlap_weights, triangle_weights

@@ -23,7 +23,7 @@ LAT_ATTRS = {"standard_name": "latitude", "long_name": "latitude", "units": "deg
 LON_ATTRS = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}
 
 
-def crs() -> xr.Variable:
+def wgs84_variable() -> xr.Variable:
     """Return the CF grid mapping variable for latitude and longitude on WGS 84."""
     wkt = (
         'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],'
@@ -46,7 +46,7 @@ def is_gridded(data: xr.Dataset | xr.DataArray) -> bool:
     return all(name in data.dims and name in data.coords for name in ("lat", "lon"))
 
 
-def ascending(data: Data) -> Data:
+def with_ascending_axes(data: Data) -> Data:
     """Return the data with its rows from south to north, and its columns from west to east."""
     if not is_gridded(data):
         raise InputError(
@@ -94,7 +94,7 @@ class Grid:
     @classmethod
     def of(cls, data: xr.Dataset | xr.DataArray) -> "Grid":
         """Return the grid whose cell centres are the data's `lat` and `lon`; refuse uneven axes."""
-        data = ascending(data)  # type: ignore[type-var]
+        data = with_ascending_axes(data)  # type: ignore[type-var]
         south, dlat = _edge_and_cell_size("lat", data)
         west, dlon = _edge_and_cell_size("lon", data)
         grid = cls(south, west, dlat, dlon, data.sizes["lat"], data.sizes["lon"])
@@ -204,7 +204,7 @@ class Grid:
 
         A DataArray cannot hold the bounds, so each axis has the attribute `cell_size` too.
         """
-        coords = {"crs": crs()}
+        coords = {"crs": wgs84_variable()}
         for name, axis, centres, edges, size, attrs in (
             ("lat", "Y", self.lat, self.lat_edges, self.dlat, LAT_ATTRS),
             ("lon", "X", self.lon, self.lon_edges, self.dlon, LON_ATTRS),
@@ -302,13 +302,13 @@ def within_poles(data: Data) -> Data:
         return data
     rows = max(round(2 * (north - south) / grid.dlat), 1)
     halves = Grid(south, grid.west, (north - south) / rows, grid.dlon, rows, grid.nlon)
-    split = ascending(data).isel(lat=((halves.lat - grid.south) // grid.dlat).astype(int))
+    split = with_ascending_axes(data).isel(lat=((halves.lat - grid.south) // grid.dlat).astype(int))
     coords = halves.coords()
     return split.assign_coords({n: coords[n] for n in ("lat", "lat_bnds") if n in split.coords})
 
 
 def area_weights(data: xr.Dataset | xr.DataArray) -> xr.DataArray:
     """Return the area of a cell at each of the data's latitudes, on the unit sphere."""
-    lat = ascending(data)["lat"]  # type: ignore[type-var]
+    lat = with_ascending_axes(data)["lat"]  # type: ignore[type-var]
     weights = xr.DataArray(Grid.of(data).row_areas, coords={"lat": lat.variable}, dims="lat")
     return weights.sel(lat=data["lat"].to_numpy())

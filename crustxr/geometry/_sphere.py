@@ -43,7 +43,7 @@ def unit_vectors(lat: ArrayLike, lon: ArrayLike) -> Array:
     return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
 
 
-def positions(vectors: Array) -> tuple[Array, Array]:
+def vectors_to_positions(vectors: Array) -> tuple[Array, Array]:
     """Return the latitudes and longitudes that (..., 3) vectors point to."""
     x, y, z = np.moveaxis(vectors, -1, 0)
     return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
@@ -91,13 +91,13 @@ def great_circle(
     return distance, azimuth
 
 
-def places_of(lat: Array, lon: Array, most: int = 4) -> str:
+def describe_places(lat: Array, lon: Array, most: int = 4) -> str:
     """Return the first few of some positions as text, for a message."""
     pairs = zip(lat[:most], wrap_longitude(lon[:most]), strict=True)
     return "; ".join(f"lat {north:g}, lon {east:g}" for north, east in pairs)
 
 
-def unwrapped(lon: Array) -> Array:
+def unwrap_longitudes(lon: Array) -> Array:
     """Return longitudes that run on from their western end, which follows the widest gap."""
     lon = np.round(wrap_longitude(lon), 8)
     distinct = np.unique(lon)

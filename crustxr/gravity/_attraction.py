@@ -19,7 +19,7 @@ from ..core import (
     remark,
 )
 from ..files import PathLike
-from ..geometry import Grid, ascending
+from ..geometry import Grid, with_ascending_axes
 from ..model import (
     KINDS,
     LACKS_VALUES,
@@ -28,7 +28,7 @@ from ..model import (
     along_axis,
     describe_layers,
     estimate_note,
-    labelled,
+    label_result,
     layer_positions,
 )
 from ..select import require_one_model
@@ -115,7 +115,7 @@ def _model_coefficients(model: xr.Dataset, mass: _Mass, lmax: int) -> Array:
     """Return the coefficients of the model's potential, with a task for each band of latitude."""
     import_extra("ducc0", "gravity")
     require_one_model(model["top"], "Gravity")
-    model = ascending(model)
+    model = with_ascending_axes(model)
     grid = Grid.of(model)
     top, rho = (model[name].transpose("layer", "lat", "lon").data for name in ("top", "rho"))
     step = max(1, CELLS_PER_CHUNK // 4 // grid.nlon)
@@ -213,7 +213,7 @@ def gravity(
     if reference_density:
         of += f" less {reference_density:g} g/cm3"
     of += estimate_note(model, ["rho"], mass.layers)
-    return labelled(
+    return label_result(
         values, "gravity", units, f"{what} of {of}", comment=_NO_MASS_OUTSIDE, **degrees._asdict()
     )
 
@@ -287,4 +287,4 @@ def mantle_gravity(
     values = synthesise(residual, degrees, field, heights, *_output_positions(model, lat, lon))
     units, what = FIELD_LABELS[field]
     long_name = f"residual {what} of {measured.name} less the model"
-    return labelled(values, "mantle_gravity", units, long_name, **degrees._asdict())
+    return label_result(values, "mantle_gravity", units, long_name, **degrees._asdict())

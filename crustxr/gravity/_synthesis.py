@@ -17,7 +17,7 @@ from ..core import (
     concatenate,
     import_extra,
 )
-from ..geometry import check_position, crs
+from ..geometry import check_position, wgs84_variable
 from ..select import as_points, point_coords
 from ._blocks import EARTH_GM, REFERENCE_RADIUS, coefficient_degrees
 
@@ -122,6 +122,8 @@ def synthesise(
     ]
     values = concatenate(maps, axis=0).reshape(heights.shape + lats.shape)
     coords = (
-        point_coords(lat, lon) | {n: c.variable for n, c in heights.coords.items()} | {"crs": crs()}
+        point_coords(lat, lon)
+        | {n: c.variable for n, c in heights.coords.items()}
+        | {"crs": wgs84_variable()}
     )
     return xr.DataArray(values, coords, heights.dims + lats.dims)

@@ -22,10 +22,10 @@ from ..model import (
     EMC_LITHO1,
     FIELDS,
     PROPERTIES,
-    assemble,
     find_fault,
     global_attrs,
     lab_above_moho,
+    model_from_arrays,
     with_estimates,
     with_lab_under_moho,
     with_model_title,
@@ -202,7 +202,7 @@ def build_from(recipe: Recipe, source: Path, types: Path | None) -> xr.Dataset:
     raw = _run_reader(recipe, files)
     _blank_zero_properties(raw.fields, recipe.kinds)
     attrs = _model_attrs(recipe, files, raw.fields)
-    model = assemble(raw.grid, recipe.names, recipe.kinds, raw.fields, attrs)
+    model = model_from_arrays(raw.grid, recipe.names, recipe.kinds, raw.fields, attrs)
     model = with_estimates(model.assign(raw.maps), raw.estimates)
     crust_type = _crust_type_variable(recipe, files, raw)
     if crust_type is not None:

@@ -13,7 +13,7 @@ import xarray as xr
 
 from ..core import CrustError, InputError, __version__, cache_folder, warn
 from ..files import Copy, PathLike, fetch, files_under, open_netcdf, write_netcdf, write_text
-from ..model import FORMAT_VERSION, crustal, with_model_title
+from ..model import FORMAT_VERSION, as_checked_model, with_model_title
 from ._build import build_from, find_types
 from ._recipe import Recipe
 
@@ -25,7 +25,7 @@ def open_file(path: Path) -> xr.Dataset:
     """Open a model's NetCDF file without reading its fields, and check it against the schema."""
     file = open_netcdf(path)
     try:
-        model = with_model_title(crustal(file))
+        model = with_model_title(as_checked_model(file))
     except InputError as error:
         file.close()
         raise InputError(f"{path}: {error}") from error

@@ -4,7 +4,7 @@ import xarray as xr
 
 from ..files import PathLike, is_netcdf, is_path, open_netcdf
 from ..maps import NETCDF_MARKS, MapLike, Placing, as_map, path_and_variable, start_of
-from ..model import crustal
+from ..model import as_checked_model
 from ..tables import Columns
 from ._open import open_model
 from ._recipe import built_in_names
@@ -42,7 +42,7 @@ def model_or_map(
     """
     if isinstance(given, xr.Dataset):
         if _looks_like_model(given):
-            return crustal(given)
+            return as_checked_model(given)
         return as_map(given, label, preferred, placing=placing)
     if isinstance(given, xr.DataArray) or not is_path(given):
         return as_map(given, label, placing=placing)

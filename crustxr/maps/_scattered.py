@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..core import Array, InputError
-from ..geometry import Grid, places_of, tidy_axis, unwrapped
+from ..geometry import Grid, describe_places, tidy_axis, unwrap_longitudes
 from ..tables import Table
 
 
@@ -59,7 +59,7 @@ def grid_of_rows(
         )
     if missing := grid.nlat * grid.nlon - cells.size:
         absent = np.setdiff1d(np.arange(cells.size + min(missing, 4)), cells)[:4]
-        places = places_of(grid.lat[absent // grid.nlon], grid.lon[absent % grid.nlon])
+        places = describe_places(grid.lat[absent // grid.nlon], grid.lon[absent % grid.nlon])
         raise InputError(f"{table.name}: {missing:,} missing cell(s), first {places}.")
     return grid, order.reshape(grid.shape)
 
@@ -79,7 +79,7 @@ def refuse_disagreement(
         differs |= (values[earlier] != values[later]) & ~both_missing
     if differs.any():
         first, second = earlier[differs][0], later[differs][0]
-        place = places_of(table.coordinate("lat")[[first]], table.coordinate("lon")[[first]])
+        place = describe_places(table.coordinate("lat")[[first]], table.coordinate("lon")[[first]])
         raise InputError(
             f"{table.name}, line {table.lines[second]}: duplicate of line {table.lines[first]}, "
             f"the cell at {place} with other values ({differs.sum():,} in all).{advice}"
@@ -89,7 +89,7 @@ def refuse_disagreement(
 def place_rows(table: Table, spacing: float | None, at_nodes: bool) -> tuple[Grid, Array, Array]:
     """Return the grid, the rows' cells in ascending order, and the rows in that order."""
     given = table.coordinate("lon")
-    lat, lon = table.coordinate("lat"), unwrapped(given)
+    lat, lon = table.coordinate("lat"), unwrap_longitudes(given)
     south, dlat, row = even_axis(table, "latitude", lat, spacing)
     west, dlon, column = even_axis(table, "longitude", lon, spacing)
     grid = Grid(south, west, dlat, dlon, int(row.max()) + 1, int(column.max()) + 1)

@@ -11,7 +11,7 @@ import xarray as xr
 
 from ..core import Array, Attrs, Duplicates, InputError, read_label, warn
 from ..files import TextFile, is_number
-from ..geometry import places_of
+from ..geometry import describe_places
 from ..tables import Columns, NoHeaderError, Reading, Table, parse_table, positions_of
 from ._netcdf import choose_map
 from ._scattered import UnevenSpacingError, even_axis, place_rows, refuse_disagreement
@@ -173,7 +173,7 @@ class Nodes:
         *_, rows, columns = np.nonzero(is_absent)
         text = f"{self.table.name} has {rows.size:,} gap(s), where it has no row"
         if "lat" in self.axes:
-            first = places_of(self.axes["lat"].data[rows], self.axes["lon"].data[columns])
+            first = describe_places(self.axes["lat"].data[rows], self.axes["lon"].data[columns])
             text += f"; first {first}"
         warn(f"{text}.")
 

@@ -21,7 +21,7 @@ from ..core import (
     units_in,
     warn,
 )
-from ..geometry import places_of
+from ..geometry import describe_places
 from ..model import label_of_array
 
 # Up to this share, impossible values are flaws, and not a sign of another unit.
@@ -89,7 +89,7 @@ class _LengthConverter:
             self.say(
                 f"{self.name} has {rows.size:,} impossible value(s), such as "
                 f"{values[rows[0], columns[0]]:g}, taken as gap(s); first "
-                f"{places_of(lat[rows], lon[columns])}."
+                f"{describe_places(lat[rows], lon[columns])}."
             )
         return np.where(is_gap, np.nan, depths)
 

@@ -3,7 +3,7 @@
 from ._arguments import checks_arguments, in_our_units
 from ._blend import blend_categories, blend_columns, blend_values, with_level_water
 from ._broadcast import (
-    aligned,
+    align_to_model,
     along_axis,
     column_dims,
     in_small_chunks,
@@ -35,6 +35,7 @@ from ._estimates import (
 from ._layers import (
     LACKS_VALUES,
     Layers,
+    base_layer_name,
     describe_layers,
     first_of_kind,
     kinds_of,
@@ -44,11 +45,10 @@ from ._layers import (
     usable_tops,
     values_of_layer,
     warn_if_lacking,
-    whole_of,
     without_slivers,
 )
 from ._lithosphere import lab_above_moho, with_lab_under_moho
-from ._masks import MASK_MEANINGS, with_gaps, with_gaps_marked
+from ._masks import MASK_MEANINGS, mask_with_nan_gaps, with_gaps_marked
 from ._means import amounts_of, mixing_thickness, properties_of
 from ._schema import (
     EMC_LITHO1,
@@ -58,12 +58,12 @@ from ._schema import (
     KINDS,
     PROPERTIES,
     ROUNDING,
-    assemble,
+    as_checked_model,
     check_layers,
-    crustal,
     global_attrs,
-    labelled,
+    label_result,
     layer_coords,
     map_variable,
+    model_from_arrays,
 )
 from ._titles import label_of_array, model_title, with_model_title, without_stale_title

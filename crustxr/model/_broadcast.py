@@ -50,7 +50,7 @@ def per_column(
     dimension with the attributes `new_axis`, if that is given.
     """
     if isinstance(values, xr.DataArray):
-        return aligned(model, keyword, values)
+        return align_to_model(model, keyword, values)
     dims = column_dims(model)
     if isinstance(values, pd.Series) and len(dims) == 1 and dims[0] in model.indexes:
         values = _in_order_of(model.indexes[dims[0]], values)
@@ -83,7 +83,7 @@ def _matching_rows(model: xr.Dataset, keyword: str, values: xr.DataArray, dim: s
     raise InputError(f"{keyword} lacks some of the model's {dim} values, or repeats one.")
 
 
-def aligned(model: xr.Dataset, keyword: str, values: xr.DataArray) -> xr.DataArray:
+def align_to_model(model: xr.Dataset, keyword: str, values: xr.DataArray) -> xr.DataArray:
     """Return `values` in the order of the model's labels, and refuse it if it lacks any.
 
     xarray's own alignment would drop those cells without a word.

@@ -9,7 +9,7 @@ import xarray as xr
 
 from ..core import Array, InputError, first_few
 from ._masks import with_gaps_marked
-from ._schema import labelled
+from ._schema import label_result
 
 SETTINGS = ("shield", "platform", "orogen", "arc", "rift", "margin", "oceanic")
 
@@ -111,7 +111,9 @@ def type_code(model: xr.Dataset) -> xr.DataArray:
     result = xr.apply_ufunc(
         look_up, model["crust_type"], dask="parallelized", output_dtypes=[codes.dtype]
     )
-    return labelled(result.assign_coords(model["crust_type"].coords), "type_code", "1", "type code")
+    return label_result(
+        result.assign_coords(model["crust_type"].coords), "type_code", "1", "type code"
+    )
 
 
 def is_type(model: xr.Dataset, types: str | Sequence[str]) -> xr.DataArray:
@@ -147,6 +149,6 @@ def is_type(model: xr.Dataset, types: str | Sequence[str]) -> xr.DataArray:
         output_dtypes=[model["crust_type"].dtype],
     )
     mask = model["crust_type"].copy(data=np.isin(numbers.data, chosen.to_numpy()))
-    return labelled(
+    return label_result(
         with_gaps_marked(mask, model), "is_type", "1", f"crust of type {', '.join(wanted)}"
     )

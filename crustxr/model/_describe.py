@@ -8,7 +8,7 @@ from ..core import InputError
 from ..geometry import Grid
 from ._estimates import estimate_lines
 from ._layers import in_runs, kinds_of, name_of_run
-from ._schema import crustal
+from ._schema import as_checked_model
 
 
 class Description(NamedTuple):
@@ -46,7 +46,7 @@ def _facts_in_attrs(model: xr.Dataset) -> list[tuple[str, str]]:
 def describe_model(data: xr.Dataset) -> Description:
     """Return a model's title and facts. If the data is not a model, the title says why."""
     try:
-        model = crustal(data)
+        model = as_checked_model(data)
     except InputError as error:
         return Description(str(error), [])
     facts = [("extent", _describe_extent(model)), ("layers", _describe_layer_list(model))]

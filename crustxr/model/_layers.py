@@ -105,14 +105,14 @@ def values_of_layer(values: Array, position: Array) -> Array:
     return np.where(position >= 0, found, np.nan)
 
 
-def whole_of(name: str) -> str:
+def base_layer_name(name: str) -> str:
     """Return the layer that a numbered one is part of, such as upper_crust for upper_crust_3."""
     return re.sub(r"_\d+$", "", name)
 
 
 def in_runs(names: Iterable[str]) -> list[list[str]]:
     """Group the neighbouring names that are numbered parts of one layer."""
-    return [list(run) for _, run in itertools.groupby(names, whole_of)]
+    return [list(run) for _, run in itertools.groupby(names, base_layer_name)]
 
 
 def name_of_run(run: Sequence[str]) -> str:

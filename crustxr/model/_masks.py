@@ -14,7 +14,7 @@ def with_gaps_marked(mask: xr.DataArray, model: xr.Dataset) -> xr.DataArray:
     return mask.assign_coords({IN_GAP: (in_gap.dims, in_gap.data, attrs)})
 
 
-def with_gaps(values: xr.DataArray) -> xr.DataArray:
+def mask_with_nan_gaps(values: xr.DataArray) -> xr.DataArray:
     """Return a marked mask as 0, 1 and NaN, for a picture, a file or a mean.
 
     Any other map keeps its values.

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ..core import Array, Attrs, InputError, __version__, units_in
-from ..geometry import Grid, crs, with_usual_axes
+from ..geometry import Grid, wgs84_variable, with_usual_axes
 
 FORMAT_VERSION = 1
 # In km. A layer no thicker is absent: arithmetic on the boundaries leaves such slivers.
@@ -46,7 +46,7 @@ def layer_coords(names: Sequence[str], kinds: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def assemble(
+def model_from_arrays(
     grid: Grid,
     names: Sequence[str],
     kinds: Sequence[str],
@@ -74,7 +74,7 @@ EMC_LITHO1 = (
 )
 
 
-def crustal(data: xr.Dataset) -> xr.Dataset:
+def as_checked_model(data: xr.Dataset) -> xr.Dataset:
     """Check a Dataset against the schema, and return it in the layout that our code relies on.
 
     The axes are named `lat` and `lon`, and the layers run from the top. Each field has `layer` as
@@ -87,7 +87,7 @@ def crustal(data: xr.Dataset) -> xr.Dataset:
     data = _with_layers_from_top(data)
     labels = {name: _load_label(data.variables[name]) for name in _LABELS}
     check_layers(labels["layer_name"].values.tolist(), labels["layer_kind"].values.tolist())
-    data = _copy_with_coords(data, labels | {"crs": crs()})
+    data = _copy_with_coords(data, labels | {"crs": wgs84_variable()})
     _put_layer_dim_first(data)
     return data
 
@@ -205,7 +205,7 @@ def check_layers(names: Sequence[str], kinds: Sequence[str]) -> None:
             raise InputError(f"The layer name {name!r} would be mistaken for a group of layers.")
 
 
-def labelled(
+def label_result(
     values: xr.DataArray, name: str, units: str, long_name: str, **attrs: object
 ) -> xr.DataArray:
     """Return a result with its own name and attributes, and none left over from its inputs."""

@@ -8,7 +8,7 @@ import xarray as xr
 from ..core import Attrs, InputError, ProjectionName, Property, choice
 from ..files import PathLike
 from ..geometry import CrsLike, is_gridded
-from ..model import model_title, with_gaps, with_model_title
+from ..model import mask_with_nan_gaps, model_title, with_model_title
 from ..select import column_at, column_title, layer_table
 
 if TYPE_CHECKING:
@@ -144,7 +144,7 @@ def _draw(
     """Draw the kind of picture that suits the values' dimensions, and return its axes."""
     from .maps import plot_map, plot_points
 
-    values = _squeeze_for_drawing(with_model_title(with_gaps(values), model_title(values)))
+    values = _squeeze_for_drawing(with_model_title(mask_with_nan_gaps(values), model_title(values)))
     takes_observed = _is_receiver_function(values) and "distance" not in values.dims
     if observed is not None and not takes_observed:
         raise InputError("observed goes with the receiver function of one place.")

@@ -9,7 +9,7 @@ import xarray as xr
 
 from .. import plot
 from ..core import Attrs, InputError, LengthUnit, Measured, ProjectionName
-from ..derive import Source, as_source, compared_maps, pair_statistics, scores
+from ..derive import Source, as_source, compared_maps, pair_statistics, score_sources
 from ..files import PathLike
 from ..geometry import CrsLike, Grid
 from ..maps import Placing
@@ -61,7 +61,9 @@ class Comparison:
         DataFrame
             Bias (measured minus model), RMS, correlation, and the rows used and not.
         """
-        return scores(self._sources, self._quantity, as_table(table, Reading(use=use)), measure)
+        return score_sources(
+            self._sources, self._quantity, as_table(table, Reading(use=use)), measure
+        )
 
     def plot(self, projection: "ProjectionName | CrsLike | Projection | None" = None) -> "Figure":
         """Draw maps of the mean, the spread and each model's departure from the mean.

@@ -8,7 +8,7 @@ import xarray as xr
 from .. import plot
 from ..core import InputError, SacHeaders, choice
 from ..files import TRACE_EXTENSIONS, PathLike, write_trace
-from ..model import with_gaps
+from ..model import mask_with_nan_gaps
 from ..output import check_extension, write_maps
 from ._quantities import named_map
 
@@ -24,7 +24,7 @@ def export_maps(
         return
     if style:
         _check_can_be_styled(maps, path)
-    maps = [with_gaps(values) for values in maps]
+    maps = [mask_with_nan_gaps(values) for values in maps]
     colours = [plot.colours_of(values) for values in maps] if style else []
     write_maps(maps, path, colours)
 

@@ -19,7 +19,7 @@ from ..core import (
     remark,
     warn,
 )
-from ..derive import areas_under, mean_column, moho
+from ..derive import cell_areas_in_mask, mean_column, moho
 from ..files import PathLike, write_text
 from ..geometry import wrap_longitude
 from ..model import PROPERTIES, checks_arguments, estimate_lines, with_estimates_that_apply
@@ -265,7 +265,7 @@ def mean_profile(
     if stations is None:
         if where is not None:
             title += " under a mask"
-        return Profile(mean_column(model, areas_under(model, where)), title)
+        return Profile(mean_column(model, cell_areas_in_mask(model, where)), title)
     if where is not None:
         raise InputError("Give where or stations, not both.")
     return _mean_under_stations(model, stations_or_table(stations, Reading()), title)

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from ..core import Array, InputError, Sampling, is_lazy
-from ..geometry import Grid, ascending, check_position, is_gridded
+from ..geometry import Grid, check_position, is_gridded, with_ascending_axes
 from ..model import FIELDS, LACKS_VALUES, PROPERTIES, estimates_of, without_slivers
 from ._sample import sample
 
@@ -34,7 +34,7 @@ def _index_column(model: xr.Dataset, lat: float, lon: float) -> xr.Dataset | Non
     if not inside:
         return None
     lat_index, lon_index = divmod(int(cell), grid.nlon)
-    column = ascending(model).isel(lat=lat_index, lon=lon_index)
+    column = with_ascending_axes(model).isel(lat=lat_index, lon=lon_index)
     for name, degrees in (("lat", lat), ("lon", lon)):
         # This does what assign_coords would, without its slow merge.
         column.variables[name].data = np.asarray(degrees)

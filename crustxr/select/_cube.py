@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..core import Array, Fill, InputError, Sampling, apply, choice, concatenate, is_lazy, positive
 from ..earth import ReferenceEarth, load_reference
 from ..files import PathLike
-from ..geometry import CrsLike, Grid, ascending
+from ..geometry import CrsLike, Grid, with_ascending_axes
 from ..model import FIELD_ATTRS, FIELDS, PROPERTIES, estimate_note, first_of_kind, kinds_of
 from ._cube_nodes import Nodes, cube_nodes
 from ._cube_values import ColumnSampler
@@ -121,7 +121,7 @@ def cube(
     >>> cube.vp.values[:, 0, 0]
     array([6., 8.])
     """
-    model = ascending(model)
+    model = with_ascending_axes(model)
     require_one_model(model["top"], "cube")
     grid = Grid.of(model)
     depths = depth_axis(np.sort(np.atleast_1d(depth)))

@@ -15,9 +15,9 @@ from ..geometry import (
     as_crs,
     check_box,
     check_position,
-    crs,
     from_degrees,
     units_a_km,
+    wgs84_variable,
     wrap_longitude,
 )
 
@@ -75,7 +75,7 @@ class Nodes:
             return {
                 "lat": ("lat", self.y, LAT_ATTRS),
                 "lon": ("lon", self.x, LON_ATTRS),
-                "crs": crs(),
+                "crs": wgs84_variable(),
             }
         axes = {
             name: (name, values, {"units": "km", "standard_name": f"projection_{name}_coordinate"})

@@ -11,12 +11,12 @@ from ..model import (
     FIELD_ATTRS,
     FIELDS,
     PROPERTIES,
-    aligned,
+    align_to_model,
     along_axis,
     estimate_note,
     first_of_kind,
     kinds_of,
-    labelled,
+    label_result,
     layer_at,
     map_columns,
     values_of_layer,
@@ -37,14 +37,14 @@ def depths_for_model(model: xr.Dataset, depth: ArrayLike, datum: str = "sea leve
     """Return depths in km that broadcast against the model: an axis, or one depth a column."""
     depths = depth_axis(depth, datum)
     if isinstance(depth, xr.DataArray) and depth.ndim:
-        return aligned(model, "depth", depths)
+        return align_to_model(model, "depth", depths)
     return depths
 
 
 def _label_layer_numbers(numbers: xr.DataArray, model: xr.Dataset) -> xr.DataArray:
     """Return layer numbers with the CF flags that give each one its layer's name."""
     names = [name.replace(" ", "_") for name in model["layer_name"].to_numpy()]
-    result = labelled(numbers, "layer", "1", "layer number, from the top")
+    result = label_result(numbers, "layer", "1", "layer number, from the top")
     result.attrs["flag_values"] = model["layer"].to_numpy().astype(np.int16)
     result.attrs["flag_meanings"] = " ".join(names)
     return result
@@ -102,7 +102,7 @@ def at_depth(
     kernel = partial(_values_at_depth, first_of_kind(kinds_of(model), "ice"), fill, below_surface)
     *values, layer = map_columns(kernel, model, FIELDS, depths, outputs=4)
     variables = {
-        name: labelled(array, name, **FIELD_ATTRS[name])
+        name: label_result(array, name, **FIELD_ATTRS[name])
         for name, array in zip(PROPERTIES, values, strict=True)
     }
     for name in PROPERTIES:

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ..core import InputError
-from ..geometry import Grid, ascending, check_box, wrap_longitude
+from ..geometry import Grid, check_box, with_ascending_axes, wrap_longitude
 
 # In cells: a box has to reach this far into a cell to take it in.
 _SLIVER = 1e-6
@@ -31,7 +31,7 @@ def region(data: xr.Dataset, *, west: float, east: float, south: float, north: f
     array([179., 181., 183.])
     """
     west, east, south, north = check_box(west, east, south, north)
-    data = ascending(data)
+    data = with_ascending_axes(data)
     grid = Grid.of(data)
     reach_lat = (0.5 - _SLIVER) * grid.dlat
     reach_lon = (0.5 - _SLIVER) * grid.dlon

@@ -18,7 +18,7 @@ from ..core import (
     is_lazy,
     positive,
 )
-from ..geometry import Grid, ascending, check_box, overlap_weights
+from ..geometry import Grid, check_box, overlap_weights, with_ascending_axes
 from ..model import (
     FIELDS,
     Categories,
@@ -180,7 +180,7 @@ def onto_grid(
     "cell" and "linear" sample the data at the centres of the new cells. "area" takes the mean over
     each new cell, or the commonest value of a category.
     """
-    data = ascending(data)
+    data = with_ascending_axes(data)
     source = Grid.of(data)
     variables = gridded_variables(data)
     _check_fits_in_memory(variables, source, target)

@@ -26,11 +26,11 @@ from ..geometry import (
     LON_ATTRS,
     Grid,
     Weights,
-    ascending,
     bilinear_weights,
     check_position,
     destination,
     great_circle,
+    with_ascending_axes,
     wrap_longitude,
 )
 from ..model import (
@@ -254,7 +254,7 @@ def sample(
     array([69.865, 12.084])
     """
     method = choice("method", method, Sampling)
-    data = ascending(data)
+    data = with_ascending_axes(data)
     grid = Grid.of(data)
     variables = gridded_variables(data)
     if method == "linear" and set(FIELDS) <= set(variables):

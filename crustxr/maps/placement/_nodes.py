@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ...core import Array
-from ...geometry import from_degrees, positions, unit_vectors, wrap_longitude
+from ...geometry import from_degrees, unit_vectors, vectors_to_positions, wrap_longitude
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -73,7 +73,7 @@ class OnMesh:
 
     def positions(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """Return the latitudes and longitudes of some nodes, or NaN for those with none."""
-        return positions(self._nodes[rows, columns])
+        return vectors_to_positions(self._nodes[rows, columns])
 
     def _step(self, nearest: Array, axis: int) -> Array:
         """Return the vector from one node to the next on an axis, by whichever neighbours exist."""

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ...core import Array, InputError, apply, is_lazy, measures, warn
-from ...geometry import Grid, distance_and_azimuth, unwrapped
+from ...geometry import Grid, distance_and_azimuth, unwrap_longitudes
 from ...model import find_categories
 from ._axes import FINEST_SHARE, check_size, loss_note, on_dimensions, on_our_grid, with_real_axes
 from ._deciding import Placing, placement_of
@@ -85,7 +85,7 @@ def _box_around(placement: Placement, lat: Array, lon: Array, margin: float) -> 
     has_south_pole, has_north_pole = _is_inside(placement.shape, *poles)
     south = -90 if has_south_pole else max(lat.min() - margin, -90)
     north = 90 if has_north_pole else min(lat.max() + margin, 90)
-    lon = unwrapped(lon)
+    lon = unwrap_longitudes(lon)
     lon_margin = margin / math.cos(math.radians(max(-south, north)))
     west = lon.min() - lon_margin
     east = lon.max() + lon_margin

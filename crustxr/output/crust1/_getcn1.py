@@ -8,7 +8,7 @@ import xarray as xr
 
 from ...core import Array, CrustError, InputError
 from ...files import PathLike, replacing
-from ...geometry import Grid, ascending, check_position
+from ...geometry import Grid, check_position, with_ascending_axes
 from ...model import FIELDS, layer_positions
 
 _VALUES_PER_LINE = 72
@@ -19,7 +19,7 @@ class FortranModel:
 
     def __init__(self, model: xr.Dataset) -> None:
         self.grid = Grid.of(model)
-        self.model = ascending(model).transpose("layer", "lat", "lon", ...)
+        self.model = with_ascending_axes(model).transpose("layer", "lat", "lon", ...)
         arrays = [self.model[name].to_numpy()[:, ::-1].astype(np.float32) for name in FIELDS]
         if np.isnan(arrays[0]).any():
             raise InputError("The getCN1 formats cannot mark the gaps that this model has.")

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...core import Attrs, InputError
 from ...files import PathLike, replacing, stream_netcdf
-from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, ascending, wrap_longitude
+from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, with_ascending_axes, wrap_longitude
 from ...model import FIELD_ATTRS, PROPERTIES, estimates_of, share_name
 from ...select import at_depth
 
@@ -124,7 +124,7 @@ def to_emc(
     cube = at_depth(model, depth, fill=fill)
     if set(cube.dims) != {"depth", "lat", "lon"}:
         raise InputError("An EMC cube needs a gridded model and a list of depths.")
-    cube = ascending(cube).sortby("depth")
+    cube = with_ascending_axes(cube).sortby("depth")
     grid = _emc_grid(cube)
     coords = {
         "depth": ("depth", cube["depth"].to_numpy(), cube["depth"].attrs),

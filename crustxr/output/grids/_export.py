@@ -11,7 +11,7 @@ import xarray as xr
 
 from ...core import Array, InputError
 from ...files import PathLike, bands, replacing
-from ...geometry import ascending, is_gridded
+from ...geometry import is_gridded, with_ascending_axes
 from ...model import MASK_MEANINGS
 from .._csv import csv_text
 from ._geotiff import write_geotiff
@@ -109,7 +109,7 @@ def _computed_pieces(maps: Sequence[xr.DataArray]) -> Iterator[list[xr.DataArray
     if not is_gridded(maps[0]):
         yield [values.compute() for values in maps]
         return
-    first, *others = (ascending(values).transpose("lat", "lon", ...) for values in maps)
+    first, *others = (with_ascending_axes(values).transpose("lat", "lon", ...) for values in maps)
     for rows, band in bands(first):
         yield [band, *(values.isel(lat=rows).compute() for values in others)]
 

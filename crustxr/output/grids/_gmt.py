@@ -10,8 +10,8 @@ import xarray as xr
 
 from ...core import Array, Attrs, InputError, MissingExtraError
 from ...files import NETCDF_LOCK, bands
-from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, crs, is_gridded
-from ...model import model_title, with_gaps, with_model_title
+from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, is_gridded, wgs84_variable
+from ...model import mask_with_nan_gaps, model_title, with_model_title
 from ._stacks import as_stack, band_names, plain_attrs
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ def write_gmt(maps: Sequence[xr.DataArray], path: Path) -> None:
             # Or xarray would take crs for a second map.
             file.setncatts({"coordinates": "crs"})
             mapping = file.createVariable("crs", "i4")
-            mapping.setncatts(crs().attrs)
+            mapping.setncatts(wgs84_variable().attrs)
             mapping.assignValue(0)
     finally:
         with NETCDF_LOCK:
@@ -112,7 +112,7 @@ def to_pygmt(values: xr.DataArray) -> xr.DataArray:
         raise MissingExtraError(f"This needs GMT, and pip install pygmt ({error})") from error
     if not is_gridded(values) or values.ndim != 2:
         raise InputError(f"PyGMT takes one map on lat and lon; got {values.dims}.")
-    grid = as_stack(with_gaps(values)).astype(float).compute()
+    grid = as_stack(mask_with_nan_gaps(values)).astype(float).compute()
     grid = with_model_title(grid, model_title(values))
     grid.gmt.registration = _PIXEL_REGISTRATION
     grid.gmt.gtype = _GEOGRAPHIC

@@ -4,12 +4,14 @@ import numpy as np
 import xarray as xr
 
 from ...core import Attrs, InputError
-from ...geometry import ascending, within_poles, without_repeated_meridian
+from ...geometry import with_ascending_axes, within_poles, without_repeated_meridian
 
 
 def as_stack(values: xr.DataArray) -> xr.DataArray:
     """Return the values on (lat, lon) or (band, lat, lon), with lat and lon ascending."""
-    values = ascending(within_poles(without_repeated_meridian(values))).transpose(..., "lat", "lon")
+    values = with_ascending_axes(within_poles(without_repeated_meridian(values))).transpose(
+        ..., "lat", "lon"
+    )
     if values.ndim > 3:
         raise InputError(
             f"A grid file holds one dimension besides lat and lon; got {values.dims}. "

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...core import EARTH_RADIUS, Array, Attrs, InputError, positive
 from ...files import PathLike, bands, check_room, pieces_along, replacing
-from ...geometry import Grid, ascending, unit_vectors, within_poles
+from ...geometry import Grid, unit_vectors, with_ascending_axes, within_poles
 from ...model import FIELDS, PROPERTIES, ROUNDING
 from ...select import AllCubeOptions, region
 from ._solver_cube import refuse_options, solver_cube
@@ -200,7 +200,9 @@ def to_vtk(
             if edge in options
         }
         refuse_options("layers", options, *options)
-        model = within_poles(ascending(region(model, **box) if box else model)[list(FIELDS)])
+        model = within_poles(
+            with_ascending_axes(region(model, **box) if box else model)[list(FIELDS)]
+        )
         _write_layers(model.transpose("layer", "lat", "lon"), path, exaggeration)
         return
     values = solver_cube(model, path, depth, _BYTES_PER_NODE, {"fill": False} | options)

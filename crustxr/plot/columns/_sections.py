@@ -11,7 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap
 
 from ...core import Array, Attrs, InputError, Property
-from ...model import PROPERTIES, kinds_of, model_title, whole_of, with_model_title
+from ...model import PROPERTIES, base_layer_name, kinds_of, model_title, with_model_title
 from ..maps import add_locator
 from ..style import (
     colour_bar,
@@ -70,7 +70,11 @@ def frame_section(ax: Axes, data: xr.DataArray, depth_label: str, limits: Sequen
 
 def _layers_with_top_line(names: Array | Sequence[str]) -> list[int]:
     """Return the layers that get a line on top. The parts of one layer have none between."""
-    return [i for i in range(len(names)) if i == 0 or whole_of(names[i]) != whole_of(names[i - 1])]
+    return [
+        i
+        for i in range(len(names))
+        if i == 0 or base_layer_name(names[i]) != base_layer_name(names[i - 1])
+    ]
 
 
 def _layer_polygons(x: Array, depth: Array, layer: Array, point: Array) -> Array:

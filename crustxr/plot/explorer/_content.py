@@ -9,8 +9,8 @@ import xarray as xr
 
 from ... import derive, seismic
 from ...core import Array, Attrs
-from ...geometry import Grid, ascending
-from ...model import PROPERTIES, estimates_of, kinds_of, model_title, with_gaps
+from ...geometry import Grid, with_ascending_axes
+from ...model import PROPERTIES, estimates_of, kinds_of, mask_with_nan_gaps, model_title
 from ...output import csv_text
 from ...select import onto_grid, require_one_model
 from ..style import (
@@ -46,7 +46,7 @@ def coarsen_for_browser(model: xr.Dataset) -> xr.Dataset:
         nlat, nlon = (math.ceil(count / factor) for count in grid.shape)
         coarse = Grid(south, west, (north - south) / nlat, (east - west) / nlon, nlat, nlon)
         model = onto_grid(model, coarse, "area")
-    return ascending(model).transpose(..., "lat", "lon", missing_dims="ignore").compute()
+    return with_ascending_axes(model).transpose(..., "lat", "lon", missing_dims="ignore").compute()
 
 
 def _category_map(values: xr.DataArray) -> ExplorerMap:
@@ -113,7 +113,7 @@ def explorer_maps(model: xr.Dataset) -> list[ExplorerMap]:
     labelled = [(name_and_unit_of(values), values) for values in _standard_maps(model)]
     for values in model.data_vars.values():
         if values.dims == ("lat", "lon"):
-            labelled.append((_label_user_map(model, values), with_gaps(values)))
+            labelled.append((_label_user_map(model, values), mask_with_nan_gaps(values)))
     maps = []
     for (label, unit), values in labelled:
         if values.dtype.kind in "fiub" and np.isfinite(values).any():

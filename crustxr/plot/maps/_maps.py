@@ -12,7 +12,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ...core import Attrs, InputError
-from ...geometry import Grid, ascending, without_repeated_meridian, wrap_longitude
+from ...geometry import Grid, with_ascending_axes, without_repeated_meridian, wrap_longitude
 from ..style import colour_key, colour_style, new_axes, title_of
 from ._coast import coastlines, coastlines_over
 from ._projections import Box, add_graticule, box_around, projected_limits, resolve_projection
@@ -73,7 +73,7 @@ def _map_axes(ax: Any, box: Box, projection: Any) -> tuple[Axes, Attrs]:
 
 def plot_map(values: xr.DataArray, ax: Axes | None, projection: Any = None, **style: Any) -> Axes:
     """Draw a grid as coloured cells. A very large grid is thinned first."""
-    values = without_repeated_meridian(ascending(values)).transpose("lat", "lon")
+    values = without_repeated_meridian(with_ascending_axes(values)).transpose("lat", "lon")
     grid = Grid.of(values)
     step = math.ceil(max(grid.shape) / _MAX_PIXELS)
     values = values[::step, ::step]

@@ -6,7 +6,7 @@ import xarray as xr
 from ...core import Array
 from ...earth import BROCHER, density_of
 from ...geometry import Grid, unit_vectors
-from ...model import assemble, map_variable, with_estimates
+from ...model import map_variable, model_from_arrays, with_estimates
 from .._priors import LOWER_VP_VS, MANTLE_VP_VS, UPPER_VP_VS
 from ._cells import LAYERING
 from ._layout import BEST_COUNT, MANTLE, MODEL, MODEL_SIZE, THICKNESSES, VELOCITIES
@@ -135,7 +135,7 @@ def assemble_model(
         mean = _smooth_cells(mean, grid, smoothing)
     top, vp = _tops_and_vp(mean, grid)
     fields = {"top": top, "vp": vp, "vs": vp / _VP_VS[:, None, None], "rho": density_of(vp)}
-    model = assemble(grid, *LAYERING, fields, {})
+    model = model_from_arrays(grid, *LAYERING, fields, {})
 
     best_top, best_vp = _tops_and_vp(best, grid)
     model.update(_diagnostic_maps(robust, grid, results, best_top))

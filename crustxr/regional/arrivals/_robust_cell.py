@@ -7,7 +7,7 @@ import xarray as xr
 
 from ...core import EARTH_RADIUS, KM_PER_DEGREE, Array
 from ...derive import moho, surface
-from ...geometry import positions
+from ...geometry import vectors_to_positions
 from ...select import sample
 from ._design import PriorColumn
 from ._expectations import BROAD_LENGTH
@@ -68,7 +68,7 @@ def sample_prior_along_rays(picks: Picks, prior: xr.Dataset) -> PriorAlongRays:
     step = share * (picks.station - picks.event)
 
     def at(values: xr.DataArray, vectors: Array) -> Array:
-        lat, lon = positions(vectors)
+        lat, lon = vectors_to_positions(vectors)
         return sample(values.to_dataset(name="z"), lat=lat, lon=lon)["z"].to_numpy()
 
     depths = [at(moho(needed), place) for place in (picks.event + step, picks.station - step)]

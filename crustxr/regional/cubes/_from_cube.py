@@ -21,18 +21,18 @@ from ...core import (
 )
 from ...cubes import CubeLike, CubeReading, Variables, as_cube
 from ...earth import BROCHER
-from ...geometry import CrsLike, Grid, ascending
+from ...geometry import CrsLike, Grid, with_ascending_axes
 from ...ingest import ModelLike, as_model
 from ...maps import MapLike, Placing
 from ...model import (
     FIELDS,
     PROPERTIES,
     Estimates,
-    assemble,
+    as_checked_model,
     checks_arguments,
-    crustal,
     estimates_of,
     global_attrs,
+    model_from_arrays,
     with_estimates,
     with_lab_under_moho,
     with_model_title,
@@ -69,7 +69,9 @@ def _choose_contour(velocity: float, cube: xr.Dataset) -> Contour:
 def _crop_prior(cube: xr.Dataset, prior: xr.Dataset) -> xr.Dataset:
     """Return the prior's rows of latitude that the cube needs, lazy only if the cube is."""
     require_one_model(prior["top"], "from_cube")
-    prior = ascending(prior[[name for name in (*FIELDS, *_MAPS_OF_THE_PRIOR) if name in prior]])
+    prior = with_ascending_axes(
+        prior[[name for name in (*FIELDS, *_MAPS_OF_THE_PRIOR) if name in prior]]
+    )
     own = Grid.of(prior)
     grid = Grid.of(cube)
     lat, lon = np.meshgrid(
@@ -79,7 +81,7 @@ def _crop_prior(cube: xr.Dataset, prior: xr.Dataset) -> xr.Dataset:
     if not is_covered.any():
         raise InputError(f"The prior ({own}) does not reach the cube ({grid}).")
     prior = prior.isel(lat=own.rows_around(grid)).transpose(..., "lat", "lon")
-    return crustal(prior.chunk()) if cube.chunks else prior.compute()
+    return as_checked_model(prior.chunk()) if cube.chunks else prior.compute()
 
 
 def _build_band(
@@ -251,7 +253,7 @@ def from_cube(
         layering, cutting, cube["depth"].to_numpy(), names, from_surface, contour
     )
     fields = _build_fields(cube, prior_model, new_moho, builder, method)
-    model = assemble(grid, *cutting.layering, fields, _model_attrs(cube, cited, contour))
+    model = model_from_arrays(grid, *cutting.layering, fields, _model_attrs(cube, cited, contour))
     is_inside = model["top"].variable.isel(layer=-1).notnull()
     for name in _MAPS_OF_THE_PRIOR:
         if name in prior_model:

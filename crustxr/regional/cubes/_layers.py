@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...combine import THINNEST_CRUST, Layering, stretched
+from ...combine import THINNEST_CRUST, Layering, stretch_layers
 from ...core import Array, WarnOnce
 from ...cubes import FASTEST_WATER, SLOWEST_MANTLE
 from ...earth import density_of, vp_from_vs, vs_from_vp
@@ -135,7 +135,7 @@ class ColumnBuilder:
         """Return the tops with the crystalline crust stretched to `moho`, where that is given."""
         layers = self.prior.at("crystalline")
         moved = top.copy()
-        moved[..., layers] = stretched(top, layers, top[..., layers[0]], -moho)
+        moved[..., layers] = stretch_layers(top, layers, top[..., layers[0]], -moho)
         moved[..., -1] = -moho
         return np.where(np.isnan(moho + top[..., -1])[..., None], top, moved)
 

@@ -7,7 +7,7 @@ from ...core import Array, InputError
 from ...earth import density_of
 from ...geometry import Grid
 from ...model import (
-    assemble,
+    model_from_arrays,
 )
 from .._priors import LOWER_VP_VS, MANTLE_VP_VS, UPPER_VP_VS
 
@@ -88,4 +88,6 @@ def gradient_model(
     names += [f"lower_crust_{i + 1}" for i in range(lower_layers)]
     # Subtracting from 0.0 gives sea level a top of 0.0, where a plain minus would give -0.0.
     fields = {"top": 0.0 - depth, "vp": vp, "vs": vp / ratio, "rho": density_of(vp)}
-    return assemble(grid, [*names, "mantle"], ["crystalline"] * len(names) + ["mantle"], fields, {})
+    return model_from_arrays(
+        grid, [*names, "mantle"], ["crystalline"] * len(names) + ["mantle"], fields, {}
+    )

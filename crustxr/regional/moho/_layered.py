@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from ...combine import THINNEST_CRUST, stretched
+from ...combine import THINNEST_CRUST, stretch_layers
 from ...core import Array, Attrs, InputError, measures, warn
 from ...derive import moho as moho_of
 from ...earth import BROCHER
@@ -50,7 +50,7 @@ def _stretch_prior(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
     # This is a view with layers last, so writing to it changes `top`.
     columns = np.moveaxis(top, 0, -1)
     layers = list(range(basement, len(top) - 1))
-    columns[..., layers] = stretched(columns, layers, top[basement], floor)
+    columns[..., layers] = stretch_layers(columns, layers, top[basement], floor)
     top[-1] = floor
     top[:, np.isnan(moho)] = np.nan
     return model.assign(top=model["top"].copy(data=top))

@@ -31,7 +31,7 @@ from ...earth import (
     uniform_layers,
 )
 from ...files import PathLike
-from ...model import first_of_kind, kinds_of, labelled, map_columns, per_column, usable_tops
+from ...model import first_of_kind, kinds_of, label_result, map_columns, per_column, usable_tops
 from .._signs import SIGN
 from ._receiver import depths_under_receiver, warn_of_doubtful_elevations
 from ._vertical import WAVE_FIELDS
@@ -253,4 +253,4 @@ def traveltime_correction(
         what += f" ({part} part)"
     long_name = f"{what} against {earth.name}, positive later"
     values = parts[PARTS.index(part)] * (2 if bounce else 1)
-    return labelled(values, "traveltime_correction", "s", long_name, comment=SIGN)
+    return label_result(values, "traveltime_correction", "s", long_name, comment=SIGN)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core import KM_PER_DEGREE, Array, InputError, Numbers
-from ...geometry import destination, distance_and_azimuth, positions, unit_vectors
+from ...geometry import destination, distance_and_azimuth, unit_vectors, vectors_to_positions
 
 
 def find_centre(lat: Array, lon: Array) -> tuple[float, float]:
@@ -12,7 +12,7 @@ def find_centre(lat: Array, lon: Array) -> tuple[float, float]:
     if not known.any():
         raise InputError("No station has a position.")
     lat, lon = lat[known], lon[known]
-    middle = positions(unit_vectors(lat, lon).mean(axis=0))
+    middle = vectors_to_positions(unit_vectors(lat, lon).mean(axis=0))
     x, y = project(middle, lat, lon)
     found = unproject(middle, (x.min() + x.max()) / 2, (y.min() + y.max()) / 2)
     return float(found[0]), float(found[1])

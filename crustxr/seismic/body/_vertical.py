@@ -4,7 +4,7 @@ import xarray as xr
 
 from ...core import BodyWave, choice, positive
 from ...derive import chosen_thicknesses, moho, slowness, weighted_sum
-from ...model import labelled
+from ...model import label_result
 from .._signs import SIGN
 
 WAVE_FIELDS: dict[BodyWave, str] = {"P": "vp", "S": "vs"}
@@ -31,7 +31,7 @@ def vertical_time(model: xr.Dataset, wave: BodyWave = "P") -> xr.DataArray:
     """
     wave = choice("wave", wave, BodyWave)
     time = weighted_sum(chosen_thicknesses(model, "crust"), slowness(model[WAVE_FIELDS[wave]]))
-    return labelled(time, "vertical_time", "s", f"vertical {wave} time through the solid crust")
+    return label_result(time, "vertical_time", "s", f"vertical {wave} time through the solid crust")
 
 
 def two_way_anomaly(
@@ -83,4 +83,4 @@ def two_way_anomaly(
     one_way = vertical_time(model, wave) + (reference_depth - moho(model)) / mantle
     anomaly = 2 * (one_way - reference_depth / crust)
     long_name = f"two-way {wave} time anomaly, positive later"
-    return labelled(anomaly, "two_way_anomaly", "s", long_name, comment=SIGN)
+    return label_result(anomaly, "two_way_anomaly", "s", long_name, comment=SIGN)

@@ -23,8 +23,8 @@ from ...core import (
 )
 from ...earth import load_reference
 from ...files import PathLike
-from ...geometry import Grid, ascending, check_position
-from ...model import FIELDS, kinds_of, labelled
+from ...geometry import Grid, check_position, with_ascending_axes
+from ...model import FIELDS, kinds_of, label_result
 from ...select import as_points, point_coords
 from .._signs import SIGN
 from ._block import MAX_RADIUS, Block, refuse_large_grid
@@ -136,7 +136,7 @@ def wavefront_correction(
     1.5
     """
     wave = choice("wave", wave, BodyWave)
-    model = ascending(model)
+    model = with_ascending_axes(model)
     earth = load_reference(reference)
     grid = Grid.of(model)
     events = _as_events(ray_parameter, back_azimuth)
@@ -187,7 +187,7 @@ def wavefront_correction(
     result = _with_coordinates(concatenate(solves, axis=0), events, receivers)
     long_name = f"{wave} wave-front correction against {earth.name}, positive later"
     attrs = {"comment": SIGN, "centre_lat": centre[0], "centre_lon": centre[1]}
-    return labelled(result, "wavefront_correction", "s", long_name, **attrs)
+    return label_result(result, "wavefront_correction", "s", long_name, **attrs)
 
 
 def _rows_in_reach(grid: Grid, centre_lat: float) -> tuple[int, int]:

@@ -29,7 +29,7 @@ from ...model import (
     estimate_note,
     first_of_kind,
     kinds_of,
-    labelled,
+    label_result,
     map_columns,
     per_column,
     usable_tops,
@@ -278,7 +278,7 @@ def conversion_delay(
     if not rays.ndim and not rays.chunks:
         long_name += f" at {float(rays):.3g} s/degree"
     long_name += estimate_note(model, _VELOCITIES, range(first_of_kind(kinds_of(model), kind)))
-    return labelled(delay, "conversion_delay", "s", long_name)
+    return label_result(delay, "conversion_delay", "s", long_name)
 
 
 def conversion_depth(
@@ -342,7 +342,7 @@ def conversion_depth(
         depth = _with_piercing_points(depth, model, arc, back_azimuth)
     long_name = f"depth of the {phase} conversion below sea level"
     long_name += estimate_note(model, _VELOCITIES, range(model.sizes["layer"] - 1))
-    return labelled(depth, "conversion_depth", "km", long_name, positive="down")
+    return label_result(depth, "conversion_depth", "km", long_name, positive="down")
 
 
 def _with_piercing_points(

@@ -27,7 +27,7 @@ from ...model import (
     first_of_kind,
     in_small_chunks,
     kinds_of,
-    labelled,
+    label_result,
     usable_tops,
 )
 from ..body import RAY_PARAMETER_ATTRS, depths_under_receiver, warn_of_doubtful_elevations
@@ -238,7 +238,7 @@ def receiver_function(
     traces = traces.assign_coords(coords).transpose(..., "time", *column_dims(model))
     note = estimate_note(model, PROPERTIES, range(len(synthesis.kinds)))
     long_name = f"radial receiver function{note}"
-    return labelled(
+    return label_result(
         traces if times.ndim else traces.isel(time=0),
         "receiver_function",
         "1" if scaling == "height" else "s-1",

@@ -18,10 +18,10 @@ from ...model import (
     FIELD_ATTRS,
     FIELDS,
     PROPERTIES,
-    aligned,
+    align_to_model,
     along_axis,
     in_small_chunks,
-    labelled,
+    label_result,
     map_columns,
     per_column,
     usable_tops,
@@ -155,7 +155,7 @@ def mode_velocity(
     solves = int(np.prod([n for dim, n in periods.sizes.items() if dim not in model.dims]))
     values = map_columns(kernel, _in_small_chunks(model, solves), FIELDS, periods)
     long_name = f"{setup.wave.title()}-wave {kind} velocity"
-    return labelled(values, f"{kind}_velocity", "km s-1", long_name, **setup.attrs)
+    return label_result(values, f"{kind}_velocity", "km s-1", long_name, **setup.attrs)
 
 
 def phase_velocity(
@@ -314,9 +314,9 @@ def sensitivity(
         depth = np.r_[-7.875:80:0.25, 81:deepest:2]
     depths = depth_axis(depth)
     if isinstance(depth, xr.DataArray) and depth.ndim:
-        depths = aligned(model, "depth", depths)
+        depths = align_to_model(model, "depth", depths)
     if periods.ndim:
-        periods = aligned(model, "period", periods)
+        periods = align_to_model(model, "period", periods)
     small = _in_small_chunks(model, _SOLVES_A_KERNEL * periods.size * depths.size)
     results = map_columns(
         partial(_solve_kernels, setup, setup.no_mode_warning()),
@@ -330,5 +330,5 @@ def sensitivity(
     for name, values in zip(PROPERTIES, results, strict=True):
         what = FIELD_ATTRS[name]["long_name"]
         long_name = f"sensitivity of {setup.wave.title()}-wave phase velocity to {what}"
-        variables[name] = labelled(values, name, "km-1", long_name, **setup.attrs)
+        variables[name] = label_result(values, name, "km-1", long_name, **setup.attrs)
     return xr.Dataset(variables, attrs=setup.attrs)

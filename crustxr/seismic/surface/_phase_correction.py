@@ -20,8 +20,8 @@ from ...core import (
 from ...derive import area_mean
 from ...earth import load_reference
 from ...files import PathLike
-from ...geometry import Grid, ascending, destination, great_circle, is_gridded
-from ...model import labelled
+from ...geometry import Grid, destination, great_circle, is_gridded, with_ascending_axes
+from ...model import label_result
 from ...select import as_points
 from .._signs import SIGN
 from ._dispersion import Setup, mode_velocity, reference_velocity
@@ -102,7 +102,7 @@ def phase_correction(
     phase, base, attrs = _velocity_and_baseline(model, period, setup, against)
     percent = phase.copy(data=(100 * (phase.variable / base.variable - 1)).data)
     long_name = f"{setup.wave.title()}-wave δc/c against the {attrs['against']}, positive faster"
-    return labelled(percent, "phase_correction", "percent", long_name, **attrs)
+    return label_result(percent, "phase_correction", "percent", long_name, **attrs)
 
 
 def _integrate_along_paths(grid: Grid, paths: Array, slowness: Array) -> Array:
@@ -186,7 +186,7 @@ def path_correction(
     if not len(paths):
         raise InputError("Give at least one path.")
 
-    phase, base, attrs = _velocity_and_baseline(ascending(model), period, setup, against)
+    phase, base, attrs = _velocity_and_baseline(with_ascending_axes(model), period, setup, against)
     phase = phase.transpose(..., "lat", "lon")
     if set(phase.dims) & set(points[0].dims):
         raise InputError("Periods and paths must not share a dimension: each path gets them all.")
@@ -211,4 +211,4 @@ def path_correction(
     }
     result = xr.DataArray(values, {**points[0].coords, **kept}, phase.dims[:-2] + points[0].dims)
     long_name = f"{setup.wave.title()}-wave delay against the {attrs['against']}, positive later"
-    return labelled(result, "path_correction", "s", long_name, comment=SIGN, **attrs)
+    return label_result(result, "path_correction", "s", long_name, comment=SIGN, **attrs)
