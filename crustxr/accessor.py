@@ -30,11 +30,11 @@ class CrustDatasetAccessor:
         return model.as_checked_model(self._dataset)
 
     def __repr__(self) -> str:
-        return reports.as_text(model.describe_model(self._dataset), topics_of(type(self)))
+        return reports.overview_text(model.describe_model(self._dataset), topics_of(type(self)))
 
     def _repr_html_(self) -> str:
         """Return a description of the model and a table of the methods, for notebooks."""
-        return reports.as_html(model.describe_model(self._dataset), topics_of(type(self)))
+        return reports.overview_html(model.describe_model(self._dataset), topics_of(type(self)))
 
     _geometry = Topic("Geometry")
     moho = method(derive.moho)
@@ -133,11 +133,11 @@ class CrustDataArrayAccessor:
         return geometry.with_usual_axes(model.without_stale_title(self._values))
 
     def __repr__(self) -> str:
-        return reports.as_text(model.describe_values(self._checked()), topics_of(type(self)))
+        return reports.overview_text(model.describe_values(self._checked()), topics_of(type(self)))
 
     def _repr_html_(self) -> str:
         """Return a description of the map and a table of the methods, for notebooks."""
-        return reports.as_html(model.describe_values(self._checked()), topics_of(type(self)))
+        return reports.overview_html(model.describe_values(self._checked()), topics_of(type(self)))
 
     _selection = Topic("Selection")
     sample = method(select.for_maps(select.sample))

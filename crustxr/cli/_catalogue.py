@@ -54,7 +54,7 @@ def describe(method: Any) -> Quantity:
     first_line = text.split("\n")[0].replace("`", "")
     # A list of quantities reads better as "The depth of" than as "Return the depth of".
     summary = re.sub(r"^Return (\w)", lambda found: found[1].upper(), first_line)
-    whole = method.__name__ in reports.OF_WHOLE_MODEL
+    whole = method.__name__ in reports.WHOLE_MODEL_QUANTITIES
     return Quantity(summary, unit[1] if unit else "", keywords, whole)
 
 

@@ -15,7 +15,7 @@ from ..ingest import models as list_models
 from ..maps import Placing
 from ..model import describe_model
 from ..output import FortranModel
-from ..reports import as_lines
+from ..reports import description_text
 from ._app import long_running, main, print_table, say
 from ._options import (
     check_output,
@@ -48,7 +48,7 @@ def models() -> None:
 )
 def info(model: xr.Dataset, by: str | None) -> None:
     """Describe a model, with area-weighted statistics."""
-    click.echo(as_lines(describe_model(model)) + "\n")
+    click.echo(description_text(describe_model(model)) + "\n")
     if is_gridded(model):
         print_table(model.crust.summary(by))
 
@@ -58,7 +58,7 @@ def info(model: xr.Dataset, by: str | None) -> None:
 @output_option("NetCDF file to write. Without it, the model is built into the cache.", False)
 def build(model: xr.Dataset, output: str | None) -> None:
     """Check a model's raw text and turn it into NetCDF."""
-    click.echo(as_lines(describe_model(model)))
+    click.echo(description_text(describe_model(model)))
     if output:
         model.crust.to_netcdf(output)
     if "source_modified" in model.attrs:
@@ -166,7 +166,7 @@ def combine(
     if smooth is not None:
         model = model.crust.smooth(smooth)
     model.crust.to_netcdf(output)
-    click.echo(as_lines(describe_model(model)))
+    click.echo(description_text(describe_model(model)))
     say(f"Wrote {output}")
 
 

@@ -9,7 +9,7 @@ import xarray as xr
 from ..core import BodyWave, InputError, NdDatum, ProfileFormat, Sampling
 from ..files import write_text
 from ..output import csv_text
-from ..reports import UNITS, Profile
+from ..reports import PROFILE_UNITS, Profile
 from ..tables import Reading, stations_or_table
 from ._app import main, say
 from ._options import (
@@ -85,10 +85,10 @@ def _format_profile(
         return f"{profile}\n"
     table = profile.to_dataframe().reset_index()
     if form == "csv":
-        headers = {name: f"{name} ({unit})" for name, unit in UNITS.items()}
+        headers = {name: f"{name} ({unit})" for name, unit in PROFILE_UNITS.items()}
         return csv_text(table.rename(columns=headers))
     layers = json.loads(table.to_json(orient="records"))
-    return json.dumps(about | {"units": UNITS, "layers": layers}, indent=2) + "\n"
+    return json.dumps(about | {"units": PROFILE_UNITS, "layers": layers}, indent=2) + "\n"
 
 
 def _print_or_write(

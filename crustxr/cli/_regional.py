@@ -21,7 +21,7 @@ from ..core import (
 )
 from ..files import is_netcdf, write_netcdf
 from ..model import describe_model
-from ..reports import as_lines
+from ..reports import description_text
 from ._app import long_running, main, save_picture, say
 from ._options import (
     axis_unit_option,
@@ -292,5 +292,5 @@ def from_cube(file: str, output: str, **flags: Any) -> None:
         raise InputError("from-cube writes a whole model, as .nc.")
     model = regional.from_cube(file, **drop_unset(**flags))
     model.crust.to_netcdf(output)
-    click.echo(as_lines(describe_model(model)))
+    click.echo(description_text(describe_model(model)))
     say(f"Wrote {output}")

@@ -6,7 +6,7 @@ import click
 import xarray as xr
 
 from ..core import CorrectionMethod, SurfaceWave, first_few, warn
-from ..seismic import corrected_blocks
+from ..seismic import correct_in_blocks
 from ..tables import Reading, stations_or_table
 from ._app import long_running, main, say
 from ._appending import write_appended
@@ -105,7 +105,7 @@ def correct(model: xr.Dataset, table: str, output: str | None, **flags: Any) -> 
     """
     check_output(output, table)
     reading = Reading(*(flags.pop(key) for key in ("columns", "encoding", "use", "elevation_unit")))
-    write_appended(corrected_blocks(model, table, reading, drop_unset(**flags)), output)
+    write_appended(correct_in_blocks(model, table, reading, drop_unset(**flags)), output)
     say("Positive means later than the reference: subtract correction_s from the observed time.")
 
 

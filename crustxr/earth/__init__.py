@@ -1,6 +1,6 @@
 """Reference Earths and their files, and relations between the properties of rocks."""
 
-from ._nd_writing import nd_lines
+from ._nd_writing import format_nd_rows
 from ._published_earths import PUBLISHED
 from ._reference import (
     DEPTH,
@@ -10,16 +10,16 @@ from ._reference import (
     Fineness,
     ReferenceEarth,
     UniformLayers,
+    properties_at_depth,
     uniform_layers,
-    values_at,
 )
 from ._reference_files import load_reference
 from ._relations import (
-    BROCHER,
+    BROCHER_CITATION,
     FITTED_RANGES,
-    Q_ESTIMATE,
+    Q_ESTIMATE_NOTE,
     RELATIONS,
-    density_of,
+    density_from_vp,
     quality_factors,
     vp_from_vs,
     vs_from_vp,

@@ -6,7 +6,7 @@ from ._reference import VS
 _LINE = "{:10.4f} {:9.5f} {:9.5f} {:9.5f}"
 
 
-def nd_lines(crust: Array, interior: Array) -> str:
+def format_nd_rows(crust: Array, interior: Array) -> str:
     """Return the text of a .nd file, from the nodes of a crust and of the Earth under it.
 
     Each row has depth, vp, vs and rho, and TauP's names mark the three main boundaries.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from ..core import EARTH_RADIUS, Array
-from ._reference import DEPTH, RHO, ReferenceEarth, values_at
+from ._reference import DEPTH, RHO, ReferenceEarth, properties_at_depth
 
 # A shell: its bottom depth in km, then polynomials in radius / 6371 km for vp, vs and density.
 _Shell = tuple[float, Sequence[float], Sequence[float], Sequence[float]]
@@ -158,7 +158,7 @@ def _iasp91() -> ReferenceEarth:
     is_below_jump = np.roll(is_above_jump, 1)
     nudge = np.where(depth > 2000, 3.0, 1e-6)
     beside = np.select([is_above_jump, is_below_jump], [depth - nudge, depth + nudge], depth)
-    _, _, nodes[:, RHO] = values_at(_ak135().nodes, beside).T
+    _, _, nodes[:, RHO] = properties_at_depth(_ak135().nodes, beside).T
     return ReferenceEarth("iasp91", nodes, 35.0)
 
 

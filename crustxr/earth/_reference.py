@@ -80,7 +80,7 @@ class ReferenceEarth:
             )
 
 
-def values_at(nodes: Array, depth: Array | float) -> Array:
+def properties_at_depth(nodes: Array, depth: Array | float) -> Array:
     """Return vp, vs and rho along the last axis. At a discontinuity they are those below it."""
     return np.stack(
         [np.interp(depth, nodes[:, DEPTH], nodes[:, i]) for i in (VP, VS, RHO)], axis=-1

@@ -5,11 +5,11 @@ from numpy.polynomial.polynomial import polyval
 
 from ..core import Array
 
-BROCHER = "Brocher (2005, BSSA 95, 2081-2092)"
-Q_ESTIMATE = "Q is estimated from vs, by Brocher (2008, BSSA 98, 950-968)."
+BROCHER_CITATION = "Brocher (2005, BSSA 95, 2081-2092)"
+Q_ESTIMATE_NOTE = "Q is estimated from vs, by Brocher (2008, BSSA 98, 950-968)."
 
 
-def density_of(vp: Array) -> Array:
+def density_from_vp(vp: Array) -> Array:
     """Return density by the Nafe-Drake curve (Brocher 2005, equation 1), for vp of 1.5 to 8.5."""
     return polyval(vp, [0, 1.6612, -0.4721, 0.0671, -0.0043, 0.000106])
 
@@ -38,8 +38,8 @@ FITTED_RANGES = {"vp": (1.5, 8.5), "rho": (2.0, 3.5)}
 # Each set of relations has a citation and, for each property, its input property and function.
 RELATIONS = {
     "brocher2005": (
-        BROCHER,
-        {"rho": ("vp", density_of), "vp": ("rho", _vp_from_density), "vs": ("vp", _fitted_vs)},
+        BROCHER_CITATION,
+        {"rho": ("vp", density_from_vp), "vp": ("rho", _vp_from_density), "vs": ("vp", _fitted_vs)},
     ),
 }
 

@@ -9,11 +9,18 @@ from ._atomic import (
     replacing_in,
     write_text,
 )
-from ._bands import bands, pieces_along
-from ._download import Copy, fetch
+from ._bands import latitude_bands, pieces_along
+from ._download import FallbackCopy, fetch
 from ._netcdf import is_netcdf, open_netcdf, to_netcdf, write_netcdf
 from ._netcdf_lock import NETCDF_LOCK
-from ._sources import Numbered, files_under, holds_any, is_archive, is_one_of, read_source
+from ._sources import (
+    NumberedFiles,
+    files_under,
+    has_wanted_name,
+    holds_any,
+    is_archive,
+    read_source,
+)
 from ._streaming import stream_netcdf
-from ._text import NUMBER, TextFile, decode, decode_as_is, is_number
+from ._text import NUMBER, TextFile, decode, decode_with_encoding, is_number
 from ._traces import TRACE_EXTENSIONS, read_trace, trace_text, write_trace

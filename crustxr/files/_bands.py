@@ -26,6 +26,6 @@ def pieces_along(data: Data, dim: Hashable) -> Iterator[tuple[slice, Data]]:
             start = stop
 
 
-def bands(data: Data) -> Iterator[tuple[slice, Data]]:
+def latitude_bands(data: Data) -> Iterator[tuple[slice, Data]]:
     """Yield a slice of rows and the computed data in it, for each band along `lat`."""
     return pieces_along(data, "lat")

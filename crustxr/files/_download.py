@@ -111,14 +111,14 @@ def _get_from_site(site: str, checksum: str, target: Path) -> Path:
         raise _NotServedError(f"{place}: {error}") from error
 
 
-class Copy(NamedTuple):
+class FallbackCopy(NamedTuple):
     """A base URL that holds a download's files one by one, and the SHA-256 of each by name."""
 
     site: str
     checksums: Mapping[str, str]
 
 
-def fetch(url: str, checksum: str, copy: Copy | None = None) -> Path:
+def fetch(url: str, checksum: str, copy: FallbackCopy | None = None) -> Path:
     """Return a published file from the cache or its authors, or else a copy of its files.
 
     CRUSTXR_MIRROR takes the place of both sites.
@@ -154,7 +154,7 @@ def fetch(url: str, checksum: str, copy: Copy | None = None) -> Path:
     )
 
 
-def _is_copy_cached(copy: Copy, folder: Path) -> bool:
+def _is_copy_cached(copy: FallbackCopy, folder: Path) -> bool:
     """Tell whether the cache folder holds every file of the copy."""
     files = copy.checksums.items()
     return bool(files) and all(_is_cached(folder / name, checksum) for name, checksum in files)

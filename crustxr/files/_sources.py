@@ -39,7 +39,7 @@ def _pick_one_path(name: str, paths: Sequence[str]) -> str:
     return first
 
 
-def is_one_of(path: Path, names: Collection[str]) -> bool:
+def has_wanted_name(path: Path, names: Collection[str]) -> bool:
     """Tell whether a path has one of the names, ignoring case, a .gz and a missing .txt."""
     return _plain_name(path.name) in _names_by_spelling(names)
 
@@ -101,7 +101,7 @@ def read_file(path: Path) -> TextFile:
         raise InputError(f"Cannot read {path}: {error}.") from error
 
 
-class Numbered(NamedTuple):
+class NumberedFiles(NamedTuple):
     """A set of files whose names match a pattern with a *, and a function that trims each."""
 
     pattern: str
@@ -141,7 +141,7 @@ def _refuse_web_page(archive: Path) -> None:
 
 
 def _read_archive(
-    archive: Path, names: Collection[str], numbered: Numbered | None = None
+    archive: Path, names: Collection[str], numbered: NumberedFiles | None = None
 ) -> dict[str, TextFile]:
     """Return those of the named and numbered files that an archive holds."""
     wanted = _names_by_spelling(names)
@@ -171,7 +171,7 @@ def _read_archive(
 
 
 def _read_folder(
-    folder: Path, names: Collection[str], numbered: Numbered | None
+    folder: Path, names: Collection[str], numbered: NumberedFiles | None
 ) -> dict[str, TextFile]:
     """Return the named files under a folder, and the numbered files that lie beside them."""
     paths = files_under(folder, names)
@@ -186,7 +186,7 @@ def read_source(
     source: Path,
     required: Collection[str],
     optional: Collection[str] = (),
-    numbered: Numbered | None = None,
+    numbered: NumberedFiles | None = None,
 ) -> dict[str, TextFile]:
     """Return the named files of a folder or archive. One file alone may be given as itself."""
     if not source.exists():

@@ -59,7 +59,7 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
 
 
-def decode_as_is(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
+def decode_with_encoding(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
     """Return the text, with its line ends unchanged, and the name of its encoding.
 
     A given `encoding` wins, then a byte-order mark, then UTF-8. Otherwise a code page is guessed,
@@ -89,8 +89,8 @@ def decode_as_is(content: bytes, name: str, encoding: str | None = None) -> tupl
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> str:
-    """Return the text that `decode_as_is` finds, with Unix line ends."""
-    text, _ = decode_as_is(content, name, encoding)
+    """Return the text that `decode_with_encoding` finds, with Unix line ends."""
+    text, _ = decode_with_encoding(content, name, encoding)
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 

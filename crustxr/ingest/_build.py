@@ -9,13 +9,13 @@ import xarray as xr
 
 from ..core import Array, Attrs, InputError
 from ..files import (
-    Numbered,
+    NumberedFiles,
     PathLike,
     TextFile,
     files_under,
+    has_wanted_name,
     is_archive,
     is_netcdf,
-    is_one_of,
     read_source,
 )
 from ..model import (
@@ -64,7 +64,7 @@ def find_source(recipe: Recipe, given: PathLike | None) -> Path | None:
     names = list(recipe.named_files.values())
     if source.is_file():
         # One file of several stands for its folder.
-        return source.parent if len(recipe.files) > 1 and is_one_of(source, names) else source
+        return source.parent if len(recipe.files) > 1 and has_wanted_name(source, names) else source
     if source.is_dir() and not files_under(source, names):
         return _find_archive(recipe, source) or source
     return source
@@ -110,7 +110,9 @@ def values_checksum(fields: Mapping[str, Array]) -> str:
 def _read_files(recipe: Recipe, source: Path, types: Path | None) -> dict[str, TextFile]:
     """Return the recipe's files by name, with the file of crustal types if there is one."""
     type_files = [recipe.types["file"]] if "file" in recipe.types else []
-    numbered = Numbered(recipe.numbered_files, blank_deep_earth) if recipe.numbered_files else None
+    numbered = (
+        NumberedFiles(recipe.numbered_files, blank_deep_earth) if recipe.numbered_files else None
+    )
     files = read_source(source, list(recipe.named_files.values()), type_files, numbered)
     if types:
         files |= read_source(types, type_files)

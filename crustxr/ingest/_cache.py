@@ -12,7 +12,15 @@ from pathlib import Path
 import xarray as xr
 
 from ..core import CrustError, InputError, __version__, cache_folder, warn
-from ..files import Copy, PathLike, fetch, files_under, open_netcdf, write_netcdf, write_text
+from ..files import (
+    FallbackCopy,
+    PathLike,
+    fetch,
+    files_under,
+    open_netcdf,
+    write_netcdf,
+    write_text,
+)
 from ..model import FORMAT_VERSION, as_checked_model, with_model_title
 from ._build import build_from, find_types
 from ._recipe import Recipe
@@ -165,7 +173,7 @@ def _download(recipe: Recipe) -> Path:
     copy = None
     if "copy" in recipe.download:
         checksums = {name: recipe.checksums[role] for role, name in recipe.named_files.items()}
-        copy = Copy(recipe.download["copy"], checksums)
+        copy = FallbackCopy(recipe.download["copy"], checksums)
     return fetch(recipe.download["url"], recipe.download["sha256"], copy)
 
 

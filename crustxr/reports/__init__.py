@@ -2,6 +2,6 @@
 
 from ._comparison import Comparison, compare
 from ._export import export, export_maps, export_quantities
-from ._overview import as_html, as_lines, as_text
-from ._profile import UNITS, Profile, mean_profile, profile
-from ._quantities import OF_WHOLE_MODEL, QUANTITY_FUNCTIONS
+from ._overview import description_text, overview_html, overview_text
+from ._profile import PROFILE_UNITS, Profile, mean_profile, profile
+from ._quantities import QUANTITY_FUNCTIONS, WHOLE_MODEL_QUANTITIES

@@ -15,15 +15,15 @@ def _wrap_fact(label: str, text: str) -> str:
     return textwrap.fill(text, 96, initial_indent=f"  {label:<11}", subsequent_indent=" " * 13)
 
 
-def as_lines(description: Description) -> str:
+def description_text(description: Description) -> str:
     """Return a description as plain text: its title, then each fact on its own lines."""
     return "\n".join([description.title, *(_wrap_fact(*fact) for fact in description.facts)])
 
 
-def as_text(description: Description, topics: Topics) -> str:
+def overview_text(description: Description, topics: Topics) -> str:
     """Return a description and the names of the methods, as `ds.crust` prints them."""
     methods = ", ".join(name for methods in topics.values() for name in methods)
-    return f"<crust> {as_lines(description)}\n{_wrap_fact('methods', methods)}"
+    return f"<crust> {description_text(description)}\n{_wrap_fact('methods', methods)}"
 
 
 def _method_html(name: str, method: object) -> str:
@@ -32,7 +32,7 @@ def _method_html(name: str, method: object) -> str:
     return f'<code title="{escape(summary)}">{name}</code>'
 
 
-def as_html(description: Description, topics: Topics) -> str:
+def overview_html(description: Description, topics: Topics) -> str:
     """Return an HTML table of the facts and then the methods by topic, for a notebook."""
     facts = [(label, escape(text)) for label, text in description.facts]
     methods = [

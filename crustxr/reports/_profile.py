@@ -30,8 +30,8 @@ from ..tables import Reading, StationsLike, Table, stations_or_table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-UNITS = {"top_depth": "km", "bottom_depth": "km", "thickness": "km"}
-UNITS |= {"vp": "km/s", "vs": "km/s", "rho": "g/cm3"}
+PROFILE_UNITS = {"top_depth": "km", "bottom_depth": "km", "thickness": "km"}
+PROFILE_UNITS |= {"vp": "km/s", "vs": "km/s", "rho": "g/cm3"}
 # Decimals of a degree: stations within about a metre count as one place.
 _PLACE_DECIMALS = 5
 
@@ -58,14 +58,16 @@ class Profile:
 
     def _format_cells(self) -> pd.DataFrame:
         """Return the table as text for printing, with a * after each estimated value."""
-        numbers = self._table[list(UNITS)]
+        numbers = self._table[list(PROFILE_UNITS)]
         decimals = 2 if np.allclose(numbers, numbers.round(2), atol=1e-9, equal_nan=True) else 3
         cells = numbers.map(lambda value: "" if np.isnan(value) else f"{value:.{decimals}f}")
         if self._estimates:
             estimated = [text.split() for text in self._table["estimated"]]
             for name in PROPERTIES:
                 cells[name] += ["*" if name in names else " " for names in estimated]
-        cells.columns = pd.Index([f"{n.removesuffix('_depth')} ({u})" for n, u in UNITS.items()])
+        cells.columns = pd.Index(
+            [f"{n.removesuffix('_depth')} ({u})" for n, u in PROFILE_UNITS.items()]
+        )
         return cells.rename_axis(index=None, columns="layer")
 
     def __repr__(self) -> str:

@@ -47,7 +47,7 @@ _FUNCTIONS: list[Callable[..., xr.DataArray | xr.Dataset]] = [
 ]
 QUANTITY_FUNCTIONS = {function.__name__: function for function in _FUNCTIONS}
 # Each value depends on the whole model, so a region or points go in as `lat` and `lon`.
-OF_WHOLE_MODEL = ("gravity", "mantle_gravity")
+WHOLE_MODEL_QUANTITIES = ("gravity", "mantle_gravity")
 
 
 def named_map(data: xr.Dataset, name: str) -> xr.DataArray:

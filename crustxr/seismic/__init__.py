@@ -3,7 +3,7 @@
 from .body import (
     RayTable,
     correct,
-    corrected_blocks,
+    correct_in_blocks,
     depths_under_receiver,
     traveltime_correction,
     two_way_anomaly,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core import Array, Fill
-from ..earth import DEPTH, ReferenceEarth, values_at
+from ..earth import DEPTH, ReferenceEarth, properties_at_depth
 from ..model import (
     ROUNDING,
     amounts_of,
@@ -78,7 +78,9 @@ class ColumnSampler:
         position = layer_at(top.T, self.depth[:, None])
         result = np.array([values_of_layer(field.T, position) for field in values])
         if self.reference is not None:
-            mantle = values_at(self.reference.interior, self.depth + ROUNDING).T[..., None]
+            mantle = properties_at_depth(self.reference.interior, self.depth + ROUNDING).T[
+                ..., None
+            ]
             np.copyto(result, mantle, where=position == len(top) - 1)
         return result
 
@@ -137,6 +139,6 @@ def _reference_amounts(reference: ReferenceEarth, edges: Array, start: Array, en
     nodes = reference.interior
     steps = np.linspace(edges[0], edges[-1], int(np.ptp(edges) / _REFERENCE_STEP_KM) + 2)
     cuts = np.union1d(steps, nodes[:, DEPTH].clip(edges[0], edges[-1]))
-    slices = amounts_of(np.diff(cuts), *values_at(nodes, (cuts[1:] + cuts[:-1]) / 2).T)
+    slices = amounts_of(np.diff(cuts), *properties_at_depth(nodes, (cuts[1:] + cuts[:-1]) / 2).T)
     running = np.c_[np.zeros(len(slices)), slices.cumsum(axis=1)]
     return np.array([np.interp(end, cuts, row) - np.interp(start, cuts, row) for row in running])

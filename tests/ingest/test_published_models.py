@@ -11,7 +11,7 @@ from helpers import ROOT, refused
 from pytest import approx
 
 import crustxr
-from crustxr.files._sources import Numbered, read_source
+from crustxr.files._sources import NumberedFiles, read_source
 from crustxr.geometry._sphere import unit_vectors
 from crustxr.geometry._weights import triangle_weights
 from crustxr.ingest._recipe import load_recipe
@@ -56,7 +56,7 @@ def test_epcrusts_ice_is_counted_once_and_lies_on_its_topography(other_model, cr
 def test_litho1_nodes(shared):
     recipe = load_recipe("litho1.0")
     archive, name = shared / "data/litho1.0/litho1.0-rebuilt.tar.gz", recipe.files["nodes"]
-    files = read_source(archive, [name], (), Numbered("node*.model", _litho1.blank_deep_earth))
+    files = read_source(archive, [name], (), NumberedFiles("node*.model", _litho1.blank_deep_earth))
     _, (top, *_), lab = _litho1.read_nodes(recipe, files | {"nodes": files[name]})
     assert (top[-1, 3621], lab[3621], lab.size) == (-75.12, 125, 40_962)
     assert ((top[0] > top[1]) & (top[1] > top[2])).sum() == 98

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core import Array, InputError
-from ...earth import BROCHER, density_of
+from ...earth import BROCHER_CITATION, density_from_vp
 from ...files import TextFile
 from ...geometry import Grid, wrap_longitude
 from ...model import PROPERTIES, Fault, TypeMap
@@ -80,8 +80,8 @@ def _read_key(file: TextFile, layers: int) -> _Key:
 
 def _estimated_densities(vp: Array, recipe: Recipe) -> tuple[Array, dict[str, str]]:
     """Return each layer's density, and how it was estimated."""
-    rho = np.where(vp > 0, density_of(vp).round(3), 0)
-    how = dict.fromkeys(recipe.names, f"from vp, by {BROCHER}")
+    rho = np.where(vp > 0, density_from_vp(vp).round(3), 0)
+    how = dict.fromkeys(recipe.names, f"from vp, by {BROCHER_CITATION}")
     for layer, (name, kind) in enumerate(zip(recipe.names, recipe.kinds, strict=True)):
         if kind in _DENSITIES:
             rho[layer] = _DENSITIES[kind]

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from ...core import Array, InputError
-from ...files import PathLike, bands, replacing
+from ...files import PathLike, latitude_bands, replacing
 from ...geometry import is_gridded, with_ascending_axes
 from ...model import MASK_MEANINGS
 from .._csv import csv_text
@@ -110,7 +110,7 @@ def _computed_pieces(maps: Sequence[xr.DataArray]) -> Iterator[list[xr.DataArray
         yield [values.compute() for values in maps]
         return
     first, *others = (with_ascending_axes(values).transpose("lat", "lon", ...) for values in maps)
-    for rows, band in bands(first):
+    for rows, band in latitude_bands(first):
         yield [band, *(values.isel(lat=rows).compute() for values in others)]
 
 

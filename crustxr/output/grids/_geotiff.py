@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from ...files import bands
+from ...files import latitude_bands
 from ...geometry import Grid
 from ._stacks import as_stack, band_names, plain_attrs
 
@@ -40,7 +40,7 @@ def _write_strips(stacks: Sequence[xr.DataArray], path: Path) -> None:
                 file.set_band_description(number, name)
                 file.set_band_unit(number, stack.attrs.get("units", ""))
                 file.update_tags(number, long_name=stack.attrs.get("long_name", name))
-            for rows, band in bands(stack):
+            for rows, band in latitude_bands(stack):
                 numbers = band.to_numpy().astype(float).reshape(len(names), -1, grid.nlon)
                 window = Window(0, grid.nlat - rows.stop, grid.nlon, numbers.shape[1])
                 file.write(

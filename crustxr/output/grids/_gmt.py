@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ...core import Array, Attrs, InputError, MissingExtraError
-from ...files import NETCDF_LOCK, bands
+from ...files import NETCDF_LOCK, latitude_bands
 from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, is_gridded, wgs84_variable
 from ...model import mask_with_nan_gaps, model_title, with_model_title
 from ._stacks import as_stack, band_names, plain_attrs
@@ -56,7 +56,7 @@ def _write_variable(file: "netCDF4.Dataset", values: xr.DataArray) -> None:
     with NETCDF_LOCK:
         variable = _define_variable(file, stack)
     low = high = np.nan
-    for rows, band in bands(stack):
+    for rows, band in latitude_bands(stack):
         numbers = band.to_numpy().astype(float)
         with NETCDF_LOCK:
             variable[..., rows, :] = numbers

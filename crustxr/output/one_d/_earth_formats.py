@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...core import EARTH_RADIUS, Array
-from ...earth import DEPTH, LID_DEPTH, ReferenceEarth, nd_lines, values_at
+from ...earth import DEPTH, LID_DEPTH, ReferenceEarth, format_nd_rows, properties_at_depth
 from ...model import PROPERTIES
 
 # In km. The nd and model96 formats print 4 decimals, so a thinner layer would vanish.
@@ -41,7 +41,7 @@ def _whole_earth_nodes(
         lid = []
         reference_top = moho
     nodes = reference.interior
-    first_node = [reference_top, *values_at(nodes, reference_top)]
+    first_node = [reference_top, *properties_at_depth(nodes, reference_top)]
     deeper_nodes = nodes[nodes[:, DEPTH] > reference_top + _DEPTH_PRECISION]
     return crust, np.array([*lid, first_node, *deeper_nodes])
 
@@ -54,7 +54,7 @@ def nd_text(
     shift = np.zeros(crust.shape[1])
     if not from_sea_level:
         shift[DEPTH] = crust[0, DEPTH]
-    return nd_lines(crust - shift, interior - shift)
+    return format_nd_rows(crust - shift, interior - shift)
 
 
 def axisem_lines(layers: pd.DataFrame, reference: ReferenceEarth, keeps_own_lid: bool) -> list[str]:

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...core import Datum
-from ...earth import Q_ESTIMATE, quality_factors
+from ...earth import Q_ESTIMATE_NOTE, quality_factors
 
 # In km. VELEST stops at a station above its first layer, and none is this high.
 _VELEST_FIRST_TOP = -9.0
@@ -181,7 +181,7 @@ FLAT_FORMATS = {
         _seisan_lines, "sea-level", decimals=3, max_layers=149, min_top_depth=_MIN_SECOND_TOP
     ),
     # fk adds two layers of its own to these, at the source and the receiver.
-    "fk": FlatFormat(_fk_lines, "surface", decimals=4, max_layers=498, note=Q_ESTIMATE),
+    "fk": FlatFormat(_fk_lines, "surface", decimals=4, max_layers=498, note=Q_ESTIMATE_NOTE),
 }
 HYPODD_1 = FlatFormat(
     _hypodd_1_lines, "surface", decimals=2, max_layers=12, min_top_depth=_MIN_SECOND_TOP

@@ -12,7 +12,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ...core import Array, InputError, remark
-from ...earth import Q_ESTIMATE, quality_factors
+from ...earth import Q_ESTIMATE_NOTE, quality_factors
 from ...files import PathLike, replacing
 from ...select import CubeOptions
 from .._text_rows import text_rows
@@ -53,7 +53,7 @@ def _write_model(values: xr.Dataset, file: BinaryIO, attenuation: bool) -> None:
     z = 0 - 1e3 * values["depth"][::-1]
     header = _grid_header(x, y, z)
     if attenuation:
-        header = f"# {Q_ESTIMATE}\n{header}"
+        header = f"# {Q_ESTIMATE_NOTE}\n{header}"
     # The header's last line holds six numbers, as that of a node without Q does.
     header_size = len(header) + _line_width(_LINE)
     line_format = _LINE_WITH_Q if attenuation else _LINE
@@ -86,7 +86,7 @@ def _remark_on_settings(values: xr.Dataset, attenuation: bool) -> None:
     else:
         remark("In Par_file: MODEL = tomo, SUPPRESS_UTM_PROJECTION = .true.")
     if attenuation:
-        remark(f"{Q_ESTIMATE} In Par_file: ATTENUATION = .true.")
+        remark(f"{Q_ESTIMATE_NOTE} In Par_file: ATTENUATION = .true.")
     remark(
         "Its name must be tomography_model.xyz. If the mesh has several materials, link it as "
         "tomography_model_01.xyz, _02 and so on, once for each."

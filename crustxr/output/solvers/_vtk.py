@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ...core import EARTH_RADIUS, Array, Attrs, InputError, positive
-from ...files import PathLike, bands, check_room, pieces_along, replacing
+from ...files import PathLike, check_room, latitude_bands, pieces_along, replacing
 from ...geometry import Grid, unit_vectors, with_ascending_axes, within_poles
 from ...model import FIELDS, PROPERTIES, ROUNDING
 from ...select import AllCubeOptions, region
@@ -143,7 +143,7 @@ def _write_layers(model: xr.Dataset, path: PathLike, exaggeration: float) -> Non
     with replacing(path) as temporary, temporary.open("wb") as file:
         data.begin(file, "UnstructuredGrid", body)
         done = 0
-        for rows, band in bands(model):
+        for rows, band in latitude_bands(model):
             top = band["top"].to_numpy()
             layer, row, column = np.nonzero(top[:-1] - top[1:] > ROUNDING)
             lat = grid.lat_edges[rows.start + row[:, None] + _NORTH]

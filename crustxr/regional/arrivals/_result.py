@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ...core import Array
-from ...earth import BROCHER, density_of
+from ...earth import BROCHER_CITATION, density_from_vp
 from ...geometry import Grid, unit_vectors
 from ...model import map_variable, model_from_arrays, with_estimates
 from .._priors import LOWER_VP_VS, MANTLE_VP_VS, UPPER_VP_VS
@@ -134,7 +134,7 @@ def assemble_model(
     if smoothing:
         mean = _smooth_cells(mean, grid, smoothing)
     top, vp = _tops_and_vp(mean, grid)
-    fields = {"top": top, "vp": vp, "vs": vp / _VP_VS[:, None, None], "rho": density_of(vp)}
+    fields = {"top": top, "vp": vp, "vs": vp / _VP_VS[:, None, None], "rho": density_from_vp(vp)}
     model = model_from_arrays(grid, *LAYERING, fields, {})
 
     best_top, best_vp = _tops_and_vp(best, grid)
@@ -146,7 +146,7 @@ def assemble_model(
 
     estimates = {
         "vs": dict.fromkeys(LAYERING.names, "from vp, by a fixed ratio"),
-        "rho": dict.fromkeys(LAYERING.names, f"from vp, by {BROCHER}"),
+        "rho": dict.fromkeys(LAYERING.names, f"from vp, by {BROCHER_CITATION}"),
     }
     return with_estimates(model, estimates)
 

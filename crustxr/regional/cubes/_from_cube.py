@@ -20,7 +20,7 @@ from ...core import (
     concatenate,
 )
 from ...cubes import CubeLike, CubeReading, Variables, as_cube
-from ...earth import BROCHER
+from ...earth import BROCHER_CITATION
 from ...geometry import CrsLike, Grid, with_ascending_axes
 from ...ingest import ModelLike, as_model
 from ...maps import MapLike, Placing
@@ -133,7 +133,7 @@ def _build_fields(
 def _describe_derived(name: str, kind: str, known: str) -> str:
     """Return how a property that the cube lacks is found in a layer of this kind."""
     if kind != "mantle":
-        return f"from the cube's {known}, by {BROCHER}"
+        return f"from the cube's {known}, by {BROCHER_CITATION}"
     if name == "rho":
         return "the prior's"
     return f"from the cube's {known}, by the prior's ratio"

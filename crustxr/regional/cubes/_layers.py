@@ -8,7 +8,7 @@ import numpy as np
 from ...combine import THINNEST_CRUST, Layering, stretch_layers
 from ...core import Array, WarnOnce
 from ...cubes import FASTEST_WATER, SLOWEST_MANTLE
-from ...earth import density_of, vp_from_vs, vs_from_vp
+from ...earth import density_from_vp, vp_from_vs, vs_from_vp
 from ...model import PROPERTIES, ROUNDING, first_of_kind, layer_at, values_of_layer
 from ._cutting import LayerCuts
 from ._nodes import crossing_depth, extend_top_value, first_depth, integrate_between_cuts
@@ -208,5 +208,5 @@ def _complete_properties(rock: dict[str, Array]) -> dict[str, Array]:
     """Return vp, vs and rho, using Brocher's relations for those that the cube lacks."""
     vp = rock["vp"] if "vp" in rock else vp_from_vs(rock["vs"])
     vs = rock["vs"] if "vs" in rock else vs_from_vp(vp)
-    rho = rock["rho"] if "rho" in rock else density_of(vp.clip(_SLOWEST_VP))
+    rho = rock["rho"] if "rho" in rock else density_from_vp(vp.clip(_SLOWEST_VP))
     return {"vp": vp, "vs": vs, "rho": rho}

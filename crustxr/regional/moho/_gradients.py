@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ...core import Array, InputError
-from ...earth import density_of
+from ...earth import density_from_vp
 from ...geometry import Grid
 from ...model import (
     model_from_arrays,
@@ -87,7 +87,7 @@ def gradient_model(
     names = [f"upper_crust_{i + 1}" for i in range(_UPPER_LAYERS)]
     names += [f"lower_crust_{i + 1}" for i in range(lower_layers)]
     # Subtracting from 0.0 gives sea level a top of 0.0, where a plain minus would give -0.0.
-    fields = {"top": 0.0 - depth, "vp": vp, "vs": vp / ratio, "rho": density_of(vp)}
+    fields = {"top": 0.0 - depth, "vp": vp, "vs": vp / ratio, "rho": density_from_vp(vp)}
     return model_from_arrays(
         grid, [*names, "mantle"], ["crystalline"] * len(names) + ["mantle"], fields, {}
     )

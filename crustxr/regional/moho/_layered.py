@@ -6,7 +6,7 @@ import xarray as xr
 from ...combine import THINNEST_CRUST, stretch_layers
 from ...core import Array, Attrs, InputError, measures, warn
 from ...derive import moho as moho_of
-from ...earth import BROCHER
+from ...earth import BROCHER_CITATION
 from ...files import PathLike
 from ...geometry import Grid, is_gridded, wrap_longitude
 from ...ingest import ModelLike, as_model, model_or_map
@@ -120,7 +120,7 @@ def _crust_from_gradients(
     estimates = {
         "vp": dict.fromkeys(layers, "from a fixed gradient"),
         "vs": dict.fromkeys(layers, "from vp, by a fixed ratio"),
-        "rho": dict.fromkeys(layers, f"from vp, by {BROCHER}"),
+        "rho": dict.fromkeys(layers, f"from vp, by {BROCHER_CITATION}"),
     }
     model = with_estimates(model, estimates)
     model.attrs = attrs | {"layers": "velocity gradients of Sandoval et al. (2003)"}

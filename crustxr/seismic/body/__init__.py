@@ -2,7 +2,7 @@
 
 from ._correct import correct
 from ._delay import RAY_PARAMETER_ATTRS, shell_delay, traveltime_correction
-from ._in_blocks import corrected_blocks
+from ._in_blocks import correct_in_blocks
 from ._ray_table import RayTable
 from ._receiver import depths_under_receiver, warn_of_doubtful_elevations
 from ._vertical import two_way_anomaly, vertical_time

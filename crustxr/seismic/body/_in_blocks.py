@@ -24,7 +24,7 @@ def _has_bounces(path: str, reading: Reading) -> bool:
         return any(t.has("phase") and {"PP", "SS"} & set(t.text("phase")) for t in tables)
 
 
-def corrected_blocks(
+def correct_in_blocks(
     model: xr.Dataset, path: str, reading: Reading, keywords: Attrs
 ) -> Iterator[tuple[Table, dict[str, Array]]]:
     """Yield each block of a file with the columns that `correct` adds, given these `keywords`."""

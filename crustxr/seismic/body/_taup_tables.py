@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...core import Array, BodyWave, CrustError, InputError, cache_folder, import_extra, measures
-from ...earth import PUBLISHED, ReferenceEarth, nd_lines
+from ...earth import PUBLISHED, ReferenceEarth, format_nd_rows
 from ...files import replacing
 
 # Depth phases need a source under the surface, hence 0.01 km.
@@ -33,7 +33,7 @@ def _taup_model(reference: ReferenceEarth) -> Any:
         path = Path(folder) / "reference.nd"
         # ObsPy wants a density, though no ray depends on it.
         parts = (np.nan_to_num(n, nan=3.0) for n in (reference.crust_nodes, reference.interior[1:]))
-        path.write_text(nd_lines(*parts))
+        path.write_text(format_nd_rows(*parts))
         try:
             import_extra("obspy.taup.taup_create", "seismic").build_taup_model(path, folder)
             return taup.TauPyModel(str(path.with_suffix(".npz"))).model

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import Array, InputError
-from ...earth import DEPTH, VP, Fineness, ReferenceEarth, uniform_layers, values_at
+from ...earth import DEPTH, VP, Fineness, ReferenceEarth, properties_at_depth, uniform_layers
 
 # A wave that reaches a depth is at least that long, so layers may grow with depth. Earth
 # flattening makes a gradient of uniform rock, which is why their thickness is limited too.
@@ -53,7 +53,7 @@ def _mantle_nodes(reference: ReferenceEarth, attenuation: bool) -> Array:
         # Q may jump where nothing else does, as PREM's does at 80 km.
         depth = nodes[:, DEPTH]
         missing = np.setdiff1d(reference.shear_q[:, DEPTH].clip(depth[0], depth[-1]), depth)
-        added = np.c_[missing, values_at(nodes, missing)]
+        added = np.c_[missing, properties_at_depth(nodes, missing)]
         nodes = np.insert(nodes, np.searchsorted(depth, missing), added, axis=0)
     return nodes
 

@@ -15,7 +15,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...core import Array
-from ...files import TextFile, decode_as_is
+from ...files import TextFile, decode_with_encoding
 
 BLOCK_BYTES = 2_000_000
 HEAD_LINES = 5000
@@ -143,7 +143,7 @@ class Text:
         if encoding is None:
             with suppress(_NotUtf8Error):
                 return cls._in_memory(file.name, file.content)
-        text, _ = decode_as_is(file.content, file.name, encoding)
+        text, _ = decode_with_encoding(file.content, file.name, encoding)
         return cls._in_memory(file.name, text.encode())
 
     @classmethod

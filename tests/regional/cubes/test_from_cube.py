@@ -255,7 +255,7 @@ def test_the_command(cube):
     [("Cascadia-ANT+RF-Delph2018.r0.1.nc", None), ("SWChinaCVMv2.0.txt", "surface")],
 )
 def test_against_the_published_cubes_own_columns(shared, crust1, name, datum):
-    from crustxr.earth import density_of, vp_from_vs
+    from crustxr.earth import density_from_vp, vp_from_vs
 
     cube = crustxr.open_cube(shared / "data/tomography" / name, datum=datum)
     made = from_cube(cube, prior=crust1)
@@ -274,7 +274,7 @@ def test_against_the_published_cubes_own_columns(shared, crust1, name, datum):
         middles = np.arange(0.25 - surface[i, j], depth[-1], 0.5)
         vs = np.interp(middles, depth, column.vs)
         vp = np.interp(middles, depth, column.vp) if "vp" in column else vp_from_vs(vs)
-        theirs = PhaseDispersion(0 * vs + 0.5, vp, vs, density_of(vp))(np.array([5.0, 10]))
+        theirs = PhaseDispersion(0 * vs + 0.5, vp, vs, density_from_vp(vp))(np.array([5.0, 10]))
         misfits.append(np.abs(ours[:, i, j] / theirs.velocity - 1).max())
     assert np.percentile(misfits, 95) < 0.01
 
