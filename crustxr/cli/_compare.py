@@ -10,7 +10,7 @@ import xarray as xr
 from ..core import InputError, LengthUnit, Measured
 from ..reports import Comparison
 from ..reports import compare as compare_models
-from ..tables import Reading, as_table
+from ..tables import TableOptions, as_table
 from ._app import long_running, main, print_table, save_picture
 from ._flags import QuantityCommand
 from ._options import (
@@ -123,7 +123,7 @@ def compare(
         _print_differences(comparison)
     if table and measure:
         click.echo(f"\nMeasured {measure} minus the model's (km)")
-        measured = as_table(table, Reading(columns, encoding, use))
+        measured = as_table(table, TableOptions(columns, encoding, use))
         print_table(comparison.score(measured, measure=measure))
     if output:
         save_picture(lambda: comparison.plot(projection), output)

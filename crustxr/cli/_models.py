@@ -12,7 +12,7 @@ from ..files import is_netcdf
 from ..geometry import is_gridded
 from ..ingest import model_or_map
 from ..ingest import models as list_models
-from ..maps import Placing
+from ..maps import PlacementOptions
 from ..model import describe_model
 from ..output import FortranModel
 from ..reports import description_text
@@ -93,7 +93,7 @@ def _insert_maps(
     for names in itertools.zip_longest(*maps.values()):
         sources = drop_unset(**dict(zip(maps, names, strict=True)))
         if crs or axis_unit:
-            placing = Placing(crs, axis_unit, is_for_one_file=False)
+            placing = PlacementOptions(crs, axis_unit, is_for_one_file=False)
             sources = {
                 keyword: model_or_map(name, name, keyword, placing=placing)
                 for keyword, name in sources.items()

@@ -10,7 +10,7 @@ from ..core import BodyWave, InputError, NdDatum, ProfileFormat, Sampling
 from ..files import write_text
 from ..output import csv_text
 from ..reports import PROFILE_UNITS, Profile
-from ..tables import Reading, stations_or_table
+from ..tables import TableOptions, load_stations
 from ._app import main, say
 from ._options import (
     SAMPLING_HELP,
@@ -133,7 +133,7 @@ def mean_profile(
         raise InputError("--columns, --encoding and --use are for --stations.")
     if stations:
         check_output(flags["output"], stations)
-        profile = model.crust.mean_profile(stations=stations_or_table(stations, Reading(*reading)))
+        profile = model.crust.mean_profile(stations=load_stations(stations, TableOptions(*reading)))
     elif region:
         profile = model.crust.region(**region).crust.mean_profile()
         profile.title += " in {west:g}/{east:g}/{south:g}/{north:g}".format(**region)

@@ -10,7 +10,7 @@ from ..core import Array, first_few, warn
 from ..geometry import Grid
 from ..ingest import with_chunks
 from ..seismic import RayTable
-from ..tables import Reading, Table, stations_in_blocks
+from ..tables import Table, TableOptions, stations_in_blocks
 from ._app import say
 from ._appending import Blocks
 from ._catalogue import takes_places
@@ -181,7 +181,7 @@ class _Sampler:
             say(f"{name}: {note}")
 
 
-def sampled_blocks(model: xr.Dataset, path: str, reading: Reading, request: Request) -> Blocks:
+def sampled_blocks(model: xr.Dataset, path: str, reading: TableOptions, request: Request) -> Blocks:
     """Yield each block of a table with the columns that `sample` appends to it."""
     # A quantity that takes places itself, such as a wave front, needs them all together.
     whole = any(map(takes_places, request.names))

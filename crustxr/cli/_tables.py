@@ -7,7 +7,7 @@ import xarray as xr
 
 from ..core import CorrectionMethod, SurfaceWave, first_few, warn
 from ..seismic import correct_in_blocks
-from ..tables import Reading, stations_or_table
+from ..tables import TableOptions, load_stations
 from ._app import long_running, main, say
 from ._appending import write_appended
 from ._flags import QuantityCommand
@@ -52,7 +52,7 @@ def sample(
 ) -> None:
     """Append the model's values to a table of positions."""
     check_output(output, table)
-    reading = Reading(columns, encoding, use, flags.pop("elevation_unit"))
+    reading = TableOptions(columns, encoding, use, flags.pop("elevation_unit"))
     request = Request(quantities or ["moho"], flags)
     write_appended(sampled_blocks(model, table, reading, request), output)
 
@@ -104,7 +104,9 @@ def correct(model: xr.Dataset, table: str, output: str | None, **flags: Any) -> 
     Positive means later than the reference: subtract correction_s from the observed time.
     """
     check_output(output, table)
-    reading = Reading(*(flags.pop(key) for key in ("columns", "encoding", "use", "elevation_unit")))
+    reading = TableOptions(
+        *(flags.pop(key) for key in ("columns", "encoding", "use", "elevation_unit"))
+    )
     write_appended(correct_in_blocks(model, table, reading, drop_unset(**flags)), output)
     say("Positive means later than the reference: subtract correction_s from the observed time.")
 
@@ -163,7 +165,7 @@ def correct_paths(
     A positive delay means a later arrival: subtract it from the observed phase time.
     """
     check_output(output, table)
-    rows = stations_or_table(table, Reading(columns, encoding, use))
+    rows = load_stations(table, TableOptions(columns, encoding, use))
     roles = {"start_lat": "event_lat", "start_lon": "event_lon", "end_lat": "lat", "end_lon": "lon"}
     ends = {name: rows.coordinate(role) for name, role in roles.items()}
     rows.announce()

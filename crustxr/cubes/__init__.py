@@ -9,6 +9,6 @@
 5. `maps.in_degrees` brings the cube onto latitude and longitude.
 """
 
-from ._open import CubeLike, CubeReading, as_cube, open_cube
+from ._open import CubeLike, OpenCubeOptions, as_cube, open_cube
 from ._values import FASTEST_WATER, SLOWEST_MANTLE
 from ._variables import Variables

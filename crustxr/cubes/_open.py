@@ -14,15 +14,15 @@ from ..files import PathLike, TextFile, is_path
 from ..geometry import CrsLike
 from ..maps import (
     LARGE_CELLS,
-    Placing,
+    PlacementOptions,
     as_slice,
     citation_of,
     grids_in,
-    in_degrees,
-    netcdf_at,
+    gunzipped_copy,
+    load_or_chunk,
+    open_if_netcdf,
     read_nodes,
-    read_or_chunked,
-    unpacked,
+    to_degree_grid,
     with_mapping,
 )
 from ..model import checks_arguments
@@ -52,18 +52,18 @@ _ROWS_TO_SAMPLE = (0.25, 0.5, 0.75)
 
 
 @dataclass(frozen=True)
-class CubeReading:
+class OpenCubeOptions:
     """The keywords of `open_cube`, as the user gave them."""
 
     variables: Variables
     columns: Columns
-    placing: Placing
+    placing: PlacementOptions
     datum: Datum | None
     depth_unit: LengthUnit | None
     positive: Direction | None
 
 
-def _text_as_dataset(path: Path, reading: CubeReading) -> xr.Dataset:
+def _text_as_dataset(path: Path, reading: OpenCubeOptions) -> xr.Dataset:
     """Read text with one row for each node as a Dataset, with a variable for each column."""
     nodes = read_nodes(TextFile.read(path), reading.columns, reading.placing.crs is not None)
     header = nodes.table.header
@@ -144,7 +144,7 @@ def _read_properties(
     for role, grid in grids.items():
         if set(grid.dims) != set(first.dims):
             raise InputError(f"{label}: {grid.name} and {first.name} lie on different grids.")
-        found[role] = read_or_chunked(with_mapping(grid, file, label)).transpose(*first.dims)
+        found[role] = load_or_chunk(with_mapping(grid, file, label)).transpose(*first.dims)
         if role != "vpvs":
             found[role], sample = in_our_unit(role, found[role], _sample_columns(grid, dim), label)
         if role not in ("rho", "vpvs"):
@@ -156,7 +156,7 @@ def _read_properties(
     return properties
 
 
-def _cube_in(file: xr.Dataset, label: str, source: str, reading: CubeReading) -> xr.Dataset:
+def _cube_in(file: xr.Dataset, label: str, source: str, reading: OpenCubeOptions) -> xr.Dataset:
     """Return the checked cube in a Dataset. `label` is for messages, `source` for attributes."""
     if "top" in file and "layer" in file.dims:
         raise InputError(f"{label} is a model of layers, and no cube. It opens with open_model.")
@@ -177,7 +177,7 @@ def _cube_in(file: xr.Dataset, label: str, source: str, reading: CubeReading) ->
     properties = properties.drop_vars([n for n, c in properties.coords.items() if dim in c.dims])
     properties = properties.isel({dim: as_slice(order)}).rename({dim: "depth"})
     properties = properties.assign_coords(depth=("depth", depths[order], attrs))
-    properties = in_degrees(properties, label, reading.placing, ("property", "depth"))
+    properties = to_degree_grid(properties, label, reading.placing, ("property", "depth"))
     cube = properties.to_dataset("property")
     for name in map(str, cube.data_vars):
         cube[name].attrs = property_attrs(name, roles)
@@ -185,7 +185,7 @@ def _cube_in(file: xr.Dataset, label: str, source: str, reading: CubeReading) ->
     return cube
 
 
-def as_cube(given: CubeLike, reading: CubeReading) -> xr.Dataset:
+def as_cube(given: CubeLike, reading: OpenCubeOptions) -> xr.Dataset:
     """Return a cube, or the cube in a file, in the form that `open_cube` describes."""
     if isinstance(given, xr.DataArray):
         given = given.to_dataset(name=given.name or "values")
@@ -197,10 +197,10 @@ def as_cube(given: CubeLike, reading: CubeReading) -> xr.Dataset:
     return _read_cube_file(Path(given).expanduser(), reading)
 
 
-def _read_cube_file(path: Path, reading: CubeReading) -> xr.Dataset:
+def _read_cube_file(path: Path, reading: OpenCubeOptions) -> xr.Dataset:
     """Read the cube in a NetCDF or text file. The file stays open if the cube is lazy."""
-    with unpacked(path) as plain:
-        file = netcdf_at(plain)
+    with gunzipped_copy(path) as plain:
+        file = open_if_netcdf(plain)
         can_be_lazy = file is not None and plain == path
         if file is None:
             file = _text_as_dataset(path, reading)
@@ -269,5 +269,5 @@ def open_cube(
     >>> crustxr.open_cube("cube.nc").vp.sel(lat=33, lon=91).values
     array([6. , 6.4, 8. ])
     """
-    placing = Placing(crs, axis_unit, spacing)
-    return as_cube(path, CubeReading(variables, columns, placing, datum, depth_unit, positive))
+    placing = PlacementOptions(crs, axis_unit, spacing)
+    return as_cube(path, OpenCubeOptions(variables, columns, placing, datum, depth_unit, positive))

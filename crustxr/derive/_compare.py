@@ -24,7 +24,7 @@ from ..core import (
 )
 from ..geometry import Grid, area_weights, check_box, wrap_longitude
 from ..ingest import model_or_map
-from ..maps import MapLike, Placing, as_kilometres, as_moho
+from ..maps import MapLike, PlacementOptions, as_kilometres, as_moho
 from ..model import label_of_array, label_result, mask_with_nan_gaps
 from ..select import onto_grid, sample
 from ..tables import Columns, Table
@@ -94,7 +94,7 @@ def _common_grid(grids: list[Grid], spacing: float | None) -> Grid:
 
 
 def as_source(
-    name: str, given: MapLike, quantity: str, columns: Columns, placing: Placing
+    name: str, given: MapLike, quantity: str, columns: Columns, placing: PlacementOptions
 ) -> Source:
     """Open one thing to compare, and return it as a model or as a bare map of the quantity."""
     source = model_or_map(given, name, quantity.rpartition(" ")[2], columns, placing)

@@ -3,7 +3,14 @@
 import xarray as xr
 
 from ..files import PathLike, is_netcdf, is_path, open_netcdf
-from ..maps import NETCDF_MARKS, MapLike, Placing, as_map, path_and_variable, start_of
+from ..maps import (
+    NETCDF_MARKS,
+    MapLike,
+    PlacementOptions,
+    as_map,
+    file_start,
+    split_path_and_variable,
+)
 from ..model import as_checked_model
 from ..tables import Columns
 from ._open import open_model
@@ -17,9 +24,9 @@ def _looks_like_model(data: xr.Dataset) -> bool:
 
 def _names_a_model(given: PathLike) -> bool:
     """Tell whether a name or a path stands for a whole model, and not for a map."""
-    path, variable = path_and_variable(given, None)
+    path, variable = split_path_and_variable(given, None)
     is_whole_netcdf = variable is None and is_netcdf(path) and path.is_file()
-    if is_whole_netcdf and start_of(path).startswith(NETCDF_MARKS):
+    if is_whole_netcdf and file_start(path).startswith(NETCDF_MARKS):
         with open_netcdf(path, decode_times=False) as file:
             return _looks_like_model(file)
     if str(given).lower() in built_in_names() or path.suffix.lower() == ".toml":
@@ -34,7 +41,7 @@ def model_or_map(
     label: str,
     preferred: str,
     columns: Columns = None,
-    placing: Placing | None = None,
+    placing: PlacementOptions | None = None,
 ) -> xr.Dataset | xr.DataArray:
     """Return a whole model if one was given, in any form that `open_model` takes, or else a map.
 

@@ -8,16 +8,16 @@ The values keep their unit and sign. A caller that needs a Moho or another lengt
 converts the map with `_units`.
 """
 
-from ._netcdf import citation_of, grids_in, read_or_chunked
+from ._netcdf import citation_of, grids_in, load_or_chunk
 from ._open import (
     NETCDF_MARKS,
     MapLike,
     as_map,
-    netcdf_at,
+    file_start,
+    gunzipped_copy,
+    open_if_netcdf,
     open_map,
-    path_and_variable,
-    start_of,
-    unpacked,
+    split_path_and_variable,
 )
 from ._scattered import grid_of_rows
 from ._text import read_nodes
@@ -25,9 +25,9 @@ from ._units import as_kilometres, as_moho
 from .placement import (
     FOR_A_CUBE,
     LARGE_CELLS,
-    Placing,
+    PlacementOptions,
     as_slice,
     find_axes,
-    in_degrees,
+    to_degree_grid,
     with_mapping,
 )

@@ -150,7 +150,7 @@ def _are_cubes(grids: dict[str, xr.DataArray]) -> bool:
     return bool(own) and all(values.squeeze().ndim > 2 for values in own)
 
 
-def read_or_chunked(values: xr.DataArray) -> xr.DataArray:
+def load_or_chunk(values: xr.DataArray) -> xr.DataArray:
     """Read a variable of an open file, with gaps where it has no value. A large one is lazy."""
     if values.chunks:
         return within_valid_range(values)
@@ -166,7 +166,7 @@ def read_netcdf(file: xr.Dataset, label: str, variable: str | None, preferred: s
     except InputError:
         file.close()
         raise
-    values = read_or_chunked(values)
+    values = load_or_chunk(values)
     if not values.chunks:
         file.close()
     return values

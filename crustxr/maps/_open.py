@@ -16,14 +16,14 @@ from ..tables import Columns
 from ._netcdf import check_whole, map_in, read_netcdf, within_valid_range
 from ._rasters import is_raster, read_raster
 from ._text import map_of_nodes, read_nodes
-from .placement import Placing, in_degrees
+from .placement import PlacementOptions, to_degree_grid
 
 MapLike: TypeAlias = xr.DataArray | xr.Dataset | PathLike
 _GZIP = b"\x1f\x8b"
 NETCDF_MARKS = (b"CDF", b"\x89HDF")
 
 
-def path_and_variable(given: PathLike, variable: str | None) -> tuple[Path, str | None]:
+def split_path_and_variable(given: PathLike, variable: str | None) -> tuple[Path, str | None]:
     """Split a name such as file.nc?moho, which chooses a variable as it does in GMT."""
     path = Path(given).expanduser()
     name, mark, suffix = str(given).rpartition("?")
@@ -32,7 +32,7 @@ def path_and_variable(given: PathLike, variable: str | None) -> tuple[Path, str 
     return path, variable
 
 
-def start_of(path: Path) -> bytes:
+def file_start(path: Path) -> bytes:
     """Return a file's first 64 bytes, which show its format."""
     try:
         with path.open("rb") as stream:
@@ -42,9 +42,9 @@ def start_of(path: Path) -> bytes:
 
 
 @contextmanager
-def unpacked(path: Path) -> Iterator[Path]:
+def gunzipped_copy(path: Path) -> Iterator[Path]:
     """Yield the file itself, or a temporary copy if it is a gzipped binary grid."""
-    if not start_of(path).startswith(_GZIP):
+    if not file_start(path).startswith(_GZIP):
         yield path
         return
     content = TextFile.read(path).content
@@ -57,9 +57,9 @@ def unpacked(path: Path) -> Iterator[Path]:
         yield copy
 
 
-def netcdf_at(path: Path) -> xr.Dataset | None:
+def open_if_netcdf(path: Path) -> xr.Dataset | None:
     """Open a file if it is NetCDF, and else return None."""
-    start = start_of(path)
+    start = file_start(path)
     # These start the classic formats, which come before NetCDF-4.
     if start.startswith((b"CDF\x01", b"CDF\x02")):
         check_whole(path)
@@ -71,22 +71,22 @@ def _read_map_file(
     variable: str | None,
     preferred: str,
     columns: Columns,
-    placing: Placing,
+    placing: PlacementOptions,
     duplicates: Duplicates = "error",
 ) -> xr.DataArray:
     """Read the map in a file of any format, and put it on latitude and longitude."""
-    path, variable = path_and_variable(given, variable)
-    with unpacked(path) as plain:
-        if (file := netcdf_at(plain)) is not None:
+    path, variable = split_path_and_variable(given, variable)
+    with gunzipped_copy(path) as plain:
+        if (file := open_if_netcdf(plain)) is not None:
             values = read_netcdf(file, str(path), variable, preferred)
-        elif is_raster(plain, start_of(plain)):
+        elif is_raster(plain, file_start(plain)):
             values = read_raster(plain, variable, preferred)
         else:
             nodes = read_nodes(TextFile.read(path), columns, has_crs=placing.crs is not None)
             values = map_of_nodes(nodes, variable, preferred, duplicates)
         if plain != path:
             values = values.load()
-    return in_degrees(values, str(path), placing).assign_attrs(source=path.name)
+    return to_degree_grid(values, str(path), placing).assign_attrs(source=path.name)
 
 
 @checks_arguments
@@ -137,7 +137,9 @@ def open_map(
     69.865
     """
     duplicates = choice("duplicates", duplicates, Duplicates)
-    return _read_map_file(path, variable, "", columns, Placing(crs, axis_unit, spacing), duplicates)
+    return _read_map_file(
+        path, variable, "", columns, PlacementOptions(crs, axis_unit, spacing), duplicates
+    )
 
 
 def as_map(
@@ -145,16 +147,16 @@ def as_map(
     label: str,
     preferred: str = "",
     columns: Columns = None,
-    placing: Placing | None = None,
+    placing: PlacementOptions | None = None,
 ) -> xr.DataArray:
     """Return a map, or the map in a file, on our grid. Of several, the `preferred` one is meant."""
-    placing = placing or Placing()
+    placing = placing or PlacementOptions()
     if isinstance(given, xr.Dataset):
         given = map_in(given, label, None, preferred)
     if isinstance(given, xr.DataArray):
         # Only values that are still as their file has them can be judged by its valid range.
         values = within_valid_range(given) if "source" in given.encoding else given
-        return in_degrees(values, label, placing)
+        return to_degree_grid(values, label, placing)
     if not is_path(given):
         raise InputError(f"{label} must be a map or the name of its file; got {given!r}.")
     return _read_map_file(given, None, preferred, columns, placing)

@@ -12,7 +12,7 @@ import xarray as xr
 from ..core import Array, Attrs, Duplicates, InputError, read_label, warn
 from ..files import TextFile, is_number
 from ..geometry import describe_places
-from ..tables import Columns, NoHeaderError, Reading, Table, parse_table, positions_of
+from ..tables import Columns, NoHeaderError, Table, TableOptions, columns_with_role, parse_table
 from ._netcdf import choose_map
 from ._scattered import UnevenSpacingError, even_axis, place_rows, refuse_disagreement
 from .placement import FOR_A_CUBE
@@ -51,14 +51,17 @@ def _guess_column_names(file: TextFile, has_crs: bool) -> str:
     )
 
 
-def _readings_to_try(columns: Columns) -> list[Reading]:
+def _readings_to_try(columns: Columns) -> list[TableOptions]:
     """Return a reading in degrees and one for each of _PLANES, as far as `columns` allows."""
-    readings = [Reading(columns), *(Reading(columns, use=use, projected=True) for use in _PLANES)]
+    readings = [
+        TableOptions(columns),
+        *(TableOptions(columns, use=use, projected=True) for use in _PLANES),
+    ]
     names = readings[0].names
     if names is not None:
         plain = {read_label(name).name for name in names}
         readings = [r for r in readings if set(r.assigned.values()) <= plain]
-        if len(readings) > 1 and not positions_of("lat", names):
+        if len(readings) > 1 and not columns_with_role("lat", names):
             del readings[0]
     return readings
 
@@ -156,7 +159,7 @@ class Nodes:
         """Return the latitudes and longitudes that a table on a projection may have as well."""
         sheets = {}
         for role in ("lat", "lon"):
-            if "x" in self.axes and (found := positions_of(role, self.table.header)):
+            if "x" in self.axes and (found := columns_with_role(role, self.table.header)):
                 sheet = np.full(self.shape[-2:], np.nan)
                 sheet.flat[self.cells % sheet.size] = self.table.numbers_at(found[0])[self.rows]
                 sheets[role] = xr.Variable(("y", "x"), sheet)

@@ -12,9 +12,9 @@ from ..core import Attrs, InputError, LengthUnit, Measured, ProjectionName
 from ..derive import Source, as_source, compared_maps, pair_statistics, score_sources
 from ..files import PathLike
 from ..geometry import CrsLike, Grid
-from ..maps import Placing
+from ..maps import PlacementOptions
 from ..model import checks_arguments, with_model_title
-from ..tables import Columns, Reading, TableLike, Use, as_table
+from ..tables import Columns, TableLike, TableOptions, Use, as_table
 from ._quantities import named_map
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ class Comparison:
             Bias (measured minus model), RMS, correlation, and the rows used and not.
         """
         return score_sources(
-            self._sources, self._quantity, as_table(table, Reading(use=use)), measure
+            self._sources, self._quantity, as_table(table, TableOptions(use=use)), measure
         )
 
     def plot(self, projection: "ProjectionName | CrsLike | Projection | None" = None) -> "Figure":
@@ -133,7 +133,7 @@ def compare(
     if not isinstance(models, Mapping) or not models:
         raise InputError("Give the models as a dictionary: {name: model or map, ...}.")
     label = quantity if isinstance(quantity, str) else getattr(quantity, "__name__", "quantity")
-    placing = Placing(crs, axis_unit, is_for_one_file=False)
+    placing = PlacementOptions(crs, axis_unit, is_for_one_file=False)
     sources = {
         str(name): as_source(name, given, label, columns, placing) for name, given in models.items()
     }

@@ -25,7 +25,7 @@ from ..geometry import wrap_longitude
 from ..model import PROPERTIES, checks_arguments, estimate_lines, with_estimates_that_apply
 from ..output import Choices, model_text
 from ..select import column_at, column_title, layer_table, sample
-from ..tables import Reading, StationsLike, Table, stations_or_table
+from ..tables import StationsLike, Table, TableOptions, load_stations
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -270,4 +270,4 @@ def mean_profile(
         return Profile(mean_column(model, cell_areas_in_mask(model, where)), title)
     if where is not None:
         raise InputError("Give where or stations, not both.")
-    return _mean_under_stations(model, stations_or_table(stations, Reading()), title)
+    return _mean_under_stations(model, load_stations(stations, TableOptions()), title)

@@ -13,12 +13,12 @@ from ._open import (
     StationsLike,
     TableLike,
     as_table,
-    catalogue_or_table,
+    load_picks,
+    load_stations,
     read_table,
     stations_in_blocks,
-    stations_or_table,
 )
-from .columns import Columns, Reading, Table, Use, positions_of
+from .columns import Columns, Table, TableOptions, Use, columns_with_role
 from .picks import locate_stations
 from .stations import sensors_of
 from .text import NoHeaderError, parse_table

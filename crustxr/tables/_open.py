@@ -12,7 +12,7 @@ import xarray as xr
 
 from ..core import InputError
 from ..files import PathLike, TextFile, is_path
-from .columns import FDSN, Columns, Reading, Table, Use, frame_table, table_frame
+from .columns import FDSN, Columns, Table, TableOptions, Use, frame_table, table_frame
 from .picks import catalogue_picks, read_phase_file, table_picks
 from .stations import (
     fdsn_rows,
@@ -36,7 +36,7 @@ PicksLike: TypeAlias = "TableLike | Catalog"
 _LONGEST_LIST_BYTES = 20_000_000
 
 
-def _try_station_list(file: TextFile, reading: Reading) -> Table | None:
+def _try_station_list(file: TextFile, reading: TableOptions) -> Table | None:
     """Return a locator's station list as a table, or None if the file is no such list."""
     if is_workbook(file):
         return None
@@ -56,7 +56,7 @@ def _try_station_list(file: TextFile, reading: Reading) -> Table | None:
     return table
 
 
-def _read_file_table(file: TextFile, reading: Reading, sheet: str | None) -> Table:
+def _read_file_table(file: TextFile, reading: TableOptions, sheet: str | None) -> Table:
     """Read a file as a table or, if it is none, as a locator's station list."""
     try:
         table = parse_table(file, reading, sheet)
@@ -76,7 +76,7 @@ def _is_nonlinloc_with_header(table: Table) -> bool:
     return is_left_to_us and table.first_cells(0, count=1) in (["GTSRCE"], ["LOCSRCE"])
 
 
-def as_table(table: TableLike, reading: Reading) -> Table:
+def as_table(table: TableLike, reading: TableOptions) -> Table:
     """Return a file, a DataFrame or a Dataset of points as a Table."""
     if isinstance(table, Table):
         return table
@@ -125,7 +125,7 @@ def read_table(
       Code   lat  lon
     0  NAN -33.5  4.1
     """
-    table = as_table(path, Reading(columns, encoding, use))
+    table = as_table(path, TableOptions(columns, encoding, use))
     frame = table_frame(table)
     table.announce()
     return frame
@@ -136,7 +136,7 @@ def _is_from_obspy(given: object, attribute: str) -> bool:
     return not isinstance(given, pd.DataFrame) and hasattr(given, attribute)
 
 
-def stations_or_table(given: Any, reading: Reading, epochs: bool = False) -> Table:
+def load_stations(given: Any, reading: TableOptions, epochs: bool = False) -> Table:
     """Return a table, or the sensors of an ObsPy Inventory or of a file that holds one.
 
     With `epochs`, a sensor gets a row for each span of time.
@@ -163,8 +163,8 @@ def stations_or_table(given: Any, reading: Reading, epochs: bool = False) -> Tab
     return sensor_table(f"the sensors of {file.name}", rows, [], reading, epochs)
 
 
-def stations_in_blocks(path: str, reading: Reading, whole: bool = False) -> Iterable[Table]:
-    """Read a file as `stations_or_table` does, a block at a time where its form allows.
+def stations_in_blocks(path: str, reading: TableOptions, whole: bool = False) -> Iterable[Table]:
+    """Read a file as `load_stations` does, a block at a time where its form allows.
 
     A file that is read `whole` comes back as a list of one table.
     """
@@ -172,12 +172,12 @@ def stations_in_blocks(path: str, reading: Reading, whole: bool = False) -> Iter
     first = next(blocks, None) if blocks else None
     if blocks and first is not None and not _is_nonlinloc_with_header(first):
         return itertools.chain([first], blocks)
-    return [stations_or_table(path, reading)]
+    return [load_stations(path, reading)]
 
 
-def catalogue_or_table(given: Any, reading: Reading | None = None) -> pd.DataFrame:
+def load_picks(given: Any, reading: TableOptions | None = None) -> pd.DataFrame:
     """Return the `pick_frame` of a table, a phase file, or a catalogue that ObsPy reads."""
-    reading = reading or Reading()
+    reading = reading or TableOptions()
     if _is_from_obspy(given, "events"):
         return catalogue_picks(given)
     if _is_from_obspy(given, "origins"):

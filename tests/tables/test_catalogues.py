@@ -10,7 +10,7 @@ from helpers import CASES, cli, refused
 from pytest import approx
 
 import crustxr
-from crustxr.tables import Reading, catalogue_or_table, locate_stations, stations_or_table
+from crustxr.tables import TableOptions, load_picks, load_stations, locate_stations
 
 INVERT = f"invert-picks --stations {CASES}/stations.csv --region -121/-120/36/37 -o out.nc"
 ISC = """<pre>DATA_TYPE ARRIVAL:ASSOCIATED CSV
@@ -33,7 +33,7 @@ Agencies whose data contributed, by code
 
 def picks_of(text):
     Path("picks").write_text(text)
-    return catalogue_or_table("picks")
+    return load_picks("picks")
 
 
 def test_rejected_events_and_unweighted_picks():
@@ -46,17 +46,17 @@ def test_the_origin_decides_which_picks_count():
     good = first.origins[0].copy()
     good.resource_id, good.evaluation_status, good.arrivals = "smi:a/b", None, good.arrivals[:2]
     first.origins.append(good)
-    assert catalogue_or_table(first).left_out.tolist() == ["", "", "not used by the origin"]
+    assert load_picks(first).left_out.tolist() == ["", "", "not used by the origin"]
     first.preferred_origin_id = first.origins[0].resource_id
     second.event_type, second.origins[0].arrivals = "not existing", []
     for event in (first, second):
-        assert set(catalogue_or_table(event).left_out) == {"event rejected or not existing"}
+        assert set(load_picks(event).left_out) == {"event rejected or not existing"}
 
 
 def test_hypodd():
     assert "Usable picks: 6. Not used: none" in cli(INVERT, CASES / "hypodd.pha", ok=False).stderr
-    theirs = catalogue_or_table(obspy.read_events(CASES / "hypodd.pha"))
-    pd.testing.assert_frame_equal(catalogue_or_table(CASES / "hypodd.pha"), theirs)
+    theirs = load_picks(obspy.read_events(CASES / "hypodd.pha"))
+    pd.testing.assert_frame_equal(load_picks(CASES / "hypodd.pha"), theirs)
     text = (CASES / "hypodd.pha").read_text()
     edited = text.replace("5.120   0.500", "5.120 0").replace("6.880   1.000", "6.880 -1")
     assert picks_of(edited).left_out[:3].tolist() == ["", "zero weight", ""]
@@ -93,12 +93,12 @@ def test_isc_arrivals():
 
 def test_weights_in_a_table():
     table = pd.DataFrame({"evla": 1, "evlo": 1, "evdp": 5, "sta": "A", "phase": "P", "tt": [3, 4]})
-    assert catalogue_or_table(table.assign(weight=[0, 0.5])).left_out.tolist() == [
+    assert load_picks(table.assign(weight=[0, 0.5])).left_out.tolist() == [
         "zero weight",
         "",
     ]
     with refused("HYPO71"):
-        catalogue_or_table(table.assign(weight=[0, 3]))
+        load_picks(table.assign(weight=[0, 3]))
 
 
 def test_a_station_is_where_it_was_at_the_time():
@@ -110,9 +110,9 @@ def test_a_station_is_where_it_was_at_the_time():
         "QQ|QA02|10|BHZ|37.0|-120|-700|1000|2001-01-01T00:00:00|\n"
         "QQ|QA03||BHZ|38.0|-120|0|0|2020-01-01T00:00:00|\n"
     )
-    picks = catalogue_or_table(CASES / "hypodd.pha")
+    picks = load_picks(CASES / "hypodd.pha")
     picks.loc[4, "location"], picks.loc[5, "station"] = "10", "QQ.QA03"
-    found = locate_stations(picks, stations_or_table("s.txt", Reading(), epochs=True))
+    found = locate_stations(picks, load_stations("s.txt", TableOptions(), epochs=True))
     np.testing.assert_allclose(found.lat, [36, np.nan, 38, 36.5, 37, 38])
     np.testing.assert_allclose(found.elevation, [0.1, np.nan, 0, 0.2, -0.7, 0])
 
@@ -154,8 +154,8 @@ def test_a_real_bulletin_is_read_quietly(shared):
 def test_spellings_of_epochs(dates, lat):
     rows = [f"QA01,{36 + i},-120,{epoch}\n" for i, epoch in enumerate(dates.split())]
     Path("s.csv").write_text("sta,lat,lon,ondate,offdate\n" + "".join(rows))
-    stations = stations_or_table("s.csv", Reading(), epochs=True)
-    found = locate_stations(catalogue_or_table(CASES / "hypodd.pha"), stations)
+    stations = load_stations("s.csv", TableOptions(), epochs=True)
+    found = locate_stations(load_picks(CASES / "hypodd.pha"), stations)
     np.testing.assert_array_equal(found.lat[[0, 3]], lat)
 
 

@@ -18,7 +18,7 @@ from random_tables import SEPARATORS, SPACED, UNITS, forms, save, spelled, table
 
 import crustxr
 from crustxr.output import csv_bytes, csv_text
-from crustxr.tables import Reading, as_table, stations_in_blocks
+from crustxr.tables import TableOptions, as_table, stations_in_blocks
 from crustxr.tables.columns._numbers import as_text
 from crustxr.tables.text import _rows, _source
 
@@ -123,11 +123,11 @@ def rows_or_first_fault(read_tables):
 def test_arrow_and_blocks_change_nothing(text):
     Path("t.txt").write_bytes(text.encode())
     with patch.object(_rows, "_may_be_rows", lambda texts, _: np.zeros(len(texts), dtype=bool)):
-        line_by_line = rows_or_first_fault(lambda: [as_table("t.txt", Reading())])
-    assert rows_or_first_fault(lambda: [as_table("t.txt", Reading())]) == line_by_line
+        line_by_line = rows_or_first_fault(lambda: [as_table("t.txt", TableOptions())])
+    assert rows_or_first_fault(lambda: [as_table("t.txt", TableOptions())]) == line_by_line
     with patch.object(_source, "BLOCK_BYTES", 150):
-        assert rows_or_first_fault(lambda: [as_table("t.txt", Reading())]) == line_by_line
-        in_blocks = rows_or_first_fault(lambda: stations_in_blocks("t.txt", Reading()))
+        assert rows_or_first_fault(lambda: [as_table("t.txt", TableOptions())]) == line_by_line
+        in_blocks = rows_or_first_fault(lambda: stations_in_blocks("t.txt", TableOptions()))
     assert in_blocks == line_by_line
 
 
@@ -177,7 +177,7 @@ def test_commands_give_the_same_in_blocks(command):
     Path("rays.csv.gz").write_bytes(gzip.compress(rays.to_csv(index=False).encode()))
     whole = cli(command, "rays.csv.gz", "-o", "whole.csv")
     with patch.object(_source, "BLOCK_BYTES", 500):
-        assert len(list(stations_in_blocks("rays.csv.gz", Reading()))) > 2
+        assert len(list(stations_in_blocks("rays.csv.gz", TableOptions()))) > 2
         in_blocks = cli(command, "rays.csv.gz", "-o", "blocks.csv")
     assert Path("blocks.csv").read_bytes() == Path("whole.csv").read_bytes()
     assert in_blocks.stderr.replace("blocks.csv", "whole.csv") == whole.stderr

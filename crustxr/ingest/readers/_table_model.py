@@ -22,7 +22,7 @@ from ...earth import FITTED_RANGES, RELATIONS
 from ...files import TextFile, decode, is_number
 from ...maps import grid_of_rows
 from ...model import PROPERTIES, ROUNDING, Estimates, Fault, map_variable
-from ...tables import Reading, Use, parse_table
+from ...tables import TableOptions, Use, parse_table
 from .._recipe import Recipe
 from .._table_recipe import OUR_UNITS, UNIT_KEYS
 from ._raw import RawModel
@@ -52,7 +52,7 @@ class _TableFile:
 
     def __init__(self, file: TextFile, options: Attrs, layout: Attrs) -> None:
         use: Use = {key: options[key] for key in ("lat", "lon") if key in options}
-        reading = Reading(options.get("columns"), options.get("encoding"), use)
+        reading = TableOptions(options.get("columns"), options.get("encoding"), use)
         self.table = parse_table(_trim_file(file, options), reading, free_text=False)
         at_nodes = layout.get("registration") == "nodes"
         self.grid, self.rows = grid_of_rows(self.table, layout.get("spacing"), at_nodes)

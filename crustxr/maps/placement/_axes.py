@@ -9,7 +9,7 @@ import xarray as xr
 
 from ...core import Array, InputError, read_label, units_in, warn
 from ...geometry import Grid, is_row_numbers, tidy_axis, wrap_longitude
-from ...tables import positions_of
+from ...tables import columns_with_role
 
 FOR_A_CUBE = "A cube of velocities opens with open_cube, and from_cube makes a model of it."
 _UNITS = {"lat": r"deg(ree)?s?[_ ]?n(orth)?", "lon": r"deg(ree)?s?[_ ]?e(ast)?"}
@@ -45,7 +45,7 @@ def _sureness(role: str, coord: xr.DataArray) -> int:
     if _STANDARD_NAMES[role] in names or re.fullmatch(_UNITS[role], unit):
         return _BY_METADATA
     name = str(coord.name).lower()
-    is_named = positions_of(role, [name]) or re.fullmatch(_NAMES[role], name)
+    is_named = columns_with_role(role, [name]) or re.fullmatch(_NAMES[role], name)
     is_cartesian = _CARTESIAN[role] in (name, str(coord.attrs.get("axis")).lower())
     if not (is_named or is_cartesian):
         return _NOT_AT_ALL

@@ -35,7 +35,7 @@ _PLANE_NAMES = {
 
 
 @dataclass(frozen=True)
-class Placing:
+class PlacementOptions:
     """The keywords `crs`, `axis_unit` and `spacing`, as the user gave them."""
 
     crs: "CrsLike | None" = None
@@ -230,7 +230,7 @@ def _place_without_crs(values: xr.DataArray, plane: _Plane) -> Placement | None:
     )
 
 
-def placement_of(values: xr.DataArray, label: str, placing: Placing) -> Placement | None:
+def placement_of(values: xr.DataArray, label: str, placing: PlacementOptions) -> Placement | None:
     """Return where the nodes lie, or None if the axes are latitude and longitude already."""
     axes = _plane_axes(values)
     is_in_degrees = bool(axes) and all(map(is_position, axes))

@@ -10,7 +10,7 @@ from ...core import Array, InputError, apply, is_lazy, measures, warn
 from ...geometry import Grid, distance_and_azimuth, unwrap_longitudes
 from ...model import find_categories
 from ._axes import FINEST_SHARE, check_size, loss_note, on_dimensions, on_our_grid, with_real_axes
-from ._deciding import Placing, placement_of
+from ._deciding import PlacementOptions, placement_of
 from ._nodes import OnProjection, Placement
 
 # Larger maps are opened lazily.
@@ -179,8 +179,8 @@ def _make_tile(placement: Placement, source: Array, lat: Array, lon: Array, near
     return apply(work, (*source.shape[:-2], *shape), float, source[..., window[0], window[1]])
 
 
-def in_degrees(
-    values: xr.DataArray, label: str, placing: Placing, stacked: tuple[str, ...] = ()
+def to_degree_grid(
+    values: xr.DataArray, label: str, placing: PlacementOptions, stacked: tuple[str, ...] = ()
 ) -> xr.DataArray:
     """Put a grid on our axes of latitude and longitude, resampling it if it has others.
 

@@ -18,7 +18,7 @@ from ...derive import thickness
 from ...geometry import Grid, check_box
 from ...ingest import ModelLike, as_model
 from ...model import checks_arguments, global_attrs, with_model_title
-from ...tables import Columns, PicksLike, Reading, StationsLike, Use
+from ...tables import Columns, PicksLike, StationsLike, TableOptions, Use
 from ._cells import make_cells
 from ._layout import HIGHEST, THICKNESSES
 from ._picks import Picks, read_picks
@@ -175,8 +175,10 @@ def invert_first_arrivals(
     robust = method == "robust"
     cells = make_cells(grid, prior_model, bounds, robust)
 
-    reading = Reading(columns, encoding, use, elevation_unit)
-    station_reading = Reading(station_columns, encoding, station_use, elevation_unit, "station_")
+    reading = TableOptions(columns, encoding, use, elevation_unit)
+    station_reading = TableOptions(
+        station_columns, encoding, station_use, elevation_unit, "station_"
+    )
     usable = read_picks(picks, stations, reading, station_reading)
     along = sample_prior_along_rays(usable, prior_model) if robust else None
 

@@ -9,11 +9,11 @@ from ...core import KM_PER_DEGREE, Array, InputError, measures
 from ...geometry import distance_and_azimuth, unit_vectors
 from ...tables import (
     PicksLike,
-    Reading,
     StationsLike,
-    catalogue_or_table,
+    TableOptions,
+    load_picks,
+    load_stations,
     locate_stations,
-    stations_or_table,
 )
 from ._layout import PG, PN, UNSORTED
 
@@ -68,17 +68,20 @@ class Picks:
 
 
 def _table_with_stations(
-    picks: PicksLike, stations: "StationsLike | None", reading: Reading, station_reading: Reading
+    picks: PicksLike,
+    stations: "StationsLike | None",
+    reading: TableOptions,
+    station_reading: TableOptions,
 ) -> pd.DataFrame:
     """Return the picks as a table that has each station's position."""
-    frame = catalogue_or_table(picks, reading)
+    frame = load_picks(picks, reading)
     if "lat" in frame:
         if stations is not None:
             raise InputError("The picks have their own station positions; leave stations out.")
         return frame
     if stations is None:
         raise InputError("These picks lack station positions. Give stations= (--stations).")
-    return locate_stations(frame, stations_or_table(stations, station_reading, epochs=True))
+    return locate_stations(frame, load_stations(stations, station_reading, epochs=True))
 
 
 def _apply_rejections(reasons: dict[str, Array], size: int) -> tuple[Array, dict[str, int]]:
@@ -93,7 +96,10 @@ def _apply_rejections(reasons: dict[str, Array], size: int) -> tuple[Array, dict
 
 
 def read_picks(
-    picks: PicksLike, stations: "StationsLike | None", reading: Reading, station_reading: Reading
+    picks: PicksLike,
+    stations: "StationsLike | None",
+    reading: TableOptions,
+    station_reading: TableOptions,
 ) -> Picks:
     """Return the picks that the inversion can use, with a count of the others by reason."""
     frame = _table_with_stations(picks, stations, reading, station_reading)

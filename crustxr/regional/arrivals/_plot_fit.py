@@ -10,7 +10,7 @@ from ...geometry import Grid
 from ...ingest import ModelLike, as_model
 from ...model import checks_arguments
 from ...select import column_at
-from ...tables import Columns, PicksLike, Reading, StationsLike, Use
+from ...tables import Columns, PicksLike, StationsLike, TableOptions, Use
 from ._layout import PN, UPPER_CRUST
 from ._picks import read_picks
 from ._robust_cell import LEAST_FITTED_PN, fit_window, sample_prior_along_rays
@@ -76,8 +76,10 @@ def plot_fit(
         start=best,
         radius=0,
     )
-    reading = Reading(columns, encoding, use, elevation_unit)
-    station_reading = Reading(station_columns, encoding, station_use, elevation_unit, "station_")
+    reading = TableOptions(columns, encoding, use, elevation_unit)
+    station_reading = TableOptions(
+        station_columns, encoding, station_use, elevation_unit, "station_"
+    )
     usable = read_picks(picks, stations, reading, station_reading)
     if inverted.attrs.get("method") == "robust":
         window, _, _ = fit_window(cell, usable, sample_prior_along_rays(usable, inverted))

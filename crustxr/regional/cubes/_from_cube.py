@@ -19,11 +19,11 @@ from ...core import (
     choice,
     concatenate,
 )
-from ...cubes import CubeLike, CubeReading, Variables, as_cube
+from ...cubes import CubeLike, OpenCubeOptions, Variables, as_cube
 from ...earth import BROCHER_CITATION
 from ...geometry import CrsLike, Grid, with_ascending_axes
 from ...ingest import ModelLike, as_model
-from ...maps import MapLike, Placing
+from ...maps import MapLike, PlacementOptions
 from ...model import (
     FIELDS,
     PROPERTIES,
@@ -228,8 +228,8 @@ def from_cube(
     """
     if not (isinstance(layers, Integral) and 1 <= layers <= _MOST_LAYERS):
         raise InputError(f"layers must be a whole number from 1 to {_MOST_LAYERS}; got {layers!r}.")
-    placing = Placing(crs, axis_unit, spacing)
-    cube = as_cube(cube, CubeReading(variables, columns, placing, datum, depth_unit, positive))
+    placing = PlacementOptions(crs, axis_unit, spacing)
+    cube = as_cube(cube, OpenCubeOptions(variables, columns, placing, datum, depth_unit, positive))
     if cube.sizes["depth"] < 2:
         raise InputError("A model needs a cube with two depths or more.")
     method = choice("method", method, Sampling)

@@ -21,7 +21,7 @@ from ...derive import moho
 from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, check_box
 from ...ingest import ModelLike, as_model
 from ...model import checks_arguments, global_attrs, map_variable, with_model_title
-from ...tables import Columns, Reading, TableLike, Use, as_table
+from ...tables import Columns, TableLike, TableOptions, Use, as_table
 from .._priors import prior_on
 from ._layered import CITATION
 from ._measurements import read_measurements
@@ -166,7 +166,7 @@ def grid_moho(
     else:
         smoothness = positive("smoothness", smoothness)
     migration = migration and choice("migration", migration, Migration)
-    rows = as_table(table, Reading(columns, encoding, use, elevation_unit))
+    rows = as_table(table, TableOptions(columns, encoding, use, elevation_unit))
     lat, lon = rows.coordinate("lat"), rows.coordinate("lon")
     background = _open_prior(prior, grid)
     measure = measure and choice("measure", measure, MohoMeasure)

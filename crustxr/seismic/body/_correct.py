@@ -11,7 +11,7 @@ from ...geometry import Grid
 from ...ingest import ModelLike, as_model
 from ...model import FIELDS, checks_arguments, first_of_kind, kinds_of
 from ...select import require_one_model, sample
-from ...tables import Columns, Reading, StationsLike, Use, stations_or_table
+from ...tables import Columns, StationsLike, TableOptions, Use, load_stations
 from ._delay import PARTS
 from ._ray_delays import Settings, bounce_delays, column_delays, wavefront_delays
 from ._rays import ForAllRows, NoteSummary, Rays, find_ray_parameters
@@ -91,7 +91,7 @@ def correct(
     given = ForAllRows(
         phase, ray_parameter, back_azimuth, event_lat, event_lon, event_depth, sensor_depth
     )
-    rays = Rays(stations_or_table(table, Reading(columns, encoding, use, elevation_unit)), given)
+    rays = Rays(load_stations(table, TableOptions(columns, encoding, use, elevation_unit)), given)
 
     rays.note(rays.waves == "", lambda i: f"phase {rays.phases[i]!r} does not end in a P or S leg")
     p = find_ray_parameters(rays, settings.reference)

@@ -9,14 +9,14 @@ import xarray as xr
 from ...core import Array, Attrs
 from ...earth import load_reference
 from ...model import FIELDS
-from ...tables import Reading, Table, stations_in_blocks
+from ...tables import Table, TableOptions, stations_in_blocks
 from ._correct import correct
 from ._rays import NoteSummary
 
 _BOUNCE = "correction_bounce_s"
 
 
-def _has_bounces(path: str, reading: Reading) -> bool:
+def _has_bounces(path: str, reading: TableOptions) -> bool:
     """Tell whether any row of the file is a PP or an SS phase."""
     # The second reading, which corrects the rows, gives the same warnings.
     with warnings.catch_warnings(action="ignore"):
@@ -25,7 +25,7 @@ def _has_bounces(path: str, reading: Reading) -> bool:
 
 
 def correct_in_blocks(
-    model: xr.Dataset, path: str, reading: Reading, keywords: Attrs
+    model: xr.Dataset, path: str, reading: TableOptions, keywords: Attrs
 ) -> Iterator[tuple[Table, dict[str, Array]]]:
     """Yield each block of a file with the columns that `correct` adds, given these `keywords`."""
     if "reference" in keywords:

@@ -11,16 +11,16 @@ from ...core import Array, InputError, Label, first_few, read_label, warn
 from ._cells import MISSING, parse_number
 from ._coordinates import read_coordinates
 from ._dialects import dialect_of
-from ._names import HEIGHTS, positions_of
+from ._names import HEIGHTS, columns_with_role
 from ._numbers import Faults, column_cells, parse_cells
-from ._reading import Reading
+from ._reading import TableOptions
 from ._table import Table
 
 _DECIMAL = re.compile(r"[+-]?\d*[.,]\d+")
 _Column = tuple[str, Array | pd.Series]
 
 
-def frame_table(frame: pd.DataFrame, reading: Reading, name: str = "the table") -> Table:
+def frame_table(frame: pd.DataFrame, reading: TableOptions, name: str = "the table") -> Table:
     """Return a DataFrame as a Table, with its coordinates checked."""
     if reading.columns is not None:
         raise InputError("columns= is for files. Rename a DataFrame's columns, or give use=.")
@@ -41,7 +41,7 @@ def frame_table(frame: pd.DataFrame, reading: Reading, name: str = "the table") 
 def _header_with_label(header: str, label: Label, unit: str) -> str:
     """Add to a header what only its cells or its format said, so that a DataFrame keeps it."""
     own = read_label(header)
-    is_height = any(positions_of(role, [header]) for role in HEIGHTS)
+    is_height = any(columns_with_role(role, [header]) for role in HEIGHTS)
     words = [unit] if unit and not own.unit and (unit != "km" or is_height) else []
     if label.direction != own.direction and label.direction_from != "quantity":
         words.append(f"positive {label.direction}")

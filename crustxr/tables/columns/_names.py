@@ -121,7 +121,7 @@ def is_angle_part(header: str) -> bool:
     return read_label(header).unit in ("m", "s", "sec")
 
 
-def positions_of(role: str, header: Sequence[str]) -> list[int]:
+def columns_with_role(role: str, header: Sequence[str]) -> list[int]:
     """Return the columns that have the role's best spelling, even if that is a loose one."""
     for spellings in (*ROLES[role].plain, ROLES[role].loose):
         if found := columns_spelled(spellings, header):
@@ -144,7 +144,11 @@ def columns_named(name: str, header: Sequence[str]) -> list[int]:
 
 def columns_for(role: str, header: Sequence[str], assigned: Mapping[str, str]) -> list[int]:
     """Return the columns that the user assigned to a role, or else those that are named for it."""
-    return columns_named(assigned[role], header) if role in assigned else positions_of(role, header)
+    return (
+        columns_named(assigned[role], header)
+        if role in assigned
+        else columns_with_role(role, header)
+    )
 
 
 def numeric_columns(header: Sequence[str], assigned: Mapping[str, str]) -> dict[int, str]:

@@ -12,7 +12,7 @@ Use = str | Sequence[str] | Mapping[str, str | int | None] | None
 
 
 @dataclass(frozen=True)
-class Reading:
+class TableOptions:
     """The keywords `columns`, `encoding`, `use` and `elevation_unit`, as the user gave them.
 
     `prefix` is what `columns` and `use` start with in this call, as in `station_columns`.

@@ -14,10 +14,10 @@ from ._names import (
     THICKNESS_NAMES,
     columns_named,
     columns_spelled,
+    columns_with_role,
     is_angle_part,
-    positions_of,
 )
-from ._reading import Reading
+from ._reading import TableOptions
 
 _ERROR_WORD = re.compile("^(?:{0})|(?:{0})$".format(ERROR_WORDS.replace(" ", "|")))
 
@@ -26,7 +26,11 @@ class Roles:
     """The roles of a table's columns: as the user says, else the format, else the headers."""
 
     def __init__(
-        self, file: str, header: list[str], reading: Reading, holds_numbers: Callable[[int], bool]
+        self,
+        file: str,
+        header: list[str],
+        reading: TableOptions,
+        holds_numbers: Callable[[int], bool],
     ) -> None:
         self._file = file
         self._header = header
@@ -96,7 +100,7 @@ class Roles:
 
     def measured(self) -> set[int]:
         """Return every column that its header, or the user, marks as a measurement."""
-        spelled = (i for role in MEASUREMENTS for i in positions_of(role, self._header))
+        spelled = (i for role in MEASUREMENTS for i in columns_with_role(role, self._header))
         fixed = (self._fixed.get(role) for role in MEASUREMENTS)
         return {*self._unassigned(spelled), *(i for i in fixed if i is not None)}
 
@@ -129,7 +133,7 @@ class Roles:
     def _plain_columns(self, role: str) -> list[int]:
         """Return the columns with the best plain spelling of the role."""
         if role in COORDINATES:
-            return self._unassigned(positions_of(role, self._header))
+            return self._unassigned(columns_with_role(role, self._header))
         if role == "uncertainty":
             return self._errors_of_the_moho()
         found = next(filter(None, map(self._spelled_columns, ROLES[role].plain)), [])

@@ -27,7 +27,7 @@ from ._cells import MISSING, looks_measured, parse_number
 from ._dialects import Dialect
 from ._names import COORDINATES
 from ._numbers import Cells, Faults, Quantities, as_text, parse_cells, parse_quantities
-from ._reading import Reading
+from ._reading import TableOptions
 from ._roles import Roles
 
 # The number of each bad line, and the cause.
@@ -64,7 +64,7 @@ class Table:
     header: list[str]
     cells: list[Cells]
     lines: Array
-    reading: Reading = field(default_factory=Reading)
+    reading: TableOptions = field(default_factory=TableOptions)
     dialect: Dialect = field(default_factory=Dialect)
     decimal_comma: bool = False
     # What messages call a row: a "line" of a file, or a "row" of a DataFrame.

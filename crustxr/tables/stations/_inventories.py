@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core import InputError, first_few
-from ..columns import Reading, Table, frame_table
+from ..columns import Table, TableOptions, frame_table
 from ._sensors import DEEP_WATER, NOT_AS_SPECIFIED, sensors_of
 
 _COLUMNS = ["network", "station", "lat", "lon", "elevation_m", "location", "sensor_depth_m"]
@@ -67,7 +67,7 @@ def fdsn_rows(table: Table) -> pd.DataFrame:
 
 
 def sensor_table(
-    name: str, rows: pd.DataFrame, remarks: list[str], reading: Reading, epochs: bool
+    name: str, rows: pd.DataFrame, remarks: list[str], reading: TableOptions, epochs: bool
 ) -> Table:
     """Return a row for each position of a sensor and, with `epochs`, for each span of time."""
     if rows.empty:

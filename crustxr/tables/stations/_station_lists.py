@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ...core import InputError, first_few, warn
-from ..columns import Reading
+from ..columns import TableOptions
 from ..text import Line, is_comment, with_content
 
 
@@ -225,7 +225,7 @@ def _count_fitting_lines(lines: Sequence[Line], form: ListFormat) -> int:
 
 
 def _read_in_each_format(
-    name: str, lines: Sequence[Line], keys: list[str], reading: Reading
+    name: str, lines: Sequence[Line], keys: list[str], reading: TableOptions
 ) -> _StationList:
     """Read the list in each format that it starts like, and refuse it if they disagree."""
     lists = {}
@@ -281,7 +281,7 @@ def _velest_format(fortran: str, where: str) -> ListFormat:
 
 
 def read_station_list(
-    name: str, lines: Sequence[Line], reading: Reading
+    name: str, lines: Sequence[Line], reading: TableOptions
 ) -> tuple[pd.DataFrame, list[str]] | None:
     """Return a locator's stations by their line numbers, with remarks; or None for other text."""
     key = named_list_format(reading)
@@ -299,7 +299,7 @@ def read_station_list(
     return stations, _report_on_list(name, found, bool(key))
 
 
-def named_list_format(reading: Reading) -> str:
+def named_list_format(reading: TableOptions) -> str:
     """Return the key in LIST_FORMATS that the user gave as `columns`, or ""."""
     given = ",".join(reading.names or []).lower()
     return given if given in LIST_FORMATS else ""

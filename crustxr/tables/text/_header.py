@@ -6,7 +6,7 @@ from functools import partial
 from statistics import mode
 
 from ...core import InputError
-from ..columns import Reading, columns_for, looks_numeric
+from ..columns import TableOptions, columns_for, looks_numeric
 from ._lines import (
     SEPARATORS,
     SPACES,
@@ -49,7 +49,9 @@ def header_splits(line: Line, separator: str) -> list[list[str]]:
     return [phrases] if _PROSE & set(words) else [words, phrases]
 
 
-def key_columns(header: Sequence[str], reading: Reading, by_number: bool = False) -> dict[str, int]:
+def key_columns(
+    header: Sequence[str], reading: TableOptions, by_number: bool = False
+) -> dict[str, int]:
     """Return the columns of the station's latitude and longitude, else the event's, else {}.
 
     A column's number fits any line, so it counts only with `by_number`.
@@ -86,7 +88,7 @@ def _header_splits_over(line: Line, separator: str, under: Sequence[Line]) -> li
     return [names] if widths == {len(names)} else splits
 
 
-def _possible_layouts(line: Line, under: Sequence[Line], reading: Reading) -> list[Layout]:
+def _possible_layouts(line: Line, under: Sequence[Line], reading: TableOptions) -> list[Layout]:
     """Return the ways in which a line can be the header of the lines `under` it."""
     found = []
     for separator in _separators_to_try(line):
@@ -116,7 +118,7 @@ def _refuse_rival_comment(name: str, header_line: Line, later: Line) -> None:
         )
 
 
-def _layout_by_header(name: str, lines: Sequence[Line], reading: Reading) -> Layout | None:
+def _layout_by_header(name: str, lines: Sequence[Line], reading: TableOptions) -> Layout | None:
     """Return the layout of the header that fits the lines under it best, if there is a header.
 
     A title or a comment may mention latitude and longitude too, so of equals the last one wins.
@@ -139,7 +141,7 @@ def _layout_by_header(name: str, lines: Sequence[Line], reading: Reading) -> Lay
     return best
 
 
-def _wanted_headers(reading: Reading) -> str:
+def _wanted_headers(reading: TableOptions) -> str:
     """Return the two headers that were looked for, as text for a message."""
     assigned = reading.assigned
     return f"{assigned.get('lat', 'latitude')} and {assigned.get('lon', 'longitude')}"
@@ -164,7 +166,7 @@ def _start_at_first_row(layout: Layout, content: Sequence[Line]) -> None:
             return
 
 
-def _layout_by_names(lines: Sequence[Line], header: list[str], reading: Reading) -> Layout:
+def _layout_by_names(lines: Sequence[Line], header: list[str], reading: TableOptions) -> Layout:
     """Return the layout of a file whose columns the user has named."""
     keys = key_columns(header, reading, by_number=True)
     if not keys:
@@ -180,7 +182,7 @@ def _layout_by_names(lines: Sequence[Line], header: list[str], reading: Reading)
     return layout
 
 
-def _layout_by_numbers(lines: Sequence[Line], reading: Reading) -> Layout | None:
+def _layout_by_numbers(lines: Sequence[Line], reading: TableOptions) -> Layout | None:
     """Return the layout of a file whose position the user has given as two column numbers."""
     content = with_content(lines[:HEAD_LINES])
     rows = content[:_LINES_TO_SNIFF]
@@ -203,7 +205,7 @@ def _layout_by_numbers(lines: Sequence[Line], reading: Reading) -> Layout | None
     return layout
 
 
-def guess_layout(name: str, lines: Sequence[Line], reading: Reading) -> Layout:
+def guess_layout(name: str, lines: Sequence[Line], reading: TableOptions) -> Layout:
     """Return a first layout, from the user's column names, a header, or column numbers."""
     if reading.names is not None:
         return _layout_by_names(lines, reading.names, reading)

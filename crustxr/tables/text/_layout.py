@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..columns import Reading, numeric_columns
+from ..columns import TableOptions, numeric_columns
 from ._header import guess_layout, key_columns
 from ._lines import SPACES, Layout, Record, is_comment
 from ._margins import take_footer, take_titles, take_units
@@ -27,7 +27,7 @@ def _sample_records(name: str, lines: Sequence[Line], layout: Layout) -> list[Re
 
 
 def _place_spare_words(
-    layout: Layout, rows: list[list[str]], reading: Reading, free_text: bool
+    layout: Layout, rows: list[list[str]], reading: TableOptions, free_text: bool
 ) -> None:
     """Give the spare words between spaces to a last column of text, or to one that is unnamed."""
     width = len(layout.header)
@@ -44,7 +44,9 @@ def _place_spare_words(
             layout.remarks.append(f"{layout.header[-1]!r} takes the rest of each line")
 
 
-def _fit_width(layout: Layout, rows: list[list[str]], reading: Reading, free_text: bool) -> None:
+def _fit_width(
+    layout: Layout, rows: list[list[str]], reading: TableOptions, free_text: bool
+) -> None:
     """Fit the header's width to the rows: drop empty names, and allow for spare cells."""
     header = layout.header
     while header and not header[-1] and not any("".join(row[len(header) - 1 :]) for row in rows):
@@ -58,7 +60,9 @@ def _fit_width(layout: Layout, rows: list[list[str]], reading: Reading, free_tex
         layout.trailing = max(narrowest - len(header), 0)
 
 
-def layout_of(name: str, lines: Sequence[Line], reading: Reading, free_text: bool = True) -> Layout:
+def layout_of(
+    name: str, lines: Sequence[Line], reading: TableOptions, free_text: bool = True
+) -> Layout:
     """Decide how to read a table, from a sample of its lines.
 
     With `free_text`, a last column of text between spaces takes the rest of its line.

@@ -11,11 +11,11 @@ from ...files import PathLike, TextFile, is_number
 from ..columns import (
     MISSING,
     Problems,
-    Reading,
     Table,
+    TableOptions,
+    columns_with_role,
     dialect_of,
     matches,
-    positions_of,
     read_coordinates,
 )
 from ._layout import layout_of
@@ -74,7 +74,7 @@ def _warn_of_skipped_lines(name: str, skipped: list[Line]) -> None:
 
 
 def _checked_tables(
-    name: str, layout: Layout, blocks: Iterable[Rows], reading: Reading
+    name: str, layout: Layout, blocks: Iterable[Rows], reading: TableOptions
 ) -> Iterator[Table]:
     """Yield a table for each block that has rows. The first decides how numbers are spelled."""
     first = None
@@ -100,7 +100,7 @@ def _checked_tables(
         raise InputError(f"{name} has no rows of data.")
 
 
-def table_in_blocks(path: str, reading: Reading) -> Iterator[Table] | None:
+def table_in_blocks(path: str, reading: TableOptions) -> Iterator[Table] | None:
     """Read a long text a block at a time. Return None for a table that must be read whole."""
     text = None if reading.encoding else Text.streamed(path)
     if text is None:
@@ -111,7 +111,7 @@ def table_in_blocks(path: str, reading: Reading) -> Iterator[Table] | None:
         # It may be a station list. If not, reading it whole gives the same error.
         return None
     # In lists of channels, a row's meaning can depend on the other rows.
-    of_sensors = positions_of("sensor_elevation", layout.header)
+    of_sensors = columns_with_role("sensor_elevation", layout.header)
     if of_sensors or dialect_of(layout.header, layout.separator).name:
         return None
     return _checked_tables(path, layout, read_rows(text, layout), reading)
@@ -126,7 +126,7 @@ def file_and_sheet(path: PathLike) -> tuple[TextFile, str | None]:
 
 
 def parse_table(
-    file: TextFile, reading: Reading, sheet: str | None = None, free_text: bool = True
+    file: TextFile, reading: TableOptions, sheet: str | None = None, free_text: bool = True
 ) -> Table:
     """Read a whole text or workbook as a table.
 

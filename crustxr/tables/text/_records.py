@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 
 from ...core import InputError
-from ..columns import Problems, Reading, with_isc_comma
+from ..columns import Problems, TableOptions, with_isc_comma
 from ._header import header_splits, key_columns
 from ._lines import (
     SPACES,
@@ -64,7 +64,7 @@ class RowCutter:
         layout = self._layout
         # Files joined end to end may not have their columns in one order.
         names = header_splits(line, layout.separator)[0]
-        is_other_header = key_columns(names, Reading()) not in ({}, layout.keys)
+        is_other_header = key_columns(names, TableOptions()) not in ({}, layout.keys)
         if layout.start and len(names) == len(layout.header) and is_other_header:
             raise InputError(
                 f"{self._name}, line {line.number}: a second header, with the columns in another "

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...core import InputError
 from ...files import is_number
-from ..columns import Reading, could_be, looks_numeric
+from ..columns import TableOptions, could_be, looks_numeric
 from ._header import key_columns
 from ._lines import SPACES, Layout, Record, could_hold_position, is_comment
 from ._source import Line
@@ -119,7 +119,7 @@ def _first_key_counts_rows(rows: list[list[str]], layout: Layout) -> bool:
 
 
 def take_row_labels(
-    name: str, header_line: Line, records: list[Record], layout: Layout, reading: Reading
+    name: str, header_line: Line, records: list[Record], layout: Layout, reading: TableOptions
 ) -> None:
     """Add a header for row labels, if the first rows can only mean that they have some."""
     is_named = _starts_with_index_name(records, layout)
@@ -168,7 +168,7 @@ def _has_written_labels(
 
 
 def refuse_unnamed_labels(
-    name: str, records: list[Record], layout: Layout, reading: Reading
+    name: str, records: list[Record], layout: Layout, reading: TableOptions
 ) -> None:
     """Refuse column names that would make a coordinate of a printed table's row numbers."""
     rows = [record.cells for record in records]

@@ -3,7 +3,7 @@
 import itertools
 from statistics import mode
 
-from ..columns import could_be, looks_numeric, positions_of
+from ..columns import columns_with_role, could_be, looks_numeric
 from ._lines import Layout
 
 # Text that is one word by its nature.
@@ -37,7 +37,7 @@ def _mostly_numbers(rows: list[list[str]], column: int) -> bool:
 
 def _holds_single_words(rows: list[list[str]], header: list[str], column: int) -> bool:
     """Tell whether a column holds codes or numbers, which never have spaces."""
-    is_code = any(column in positions_of(role, header) for role in _CODES)
+    is_code = any(column in columns_with_role(role, header) for role in _CODES)
     return is_code or all(looks_numeric(row[column]) for row in rows)
 
 

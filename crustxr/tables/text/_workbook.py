@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ...core import InputError
 from ...files import TextFile
-from ..columns import Reading
+from ..columns import TableOptions
 from ._header import NoHeaderError, guess_layout
 from ._lines import with_content
 from ._source import Line
@@ -107,7 +107,7 @@ def _read_sheets(file: TextFile) -> dict[str, list[Line]]:
     return lines
 
 
-def _holds_table(lines: list[Line], reading: Reading) -> bool:
+def _holds_table(lines: list[Line], reading: TableOptions) -> bool:
     """Tell whether a sheet has content, and columns of latitude and longitude."""
     try:
         return bool(with_content(lines) and guess_layout("", lines, reading))
@@ -115,7 +115,7 @@ def _holds_table(lines: list[Line], reading: Reading) -> bool:
         return False
 
 
-def read_sheet(file: TextFile, sheet: str | None, reading: Reading) -> Sheet:
+def read_sheet(file: TextFile, sheet: str | None, reading: TableOptions) -> Sheet:
     """Return the named sheet, or the only one that holds a table of positions."""
     sheets = _read_sheets(file)
     if sheet is not None:

@@ -16,7 +16,7 @@ import crustxr
 from crustxr.regional.arrivals import _traveltimes
 from crustxr.regional.arrivals._first_arrivals import invert_first_arrivals
 from crustxr.regional.arrivals._plot_fit import plot_fit
-from crustxr.tables import catalogue_or_table
+from crustxr.tables import load_picks
 
 
 def cell(lat, lon):
@@ -189,6 +189,6 @@ def test_clock_times_catalogues_and_rejects(picks):
 )
 def test_obspys_own_bulletins_load(name):
     path = Path(obspy.__file__).parent / "io" / name
-    frame = catalogue_or_table(path)
+    frame = load_picks(path)
     assert len(frame) == sum(len(event.picks) for event in obspy.read_events(path))
     assert frame.empty or 0 < frame.traveltime.median() < 2000

@@ -14,7 +14,7 @@ from scipy.integrate import quad
 
 import crustxr
 from crustxr import CrustWarning
-from crustxr.tables import stations_or_table
+from crustxr.tables import load_stations
 
 KM = 111.19493
 PHASES = ("Ps", "PpPs", "PpSs", "Sp")
@@ -150,7 +150,7 @@ def test_a_list_as_long_as_a_block_is_still_a_list(model, monkeypatch):
     Path("a.csv").write_text("lat,lon\n33,91\n45,5\n")
     monkeypatch.setattr(
         "crustxr.cli._sampling.stations_in_blocks",
-        lambda path, reading, _: iter([stations_or_table(path, reading)]),
+        lambda path, reading, _: iter([load_stations(path, reading)]),
     )
     said = cli("sample crust2.0 a.csv -q conversion_delay --ray-parameter 5,8")
     found = pd.read_csv(io.StringIO(said.stdout))
