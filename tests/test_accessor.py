@@ -163,9 +163,9 @@ def test_every_method_documents_each_argument_and_has_an_example(accessor):
 
 @pytest.mark.parametrize("name", [name for name in QUANTITIES if name in LAZY])
 def test_the_documented_unit_is_the_results(part, name):
-    spelt = {"": "1", "km/s": "km s-1", "g/cm3": "g cm-3", "1/km": "km-1", "J/m2": "J m-2"}
+    spelled = {"": "1", "km/s": "km s-1", "g/cm3": "g cm-3", "1/km": "km-1", "J/m2": "J m-2"}
     unit = QUANTITIES[name].unit
-    assert {array.units for array in arrays(call(part.chunk(), name))} == {spelt.get(unit, unit)}
+    assert {array.units for array in arrays(call(part.chunk(), name))} == {spelled.get(unit, unit)}
 
 
 def test_bound_methods_show_their_own_signature(lazy):

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ..core import Array, InputError, Measure, apply, is_stated, positive, warn
+from ..core import Array, InputError, Measure, apply_lazily, check_positive, is_unit_stated, warn
 from ..geometry import Grid, Weights, unit_vectors, with_ascending_axes
 from ..ingest import ModelLike, as_model
 from ..model import (
@@ -119,9 +119,9 @@ def _join_estimates(outer: xr.Dataset, inner: xr.Dataset, title: str) -> Estimat
 def _unit_divisor(name: str, own: xr.Variable, other: xr.Variable) -> float:
     """Return the divisor that converts the regional model's map to the unit of the outer one's."""
     units = [values.attrs.get("units", "km" if name == "lab" else None) for values in (own, other)]
-    if all(map(is_stated, units)):
+    if all(map(is_unit_stated, units)):
         return Measure(str(units[0])).divisor(units[1], f"The regional {name}")
-    if any(map(is_stated, units)):
+    if any(map(is_unit_stated, units)):
         warn(f"{name} has a unit in only one of the two models. It was taken to hold for both.")
     return 1.0
 
@@ -188,7 +188,7 @@ def embed(
     for given in (outer, inner):
         require_one_model(given["top"], "embed")
     grid = Grid.of(outer)
-    width = 0 if taper == 0 else positive("taper", taper)
+    width = 0 if taper == 0 else check_positive("taper", taper)
     layering = Layering.of(outer).joined(Layering.of(inner))
     shared = _shared_maps(outer, inner, categories)
     estimated_shares = [name for name in map(share_name, PROPERTIES) if name in inner]
@@ -199,7 +199,9 @@ def embed(
     outer = relayer(without_stale_moho(outer), layering)
     placed = relayer(placed, layering)
 
-    weights = apply(partial(_taper_weights, grid, width), grid.shape, float, placed["top"].data[-1])
+    weights = apply_lazily(
+        partial(_taper_weights, grid, width), grid.shape, float, placed["top"].data[-1]
+    )
     parts = [*(placed[name].variable for name in FIELDS), xr.Variable(("lat", "lon"), weights)]
     *inner_fields, weight = chunk_like_model(parts, outer)
     fields = map_layers(

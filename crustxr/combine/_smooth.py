@@ -9,7 +9,15 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ..core import CELLS_PER_CHUNK, EARTH_RADIUS, Array, InputError, apply, concatenate, positive
+from ..core import (
+    CELLS_PER_CHUNK,
+    EARTH_RADIUS,
+    Array,
+    InputError,
+    apply_lazily,
+    check_positive,
+    concatenate,
+)
 from ..geometry import Grid, with_ascending_axes
 from ..model import (
     FIELDS,
@@ -175,7 +183,7 @@ def _in_bands(
         stop = min(last + halo, grid.nlat)
         work = partial(function, grid.rows(start, stop), arc, range(first - start, last - start))
         bands = [array[..., start:stop, :] for array in (factor, *arrays)]
-        pieces.append(apply(work, (*leading_shape, last - first, grid.nlon), float, *bands))
+        pieces.append(apply_lazily(work, (*leading_shape, last - first, grid.nlon), float, *bands))
     return concatenate(pieces, axis=-2)
 
 
@@ -206,9 +214,9 @@ def smooth(model: xr.Dataset, radius: float, *, categories: Categories = None) -
     model = with_ascending_axes(model)
     require_one_model(model["top"], "smooth")
     grid = Grid.of(model)
-    arc = min(positive("radius", radius) / EARTH_RADIUS, np.pi)
+    arc = min(check_positive("radius", radius) / EARTH_RADIUS, np.pi)
     variables = gridded_variables(model)
-    factor = apply(
+    factor = apply_lazily(
         partial(_balancing_factors, grid, arc), grid.shape, float, variables["top"].data[-1]
     )
 

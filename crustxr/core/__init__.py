@@ -34,19 +34,19 @@ from ._choices import (
     Smoothness,
     SpectrumKind,
     SurfaceWave,
-    choice,
-    one_of,
+    check_choice,
+    check_one_of,
 )
-from ._compiling import compiled
+from ._compiling import compile_kernel
 from ._errors import (
     CrustError,
     CrustWarning,
     InputError,
     MissingExtraError,
     WarnOnce,
+    check_positive,
     first_few,
     import_extra,
-    positive,
     remark,
     warn,
 )
@@ -57,11 +57,11 @@ from ._labels import (
     SURFACE,
     Label,
     bare_unit,
-    is_stated,
+    is_unit_stated,
     letters_and_digits,
     read_label,
 )
-from ._lazy import CELLS_PER_CHUNK, apply, concatenate, is_lazy
+from ._lazy import CELLS_PER_CHUNK, apply_lazily, concatenate, is_lazy
 from ._measures import DENSITY, EARTH_RADIUS, KM_PER_DEGREE, LAYER_TOP, MOHO, VP, VS, Measure
 from ._signatures import signature_as_written
 from ._types import Array, Attrs, Coords, Numbers

@@ -45,7 +45,7 @@ SurfaceWave = Literal["love", "rayleigh"]
 Word = TypeVar("Word", bound=str)
 
 
-def one_of(keyword: str, value: Word, options: Collection[str]) -> Word:
+def check_one_of(keyword: str, value: Word, options: Collection[str]) -> Word:
     """Return the option that matches `value` in upper or lower case, or refuse the value."""
     for option in options:
         if isinstance(value, str) and value.lower() == option.lower():
@@ -53,6 +53,6 @@ def one_of(keyword: str, value: Word, options: Collection[str]) -> Word:
     raise InputError(f"{keyword} must be one of {', '.join(options)}; got {value!r}.")
 
 
-def choice(keyword: str, value: Word, literal: object) -> Word:
+def check_choice(keyword: str, value: Word, literal: object) -> Word:
     """Return the word of a `Literal` type that matches `value`, or refuse the value."""
-    return one_of(keyword, value, get_args(literal))
+    return check_one_of(keyword, value, get_args(literal))

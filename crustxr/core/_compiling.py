@@ -65,7 +65,7 @@ def _move_cache() -> None:
     import_extra("numba", "seismic").config.CACHE_DIR = str(folder / "numba")
 
 
-def compiled(function: Callable[..., Any]) -> Any:
+def compile_kernel(function: Callable[..., Any]) -> Any:
     """Return the function as Numba's `njit` compiles it, with a cache if that is possible.
 
     The cache is beside the source, or else in our own cache folder. If neither can be written to,

@@ -95,7 +95,7 @@ def import_extra(module: str, extra: str) -> ModuleType:
         ) from error
 
 
-def positive(keyword: str, value: float) -> float:
+def check_positive(keyword: str, value: float) -> float:
     """Return the value as a float, or refuse it if it is not a finite number above zero."""
     try:
         number = float(value)

@@ -123,7 +123,7 @@ class Label(NamedTuple):
         return {key: text for key, text in attrs.items() if text}
 
 
-def is_stated(unit: object) -> bool:
+def is_unit_stated(unit: object) -> bool:
     """Tell whether a unit is given, and is not a program's word for an unknown one."""
     return unit is not None and str(unit).strip().lower() not in _NO_UNIT
 
@@ -310,7 +310,7 @@ def _read_texts(
     if re.fullmatch(_LENGTH_UNIT, long_unit):
         unit = long_unit
         after_unit += after_long_unit
-    if is_stated(units):
+    if is_unit_stated(units):
         unit, after_units = _split_unit(units)
         after_unit += after_units
 

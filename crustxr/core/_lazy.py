@@ -21,7 +21,7 @@ def _call_and_cast(dtype: DTypeLike, function: Callable[..., Array], *arrays: Ar
     return np.asarray(function(*arrays), dtype)
 
 
-def apply(
+def apply_lazily(
     function: Callable[..., Array], shape: tuple[int, ...], dtype: DTypeLike, *arrays: Array
 ) -> Array:
     """Return `function(*arrays)`, computed now, or as one dask task if any array is lazy.

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._errors import InputError, warn
-from ._labels import ELLIPSOID, SEA_LEVEL, SURFACE, Label, is_stated
+from ._labels import ELLIPSOID, SEA_LEVEL, SURFACE, Label, is_unit_stated
 from ._types import Array
 from ._units import units_in
 
@@ -30,7 +30,7 @@ def is_among(values: Array, marks: tuple[float, ...]) -> Array:
     )
 
 
-def may_be_a_mark(values: Array) -> Array:
+def may_be_placeholder(values: Array) -> Array:
     """Tell which values of a grid are NaN, or may stand for no value, as 0 and -9999 do."""
     return is_among(values, (0, *PLACEHOLDERS)) | ~(abs(values) < HUGE)
 
@@ -49,7 +49,7 @@ class Measure(NamedTuple):
 
     def divisor(self, unit: object, label: str) -> float:
         """Return the divisor that converts from `unit` to ours. It is 1 if no unit is stated."""
-        if not is_stated(unit):
+        if not is_unit_stated(unit):
             return 1.0
         divisor = units_in(self.unit, unit)
         # A ray parameter may also be given in s/km, measured along the surface.

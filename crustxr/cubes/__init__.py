@@ -6,7 +6,7 @@
 2. `_depths` finds the vertical axis, and converts it to depths in km.
 3. `_values` converts the values, takes isotropic means, and makes gaps of impossible nodes.
 4. `_depths` finds the datum that the depths count from.
-5. `maps.in_degrees` brings the cube onto latitude and longitude.
+5. `maps.to_degree_grid` brings the cube onto latitude and longitude.
 """
 
 from ._open import CubeLike, OpenCubeOptions, as_cube, open_cube

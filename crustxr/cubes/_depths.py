@@ -18,7 +18,7 @@ from ..core import (
     Label,
     LengthUnit,
     Measure,
-    choice,
+    check_choice,
     measures,
     read_label,
     remark,
@@ -60,7 +60,7 @@ def _in_km(axis: xr.DataArray, label: Label, what: str, unit: LengthUnit | None)
         raise InputError(f"{what} must be numbers, with none missing.")
     # Through text, or else 0.1 km in single precision would become 0.10000000149.
     values = given.astype(str).astype(float)
-    if stated := (choice("depth_unit", unit, LengthUnit) if unit else label.unit):
+    if stated := (check_choice("depth_unit", unit, LengthUnit) if unit else label.unit):
         return values / measures.DEPTH.divisor(stated, what)
     is_radius = label.quantity == "radius"
     possible = Measure("km", 0, 2 * EARTH_RADIUS) if is_radius else measures.DEPTH
@@ -129,7 +129,7 @@ def depths_of(
     if positive is None:
         direction = _direction_of(values, _stated_direction(axis, file_attrs), name, axis.name)
     else:
-        direction = choice("positive", positive, Direction)
+        direction = check_choice("positive", positive, Direction)
     # Subtracting from zero gives 0.0 at the top, and not -0.0.
     return values if direction == "down" else 0.0 - values
 
@@ -169,7 +169,7 @@ def datum_of(
     stated = _stated_datum(axis, file_attrs)
     doubt = _doubt_of_datum(stated, axis, depths)
     if given is not None:
-        datum = choice("datum", given, Datum)
+        datum = check_choice("datum", given, Datum)
         if not doubt and stated not in (DATUM_NAMES[datum], ELLIPSOID):
             warn(f"{name} says that depth counts from {stated}. datum= overruled it.")
         return datum

@@ -94,7 +94,7 @@ def _sample_columns(values: xr.DataArray, depth: str) -> Array:
         parts = [parts[0].isel({dim: int(share * values.sizes[dim])}) for share in _ROWS_TO_SAMPLE]
     columns = [part.load().transpose(depth, ...).data for part in parts]
     sample = np.hstack([part.reshape(len(part), -1) for part in columns]).astype(float)
-    return np.where(measures.may_be_a_mark(sample), np.nan, sample)
+    return np.where(measures.may_be_placeholder(sample), np.nan, sample)
 
 
 def _has_crust(depths: Array, sample: Array, velocity: str) -> bool:

@@ -15,7 +15,7 @@ from ..core import (
     InputError,
     WarnOnce,
     is_lazy,
-    is_stated,
+    is_unit_stated,
     measures,
     remark,
     units_in,
@@ -40,7 +40,7 @@ _MOST_NEGATIVE = 0.1
 
 def _stated_divisor(kind: str, unit: object, typical: float) -> float | None:
     """Return the divisor of the stated unit, or None if it has none that fits a typical value."""
-    stated = units_in(_MEASURES[kind].unit, unit) if is_stated(unit) else None
+    stated = units_in(_MEASURES[kind].unit, unit) if is_unit_stated(unit) else None
     return stated if stated and not _MEASURES[kind].is_impossible(typical / stated) else None
 
 
@@ -53,7 +53,7 @@ def _unit_divisor(say: WarnOnce, kind: str, what: str, unit: object, sample: Arr
     divisor = float(measure.guess_divisor(typical))
     small_unit = "kg/m3" if kind == "rho" else "m/s"
     own = measure.unit if divisor == 1 else small_unit
-    if is_stated(unit):
+    if is_unit_stated(unit):
         say(f"{what} cannot be in {unit}. It was taken to be in {own}.")
     else:
         remark(f"{what} states no unit; by its values, took {own}")
@@ -68,7 +68,7 @@ def _divide(values: Array, divisor: float) -> Array:
 
 def _convert_chunk(divisor_of: Callable[[Array], float], values: Array) -> Array:
     """Convert one chunk to our unit, which is judged by that chunk's own values."""
-    sample = values[~measures.may_be_a_mark(values)]
+    sample = values[~measures.may_be_placeholder(values)]
     return _divide(values, divisor_of(sample)) if sample.size else values
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from ..core import Average, choice
+from ..core import Average, check_choice
 from ..model import (
     FIELD_ATTRS,
     Layers,
@@ -37,7 +37,7 @@ def _mean_over_layers(
     thickness = chosen_thicknesses(model, layers)
     total = layer_sum(thickness)
     total = total.where(total > 0)
-    if choice("method", method, Average) == "harmonic":
+    if check_choice("method", method, Average) == "harmonic":
         return total / weighted_sum(thickness, slowness(model[field]))
     return weighted_sum(thickness, model[field]) / total
 

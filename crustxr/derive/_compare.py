@@ -15,10 +15,10 @@ from ..core import (
     Label,
     Measure,
     Measured,
-    choice,
-    is_stated,
+    check_choice,
+    check_positive,
+    is_unit_stated,
     measures,
-    positive,
     units_in,
     warn,
 )
@@ -155,7 +155,9 @@ def _bare_lengths_in_km(
 
 def _in_one_unit(maps: dict[str, xr.DataArray]) -> tuple[dict[str, xr.DataArray], str]:
     """Convert the maps to the first unit that any of them states, and return that unit or ""."""
-    units = {name: v.attrs["units"] for name, v in maps.items() if is_stated(v.attrs.get("units"))}
+    units = {
+        name: v.attrs["units"] for name, v in maps.items() if is_unit_stated(v.attrs.get("units"))
+    }
     common = next(iter(units.values()), "")
     converted = {}
     for name, unit in units.items():
@@ -184,7 +186,7 @@ def compared_maps(
     unit = unit or ("km" if quantity in _DEPTH_LIKE else "1")
 
     grids = [Grid.of(values) for values in maps.values()]
-    grid = _common_grid(grids, spacing and positive("spacing", spacing))
+    grid = _common_grid(grids, spacing and check_positive("spacing", spacing))
     result = xr.Dataset(coords=grid.coords()).assign_coords(model=list(maps))
     result["value"] = xr.Variable.concat([_area_means(v, grid) for v in maps.values()], "model")
     what = next((v.attrs["long_name"] for v in maps.values() if "long_name" in v.attrs), quantity)
@@ -235,7 +237,7 @@ def score_sources(
 
     The bias is the mean of measured minus predicted, in km.
     """
-    measure = choice("measure", measure, Measured)
+    measure = check_choice("measure", measure, Measured)
     lat, lon = measured.coordinate("lat"), measured.coordinate("lon")
     observed = measured_moho(measured, measure)
     measured.announce()

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ..core import Array, Attrs, InputError, SpectrumKind, choice, import_extra
+from ..core import Array, Attrs, InputError, SpectrumKind, check_choice, import_extra
 from ..geometry import Grid, with_ascending_axes
 from ..model import label_result, mask_with_nan_gaps
 
@@ -176,7 +176,7 @@ def spectrum(values: xr.DataArray, lmax: int, kind: SpectrumKind = "power") -> x
     >>> round(float(ds.crust.moho().crust.spectrum(36, "amplitude").rolloff), 1)
     -1.2
     """
-    kind = choice("kind", kind, SpectrumKind)
+    kind = check_choice("kind", kind, SpectrumKind)
     power = (harmonics(values, lmax) ** 2).sum(["part", "order"], skipna=False)
     units, name = _units_and_name(values)
     if kind == "power":

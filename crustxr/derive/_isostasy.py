@@ -3,7 +3,7 @@
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core import Array, InputError, positive
+from ..core import Array, InputError, check_positive
 from ..maps import MapLike
 from ..model import label_result, per_column
 from ._geometry import bedrock, chosen_thicknesses, layer_sum, surface, weighted_sum
@@ -18,7 +18,7 @@ def _check_densities(
 ) -> tuple[xr.DataArray, float]:
     """Return the mantle's density by column and the crust's, and refuse a crust that would sink."""
     density_mantle = per_column(model, "mantle_density", mantle)
-    density_crust = positive("reference_density", crust)
+    density_crust = check_positive("reference_density", crust)
     lowest = max(density_crust, WATER_DENSITY)
 
     def check_crust_floats(density: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core import Array, measures, positive
+from ..core import Array, check_positive, measures
 from ..model import estimate_note, in_our_units, label_result, map_columns, usable_tops
 from ..select import depths_for_model
 
@@ -39,7 +39,7 @@ def _integrate_load(
     """Check the arguments, and lazily return `_integrate_density` for every column and depth."""
     depths = depths_for_model(model, in_our_units("depth", depth, measures.MANTLE_DEPTH))
     if mantle_density is not None:
-        mantle_density = positive("mantle_density", mantle_density)
+        mantle_density = check_positive("mantle_density", mantle_density)
     return map_columns(
         partial(_integrate_density, power, mantle_density), model, ("top", "rho"), depths
     )

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core import Array, Grouping, InputError, Measure, choice, is_stated
+from ..core import Array, Grouping, InputError, Measure, check_choice, is_unit_stated
 from ..geometry import area_weights, without_repeated_meridian
 from ..model import (
     FIELDS,
@@ -72,7 +72,7 @@ def _bins_in_unit(bins: ArrayLike | None, unit: str | None) -> ArrayLike | None:
     """Return the bins, converted to the map's unit if they are a DataArray, and refuse text."""
     if isinstance(bins, str):
         raise InputError("bins must be a count or a list of edges.")
-    if isinstance(bins, xr.DataArray) and is_stated(unit):
+    if isinstance(bins, xr.DataArray) and is_unit_stated(unit):
         return in_our_units("bins", bins, Measure(str(unit)))
     return bins
 
@@ -166,7 +166,7 @@ def summary(model: xr.Dataset, by: Grouping | None = None) -> pd.DataFrame:
     """
     if model["top"].ndim > 3:
         raise InputError(f"summary takes one model; select one from {model['top'].dims}.")
-    by = by and choice("by", by, Grouping)
+    by = by and check_choice("by", by, Grouping)
     quantities = {
         "moho": moho(model),
         "thickness": thickness(model),

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 import xarray as xr
 
-from ..core import Array, InputError, positive
+from ..core import Array, InputError, check_positive
 from ._sphere import check_position, wrap_longitude
 
 Data = TypeVar("Data", xr.Dataset, xr.DataArray)
@@ -108,7 +108,7 @@ class Grid:
     ) -> "Grid":
         """Return the grid of square cells that exactly fills a box from `check_box`."""
         west, east, south, north = box
-        spacing = positive("spacing", spacing)
+        spacing = check_positive("spacing", spacing)
         rows, columns = (north - south) / spacing, (east - west) / spacing
         if rows * columns > max_cells:
             raise InputError(

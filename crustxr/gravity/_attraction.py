@@ -12,10 +12,10 @@ from ..core import (
     Array,
     GravityField,
     InputError,
-    apply,
-    choice,
+    apply_lazily,
+    check_choice,
+    check_positive,
     import_extra,
-    positive,
     remark,
 )
 from ..files import PathLike
@@ -106,7 +106,7 @@ def _choose_mass(
         layer_positions(model, KINDS if _is_all(layers) else layers),
         float(reference_density),
         None if mantle_density is None else float(mantle_density),
-        positive("bottom", bottom),
+        check_positive("bottom", bottom),
         float(heights.min()),
     )
 
@@ -124,7 +124,7 @@ def _model_coefficients(model: xr.Dataset, mass: _Mass, lmax: int) -> Array:
     for start in range(0, grid.nlat, step):
         rows = slice(start, min(start + step, grid.nlat))
         work = partial(mass.coefficients, grid.rows(rows.start, rows.stop), lmax)
-        total = total + apply(work, (size,), complex, top[:, rows], rho[:, rows])
+        total = total + apply_lazily(work, (size,), complex, top[:, rows], rho[:, rows])
     if not grid.is_global:
         remark(f"{_NO_MASS_OUTSIDE} This one covers {grid}.")
     return total
@@ -202,7 +202,7 @@ def gravity(
     >>> round(float(sea))
     -596
     """
-    field = choice("field", field, GravityField)
+    field = check_choice("field", field, GravityField)
     heights = _height_axis(height)
     degrees = Degrees.checked(lmin, _resolved_degree(model) if lmax is None else lmax)
     mass = _choose_mass(model, layers, reference_density, mantle_density, bottom, heights)
@@ -268,7 +268,7 @@ def mantle_gravity(
     >>> def from_the_mantle(model):
     ...     return model.crust.mantle_gravity("GGM05S.gfc", mantle_density=3.3)
     """
-    field = choice("field", field, GravityField)
+    field = check_choice("field", field, GravityField)
     heights = _height_axis(height)
     if not Grid.of(model).is_global:
         raise InputError(

@@ -13,7 +13,7 @@ from ..core import (
     GravityField,
     InputError,
     Numbers,
-    apply,
+    apply_lazily,
     concatenate,
     import_extra,
 )
@@ -117,7 +117,7 @@ def synthesise(
         return evaluate(_field_coefficients(field, degrees, height, potential))[None]
 
     maps = [
-        apply(partial(at, h), (1, *lats.shape), float, coefficients)
+        apply_lazily(partial(at, h), (1, *lats.shape), float, coefficients)
         for h in heights.to_numpy().flat
     ]
     values = concatenate(maps, axis=0).reshape(heights.shape + lats.shape)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from ..core import Attrs, InputError, one_of, units_in
+from ..core import Attrs, InputError, check_one_of, units_in
 from ..earth import RELATIONS
 from ..model import FIELDS, PROPERTIES
 from ._keys import NUMERIC, check_keys
@@ -50,7 +50,7 @@ _RESERVED = (*FIELDS, "lat", "lon", "lat_bnds", "lon_bnds", "bnds", "crs", "crus
 def _normalise_choices(entries: Attrs) -> None:
     """Check a TOML table's choices and units, and give each choice its usual spelling, in place."""
     for key in _CHOICES.keys() & entries.keys():
-        entries[key] = one_of(key, entries[key], _CHOICES[key])
+        entries[key] = check_one_of(key, entries[key], _CHOICES[key])
     for key in OUR_UNITS.keys() & entries.keys():
         if not units_in(OUR_UNITS[key], entries[key]):
             raise InputError(
@@ -85,7 +85,7 @@ def _check_properties(where: str, layer: Attrs) -> None:
             )
         if isinstance(layer[name], dict):
             check_keys(f"{name} of {where}", layer[name], {"relation": str})
-            layer[name]["relation"] = one_of("relation", layer[name]["relation"], RELATIONS)
+            layer[name]["relation"] = check_one_of("relation", layer[name]["relation"], RELATIONS)
     if isinstance(layer["vp"], dict) and isinstance(layer["rho"], dict):
         raise InputError(f"vp and rho of {where} cannot follow from each other: give one.")
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..core import Array, InputError, is_stated, read_label, units_in
+from ..core import Array, InputError, is_unit_stated, read_label, units_in
 from .placement import FOR_A_CUBE, LARGE_CELLS, find_axes, is_position, with_mapping
 
 # Just under 9.97e36, which NetCDF writes where a float was never given.
@@ -137,7 +137,7 @@ def map_in(file: xr.Dataset, label: str, variable: str | None, preferred: str) -
         raise InputError(f"{label} holds no map, but values in three dimensions. {FOR_A_CUBE}")
     values = with_mapping(grids[choose_map(label, list(grids), variable, preferred)], file, label)
     unit = read_label(values.name, values.attrs).unit
-    if not is_stated(values.attrs.get("units")) and units_in("km", unit):
+    if not is_unit_stated(values.attrs.get("units")) and units_in("km", unit):
         values = values.assign_attrs(units=unit)
     citation = citation_of(file)
     return values.assign_attrs(references=citation) if citation else values

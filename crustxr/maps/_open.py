@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import xarray as xr
 
-from ..core import Duplicates, InputError, LengthUnit, choice
+from ..core import Duplicates, InputError, LengthUnit, check_choice
 from ..files import PathLike, TextFile, is_path, open_netcdf
 from ..geometry import CrsLike
 from ..model import checks_arguments
@@ -136,7 +136,7 @@ def open_map(
     >>> float(crustxr.open_map("moho.tif").crust.sample(lat=33, lon=91))
     69.865
     """
-    duplicates = choice("duplicates", duplicates, Duplicates)
+    duplicates = check_choice("duplicates", duplicates, Duplicates)
     return _read_map_file(
         path, variable, "", columns, PlacementOptions(crs, axis_unit, spacing), duplicates
     )

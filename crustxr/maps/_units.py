@@ -16,7 +16,7 @@ from ..core import (
     Label,
     Measure,
     WarnOnce,
-    apply,
+    apply_lazily,
     measures,
     units_in,
     warn,
@@ -68,7 +68,7 @@ class _LengthConverter:
 
         The values can decide, since no Moho is possible in both km and m, or with both signs.
         """
-        is_given = ~measures.may_be_a_mark(values)
+        is_given = ~measures.may_be_placeholder(values)
         if not is_given.any():
             raise InputError(f"{self.name} has no values.")
         typical = np.median(values[is_given])
@@ -157,7 +157,7 @@ def as_moho(values: xr.DataArray, name: str, quantity: str = "moho") -> xr.DataA
             "elevation. If that is allowed for, rename it."
         )
     convert = partial(converter.moho, what, values["lat"].to_numpy(), values["lon"].to_numpy())
-    depth = values.copy(data=apply(convert, values.shape, float, values.data))
+    depth = values.copy(data=apply_lazily(convert, values.shape, float, values.data))
     if values.chunks:
         depth = depth.chunk(values.chunksizes)
     return depth.assign_attrs(units="km", long_name=what)
@@ -176,6 +176,6 @@ def as_kilometres(
     # Among other values of its size, -999 is a depth in metres like any other.
     is_gap = is_suspect & ((abs(given) >= 9999) | (given < low) | (given > high))
     summary = low, high, measure.guess_divisor(plain, _FLAWED_SHARE), is_gap.sum()
-    divisor = apply(partial(converter.divisor, measure, is_thickness), (), float, *summary)
+    divisor = apply_lazily(partial(converter.divisor, measure, is_thickness), (), float, *summary)
     km = np.where(is_gap, np.nan, given) / divisor
     return values.copy(data=np.maximum(km, 0) if is_thickness else km).assign_attrs(units="km")

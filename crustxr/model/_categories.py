@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from ..core import Array, InputError, first_few, is_stated, warn
+from ..core import Array, InputError, first_few, is_unit_stated, warn
 from ._schema import FIELDS
 
 Categories = bool | str | Sequence[str] | None
@@ -36,7 +36,7 @@ def _categories_by_metadata(variables: Mapping[str, xr.Variable]) -> set[str]:
     """Return the variables that hold categories by their type, their flags or our format."""
     found = {name for name, variable in variables.items() if is_marked_category(variable)}
     # The format defines it, even if it has lost its attributes.
-    if "crust_type" in variables and not is_stated(variables["crust_type"].attrs.get("units")):
+    if "crust_type" in variables and not is_unit_stated(variables["crust_type"].attrs.get("units")):
         found.add("crust_type")
     return found
 
@@ -60,7 +60,7 @@ def find_categories(variables: Mapping[str, xr.Variable], given: Categories = No
     undecided = [
         name
         for name, variable in variables.items()
-        if name not in {*found, *FIELDS} and not is_stated(variable.attrs.get("units"))
+        if name not in {*found, *FIELDS} and not is_unit_stated(variable.attrs.get("units"))
     ]
     if isinstance(given, bool):
         return found | set(undecided) if given else found

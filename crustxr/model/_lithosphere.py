@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from ..core import Array, WarnOnce, is_stated, units_in
+from ..core import Array, WarnOnce, is_unit_stated, units_in
 from ._categories import is_marked_category
 
 _ROUNDING_KM = 1e-3
@@ -16,7 +16,7 @@ def _lab_units_per_km(model: xr.Dataset) -> float | None:
     if model["lab"].attrs.get("positive", "down") != "down":
         return None
     unit = model["lab"].attrs.get("units")
-    return units_in("km", unit) if is_stated(unit) else 1.0
+    return units_in("km", unit) if is_unit_stated(unit) else 1.0
 
 
 def lab_above_moho(model: xr.Dataset) -> xr.Variable:

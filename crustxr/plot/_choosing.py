@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from ..core import Attrs, InputError, ProjectionName, Property, choice
+from ..core import Attrs, InputError, ProjectionName, Property, check_choice
 from ..files import PathLike
 from ..geometry import CrsLike, is_gridded
 from ..model import mask_with_nan_gaps, model_title, with_model_title
@@ -48,7 +48,7 @@ def plot_model(
     """
     from .columns import plot_profile, plot_section
 
-    variable = choice("variable", variable, Property)
+    variable = check_choice("variable", variable, Property)
     if set(model["top"].dims) == {"layer", "distance"}:
         if "projection" in style:
             raise InputError("A projection is for a map, and this is a section.")

@@ -6,7 +6,7 @@ from pathlib import Path
 import xarray as xr
 
 from .. import plot
-from ..core import InputError, SacHeaders, choice
+from ..core import InputError, SacHeaders, check_choice
 from ..files import TRACE_EXTENSIONS, PathLike, write_trace
 from ..model import mask_with_nan_gaps
 from ..output import check_extension, write_maps
@@ -20,7 +20,7 @@ def export_maps(
     if Path(path).suffix.lower() in TRACE_EXTENSIONS and "time" in maps[0].dims:
         if style or len(maps) > 1:
             raise InputError(f"{path} holds one receiver function, and no style.")
-        write_trace(maps[0], path, choice("sac_headers", sac_headers, SacHeaders))
+        write_trace(maps[0], path, check_choice("sac_headers", sac_headers, SacHeaders))
         return
     if style:
         _check_can_be_styled(maps, path)

@@ -15,7 +15,7 @@ from ..core import (
     NdDatum,
     ProfileFormat,
     Sampling,
-    choice,
+    check_choice,
     remark,
     warn,
 )
@@ -133,7 +133,7 @@ class Profile:
           6.600 20.377  3.600
           8.000 30.377  4.600N
         """
-        form = choice("format", format, ProfileFormat)
+        form = check_choice("format", format, ProfileFormat)
         if elevation is not None and (np.ndim(elevation) or np.isnan(elevation)):
             raise InputError("elevation must be one number, such as your stations' mean.")
         choices = Choices(sediments, elevation, reference, mantle, water, datum, wave, version)

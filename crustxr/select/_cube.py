@@ -9,7 +9,17 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core import Array, Fill, InputError, Sampling, apply, choice, concatenate, is_lazy, positive
+from ..core import (
+    Array,
+    Fill,
+    InputError,
+    Sampling,
+    apply_lazily,
+    check_choice,
+    check_positive,
+    concatenate,
+    is_lazy,
+)
 from ..earth import ReferenceEarth, load_reference
 from ..files import PathLike
 from ..geometry import CrsLike, Grid, with_ascending_axes
@@ -139,11 +149,13 @@ def cube(
         edges=np.r_[levels, levels[-1] + depth_step] - depth_step / 2 if average else None,
         first_solid=first_of_kind(kinds_of(model), "ice"),
         fill=fill,
-        min_vs=0.0 if min_vs is None else positive("min_vs", min_vs),
+        min_vs=0.0 if min_vs is None else check_positive("min_vs", min_vs),
         reference=None if reference is None else _load_reference_mantle(reference, levels[-1]),
         max_jump=max_jump,
     )
-    values = _sample_in_bands(fields, grid, nodes, choice("method", method, Sampling), sampler)
+    values = _sample_in_bands(
+        fields, grid, nodes, check_choice("method", method, Sampling), sampler
+    )
     result = xr.Dataset(coords={"depth": depths, **nodes.coords()}, attrs=model.attrs)
     for name, data in zip(PROPERTIES, values, strict=True):
         attrs = FIELD_ATTRS[name] | {"grid_mapping": "crs"}
@@ -168,7 +180,7 @@ def _check_averaging(fill: Fill, average: bool, max_jump: float | None) -> None:
         return
     if not (fill and average):
         raise InputError("max_jump needs average and fill.")
-    if not 0.05 <= positive("max_jump", max_jump) <= 1:
+    if not 0.05 <= check_positive("max_jump", max_jump) <= 1:
         raise InputError(f"max_jump is a share, from 0.05 to 1, as 0.2 for 20%; got {max_jump:g}.")
 
 
@@ -214,7 +226,7 @@ def _sample_in_bands(
         near = grid.rows_between(*nodes.latitudes_reached(rows))
         work = partial(_sample_band, grid.rows(near.start, near.stop), nodes, rows, method, sampler)
         shape = (len(PROPERTIES), sampler.depth.size, rows.stop - start, nodes.x.size)
-        pieces.append(apply(work, shape, float, *(field.data[:, near] for field in fields)))
+        pieces.append(apply_lazily(work, shape, float, *(field.data[:, near] for field in fields)))
     return concatenate(pieces, axis=-2)
 
 

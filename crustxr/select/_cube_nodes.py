@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core import KM_PER_DEGREE, Array, InputError, positive, remark
+from ..core import KM_PER_DEGREE, Array, InputError, check_positive, remark
 from ..geometry import (
     LAT_ATTRS,
     LON_ATTRS,
@@ -174,7 +174,7 @@ def _geographic_nodes(grid: Grid, edges: Sequence[float], spacing: float | None)
         # A globe may start anywhere, as from 0 to 360.
         west = edges[0]
         east = west + 360
-    step = positive("spacing", spacing)
+    step = check_positive("spacing", spacing)
     lon = _even_axis("longitude", west, east, step)
     lat = _even_axis("latitude", south, north, step)
     return Nodes(lon, lat)
@@ -201,7 +201,7 @@ def _projected_nodes(
 ) -> Nodes:
     """Return nodes in km on a projection, over `extent_km` or else over a checked box."""
     _check_centre_and_extent(centre, extent_km)
-    step = positive("spacing_km", spacing_km)
+    step = check_positive("spacing_km", spacing_km)
     west, east, south, north = box
     lat, lon = ((south + north) / 2, (west + east) / 2) if centre is None else centre
     check_position(lat, lon)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..core import Array, Coords, InputError, apply, is_lazy
+from ..core import Array, Coords, InputError, apply_lazily, is_lazy
 
 
 def _is_axis_or_bounds(data: xr.Dataset, name: Hashable) -> bool:
@@ -72,7 +72,7 @@ def take_cells(array: Any, cells: Array) -> Any:
     """
     shape = (*array.shape[:-2], cells.size)
     if not is_lazy(array) or array.numblocks[-2:] == (1, 1) or not cells.size:
-        return apply(partial(_take_from_block, cells), shape, array.dtype, array)
+        return apply_lazily(partial(_take_from_block, cells), shape, array.dtype, array)
     rows, columns = np.divmod(cells, array.shape[-1])
     row_edges, column_edges = (np.cumsum([0, *sizes]) for sizes in array.chunks[-2:])
     block = (np.searchsorted(row_edges, rows, "right") - 1) * array.numblocks[-1]
@@ -85,6 +85,8 @@ def take_cells(array: Any, cells: Array) -> Any:
         chunk = array[..., row_edges[i] : row_edges[i + 1], column_edges[j] : column_edges[j + 1]]
         local = (rows[group] - row_edges[i]) * chunk.shape[-1] + columns[group] - column_edges[j]
         pieces.append(
-            apply(partial(_take_from_block, local), (*shape[:-1], group.size), array.dtype, chunk)
+            apply_lazily(
+                partial(_take_from_block, local), (*shape[:-1], group.size), array.dtype, chunk
+            )
         )
-    return apply(partial(_restore_order, order), shape, array.dtype, *pieces)
+    return apply_lazily(partial(_restore_order, order), shape, array.dtype, *pieces)

@@ -12,11 +12,11 @@ from ..core import (
     Array,
     InputError,
     Sampling,
-    apply,
-    choice,
+    apply_lazily,
+    check_choice,
+    check_positive,
     concatenate,
     is_lazy,
-    positive,
 )
 from ..geometry import Grid, check_box, overlap_weights, with_ascending_axes
 from ..model import (
@@ -74,8 +74,8 @@ def regrid(
     """
     source = Grid.of(data)
     edges = source.complete_box((west, east, south, north))
-    target = Grid.covering(check_box(*edges), positive("spacing", spacing))
-    method = choice("method", method, Sampling)
+    target = Grid.covering(check_box(*edges), check_positive("spacing", spacing))
+    method = check_choice("method", method, Sampling)
     # The margin keeps cells that differ only by rounding from counting as coarser.
     coarser = target.dlat > 1.000001 * source.dlat or target.dlon > 1.000001 * source.dlon
     return onto_grid(data, target, "area" if coarser else method, categories)
@@ -165,7 +165,7 @@ def _regrid_group(
         work = partial(_regrid_band, source_band, band, method, is_category, names)
         shape = (len(names), *first.shape[:-2], *band.shape)
         arrays = [variable.data[..., near, :] for variable in group.values()]
-        pieces.append(apply(work, shape, dtype, *arrays))
+        pieces.append(apply_lazily(work, shape, dtype, *arrays))
     joined = concatenate(pieces, axis=-2)
     return {
         name: xr.Variable(first.dims, joined[i], group[name].attrs) for i, name in enumerate(names)

@@ -16,8 +16,8 @@ from ..core import (
     Coords,
     InputError,
     Sampling,
-    apply,
-    choice,
+    apply_lazily,
+    check_choice,
     concatenate,
     is_lazy,
 )
@@ -124,7 +124,7 @@ def _cell_values(arrays: dict[str, Array], grid: Grid, lat: Array, lon: Array) -
         values = take_cells(array, cells)
         if not inside.all():
             dtype = dtype_with_blanks(values.dtype)
-            values = apply(partial(_blank_outside, inside), values.shape, dtype, values)
+            values = apply_lazily(partial(_blank_outside, inside), values.shape, dtype, values)
         result[name] = values
     return result
 
@@ -139,11 +139,11 @@ def _interpolated_values(
     if set(FIELDS) <= set(corners):
         fields = [corners.pop(name) for name in FIELDS]
         shape: tuple[int, ...] = (len(FIELDS), fields[0].shape[0], lat.size)
-        blended = apply(partial(_blend_fields, weights), shape, float, *fields)
+        blended = apply_lazily(partial(_blend_fields, weights), shape, float, *fields)
         result = {name: blended[i] for i, name in enumerate(FIELDS)}
     for name, values in corners.items():
         shape = (*values.shape[:-1], lat.size)
-        result[name] = apply(partial(blend_values, weights=weights), shape, float, values)
+        result[name] = apply_lazily(partial(blend_values, weights=weights), shape, float, values)
     return result
 
 
@@ -253,7 +253,7 @@ def sample(
     >>> ds.crust.sample(lat=[33, 19], lon=[91, -141]).crust.moho().values
     array([69.865, 12.084])
     """
-    method = choice("method", method, Sampling)
+    method = check_choice("method", method, Sampling)
     data = with_ascending_axes(data)
     grid = Grid.of(data)
     variables = gridded_variables(data)

@@ -1,4 +1,4 @@
-"""One cube, spelt in many ways."""
+"""One cube, spelled in many ways."""
 
 import gzip
 import logging

@@ -13,8 +13,8 @@ from ...core import (
     Attrs,
     InputError,
     LengthUnit,
-    choice,
-    positive,
+    check_choice,
+    check_positive,
     read_label,
     units_in,
     warn,
@@ -46,9 +46,9 @@ class PlacementOptions:
 
     def __post_init__(self) -> None:
         if self.axis_unit is not None:
-            choice("axis_unit", self.axis_unit, LengthUnit)
+            check_choice("axis_unit", self.axis_unit, LengthUnit)
         if self.spacing is not None:
-            positive("spacing", self.spacing)
+            check_positive("spacing", self.spacing)
 
 
 def _find_plane_axis(lines: list[xr.DataArray], letter: str) -> xr.DataArray | None:

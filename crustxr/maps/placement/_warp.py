@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ...core import Array, InputError, apply, is_lazy, measures, warn
+from ...core import Array, InputError, apply_lazily, is_lazy, measures, warn
 from ...geometry import Grid, distance_and_azimuth, unwrap_longitudes
 from ...model import find_categories
 from ._axes import FINEST_SHARE, check_size, loss_note, on_dimensions, on_our_grid, with_real_axes
@@ -139,7 +139,7 @@ def _interpolate_bilinear(source: Array, row: Array, column: Array) -> Array:
     for i in (np.floor(row), np.floor(row) + 1):
         for j in (np.floor(column), np.floor(column) + 1):
             values = source[i.astype(int).clip(0, height - 1), j.astype(int).clip(0, width - 1)]
-            is_mark = measures.may_be_a_mark(values)
+            is_mark = measures.may_be_placeholder(values)
             weight = np.where(is_mark, 0, (1 - abs(row - i)) * (1 - abs(column - j)))
             total += weight * np.where(is_mark, 0, values)
             weights += weight
@@ -160,7 +160,7 @@ def _resample_tile(
     if not nearest:
         # A mark for no value must stay as it is, to be known later.
         smooth = _interpolate_bilinear(source, row, column)
-        values = np.where(measures.may_be_a_mark(values), values, smooth)
+        values = np.where(measures.may_be_placeholder(values), values, smooth)
     result = np.full((*source.shape[:-2], lat.size, lon.size), np.nan)
     result[..., inside] = values
     return result
@@ -176,7 +176,9 @@ def _make_tile(placement: Placement, source: Array, lat: Array, lon: Array, near
         low, high = (index.min(), index.max()) if index.size else (0, size)
         window.append(slice(max(int(low) - _STRIDE, 0), int(high) + _STRIDE))
     work = partial(_resample_tile, placement, lat, lon, [part.start for part in window], nearest)
-    return apply(work, (*source.shape[:-2], *shape), float, source[..., window[0], window[1]])
+    return apply_lazily(
+        work, (*source.shape[:-2], *shape), float, source[..., window[0], window[1]]
+    )
 
 
 def to_degree_grid(

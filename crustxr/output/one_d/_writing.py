@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...core import BodyWave, Datum, InputError, Mantle, NdDatum, ProfileFormat, choice
+from ...core import BodyWave, Datum, InputError, Mantle, NdDatum, ProfileFormat, check_choice
 from ...earth import load_reference
 from ...files import PathLike
 from ...model import ROUNDING
@@ -65,7 +65,7 @@ class Choices:
     @property
     def keeps_own_lid(self) -> bool:
         """Tell whether the column's own mantle is kept above the reference's."""
-        return choice("mantle", self.mantle or "reference", Mantle) == "model"
+        return check_choice("mantle", self.mantle or "reference", Mantle) == "model"
 
     def from_sea_level(self, usual: Datum) -> bool:
         """Tell whether depth 0 is sea level. `usual` is the datum that the program expects."""
@@ -73,7 +73,7 @@ class Choices:
         # "top" is an older word for "surface".
         if str(datum).lower() == "top":
             return False
-        return choice("datum", datum, Datum) == "sea-level"
+        return check_choice("datum", datum, Datum) == "sea-level"
 
 
 class ModelText(NamedTuple):
@@ -129,7 +129,7 @@ def _flat_model_text(
 ) -> ModelText:
     """Return the column in one of FLAT_FORMATS, merging the layers that it cannot take."""
     program = HYPODD_1 if choices.version == 1 else FLAT_FORMATS[form]
-    velocity = "v" + choice("wave", choices.wave or "P", BodyWave).lower()
+    velocity = "v" + check_choice("wave", choices.wave or "P", BodyWave).lower()
     from_sea_level = choices.from_sea_level(program.datum)
     if not from_sea_level:
         layers = layers.assign(top_depth=layers["top_depth"] - layers["top_depth"].iloc[0])

@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core import EARTH_RADIUS, Array, AspectGeometry, InputError, Sampling, choice, remark
+from ...core import EARTH_RADIUS, Array, AspectGeometry, InputError, Sampling, check_choice, remark
 from ...files import PathLike, pieces_along, replacing, replacing_in
 from ...geometry import Grid
 from ...model import FIELDS
@@ -164,7 +164,7 @@ def to_aspect(
     >>> ds.crust.to_aspect("layers", spacing=10)
     """
     refuse_options("ASPECT, whose grid is in degrees", options, "spacing_km")
-    geometry = choice("geometry", geometry, AspectGeometry)
+    geometry = check_choice("geometry", geometry, AspectGeometry)
     grid = Grid.of(model)
     if not any(options.get(edge) is not None for edge in ("west", "east")) and grid.wraps:
         if geometry != "chunk":

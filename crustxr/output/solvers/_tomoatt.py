@@ -9,7 +9,7 @@ from typing import Any, Unpack
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core import BodyWave, InputError, choice, remark, warn
+from ...core import BodyWave, InputError, check_choice, remark, warn
 from ...files import NETCDF_LOCK, PathLike, replacing
 from ...select import AllCubeOptions
 from ._solver_cube import gapless_bands, refuse_options, solver_cube, travel_time_options
@@ -51,7 +51,7 @@ def to_tomoatt(
     import h5py
 
     refuse_options("TomoATT, whose grid is in degrees", options, "spacing_km")
-    wave = choice("wave", wave, BodyWave)
+    wave = check_choice("wave", wave, BodyWave)
     grid = travel_time_options(options, average=options.get("max_jump") is not None)
     values = solver_cube(model, path, depth, _BYTES_PER_NODE, grid)
     jump = 0.0

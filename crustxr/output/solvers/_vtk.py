@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core import EARTH_RADIUS, Array, Attrs, InputError, positive
+from ...core import EARTH_RADIUS, Array, Attrs, InputError, check_positive
 from ...files import PathLike, check_room, latitude_bands, pieces_along, replacing
 from ...geometry import Grid, unit_vectors, with_ascending_axes, within_poles
 from ...model import FIELDS, PROPERTIES, ROUNDING
@@ -187,7 +187,7 @@ def to_vtk(
     --------
     >>> ds.crust.to_vtk("tibet.vtu", west=70, east=110, south=20, north=46, exaggeration=10)
     """
-    exaggeration = positive("exaggeration", exaggeration)
+    exaggeration = check_positive("exaggeration", exaggeration)
     wanted = ".vtu" if depth is None else ".vts"
     if Path(path).suffix.lower() != wanted:
         raise InputError(

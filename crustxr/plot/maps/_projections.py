@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core import Array, InputError, ProjectionName, choice, import_extra
+from ...core import Array, InputError, ProjectionName, check_choice, import_extra
 from ...geometry import as_crs, wrap_longitude
 
 # West, east, south and north, in degrees.
@@ -105,7 +105,7 @@ def resolve_projection(projection: Any, box: Box) -> tuple[Any, Box]:
         if is_polar:
             _, box = _polar_projection(ccrs, is_north, box)
         return projection, box
-    name = choice("projection", projection, ProjectionName)
+    name = check_choice("projection", projection, ProjectionName)
     name = _choose_projection(box) if name == "auto" else name
     west, east, south, north = box
     if name in _WORLD_PROJECTIONS:

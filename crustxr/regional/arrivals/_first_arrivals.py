@@ -9,9 +9,9 @@ from ...core import (
     InputError,
     InversionMethod,
     LengthUnit,
-    choice,
+    check_choice,
+    check_positive,
     import_extra,
-    positive,
     warn,
 )
 from ...derive import thickness
@@ -163,15 +163,15 @@ def invert_first_arrivals(
     Sun et al. (2012), doi:10.1007/s11589-012-0867-x, sections 2 and 3.
     """
     grid = Grid.covering(check_box(west, east, south, north), spacing, MAX_WINDOWS)
-    bounds = choice("bounds", bounds, Bounds)
-    smoothing = None if smoothing is None else positive("smoothing", smoothing)
+    bounds = check_choice("bounds", bounds, Bounds)
+    smoothing = None if smoothing is None else check_positive("smoothing", smoothing)
     if not (trials >= _LEAST_TRIALS and seed >= 0):
         raise InputError(
             f"trials must be {_LEAST_TRIALS} or more and seed 0 or more; got {trials}, {seed}."
         )
     import_extra("numba", "seismic")
     prior_model = as_model(prior)
-    method = choice("method", method, InversionMethod)
+    method = check_choice("method", method, InversionMethod)
     robust = method == "robust"
     cells = make_cells(grid, prior_model, bounds, robust)
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ...core import Array, compiled
+from ...core import Array, compile_kernel
 from ._layout import (
     DISTANCE,
     LOWER_CRUST,
@@ -40,7 +40,7 @@ _ABOVE_MOHO = 0.01
 _DISTANCE_STEP = 0.5
 
 
-@compiled
+@compile_kernel
 def _fill_derivatives(
     time: float,
     p: float,
@@ -94,7 +94,7 @@ def _fill_derivatives(
         row[BY_MOHO] = mean_eta
 
 
-@compiled
+@compile_kernel
 def _is_pn(label: float, pg_residual: float, pn_residual: float, pn_is_first: bool) -> bool:
     """Tell whether a pick is to be fitted as Pn.
 
@@ -109,7 +109,7 @@ def _is_pn(label: float, pg_residual: float, pn_residual: float, pn_is_first: bo
     return pn_is_first and gain > -_LATE_SECONDS
 
 
-@compiled
+@compile_kernel
 def linearise(
     model: Array,
     top: float,
@@ -177,7 +177,7 @@ def linearise(
     return branch, residual, rows
 
 
-@compiled
+@compile_kernel
 def _invert_in_place(matrix: Array) -> None:
     """Replace a small positive definite matrix with its inverse, by Gauss-Jordan elimination."""
     for k in range(len(matrix)):
@@ -193,7 +193,7 @@ def _invert_in_place(matrix: Array) -> None:
                     matrix[i, j] -= factor * matrix[k, j]
 
 
-@compiled
+@compile_kernel
 def normal_equations(
     size: int,
     columns: Array,

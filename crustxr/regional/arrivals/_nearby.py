@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from ...core import Array, compiled
+from ...core import Array, compile_kernel
 from ._layout import EAST, NORTH, UP
 
 
-@compiled
+@compile_kernel
 def _dot(vectors: Array, row: int, axes: Array, axis: int) -> float:
     """Return the dot product of one row of `vectors` with one row of `axes`."""
     x, y, z = vectors[row, 0], vectors[row, 1], vectors[row, 2]
     return x * axes[axis, 0] + y * axes[axis, 1] + z * axes[axis, 2]
 
 
-@compiled
+@compile_kernel
 def find_nearby_picks(
     event: Array, station: Array, axes: Array, least_cosine: float
 ) -> tuple[Array, Array]:

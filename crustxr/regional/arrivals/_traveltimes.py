@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from ...core import Array, compiled
+from ...core import Array, compile_kernel
 from ._layout import (
     BEST_COUNT,
     COUNT,
@@ -46,7 +46,7 @@ _STEP_GROWTH = 1.5
 _STEP_SHRINKAGE = 0.95
 
 
-@compiled
+@compile_kernel
 def _straight_leg(p: float, low: float, high: float, velocity: float) -> tuple[float, float]:
     """Return the time and angle of a straight ray between two radii.
 
@@ -64,7 +64,7 @@ def _straight_leg(p: float, low: float, high: float, velocity: float) -> tuple[f
     return length / velocity, sine * (1 + sine * sine / 6)
 
 
-@compiled
+@compile_kernel
 def _trace_upward(
     p: float, low: float, high: float, radii: Array, model: Array
 ) -> tuple[float, float]:
@@ -85,7 +85,7 @@ def _trace_upward(
     return time, angle
 
 
-@compiled
+@compile_kernel
 def head_wave(
     layer: int, distance: float, source: float, station: float, radii: Array, model: Array
 ) -> tuple[float, bool]:
@@ -103,7 +103,7 @@ def head_wave(
     return down_time + up_time + p * run * (1 - run * run / 24), run >= 0
 
 
-@compiled
+@compile_kernel
 def direct_wave(
     distance: float, source: float, station: float, radii: Array, model: Array
 ) -> float:
@@ -149,7 +149,7 @@ def direct_wave(
     return best
 
 
-@compiled
+@compile_kernel
 def crustal_wave(
     distance: float, source: float, station: float, radii: Array, model: Array
 ) -> tuple[float, int]:
@@ -168,7 +168,7 @@ def crustal_wave(
     return time, refractor
 
 
-@compiled
+@compile_kernel
 def _ray_time(ray: Array, radii: Array, model: Array) -> float:
     """Return the time of one packed ray, as Pn or as the earliest crustal wave."""
     distance = ray[DISTANCE]
@@ -179,7 +179,7 @@ def _ray_time(ray: Array, radii: Array, model: Array) -> float:
     return crustal_wave(distance, source, station, radii, model)[0]
 
 
-@compiled
+@compile_kernel
 def set_radii(top: float, sediment: float, model: Array, radii: Array) -> None:
     """Fill `radii` with the radius of each layer's top, in km."""
     radii[0] = top
@@ -188,7 +188,7 @@ def set_radii(top: float, sediment: float, model: Array, radii: Array) -> None:
         radii[layer + 1] = radii[layer] - model[THICKNESS_OFFSET + layer]
 
 
-@compiled
+@compile_kernel
 def times(model: Array, top: float, sediment: float, rays: Array) -> Array:
     """Return the travel time in s of each packed ray."""
     radii = np.empty(MANTLE + 1)
@@ -199,7 +199,7 @@ def times(model: Array, top: float, sediment: float, rays: Array) -> Array:
     return result
 
 
-@compiled
+@compile_kernel
 def _misfit(
     model: Array, top: float, sediment: float, bins: Array, radii: Array, limit: float
 ) -> float:
@@ -217,7 +217,7 @@ def _misfit(
     return total
 
 
-@compiled
+@compile_kernel
 def search(
     rng: np.random.Generator, trials: int, bounds: Array, top: float, sediment: float, bins: Array
 ) -> tuple[Array, Array]:
@@ -238,7 +238,7 @@ def search(
     return best, misfits
 
 
-@compiled
+@compile_kernel
 def refine(
     rng: np.random.Generator,
     best: Array,

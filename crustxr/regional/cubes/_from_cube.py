@@ -15,8 +15,8 @@ from ...core import (
     InputError,
     LengthUnit,
     Sampling,
-    apply,
-    choice,
+    apply_lazily,
+    check_choice,
     concatenate,
 )
 from ...cubes import CubeLike, OpenCubeOptions, Variables, as_cube
@@ -126,7 +126,7 @@ def _build_fields(
         arrays = [cube[name].data[:, rows] for name in builder.names]
         arrays += [prior[name].data[:, near] for name in FIELDS]
         shape = len(FIELDS), len(builder.cutting.source), *band.shape
-        pieces.append(apply(work, shape, float, moho[rows], *arrays))
+        pieces.append(apply_lazily(work, shape, float, moho[rows], *arrays))
     return dict(zip(FIELDS, concatenate(pieces, axis=-2), strict=True))
 
 
@@ -232,7 +232,7 @@ def from_cube(
     cube = as_cube(cube, OpenCubeOptions(variables, columns, placing, datum, depth_unit, positive))
     if cube.sizes["depth"] < 2:
         raise InputError("A model needs a cube with two depths or more.")
-    method = choice("method", method, Sampling)
+    method = check_choice("method", method, Sampling)
     grid = Grid.of(cube)
     prior_model = _crop_prior(cube, as_model(prior))
     contour = None

@@ -14,8 +14,8 @@ from ...core import (
     Migration,
     MohoMeasure,
     Smoothness,
-    choice,
-    positive,
+    check_choice,
+    check_positive,
 )
 from ...derive import moho
 from ...geometry import LAT_ATTRS, LON_ATTRS, Grid, check_box
@@ -48,7 +48,7 @@ class _Prior(NamedTuple):
 def _open_prior(prior: float | ModelLike, grid: Grid) -> _Prior:
     """Return the prior for a depth in km, or for a model, which must cover the grid."""
     if isinstance(prior, Real):
-        depth = positive("prior", prior)  # type: ignore[arg-type]
+        depth = check_positive("prior", prior)  # type: ignore[arg-type]
         return _Prior(None, lambda lat, _: np.full(lat.shape, depth), f"{prior:g} km")
     model = as_model(prior)  # type: ignore[arg-type]
     # This is called only to refuse a model that does not cover the grid.
@@ -162,14 +162,14 @@ def grid_moho(
     """
     grid = Grid.covering(check_box(west, east, south, north), spacing, MAX_CELLS)
     if isinstance(smoothness, str):
-        smoothness = choice("smoothness", smoothness, Smoothness)
+        smoothness = check_choice("smoothness", smoothness, Smoothness)
     else:
-        smoothness = positive("smoothness", smoothness)
-    migration = migration and choice("migration", migration, Migration)
+        smoothness = check_positive("smoothness", smoothness)
+    migration = migration and check_choice("migration", migration, Migration)
     rows = as_table(table, TableOptions(columns, encoding, use, elevation_unit))
     lat, lon = rows.coordinate("lat"), rows.coordinate("lon")
     background = _open_prior(prior, grid)
-    measure = measure and choice("measure", measure, MohoMeasure)
+    measure = measure and check_choice("measure", measure, MohoMeasure)
     measured = read_measurements(rows, measure, background.model, uncertainty, ray_parameter)
     azimuth = rows.measurements("azimuth") if migration else np.empty(0)
     columns_taken = rows.announce()

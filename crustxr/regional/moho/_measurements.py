@@ -10,9 +10,9 @@ from ...core import (
     InputError,
     Measured,
     MohoMeasure,
+    check_positive,
     first_few,
     measures,
-    positive,
     warn,
 )
 from ...derive import measured_moho, surface
@@ -84,7 +84,9 @@ def _sigmas_from_weights(table: Table, role: str) -> Array:
 def _read_sigmas(table: Table, uncertainty: float | None) -> tuple[Array, str]:
     """Return each row's sigma in km from the first source that has them, and name that source."""
     if uncertainty is not None:
-        return np.full(len(table), positive("uncertainty", uncertainty)), f"{uncertainty:g} km"
+        return np.full(
+            len(table), check_positive("uncertainty", uncertainty)
+        ), f"{uncertainty:g} km"
     has_errors = not np.isnan(table.quantities_at(table.require("moho")).errors).all()
     if has_errors and "uncertainty" not in table.reading.assigned:
         return _sigmas_after_plus_minus(table), "the ± of each depth"

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...core import Array, CorrectionMethod, Extension, LengthUnit, Mantle, choice
+from ...core import Array, CorrectionMethod, Extension, LengthUnit, Mantle, check_choice
 from ...earth import load_reference
 from ...files import PathLike
 from ...geometry import Grid
@@ -80,9 +80,9 @@ def correct(
     """
     settings = Settings(
         reference=load_reference(reference),
-        mantle=choice("mantle", mantle, Mantle),
-        extend=choice("extend", extend, Extension),
-        by_wavefront=choice("method", method, CorrectionMethod) == "wavefront",
+        mantle=check_choice("mantle", mantle, Mantle),
+        extend=check_choice("extend", extend, Extension),
+        by_wavefront=check_choice("method", method, CorrectionMethod) == "wavefront",
         spacing_km=spacing_km,
         memory_limit_gb=memory_limit_gb,
     )

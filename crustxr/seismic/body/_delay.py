@@ -17,7 +17,7 @@ from ...core import (
     Mantle,
     Numbers,
     WarnOnce,
-    choice,
+    check_choice,
 )
 from ...derive import surface
 from ...earth import (
@@ -232,8 +232,8 @@ def traveltime_correction(
     1.53
     """
     earth = load_reference(reference)
-    wave = choice("wave", wave, BodyWave)
-    part = choice("part", part, CorrectionPart)
+    wave = check_choice("wave", wave, BodyWave)
+    part = check_choice("part", part, CorrectionPart)
     per_ray = [per_column(model, "ray_parameter", ray_parameter, RAY_PARAMETER_ATTRS)]
     if elevation is not None or sensor_depth is not None:
         if bounce:
@@ -244,8 +244,8 @@ def traveltime_correction(
         per_ray.append(per_column(model, "elevation", ground))
     if sensor_depth is not None:
         per_ray.append(per_column(model, "sensor_depth", sensor_depth))
-    own_lid = choice("mantle", mantle, Mantle) == "model"
-    extend = choice("extend", extend, Extension)
+    own_lid = check_choice("mantle", mantle, Mantle) == "model"
+    extend = check_choice("extend", extend, Extension)
     kernel = DelayKernel(kinds_of(model), wave, earth, own_lid, extend, WarnOnce())
     parts = map_columns(kernel, model, ("top", WAVE_FIELDS[wave]), *per_ray, outputs=len(PARTS))
     what = f"{wave * 2} bounce-point correction" if bounce else f"{wave} correction"

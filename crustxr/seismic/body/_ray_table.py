@@ -18,7 +18,7 @@ from ...core import (
     InputError,
     Measure,
     WarnOnce,
-    choice,
+    check_choice,
     first_few,
     measures,
 )
@@ -126,7 +126,7 @@ class RayTable:
                 own[own == name] = _OTHER_PHASE_NAMES.get(name.lower(), name)
         is_converted = np.isin(own, list(_DELAY_ROLES))
         if "phase" in self._given:
-            phase = choice("phase", self._given["phase"], ConvertedPhase)
+            phase = check_choice("phase", self._given["phase"], ConvertedPhase)
             if (own[is_converted] != phase).any():
                 self._overrule_column("phase")
             return np.full(len(own), phase, dtype=object)

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from ...core import BodyWave, choice, positive
+from ...core import BodyWave, check_choice, check_positive
 from ...derive import chosen_thicknesses, moho, slowness, weighted_sum
 from ...model import label_result
 from .._signs import SIGN
@@ -29,7 +29,7 @@ def vertical_time(model: xr.Dataset, wave: BodyWave = "P") -> xr.DataArray:
     >>> round(float(tibet.crust.vertical_time()), 1)
     11.6
     """
-    wave = choice("wave", wave, BodyWave)
+    wave = check_choice("wave", wave, BodyWave)
     time = weighted_sum(chosen_thicknesses(model, "crust"), slowness(model[WAVE_FIELDS[wave]]))
     return label_result(time, "vertical_time", "s", f"vertical {wave} time through the solid crust")
 
@@ -73,12 +73,12 @@ def two_way_anomaly(
     >>> round(float(tibet.crust.two_way_anomaly()), 1)
     6.5
     """
-    wave = choice("wave", wave, BodyWave)
+    wave = check_choice("wave", wave, BodyWave)
     crust, mantle = _AVERAGE_VELOCITIES[wave]
     if reference_velocity is not None:
-        crust = positive("reference_velocity", reference_velocity)
+        crust = check_positive("reference_velocity", reference_velocity)
     if mantle_velocity is not None:
-        mantle = positive("mantle_velocity", mantle_velocity)
+        mantle = check_positive("mantle_velocity", mantle_velocity)
     # Both paths go on to one depth in the same mantle, so that depth cancels.
     one_way = vertical_time(model, wave) + (reference_depth - moho(model)) / mantle
     anomaly = 2 * (one_way - reference_depth / crust)

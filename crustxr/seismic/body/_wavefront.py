@@ -16,10 +16,10 @@ from ...core import (
     Mantle,
     Sampling,
     WarnOnce,
-    apply,
-    choice,
+    apply_lazily,
+    check_choice,
+    check_positive,
     concatenate,
-    positive,
 )
 from ...earth import load_reference
 from ...files import PathLike
@@ -135,7 +135,7 @@ def wavefront_correction(
     >>> round(float(ds.crust.wavefront_correction(**front, lat=33, lon=91)), 1)
     1.5
     """
-    wave = choice("wave", wave, BodyWave)
+    wave = check_choice("wave", wave, BodyWave)
     model = with_ascending_axes(model)
     earth = load_reference(reference)
     grid = Grid.of(model)
@@ -163,25 +163,25 @@ def wavefront_correction(
         kinds=kinds_of(model),
         wave=wave,
         reference=earth,
-        own_lid=choice("mantle", mantle, Mantle) == "model",
-        method=choice("method", method, Sampling),
-        spacing=positive("spacing_km", spacing_km),
+        own_lid=check_choice("mantle", mantle, Mantle) == "model",
+        method=check_choice("method", method, Sampling),
+        spacing=check_positive("spacing_km", spacing_km),
         centre=centre,
         x=x,
         y=y,
         elevation=None if ground is None else ground[used],
         sensor_depth=burial[used],
-        extend=choice("extend", extend, Extension),
+        extend=check_choice("extend", extend, Extension),
         say=WarnOnce(),
     )
     slowness = events["p"].to_numpy().ravel() / KM_PER_DEGREE
     pairs = np.c_[slowness, events["toward"].to_numpy().ravel()]
-    refuse_large_grid(block, pairs, positive("memory_limit_gb", memory_limit_gb))
+    refuse_large_grid(block, pairs, check_positive("memory_limit_gb", memory_limit_gb))
 
     fields = [model[name].transpose("layer", "lat", "lon").data[:, start:stop] for name in FIELDS]
-    medium = apply(partial(_build_medium, block, pairs), (1,), object, *fields)
+    medium = apply_lazily(partial(_build_medium, block, pairs), (1,), object, *fields)
     solves = [
-        apply(partial(_solve_front, block, used, *pair), (1, used.size), float, medium)
+        apply_lazily(partial(_solve_front, block, used, *pair), (1, used.size), float, medium)
         for pair in pairs.tolist()
     ]
     result = _with_coordinates(concatenate(solves, axis=0), events, receivers)

@@ -19,7 +19,7 @@ from ...core import (
     Mantle,
     Numbers,
     WarnOnce,
-    choice,
+    check_choice,
 )
 from ...earth import LID_DEPTH, Fineness, UniformLayers, load_reference, uniform_layers
 from ...files import PathLike
@@ -267,9 +267,9 @@ def conversion_delay(
     >>> round(float(tibet.crust.conversion_delay()), 1)
     9.1
     """
-    phase = choice("phase", phase, ConvertedPhase)
-    boundary = choice("boundary", boundary, Boundary)
-    conversion = _Conversion(kinds_of(model), phase, choice("extend", extend, Extension))
+    phase = check_choice("phase", phase, ConvertedPhase)
+    boundary = check_choice("boundary", boundary, Boundary)
+    conversion = _Conversion(kinds_of(model), phase, check_choice("extend", extend, Extension))
     per_ray = _per_ray_arguments(model, ray_parameter, elevation, sensor_depth)
     delay = map_columns(partial(conversion.delay, boundary), model, _FIELDS, *per_ray)
     kind, name = _BOUNDARIES[boundary]
@@ -331,10 +331,12 @@ def conversion_depth(
     >>> round(float(tibet.crust.conversion_depth(tibet.crust.conversion_delay())), 3)
     69.865
     """
-    phase = choice("phase", phase, ConvertedPhase)
-    conversion = _Conversion(kinds_of(model), phase, choice("extend", extend, Extension))
+    phase = check_choice("phase", phase, ConvertedPhase)
+    conversion = _Conversion(kinds_of(model), phase, check_choice("extend", extend, Extension))
     layers = uniform_layers(load_reference(reference).mantle, _FINENESS)
-    kernel = partial(conversion.depth_and_arc, layers, choice("mantle", mantle, Mantle) == "model")
+    kernel = partial(
+        conversion.depth_and_arc, layers, check_choice("mantle", mantle, Mantle) == "model"
+    )
     delays = per_column(model, "delay", delay, {"long_name": f"{phase} delay", "units": "s"})
     per_ray = _per_ray_arguments(model, ray_parameter, elevation, sensor_depth)
     depth, arc = map_columns(kernel, model, _FIELDS, *per_ray, delays, outputs=2)

@@ -18,7 +18,7 @@ import math
 
 import numpy as np
 
-from ...core import Array, compiled
+from ...core import Array, compile_kernel
 
 THICKNESS, VP, VS, RHO = range(4)
 # The four parts of n, and a layer's phase factors for the sum and the difference of S and P times.
@@ -33,26 +33,26 @@ _NEWTON_STEPS = 30
 _TINY = 1e-6
 
 
-@compiled
+@compile_kernel
 def _scale(factor: float, value: complex) -> complex:
     """Return a real factor times a complex value, at half the cost of Numba's own product."""
     return complex(factor * value.real, factor * value.imag)
 
 
-@compiled
+@compile_kernel
 def _get(block: Array, name: int, k: int) -> complex:
     """Return the complex quantity `name` at the k-th frequency of a block."""
     return complex(block[2 * name * _BLOCK + k], block[(2 * name + 1) * _BLOCK + k])
 
 
-@compiled
+@compile_kernel
 def _put(block: Array, name: int, k: int, value: complex) -> None:
     """Store the complex quantity `name` at the k-th frequency of a block."""
     block[2 * name * _BLOCK + k] = value.real
     block[(2 * name + 1) * _BLOCK + k] = value.imag
 
 
-@compiled
+@compile_kernel
 def _cross_layer(
     block: Array, size: int, p: float, layer: Array, first: complex, step: complex
 ) -> None:
@@ -104,7 +104,7 @@ def _cross_layer(
         _put(block, _XZ, k, _scale(p, p_odd) + s_odd)
 
 
-@compiled
+@compile_kernel
 def _fill_condition(stack: Array, p: float, first: complex, step: complex, rows: Array) -> None:
     """Fill `rows` with nx, nz and nzz at the top, at even steps of frequency."""
     vs = stack[-1, VS]
@@ -124,7 +124,7 @@ def _fill_condition(stack: Array, p: float, first: complex, step: complex, rows:
                 rows[start + k, name] = _get(block, name, k)
 
 
-@compiled
+@compile_kernel
 def _condition_at(stack: Array, p: float, omega: complex) -> Array:
     """Return nx, nz and nzz at the top, at one complex frequency in rad/s."""
     rows = np.empty((1, 3), np.complex128)
@@ -132,14 +132,14 @@ def _condition_at(stack: Array, p: float, omega: complex) -> Array:
     return rows[0]
 
 
-@compiled
+@compile_kernel
 def _water_impedance(water: Array, p: float, round_trip: complex) -> complex:
     """Return Y = σzz/uz at the sea floor, given exp(−iωt) for the water's two-way time t."""
     q = math.sqrt(1 / water[VP] ** 2 - p * p)
     return _scale(-water[RHO] / q, (1 - round_trip) / (1 + round_trip))
 
 
-@compiled
+@compile_kernel
 def _count_crossings(stack: Array, p: float, first: complex, last: complex, rows: Array) -> int:
     """Return how often nx crosses the negative real axis along a line of frequencies.
 
@@ -171,7 +171,7 @@ def _count_crossings(stack: Array, p: float, first: complex, last: complex, rows
     return count
 
 
-@compiled
+@compile_kernel
 def _count_zeros(stack: Array, p: float, corner: complex, rows: Array) -> int:
     """Return how many zeros nx has in the rectangle from 0 to a `corner` under the real axis."""
     bottom = complex(0, corner.imag)
@@ -182,14 +182,14 @@ def _count_zeros(stack: Array, p: float, corner: complex, rows: Array) -> int:
     return count - _count_crossings(stack, p, 0j, right, rows)
 
 
-@compiled
+@compile_kernel
 def _nx_derivative(stack: Array, p: float, omega: complex) -> complex:
     """Return dnx/dω at a complex frequency, by a central difference."""
     ahead = _condition_at(stack, p, omega + _TINY)[_X]
     return (ahead - _condition_at(stack, p, omega - _TINY)[_X]) / (2 * _TINY)
 
 
-@compiled
+@compile_kernel
 def _find_zeros(stack: Array, p: float, corner: complex, starts: int, zeros: Array) -> int:
     """Fill `zeros` with those of nx between 0 and `corner`, and return how many were found.
 
@@ -212,7 +212,7 @@ def _find_zeros(stack: Array, p: float, corner: complex, starts: int, zeros: Arr
     return found
 
 
-@compiled
+@compile_kernel
 def spectral_ratios(
     layers: Array,
     waters: Array,

@@ -14,9 +14,9 @@ from ...core import (
     InputError,
     Scaling,
     WarnOnce,
-    choice,
+    check_choice,
+    check_positive,
     import_extra,
-    positive,
 )
 from ...model import (
     FIELDS,
@@ -205,14 +205,14 @@ def receiver_function(
     9.1
     """
     import_extra("numba", "seismic")
-    gaussian = positive("gaussian", gaussian)
+    gaussian = check_positive("gaussian", gaussian)
     least, most = _GAUSSIAN_RANGE
     if not least <= gaussian <= most:
         raise InputError(f"gaussian must be from {least:g} to {most:g}; got {gaussian:g}.")
-    scaling = choice("scaling", scaling, Scaling)
+    scaling = check_choice("scaling", scaling, Scaling)
     times = _time_axis(time)
     transform = Transform(np.atleast_1d(times), gaussian, scaling)
-    synthesis = _Synthesis(kinds_of(model), transform, choice("extend", extend, Extension))
+    synthesis = _Synthesis(kinds_of(model), transform, check_choice("extend", extend, Extension))
     rays = ray_parameters(model, ray_parameter)
     traces_a_column = np.prod([size for dim, size in rays.sizes.items() if dim not in model.dims])
     samples = traces_a_column * max(times.size, transform.omega.size)

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core import Array, InputError, Mantle, SurfaceWave, WarnOnce, choice, import_extra
+from ...core import Array, InputError, Mantle, SurfaceWave, WarnOnce, check_choice, import_extra
 from ...earth import LID_DEPTH, ReferenceEarth, load_reference, uniform_layers
 from ...files import PathLike
 from ...model import (
@@ -51,8 +51,8 @@ class Setup:
     attenuation: bool = False
 
     def __post_init__(self) -> None:
-        self.wave = choice("wave", self.wave, SurfaceWave)
-        self.mantle = choice("mantle", self.mantle, Mantle)
+        self.wave = check_choice("wave", self.wave, SurfaceWave)
+        self.mantle = check_choice("mantle", self.mantle, Mantle)
         self.reference.require_density("surface waves depend on")
         # This refuses a reference without Q now, and not when a lazy result is computed.
         shear_loss(self.reference, np.zeros(1), self.attenuation)

@@ -2,7 +2,7 @@
 
 import math
 
-from ...core import Array, compiled
+from ...core import Array, compile_kernel
 from ._modes import THICKNESS, VP, VS
 
 # More columns of a stack, all 0 in plain rock: 1/Q of shear, the share by which a Love wave's layer
@@ -11,7 +11,7 @@ LOSS, STRETCH, EXCESS_A, EXCESS_F = range(4, 8)
 WIDTH = 8
 
 
-@compiled
+@compile_kernel
 def _rayleigh_strains(kz: float) -> tuple[float, float, float]:
     """Return the horizontal, vertical and shear strain of a Rayleigh wave at a scaled depth.
 
@@ -23,7 +23,7 @@ def _rayleigh_strains(kz: float) -> tuple[float, float, float]:
     return p - 0.5773 * s, 0.5773 * s - 0.7183 * p, 1.695 * (s - p)
 
 
-@compiled
+@compile_kernel
 def adjust_to_period(stack: Array, period: float) -> None:
     """Change the stack's velocities, in place, to those that a wave of this period feels."""
     # Only the shape of the strains depends on this, so a rough phase velocity will do.

@@ -13,7 +13,7 @@ no slower mode and one with exactly one, so that it cannot be an overtone.
 
 import math
 
-from ...core import Array, compiled
+from ...core import Array, compile_kernel
 
 THICKNESS, VP, VS, RHO = range(4)
 # Layers are ignored under the depth where the amplitude has fallen by e to this power.
@@ -26,7 +26,7 @@ _FIRST_STEP = 0.02
 _TOLERANCE = 1e-6
 
 
-@compiled
+@compile_kernel
 def _oscillation(squared: float, distance: float) -> tuple[float, float, float]:
     """Return cosh(qd), sinh(qd)/q and 1 for q² = `squared`, each divided by its growth.
 
@@ -42,7 +42,7 @@ def _oscillation(squared: float, distance: float) -> tuple[float, float, float]:
     return 1.0, distance, 1.0
 
 
-@compiled
+@compile_kernel
 def _count_nodes(squared: float, distance: float, before: float, after: float) -> int:
     """Return how many zeros the motion has in a layer, given its values at the two ends.
 
@@ -54,7 +54,7 @@ def _count_nodes(squared: float, distance: float, before: float, after: float) -
     return nodes + 1 if changes_sign != is_odd else nodes
 
 
-@compiled
+@compile_kernel
 def _half_space_layer(stack: Array, c: float, k: float) -> int:
     """Return the index of the first layer so deep that it can stand in for the half-space."""
     layer = len(stack) - 1
@@ -69,7 +69,7 @@ def _half_space_layer(stack: Array, c: float, k: float) -> int:
     return layer
 
 
-@compiled
+@compile_kernel
 def _love_secular(stack: Array, c: float, omega: float) -> tuple[float, int]:
     """Return the scaled surface stress at velocity c, and the count of slower Love modes."""
     k = omega / c
@@ -94,7 +94,7 @@ def _love_secular(stack: Array, c: float, omega: float) -> tuple[float, int]:
     return stress / math.sqrt(stress * stress + (_RIGIDITY * motion) ** 2), count
 
 
-@compiled
+@compile_kernel
 def _rayleigh_secular(stack: Array, c: float, omega: float) -> tuple[float, int]:
     """Return the scaled secular function at velocity c, and the count of slower Rayleigh modes.
 
@@ -186,7 +186,7 @@ def _rayleigh_secular(stack: Array, c: float, omega: float) -> tuple[float, int]
     return secular / norm, count
 
 
-@compiled
+@compile_kernel
 def _first_guess(stack: Array, omega: float, love: bool) -> float:
     """Return a rough phase velocity, from the mean S slowness over the depths the wave feels."""
     reach = (3.0 if love else 4.5) / omega
@@ -204,7 +204,7 @@ def _first_guess(stack: Array, omega: float, love: bool) -> float:
     return (1.0 if love else 0.9) / slowness
 
 
-@compiled
+@compile_kernel
 def find_root(
     stack: Array, omega: float, love: bool, guess: float, step: float, tolerance: float
 ) -> float:
@@ -270,7 +270,7 @@ def find_root(
     return math.nan
 
 
-@compiled
+@compile_kernel
 def fundamental_velocity(stack: Array, period: float, love: bool) -> float:
     """Return the fundamental mode's phase velocity in km/s at a period in s, or NaN."""
     omega = 2 * math.pi / period

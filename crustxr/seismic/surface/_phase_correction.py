@@ -13,8 +13,8 @@ from ...core import (
     InputError,
     Mantle,
     SurfaceWave,
-    apply,
-    choice,
+    apply_lazily,
+    check_choice,
     concatenate,
 )
 from ...derive import area_mean
@@ -43,7 +43,7 @@ def _velocity_and_baseline(
 ) -> tuple[xr.DataArray, xr.DataArray, dict[str, str]]:
     """Return the phase velocity c, the c₀ it is measured against, and attributes that say which."""
     whole = _is_global(model)
-    against = choice("against", against or ("mean" if whole else "reference"), Baseline)
+    against = check_choice("against", against or ("mean" if whole else "reference"), Baseline)
     if against == "mean" and not whole:
         raise InputError("A region or points have no global mean. Use against='reference'.")
     phase = mode_velocity(model, period, setup, "phase")
@@ -197,7 +197,7 @@ def path_correction(
     size = max(1, int(_STEPS_A_TASK * min(grid.dlat, grid.dlon) / (180 * _STEPS_A_CELL)))
     batches = [paths[i : i + size] for i in range(0, len(paths), size)]
     pieces = [
-        apply(
+        apply_lazily(
             partial(_integrate_along_paths, grid, batch),
             (*phase.shape[:-2], len(batch)),
             float,

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...core import EARTH_RADIUS, Array, compiled
+from ...core import EARTH_RADIUS, Array, compile_kernel
 from ._equivalent import EXCESS_A, LOSS, STRETCH, WIDTH, adjust_to_period
 from ._modes import RHO, THICKNESS, VP, VS, find_root, fundamental_velocity
 
@@ -26,7 +26,7 @@ _MANTLE_LOSS = LOSS + 1
 _MANTLE_EXCESS_A = EXCESS_A + 1
 
 
-@compiled
+@compile_kernel
 def _append_layer(stack: Array, size: int, thickness: float, properties: Array) -> int:
     """Write a layer after the first `size` rows of the stack, and return the new size."""
     stack[size, THICKNESS] = thickness
@@ -36,7 +36,7 @@ def _append_layer(stack: Array, size: int, thickness: float, properties: Array) 
     return size + 1
 
 
-@compiled
+@compile_kernel
 def fill_stack(
     column: Array, mantle: Array, cuts: Array, lid: float, love: bool, stack: Array
 ) -> tuple[int, float]:
@@ -73,7 +73,7 @@ def fill_stack(
     return size, surface
 
 
-@compiled
+@compile_kernel
 def flatten_earth(stack: Array, love: bool) -> None:
     """Apply the Earth-flattening transform to a stack in place, with its top at 6371 km.
 
@@ -95,7 +95,7 @@ def flatten_earth(stack: Array, love: bool) -> None:
         logarithm = below
 
 
-@compiled
+@compile_kernel
 def _make_equivalent(stack: Array, period: float, love: bool, spherical: bool) -> None:
     """Turn the stack, in place, into the flat, isotropic and elastic one with the same mode."""
     adjust_to_period(stack, period)
@@ -105,7 +105,7 @@ def _make_equivalent(stack: Array, period: float, love: bool, spherical: bool) -
         stack[layer, THICKNESS] *= 1 + stack[layer, STRETCH]
 
 
-@compiled
+@compile_kernel
 def _has_values(column: Array) -> bool:
     """Tell whether every layer that is present in a column has all its values."""
     for layer in range(len(column)):
@@ -117,7 +117,7 @@ def _has_values(column: Array) -> bool:
     return True
 
 
-@compiled
+@compile_kernel
 def velocities(
     columns: Array,
     periods: Array,
@@ -158,7 +158,7 @@ def velocities(
     return result
 
 
-@compiled
+@compile_kernel
 def _isolate_slice(stack: Array, depth: float, split: Array) -> int:
     """Copy the stack into `split` with a thin layer at `depth`, and return that layer's index.
 
@@ -182,7 +182,7 @@ def _isolate_slice(stack: Array, depth: float, split: Array) -> int:
     return -1
 
 
-@compiled
+@compile_kernel
 def _perturbed_velocity(
     stack: Array,
     layer: int,
@@ -200,7 +200,7 @@ def _perturbed_velocity(
     return find_root(changed, 2 * math.pi / period, love, c, _KERNEL_SEARCH_STEP, _KERNEL_TOLERANCE)
 
 
-@compiled
+@compile_kernel
 def kernels(
     columns: Array,
     periods: Array,

@@ -15,7 +15,7 @@ from ...core import (
     Label,
     LengthUnit,
     Measure,
-    choice,
+    check_choice,
     first_few,
     measures,
     read_label,
@@ -226,7 +226,7 @@ class Table:
         own = self.unit(role)
         given = self.reading.elevation_unit
         if given is not None:
-            given = choice("elevation_unit", given, LengthUnit)
+            given = check_choice("elevation_unit", given, LengthUnit)
             if role != "sensor_depth" and units_in(given, own or given) != 1:
                 raise InputError(f"{self.name}: the header's elevation unit is not {given}.")
         unit = own or given or ("m" if self.require(role) in self.dialect.in_metres else "")
