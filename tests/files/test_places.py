@@ -58,7 +58,7 @@ def test_a_long_compilation_says_so_once(monkeypatch, caplog):
     for _ in range(2):
         space = {"__name__": "crustxr.made_up"}
         exec("def double(x): return 2 * x", space)
-        assert _compiling.compiled(space["double"])(2) == 4
+        assert _compiling.compile_kernel(space["double"])(2) == 4
     assert caplog.text.count("Compiling") == 1
 
 

@@ -244,7 +244,9 @@ def test_recipes_are_checked(recipe, old, new, message):
 
 
 @pytest.mark.parametrize("first_edge", [-180, 0])
-def test_crust5_format_on_a_model_written_here(first_edge):
+def test_crust5_format_on_a_model_written_here(first_edge, monkeypatch, tmp_path):
+    # Or else other tests would get this model by its name.
+    monkeypatch.setenv("CRUSTXR_CACHE", str(tmp_path / "cache"))
     key = (ROOT / "recipes/crust2.0/CNtype2_key.txt").read_text()
     Path("CNtype_key.txt").write_text(key)
     west, north = np.arange(first_edge, first_edge + 360, 5), np.arange(90, -90, -5)
