@@ -83,6 +83,8 @@ class _LengthConverter:
         forms = {"in metres": divisor == 1000, "negative, as an elevation": typical < 0}
         if found := " and ".join(form for form, holds in forms.items() if holds):
             self.say(f"{self.name} is {found}; it was converted to km, positive down.")
+        if typical > 0 and self.label.direction == "up" and self.label.direction_from != "quantity":
+            self.say(f"{self.name} says that it is positive up, but its values are depths.")
         is_gap = is_wrong | ~is_given
         rows, columns = np.nonzero(is_gap & ~np.isnan(values))
         if rows.size:

@@ -41,7 +41,7 @@ class PlacementOptions:
     crs: "CrsLike | None" = None
     axis_unit: LengthUnit | None = None
     spacing: float | None = None
-    # A `crs` for one file overrules that file. One for several is for those that state none.
+    # If True, `crs` overrules the file. If False, it is only for files that state no projection.
     is_for_one_file: bool = True
 
     def __post_init__(self) -> None:
@@ -62,7 +62,7 @@ def _find_plane_axis(lines: list[xr.DataArray], letter: str) -> xr.DataArray | N
 
 
 def _plane_axes(values: xr.DataArray) -> list[xr.DataArray]:
-    """Return the axes y and x, with lat and lon standing in for them; or an empty list."""
+    """Return the axes y and x, or lat and lon in their place. Return [] unless both are found."""
     lines = [c for c in values.coords.values() if c.ndim == 1 and not is_row_numbers(c)]
     others = find_axes(values)
     axes = []
@@ -112,7 +112,7 @@ class _Plane:
         per_km = units_in("km", unit)
         if per_km is None:
             raise InputError(f"{self.label} is on a projection, but its {axis.name} is in {unit}.")
-        # A plain "foot" may be the survey's own.
+        # "foot" may mean the US survey foot, so two units that nearly agree count as the same.
         return values if np.isclose(per_km, units_a_km(crs)) else values * units_a_km(crs) / per_km
 
     def on(self, crs: "CRS", source: str = "") -> OnProjection:
@@ -166,7 +166,7 @@ def _mapping_of(values: xr.DataArray) -> Attrs | None:
 
 
 def _place_by_file(values: xr.DataArray, plane: _Plane) -> Placement | None:
-    """Place the nodes by their own positions, which leave no doubt, or else by a grid mapping."""
+    """Place the nodes by the file's 2-D latitudes and longitudes, or else by its grid mapping."""
     mapping = _mapping_of(values) if plane.axes else None
     sheets = curved_positions(values)
     if not sheets:
@@ -205,6 +205,8 @@ def _place_by_user(
             return None
         return _place_without_crs(values, plane)
     if not plane.axes or (could_be_degrees and all(map(is_position, plane.axes))):
+        if overrules and not isinstance(stated, OnMesh):
+            warn(f"{plane.label} is on latitude and longitude already, so crs= was not used.")
         return stated
     given = plane.on(crs)
     if stated and not _placements_agree(given, stated):

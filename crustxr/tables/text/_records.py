@@ -93,12 +93,14 @@ class RowCutter:
         reader = csv.reader(texts, delimiter=layout.separator, skipinitialspace=True, strict=True)
         try:
             cells = next(reader)
-        except csv.Error as error:
+        except csv.Error:
             # FDSN's text has no quoting, so a quote there is only a character.
             cells = line.text.split(layout.separator)
             if layout.separator == "|" and len(cells) == len(layout.header) + layout.trailing:
                 return cells
-            self.problems.append((line.number, f"badly quoted cell ({error})."))
+            self.problems.append(
+                (line.number, "badly quoted cell: a quote is not closed, or text follows it.")
+            )
             return []
         inner = itertools.islice(texts_after(line.position), reader.line_num - 1)
         if reader.line_num > 1 and self._count_rows([line.text, *inner]) > 1:
