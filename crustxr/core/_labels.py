@@ -1,6 +1,7 @@
 """Reading a label: a table's header, or a variable's name and attributes.
 
-`read_label` is the only code that looks for a unit, a direction or a datum in such words.
+`read_label` is the only code that looks for a unit, a direction or a datum in such words. A datum
+is the level that heights or depths count from, such as sea level.
 """
 
 import re
@@ -25,7 +26,7 @@ _UNIT_AT_END = re.compile(
 )
 # As in "lon_W".
 _HEMISPHERE = re.compile(r"(latitude|lat|longitude|long|lon)\s+([nsew]|north|south|east|west)")
-# As in "±H", "σ_moho" or "e_H".
+# Marks of an uncertainty, as in "±H", "σ_moho" or "e_H".
 _ERROR_SIGNS = re.compile(r"±|\+/-|[σδ]|^e_")
 # Brackets may also say how, or by whom, a value was measured, as in "Moho (Smith 2012, km)".
 # Any other word there could be a unit that we do not know, so it stays.
@@ -116,7 +117,7 @@ class Label(NamedTuple):
     datum: str
 
     def attrs(self) -> dict[str, str]:
-        """Return the attributes of a variable that say the same."""
+        """Return the unit, the datum and any stated sign as a variable's attributes."""
         attrs = {"units": self.unit, "datum": self.datum}
         if self.direction_from == "sign":
             attrs["positive"] = self.direction
@@ -130,7 +131,7 @@ def is_unit_stated(unit: object) -> bool:
 
 def _plain_letters(text: object) -> str:
     """Return text in lower case, with full-width and other variant letters as the usual ones."""
-    # NFKC would make a letter o of the sign that many people type for degrees.
+    # Many people type º for °. Replace it first, or NFKC turns it into the letter o.
     plain = unicodedata.normalize("NFKC", str(text).replace("º", "°"))
     # Category Cf holds the invisible characters, such as a byte-order mark.
     visible = "".join(letter for letter in plain if unicodedata.category(letter) != "Cf")
@@ -285,7 +286,7 @@ def _stated_datums(attribute: str) -> list[str]:
 def _find_datum(stated: str, words: str, after_unit: str) -> str:
     """Return the datum that the attribute `datum` states, or else the one in the other words.
 
-    A level that is none of ours is returned in quotes, for an error message.
+    A level that is not in _DATUMS is returned in quotes, for an error message.
     """
     found = _stated_datums(stated)
     if raised := _RAISED_DATUM.search(stated if found else words):

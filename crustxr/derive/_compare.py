@@ -1,4 +1,7 @@
-"""Compare models with each other (Sun et al. 2012, section 3.4), and with measurements."""
+"""Compare models with each other (Sun et al. 2012, section 3.4), and with measurements.
+
+A source is a model, or a bare map: a DataArray of one quantity, with no layers.
+"""
 
 from collections.abc import Callable, Mapping
 from itertools import combinations
@@ -33,6 +36,7 @@ from ._geometry import moho, thickness
 # What a table may hold, and the quantity that it measures.
 MEASURES = {"depth": "moho", "thickness": "thickness"}
 _DEPTH_LIKE = tuple(MEASURES.values())
+# The range allowed for any map of lengths: no boundary that we compare lies deeper.
 _UPPER_MANTLE = Measure("km", -700, 700)
 Source = xr.Dataset | xr.DataArray
 
@@ -70,7 +74,7 @@ def _common_grid(grids: list[Grid], spacing: float | None) -> Grid:
     north = min(90, *(g.north for g in grids))
     west, east = -180.0, 180.0
     for count, grid in enumerate(g for g in grids if not g.wraps):
-        # Of the grid's copies a turn apart, take the one nearest to the overlap so far.
+        # Shift the grid by a multiple of 360°, to lie nearest to the overlap so far.
         start = wrap_longitude(grid.west, (west + east - grid.east + grid.west) / 2 - 180)
         end = start + grid.east - grid.west
         west, east = (max(west, start), min(east, end)) if count else (start, end)

@@ -1,4 +1,8 @@
-"""Merge layers that a program cannot take as they are, keeping mass and vertical times."""
+"""Merge layers that a program cannot take as they are, keeping mass and vertical times.
+
+`layers` is a DataFrame with one row for each layer, from the top down. The last row is the
+half-space, whose thickness is NaN.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -41,8 +45,8 @@ def _is_moho(layers: pd.DataFrame) -> np.ndarray:
 def _find_thin_layer(decimals: int, layers: pd.DataFrame) -> int | None:
     """Return the lower row of the pair to merge to remove a thin layer, or None.
 
-    A layer is thin if depths with so many decimals cannot show it. It joins the layer under it,
-    unless that would move the Moho.
+    A layer is thin if depths with so many decimals cannot show it. It joins the layer under it.
+    If that is the mantle, it joins the layer above instead, if there is one.
     """
     is_thin = layers["thickness"].iloc[:-1].round(9) < 10.0**-decimals
     rounds_to_nothing = np.diff(layers["top_depth"].round(decimals)) <= 0

@@ -22,7 +22,7 @@ Priors
     of the shared errors cannot be, so they are set to grow with that scatter.
 
 The Moho's errors come from comparing CRUST1.0 with the world's measurements. The other constants
-are judgements, made on the bulletins of docs/validation.md, which says what each term is worth.
+are judgements, made on the bulletins of docs/validation.md, which lists the terms that matter most.
 """
 
 import math
@@ -58,7 +58,8 @@ NOISE_LENGTH = 500.0
 PN_PER_KM = 0.1
 # A mantle gradient speeds Pn up as distance cubed. BEND is that gain in s at this many km.
 BEND_LENGTH = 600.0
-# Pn overtakes Pg at about four crusts' thickness. Out to this many, other waves are taken for it.
+# Pn overtakes Pg at a distance of about 4 times the crust's thickness. Out to this many times,
+# analysts may pick another wave as Pn.
 NEAR_PN_THICKNESSES = 5.5
 # In s: the scatter of Pn that picking alone explains.
 _CLEAN_PICKING = 0.3
@@ -79,7 +80,8 @@ _LARGEST_THIN_SCALE = 50
 # large one, and the chance of each.
 _BLUNDER_SIGMAS = np.array([0.01, 10, 25])
 _BLUNDER_CHANCES = np.array([0.85, 0.1, 0.05])
-# Those chances are a guess, so what the picks would say alone stays within this many sigmas.
+# Those chances are a guess. So we widen the result's sigma until the Moho that the picks would
+# give alone lies within this many sigmas.
 _DOUBT_OF_CHANCES = 1.6
 # The share by which a smooth global model may have too little relief.
 _RELIEF_SIGMA = 0.25
@@ -90,7 +92,8 @@ _RELIEF_SIGMA = 0.25
 # layers may also be off together.
 _VELOCITY_SIGMAS = np.array([0.6, 0.2, 0.2, 0.3, 0.2])
 _WHOLE_CRUST_SIGMA = 0.12
-# In km/s: the lower crust is hidden, but is seldom less than this faster than the crust over it.
+# In km/s. First arrivals hardly see the lower crust, so we expect it to be at least this much
+# faster than the crust over it.
 LOWER_CRUST_STEP = 0.3
 # The boundaries within the crust, as a share of `moho_scale`.
 _BOUNDARY_SHARE = 0.15
@@ -121,7 +124,7 @@ _BEND_SIGMA = 0.3
 # --- The priors of stations and events
 
 # Pn from one place alone cannot tell a station's Moho from the mantle on the way. Its delay then
-# has this many times more variance; from n places, 1/n of that.
+# has more variance: with Pn from n places, it is multiplied by 1 + this / n.
 ONE_SIDED_VARIANCE = 3.0
 # An event whose nearest station is this many km off is located √2 times worse than one under it.
 NEAR_STATION = 100.0

@@ -15,7 +15,7 @@ _ROWS_TO_SNIFF = 1000
 
 
 def _sample_records(name: str, lines: Sequence[Line], layout: Layout) -> list[Record]:
-    """Return the rows of the sample. Their faults are left for the reading of all the rows."""
+    """Return the first and the last rows of the sample. Bad rows are reported later, not here."""
     index = {line.position: i for i, line in enumerate(lines)}
 
     def texts_after(position: int) -> Iterator[str]:
@@ -29,7 +29,10 @@ def _sample_records(name: str, lines: Sequence[Line], layout: Layout) -> list[Re
 def _place_spare_words(
     layout: Layout, rows: list[list[str]], reading: TableOptions, free_text: bool
 ) -> None:
-    """Give the spare words between spaces to a last column of text, or to one that is unnamed."""
+    """Decide where a row's extra words go, in a table that is separated by spaces.
+
+    They join the last column if that holds text. With no header line, they may form a new column.
+    """
     width = len(layout.header)
     rows = [join_angles(row, layout) for row in rows]
     numeric = numeric_columns(layout.header, reading.assigned)
@@ -79,6 +82,7 @@ def layout_of(
     if header_line:
         take_row_labels(name, header_line, records[:_ROWS_TO_SNIFF], layout, reading)
         layout.keys = key_columns(layout.header, reading) or layout.keys
+        # If the table is aligned to the right, cut its rows again at the columns' ends.
         records = _sample_records(name, lines, layout) if layout.ends else records
     else:
         refuse_unnamed_labels(name, records[:_ROWS_TO_SNIFF], layout, reading)
