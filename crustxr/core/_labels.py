@@ -265,7 +265,8 @@ def _find_direction(sign: str, words: str, after_unit: str, quantity: str) -> tu
     prepositions += re.findall(r"\b(above|below)(?=/| or | and )", words)
     prepositions += re.findall("[a-z]+", after_unit.replace("depth", "down"))
     ways = {_DIRECTION_OF_WORD[word] for word in prepositions if word in _DIRECTION_OF_WORD}
-    if len(ways) == 1:
+    # In a sentence about the sign that we cannot parse, "below" may belong to the negative values.
+    if len(ways) == 1 and not re.search(r"negative|minus|< ?0", words):
         return ways.pop(), "words"
     if quantity:
         return "down" if quantity == "depth" else "up", "quantity"
@@ -318,7 +319,10 @@ def _read_texts(
     names = [_normalize_words(text) for text in (header, standard_name, long_name)]
     words = "; ".join([*names, _normalize_words(units)])
     quantity = _quantity_in([_without_vertical_words(text) for text in names])
-    direction = _find_direction(positive.strip().lower(), words, after_unit, quantity)
+    # In "3 km above sea level", "above" is about the datum, and not about the values.
+    of_values = _RAISED_DATUM.sub("", words)
+    own_words = after_unit if of_values == words else ""
+    direction = _find_direction(positive.strip().lower(), of_values, own_words, quantity)
     return Label(
         name, unit, quantity, *direction, _find_datum(_normalize_words(datum), words, after_unit)
     )
