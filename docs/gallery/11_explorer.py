@@ -9,5 +9,5 @@ writes this as one file.
 import crustxr
 
 ds = crustxr.open_model("crust2.0")
-# sphinx_gallery_thumbnail_path = "docs/explorer.png"
+# sphinx_gallery_thumbnail_path = "docs/reference/explorer.png"
 ds.crust.explore()
