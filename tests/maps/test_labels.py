@@ -131,10 +131,3 @@ def test_a_moho_of_depths_that_is_marked_as_positive_up(model):
     with pytest.warns(crustxr.CrustWarning, match="positive up, but its values are depths"):
         new = model.crust.replace(moho=given.assign_attrs(positive="up"))
     assert new.crust.moho().sel(lat=33, lon=91) == 40
-
-
-def test_a_projection_for_a_map_in_degrees_is_not_used(model):
-    model.crust.moho().crust.export("a.nc")
-    with pytest.warns(crustxr.CrustWarning, match="crs= was not used"):
-        found = crustxr.open_map("a.nc", crs="EPSG:3031")
-    assert found.equals(crustxr.open_map("a.nc"))

@@ -158,7 +158,8 @@ def test_crs_overrules_the_file(model):
         with pytest.warns(crustxr.CrustWarning, match="crs= overruled it"):
             assert_placed(open_map(name, crs=32633), UTM)
     model.crust.moho().crust.export("moho.nc")
-    assert open_map("moho.nc", crs=3031).equals(open_map("moho.nc"))
+    with pytest.warns(crustxr.CrustWarning, match="crs= was not used"):
+        assert open_map("moho.nc", crs=3031).equals(open_map("moho.nc"))
 
 
 def test_one_crs_for_several_maps_is_for_those_that_state_none():
