@@ -123,7 +123,8 @@ class RayTable:
         if self.table.roles.plainly_has("phase"):
             own = self.table.text("phase")
             for name in set(own):
-                own[own == name] = _OTHER_PHASE_NAMES.get(name.lower(), name)
+                if usual_name := _OTHER_PHASE_NAMES.get(name.lower()):
+                    own[own == name] = usual_name
         is_converted = np.isin(own, list(_DELAY_ROLES))
         if "phase" in self._given:
             phase = check_choice("phase", self._given["phase"], ConvertedPhase)
