@@ -42,8 +42,7 @@ def write_netcdf(data: xr.Dataset, path: PathLike, compress: bool = True) -> Non
             # CF wants them in the stored type, and Zarr hands them back as a list.
             stored = variable.encoding.get("dtype", variable.dtype)
             variable.attrs["flag_values"] = np.asarray(variable.attrs["flag_values"], stored)
-    # As coordinates, xarray would list the bounds in an attribute where CF does not want them.
-    data = data.reset_coords([name for name in ("lat_bnds", "lon_bnds") if name in data.coords])
+    # xarray lists the bounds in the global attribute `coordinates`, and reads them back as such.
     with replacing(path) as temporary:
         stream_netcdf(data, temporary)
 
