@@ -72,7 +72,7 @@ class _Group(click.Group):
 def main() -> None:
     """Work with models of the Earth's crust.
 
-    MODEL is a built-in name, a .toml recipe or a .nc file.
+    MODEL is a built-in name, a .toml recipe, a .nc file or a Zarr store.
     Depths are in km below sea level, and longitudes in degrees east.
     """
 

@@ -17,7 +17,9 @@ from ..files import (
     PathLike,
     fetch,
     files_under,
+    is_zarr,
     open_netcdf,
+    open_zarr,
     write_netcdf,
     write_text,
 )
@@ -30,8 +32,8 @@ _CHECKS_REVISION = 2
 
 
 def open_file(path: Path) -> xr.Dataset:
-    """Open a model's NetCDF file without reading its fields, and check it against the schema."""
-    file = open_netcdf(path)
+    """Open a NetCDF file or Zarr store without reading its fields, and check that it is a model."""
+    file = open_zarr(path) if is_zarr(path) else open_netcdf(path)
     try:
         model = with_model_title(as_checked_model(file))
     except InputError as error:

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from ..files import PathLike, is_netcdf, is_path, open_netcdf
+from ..files import PathLike, is_netcdf, is_path, is_zarr, open_netcdf
 from ..maps import (
     NETCDF_MARKS,
     MapLike,
@@ -29,7 +29,7 @@ def _names_a_model(given: PathLike) -> bool:
     if is_whole_netcdf and file_start(path).startswith(NETCDF_MARKS):
         with open_netcdf(path, decode_times=False) as file:
             return _looks_like_model(file)
-    if str(given).lower() in built_in_names() or path.suffix.lower() == ".toml":
+    if str(given).lower() in built_in_names() or path.suffix.lower() == ".toml" or is_zarr(path):
         return True
     # A word such as "crust3.0" is no file's name. open_model will list the models that there are.
     looks_like_file = path.exists() or path.suffix[1:].isalpha()

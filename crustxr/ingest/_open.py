@@ -7,7 +7,7 @@ from typing import Literal
 import xarray as xr
 
 from ..core import CELLS_PER_CHUNK, InputError
-from ..files import PathLike, is_netcdf
+from ..files import PathLike, is_netcdf, is_zarr
 from ..model import as_checked_model, with_model_title
 from ._build import find_source
 from ._cache import build_and_remember, open_built, open_by_name, open_file
@@ -64,7 +64,7 @@ def open_model(
     Parameters
     ----------
     model : str or path
-        A built-in name, a .toml recipe or a .nc file.
+        A built-in name, a .toml recipe, a .nc file or a Zarr store.
     source : str or path, optional
         The folder or archive of raw files. By default we use the bundled files, those beside the
         recipe, the last source given, or a download.
@@ -83,7 +83,7 @@ def open_model(
     >>> crustxr.open_model("crust2.0").top.chunks
     ((8,), (90,), (180,))
     """
-    if is_netcdf(model):
+    if is_netcdf(model) or is_zarr(model):
         if source is not None or types is not None:
             raise InputError(f"{model} is built already; source and types go with a recipe.")
         return with_chunks(open_file(Path(model).expanduser()), chunks)
