@@ -27,7 +27,7 @@ class CrustDatasetAccessor:
     def _checked(self) -> xr.Dataset:
         """Return the dataset for a method to use, or refuse it if it is not a crustal model."""
         # Not in __init__: xarray would hide the error, and a dataset can change.
-        return model.as_checked_model(self._dataset)
+        return model.with_stack_checked(model.as_checked_model(self._dataset))
 
     def __repr__(self) -> str:
         return reports.overview_text(model.describe_model(self._dataset), topics_of(type(self)))
@@ -37,10 +37,10 @@ class CrustDatasetAccessor:
         return reports.overview_html(model.describe_model(self._dataset), topics_of(type(self)))
 
     _geometry = Topic("Geometry")
-    moho = method(derive.moho)
-    surface = method(derive.surface)
-    bedrock = method(derive.bedrock)
-    basement = method(derive.basement)
+    moho = method(derive.moho, only_picks=True)
+    surface = method(derive.surface, only_picks=True)
+    bedrock = method(derive.bedrock, only_picks=True)
+    basement = method(derive.basement, only_picks=True)
     thickness = method(derive.thickness)
     layer_thickness = method(derive.layer_thickness)
 
@@ -50,8 +50,8 @@ class CrustDatasetAccessor:
     mean_density = method(derive.mean_density)
     vp_vs = method(derive.vp_vs)
     poisson = method(derive.poisson)
-    pn = method(derive.pn)
-    sn = method(derive.sn)
+    pn = method(derive.pn, only_picks=True)
+    sn = method(derive.sn, only_picks=True)
     oceanic = method(derive.oceanic)
 
     _isostasy = Topic("Isostasy")
@@ -66,9 +66,9 @@ class CrustDatasetAccessor:
     mantle_gravity = method(attraction.mantle_gravity)
 
     _crustal_types = Topic("Crustal types")
-    crust_types = method(model.crust_types)
-    type_code = method(model.type_code)
-    is_type = method(model.is_type)
+    crust_types = method(model.crust_types, only_picks=True)
+    type_code = method(model.type_code, only_picks=True)
+    is_type = method(model.is_type, only_picks=True)
 
     _body_waves = Topic("Body waves")
     vertical_time = method(seismic.vertical_time)
@@ -89,9 +89,9 @@ class CrustDatasetAccessor:
     path_correction = method(seismic.path_correction)
 
     _selection = Topic("Selection")
-    sample = method(select.sample)
-    region = method(select.region)
-    section = method(select.section)
+    sample = method(select.sample, only_picks=True)
+    region = method(select.region, only_picks=True)
+    section = method(select.section, only_picks=True)
     regrid = method(select.regrid)
     at_depth = method(select.at_depth)
     cube = method(select.cube)
@@ -102,16 +102,16 @@ class CrustDatasetAccessor:
     smooth = method(combine.smooth)
 
     _summaries = Topic("Summaries and pictures")
-    validate = method(model.validate)
+    validate = method(model.validate, only_picks=True)
     summary = method(derive.summary)
-    profile = method(reports.profile)
+    profile = method(reports.profile, only_picks=True)
     mean_profile = method(reports.mean_profile)
     plot = method(plot_model)
     explore = method(explore)
 
     _files = Topic("Files")
     export = method(reports.export_quantities)
-    to_netcdf = method(files.to_netcdf)
+    to_netcdf = method(files.to_netcdf, only_picks=True)
     to_emc = method(output.to_emc)
     to_specfem = method(output.to_specfem)
     to_nonlinloc = method(output.to_nonlinloc)

@@ -11,9 +11,8 @@ from ..maps import (
     file_start,
     split_path_and_variable,
 )
-from ..model import as_checked_model
 from ..tables import Columns
-from ._open import open_model
+from ._open import as_model
 from ._recipe import built_in_names
 
 
@@ -49,10 +48,10 @@ def model_or_map(
     """
     if isinstance(given, xr.Dataset):
         if _looks_like_model(given):
-            return as_checked_model(given)
+            return as_model(given)
         return as_map(given, label, preferred, placing=placing)
     if isinstance(given, xr.DataArray) or not is_path(given):
         return as_map(given, label, placing=placing)
     if _names_a_model(given):
-        return open_model(given)
+        return as_model(given)
     return as_map(given, label, preferred, columns, placing)

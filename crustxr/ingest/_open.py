@@ -8,7 +8,7 @@ import xarray as xr
 
 from ..core import CELLS_PER_CHUNK, InputError
 from ..files import PathLike, is_netcdf, is_zarr
-from ..model import as_checked_model, with_model_title
+from ..model import as_checked_model, with_model_title, without_crossed_layers
 from ._build import find_source
 from ._cache import build_and_remember, open_built, open_by_name, open_file
 from ._recipe import load_recipe
@@ -97,7 +97,8 @@ def as_model(model: ModelLike) -> xr.Dataset:
     """Return an argument as a model: check it if it is a Dataset, and otherwise open it."""
     if isinstance(model, xr.DataArray):
         raise InputError("A whole model is needed here, not one map. For a map, use replace.")
-    return as_checked_model(model) if isinstance(model, xr.Dataset) else open_model(model)
+    checked = as_checked_model(model) if isinstance(model, xr.Dataset) else open_model(model)
+    return without_crossed_layers(checked)
 
 
 def with_chunks(model: xr.Dataset, chunks: Chunks) -> xr.Dataset:

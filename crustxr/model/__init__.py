@@ -32,6 +32,13 @@ from ._estimates import (
     with_estimates,
     with_estimates_that_apply,
 )
+from ._guards import (
+    CROSSED_LAYERS,
+    blank_crossed,
+    is_crossed,
+    with_stack_checked,
+    without_crossed_layers,
+)
 from ._layers import (
     LACKS_VALUES,
     Layers,

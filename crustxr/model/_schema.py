@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ..core import Array, Attrs, InputError, __version__, units_in
@@ -22,6 +23,11 @@ FIELD_ATTRS = {
     "rho": {"long_name": "density", "units": "g cm-3"},
 }
 _LABELS = ("layer_name", "layer_kind")
+DIFFERENT_LAYERS = (
+    "xarray joins models by the number of each layer, which is wrong if their layers differ. "
+    "Join their maps instead, as in xr.concat([a.crust.moho(), b.crust.moho()], 'model'), or use "
+    "crustxr.compare()."
+)
 
 
 def global_attrs(title: str, source: str, references: str) -> Attrs:
@@ -190,7 +196,10 @@ def _check_kinds(kinds: Sequence[str]) -> None:
     if list(kinds) != sorted(kinds, key=KINDS.index):
         raise InputError(f"Layers must run from the top in the order {', '.join(KINDS)}.")
     if kinds.count("mantle") != 1 or kinds.count("water") > 1 or len(kinds) < 2:
-        raise InputError("A model needs one mantle layer, last, and at most one water layer.")
+        advice = "" if "mantle" in kinds else f" {DIFFERENT_LAYERS}"
+        raise InputError(
+            f"A model needs one mantle layer, last, and at most one water layer.{advice}"
+        )
 
 
 def check_layers(names: Sequence[str], kinds: Sequence[str]) -> None:
@@ -218,14 +227,28 @@ def label_result(
     return result
 
 
+def _label_of_each_layer(name: str, variable: xr.Variable) -> xr.Variable:
+    """Return the layers' names or kinds along `layer` alone, and refuse a layer that has two."""
+    rows = variable.transpose("layer", ...).to_numpy().reshape(variable.sizes["layer"], -1)
+    labels = []
+    for number, row in enumerate(rows, 1):
+        found = pd.unique(row[pd.notna(row)])
+        if len(found) != 1:
+            raise InputError(
+                f"The {name} of layer {number} is {' and '.join(map(str, found)) or 'missing'}. "
+                f"{DIFFERENT_LAYERS}"
+            )
+        labels.append(found[0])
+    return xr.Variable("layer", np.array(labels, dtype=str), variable.attrs)
+
+
 def unbroadcast(data: xr.Dataset) -> xr.Dataset:
-    """Return each variable on its own dimensions again, after `to_dataframe().to_xarray()`."""
-    if data.variables["layer_kind"].ndim <= 1:
+    """Return each variable on its own dimensions again, after `concat` or a DataFrame."""
+    if all(data.variables[name].ndim <= 1 for name in _LABELS):
         return data
+    labels = {name: _label_of_each_layer(name, data.variables[name]) for name in _LABELS}
     data = data.drop_vars(["lat_bnds", "lon_bnds", "crs"], errors="ignore")
     data = data.isel(bnds=0, drop=True, missing_dims="ignore")
-    columns = {dim: 0 for dim in data.variables["layer_kind"].dims if dim != "layer"}
-    labels = {name: data.variables[name].isel(columns) for name in ("layer_name", "layer_kind")}
     by_column = {
         name: data.variables[name].isel(layer=0, missing_dims="ignore")
         for name in ("lat", "lon", "crust_type")

@@ -6,7 +6,15 @@ import xarray as xr
 
 from ..core import Array, InputError, Sampling, is_lazy
 from ..geometry import Grid, check_position, is_gridded, with_ascending_axes
-from ..model import FIELDS, LACKS_VALUES, PROPERTIES, estimates_of, without_slivers
+from ..model import (
+    CROSSED_LAYERS,
+    FIELDS,
+    LACKS_VALUES,
+    PROPERTIES,
+    estimates_of,
+    is_crossed,
+    without_slivers,
+)
 from ._sample import sample
 
 
@@ -72,6 +80,8 @@ def layer_table(column: xr.Dataset, title: str) -> pd.DataFrame:
     Depths are in km below sea level. `title` names the column in errors.
     """
     top, *properties = _read_fields(column)
+    if is_crossed(top):
+        raise InputError(f"In {title}, {CROSSED_LAYERS}")
     # Subtracting from 0.0 gives no negative zero, which would print as -0.
     depth = 0.0 - without_slivers(top)
     if np.isnan(depth).any():

@@ -16,6 +16,7 @@ from ..core import (
     Coords,
     InputError,
     Sampling,
+    WarnOnce,
     apply_lazily,
     check_choice,
     concatenate,
@@ -36,6 +37,7 @@ from ..geometry import (
 from ..model import (
     FIELDS,
     Categories,
+    blank_crossed,
     blank_of,
     blend_columns,
     blend_values,
@@ -110,9 +112,10 @@ def _blank_outside(inside: Array, values: Array) -> Array:
     return np.where(inside, values, blank_of(values.dtype))
 
 
-def _blend_fields(weights: Weights, *fields: Array) -> Array:
+def _blend_fields(weights: Weights, say: WarnOnce, *fields: Array) -> Array:
     """Return (field, layer, point) values, interpolated from (layer, cell) top, vp, vs and rho."""
-    columns = np.array(fields)
+    top, *properties = fields
+    columns = np.array([blank_crossed(top, say), *properties])
     return with_level_water(blend_columns(columns, weights, conserve=False), columns, weights)
 
 
@@ -139,7 +142,7 @@ def _interpolated_values(
     if set(FIELDS) <= set(corners):
         fields = [corners.pop(name) for name in FIELDS]
         shape: tuple[int, ...] = (len(FIELDS), fields[0].shape[0], lat.size)
-        blended = apply_lazily(partial(_blend_fields, weights), shape, float, *fields)
+        blended = apply_lazily(partial(_blend_fields, weights, WarnOnce()), shape, float, *fields)
         result = {name: blended[i] for i, name in enumerate(FIELDS)}
     for name, values in corners.items():
         shape = (*values.shape[:-1], lat.size)

@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
-from helpers import cli, cosine_mean, refused
+from helpers import TIBET, cli, cosine_mean, layered, refused
 
 import crustxr
 
@@ -50,3 +52,68 @@ def test_a_broken_zarr_store_is_named():
     Path("empty.zarr").mkdir()
     with refused("holds no zarr.json"):
         crustxr.open_model("empty.zarr")
+
+
+CRUST = [("crystalline", 0, 6, 3.5, 2.7), ("crystalline", -20, 6.8, 3.9, 2.9)]
+MANTLE = ("mantle", -40, 8, 4.5, 3.3)
+
+
+@pytest.mark.parametrize("join", ["inner", "outer"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_models_with_different_layers_cannot_be_joined(join, order):
+    models = [layered([CRUST[0], MANTLE]), layered([*CRUST, MANTLE])][::order]
+    joined = xr.concat(models, "model", join=join, coords="different", compat="equals")
+    with refused(r"layer 2 is .*Join their maps instead"):
+        joined.crust.moho()
+    assert (xr.concat([m.crust.moho() for m in models], "model") == 40).all()
+
+
+@pytest.mark.parametrize("chunked", [False, True])
+def test_a_join_that_kept_only_the_first_names_is_caught_by_its_values(chunked):
+    models = [layered([CRUST[0], MANTLE]), layered([*CRUST, MANTLE])]
+    joined = xr.concat(models, "model", join="inner", coords="minimal", compat="override")
+    with pytest.warns(crustxr.CrustWarning, match="mantle is as slow as crust"):
+        (joined.chunk() if chunked else joined).crust.moho().compute()
+
+
+@pytest.fixture
+def crossed(model):
+    """Tibet, with one Moho pushed up through the lower crust."""
+    part = model.crust.region(**TIBET).copy(deep=True)
+    part["top"].loc[{"layer": 8, "lat": 33, "lon": 91}] += 40
+    return part
+
+
+USES_OF_LAYERS = {
+    "thickness": lambda m: m.crust.thickness(),
+    "layer_thickness": lambda m: m.crust.layer_thickness().isel(layer=-1),
+    "mean_vp": lambda m: m.crust.mean_vp(),
+    "pressure": lambda m: m.crust.pressure(90),
+    "at_depth": lambda m: m.crust.at_depth(35).vp,
+    "correction": lambda m: m.crust.traveltime_correction(ray_parameter=6),
+    "delay": lambda m: m.crust.conversion_delay(),
+    "love": lambda m: m.crust.phase_velocity(40),
+    "regrid": lambda m: m.crust.regrid(2).crust.thickness(),
+    "replace": lambda m: m.crust.replace(moho=60).crust.thickness(),
+    "compare": lambda m: crustxr.compare({"m": m}, "thickness").maps["mean"],
+}
+
+
+@pytest.mark.parametrize("chunked", [False, True])
+@pytest.mark.parametrize("use", USES_OF_LAYERS)
+def test_crossed_layers_give_nan_and_a_warning(model, crossed, use, chunked):
+    with pytest.warns(crustxr.CrustWarning, match="lies above the top of the layer over it"):
+        found = USES_OF_LAYERS[use](crossed.chunk(lat=4) if chunked else crossed).compute()
+    expected = USES_OF_LAYERS[use](model.crust.region(**TIBET))
+    xr.testing.assert_allclose(found, expected.where((found.lat != 33) | (found.lon != 91)))
+
+
+def test_crossed_layers_are_neither_interpolated_nor_listed(crossed):
+    with refused("lon 91, a layer's top lies above"):
+        crossed.crust.profile(lat=33, lon=91)
+    with pytest.warns(crustxr.CrustWarning, match="lies above"):
+        between = crossed.crust.sample(lat=33, lon=92.5, method="linear")
+    assert np.isnan(between.crust.moho())
+    rays = pd.DataFrame({"lat": [33], "lon": [91], "ray_parameter": [6]})
+    with pytest.warns(crustxr.CrustWarning):
+        assert np.isnan(crustxr.correct(crossed, rays, phase="P").correction_s[0])
