@@ -117,3 +117,21 @@ def test_crossed_layers_are_neither_interpolated_nor_listed(crossed):
     rays = pd.DataFrame({"lat": [33], "lon": [91], "ray_parameter": [6]})
     with pytest.warns(crustxr.CrustWarning):
         assert np.isnan(crustxr.correct(crossed, rays, phase="P").correction_s[0])
+
+
+def test_the_cell_size_follows_coarsen(model):
+    coarse = model.crust.moho().coarsen(lat=3, lon=3).mean()
+    cell = coarse.crust.region(west=91, east=92, south=31, north=32)
+    assert (cell.lat.cell_size, cell.lon.cell_size) == (6, 6)
+
+    strided = model.isel(lat=slice(1, None, 3), lon=slice(1, None, 3))
+    one = strided.crust.moho().sel(lat=[33], lon=[93])
+    assert one.crust.sample(lat=35.9, lon=90.1) == one.item()
+    np.testing.assert_array_equal(strided.crust.replace(moho=40).lat_bnds[0], [-90, -84])
+
+
+def test_coarsening_to_one_row_says_what_it_took(model):
+    row = model.crust.region(west=90, east=102, south=30, north=36).crust.moho()
+    row = row.coarsen(lat=3, lon=3).mean()
+    with pytest.warns(crustxr.CrustWarning, match="lat has only one. We took it as 6 degrees"):
+        assert row.crust.sample(lat=35.9, lon=91) == row[0, 0]
