@@ -8,9 +8,12 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core import Array, InputError
+from ..core import Array, InputError, warn
 from ..geometry import with_usual_axes, without_repeated_meridian
 from ._schema import FIELDS
+
+# People type out an axis of up to this many values.
+_LONGEST_TYPED_LIST = 12
 
 
 def column_dims(model: xr.Dataset) -> list[str]:
@@ -41,15 +44,39 @@ def _in_order_of(labels: pd.Index, series: pd.Series) -> pd.Series:
     return series
 
 
+def _could_be_an_axis(given: ArrayLike, numbers: Array) -> bool:
+    """Tell whether values that match the points in number may be meant as a new dimension.
+
+    A Series is a table's column, and a long list in uneven steps can only be measurements.
+    """
+    if isinstance(given, pd.Series) or numbers.ndim != 1 or numbers.size < 2:
+        return False
+    steps = np.diff(numbers)
+    is_a_range = steps[0] != 0 and np.allclose(steps, steps[0])
+    return numbers.size <= _LONGEST_TYPED_LIST or bool(is_a_range)
+
+
+def _warn_of_two_meanings(keyword: str, dim: str, count: int) -> None:
+    """Warn that a plain list was taken as one value a point, and not as a new dimension."""
+    warn(
+        f"{keyword} has {count:,} values and there are {count:,} points, so we gave each point "
+        f"its own. To say so, pass a pandas Series or xr.DataArray(values, dims={dim!r}). For "
+        f"every value at every point, pass xr.DataArray(values, dims={keyword!r})."
+    )
+
+
 def per_column(
     model: xr.Dataset, keyword: str, values: ArrayLike, new_axis: dict[str, str] | None = None
 ) -> xr.DataArray:
     """Return `values` as a DataArray that broadcasts against the model's columns.
 
     A plain array of the model's shape gives one value a column. Any other list becomes a new
-    dimension with the attributes `new_axis`, if that is given.
+    dimension with the attributes `new_axis`, if that is given. Where a list could be either, it
+    is the first, with a warning.
     """
     if isinstance(values, xr.DataArray):
+        if new_axis is not None and values.dims == (keyword,) and keyword not in model.dims:
+            return along_axis(keyword, values, new_axis)
         return align_to_model(model, keyword, values)
     dims = column_dims(model)
     if isinstance(values, pd.Series) and len(dims) == 1 and dims[0] in model.indexes:
@@ -59,6 +86,8 @@ def per_column(
     if numbers.ndim == 0:
         return xr.DataArray(numbers)
     if numbers.shape == shape:
+        if new_axis is not None and _could_be_an_axis(values, numbers):
+            _warn_of_two_meanings(keyword, dims[0], numbers.size)
         return xr.DataArray(numbers, dims=dims)
     if new_axis is None:
         raise InputError(f"{keyword} has shape {numbers.shape}, but the model's is {shape}.")

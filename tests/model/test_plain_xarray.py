@@ -135,3 +135,18 @@ def test_coarsening_to_one_row_says_what_it_took(model):
     row = row.coarsen(lat=3, lon=3).mean()
     with pytest.warns(crustxr.CrustWarning, match="lat has only one. We took it as 6 degrees"):
         assert row.crust.sample(lat=35.9, lon=91) == row[0, 0]
+
+
+@pytest.mark.parametrize(
+    ("method", "keyword"),
+    [("traveltime_correction", "ray_parameter"), ("conversion_depth", "delay")],
+)
+def test_a_list_as_long_as_the_points_could_mean_two_things(model, method, keyword):
+    compute = getattr(model.crust.sample(lat=[33, 45], lon=[91, 5]).crust, method)
+    every = compute(**{keyword: xr.DataArray([4.0, 7.0], dims=keyword)})
+    assert list(every[keyword]) == [4, 7]
+    with pytest.warns(crustxr.CrustWarning, match="2 values and there are 2 points"):
+        own = compute(**{keyword: [4, 7]})
+    np.testing.assert_allclose(own, np.diag(every))
+    for labelled in (pd.Series([4, 7]), xr.DataArray([4, 7], dims="point")):
+        np.testing.assert_array_equal(compute(**{keyword: labelled}), own)

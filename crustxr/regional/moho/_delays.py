@@ -61,7 +61,7 @@ def depths_from_delays(
     rays = RayTable(table, {"ray_parameter": ray_parameter})
     delays = _read_delays(rays)
     phases = rays.converted_phases
-    ray = {"ray_parameter": rays.ray_parameters()}
+    ray = {"ray_parameter": xr.DataArray(rays.ray_parameters(), dims="point")}
     lat, lon, ground, sensor_depth = rays.receivers
     columns = sample(prior, lat=lat, lon=lon, method="linear").compute()
     ground = np.where(np.isnan(ground), surface(columns), ground)

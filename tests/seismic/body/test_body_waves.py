@@ -82,7 +82,7 @@ def test_ray_parameters_broadcast(model):
     points = model.crust.sample(**random_points(5)).crust
     every = points.traveltime_correction(ray_parameter=xr.DataArray([4, 5, 6, 7, 8], dims="ray"))
     np.testing.assert_allclose(
-        points.traveltime_correction(ray_parameter=[4, 5, 6, 7, 8]), np.diag(every)
+        points.traveltime_correction(ray_parameter=pd.Series([4, 5, 6, 7, 8])), np.diag(every)
     )
     assert model.crust.traveltime_correction(ray_parameter=[4, 5]).dims == (
         "ray_parameter",

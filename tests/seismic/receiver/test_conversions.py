@@ -137,10 +137,10 @@ def test_sample_reads_each_rows_ray_and_station(model):
     said = cli("sample crust2.0 a.csv -q conversion_delay -q conversion_depth")
     found = pd.read_csv(io.StringIO(said.stdout))
     points = model.crust.sample(lat=found.lat, lon=found.lon).crust
-    ray = {"ray_parameter": np.array([0.075, 0.05]) * KM}
+    ray = {"ray_parameter": pd.Series([0.075, 0.05]) * KM}
     ray["elevation"] = [0.161, float(points.surface()[1])]
     assert found.conversion_delay.values == approx(points.conversion_delay(**ray).values, abs=1e-3)
-    depth = points.conversion_depth([44, 5], back_azimuth=[0, 90], **ray)
+    depth = points.conversion_depth(pd.Series([44, 5]), back_azimuth=pd.Series([0, 90]), **ray)
     assert found.conversion_depth.values == approx(depth.values, abs=1e-3)
     assert found.piercing_lon.values == approx(depth.piercing_lon.values, abs=1e-3)
     assert "elevation_m" in said.stderr
