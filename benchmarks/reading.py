@@ -1,5 +1,7 @@
 """Building, opening, sampling and the commands."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 from timing import DATA, crust1, process, race, report
@@ -49,11 +51,17 @@ for command in (
     report(command, ours, "xarray printing one cell", theirs)
 
 place, eager, lazy = {"lat": 33.2, "lon": 91.1}, crust1().load(), crust1()
-for name, call in {
-    "sample of one point": lambda: eager.crust.sample(**place),
-    "profile": lambda: eager.crust.profile(**place),
-    "sample of one point, lazy": lambda: lazy.crust.sample(**place),
-    "profile, lazy": lambda: lazy.crust.profile(**place),
-}.items():
-    ours, peer = race(call, lambda: eager.sel(**place, method="nearest"), repeat=200)
-    report(name, ours, ".sel in memory", peer)
+eager.crust.to_netcdf("crust1.nc")
+from_file = xr.open_dataset("crust1.nc")
+for name, call, peers_model in (
+    ("sample of one point", lambda: eager.crust.sample(**place), eager),
+    ("sample, from xr.open_dataset", lambda: from_file.crust.sample(**place), eager),
+    ("sample, lazy", lambda: lazy.crust.sample(**place), lazy),
+    ("profile", lambda: eager.crust.profile(**place), eager),
+    ("profile, from xr.open_dataset", lambda: from_file.crust.profile(**place), eager),
+    ("profile, lazy", lambda: lazy.crust.profile(**place), eager),
+    ("profile as a DataFrame, lazy", lambda: lazy.crust.profile(**place).to_dataframe(), eager),
+):
+    select = partial(peers_model.sel, **place, method="nearest")
+    ours, peer = race(call, select, repeat=500)
+    report(name, ours, ".sel in memory" if peers_model is eager else ".sel, lazy", peer)

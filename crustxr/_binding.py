@@ -3,15 +3,17 @@
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Any, Concatenate, ParamSpec, TypeVar
-
-import xarray as xr
+from typing import Any, Concatenate, Literal, ParamSpec, TypeVar
 
 from .core import signature_as_written
-from .model import checks_arguments, model_title, with_model_title, without_crossed_layers
+from .model import checks_arguments, model_title, with_model_title
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+# "layers": it computes with the layers, so a column whose layers cross must become a gap.
+# "stored": it only picks stored values, and should not pay for reading the others.
+# "column": it reads one column at once, and may do so many times in a loop.
+Reading = Literal["layers", "stored", "column"]
 
 
 def _method_signature(function: Callable[..., Any]) -> inspect.Signature:
@@ -24,24 +26,23 @@ def _method_signature(function: Callable[..., Any]) -> inspect.Signature:
 
 
 def method(
-    function: Callable[Concatenate[Any, Arguments], Result], *, only_picks: bool = False
+    function: Callable[Concatenate[Any, Arguments], Result], *, reads: Reading = "layers"
 ) -> Callable[Concatenate[Any, Arguments], Result]:
     """Return an accessor's method that calls the function on the accessor's dataset or map.
 
     The method checks the data and the arguments first, and puts the model's title on the result.
     The annotations in its signature are only for reading. `__annotations__` holds the types.
 
-    A function that `only_picks` stored values gets the model as it is, and so reads no more of it
-    than it needs. Any other gets a gap in each column whose layers cross.
+    `reads` says what the function does with a model, and so how the accessor prepares it.
     """
     checked = checks_arguments(function)
 
     @functools.wraps(function)
     def bound(self: Any, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        data = self._checked()
-        if isinstance(data, xr.Dataset) and not only_picks:
-            data = without_crossed_layers(data)
-        return with_model_title(checked(data, *args, **kwargs), model_title(data))
+        data = self._checked(reads)
+        result = checked(data, *args, **kwargs)
+        # What is picked from the accessor's private copy shares no variable with the user's data.
+        return with_model_title(result, model_title(data), in_place=reads == "stored")
 
     bound.__signature__ = _method_signature(checked)  # type: ignore[attr-defined]
     return bound

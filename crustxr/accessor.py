@@ -8,7 +8,7 @@ import xarray as xr
 
 from . import combine, derive, files, geometry, model, output, reports, seismic, select
 from . import gravity as attraction
-from ._binding import Topic, method, topics_of
+from ._binding import Reading, Topic, method, topics_of
 from .plot import explore, plot_model, plot_values
 
 __all__ = ["CrustDataArrayAccessor", "CrustDatasetAccessor"]
@@ -23,11 +23,16 @@ class CrustDatasetAccessor:
 
     def __init__(self, dataset: xr.Dataset) -> None:
         self._dataset = dataset
+        self._use = model.RepeatedUse()
 
-    def _checked(self) -> xr.Dataset:
+    def _checked(self, reads: Reading) -> xr.Dataset:
         """Return the dataset for a method to use, or refuse it if it is not a crustal model."""
+        self._use.note(self._dataset)
         # Not in __init__: xarray would hide the error, and a dataset can change.
-        return model.with_stack_checked(model.as_checked_model(self._dataset))
+        data = model.with_stack_checked(model.as_checked_model(self._dataset))
+        if reads == "column":
+            self._use.put_in_memory(data)
+        return model.without_crossed_layers(data) if reads == "layers" else data
 
     def __repr__(self) -> str:
         return reports.overview_text(model.describe_model(self._dataset), topics_of(type(self)))
@@ -37,10 +42,10 @@ class CrustDatasetAccessor:
         return reports.overview_html(model.describe_model(self._dataset), topics_of(type(self)))
 
     _geometry = Topic("Geometry")
-    moho = method(derive.moho, only_picks=True)
-    surface = method(derive.surface, only_picks=True)
-    bedrock = method(derive.bedrock, only_picks=True)
-    basement = method(derive.basement, only_picks=True)
+    moho = method(derive.moho, reads="stored")
+    surface = method(derive.surface, reads="stored")
+    bedrock = method(derive.bedrock, reads="stored")
+    basement = method(derive.basement, reads="stored")
     thickness = method(derive.thickness)
     layer_thickness = method(derive.layer_thickness)
 
@@ -50,8 +55,8 @@ class CrustDatasetAccessor:
     mean_density = method(derive.mean_density)
     vp_vs = method(derive.vp_vs)
     poisson = method(derive.poisson)
-    pn = method(derive.pn, only_picks=True)
-    sn = method(derive.sn, only_picks=True)
+    pn = method(derive.pn, reads="stored")
+    sn = method(derive.sn, reads="stored")
     oceanic = method(derive.oceanic)
 
     _isostasy = Topic("Isostasy")
@@ -66,9 +71,9 @@ class CrustDatasetAccessor:
     mantle_gravity = method(attraction.mantle_gravity)
 
     _crustal_types = Topic("Crustal types")
-    crust_types = method(model.crust_types, only_picks=True)
-    type_code = method(model.type_code, only_picks=True)
-    is_type = method(model.is_type, only_picks=True)
+    crust_types = method(model.crust_types, reads="stored")
+    type_code = method(model.type_code, reads="stored")
+    is_type = method(model.is_type, reads="stored")
 
     _body_waves = Topic("Body waves")
     vertical_time = method(seismic.vertical_time)
@@ -89,9 +94,9 @@ class CrustDatasetAccessor:
     path_correction = method(seismic.path_correction)
 
     _selection = Topic("Selection")
-    sample = method(select.sample, only_picks=True)
-    region = method(select.region, only_picks=True)
-    section = method(select.section, only_picks=True)
+    sample = method(select.sample, reads="stored")
+    region = method(select.region, reads="stored")
+    section = method(select.section, reads="stored")
     regrid = method(select.regrid)
     at_depth = method(select.at_depth)
     cube = method(select.cube)
@@ -102,16 +107,16 @@ class CrustDatasetAccessor:
     smooth = method(combine.smooth)
 
     _summaries = Topic("Summaries and pictures")
-    validate = method(model.validate, only_picks=True)
+    validate = method(model.validate, reads="stored")
     summary = method(derive.summary)
-    profile = method(reports.profile, only_picks=True)
+    profile = method(reports.profile, reads="column")
     mean_profile = method(reports.mean_profile)
     plot = method(plot_model)
     explore = method(explore)
 
     _files = Topic("Files")
     export = method(reports.export_quantities)
-    to_netcdf = method(files.to_netcdf, only_picks=True)
+    to_netcdf = method(files.to_netcdf, reads="stored")
     to_emc = method(output.to_emc)
     to_specfem = method(output.to_specfem)
     to_nonlinloc = method(output.to_nonlinloc)
@@ -128,7 +133,7 @@ class CrustDataArrayAccessor:
     def __init__(self, values: xr.DataArray) -> None:
         self._values = values
 
-    def _checked(self) -> xr.DataArray:
+    def _checked(self, _: Reading = "stored") -> xr.DataArray:
         """Return the map for a method to use, with our usual axes and no outdated model title."""
         return geometry.with_usual_axes(model.without_stale_title(self._values))
 

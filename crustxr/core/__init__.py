@@ -61,7 +61,7 @@ from ._labels import (
     letters_and_digits,
     read_label,
 )
-from ._lazy import CELLS_PER_CHUNK, apply_lazily, concatenate, is_lazy
+from ._lazy import CELLS_PER_CHUNK, apply_lazily, concatenate, is_chunked, is_lazy
 from ._measures import DENSITY, EARTH_RADIUS, KM_PER_DEGREE, LAYER_TOP, MOHO, VP, VS, Measure
 from ._signatures import signature_as_written
 from ._types import Array, Attrs, Coords, Numbers

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import xarray as xr
 from numpy.typing import DTypeLike
 
 from ._types import Array
@@ -46,3 +47,8 @@ def apply_lazily(
 def concatenate(pieces: list[Array], axis: int) -> Array:
     """Join the pieces along an axis. A single piece is returned without a copy."""
     return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=axis)
+
+
+def is_chunked(variable: xr.Variable) -> bool:
+    """Tell whether a variable holds a dask array, without reading it. `.chunks` is slower."""
+    return variable.__dask_graph__() is not None

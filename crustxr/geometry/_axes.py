@@ -1,12 +1,10 @@
 """Tidy the axes of a dataset or a map, however xarray or a file has left them."""
 
-from numbers import Real
-
 import numpy as np
 import xarray as xr
 
 from ..core import warn
-from ._grid import Data, is_gridded
+from ._grid import Data, coord_variable, is_gridded
 
 _LONG_NAMES = {"latitude": "lat", "longitude": "lon"}
 _LIMITS = {"lat": (-90, 90), "lon": (-np.inf, np.inf)}
@@ -48,9 +46,9 @@ def with_usual_axes(data: Data) -> Data:
 
 def _cell_growth(axis: xr.Variable) -> float:
     """Return how many times wider an even axis's steps are than its `cell_size`, or else 1."""
-    recorded = axis.attrs.get("cell_size")
-    if not isinstance(recorded, Real) or axis.size < 2 or axis.dtype.kind not in "fiu":
+    if "cell_size" not in axis.attrs or axis.size < 2 or axis.dtype.kind not in "fiu":
         return 1.0
+    recorded = float(axis.attrs["cell_size"])
     centres = axis.values
     growth = abs(float(centres[1] - centres[0]) / recorded)
     if abs(growth - 1) < _SAME_STEP:
@@ -64,13 +62,12 @@ def _with_true_cell_size(data: Data) -> Data:
     """Return a grid whose `cell_size` and bounds fit its centres again, as after `coarsen`."""
     if not is_gridded(data):
         return data
-    variables = data.variables if isinstance(data, xr.Dataset) else data.coords.variables
-    growth = {name: _cell_growth(variables[name]) for name in ("lat", "lon")}
+    growth = {name: _cell_growth(coord_variable(data, name)) for name in ("lat", "lon")}
     if set(growth.values()) == {1}:
         return data
     coords = {}
     for name, other in (("lat", "lon"), ("lon", "lat")):
-        axis = variables[name]
+        axis = coord_variable(data, name)
         if "cell_size" not in axis.attrs:
             continue
         size = round(axis.attrs["cell_size"] * growth[other if axis.size == 1 else name], 12)
@@ -80,7 +77,7 @@ def _with_true_cell_size(data: Data) -> Data:
                 f"as {size:g} degrees wide. If it is not, set the `cell_size` of both axes."
             )
         coords[name] = xr.Variable(name, axis.values, axis.attrs | {"cell_size": size})
-        if f"{name}_bnds" in variables:
+        if f"{name}_bnds" in data.coords:
             edges = axis.values[:, None] + np.array([-size, size]) / 2
             coords[f"{name}_bnds"] = xr.Variable((name, "bnds"), edges.clip(*_LIMITS[name]))
     return data.assign_coords(coords)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -41,17 +42,27 @@ def wgs84_variable() -> xr.Variable:
     return xr.Variable((), np.int32(0), attrs)
 
 
+def coord_variable(data: xr.Dataset | xr.DataArray, name: str) -> xr.Variable:
+    """Return a coordinate's variable, without the DataArray that `data[name]` would build."""
+    return data.variables[name] if isinstance(data, xr.Dataset) else data.coords.variables[name]
+
+
 def is_gridded(data: xr.Dataset | xr.DataArray) -> bool:
     """Tell whether the data has `lat` and `lon` as dimensions with coordinates."""
     return all(name in data.dims and name in data.coords for name in ("lat", "lon"))
 
 
-def with_ascending_axes(data: Data) -> Data:
-    """Return the data with its rows from south to north, and its columns from west to east."""
+def _require_grid(data: xr.Dataset | xr.DataArray) -> None:
+    """Refuse data that does not have `lat` and `lon` as its axes."""
     if not is_gridded(data):
         raise InputError(
             f"This needs a grid with dimensions lat and lon; got dimensions {tuple(data.dims)}."
         )
+
+
+def with_ascending_axes(data: Data) -> Data:
+    """Return the data with its rows from south to north, and its columns from west to east."""
+    _require_grid(data)
     for name in ("lat", "lon"):
         index = data.indexes[name]
         if not index.is_monotonic_increasing:
@@ -94,7 +105,7 @@ class Grid:
     @classmethod
     def of(cls, data: xr.Dataset | xr.DataArray) -> "Grid":
         """Return the grid whose cell centres are the data's `lat` and `lon`; refuse uneven axes."""
-        data = with_ascending_axes(data)  # type: ignore[type-var]
+        _require_grid(data)
         south, dlat = _edge_and_cell_size("lat", data)
         west, dlon = _edge_and_cell_size("lon", data)
         grid = cls(south, west, dlat, dlon, data.sizes["lat"], data.sizes["lon"])
@@ -249,10 +260,18 @@ class Grid:
 
 
 def _edge_and_cell_size(name: str, data: xr.Dataset | xr.DataArray) -> tuple[float, float]:
-    """Return the first edge and the cell size of an ascending axis, and refuse uneven steps."""
-    coord = data.coords.variables[name]
-    centres = coord.to_numpy().astype(float)
+    """Return the first edge and the cell size of an axis in any order, and refuse uneven steps."""
+    coord = coord_variable(data, name)
     recorded = coord.attrs.get("cell_size")
+    centres = np.asarray(coord.values, float)
+    return _measure_axis(name, centres.tobytes(), None if recorded is None else float(recorded))
+
+
+# A loop over points asks about the same axes again and again.
+@lru_cache(maxsize=8)
+def _measure_axis(name: str, packed: bytes, recorded: float | None) -> tuple[float, float]:
+    """Return the first edge and the cell size, from an axis's centres as bytes."""
+    centres = np.sort(np.frombuffer(packed))
     if centres.size < 2:
         if recorded is None or centres.size == 0:
             raise InputError(

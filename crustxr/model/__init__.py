@@ -57,6 +57,7 @@ from ._layers import (
 from ._lithosphere import lab_above_moho, with_lab_under_moho
 from ._masks import MASK_MEANINGS, mask_with_nan_gaps, with_gaps_marked
 from ._means import amounts_of, mixing_thickness, properties_of
+from ._repeats import RepeatedUse
 from ._schema import (
     EMC_LITHO1,
     FIELD_ATTRS,

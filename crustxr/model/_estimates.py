@@ -4,7 +4,7 @@ A property's attribute `estimated` has a line "layer: how" for each such layer. 
 for part of a model only, a variable such as `vs_estimated` gives each value's estimated share.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 import xarray as xr
@@ -88,12 +88,17 @@ def share_variable(field: str, share: xr.Variable, model: xr.Dataset) -> xr.Vari
     return xr.Variable(top.dims, share.data, attrs)
 
 
-def with_estimates_that_apply(column: xr.Dataset) -> xr.Dataset:
-    """Return one column without the marks of estimates that hold only at other places."""
+def with_estimates_that_apply(column: xr.Dataset, cell: Mapping[str, int]) -> xr.Dataset:
+    """Return the data without the marks of estimates that hold only at other places.
+
+    The data is one column, or else `cell` says which of its columns is meant.
+    """
+    local = [field for field in PROPERTIES if share_name(field) in column]
+    if not local:
+        return column
     estimates = estimates_of(column)
     names = column["layer_name"].to_numpy()
-    local = [field for field in PROPERTIES if share_name(field) in column]
     for field in local:
-        here = names[estimated_share(column, field).to_numpy().ravel() > ROUNDING]
+        here = names[estimated_share(column.isel(cell), field).to_numpy().ravel() > ROUNDING]
         estimates[field] = {name: how for name, how in estimates[field].items() if name in here}
-    return with_estimates(column, estimates) if local else column
+    return with_estimates(column, estimates)

@@ -5,7 +5,6 @@ its chunks, so every method can afford them.
 """
 
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 import xarray as xr
@@ -23,10 +22,7 @@ _FASTEST_CRUST = 7.3
 
 def is_crossed(top: Array) -> Array:
     """Tell in which columns a layer has a negative thickness. `top` has its layers first."""
-    crossed = np.zeros(top.shape[1:], dtype=bool)
-    for upper, lower in pairwise(top):
-        crossed |= lower - upper > ROUNDING
-    return crossed
+    return np.asarray((top[1:] > top[:-1] + ROUNDING).any(axis=0))
 
 
 def blank_crossed(top: Array, say: WarnOnce) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core import Array, Attrs, InputError, __version__, units_in
+from ..core import Array, Attrs, InputError, __version__, is_chunked, units_in
 from ..geometry import Grid, wgs84_variable, with_usual_axes
 
 FORMAT_VERSION = 1
@@ -150,8 +150,9 @@ def _copy_with_coords(data: xr.Dataset, coords: Mapping[str, xr.Variable]) -> xr
     # This does the same, without the merge that a loop over points would pay for each time.
     data = data.copy()
     for name, coord in coords.items():
-        data.variables[name].data = coord.data
-        data.variables[name].attrs = coord.attrs
+        own = data.variables[name]
+        own.data = coord.data
+        own.attrs = coord.attrs
     return data
 
 
@@ -159,7 +160,7 @@ def _put_layer_dim_first(data: xr.Dataset) -> None:
     """Make `layer` the first dimension of each field, and one chunk. This changes `data`."""
     for name in FIELDS:
         field = data.variables[name]
-        is_split = field.chunks and len(field.chunksizes["layer"]) > 1
+        is_split = is_chunked(field) and len(field.chunksizes["layer"]) > 1
         if field.dims[0] != "layer" or is_split:
             field = field.transpose("layer", ...)
             data[name] = field.chunk({"layer": -1}) if field.chunks else field
@@ -178,7 +179,7 @@ def _needs_reassigning(data: xr.Dataset, name: str, wanted: xr.Variable) -> bool
 def _load_label(variable: xr.Variable) -> xr.Variable:
     """Return the layers' names or kinds as a variable of NumPy strings in memory."""
     values = variable.data
-    if variable.chunks:
+    if is_chunked(variable):
         # xarray wraps even these few strings in dask. They are metadata: read them on the spot,
         # unless they may live on a cluster.
         import dask

@@ -5,6 +5,7 @@ that model's. So a name counts only with a seal in the variable's encoding, whic
 The seal lists the labels that the variable had, and `concat` adds one.
 """
 
+from collections.abc import Hashable
 from typing import Any, TypeVar
 
 import xarray as xr
@@ -55,27 +56,29 @@ def without_stale_title(values: xr.DataArray) -> xr.DataArray:
     return values
 
 
-def _set_title(variable: xr.Variable, title: str, owner: xr.Dataset | xr.DataArray) -> None:
-    """Write the title on a variable, in place, and seal it with the labels of its owner."""
+def _set_title(variable: xr.Variable, title: str, labels: tuple[Hashable, ...]) -> None:
+    """Write the title on a variable, in place, and seal it with its owner's `labels`."""
     variable.attrs[_ATTRIBUTE] = title
-    variable.encoding[_SEAL] = (*owner.coords, *owner.dims)
+    variable.encoding[_SEAL] = labels
 
 
-def with_model_title(result: Result, title: str = "") -> Result:
+def with_model_title(result: Result, title: str = "", in_place: bool = False) -> Result:
     """Return a map, or a Dataset's maps, marked with the model's title; anything else as it is.
 
-    A Dataset's own title is used in place of `title`, if it has one.
+    A Dataset's own title is used in place of `title`, if it has one. `in_place` saves a copy
+    of a Dataset that nobody else holds.
     """
     named: Any = result
     # No needless copy: that of a map for PyGMT would forget that it is geographic.
     if isinstance(result, xr.DataArray) and title not in ("", model_title(result)):
         named = result.copy(deep=False)
-        _set_title(named.variable, title, named)
+        _set_title(named.variable, title, (*named.coords, *named.dims))
     elif isinstance(result, xr.Dataset) and (new := model_title(result) or title):
         old = {n: result.variables[n].attrs.get(_ATTRIBUTE, "") for n in result.data_vars}
-        named = result.copy()
+        named = result if in_place else result.copy()
+        labels = (*named.coords, *named.dims)
         for name in old:
             # A map that the user took from another model keeps that one's name.
             if name in FIELDS or old[name] in ("", title, new, old.get("top")):
-                _set_title(named.variables[name], new, named)
+                _set_title(named.variables[name], new, labels)
     return named

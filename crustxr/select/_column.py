@@ -1,11 +1,12 @@
 """Take one column of a model, and list its layers in a table."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ..core import Array, InputError, Sampling, is_lazy
-from ..geometry import Grid, check_position, is_gridded, with_ascending_axes
 from ..model import (
     CROSSED_LAYERS,
     FIELDS,
@@ -17,6 +18,9 @@ from ..model import (
 )
 from ._sample import sample
 
+# The position along each dimension, as `isel` takes it.
+Cell = Mapping[str, int]
+
 
 def column_at(
     model: xr.Dataset, lat: float | None, lon: float | None, method: Sampling = "cell"
@@ -26,69 +30,63 @@ def column_at(
         return model.squeeze()
     if lat is None or lon is None or np.ndim(lat) or np.ndim(lon):
         raise InputError("Give one position, as lat= and lon=. For several, use sample().")
-    column = _index_column(model, lat, lon) if method == "cell" else None
-    return sample(model, lat=lat, lon=lon, method=method) if column is None else column
+    return sample(model, lat=float(lat), lon=float(lon), method=method)
 
 
-def _index_column(model: xr.Dataset, lat: float, lon: float) -> xr.Dataset | None:
-    """Return the column of the cell that holds a position, or None if no cell does.
-
-    Indexing reads one column of a file, where sampling would read the chunk around it.
-    """
-    if not is_gridded(model):
-        return None
-    grid = Grid.of(model)
-    cell, inside = grid.locate(*check_position(lat, lon))
-    if not inside:
-        return None
-    lat_index, lon_index = divmod(int(cell), grid.nlon)
-    column = with_ascending_axes(model).isel(lat=lat_index, lon=lon_index)
-    for name, degrees in (("lat", lat), ("lon", lon)):
-        # This does what assign_coords would, without its slow merge.
-        column.variables[name].data = np.asarray(degrees)
-        column.variables[name].attrs = {}
-    return column
-
-
-def _read_fields(column: xr.Dataset) -> list[Array]:
+def _read_fields(column: xr.Dataset, cell: Cell) -> list[Array]:
     """Return top, vp, vs and rho as 1-D arrays in memory, and refuse more than one column."""
-    arrays = [column.variables[name].data for name in FIELDS]
+    variables = [column.variables[name] for name in FIELDS]
+    arrays = [variable.isel(cell).data if cell else variable.data for variable in variables]
     if any(map(is_lazy, arrays)):
         import dask
 
         arrays = dask.compute(*arrays)
     fields = [np.squeeze(array).astype(float) for array in arrays]
     if fields[0].ndim > 1:
-        others = column["top"].squeeze().dims[1:]
+        others = column["top"].isel(cell).squeeze().dims[1:]
         raise InputError(f"A profile is one column; select one along {others}.")
     return fields
 
 
+def title_at(model: xr.Dataset, position: Mapping[str, float]) -> str:
+    """Return the model's title with a position, as in "CRUST2.0 at lat 33, lon 91"."""
+    place = ", ".join(f"{name} {float(degrees):g}" for name, degrees in position.items())
+    return f"{model.attrs.get('title', 'the model')} at {place or 'one column'}"
+
+
 def column_title(column: xr.Dataset) -> str:
-    """Return the model's title with the column's position, as in "CRUST2.0 at lat 33, lon 91"."""
-    place = ", ".join(
-        f"{n} {float(column.variables[n].values.item()):g}"
-        for n in ("lat", "lon")
-        if n in column.coords
-    )
-    return f"{column.attrs.get('title', 'the model')} at {place or 'one column'}"
+    """Return the model's title with the column's own position, if it has one."""
+    names = [name for name in ("lat", "lon") if name in column.coords]
+    return title_at(column, {name: column.variables[name].values.item() for name in names})
 
 
 def layer_table(column: xr.Dataset, title: str) -> pd.DataFrame:
-    """Read a column, and return a row for each layer that is present.
+    """Read a column, and return its `present_layers` as a table."""
+    return as_layer_table(present_layers(column, title))
 
-    Depths are in km below sea level. `title` names the column in errors.
+
+def as_layer_table(layers: dict[str, Array]) -> pd.DataFrame:
+    """Return the result of `present_layers` as a table, with a row for each layer."""
+    columns = {name: values for name, values in layers.items() if name != "layer"}
+    return pd.DataFrame(columns, pd.Index(layers["layer"], name="layer"))
+
+
+def present_layers(column: xr.Dataset, title: str, cell: Cell | None = None) -> dict[str, Array]:
+    """Read a column, and return the names, depths and properties of the layers that are present.
+
+    Depths are in km below sea level. `title` names the column in errors. With a `cell`, `column` is
+    a whole grid, and only that cell is read.
     """
-    top, *properties = _read_fields(column)
+    top, *properties = _read_fields(column, cell or {})
     if is_crossed(top):
         raise InputError(f"In {title}, {CROSSED_LAYERS}")
     # Subtracting from 0.0 gives no negative zero, which would print as -0.
     depth = 0.0 - without_slivers(top)
     if np.isnan(depth).any():
         raise InputError(f"There is no data for {title}: it is outside the model or in a gap.")
-    bottom = np.r_[depth[1:], np.nan]
-    names, kinds = (column.variables[n].to_numpy() for n in ("layer_name", "layer_kind"))
-    columns = {"kind": kinds, "top_depth": depth}
+    bottom = np.append(depth[1:], np.nan)
+    names, kinds = (column.variables[n].values for n in ("layer_name", "layer_kind"))
+    columns = {"layer": names, "kind": kinds, "top_depth": depth}
     columns |= {"bottom_depth": bottom, "thickness": np.round(bottom - depth, 9)}
     columns |= dict(zip(PROPERTIES, properties, strict=True))
     marks = estimates_of(column)
@@ -98,5 +96,4 @@ def layer_table(column: xr.Dataset, title: str) -> pd.DataFrame:
     present = columns["thickness"] != 0
     if np.isnan(np.array(properties)[:, present]).any():
         raise InputError(f"A layer has no values in {title}. {LACKS_VALUES}")
-    index = pd.Index(names[present], name="layer")
-    return pd.DataFrame({name: values[present] for name, values in columns.items()}, index)
+    return {name: values[present] for name, values in columns.items()}

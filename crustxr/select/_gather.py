@@ -10,19 +10,20 @@ import xarray as xr
 from ..core import Array, Coords, InputError, apply_lazily, is_lazy
 
 
-def _is_axis_or_bounds(data: xr.Dataset, name: Hashable) -> bool:
-    """Tell whether a variable is `lat` or `lon`, or the bounds of one of them."""
-    bounds = [data.variables[axis].attrs.get("bounds") for axis in ("lat", "lon")]
-    return name in ("lat", "lon", "lat_bnds", "lon_bnds", *bounds)
+def bounds_names(data: xr.Dataset) -> set[Hashable]:
+    """Return the names that the bounds of `lat` and `lon` may have."""
+    stated = (data.variables[axis].attrs.get("bounds") for axis in ("lat", "lon"))
+    return {"lat_bnds", "lon_bnds", *stated}
 
 
 def gridded_variables(data: xr.Dataset) -> dict[str, xr.Variable]:
     """Return the variables and other coordinates that vary over the grid, with lat and lon last."""
     grid = {axis: data.sizes[axis] for axis in ("lat", "lon")}
+    axes_and_bounds = {"lat", "lon", *bounds_names(data)}
     found = {}
     for name, variable in data.variables.items():
         axes = grid.keys() & set(variable.dims)
-        if axes and not _is_axis_or_bounds(data, name):
+        if axes and name not in axes_and_bounds:
             if len(axes) == 1:
                 variable = variable.set_dims({**variable.sizes, **grid})
             found[str(name)] = variable.transpose(..., "lat", "lon")

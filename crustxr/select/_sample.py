@@ -20,6 +20,7 @@ from ..core import (
     apply_lazily,
     check_choice,
     concatenate,
+    is_chunked,
     is_lazy,
 )
 from ..geometry import (
@@ -46,7 +47,7 @@ from ..model import (
     masked_as_nan,
     with_level_water,
 )
-from ._gather import gridded_variables, require_one_model, take_cells, with_new_grid
+from ._gather import bounds_names, gridded_variables, require_one_model, take_cells, with_new_grid
 
 METHODS = get_args(Sampling)
 MAX_SECTION_POINTS = 10_000_000
@@ -206,23 +207,31 @@ def _sample_in_batches(
     return sampled
 
 
-def _sample_one_cell(
-    data: xr.Dataset,
-    variables: dict[str, xr.Variable],
-    cell: tuple[int, int],
-    lat: float,
-    lon: float,
-) -> xr.Dataset:
+def find_cell(data: xr.Dataset, lat: float, lon: float) -> dict[str, int] | None:
+    """Return the row and column of the cell that holds a point, for `isel`, or None if none does.
+
+    The data's axes must be ascending.
+    """
+    grid = Grid.of(data)
+    cell, inside = grid.locate(*check_position(lat, lon))
+    row, column = divmod(int(cell), grid.nlon)
+    return {"lat": row, "lon": column} if inside else None
+
+
+def _sample_one_cell(data: xr.Dataset, cell: dict[str, int], lat: float, lon: float) -> xr.Dataset:
     """Return what `sample` gives for one point, by a shorter way that is quick in a loop."""
-    column = {
-        name: xr.Variable(v.dims[:-2], v.data[(..., *cell)].copy(), v.attrs)
-        for name, v in variables.items()
-    }
-    place = {
-        "lat": xr.Variable((), float(lat), LAT_ATTRS),
-        "lon": xr.Variable((), float(lon), LON_ATTRS),
-    }
-    return with_new_grid(data, column, place)
+    bounds = [name for name in bounds_names(data) if name in data.variables]
+    column = data.drop_vars(bounds).isel(cell)
+    for name, variable in column.variables.items():
+        variable.encoding = {}
+        if name in cell:
+            # This does what assign_coords would, without its slow merge.
+            variable.data = np.asarray(lat if name == "lat" else lon, float)
+            variable.attrs = LAT_ATTRS if name == "lat" else LON_ATTRS
+        elif name not in variable.dims and not is_chunked(variable):
+            # Or changing the column would change the model.
+            variable.data = variable.data.copy()
+    return column
 
 
 def sample(
@@ -258,15 +267,15 @@ def sample(
     """
     method = check_choice("method", method, Sampling)
     data = with_ascending_axes(data)
+    if method == "cell" and isinstance(lat, float | int) and isinstance(lon, float | int):
+        cell = find_cell(data, lat, lon)
+        if cell:
+            return _sample_one_cell(data, cell, lat, lon)
     grid = Grid.of(data)
     variables = gridded_variables(data)
     if method == "linear" and set(FIELDS) <= set(variables):
         require_one_model(variables["top"], "Linear sampling")
     unmixed = find_categories(variables, categories) if method == "linear" else set()
-    if method == "cell" and isinstance(lat, float | int) and isinstance(lon, float | int):
-        cell, inside = grid.locate(*check_position(lat, lon))
-        if inside:
-            return _sample_one_cell(data, variables, divmod(int(cell), grid.nlon), lat, lon)
     lat, lon = as_points(lat=lat, lon=lon)
     sampled = _sample_in_batches(variables, grid, lat, lon, method, unmixed)
     return with_new_grid(data, sampled, point_coords(lat, lon))

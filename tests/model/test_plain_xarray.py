@@ -150,3 +150,44 @@ def test_a_list_as_long_as_the_points_could_mean_two_things(model, method, keywo
     np.testing.assert_allclose(own, np.diag(every))
     for labelled in (pd.Series([4, 7]), xr.DataArray([4, 7], dims="point")):
         np.testing.assert_array_equal(compute(**{keyword: labelled}), own)
+
+
+@pytest.mark.parametrize("chunks", [None, {}])
+def test_a_loop_over_points_sees_each_change_of_the_model(model, chunks):
+    model.crust.to_netcdf("model.nc")
+    opened = xr.open_dataset("model.nc", chunks=chunks)
+
+    def mantle():
+        return opened.crust.profile(lat=33, lon=91).to_dataframe().loc["mantle"]
+
+    assert [mantle().vp for _ in range(3)] == [8, 8, 8]
+    opened["vp"][-1] += 0.5
+    assert mantle().vp == 8.5
+    opened["top"] = opened.top - 1
+    assert mantle().top_depth == 70.865
+    assert (opened.top.chunks is None) == (chunks is None)
+
+
+def test_a_loop_over_a_lazy_model_computes_it_only_twice(model):
+    import dask
+
+    calls = []
+
+    def scheduler(*arguments, **keywords):
+        calls.append(1)
+        return dask.get(*arguments, **keywords)
+
+    lazy = model.chunk().assign_coords(model.coords)
+    with dask.config.set(scheduler=scheduler):
+        mohos = [lazy.crust.profile(lat=33, lon=lon).to_dataframe() for lon in range(81, 99, 2)]
+    assert len(calls) == 2
+    expected = model.crust.moho().sel(lat=33, lon=slice(81, 97))
+    np.testing.assert_array_equal([table.top_depth["mantle"] for table in mohos], expected)
+
+
+def test_changing_a_sampled_point_leaves_the_model_alone(model):
+    own = model.copy(deep=True)
+    point = own.crust.sample(lat=33, lon=91)
+    point["top"][:] = 0
+    point.layer_name.attrs["note"] = point.crs.attrs["note"] = "mine"
+    xr.testing.assert_identical(own, model)

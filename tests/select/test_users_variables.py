@@ -120,7 +120,7 @@ def test_correct_gives_the_frame_back(model, index):
 def test_a_series_goes_by_its_labels(model):
     rays = pd.DataFrame({"lat": [33, 63], "lon": [91, 27], "p": [4.0, 8.0]}, ["A", "B"])
     points = model.crust.sample(lat=rays.lat, lon=rays.lon).crust
-    expected = points.traveltime_correction(ray_parameter=[4, 8])
+    expected = points.traveltime_correction(ray_parameter=xr.DataArray([4, 8], dims="point"))
     assert points.traveltime_correction(ray_parameter=rays.p[::-1]).equals(expected)
 
 
