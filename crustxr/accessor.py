@@ -97,6 +97,7 @@ class CrustDatasetAccessor:
     sample = method(select.sample, reads="stored")
     region = method(select.region, reads="stored")
     section = method(select.section, reads="stored")
+    mask = method(select.mask, reads="stored")
     regrid = method(select.regrid)
     at_depth = method(select.at_depth)
     cube = method(select.cube)
@@ -148,6 +149,7 @@ class CrustDataArrayAccessor:
     sample = method(select.for_maps(select.sample))
     region = method(select.for_maps(select.region))
     section = method(select.for_maps(select.section))
+    mask = method(select.mask)
     regrid = method(select.for_maps(select.regrid))
 
     _files = Topic("Files and pictures")

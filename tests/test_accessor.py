@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import dask
 import numpy as np
 import pytest
+import shapely
 import xarray as xr
 from helpers import DATE_LINE, layered
 from numpy.typing import ArrayLike
@@ -21,6 +22,7 @@ CRUST = [("crystalline", 0, 6, 3.5, 2.8), ("mantle", -30, 8, 4.5, 3.3)]
 ENDS = {"start_lat": -25, "start_lon": 172, "end_lat": -12, "end_lon": -165}
 ARGUMENTS = {
     "is_type": {"types": "oceanic"},
+    "mask": {"polygons": shapely.box(176, -24, 190, -14)},
     "sample": {"lat": [-20.3, -11, 5], "lon": [179.9, -171, 0], "method": "linear"},
     "region": {"west": 176, "east": 186, "south": -20, "north": -12},
     "section": ENDS,

@@ -5,7 +5,7 @@ axes. `_text` first reads a table, and puts its rows on a grid with the help of 
 `placement/` then brings the grid onto latitude and longitude.
 
 The values keep their unit and sign. A caller that needs a Moho or another length in km then
-converts the map with `_units`.
+converts the map with `_units`. `polygons/` reads outlines.
 """
 
 from ._netcdf import citation_of, grids_in, load_or_chunk
@@ -31,3 +31,4 @@ from .placement import (
     to_degree_grid,
     with_mapping,
 )
+from .polygons import Polygons, PolygonsLike, open_polygons

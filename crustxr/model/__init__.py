@@ -12,8 +12,10 @@ from ._broadcast import (
     per_column,
 )
 from ._categories import (
+    CATEGORY_NAMES,
     Categories,
     blank_of,
+    category_names,
     dtype_with_blanks,
     find_categories,
     is_marked_category,

@@ -11,6 +11,8 @@ from ._schema import FIELDS
 
 Categories = bool | str | Sequence[str] | None
 
+# The attribute with a line for each flag: the category's name as the user wrote it.
+CATEGORY_NAMES = "category_names"
 _FLAG_ATTRS = {"flag_values", "flag_masks", "flag_meanings"}
 # Only where such a word says what the thing is: as in crust_type or "type of crust".
 _WORDS = "(type|class|category|code|id|flag|mask|status)"
@@ -86,3 +88,13 @@ def blank_of(dtype: np.dtype) -> Array:
 def dtype_with_blanks(dtype: np.dtype) -> np.dtype:
     """Return a type that holds both the values of this type and its blank."""
     return blank_of(dtype).dtype if dtype.kind in "OSUmM" else np.dtype(float)
+
+
+def category_names(values: xr.DataArray) -> dict[float, str]:
+    """Return the name of each value that a map's flags list, or {} if it has no such list."""
+    flags = np.atleast_1d(values.attrs.get("flag_values", [])).tolist()
+    for key, separator in ((CATEGORY_NAMES, "\n"), ("flag_meanings", None)):
+        names = str(values.attrs.get(key, "")).split(separator)
+        if key in values.attrs and len(names) == len(flags):
+            return dict(zip(flags, names, strict=True))
+    return {}

@@ -13,6 +13,7 @@ from ._cube import AllCubeOptions, CubeOptions, cube
 from ._depth import at_depth, depth_axis, depths_for_model
 from ._gather import gridded_variables, require_one_model
 from ._map_onto import chunk_like_model, map_onto_model
+from ._mask import mask
 from ._of_maps import for_maps
 from ._region import region
 from ._regrid import Regridding, onto_grid, regrid

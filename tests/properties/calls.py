@@ -13,6 +13,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pyvista
+import shapely
 import xarray as xr
 from helpers import FIELDS
 from random_models import GRIDS, Plan, build
@@ -71,6 +72,7 @@ def _examples(plan):
     south, west, step, *_ = GRIDS[plan.grid]
     lat, lon = south + step * np.array([0.3, 1.2, 2.9]), west + step * np.array([0.1, 2.7, 1.4])
     return {
+        "polygons": [shapely.box(west + 0.7 * step, south, west + 2.7 * step, south + 2 * step)],
         "lat": [lat],
         "lon": [lon],
         "start_lat": [lat[0]],

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.colors import to_hex
 
-from ...model import MASK_MEANINGS, SETTINGS, is_marked_category
+from ...model import MASK_MEANINGS, SETTINGS, category_names, is_marked_category
 
 # The hue of each tectonic setting, in degrees around the colour wheel.
 _HUES = dict(zip(SETTINGS, (335, 120, 22, 275, 52, 175, 215), strict=True))
@@ -17,6 +17,8 @@ _GOLDEN_ANGLE = 137.5
 # Categories that have no setting take these in turn.
 _LIGHTNESSES = (0.45, 0.7, 0.3)
 _MAX_LEGEND_ENTRIES = 40
+# Categories with no settings have no shorter legend to fall back on.
+_MAX_PLAIN_ENTRIES = 75
 
 
 class Category(NamedTuple):
@@ -82,7 +84,7 @@ def categories_of(values: xr.DataArray) -> list[Category]:
         words = str(attrs.get(key, "")).split(separator)
         return words if len(words) == len(flags) and key in attrs else []
 
-    names = listed("flag_meanings") or [f"{flag:g}" for flag in flags]
+    names = list(category_names(values).values()) or [f"{flag:g}" for flag in flags]
     if descriptions := listed("type_descriptions", "\n"):
         names = [f"{name}: {text}" for name, text in zip(names, descriptions, strict=True)]
     settings = [s if s in _HUES else "" for s in listed("type_settings") or [""] * len(flags)]
@@ -112,7 +114,7 @@ def legend_rows(categories: list[Category]) -> list[tuple[str, str | None]]:
     has_settings = any(category.setting for category in categories)
     for setting, members in _group_by_setting(categories).items():
         heading = setting or ("other" if has_settings else "all")
-        if len(categories) > _MAX_LEGEND_ENTRIES:
+        if len(categories) > (_MAX_LEGEND_ENTRIES if has_settings else _MAX_PLAIN_ENTRIES):
             text = f"{heading}: {len(members)} types, a shade each"
             rows.append((text, members[len(members) // 2].colour))
             continue
