@@ -24,7 +24,7 @@ from ..model import (
     with_lab_under_moho,
     with_level_water,
 )
-from ..select import Regridding, chunk_like_model, onto_grid, require_one_model
+from ..select import Regridding, Where, chunk_like_model, is_inside, onto_grid, require_one_model
 from ._provenance import derived_attrs, describe_source, without_stale_moho
 from ._relayer import Layering, map_layers, relayer
 
@@ -152,7 +152,12 @@ def _blend_map(name: str, outer: xr.Dataset, inner: xr.Dataset, weight: xr.Varia
 
 
 def embed(
-    model: xr.Dataset, regional: ModelLike, *, taper: float = 2.0, categories: Categories = None
+    model: xr.Dataset,
+    regional: ModelLike,
+    *,
+    taper: float = 2.0,
+    categories: Categories = None,
+    where: "Where | None" = None,
 ) -> xr.Dataset:
     """Return the model with a regional one set into it.
 
@@ -171,6 +176,9 @@ def embed(
     categories : bool or list of str, optional
         Of the maps that both models have, those that hold categories. They stay this model's, where
         others are mixed. By default their attributes decide, or else their names.
+    where : DataArray or polygons, optional
+        A mask, or whatever `mask` takes. The regional model goes in only there, and the taper lies
+        inside that outline.
 
     Returns
     -------
@@ -199,9 +207,10 @@ def embed(
     outer = relayer(without_stale_moho(outer), layering)
     placed = relayer(placed, layering)
 
-    weights = apply_lazily(
-        partial(_taper_weights, grid, width), grid.shape, float, placed["top"].data[-1]
-    )
+    moho = placed["top"].variable[-1]
+    if where is not None:
+        moho = moho.where(is_inside(outer, where))
+    weights = apply_lazily(partial(_taper_weights, grid, width), grid.shape, float, moho.data)
     parts = [*(placed[name].variable for name in FIELDS), xr.Variable(("lat", "lon"), weights)]
     *inner_fields, weight = chunk_like_model(parts, outer)
     fields = map_layers(

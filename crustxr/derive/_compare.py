@@ -28,8 +28,8 @@ from ..core import (
 from ..geometry import Grid, area_weights, check_box, wrap_longitude
 from ..ingest import model_or_map
 from ..maps import MapLike, PlacementOptions, as_kilometres, as_moho
-from ..model import label_of_array, label_result, mask_with_nan_gaps
-from ..select import onto_grid, sample
+from ..model import MASK_MEANINGS, label_of_array, label_result, mask_with_nan_gaps
+from ..select import Where, groups_of, is_inside, onto_grid, sample
 from ..tables import Columns, Table
 from ._geometry import moho, thickness
 
@@ -182,6 +182,7 @@ def compared_maps(
     evaluate: Callable[[xr.Dataset], xr.DataArray],
     quantity: str,
     spacing: float | None,
+    where: "Where | None" = None,
 ) -> xr.Dataset:
     """Return each source's `value` and `departure` on one grid, with their `mean` and `spread`."""
     maps = _evaluate_sources(sources, evaluate, quantity)
@@ -193,6 +194,8 @@ def compared_maps(
     grid = _common_grid(grids, spacing and check_positive("spacing", spacing))
     result = xr.Dataset(coords=grid.coords()).assign_coords(model=list(maps))
     result["value"] = xr.Variable.concat([_area_means(v, grid) for v in maps.values()], "model")
+    if where is not None:
+        result["value"] = result["value"].where(xr.DataArray(is_inside(result, where)))
     what = next((v.attrs["long_name"] for v in maps.values() if "long_name" in v.attrs), quantity)
     return _with_mean_and_spread(result, unit, what)
 
@@ -212,17 +215,31 @@ def _with_mean_and_spread(maps: xr.Dataset, unit: str, what: str) -> xr.Dataset:
     return result
 
 
-def pair_statistics(maps: xr.Dataset) -> pd.DataFrame:
-    """Return the area-weighted bias, rms and correlation of each pair of `compared_maps`."""
+def _pairs_in(values: xr.DataArray, cells: Array) -> pd.DataFrame:
+    """Return the area-weighted bias, rms and correlation of each pair of models, in some cells."""
+    area = np.broadcast_to(area_weights(values).to_numpy()[:, None], cells.shape)[cells]
+    flat = dict(zip(values["model"].to_numpy().tolist(), values.to_numpy()[:, cells], strict=True))
+    rows = {(a, b): _bias_rms_correlation(flat[a], flat[b], area) for a, b in combinations(flat, 2)}
+    index = pd.MultiIndex.from_tuples(rows, names=["first", "second"])
+    return pd.DataFrame(list(rows.values()), index, ["bias", "rms", "correlation"])
+
+
+def pair_statistics(maps: xr.Dataset, by: xr.DataArray | None = None) -> pd.DataFrame:
+    """Return how each pair of `compared_maps` agrees, in all cells or in each category of `by`."""
     values = maps["value"].compute()
     known = values.notnull().all("model").to_numpy()
     if not known.any():
         raise InputError("No cell of the overlap has a value in every model.")
-    area = np.broadcast_to(area_weights(values).to_numpy()[:, None], known.shape)[known]
-    flat = dict(zip(values["model"].to_numpy().tolist(), values.to_numpy()[:, known], strict=True))
-    rows = {(a, b): _bias_rms_correlation(flat[a], flat[b], area) for a, b in combinations(flat, 2)}
-    index = pd.MultiIndex.from_tuples(rows, names=["first", "second"])
-    return pd.DataFrame(list(rows.values()), index, ["bias", "rms", "correlation"])
+    if by is None:
+        return _pairs_in(values, known)
+    zones = mask_with_nan_gaps(by).reset_coords(drop=True).to_dataset(name="by")
+    placed = onto_grid(zones, Grid.of(maps), "area", categories=["by"])["by"]
+    is_mask = {"flag_meanings": MASK_MEANINGS} if by.dtype.kind == "b" else {}
+    groups = groups_of(maps, placed.assign_attrs(is_mask))
+    tables = {n: _pairs_in(values, known & c) for n, c in groups.items() if (known & c).any()}
+    if not tables:
+        raise InputError("No cell of the overlap lies in a category of `by`.")
+    return pd.concat(tables, names=["group"])
 
 
 def _predicted_map(name: str, source: Source, quantity: str, wanted: str) -> xr.DataArray:
@@ -234,8 +251,21 @@ def _predicted_map(name: str, source: Source, quantity: str, wanted: str) -> xr.
     return source
 
 
+def _is_inside_at(where: Where, lat: Array, lon: Array) -> Array:
+    """Tell which positions lie inside polygons, or in a cell that is at least half in a mask."""
+    if isinstance(where, xr.DataArray):
+        cells = where.astype(float).to_dataset(name="z")
+        return sample(cells, lat=lat, lon=lon)["z"].to_numpy() >= 0.5
+    points = xr.Dataset(coords={"lat": ("point", lat), "lon": ("point", lon)})
+    return is_inside(points, where).to_numpy()
+
+
 def score_sources(
-    sources: Mapping[str, Source], quantity: str, measured: Table, measure: Measured
+    sources: Mapping[str, Source],
+    quantity: str,
+    measured: Table,
+    measure: Measured,
+    where: "Where | None" = None,
 ) -> pd.DataFrame:
     """Return each source's bias, rms and correlation against a table of measurements.
 
@@ -245,6 +275,8 @@ def score_sources(
     lat, lon = measured.coordinate("lat"), measured.coordinate("lon")
     observed = measured_moho(measured, measure)
     measured.announce()
+    if where is not None:
+        observed = np.where(_is_inside_at(where, lat, lon), observed, np.nan)
     rows = {}
     for name, source in sources.items():
         grid = _predicted_map(name, source, quantity, MEASURES[measure]).to_dataset(name="z")

@@ -16,10 +16,10 @@ from ..model import (
     label_result,
     mask_with_nan_gaps,
     mixing_thickness,
-    per_column,
     properties_of,
     with_estimates,
 )
+from ..select import Where, groups_of, shares_inside
 from ._averages import mean_density, mean_vp, mean_vs, oceanic, pn
 from ._geometry import moho, surface, thickness
 
@@ -132,12 +132,14 @@ def histogram(values: xr.DataArray, bins: int | ArrayLike | None = None) -> xr.D
 
 
 def _group_masks(
-    model: xr.Dataset, by: Grouping | None, flat: dict[str, Array]
+    model: xr.Dataset, by: Grouping | xr.DataArray | None, flat: dict[str, Array]
 ) -> dict[str, Array]:
     """Return a mask of the cells in each group of `summary`, from the flattened maps."""
     if by is None:
         at_sea = flat["oceanic"]
         return {"all": np.ones_like(at_sea), "continents": ~at_sea, "oceans": at_sea}
+    if isinstance(by, xr.DataArray):
+        return {name: cells.ravel() for name, cells in groups_of(model, by).items()}
     table = crust_types(model)
     column = table.index if by == "type" else table["setting"]
     return {
@@ -146,13 +148,14 @@ def _group_masks(
     }
 
 
-def summary(model: xr.Dataset, by: Grouping | None = None) -> pd.DataFrame:
+def summary(model: xr.Dataset, by: Grouping | xr.DataArray | None = None) -> pd.DataFrame:
     """Compute the area-weighted mean, spread and range of the main quantities, at once.
 
     Parameters
     ----------
-    by : str, optional
-        "type" or "setting". By default the groups are all, continents and oceans.
+    by : str or DataArray, optional
+        "type", "setting", or a mask or any map of categories, such as `mask` gives. By default the
+        groups are all, continents and oceans.
 
     Returns
     -------
@@ -166,7 +169,8 @@ def summary(model: xr.Dataset, by: Grouping | None = None) -> pd.DataFrame:
     """
     if model["top"].ndim > 3:
         raise InputError(f"summary takes one model; select one from {model['top'].dims}.")
-    by = by and check_choice("by", by, Grouping)
+    if not isinstance(by, xr.DataArray):
+        by = by and check_choice("by", by, Grouping)
     quantities = {
         "moho": moho(model),
         "thickness": thickness(model),
@@ -201,15 +205,10 @@ def summary(model: xr.Dataset, by: Grouping | None = None) -> pd.DataFrame:
     return pd.DataFrame(list(rows.values()), index, columns)
 
 
-def cell_areas_in_mask(model: xr.Dataset, where: xr.DataArray | None) -> xr.DataArray:
-    """Return the area of each cell on the unit sphere, and 0 outside the mask `where`."""
+def cell_areas_in_mask(model: xr.Dataset, where: "Where | None") -> xr.DataArray:
+    """Return the area of each cell on the unit sphere, or of the part that is inside `where`."""
     area = area_weights(model).broadcast_like(model["lon"])
-    if where is None:
-        return area
-    mask = per_column(model, "where", where)
-    if set(mask.dims) - set(_GRID):
-        raise InputError(f"where must be a mask on lat and lon; got dimensions {mask.dims}.")
-    return area.where(mask.fillna(0) != 0, 0)
+    return area if where is None else area * shares_inside(model, where)
 
 
 def mean_column(model: xr.Dataset, shares: xr.DataArray) -> xr.Dataset:

@@ -19,6 +19,7 @@ from ._categories import (
     dtype_with_blanks,
     find_categories,
     is_marked_category,
+    with_category_names,
 )
 from ._checks import Fault, find_fault, validate
 from ._crust_types import SETTINGS, TypeMap, crust_types, is_type, type_code
@@ -57,7 +58,7 @@ from ._layers import (
     without_slivers,
 )
 from ._lithosphere import lab_above_moho, with_lab_under_moho
-from ._masks import MASK_MEANINGS, mask_with_nan_gaps, with_gaps_marked
+from ._masks import IN_GAP, MASK_MEANINGS, mask_with_nan_gaps, with_gaps_marked
 from ._means import amounts_of, mixing_thickness, properties_of
 from ._repeats import RepeatedUse
 from ._schema import (

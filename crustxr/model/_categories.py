@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ..core import Array, InputError, first_few, is_unit_stated, warn
@@ -98,3 +99,18 @@ def category_names(values: xr.DataArray) -> dict[float, str]:
         if key in values.attrs and len(names) == len(flags):
             return dict(zip(flags, names, strict=True))
     return {}
+
+
+def with_category_names(values: xr.DataArray) -> xr.DataArray:
+    """Return a computed map of polygons' categories as their names, and any other map as it is."""
+    names = category_names(values) if CATEGORY_NAMES in values.attrs else {}
+    if not names or values.dtype.kind == "b":
+        return values
+    numbers = values.to_numpy()
+    position = pd.Index(list(names), float).get_indexer(pd.Index(numbers.ravel(), float))
+    # xarray keeps the attributes through arithmetic that gives other values.
+    if (position[~np.isnan(numbers.ravel())] < 0).any():
+        return values
+    # The position of NaN is -1, which picks the "" at the end.
+    texts = np.array([*names.values(), ""], dtype=object)[position]
+    return values.copy(data=texts.reshape(numbers.shape))

@@ -12,8 +12,9 @@ from ..core import Attrs, InputError, LengthUnit, Measured, ProjectionName
 from ..derive import Source, as_source, compared_maps, pair_statistics, score_sources
 from ..files import PathLike
 from ..geometry import CrsLike, Grid
-from ..maps import PlacementOptions
+from ..maps import PlacementOptions, open_polygons
 from ..model import checks_arguments, with_model_title
+from ..select import Where
 from ..tables import Columns, TableLike, TableOptions, Use, as_table
 from ._quantities import named_map
 
@@ -29,20 +30,32 @@ class Comparison:
     `mean` and `spread`. It is lazy if the models are.
     """
 
-    def __init__(self, maps: xr.Dataset, sources: Mapping[str, Source], quantity: str) -> None:
+    def __init__(
+        self,
+        maps: xr.Dataset,
+        sources: Mapping[str, Source],
+        quantity: str,
+        where: "Where | None" = None,
+    ) -> None:
         self.maps = maps
         self._sources = sources
         self._quantity = quantity
+        self._where = where
 
-    def pairs(self) -> pd.DataFrame:
+    def pairs(self, by: xr.DataArray | None = None) -> pd.DataFrame:
         """Return how well each pair of models agrees, weighted by area.
+
+        Parameters
+        ----------
+        by : DataArray, optional
+            A mask or a map of categories, on any grid, to get rows for each of its groups.
 
         Returns
         -------
         DataFrame
             Bias (first minus second), RMS difference and correlation.
         """
-        return pair_statistics(self.maps)
+        return pair_statistics(self.maps, by)
 
     def score(self, table: TableLike, *, measure: Measured, use: Use = None) -> pd.DataFrame:
         """Return how well measurements agree with each model, in that model's own cells.
@@ -61,9 +74,8 @@ class Comparison:
         DataFrame
             Bias (measured minus model), RMS, correlation, and the rows used and not.
         """
-        return score_sources(
-            self._sources, self._quantity, as_table(table, TableOptions(use=use)), measure
-        )
+        measured = as_table(table, TableOptions(use=use))
+        return score_sources(self._sources, self._quantity, measured, measure, self._where)
 
     def plot(self, projection: "ProjectionName | CrsLike | Projection | None" = None) -> "Figure":
         """Draw maps of the mean, the spread and each model's departure from the mean.
@@ -99,6 +111,7 @@ def compare(
     columns: Columns = None,
     crs: "CrsLike | None" = None,
     axis_unit: LengthUnit | None = None,
+    where: "Where | None" = None,
 ) -> Comparison:
     """Put models or bare maps on one grid over their overlap, by area means.
 
@@ -116,6 +129,8 @@ def compare(
         The projection of maps that state none.
     axis_unit : str, optional
         "m" or "km", for the axes of a projection that state no unit.
+    where : DataArray or polygons, optional
+        A mask on any grid, or whatever `mask` takes. Only what lies inside it is compared.
 
     Returns
     -------
@@ -138,4 +153,7 @@ def compare(
         str(name): as_source(name, given, label, columns, placing) for name, given in models.items()
     }
     evaluate = partial(named_map, name=quantity) if isinstance(quantity, str) else quantity
-    return Comparison(compared_maps(sources, evaluate, label, spacing), sources, label)
+    if where is not None and not isinstance(where, xr.DataArray):
+        where = open_polygons(where)
+    maps = compared_maps(sources, evaluate, label, spacing, where)
+    return Comparison(maps, sources, label, where)

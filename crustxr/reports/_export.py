@@ -10,6 +10,7 @@ from ..core import InputError, SacHeaders, check_choice
 from ..files import TRACE_EXTENSIONS, PathLike, write_trace
 from ..model import mask_with_nan_gaps
 from ..output import check_extension, write_maps
+from ..select import Where, blank_outside, mask
 from ._quantities import named_map
 
 
@@ -37,7 +38,12 @@ def _check_can_be_styled(maps: Sequence[xr.DataArray], path: PathLike) -> None:
 
 
 def export(
-    values: xr.DataArray, path: PathLike, *, style: bool = False, sac_headers: SacHeaders = "cps"
+    values: xr.DataArray,
+    path: PathLike,
+    *,
+    style: bool = False,
+    sac_headers: SacHeaders = "cps",
+    where: "Where | None" = None,
 ) -> None:
     """Write the values for GMT, QGIS or a spreadsheet.
 
@@ -51,12 +57,14 @@ def export(
     sac_headers : str
         Where SAC holds the Gaussian and the ray parameter: as "cps" and the `rf` package read
         them, or as "seispy" does.
+    where : DataArray or polygons, optional
+        A mask, or whatever `mask` takes. Outside it, the file has no values.
 
     Examples
     --------
     >>> ds.crust.moho().crust.export("moho.tif")
     """
-    export_maps([values], path, style, sac_headers)
+    export_maps([blank_outside(values, where)], path, style, sac_headers)
 
 
 def _as_map(model: xr.Dataset, quantity: str | xr.DataArray) -> xr.DataArray:
@@ -72,6 +80,7 @@ def export_quantities(
     quantities: str | Sequence[str | xr.DataArray] | Mapping[str, str | xr.DataArray],
     *,
     style: bool = False,
+    where: "Where | None" = None,
 ) -> None:
     """Write several quantities to one file, each as a named band, variable or column.
 
@@ -83,6 +92,8 @@ def export_quantities(
         Names of methods or variables, or maps. The keys of a dict name them in the file.
     style : bool
         Write our colours beside it: a .qml for a GeoTIFF's first band, else a .cpt for each.
+    where : DataArray or polygons, optional
+        A mask, or whatever `mask` takes. Outside it, the file has no values.
 
     Examples
     --------
@@ -95,4 +106,6 @@ def export_quantities(
         maps = [_as_map(model, quantity) for quantity in listed]
     if not maps:
         raise InputError("Give at least one quantity.")
-    export_maps(maps, path, style)
+    if where is not None and not isinstance(where, xr.DataArray):
+        where = mask(model, where)
+    export_maps([blank_outside(values, where) for values in maps], path, style)

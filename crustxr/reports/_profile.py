@@ -27,6 +27,7 @@ from ..model import PROPERTIES, checks_arguments, estimate_lines, with_estimates
 from ..output import Choices, model_text
 from ..select import (
     Cell,
+    Where,
     as_layer_table,
     column_at,
     column_title,
@@ -261,7 +262,7 @@ def _mean_under_stations(model: xr.Dataset, table: Table, title: str) -> Profile
 
 
 def mean_profile(
-    model: xr.Dataset, where: xr.DataArray | None = None, *, stations: "StationsLike | None" = None
+    model: xr.Dataset, where: "Where | None" = None, *, stations: "StationsLike | None" = None
 ) -> Profile:
     """Return the average column of the model or a part of it, computed at once.
 
@@ -269,8 +270,9 @@ def mean_profile(
 
     Parameters
     ----------
-    where : DataArray of bool, optional
-        The cells to average; by default all.
+    where : DataArray or polygons, optional
+        The cells to average; by default all. Give a mask, the fraction of each cell that counts,
+        or whatever `mask` takes.
     stations : path, DataFrame or Inventory, optional
         Average the cells under these instead. Each place counts once, however many rows it has.
 
@@ -285,9 +287,10 @@ def mean_profile(
     """
     title = f"the mean of {model.attrs.get('title', 'the model')}"
     if stations is None:
-        if where is not None:
-            title += " under a mask"
-        return Profile(mean_column(model, cell_areas_in_mask(model, where)), title)
+        column = mean_column(model, cell_areas_in_mask(model, where))
+        if where is not None and column["top"].isnull().all():
+            raise InputError("There is no data under the mask: it holds no cell that has values.")
+        return Profile(column, title if where is None else f"{title} under a mask")
     if where is not None:
         raise InputError("Give where or stations, not both.")
     return _mean_under_stations(model, load_stations(stations, TableOptions()), title)

@@ -10,7 +10,7 @@ import xarray as xr
 from ..core import InputError, WarnOnce, first_few, warn
 from ..geometry import CrsLike, Grid, is_gridded, without_repeated_meridian, wrap_longitude
 from ..maps import Polygons, PolygonsLike, open_polygons
-from ..model import label_result
+from ..model import IN_GAP, label_result
 
 if TYPE_CHECKING:
     from shapely import Geometry
@@ -137,7 +137,7 @@ def mask(
         output_dtypes=[float],
     )
     coords = {n: c.variable for n, c in data.coords.items() if set(c.dims) <= set(numbers.dims)}
-    found = xr.DataArray(numbers, coords).drop_vars("in_gap", errors="ignore")
+    found = xr.DataArray(numbers, coords).drop_vars(IN_GAP, errors="ignore")
     if opened.by:
         return label_result(found, "mask", "1", opened.by, **opened.flag_attrs())
     return label_result(found.notnull(), "mask", "1", "inside the polygons")

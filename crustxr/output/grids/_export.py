@@ -12,7 +12,7 @@ import xarray as xr
 from ...core import Array, InputError
 from ...files import PathLike, latitude_bands, replacing
 from ...geometry import is_gridded, with_ascending_axes
-from ...model import MASK_MEANINGS
+from ...model import MASK_MEANINGS, with_category_names
 from .._csv import csv_text
 from ._geotiff import write_geotiff
 from ._gmt import write_gmt
@@ -85,11 +85,11 @@ def check_extension(path: PathLike) -> str:
 
 
 def _flatten(values: xr.DataArray) -> Array:
-    """Return the values as a 1-D array, with a mask spelled as True and False."""
+    """Return the values as a 1-D array, with words for a mask and for polygons' categories."""
     flat = values.to_numpy().ravel()
-    if values.attrs.get("flag_meanings") != MASK_MEANINGS:
-        return flat
-    return np.where(np.isnan(flat), "", np.where(flat == 1, "True", "False"))
+    if values.attrs.get("flag_meanings") == MASK_MEANINGS:
+        return np.where(np.isnan(flat), "", np.where(flat == 1, "True", "False"))
+    return with_category_names(values).to_numpy().ravel()
 
 
 def _to_long_table(values: xr.DataArray) -> pd.DataFrame:
