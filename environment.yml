@@ -23,10 +23,13 @@ dependencies:
   - cartopy>=0.24
   - distributed>=2025.1
   - ducc0>=0.36
+  - geopandas>=1.0
   - jinja2>=3.1
   - numba>=0.60
   - obspy>=1.5
+  - shapely>=2.0.4
   - threadpoolctl>=3.5
+  - zarr>=2.18
   # To run the tests; `pip install ".[test]"` adds the programs that they compare with.
   - pytest
   - pip

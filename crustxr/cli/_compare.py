@@ -18,8 +18,10 @@ from ._options import (
     choice_of,
     crs_option,
     output_option,
+    polygon_options,
     projection_option,
     table_options,
+    take_polygons,
 )
 from ._quantities import Request
 
@@ -81,6 +83,7 @@ def _print_differences(comparison: Comparison) -> None:
 @table_options
 @crs_option
 @projection_option
+@polygon_options("Compare only inside these. With --by alone, print the differences in each zone.")
 @long_running
 def compare(
     models: tuple[str, ...],
@@ -101,13 +104,15 @@ def compare(
 
     --columns names the columns of --table. Without --table, it names those of maps in text files.
     """
-    check_output(output, *models, table)
+    check_output(output, *models, table, flags["polygons"])
     if (table is None) != (measure is None):
         raise InputError("--table and --measure go together: does it hold depth or thickness?")
     if projection and not output:
         raise InputError("--projection is for the picture. Give -o FILE.png.")
     if len(set(models)) < (1 if table else 2):
         raise InputError("Give two different models or more, or one and --table.")
+    polygons = take_polygons(flags)
+    zones = polygons if polygons and polygons.by else None
     request = Request([quantity], flags)
     named = _name_models(models)
     comparison = compare_models(
@@ -117,10 +122,14 @@ def compare(
         columns=None if table else columns,
         crs=crs,
         axis_unit=axis_unit,
+        where=None if zones else polygons,
     )
     comparison.maps.load()
     if len(named) > 1:
         _print_differences(comparison)
+        if zones:
+            click.echo(f"\nBy {zones.by}")
+            print_table(comparison.pairs(by=comparison.maps["mean"].crust.mask(zones)))
     if table and measure:
         click.echo(f"\nMeasured {measure} minus the model's (km)")
         measured = as_table(table, TableOptions(columns, encoding, use))

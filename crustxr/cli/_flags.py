@@ -11,7 +11,7 @@ from ..accessor import CrustDatasetAccessor
 from ..core import Average, Property, Sampling
 from ..model import PROPERTIES, Layers
 from ._catalogue import QUANTITIES, Keyword, describe
-from ._options import choice_of
+from ._options import choice_of, parse_words
 
 QUANTITY_HELP = (
     "`crustxr quantities` lists every QUANTITY. To see the flags of a quantity, put its name "
@@ -53,16 +53,14 @@ def parse_numbers(
     return np.round(start + step * np.arange(count), 9).tolist()
 
 
-def _parse_words(_: click.Context, __: click.Parameter, text: str | None) -> str | list[str] | None:
-    """Return a list if the text has commas, and otherwise the text itself."""
-    return text.split(",") if text and "," in text else text
-
-
 def keywords_of(name: str) -> dict[str, Keyword]:
     """Return the keywords that a quantity, or else a stored variable, takes as flags."""
     if name not in QUANTITIES:
         return LAYER_KEYWORDS | DEPTH_KEYWORDS
     own = {k: v for k, v in QUANTITIES[name].keywords.items() if k not in _PLACE_KEYWORDS}
+    if name == "mask":
+        # Its other keywords are `polygon_options`, which every such command has.
+        return {"polygons": own["polygons"]}
     return own | _RESULT_KEYWORDS.get(name, {})
 
 
@@ -82,6 +80,9 @@ def _option_settings(name: str, keyword: Keyword) -> dict[str, Any]:
 
 def _settings_for_type(annotation: Any) -> dict[str, Any]:
     """Return the settings of `click.Option` that parse a value of the annotated type."""
+    if isinstance(annotation, str):
+        # It names types of a library that is not loaded. On the command line it is a file.
+        return {"type": str}
     types = set(get_args(annotation) or [annotation]) - {type(None)}
     if any(get_origin(option) is Literal for option in (annotation, *types)):
         # The library checks the word, and accepts upper and lower case.
@@ -89,7 +90,7 @@ def _settings_for_type(annotation: Any) -> dict[str, Any]:
     if types == {bool}:
         return {"is_flag": True}
     if types == set(get_args(Layers)):
-        return {"callback": _parse_words, "metavar": "A[,B]"}
+        return {"callback": parse_words, "metavar": "A[,B]"}
     if annotation in (ArrayLike, ArrayLike | None):
         return {"callback": parse_numbers, "metavar": "N[,N]|A:B:STEP"}
     if str in types:

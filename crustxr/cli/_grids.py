@@ -10,12 +10,14 @@ from ..core import InputError
 from ..model import PROPERTIES
 from ..output import check_extension
 from ..reports import export_maps
+from ..select import blank_outside
 from ._app import long_running, main, save_picture, say
 from ._flags import QUANTITY_HELP, QuantityCommand
 from ._options import (
     drop_unset,
     options,
     output_option,
+    polygon_options,
     projection_option,
     region_option,
     with_model,
@@ -27,6 +29,9 @@ _STYLE_FLAGS = ("projection", "cmap", "vmin", "vmax", "title")
 
 _selection_options = options(
     region_option(),
+    polygon_options(
+        "Keep only what lies inside these. For the QUANTITY mask, they are its polygons."
+    ),
     click.option("--spacing", type=float, metavar="DEG", help="Regrid to cells of this size."),
     click.option("--start-lat", type=float, help="Latitude of the start of a cross-section."),
     click.option("--start-lon", type=float, help="Longitude of the start of a cross-section."),
@@ -98,7 +103,10 @@ def _evaluate_all(
 ) -> list[xr.DataArray]:
     """Return each requested quantity on the selection, cut at a harmonic degree if one is given."""
     maps = [request.evaluate(selected, name, model) for name in request.names]
-    return maps if truncate is None else [values.crust.truncate(truncate) for values in maps]
+    if truncate is not None:
+        maps = [values.crust.truncate(truncate) for values in maps]
+    inside = request.outline and selected.crust.mask(request.outline)
+    return [blank_outside(values, inside) for values in maps]
 
 
 def _export_emc(model: xr.Dataset, flags: dict[str, Any], output: str, extension: str) -> None:
@@ -147,6 +155,8 @@ def export(
         raise InputError("Name a QUANTITY, or several with -q. emc goes alone, without --style.")
     selected, request = _apply_selection(model, names, truncate, flags)
     if names == ["emc"]:
+        if request.outline:
+            raise InputError("--polygons does not apply to emc.")
         _export_emc(selected, request.flags, output, extension)
     else:
         maps = _evaluate_all(model, selected, request, truncate)
@@ -182,6 +192,8 @@ def plot(model: xr.Dataset, quantity: str, output: str, truncate: int | None, **
     is_column_or_section = "lat" not in selected.dims
     if quantity in (*PROPERTIES, "profile") and is_column_or_section and not request.flags:
         takes = set(_STYLE_FLAGS) - {"projection"} if "distance" in selected.dims else {"title"}
+        if request.outline:
+            raise InputError("--polygons does not apply to this section or profile.")
         if unused := sorted(set(style) - takes):
             raise InputError(f"--{unused[0]} does not apply to this section or profile.")
         variable = "vp" if quantity == "profile" else quantity

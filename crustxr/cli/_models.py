@@ -3,11 +3,12 @@
 import itertools
 import re
 import sys
+from typing import Any
 
 import click
 import xarray as xr
 
-from ..core import CrustError, Grouping, InputError, LengthUnit, Sampling
+from ..core import CrustError, InputError, LengthUnit, Sampling
 from ..files import is_netcdf
 from ..geometry import is_gridded
 from ..ingest import model_or_map
@@ -23,7 +24,9 @@ from ._options import (
     crs_option,
     drop_unset,
     output_option,
+    polygon_options,
     region_option,
+    take_polygons,
     with_model,
     without_variable,
 )
@@ -41,16 +44,20 @@ def models() -> None:
 
 @main.command()
 @with_model(chunks=None)
-@click.option(
-    "--by",
-    type=choice_of(Grouping),
-    help="Give the statistics for each crustal type, or for each tectonic setting.",
+@polygon_options(
+    "Give the statistics inside and outside these or, with --by, in each zone.",
+    "Give the statistics for each crustal type (type), for each tectonic setting (setting), or "
+    "for each value of this attribute of --polygons.",
 )
-def info(model: xr.Dataset, by: str | None) -> None:
+def info(model: xr.Dataset, **flags: Any) -> None:
     """Describe a model, with area-weighted statistics."""
+    by = None if flags["polygons"] else flags.pop("by")
+    if polygons := take_polygons(flags):
+        by = model.crust.mask(polygons)
+    table = model.crust.summary(by) if is_gridded(model) else None
     click.echo(description_text(describe_model(model)) + "\n")
-    if is_gridded(model):
-        print_table(model.crust.summary(by))
+    if table is not None:
+        print_table(table)
 
 
 @main.command()
@@ -121,6 +128,7 @@ def _insert_maps(
     metavar="DEG",
     help="Width of the rim in which each --embed blends into the model. The default is 2.",
 )
+@polygon_options("Put each --embed in only inside these.")
 @click.option(
     "--surface", multiple=True, metavar="MAP", help="Elevation of the ice, land or sea floor."
 )
@@ -146,7 +154,7 @@ def combine(
     smooth: float | None,
     crs: str | None,
     axis_unit: LengthUnit | None,
-    **maps: tuple[str, ...],
+    **maps: Any,
 ) -> None:
     """Make one model from several models and maps.
 
@@ -154,15 +162,18 @@ def combine(
     file, or a model to take the map from. If you repeat a flag, a later map replaces the earlier
     ones where they overlap.
     """
+    outline = take_polygons(maps, needs_outline=True)
     check_output(output, *embed, *map(without_variable, itertools.chain(*maps.values())))
     if not is_netcdf(output):
         raise InputError("combine writes a whole model, as .nc. For a map of it, use export.")
-    if (method and spacing is None) or (taper is not None and not embed):
-        raise InputError("--method goes with --spacing, and --taper with --embed.")
+    if (method and spacing is None) or ((taper is not None or outline) and not embed):
+        raise InputError(
+            "--method goes with --spacing, and --taper with --embed, as does --polygons."
+        )
     model = _regrid_or_cut(model, region, spacing, method)
     model = _insert_maps(model, maps, crs, axis_unit)
     for regional in embed:
-        model = model.crust.embed(regional, **drop_unset(taper=taper))
+        model = model.crust.embed(regional, where=outline, **drop_unset(taper=taper))
     if smooth is not None:
         model = model.crust.smooth(smooth)
     model.crust.to_netcdf(output)

@@ -8,9 +8,10 @@ from typing import Any, get_args
 
 import click
 
-from ..core import CrustError, LengthUnit, ProjectionName
+from ..core import CrustError, InputError, LengthUnit, ProjectionName
 from ..files import check_target
 from ..ingest import Chunks, open_model
+from ..maps import Polygons, open_polygons
 
 Command = Callable[..., Any]
 
@@ -49,7 +50,7 @@ def with_model(chunks: Chunks = "auto") -> Command:
         @click.option("--types", metavar="PATH", help="CRUST1.0's file of crustal types.")
         @functools.wraps(command)
         def opened(model: str, source: str | None, types: str | None, **flags: Any) -> None:
-            check_output(flags.get("output"), model, source)
+            check_output(flags.get("output"), model, source, flags.get("polygons"))
             command(open_model(model, source, chunks, types=types), **flags)
 
         return opened
@@ -148,3 +149,44 @@ projection_option = click.option(
     metavar="NAME",
     help=f"{', '.join(get_args(ProjectionName))}, or a code such as EPSG:3031. Needs Cartopy.",
 )
+
+
+def polygon_options(description: str, by_help: str = "An attribute of the polygons.") -> Command:
+    """Return the decorator that adds --polygons, and the flags that say how to read them."""
+    return options(
+        click.option("--polygons", metavar="FILE", help=description),
+        click.option("--by", metavar="NAME", help=by_help),
+        click.option(
+            "--only", metavar="A[,B]", callback=parse_words, help="The values of --by to keep."
+        ),
+        click.option(
+            "--polygons-crs", metavar="CRS", help="The polygons' projection, if they state none."
+        ),
+        click.option(
+            "--short-way/--no-short-way",
+            default=None,
+            help="Whether a polygon's edge of over 180 degrees goes the short way round instead.",
+        ),
+    )
+
+
+def take_polygons(flags: dict[str, Any], needs_outline: bool = False) -> Polygons | None:
+    """Remove the flags of `polygon_options`, and return the polygons that they name, if any.
+
+    A command that `needs_outline` has no use for categories.
+    """
+    file = flags.pop("polygons", None)
+    settings = {name: flags.pop(name, None) for name in ("by", "only", "short_way")}
+    settings["crs"] = flags.pop("polygons_crs", None)
+    if file is None:
+        if drop_unset(**settings):
+            raise InputError("--by, --only, --polygons-crs and --short-way go with --polygons.")
+        return None
+    if needs_outline and settings["by"] and not settings["only"]:
+        raise InputError("Here --by needs --only, to choose among the attribute's values.")
+    return open_polygons(file, **settings)
+
+
+def parse_words(_: click.Context, __: click.Parameter, text: str | None) -> str | list[str] | None:
+    """Return a list if the text has commas, and otherwise the text itself."""
+    return text.split(",") if text and "," in text else text

@@ -19,8 +19,10 @@ from ._options import (
     drop_unset,
     options,
     output_option,
+    polygon_options,
     region_option,
     table_options,
+    take_polygons,
     with_model,
 )
 
@@ -121,22 +123,24 @@ def point(model: xr.Dataset, lat: float, lon: float, method: str, **flags: Any) 
 @region_option()
 @click.option("--stations", metavar="FILE", help="A table of stations, or a station list.")
 @table_options
+@polygon_options("Average the cells inside these.")
 @_format_options
 def mean_profile(
     model: xr.Dataset, region: dict[str, float] | None, stations: str | None, **flags: Any
 ) -> None:
     """Print the mean layers under a region or a network, as `point` does for one place."""
     reading = [flags.pop(name) for name in ("columns", "encoding", "use")]
-    if region and stations:
-        raise InputError("Give --region or --stations, not both.")
+    outline = take_polygons(flags, needs_outline=True)
+    if stations and (region or outline):
+        raise InputError("Give --region or --stations, not both. Nor --polygons with --stations.")
     if any(reading) and not stations:
         raise InputError("--columns, --encoding and --use are for --stations.")
     if stations:
         check_output(flags["output"], stations)
         profile = model.crust.mean_profile(stations=load_stations(stations, TableOptions(*reading)))
     elif region:
-        profile = model.crust.region(**region).crust.mean_profile()
+        profile = model.crust.region(**region).crust.mean_profile(outline)
         profile.title += " in {west:g}/{east:g}/{south:g}/{north:g}".format(**region)
     else:
-        profile = model.crust.mean_profile()
+        profile = model.crust.mean_profile(outline)
     _print_or_write(profile, {"model": model.attrs.get("title"), "title": profile.title}, **flags)

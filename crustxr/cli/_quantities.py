@@ -14,7 +14,7 @@ from ..select import METHODS
 from ._app import main
 from ._catalogue import QUANTITIES, Keyword, takes_places
 from ._flags import DEPTH_KEYWORDS, LAYER_KEYWORDS, flag_name, keywords_of, write_help
-from ._options import drop_unset
+from ._options import drop_unset, take_polygons
 
 
 def _write_summary(name: str, formatter: click.HelpFormatter) -> None:
@@ -48,12 +48,17 @@ class Request:
     """The quantities that a command names, with the user's flags for them.
 
     A flag that none of them takes is an error. `sampling` is the --method that says how to sample
-    the model, if one was given.
+    the model, if one was given. --polygons are for the quantity `mask` if that is named, and
+    otherwise they are the `outline` that every result is cut to.
     """
 
     def __init__(self, names: Sequence[str], flags: Mapping[str, Any]) -> None:
         self.names = [name.replace("-", "_") for name in names]
-        self.flags = drop_unset(**flags)
+        flags = dict(flags)
+        has_mask = "mask" in self.names
+        polygons = take_polygons(flags, needs_outline=not has_mask)
+        self.outline = None if has_mask else polygons
+        self.flags = drop_unset(**flags, polygons=polygons if has_mask else None)
         if "type_names" in self.flags:
             self.flags["types"] = self.flags.pop("type_names")
         # --method may be given twice: once for sampling, and once for averaging velocities.

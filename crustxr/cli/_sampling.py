@@ -9,6 +9,7 @@ import xarray as xr
 from ..core import Array, first_few, warn
 from ..geometry import Grid
 from ..ingest import with_chunks
+from ..model import with_category_names
 from ..seismic import RayTable
 from ..tables import Table, TableOptions, stations_in_blocks
 from ._app import say
@@ -108,7 +109,9 @@ class _Sampler:
         self._rows_seen += lat.size
         # Once there are more rows than cells, it is quicker to compute each cell once.
         is_long = not is_whole_table and self._rows_seen > grid.nlat * grid.nlon
-        depends_on_cell_only = not row_arguments and self._request.sampling != "linear"
+        depends_on_cell_only = not (
+            row_arguments or self._request.sampling == "linear" or "mask" in self._request.names
+        )
         if not (is_long and depends_on_cell_only and is_inside.all()):
             return self._sample_places(lat, lon, row_arguments, is_whole_table)
         if not self._cell_columns:
@@ -162,8 +165,9 @@ class _Sampler:
             wanted, is_known = dask.compute(wanted, is_known)
         results: dict[str, Array] = {}
         for name, values in zip(request.names, wanted, strict=True):
-            if values.dtype == bool:
+            if values.dtype == bool and name != "mask":
                 values = values.astype(object).where(is_known, "")
+            values = with_category_names(values)
             results.update(result_columns(name, values))
             results.update(_piercing_columns(values))
             if "against" in values.attrs:

@@ -17,6 +17,7 @@ from ._options import (
     drop_unset,
     elevation_unit_option,
     output_option,
+    polygon_options,
     table_options,
     with_model,
 )
@@ -39,6 +40,7 @@ _CSV_OUTPUT = output_option("CSV file to write. Without it, the table is printed
 @_CSV_OUTPUT
 @table_options
 @elevation_unit_option
+@polygon_options("Also append whether each row lies inside these or, with --by, in which.")
 @long_running
 def sample(
     model: xr.Dataset,
@@ -53,7 +55,10 @@ def sample(
     """Append the model's values to a table of positions."""
     check_output(output, table)
     reading = TableOptions(columns, encoding, use, flags.pop("elevation_unit"))
-    request = Request(quantities or ["moho"], flags)
+    names = list(quantities or ["moho"])
+    if flags["polygons"] and "mask" not in names:
+        names.append("mask")
+    request = Request(names, flags)
     write_appended(sampled_blocks(model, table, reading, request), output)
 
 

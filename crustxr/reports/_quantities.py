@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import xarray as xr
 
-from .. import derive, gravity, model, seismic
+from .. import derive, gravity, model, seismic, select
 from ..core import InputError
 from ..model import model_title, with_model_title
 
@@ -33,6 +33,7 @@ _FUNCTIONS: list[Callable[..., xr.DataArray | xr.Dataset]] = [
     gravity.mantle_gravity,
     model.type_code,
     model.is_type,
+    select.mask,
     seismic.vertical_time,
     seismic.two_way_anomaly,
     seismic.traveltime_correction,

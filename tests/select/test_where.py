@@ -1,12 +1,16 @@
 """The methods that take a mask, a map of zones or polygons."""
 
+import re
+from io import StringIO
+from pathlib import Path
+
 import geopandas
 import numpy as np
 import pandas as pd
 import pytest
 import shapely
 import xarray as xr
-from helpers import cosine_mean, layered, refused
+from helpers import cli, cosine_mean, layered, refused
 
 import crustxr
 
@@ -95,3 +99,49 @@ def test_export_inside_an_outline(model, file, tibet):
     table = pd.read_csv("all.csv").dropna(how="all", subset=["mask", "oceanic", "type_code"])
     assert len(table.dropna()) == len(table) == 8
     assert set(table["mask"]) == {"the Alps"}
+
+
+def test_the_commands_take_polygons(model, file, tibet):
+    mean = f"{float(cosine_mean(tibet)):.3f}"
+    only = f"--polygons {file} --by name --only Tibet"
+    assert re.search(
+        f"Tibet +moho +{mean}", cli(f"info crust2.0 --polygons {file} --by name").output
+    )
+    assert re.search(f"inside +moho +{mean}", cli(f"info crust2.0 {only}").output)
+    assert re.search(f"mantle +{mean}", cli(f"mean-profile crust2.0 {only}").output)
+
+    cli(f"export crust2.0 moho {only} -o moho.nc")
+    assert xr.load_dataarray("moho.nc").sum() == pytest.approx(float(tibet.sum()))
+    cli(f"export crust2.0 mask --polygons {file} --by name --style -o zones.nc")
+    assert (xr.load_dataarray("zones.nc") == 2).sum() == 8
+    assert "the Alps" in Path("zones.cpt").read_text()
+    cli(f"plot crust2.0 mask --polygons {file} --by name -o zones.png")
+
+    model.crust.replace(moho=50.001).crust.to_netcdf("flat.nc")
+    bias = f"{float(cosine_mean(tibet)) - 50.001:.3f}"
+    assert bias in cli(f"compare crust2.0 flat.nc {only}").output
+    assert re.search(
+        f"Tibet .* {bias}", cli(f"compare crust2.0 flat.nc --polygons {file} --by name").output
+    )
+    cli(f"combine crust2.0 --embed flat.nc --taper 0 {only} -o set.nc")
+    assert (crustxr.open_model("set.nc").crust.moho() == 50.001).sum() == tibet.size
+
+
+def test_sample_says_which_polygon_each_row_is_in(file):
+    Path("rows.csv").write_text("lat,lon\n35.9,91\n36.1,91\n46,8\n")
+    table = pd.read_csv(
+        StringIO(cli(f"sample crust2.0 rows.csv --polygons {file} --by name").stdout)
+    )
+    assert table["mask"].fillna("").tolist() == ["Tibet", "", "the Alps"]
+    table = pd.read_csv(StringIO(cli(f"sample crust2.0 rows.csv -q mask --polygons {file}").stdout))
+    assert table["mask"].tolist() == [True, False, True]
+
+
+def test_polygon_flags_that_do_not_fit(file):
+    for command, message in [
+        ("export crust2.0 mask -o x.nc", "mask needs --polygons"),
+        ("export crust2.0 moho --by name -o x.nc", "go with --polygons"),
+        (f"mean-profile crust2.0 --polygons {file} --by name", "--by needs --only"),
+        ("info crust2.0 --by name", "by must be one of type, setting"),
+    ]:
+        assert message in cli(command, ok=False).output

@@ -115,7 +115,7 @@ def _ring_in_degrees(ring: Any, projection: "CRS | None", name: str) -> Array:
         first = np.argmin(is_possible)
         raise InputError(
             f"{name} has a corner at x {lon[first]:g}, y {lat[first]:g}, which is no longitude and "
-            "latitude. Are the two swapped? For a projection, give crs= (--crs)."
+            "latitude. Are the two swapped? For a projection, give crs= (--polygons-crs)."
         )
     return np.c_[lon, lat.clip(-90, 90)]
 
