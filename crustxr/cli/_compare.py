@@ -7,7 +7,7 @@ from typing import Any
 import click
 import xarray as xr
 
-from ..core import InputError, LengthUnit, Measured
+from ..core import InputError, LengthUnit, Scored
 from ..reports import Comparison
 from ..reports import compare as compare_models
 from ..tables import TableOptions, as_table
@@ -77,8 +77,8 @@ def _print_differences(comparison: Comparison) -> None:
 )
 @click.option(
     "--measure",
-    type=choice_of(Measured),
-    help="Whether --table holds Moho depths below sea level or crustal thicknesses.",
+    type=choice_of(Scored),
+    help="Whether --table holds Moho depths below sea level, crustal thicknesses, or vp/vs.",
 )
 @table_options
 @crs_option
@@ -91,7 +91,7 @@ def compare(
     output: str | None,
     spacing: float | None,
     table: str | None,
-    measure: Measured | None,
+    measure: Scored | None,
     columns: str | None,
     encoding: str | None,
     use: list[str] | None,
@@ -131,7 +131,8 @@ def compare(
             click.echo(f"\nBy {zones.by}")
             print_table(comparison.pairs(by=comparison.maps["mean"].crust.mask(zones)))
     if table and measure:
-        click.echo(f"\nMeasured {measure} minus the model's (km)")
+        unit = "" if measure == "vp_vs" else " (km)"
+        click.echo(f"\nMeasured {measure} minus the model's{unit}")
         measured = as_table(table, TableOptions(columns, encoding, use))
         print_table(comparison.score(measured, measure=measure))
     if output:

@@ -135,6 +135,7 @@ def _insert_maps(
 @click.option("--sediments", multiple=True, metavar="MAP", help="Thickness of the sediments.")
 @click.option("--moho", multiple=True, metavar="MAP", help="Depth of the Moho.")
 @click.option("--ice", multiple=True, metavar="MAP", help="Thickness of the ice.")
+@click.option("--vp-vs", multiple=True, metavar="MAP", help="The vp/vs of the whole crust.")
 @crs_option
 @click.option(
     "--smooth",

@@ -74,6 +74,13 @@ def _print_moho_fit(result: xr.Dataset) -> None:
         "correlation length {correlation_length_km:.0f} km; "
         "sigmas: {uncertainty}".format(**result.attrs)
     )
+    if "observed_vp_vs" in result:
+        left_out = int(result["vp_vs_outlier"].sum())
+        misfit = result["vp_vs_misfit"].where(~result["vp_vs_outlier"])
+        click.echo(
+            f"vp/vs: {int(misfit.count()):,} used, {left_out:,} outliers; "
+            f"RMS misfit {float((misfit**2).mean()) ** 0.5:.3f}. To ignore it, give --use vp_vs="
+        )
     outliers = result.isel(observation=result["outlier"].to_numpy())
     rows = zip(
         *(outliers[name].to_numpy() for name in ("observed_line", "observed_moho", "misfit")),

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from .. import derive
-from ..core import Array, InputError, WarnOnce, measures
+from ..core import Array, InputError, WarnOnce, check_positive, measures
 from ..geometry import Grid, is_gridded
 from ..ingest import model_or_map
 from ..maps import MapLike, as_kilometres, as_map, as_moho
@@ -31,6 +31,7 @@ from ..model import (
 )
 from ..select import chunk_like_model, map_onto_model
 from ._provenance import derived_attrs, describe_source, without_stale_moho
+from ._ratio import check_ratios, with_vp_vs
 from ._relayer import Layering, map_layers, relayer
 
 # In km.
@@ -196,8 +197,13 @@ def _constant_map(name: str, given: float | xr.DataArray) -> xr.DataArray:
     km = float(in_our_units(name, given, _MEASURES[name]))
     if np.isnan(km):
         raise InputError(f"{name} must not be NaN.")
+    return _globe_of(km, f"{km:g} km")
+
+
+def _globe_of(number: float, title: str) -> xr.DataArray:
+    """Return a map of the globe that has one value."""
     coords = {"lat": [-45.0, 45.0], "lon": [-90.0, 90.0]}
-    return xr.DataArray(np.full((2, 2), km), coords, attrs={"title": f"{km:g} km"})
+    return xr.DataArray(np.full((2, 2), number), coords, attrs={"title": title})
 
 
 def _as_map_in_km(name: str, given: MapLike | float) -> xr.DataArray:
@@ -213,6 +219,23 @@ def _as_map_in_km(name: str, given: MapLike | float) -> xr.DataArray:
     if name == "moho":
         return as_moho(source, label)
     return as_kilometres(source, label, _MEASURES[name], is_thickness=name != "surface")
+
+
+def _as_map_of_ratios(given: MapLike | float) -> xr.DataArray:
+    """Return `vp_vs` as a checked map, from a number, a map, a model or a file."""
+    if isinstance(given, Real | float) or (isinstance(given, xr.DataArray) and not given.ndim):
+        ratio = check_positive("vp_vs", given)  # type: ignore[arg-type]
+        values = _globe_of(ratio, f"{ratio:g}")
+    else:
+        label = "vp_vs" if isinstance(given, xr.Dataset | xr.DataArray) else str(given)
+        source = model_or_map(given, label, "vp_vs")
+        if isinstance(source, xr.Dataset):
+            source = as_map(derive.vp_vs(source), label).assign_attrs(title=describe_source(source))
+        values = source
+    checked = xr.apply_ufunc(
+        check_ratios, values.variable, dask="parallelized", output_dtypes=[values.dtype]
+    )
+    return values.copy(data=checked.data)
 
 
 def _overlaps_model(values: xr.DataArray, model: xr.Dataset) -> bool:
@@ -233,7 +256,7 @@ def _overlaps_model(values: xr.DataArray, model: xr.Dataset) -> bool:
 def _check_maps(maps: dict[str, xr.DataArray], model: xr.Dataset) -> None:
     """Refuse a call that gives no map, or a map that lies wholly outside the model."""
     if not maps:
-        raise InputError("Give a surface, ice, sediments or a moho to put into the model.")
+        raise InputError("Give a surface, ice, sediments, a moho or a vp_vs to put into the model.")
     for name, values in maps.items():
         if not _overlaps_model(values, model):
             raise InputError(f"The {name} lies outside the model: it has {Grid.of(values)}.")
@@ -270,8 +293,9 @@ def replace_boundaries(
     sediments: MapLike | float | None = None,
     moho: MapLike | float | None = None,
     ice: MapLike | float | None = None,
+    vp_vs: MapLike | float | None = None,
 ) -> xr.Dataset:
-    """Return the model with a better surface, thickness of ice or sediments, or Moho.
+    """Return the model with a better surface, thickness of ice or sediments, Moho, or vp/vs.
 
     Ice and sediments keep their thickness unless they are given. The crystalline layers stretch
     between the basement and the Moho, but to no less than 1 km. Water fills from the new surface to
@@ -289,6 +313,9 @@ def replace_boundaries(
     ice : DataArray, path, model or float, optional
         Its thickness, in km or m. It lies under the surface, so it moves the bedrock. Cells under
         water get none.
+    vp_vs : DataArray, path, model or float, optional
+        The ratio of the whole crust, as an H-κ stack measures it. To reach it, the vs of all the
+        crystalline layers changes by one factor. This is done last.
 
     Returns
     -------
@@ -304,7 +331,21 @@ def replace_boundaries(
     maps = {
         name: _as_map_in_km(name, source) for name, source in given.items() if source is not None
     }
-    _check_maps(maps, model)
+    ratios = {} if vp_vs is None else {"vp/vs": _as_map_of_ratios(vp_vs)}
+    _check_maps(maps | ratios, model)
+    result = _with_new_boundaries(model, maps) if maps else model.copy()
+    for values in ratios.values():
+        stale = [name for name in ("vp_vs", "vp_vs_uncertainty") if "observed_vp_vs" in result]
+        result = result.drop_vars(stale, errors="ignore")
+        result = with_vp_vs(result, *chunk_like_model(map_onto_model(values, model), model))
+    maps |= ratios
+    changes = [f"the {name} of {describe_source(values)}" for name, values in maps.items()]
+    result.attrs = derived_attrs(model, "with " + " and ".join(changes), list(maps.values()))
+    return with_lab_under_moho(result)
+
+
+def _with_new_boundaries(model: xr.Dataset, maps: dict[str, xr.DataArray]) -> xr.Dataset:
+    """Return the model with the maps of `replace` put in, and any layers that they need."""
     needed = [kind for name, kind in _KIND_NEEDED.items() if name in maps]
     kinds = [*needed, "crystalline"]
     layering = Layering.of(model).joined(Layering(names=kinds, kinds=kinds))
@@ -318,7 +359,4 @@ def replace_boundaries(
     )
 
     result = without_stale_moho(layered).assign(fields)
-    result = _with_new_layers_marked(result, layered, needed, kinds_of(model))
-    changes = [f"the {name} of {describe_source(values)}" for name, values in maps.items()]
-    result.attrs = derived_attrs(model, "with " + " and ".join(changes), list(maps.values()))
-    return with_lab_under_moho(result)
+    return _with_new_layers_marked(result, layered, needed, kinds_of(model))

@@ -31,6 +31,7 @@ from ._choices import (
     SacHeaders,
     Sampling,
     Scaling,
+    Scored,
     Smoothness,
     SpectrumKind,
     SurfaceWave,

@@ -25,6 +25,7 @@ InversionMethod = Literal["robust", "search"]
 LengthUnit = Literal["m", "km"]
 Mantle = Literal["reference", "model"]
 Measured = Literal["depth", "thickness"]
+Scored = Literal["depth", "thickness", "vp_vs"]
 Migration = Literal["off-line", "full"]
 MohoMeasure = Literal["depth", "thickness", "delay"]
 NdDatum = Literal["surface", "sea-level", "top"]  # "top" is an older word for "surface".

@@ -138,6 +138,8 @@ OFFSET = Measure("km")
 VP = Measure("km/s", 0.1, 15)
 VS = Measure("km/s", 0.01, 10)
 DENSITY = Measure("g/cm3", 0.1, 6)
+# Of a whole crust. No solid has less than 1.15.
+VP_VS = Measure("1", 1.3, 3)
 ANY_DENSITY = Measure("g/cm3", 0, 10)
 ANGLE = Measure("degree")
 AZIMUTH = Measure("degree", -720, 720)

@@ -6,6 +6,7 @@ from ._compare import (
     as_source,
     compared_maps,
     measured_moho,
+    measured_vp_vs,
     pair_statistics,
     score_sources,
 )

@@ -18,6 +18,7 @@ from ..core import (
     Label,
     Measure,
     Measured,
+    Scored,
     check_choice,
     check_positive,
     is_unit_stated,
@@ -31,6 +32,7 @@ from ..maps import MapLike, PlacementOptions, as_kilometres, as_moho
 from ..model import MASK_MEANINGS, label_of_array, label_result, mask_with_nan_gaps
 from ..select import Where, groups_of, is_inside, onto_grid, sample
 from ..tables import Columns, Table
+from ._averages import vp_vs
 from ._geometry import moho, thickness
 
 # What a table may hold, and the quantity that it measures.
@@ -38,6 +40,11 @@ MEASURES = {"depth": "moho", "thickness": "thickness"}
 _DEPTH_LIKE = tuple(MEASURES.values())
 # The range allowed for any map of lengths: no boundary that we compare lies deeper.
 _UPPER_MANTLE = Measure("km", -700, 700)
+_SCORED_MAPS: dict[str, Callable[[xr.Dataset], xr.DataArray]] = {
+    "moho": moho,
+    "thickness": thickness,
+    "vp_vs": vp_vs,
+}
 Source = xr.Dataset | xr.DataArray
 
 
@@ -51,6 +58,14 @@ def measured_moho(table: Table, measure: Measured | None) -> Array:
         warn(f"{table.name}: the Moho is negative throughout, so an elevation. It was turned over.")
         values = -values
     table.refuse_impossible("moho", values, measures.MOHO)
+    return values
+
+
+def measured_vp_vs(table: Table) -> Array:
+    """Return the table's ratios of vp to vs; NaN where a row has none, or has 0."""
+    values = table.measurements("vp_vs", measures.VP_VS, check=False)
+    values = np.where(values == 0, np.nan, values)
+    table.refuse(measures.VP_VS.is_impossible(values), "the vp/vs of a crust must be 1.3 to 3")
     return values
 
 
@@ -243,9 +258,9 @@ def pair_statistics(maps: xr.Dataset, by: xr.DataArray | None = None) -> pd.Data
 
 
 def _predicted_map(name: str, source: Source, quantity: str, wanted: str) -> xr.DataArray:
-    """Return a source's map of the `wanted` quantity, which is "moho" or "thickness"."""
+    """Return a source's map of the `wanted` quantity, which is "moho", "thickness" or "vp_vs"."""
     if isinstance(source, xr.Dataset):
-        return moho(source) if wanted == "moho" else thickness(source)
+        return _SCORED_MAPS[wanted](source)
     if quantity != wanted:
         raise InputError(f"{name} is a bare map of {quantity}, not of {wanted}.")
     return source
@@ -264,22 +279,24 @@ def score_sources(
     sources: Mapping[str, Source],
     quantity: str,
     measured: Table,
-    measure: Measured,
+    measure: Scored,
     where: "Where | None" = None,
 ) -> pd.DataFrame:
     """Return each source's bias, rms and correlation against a table of measurements.
 
-    The bias is the mean of measured minus predicted, in km.
+    The bias is the mean of measured minus predicted.
     """
-    measure = check_choice("measure", measure, Measured)
+    measure = check_choice("measure", measure, Scored)
     lat, lon = measured.coordinate("lat"), measured.coordinate("lon")
-    observed = measured_moho(measured, measure)
+    observed = measured_vp_vs(measured) if measure == "vp_vs" else measured_moho(measured, measure)
     measured.announce()
     if where is not None:
         observed = np.where(_is_inside_at(where, lat, lon), observed, np.nan)
     rows = {}
     for name, source in sources.items():
-        grid = _predicted_map(name, source, quantity, MEASURES[measure]).to_dataset(name="z")
+        grid = _predicted_map(name, source, quantity, MEASURES.get(measure, measure)).to_dataset(
+            name="z"
+        )
         predicted = sample(grid, lat=lat, lon=lon)["z"].to_numpy()
         used = ~np.isnan(observed - predicted)
         agreement = _bias_rms_correlation(observed[used], predicted[used], np.ones(used.sum()))

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from .. import plot
-from ..core import Attrs, InputError, LengthUnit, Measured, ProjectionName
+from ..core import Attrs, InputError, LengthUnit, ProjectionName, Scored
 from ..derive import Source, as_source, compared_maps, pair_statistics, score_sources
 from ..files import PathLike
 from ..geometry import CrsLike, Grid
@@ -57,15 +57,15 @@ class Comparison:
         """
         return pair_statistics(self.maps, by)
 
-    def score(self, table: TableLike, *, measure: Measured, use: Use = None) -> pd.DataFrame:
+    def score(self, table: TableLike, *, measure: Scored, use: Use = None) -> pd.DataFrame:
         """Return how well measurements agree with each model, in that model's own cells.
 
         Parameters
         ----------
         table : path or DataFrame
-            Positions and measured Moho depths, in km.
+            Positions and measured Moho depths in km, or ratios.
         measure : str
-            What the table holds: "depth" below sea level, or crustal "thickness".
+            What the table holds: "depth" below sea level, crustal "thickness", or "vp_vs".
         use : dict, optional
             The header of the column that has a role, as in `read_table`.
 

@@ -38,6 +38,7 @@ def depths(*headers):
         ("Moho err Kappa err", {"use": "uncertainty=4"}, 0, 1),
     ],
 )
+@pytest.mark.filterwarnings("ignore:vp/vs was not gridded")
 def test_the_moho_and_its_error(headers, options, moho, sigma):
     result = grid_moho(depths(*headers.split()).assign(elev_m=0), **BOX, **options)
     assert result.observed_moho.values.tolist() == [30 + moho] * 3

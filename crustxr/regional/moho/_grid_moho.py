@@ -25,6 +25,7 @@ from ...tables import Columns, TableLike, TableOptions, Use, as_table
 from .._priors import prior_on
 from ._layered import CITATION
 from ._measurements import read_measurements
+from ._ratios import ratio_variables, read_ratios
 from ._surface import (
     DepthFunction,
     Observations,
@@ -113,7 +114,7 @@ def grid_moho(
     Parameters
     ----------
     table : path or DataFrame
-        Positions, and Moho depths in km or Ps delays in s.
+        Positions, and Moho depths in km or Ps delays in s. A column of vp/vs is gridded too.
     west, east, south, north : float
         Edges in degrees; west > east crosses the date line.
     spacing : float
@@ -147,7 +148,7 @@ def grid_moho(
     -------
     Dataset
         `moho` and its one-sigma `moho_uncertainty`, in km; and for each row used, its `misfit` and
-        whether it is an `outlier`.
+        whether it is an `outlier`. If the table has ratios, also `vp_vs` and `vp_vs_uncertainty`.
 
     References
     ----------
@@ -172,6 +173,7 @@ def grid_moho(
     measure = measure and check_choice("measure", measure, MohoMeasure)
     measured = read_measurements(rows, measure, background.model, uncertainty, ray_parameter)
     azimuth = rows.measurements("azimuth") if migration else np.empty(0)
+    ratios = read_ratios(rows)
     columns_taken = rows.announce()
 
     _, inside = grid.locate(lat, lon)
@@ -179,6 +181,10 @@ def grid_moho(
     if not used.any():
         raise InputError(f"None of the {len(rows):,} rows of {rows.name} gives a depth in {grid}.")
     data = Observations(lat[used], lon[used], measured.depth[used], measured.sigma[used])
+    ratio_maps = {}
+    if ratios:
+        in_region = ratios[0][used], ratios[1][used]
+        ratio_maps = ratio_variables(grid, data, in_region, background.model, smoothness)
     if migration:
         data, fit = fit_with_migration(
             data, background.moho_at, smoothness, azimuth[used], migration
@@ -204,4 +210,4 @@ def grid_moho(
         "rows_without_value": int((inside & ~used).sum()),
         "rms_misfit_km": float(np.sqrt(np.mean(misfit[~fit.outlier] ** 2))),
     }
-    return with_model_title(xr.Dataset(variables, grid.coords(), attrs))
+    return with_model_title(xr.Dataset(variables | ratio_maps, grid.coords(), attrs))

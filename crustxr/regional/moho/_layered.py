@@ -1,9 +1,11 @@
 """Build a whole crustal model around a Moho surface."""
 
+from typing import Literal
+
 import numpy as np
 import xarray as xr
 
-from ...combine import THINNEST_CRUST, stretch_layers
+from ...combine import THINNEST_CRUST, check_ratios, stretch_layers, with_vp_vs
 from ...core import Array, Attrs, InputError, measures, warn
 from ...derive import moho as moho_of
 from ...earth import BROCHER_CITATION
@@ -149,6 +151,7 @@ def layered_model(
     surface: float | xr.DataArray | None = None,
     lower_crust_top: float | xr.DataArray | None = None,
     mean_vp: float | xr.DataArray | None = None,
+    vp_vs: float | xr.DataArray | Literal[False] | None = None,
 ) -> xr.Dataset:
     """Build a whole crustal model around a map of Moho depth, in memory.
 
@@ -168,6 +171,9 @@ def layered_model(
         Depth in km; by default the Moho.
     mean_vp : float or DataArray, optional
         In km/s. The upper gradient is bent to give the crust this harmonic mean.
+    vp_vs : float, DataArray or False, optional
+        The ratio of the whole crust, reached as in `replace`. By default it is that of `moho`, if
+        `grid_moho` has gridded one. False keeps the ratios of the prior or the paper.
 
     Returns
     -------
@@ -198,6 +204,13 @@ def layered_model(
         model = _crust_from_prior(depths, as_model(prior), attrs)
     if isinstance(moho, xr.Dataset) and "moho" in moho and is_gridded(moho):
         _copy_other_variables(model, moho)
+        if "observed_vp_vs" in moho and vp_vs is None:
+            vp_vs = moho.get("vp_vs")
+        elif "observed_vp_vs" in moho:
+            model = model.drop_vars(["vp_vs", "vp_vs_uncertainty"], errors="ignore")
+    if vp_vs is not None and vp_vs is not False:
+        ratio = xr.Variable(("lat", "lon"), check_ratios(_option_on_grid("vp_vs", vp_vs, depths)))
+        model = with_vp_vs(model, ratio, ratio.notnull())
     model = with_lab_under_moho(model)
     validate(model)
     return with_model_title(model)

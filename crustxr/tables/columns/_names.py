@@ -40,6 +40,7 @@ _SENSOR = "sensor channel instrument seismometer"
 _BURIED = f"{_SENSOR} borehole burial local installation emplacement"
 MOHO_NAMES = "moho mohodepth depthtomoho depthmoho depthofmoho mohoh hmoho zmoho"
 THICKNESS_NAMES = "crustalthickness crustthickness crsthk mohothickness estthick"
+VP_VS_NAMES = "vpvs vpvsratio estvpvs crustalvpvs kappa κ"
 ERROR_WORDS = "uncertainty uncert unc errors error stderr err sigma stddev stdev std sdev sd"
 
 ROLES = {
@@ -76,6 +77,8 @@ ROLES = {
         f"{THICKNESS_NAMES} thickness depth h",
         r"^(?!.*(sed|ice|water|lab|lith)).*(moho|thick|crust|depth|^h\d$)",
     ),
+    "vp_vs": Spellings((VP_VS_NAMES,), hint="vpvs|kappa|^k$"),
+    "vp_vs_uncertainty": Spellings(()),
     "ps_delay": _delay_spellings("ps psp"),
     "ppps_delay": _delay_spellings("ppps pppsp"),
     "ppss_delay": _delay_spellings("ppss psps ppsspsps pspsppss"),

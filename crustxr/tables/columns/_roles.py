@@ -12,6 +12,7 @@ from ._names import (
     MOHO_NAMES,
     ROLES,
     THICKNESS_NAMES,
+    VP_VS_NAMES,
     columns_named,
     columns_spelled,
     columns_with_role,
@@ -60,11 +61,18 @@ class Roles:
         """Give a column a second role, unless the user has decided on that role."""
         self._fixed.setdefault(role, position)
 
-    def prefer_thickness(self) -> None:
-        """Give the Moho's role to a column of thicknesses, even if there is one of depths."""
+    def prefer_thickness(self) -> bool:
+        """Give the Moho's role to a column of thicknesses, and tell whether there is one."""
         found = self._spelled_columns(THICKNESS_NAMES) or self._spelled_columns("thickness")
         if len(found) == 1:
             self.suggest("moho", found[0])
+        return len(found) == 1
+
+    def column_named(self, name: str) -> int:
+        """Return the column that the user means by a header, or by a number from 1."""
+        position = self._look_up("the values", name)
+        assert position is not None
+        return position
 
     def plainly_has(self, role: str) -> bool:
         """Tell whether a column has the role beyond doubt. A loose spelling does not count."""
@@ -136,6 +144,11 @@ class Roles:
             return self._unassigned(columns_with_role(role, self._header))
         if role == "uncertainty":
             return self._errors_of_the_moho()
+        if role == "vp_vs_uncertainty":
+            return self._errors_of_the_ratio()
+        if role == "vp_vs" and {"h", "k"} <= set(self._names):
+            # Only beside H is k sure to be the κ of an H-κ stack.
+            return self._spelled_columns(VP_VS_NAMES) or self._spelled_columns("k")
         found = next(filter(None, map(self._spelled_columns, ROLES[role].plain)), [])
         # "elevation" wins over "height above ground".
         return [i for i in found if read_label(self._header[i]).datum != SURFACE] or found
@@ -155,6 +168,21 @@ class Roles:
         free = self._unassigned(range(len(self._names)))
         named_after_it = [i for i in free if self._owner_of_error(i) in own_name]
         return named_after_it or [i for i in free if self._owner_of_error(i) in other_words]
+
+    def _errors_of_the_ratio(self) -> list[int]:
+        """Return the errors named after vp/vs, or else a plain one that follows its column."""
+        ratio = self._taken.get("vp_vs")
+        if ratio is None:
+            return []
+        words = {self._names[ratio], *VP_VS_NAMES.split()}
+        free = [
+            i
+            for i in self._unassigned(range(len(self._names)))
+            if i != self._taken.get("uncertainty")
+        ]
+        named_after_it = [i for i in free if self._owner_of_error(i) in words]
+        follows = ratio + 1 in free and self._names[ratio + 1] in ERROR_WORDS.split()
+        return named_after_it or ([ratio + 1] if follows else [])
 
     def _error_after_the_moho(self, errors: list[int]) -> int | None:
         """Return the column after the Moho's, if each of the `errors` follows its own column.

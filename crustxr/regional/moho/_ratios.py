@@ -1,0 +1,75 @@
+"""Grid the ratios of vp to vs that H-κ stacks give beside each Moho depth."""
+
+import numpy as np
+import xarray as xr
+
+from ...core import Array, InputError, Smoothness, measures, warn
+from ...derive import measured_vp_vs, vp_vs
+from ...geometry import Grid
+from ...model import map_variable
+from ...tables import Table
+from ._surface import DepthFunction, Observations, fit_surface, interpolator
+
+# The surface is fitted with limits and expectations that suit a Moho in km. Ratios times this
+# vary by about as much: 0.1 in vp/vs becomes 5.
+_AS_KILOMETRES = 50.0
+
+
+def read_ratios(table: Table) -> tuple[Array, Array] | None:
+    """Return each row's vp/vs and its sigma, with NaN for unknown ones; or None if none has any."""
+    try:
+        if not table.has("vp_vs") or np.isnan(ratio := measured_vp_vs(table)).all():
+            return None
+        sigma = table.quantities_at(table.require("vp_vs")).errors
+        if table.has("vp_vs_uncertainty"):
+            sigma = table.measurements("vp_vs_uncertainty", measures.VP_VS._replace(low=0))
+    except InputError as error:
+        if "vp_vs" in table.reading.assigned:
+            raise
+        # The user came for the Moho, which a fault in another column must not stop.
+        warn(f"vp/vs was not gridded. {error}")
+        return None
+    return ratio, np.where(sigma > 0, sigma, np.nan)
+
+
+def _prior_ratio(prior: xr.Dataset | None, data: Observations) -> DepthFunction:
+    """Return what the scaled ratio returns to far from data: the prior's, or the rows' median."""
+    if prior is not None:
+        return interpolator(vp_vs(prior) * _AS_KILOMETRES)
+    median = np.median(data.depth)
+    return lambda lat, _: np.full(lat.shape, median)
+
+
+def ratio_variables(
+    grid: Grid,
+    positions: Observations,
+    measured: tuple[Array, Array],
+    prior: xr.Dataset | None,
+    smoothness: Smoothness | float,
+) -> dict[str, xr.Variable]:
+    """Return the fitted vp/vs on the grid, and each row's ratio and misfit, by name."""
+    ratio, _ = measured
+    known = ~np.isnan(ratio)
+    if not known.any():
+        return {}
+    lat, lon = positions.lat, positions.lon
+    data = Observations(lat[known], lon[known], *(_AS_KILOMETRES * v[known] for v in measured))
+    fit = fit_surface(data, _prior_ratio(prior, data), smoothness)
+    node_lat, node_lon = np.repeat(grid.lat, grid.nlon), np.tile(grid.lon, grid.nlat)
+    fitted, spread = np.array(fit.at(np.r_[node_lat, lat], np.r_[node_lon, lon])) / _AS_KILOMETRES
+    on_grid = slice(node_lat.size)
+    is_outlier = np.zeros(lat.size, bool)
+    is_outlier[known] = fit.outlier
+
+    def by_row(values: Array, long_name: str) -> xr.Variable:
+        return xr.Variable("observation", values, {"long_name": long_name, "units": "1"})
+
+    return {
+        "vp_vs": map_variable(fitted[on_grid].reshape(grid.shape), "vp/vs of crust", "1"),
+        "vp_vs_uncertainty": map_variable(
+            spread[on_grid].reshape(grid.shape), "one-sigma uncertainty of vp/vs", "1"
+        ),
+        "observed_vp_vs": by_row(ratio, "measured vp/vs"),
+        "vp_vs_misfit": by_row(ratio - fitted[node_lat.size :], "measured minus fitted vp/vs"),
+        "vp_vs_outlier": by_row(is_outlier, "left out of the fit of vp/vs"),
+    }
