@@ -16,6 +16,7 @@ from ...model import MASK_MEANINGS, with_category_names
 from .._csv import csv_text
 from ._geotiff import write_geotiff
 from ._gmt import write_gmt
+from ._sections import is_section_image, write_section
 from ._styles import Colours, cpt_text, qml_text
 
 _Writer = Callable[[Sequence[xr.DataArray], Path], None]
@@ -29,6 +30,8 @@ def write_maps(
     With `colours`, one for each quantity, style files are written beside it.
     """
     writer = _WRITERS[check_extension(path)]
+    if writer is write_gmt and is_section_image(maps[0]):
+        writer = write_section
     maps = [values.rename(values.name or "value") for values in maps]
     _check_format_holds(maps, writer, path)
     _check_maps_match(maps)
@@ -45,7 +48,10 @@ def _check_format_holds(maps: Sequence[xr.DataArray], writer: _Writer, path: Pat
         if values.dtype.kind not in "fiub" and writer is not _write_csv:
             raise InputError(f"{values.name} is text, which only .csv can hold.")
         if not is_gridded(values) and writer in (write_gmt, write_geotiff):
-            raise InputError(f"{path} needs a grid; export points and sections as .csv or .xyz.")
+            raise InputError(
+                f"{path} needs a grid; export points and sections as .csv or .xyz. A section's "
+                "values at depths, from at_depth (--depth), can be a GMT grid too."
+            )
 
 
 def _check_maps_match(maps: Sequence[xr.DataArray]) -> None:
