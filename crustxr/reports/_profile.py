@@ -17,10 +17,11 @@ from ..core import (
     ProfileFormat,
     Sampling,
     check_choice,
+    measures,
     remark,
     warn,
 )
-from ..derive import cell_areas_in_mask, mean_column, moho
+from ..derive import cell_areas_in_mask, mean_column, moho, surface, thickness
 from ..files import PathLike, write_text
 from ..geometry import with_ascending_axes, wrap_longitude
 from ..model import PROPERTIES, checks_arguments, estimate_lines, with_estimates_that_apply
@@ -36,7 +37,7 @@ from ..select import (
     sample,
     title_at,
 )
-from ..tables import StationsLike, Table, TableOptions, load_stations
+from ..tables import StationsLike, Table, TableOptions, load_stations, sensors_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,6 +46,8 @@ PROFILE_UNITS = {"top_depth": "km", "bottom_depth": "km", "thickness": "km"}
 PROFILE_UNITS |= {"vp": "km/s", "vs": "km/s", "rho": "g/cm3"}
 # Decimals of a degree: stations within about a metre count as one place.
 _PLACE_DECIMALS = 5
+# In km of water. A station on land over so deep a sea is on an island, or a steep coast.
+_DEEP_SEA = 0.5
 
 
 class Profile:
@@ -246,6 +249,35 @@ def profile(
     return Profile(column, column_title(column))
 
 
+def _warn_of_far_stations(table: Table, model: xr.Dataset, mean_surface: float) -> None:
+    """Warn of stations that are far from their cells' surface, or on land where those are sea."""
+    lat, lon = table.coordinate("lat"), table.coordinate("lon")
+    cells = sample(model, lat=lat, lon=lon).compute()
+    ground = surface(cells).to_numpy()
+    is_sea = thickness(cells, "water").to_numpy() > _DEEP_SEA
+    try:
+        elevation = sensors_of(table).ground
+    except InputError as error:
+        # The profile does not depend on the elevations, so they are no reason to refuse it.
+        remark(f"The elevations were not compared with the model's surface. {error}")
+        elevation = np.full(lat.size, np.nan)
+    is_far = (abs(elevation - ground) > measures.FAR_FROM_SURFACE) | (is_sea & (elevation >= 0))
+    if is_far.any():
+        known = ~np.isnan(elevation + ground)
+        places = pd.Series(elevation[known]).groupby([lat[known], lon[known]]).mean()
+        warn(
+            f"{table.name_rows(is_far)}: far from the model's surface, which is a mean over a "
+            f"cell. The profile's ground is at {mean_surface:.2f} km, and the stations' mean at "
+            f"{places.mean():.2f} km. To write it from their level, give "
+            f"elevation={places.mean():.2f} (--elevation)."
+        )
+    elif (is_sea & np.isnan(elevation)).any():
+        warn(
+            f"{table.name_rows(is_sea & np.isnan(elevation))}: the model has the sea floor here. "
+            "If the stations are on an island, write it with their elevation= (--elevation)."
+        )
+
+
 def _mean_under_stations(model: xr.Dataset, table: Table, title: str) -> Profile:
     """Return the mean of the columns under the stations, counting each place once."""
     places = np.c_[table.coordinate("lat"), wrap_longitude(table.coordinate("lon"))]
@@ -258,7 +290,9 @@ def _mean_under_stations(model: xr.Dataset, table: Table, title: str) -> Profile
     if count < lat.size:
         warn(f"{lat.size - count:,} station(s) are outside the model, and were left out.")
     weights = xr.DataArray(np.ones(lat.size), dims=is_inside.dims[-1:])
-    return Profile(mean_column(columns, weights), f"{title} under {count:,} station(s)")
+    mean = mean_column(columns, weights)
+    _warn_of_far_stations(table, model, float(surface(mean)))
+    return Profile(mean, f"{title} under {count:,} station(s)")
 
 
 def mean_profile(

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import TIBET, refused
 from obspy.taup import TauPyModel
@@ -89,3 +90,15 @@ def test_a_profile_follows_a_change_to_a_lazy_model_or_its_file(model):
         with crustxr.open_model("changing.nc") as opened:
             held.append(opened)
             assert pn(opened) == value
+
+
+def test_stations_on_an_island_are_warned_of(model):
+    tenerife = pd.DataFrame({"lat": [28.27, 28.3, 28.3], "lon": [-16.6, -16.5, -16.5]})
+    with pytest.warns(crustxr.CrustWarning, match=r"ground is at -\d.*give elevation=1.50"):
+        model.crust.mean_profile(stations=tenerife.assign(elevation_m=[2000, 1000, 1000]))
+    with pytest.warns(
+        crustxr.CrustWarning, match="sea floor here. If the stations are on an island"
+    ):
+        model.crust.mean_profile(stations=tenerife)
+    sea_floor = model.crust.mean_profile(stations=tenerife.assign(elevation_m=-2500))
+    assert sea_floor.to_dataframe().index[0] == "water"
