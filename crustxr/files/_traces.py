@@ -1,5 +1,6 @@
 """Read and write receiver functions as SAC, or as text of times and amplitudes."""
 
+import glob
 import io
 import re
 import struct
@@ -21,6 +22,9 @@ _VERSIONS = {struct.pack(order, version) for order in ("<i", ">i") for version i
 _CPS_EVENT_NAME = "Rftn"
 # How python-seispy names the ray parameter in USER0, and the Gaussian in USER1.
 _SEISPY_LABELS = {"kuser0": "Ray Para", "kuser1": "G factor"}
+# The distance in degrees at which P from the surface has each ray parameter in s/degree, in IASP91.
+_P_DISTANCES = {4.44: 98, 4.64: 90, 5.40: 80, 6.15: 70, 6.88: 60, 7.60: 50, 8.30: 40, 8.85: 30}
+_USUAL_RAY = 6.4
 
 
 def _require_one_trace(values: xr.DataArray) -> xr.DataArray:
@@ -61,7 +65,10 @@ def _user_headers(trace: xr.DataArray, convention: SacHeaders) -> dict[str, Any]
     if convention == "seispy":
         return _SEISPY_LABELS | {"user0": per_km, "user1": trace.gaussian}
     cps_headers = {"kevnm": _CPS_EVENT_NAME, "user0": trace.gaussian, "user4": per_km}
-    return cps_headers | {"kuser0": "rf", "kuser1": "P", "user1": per_degree}
+    # The rf package cannot plot a trace without these two. Flat layers are alike from all sides.
+    distance = np.interp(per_degree or _USUAL_RAY, list(_P_DISTANCES), list(_P_DISTANCES.values()))
+    event = {"baz": 0.0, "gcarc": round(distance), "lcalda": False}
+    return cps_headers | event | {"kuser0": "rf", "kuser1": "P", "user1": per_degree}
 
 
 def _sac_headers(trace: xr.DataArray, convention: SacHeaders) -> dict[str, Any]:
@@ -118,14 +125,54 @@ def _read_sac(file: TextFile) -> xr.DataArray:
         sac = module.SACTrace.read(io.BytesIO(file.content))
     except (module.SacError, ValueError) as error:
         raise InputError(f"Cannot read {file.name} as SAC: {error}") from error
+    return _trace_of_sac(sac, file.name)
+
+
+def _trace_of_sac(sac: Any, name: str) -> xr.DataArray:
+    """Return a SACTrace's amplitudes along `time`, in seconds after direct P."""
     time = sac.b + sac.delta * np.arange(sac.npts)
     # CPS counts from direct P, and leaves the seismogram's own pick in A.
     if sac.kevnm != _CPS_EVENT_NAME:
         if sac.a is not None and time[0] <= sac.a <= time[-1]:
             time = time - sac.a
         elif not time[0] < 0 < time[-1]:
-            raise InputError(f"{file.name} does not say when direct P arrives. Put that time in A.")
-    return xr.DataArray(sac.data.astype(float), {"time": time}, attrs=_read_sac_settings(sac))
+            raise InputError(f"{name} does not say when direct P arrives. Put that time in A.")
+    attrs = _read_sac_settings(sac) | {"channel": sac.kcmpnm or ""}
+    return xr.DataArray(sac.data.astype(float), {"time": time}, attrs=attrs)
+
+
+def trace_of_obspy(trace: Any) -> xr.DataArray:
+    """Return an ObsPy Trace along `time`, by the `onset` of the rf package or by SAC's headers."""
+    stats = trace.stats
+    if "onset" in stats:
+        time = trace.times() - (stats.onset - stats.starttime)
+        attrs = {"channel": stats.channel}
+        if "slowness" in stats:
+            attrs["ray_parameter"] = stats.slowness
+        return xr.DataArray(trace.data.astype(float), {"time": time}, attrs=attrs)
+    if "sac" not in stats:
+        raise InputError(
+            f"The trace {trace.id} does not say when direct P arrives. Put that time in its "
+            "stats.onset."
+        )
+    sac = import_extra("obspy.io.sac", "seismic").SACTrace.from_obspy_trace(trace)
+    return _trace_of_sac(sac, f"The trace {trace.id}")
+
+
+def read_traces(path: PathLike) -> list[xr.DataArray]:
+    """Read the traces of a file: one from SAC or text, and any number from the rf package's Q."""
+    if Path(path).suffix.upper() != ".QHD":
+        return [read_trace(path)]
+    try:
+        stream = import_extra("obspy", "seismic").read(glob.escape(str(path)), "Q")
+    except (OSError, ValueError, KeyError, IndexError) as error:
+        raise InputError(f"Cannot read {path} as a Q file: {error}") from error
+    for trace in stream:
+        if "P-ONSET" in trace.stats.sh:
+            trace.stats.onset = trace.stats.sh["P-ONSET"]
+        if "SLOWNESS" in trace.stats.sh:
+            trace.stats.slowness = trace.stats.sh["SLOWNESS"]
+    return [trace_of_obspy(trace) for trace in stream]
 
 
 def _first_two_cells(line: str) -> list[str]:
