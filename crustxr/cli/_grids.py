@@ -12,8 +12,9 @@ from ..output import check_extension
 from ..reports import export_maps
 from ..select import blank_outside
 from ._app import long_running, main, save_picture, say
-from ._flags import QUANTITY_HELP, QuantityCommand
+from ._flags import QUANTITY_HELP, QuantityCommand, flag_name, parse_numbers
 from ._options import (
+    check_output,
     drop_unset,
     options,
     output_option,
@@ -25,7 +26,20 @@ from ._options import (
 from ._quantities import Request
 
 _SECTION_ENDS = ("start_lat", "start_lon", "end_lat", "end_lon")
-_STYLE_FLAGS = ("projection", "cmap", "vmin", "vmax", "title")
+_STYLE_FLAGS = (
+    "projection",
+    "cmap",
+    "vmin",
+    "vmax",
+    "title",
+    "levels",
+    "robust",
+    "points",
+    "point_values",
+    "within",
+    "col",
+    "col_wrap",
+)
 
 _selection_options = options(
     region_option(),
@@ -184,24 +198,49 @@ def export(
     "--vmax", type=float, help="The upper limit of the colour scale, or of a curve's axis."
 )
 @click.option("--title", help="A title to show in place of the model's name.")
+@click.option(
+    "--levels",
+    metavar="N|A,B,C",
+    callback=parse_numbers,
+    help="Colour in steps: how many edges they have, or those edges.",
+)
+@click.option(
+    "--robust", is_flag=True, default=None, help="Leave 2% of the values off each end of the scale."
+)
+@click.option("--points", metavar="FILE", help="A table of stations or measurements to draw too.")
+@click.option("--point-values", metavar="HEADER", help="The column that colours the --points.")
+@click.option(
+    "--within",
+    type=float,
+    metavar="KM",
+    help="For a section: how far from its line the --points may be. The default is 50.",
+)
+@click.option("--col", metavar="NAME", help="Draw a panel for each depth, period or layer.")
+@click.option("--col-wrap", type=int, metavar="N", help="The number of panels in a row.")
 @long_running
 def plot(model: xr.Dataset, quantity: str, output: str, truncate: int | None, **flags: Any) -> None:
     """Draw a map, a section or a profile."""
     style = drop_unset(**{name: flags.pop(name) for name in _STYLE_FLAGS})
+    check_output(output, style.get("points"))
+    if isinstance(style.get("levels"), float):
+        style["levels"] = int(style["levels"])
     selected, request = _apply_selection(model, [quantity], truncate, flags)
     is_column_or_section = "lat" not in selected.dims
     if quantity in (*PROPERTIES, "profile") and is_column_or_section and not request.flags:
-        takes = set(_STYLE_FLAGS) - {"projection"} if "distance" in selected.dims else {"title"}
+        on_sections = set(_STYLE_FLAGS) - {"projection", "col", "col_wrap"}
+        takes = on_sections if "distance" in selected.dims else {"title"}
         if request.outline:
             raise InputError("--polygons does not apply to this section or profile.")
         if unused := sorted(set(style) - takes):
-            raise InputError(f"--{unused[0]} does not apply to this section or profile.")
+            raise InputError(f"{flag_name(unused[0])} does not apply to this section or profile.")
         variable = "vp" if quantity == "profile" else quantity
         save_picture(lambda: selected.crust.plot(variable, **style), output)
         return
     (values,) = _evaluate_all(model, selected, request, truncate)
-    if "layer" in values.dims and "lat" in values.dims:
-        raise InputError(f"A map shows one layer of {quantity}: add --layer NAME or --depth KM.")
+    if "layer" in values.dims and "lat" in values.dims and "col" not in style:
+        raise InputError(
+            f"A map shows one layer of {quantity}: add --layer NAME or --depth KM, or --col layer."
+        )
     save_picture(lambda: values.crust.plot(**style), output)
 
 

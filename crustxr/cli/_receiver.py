@@ -7,7 +7,7 @@ import click
 import xarray as xr
 
 from ..core import InputError, SacHeaders, Sampling, Scaling
-from ..files import TRACE_EXTENSIONS, trace_text
+from ..files import TRACE_EXTENSIONS, is_netcdf, trace_text
 from ._app import main, save_picture, say
 from ._flags import parse_numbers
 from ._options import SAMPLING_HELP, check_output, choice_of, drop_unset, output_option, with_model
@@ -26,7 +26,29 @@ def _compute_trace(
     return trace
 
 
-@main.command("receiver-function")
+class _TakingManyFiles(click.Command):
+    """A command whose --observed takes all the names that follow it, as a shell's * gives them."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Put the flag before each further file of a trace, and then parse the arguments."""
+        spread: list[str] = []
+        for word in args:
+            last_flag = spread[-2] if len(spread) > 1 else ""
+            follows_a_file = last_flag == "--observed" or "".join(spread[-1:]).startswith(
+                "--observed="
+            )
+            if follows_a_file and Path(word).is_file() and not _is_model_file(word):
+                spread.append("--observed")
+            spread.append(word)
+        return super().parse_args(ctx, spread)
+
+
+def _is_model_file(name: str) -> bool:
+    """Tell whether a file's name is that of a model or a recipe, as MODEL may follow the traces."""
+    return is_netcdf(name) or name.lower().endswith(".toml")
+
+
+@main.command("receiver-function", cls=_TakingManyFiles)
 @with_model()
 @click.option("--lat", type=float, required=True, help="Latitude, in degrees north.")
 @click.option("--lon", type=float, required=True, help="Longitude, in degrees east.")
@@ -61,8 +83,14 @@ def _compute_trace(
 @click.option(
     "--observed",
     multiple=True,
-    metavar="FILE",
-    help="An observed trace to draw in the same picture. May be repeated.",
+    metavar="FILE...",
+    help="Observed traces to draw in the same picture, such as rf/*.sac.",
+)
+@click.option("--stack", is_flag=True, help="Draw the mean of the observed traces in their place.")
+@click.option(
+    "--normalise",
+    is_flag=True,
+    help="Scale each observed trace to the synthetic's largest amplitude.",
 )
 @click.option(
     "--sac-headers",
@@ -77,6 +105,8 @@ def receiver_function(
     output: str | None,
     method: str,
     observed: tuple[str, ...],
+    stack: bool,
+    normalise: bool,
     sac_headers: SacHeaders,
     **flags: Any,
 ) -> None:
@@ -86,11 +116,14 @@ def receiver_function(
     is_picture = bool(output) and extension not in (*TRACE_EXTENSIONS, ".csv")
     if observed and not is_picture:
         raise InputError("--observed is for a picture. Give -o FILE.png.")
+    if (stack or normalise) and not observed:
+        raise InputError("--stack and --normalise go with --observed.")
     trace = _compute_trace(model, lat, lon, method, drop_unset(**flags))
     if output is None:
         click.echo(trace_text(trace), nl=False)
     elif is_picture:
-        save_picture(lambda: trace.crust.plot(observed=observed or None), output)
+        traces = {"observed": observed or None, "stack": stack, "normalise": normalise}
+        save_picture(lambda: trace.crust.plot(**traces), output)
     else:
         trace.crust.export(output, sac_headers=sac_headers)
         say(f"Wrote {output}")

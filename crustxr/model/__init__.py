@@ -24,6 +24,7 @@ from ._categories import (
 from ._checks import Fault, find_fault, validate
 from ._crust_types import SETTINGS, TypeMap, crust_types, is_type, type_code
 from ._describe import Description, describe_model, describe_values
+from ._differences import with_difference_named
 from ._estimates import (
     Estimates,
     estimate_lines,

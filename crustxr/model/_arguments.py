@@ -40,7 +40,7 @@ _KEYWORDS_BY_MEASURE = {
     measures.HEIGHT: "height",
     measures.CRUSTAL_LENGTH: "reference_depth lower_crust_top uncertainty",
     measures.MOHO: "prior",
-    measures.DISTANCE: "radius spacing_km smoothness",
+    measures.DISTANCE: "radius spacing_km smoothness within",
     measures.OFFSET: "extent_km",
     measures.VP: "reference_velocity mantle_velocity mean_vp",
     measures.VS: "min_vs",

@@ -1,19 +1,27 @@
 """Choose the picture that suits a selection, and draw it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
 from ..core import Attrs, InputError, ProjectionName, Property, check_choice
-from ..files import PathLike
+from ..derive import surface
 from ..geometry import CrsLike, is_gridded
-from ..model import mask_with_nan_gaps, model_title, with_model_title
+from ..model import mask_with_nan_gaps, model_title, with_difference_named, with_model_title
 from ..select import column_at, column_title, layer_table
+from ._observed import Observed, TracesLike
+from ._options import Options
+from ._points import PointOptions, PointsLike, draw_points_on_map, draw_points_on_section
 
 if TYPE_CHECKING:
     from cartopy.crs import Projection
     from matplotlib.axes import Axes
+
+    from ._facets import Panels
+    from .style import Drawing
 
 
 def plot_model(
@@ -22,6 +30,10 @@ def plot_model(
     *,
     ax: "Axes | None" = None,
     title: str | None = None,
+    points: "PointsLike | None" = None,
+    point_values: str | None = None,
+    within: float = 50.0,
+    point_style: Attrs | None = None,
     **style: Any,
 ) -> "Axes":
     """Draw a section with its layer boundaries, or one column.
@@ -34,9 +46,18 @@ def plot_model(
         Without it, a section has a map of its line beside it.
     title : str, optional
         A title to replace the model's name and the position.
+    points : path, DataFrame, Inventory or DataArray, optional
+        Stations or measurements to draw on a map or a section. A column that is named as the
+        quantity colours them. On a section, a Moho or a depth places them.
+    point_values : str, optional
+        The header of the column that colours the points instead, or "" for none.
+    within : float
+        For a section: how far from its line a point may be, in km.
+    point_style : dict, optional
+        Keywords for matplotlib's `scatter`, such as `marker` and `s`.
     **style
-        Passed to matplotlib, as `cmap`, `vmin` and `vmax` are. Without limits, the colours span
-        the crystalline crust.
+        The keywords of xarray's `plot`, such as `cmap`, `vmin`, `levels`, `robust`, `figsize` and
+        `add_colorbar`. Without limits, the colours span the crystalline crust.
 
     Returns
     -------
@@ -47,20 +68,29 @@ def plot_model(
     >>> ax = ds.crust.section(start_lat=0, start_lon=90, end_lat=45, end_lon=90).crust.plot("vs")
     """
     from .columns import plot_profile, plot_section
+    from .style import Drawing
 
     variable = check_choice("variable", variable, Property)
+    options = Options.of(style, has_axes=ax is not None)
     if set(model["top"].dims) == {"layer", "distance"}:
         if "projection" in style:
             raise InputError("A projection is for a map, and this is a section.")
-        return _override_title(plot_section(model, variable, ax, **style), title)
-    if model["top"].size == model.sizes["layer"]:
+        model = model[["top", variable]].compute()
+        with _naming_unknown_keywords():
+            drawing = plot_section(model, variable, ax, **options.style)
+            if points is not None:
+                marks = PointOptions(points, point_values, within, point_style or {})
+                drawing = draw_points_on_section(drawing, marks, surface(model).to_numpy(), "depth")
+    elif model["top"].size == model.sizes["layer"] and points is None:
         column = column_at(model, None, None)
         place = column_title(column)
-        return _override_title(plot_profile(layer_table(column, place), place, ax), title)
-    raise InputError(
-        "A whole model is drawn as a section or one column. For a map, choose a quantity: "
-        "ds.crust.moho().crust.plot()."
-    )
+        drawing = Drawing(plot_profile(layer_table(column, place), place, ax), None, column["top"])
+    else:
+        raise InputError(
+            "A whole model is drawn as a section or one column. For a map or panels, choose a "
+            "quantity: ds.crust.moho().crust.plot()."
+        )
+    return _finish(drawing, options, title, owns_figure=ax is None)
 
 
 def plot_values(
@@ -69,9 +99,18 @@ def plot_values(
     ax: "Axes | None" = None,
     projection: "ProjectionName | CrsLike | Projection | None" = None,
     title: str | None = None,
-    observed: "PathLike | xr.DataArray | Sequence[PathLike | xr.DataArray] | None" = None,
+    observed: "TracesLike | None" = None,
+    stack: bool = False,
+    normalise: bool = False,
+    points: "PointsLike | None" = None,
+    point_values: str | None = None,
+    within: float = 50.0,
+    point_style: Attrs | None = None,
+    col: str | None = None,
+    row: str | None = None,
+    col_wrap: int | None = None,
     **style: Any,
-) -> "Axes":
+) -> "Axes | Panels":
     """Draw a map, a section or a curve, whichever the dimensions call for.
 
     Parameters
@@ -84,27 +123,83 @@ def plot_values(
         extra.
     title : str, optional
         A title to replace the model's name and the slice.
-    observed : path or DataArray, or a list of them, optional
+    observed : path, DataArray or ObsPy Stream, or a list of them, optional
         Traces to draw over a receiver function: SAC files, text of times and amplitudes, or
-        values along `time` after direct P.
+        values along `time` after direct P. A path may be a pattern such as "rf/*.sac".
+    stack : bool
+        Draw the mean of the observed traces in their place.
+    normalise : bool
+        Scale each observed trace to the synthetic's largest amplitude.
+    points : path, DataFrame, Inventory or DataArray, optional
+        Stations or measurements to draw on a map or a section. A column that is named as the
+        quantity colours them. On a section, a Moho or a depth places them.
+    point_values : str, optional
+        The header of the column that colours the points instead, or "" for none.
+    within : float
+        For a section: how far from its line a point may be, in km.
+    point_style : dict, optional
+        Keywords for matplotlib's `scatter`, such as `marker` and `s`.
+    col, row : str, optional
+        Dimensions to draw a panel along, with one colour bar for all.
+    col_wrap : int, optional
+        With `col` alone: the number of panels in a row.
     **style
-        Passed to matplotlib, as `cmap`, `vmin` and `vmax` are.
+        The keywords of xarray's `plot`, such as `cmap`, `vmin`, `levels`, `robust`, `figsize`,
+        `add_colorbar` and `cbar_kwargs`. Others go to matplotlib's artist.
 
     Returns
     -------
     Axes
+        For panels, an object with their `fig`, `axs` and `cbar`.
 
     Examples
     --------
     >>> ax = ds.crust.moho().crust.plot(cmap="magma")
     """
-    return _override_title(_draw(values, ax, projection, observed, style), title)
+    options = Options.of(style, has_axes=ax is not None)
+    projection = options.subplot.pop("projection", projection)
+    values = with_model_title(mask_with_nan_gaps(values), model_title(values))
+    values = with_difference_named(values)
+    marks = (
+        None if points is None else PointOptions(points, point_values, within, point_style or {})
+    )
+    traces = None if observed is None else Observed(observed, stack, normalise)
+    if traces is None and (stack or normalise):
+        raise InputError("stack and normalise go with observed.")
+    if col is None and row is None and col_wrap is None:
+        drawing = _draw(
+            values, ax, options.style, projection=projection, traces=traces, marks=marks
+        )
+        return _finish(drawing, options, title, owns_figure=ax is None)
+    if ax is not None or (col is None and row is None):
+        raise InputError("Panels need col or row, and make a figure of their own. Leave out ax.")
+    from ._facets import plot_facets
+
+    draw = partial(_draw, projection=None, traces=traces, marks=marks)
+    return plot_facets(values, draw, (row, col, col_wrap), projection, options, title)
 
 
-def _override_title(ax: "Axes", title: str | None) -> "Axes":
-    """Give the axes the user's title, if there is one, and return them."""
-    from .style import escape_math
+@contextmanager
+def _naming_unknown_keywords() -> Iterator[None]:
+    """Turn matplotlib's error for a keyword that it does not know into ours."""
+    try:
+        yield
+    except AttributeError as error:
+        if "unexpected keyword argument" not in str(error):
+            raise
+        raise InputError(f"This picture takes no keyword {error.name!r}.") from error
 
+
+def _finish(drawing: "Drawing", options: Options, title: str | None, owns_figure: bool) -> "Axes":
+    """Give a drawing its size, its colour bar or legend, and the user's title; return its axes."""
+    from .style import colour_key, escape_math
+
+    ax = drawing.ax
+    if options.add_colorbar:
+        colour_key(drawing, owns_figure, options.colour_bar)
+    if options.size:
+        ax.get_figure(root=True).set_size_inches(options.size)  # type: ignore[union-attr]
+    options.apply_to(ax)
     if title is not None:
         ax.set_title(escape_math(title))
     return ax
@@ -117,7 +212,7 @@ def _squeeze_for_drawing(values: xr.DataArray) -> xr.DataArray:
     if values.dtype.kind not in "fiub" or values.ndim not in (1, 2):
         raise InputError(
             f"Cannot draw {values.name}, of dimensions {values.dims}: select numbers along one "
-            "or two dimensions first, such as one layer, depth or period."
+            "or two dimensions first, such as one layer, depth or period. Or draw panels with col=."
         )
     return values
 
@@ -137,37 +232,51 @@ def _is_at_points(values: xr.DataArray) -> bool:
 def _draw(
     values: xr.DataArray,
     ax: "Axes | None",
-    projection: "ProjectionName | CrsLike | Projection | None",
-    observed: object,
     style: Attrs,
-) -> "Axes":
-    """Draw the kind of picture that suits the values' dimensions, and return its axes."""
+    *,
+    projection: "ProjectionName | CrsLike | Projection | None",
+    traces: Observed | None,
+    marks: PointOptions | None,
+) -> "Drawing":
+    """Draw the kind of picture that suits the values' dimensions, with any points on it."""
     from .maps import plot_map, plot_points
 
-    values = _squeeze_for_drawing(with_model_title(mask_with_nan_gaps(values), model_title(values)))
+    values = _squeeze_for_drawing(values)
     takes_observed = _is_receiver_function(values) and "distance" not in values.dims
-    if observed is not None and not takes_observed:
+    if traces is not None and not takes_observed:
         raise InputError("observed goes with the receiver function of one place.")
-    if is_gridded(values):
-        return plot_map(values, ax, projection, **style)
-    values = values.compute()
-    if _is_at_points(values):
-        return plot_points(values, ax, projection, **style)
-    if projection is not None:
-        raise InputError(f"A projection is for a map, and {values.name} runs along {values.dims}.")
-    return _draw_section_or_curves(values, ax, observed, style)
+    with _naming_unknown_keywords():
+        if is_gridded(values) or _is_at_points(values):
+            plot = plot_map if is_gridded(values) else plot_points
+            drawing = plot(
+                values if is_gridded(values) else values.compute(), ax, projection, **style
+            )
+            return draw_points_on_map(drawing, marks) if marks else drawing
+        if projection is not None:
+            raise InputError(
+                f"A projection is for a map, and {values.name} runs along {values.dims}."
+            )
+        drawing = _draw_section_or_curves(values.compute(), ax, traces, style)
+        if marks is None:
+            return drawing
+        if "distance" not in values.dims:
+            raise InputError(f"points are for a map or a section; this runs along {values.dims}.")
+        y_axis = next((dim for dim in ("depth", "time") if dim in values.dims), "value")
+        return draw_points_on_section(drawing, marks, None, y_axis)
 
 
 def _draw_section_or_curves(
-    values: xr.DataArray, ax: "Axes | None", observed: object, style: Attrs
-) -> "Axes":
-    """Draw values that are not a map, and return the axes."""
+    values: xr.DataArray, ax: "Axes | None", traces: Observed | None, style: Attrs
+) -> "Drawing":
+    """Draw values that are not a map."""
     from .columns import plot_curves, plot_depth_slice, plot_trace_section, plot_traces
+    from .style import Drawing
 
     if _is_receiver_function(values):
         if "distance" in values.dims:
             return plot_trace_section(values, ax, **style)
-        return plot_traces(values, ax, observed, **style)
+        others = traces.read(values) if traces else []
+        return Drawing(plot_traces(values, ax, others, **style), None, values)
     if set(values.dims) == {"depth", "distance"}:
         return plot_depth_slice(values, ax, **style)
-    return plot_curves(values, ax, **style)
+    return Drawing(plot_curves(values, ax, **style), None, values)

@@ -8,7 +8,7 @@ import xarray as xr
 from .. import plot
 from ..core import InputError, SacHeaders, check_choice
 from ..files import TRACE_EXTENSIONS, PathLike, write_trace
-from ..model import mask_with_nan_gaps
+from ..model import mask_with_nan_gaps, with_difference_named
 from ..output import check_extension, write_maps
 from ..select import Where, blank_outside, mask
 from ._quantities import named_map
@@ -26,7 +26,7 @@ def export_maps(
     if style:
         _check_can_be_styled(maps, path)
     maps = [mask_with_nan_gaps(values) for values in maps]
-    colours = [plot.colours_of(values) for values in maps] if style else []
+    colours = [plot.colours_of(with_difference_named(values)) for values in maps] if style else []
     write_maps(maps, path, colours)
 
 

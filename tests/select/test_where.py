@@ -124,7 +124,10 @@ def test_the_commands_take_polygons(model, file, tibet):
         f"Tibet .* {bias}", cli(f"compare crust2.0 flat.nc --polygons {file} --by name").output
     )
     cli(f"combine crust2.0 --embed flat.nc --taper 0 {only} -o set.nc")
-    assert (crustxr.open_model("set.nc").crust.moho() == 50.001).sum() == tibet.size
+    assert (
+        np.isclose(crustxr.open_model("set.nc").crust.moho(), 50.001, atol=1e-9, rtol=0).sum()
+        == tibet.size
+    )
 
 
 def test_sample_says_which_polygon_each_row_is_in(file):

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from ...core import Array, Attrs, InputError
 from ...model import PROPERTIES
 from ...output import band_names
-from ..style import escape_math, label_of, new_axes, title_of
+from ..style import SCALE_KEYWORDS, escape_math, label_of, new_axes, title_of
 from ._sections import FLOOR_FACTOR
 
 _PROFILE_INCHES = (4.8, 5.5)
@@ -78,7 +78,7 @@ def plot_curves(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axes:
     curves = np.atleast_2d(values.to_numpy().astype(float))
     # band_names labels the first axis of a 3-D stack, so it needs a spare dimension.
     labels = band_names(values.expand_dims("spare", -1)) if values.ndim == 2 else [None]
-    if "cmap" in style:
+    if not {"cmap", "norm", *SCALE_KEYWORDS}.isdisjoint(style):
         raise InputError(f"{values.name} is drawn as a curve, which takes no colour map.")
     limits = style.pop("vmin", None), style.pop("vmax", None)
     ax = new_axes(ax, _PROFILE_INCHES if dim == "depth" else _CURVE_INCHES)

@@ -14,8 +14,7 @@ from ...core import Array, Attrs, InputError, Property
 from ...model import PROPERTIES, base_layer_name, kinds_of, model_title, with_model_title
 from ..maps import add_locator
 from ..style import (
-    colour_bar,
-    colour_key,
+    Drawing,
     colour_style,
     has_limits,
     join_title,
@@ -98,7 +97,7 @@ def _layer_polygons(x: Array, depth: Array, layer: Array, point: Array) -> Array
     return np.stack(top + bottom[::-1], axis=1)
 
 
-def plot_section(section: xr.Dataset, field: Property, ax: Axes | None, **style: Any) -> Axes:
+def plot_section(section: xr.Dataset, field: Property, ax: Axes | None, **style: Any) -> Drawing:
     """Draw each layer of a section between its own boundaries, coloured by `field`."""
     section = with_model_title(section[["top", field]]).compute().transpose("layer", "distance")
     # Interpolation leaves equal values a hair to either side of a colour limit.
@@ -135,8 +134,7 @@ def plot_section(section: xr.Dataset, field: Property, ax: Axes | None, **style:
     # The last row is the picture's floor, so the one before it is the Moho.
     ax.plot(x, depth[-2], color="black", linewidth=1.4)
     frame_section(ax, section[field], "depth below sea level (km)", [np.nanmin(depth) - 2, floor])
-    colour_bar(ax, rock, section[field])
-    return ax
+    return Drawing(ax, rock, section[field])
 
 
 def _layer_kinds(values: xr.DataArray) -> Array:
@@ -166,13 +164,12 @@ def _draw_layer_boundaries(ax: Axes, values: xr.DataArray) -> None:
     ax.contour(x, depth, number, levels, colors="black", linewidths=0.5)
 
 
-def plot_depth_slice(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axes:
+def plot_depth_slice(values: xr.DataArray, ax: Axes | None, **style: Any) -> Drawing:
     """Draw values on depth and distance as an image, with any layer boundaries on it."""
     values = values.sortby("depth").transpose("depth", "distance")
     x, depth = values["distance"].to_numpy(), values["depth"].to_numpy()
     shown = values.to_numpy()
     kinds = _layer_kinds(values)
-    owns_figure = ax is None
     covers = {} if has_limits(style) else COVER_COLOURS
     style = {"rasterized": True} | _crust_style(values, shown[kinds == "crystalline"], style)
     ax = section_axes(ax, values)
@@ -184,5 +181,4 @@ def plot_depth_slice(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axe
     if "layer_number" in values.coords and depth.size > 1:
         _draw_layer_boundaries(ax, values)
     frame_section(ax, values, label_of(values["depth"]), [depth[0], depth[-1]])
-    colour_key(ax, mesh, values, owns_figure)
-    return ax
+    return Drawing(ax, mesh, values)

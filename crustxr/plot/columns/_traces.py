@@ -1,15 +1,13 @@
 """Draw receiver functions: traces with their phases marked, and images along a section."""
 
-import os
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ...core import Array, Attrs, InputError, remark, warn
-from ...files import read_trace
-from ..style import colour_bar, colour_style, has_limits, label_of, new_axes, title_of
+from ...core import Array, Attrs, InputError
+from ..style import Drawing, colour_style, has_limits, label_of, new_axes, title_of
 from ._curves import plot_curves
 from ._sections import frame_section, section_axes
 
@@ -20,47 +18,6 @@ _NEGATIVE_COLOUR = "#4393c3"
 _OBSERVED_COLOUR = "#1b7837"
 # Direct P would take all of an image's colours, so they span this share of the amplitudes.
 _SHOWN_PERCENT = 97
-# In s/degree. Over this difference in the ray parameter, the multiples move visibly.
-_RAY_TOLERANCE = 1
-
-
-def _warn_of_other_settings(observed: xr.DataArray, synthetic: xr.DataArray) -> None:
-    """Warn if a trace says that it was made in another way than the synthetic."""
-    scaling = synthetic.attrs.get("scaling")
-    if observed.attrs.get("scaling", scaling) != scaling:
-        warn(
-            f"The observed traces are scaled by {observed.scaling}, and the synthetic is not. To "
-            f"compare amplitudes, give scaling={observed.scaling!r} (--scaling)."
-        )
-    gaussian = synthetic.attrs.get("gaussian", np.nan)
-    if abs(observed.attrs.get("gaussian", gaussian) - gaussian) > 0.01:
-        warn(
-            f"The observed traces have a Gaussian of {observed.gaussian:.3g}, and the synthetic "
-            f"{gaussian:.3g}. To compare them, give gaussian={observed.gaussian:.3g} (--gaussian)."
-        )
-    own = (
-        float(synthetic["ray_parameter"].mean()) if "ray_parameter" in synthetic.coords else np.nan
-    )
-    if abs(observed.attrs.get("ray_parameter", own) - own) > _RAY_TOLERANCE:
-        remark(
-            f"Some observed traces differ by over {_RAY_TOLERANCE} s/degree from the "
-            "synthetic's ray."
-        )
-
-
-def _observed_traces(observed: object, synthetic: xr.DataArray) -> list[tuple[Array, Array]]:
-    """Return the times and the amplitudes of each trace in files or DataArrays."""
-    if isinstance(observed, list | tuple):
-        return [trace for item in observed for trace in _observed_traces(item, synthetic)]
-    if isinstance(observed, str | os.PathLike):
-        observed = read_trace(observed)
-    if not isinstance(observed, xr.DataArray) or "time" not in observed.indexes:
-        raise InputError(
-            "observed must be files of SAC or text, or DataArrays along `time` after direct P."
-        )
-    _warn_of_other_settings(observed, synthetic)
-    rows = observed.transpose(..., "time").to_numpy().reshape(-1, observed.sizes["time"])
-    return [(observed["time"].to_numpy(), row) for row in rows]
 
 
 def _shade_and_mark_phases(ax: Axes, trace: xr.DataArray) -> None:
@@ -93,9 +50,10 @@ def _draw_observed(ax: Axes, traces: list[tuple[Array, Array]], start: float, en
     ax.legend(loc="upper right")
 
 
-def plot_traces(values: xr.DataArray, ax: Axes | None, observed: object, **style: Any) -> Axes:
-    """Draw the receiver functions of one place, with any observed traces over them."""
-    others = [] if observed is None else _observed_traces(observed, values)
+def plot_traces(
+    values: xr.DataArray, ax: Axes | None, others: list[tuple[Array, Array]], **style: Any
+) -> Axes:
+    """Draw the receiver functions of one place, with any other traces over them."""
     values = values.sortby("time").transpose(..., "time")
     start, end = values["time"].to_numpy()[[0, -1]]
     if values.ndim == 1:
@@ -112,7 +70,7 @@ def plot_traces(values: xr.DataArray, ax: Axes | None, observed: object, **style
     return ax
 
 
-def plot_trace_section(values: xr.DataArray, ax: Axes | None, **style: Any) -> Axes:
+def plot_trace_section(values: xr.DataArray, ax: Axes | None, **style: Any) -> Drawing:
     """Draw receiver functions along a section as an image, with the phases as lines."""
     values = values.sortby("time").transpose("time", "distance")
     x = values["distance"].to_numpy()
@@ -131,5 +89,4 @@ def plot_trace_section(values: xr.DataArray, ax: Axes | None, **style: Any) -> A
     if marked:
         ax.legend(loc="lower left", ncols=len(marked), fontsize=8)
     frame_section(ax, values, label_of(values["time"]), [time[0], time[-1]])
-    colour_bar(ax, mesh, values)
-    return ax
+    return Drawing(ax, mesh, values)

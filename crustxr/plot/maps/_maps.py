@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from ...core import Attrs, InputError
 from ...geometry import Grid, with_ascending_axes, without_repeated_meridian, wrap_longitude
-from ..style import colour_key, colour_style, new_axes, title_of
+from ..style import Drawing, colour_key, colour_style, new_axes, title_of
 from ._coast import coastlines, coastlines_over
 from ._projections import Box, add_graticule, box_around, projected_limits, resolve_projection
 
@@ -71,7 +71,9 @@ def _map_axes(ax: Any, box: Box, projection: Any) -> tuple[Axes, Attrs]:
     return ax, {}
 
 
-def plot_map(values: xr.DataArray, ax: Axes | None, projection: Any = None, **style: Any) -> Axes:
+def plot_map(
+    values: xr.DataArray, ax: Axes | None, projection: Any = None, **style: Any
+) -> Drawing:
     """Draw a grid as coloured cells. A very large grid is thinned first."""
     values = without_repeated_meridian(with_ascending_axes(values)).transpose("lat", "lon")
     grid = Grid.of(values)
@@ -85,18 +87,16 @@ def plot_map(values: xr.DataArray, ax: Axes | None, projection: Any = None, **st
         values = values[rows]
         lat = lat[rows[0] : rows[-1] + 2]
     values = values.compute()
-    owns_figure = ax is None
     style = {"rasterized": True} | colour_style(values, style)
     ax, in_degrees = _map_axes(ax, grid.box, projection)
     mesh = ax.pcolormesh(lon, lat, values.to_numpy().astype(float), **style | in_degrees)
-    colour_key(ax, mesh, values, owns_figure)
     ax.set_title(title_of(values))
-    return ax
+    return Drawing(ax, mesh, values)
 
 
 def plot_points(
     values: xr.DataArray, ax: Axes | None, projection: Any = None, **style: Any
-) -> Axes:
+) -> Drawing:
     """Draw values at scattered positions as coloured dots on a map."""
     lon, lat, shown = (
         v.to_numpy().ravel() for v in xr.broadcast(values["lon"], values["lat"], values)
@@ -107,13 +107,10 @@ def plot_points(
         _, (_, _, south, north) = resolve_projection(projection, box)
         lon, lat, shown = (v[(lat >= south) & (lat <= north)] for v in (lon, lat, shown))
     style = {"s": 12} | colour_style(values, style)
-    owns_figure = ax is None
     ax, in_degrees = _map_axes(ax, box, projection)
-    colour_key(
-        ax, ax.scatter(lon, lat, c=shown.astype(float), **style | in_degrees), values, owns_figure
-    )
+    dots = ax.scatter(lon, lat, c=shown.astype(float), **style | in_degrees)
     ax.set_title(title_of(values))
-    return ax
+    return Drawing(ax, dots, values)
 
 
 def _row_lengths(count: int, shape: float) -> list[int]:
@@ -171,7 +168,7 @@ def plot_panels(panels: Sequence[tuple[xr.DataArray, Attrs]], projection: Any = 
         ax = figure.add_axes(place, projection=projection)
         if projection is not None:
             add_graticule(ax, box)
-        plot_map(values, ax, **style)
+        colour_key(plot_map(values, ax, **style), owns_figure=False, settings={})
         *_, height = place
         is_short = height * figure.get_figheight() < _SHORT_PANEL
         for bar in ax.child_axes:

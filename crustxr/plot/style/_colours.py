@@ -12,11 +12,20 @@ from matplotlib.ticker import MaxNLocator
 from ...core import Attrs, InputError
 from ...output import Colours
 from ._categories import categories_of, categories_shown, has_legend, is_mask
+from ._scales import SCALE_KEYWORDS, apply_scale_keywords
 
 _PRETTY_UNITS = {"km s-1": "km/s", "g cm-3": "g/cm³", "km2": "km²", "km-1": "1/km", "percent": "%"}
 _PRETTY_UNITS |= {"m2 s-2": "m²/s²", "1e-9 s-2": "E", "J m-2": "J/m²"}
 # These three list the quantities whose colours are centred on zero.
-_ANOMALY_WORDS = ("anomaly", "correction", "residual", "departure", "misfit", "topography")
+_ANOMALY_WORDS = (
+    "anomaly",
+    "correction",
+    "residual",
+    "departure",
+    "misfit",
+    "topography",
+    "difference",
+)
 _SIGNED_IF_BOTH = ("gravity", "mantle_gravity")
 _ELEVATIONS = ("surface", "bedrock", "basement")
 # In a colour table for another program.
@@ -25,7 +34,7 @@ _MAX_COLOUR_STEPS = 14
 
 def has_limits(style: Attrs) -> bool:
     """Tell whether a style sets the range of its colours."""
-    return bool({"vmin", "vmax", "norm"} & set(style))
+    return bool({"vmin", "vmax", "norm", *SCALE_KEYWORDS} & set(style))
 
 
 def colour_range(style: Attrs, low: float, high: float) -> tuple[float, float]:
@@ -55,6 +64,10 @@ def _get_colour_map(cmap: str | Colormap) -> Colormap:
 
 def _category_style(values: xr.DataArray, style: Attrs) -> Attrs:
     """Return the user's style with a colour map and a norm that give each category a colour."""
+    if {"norm", "cmap"} <= set(style):
+        return style
+    if scaled := [key for key in SCALE_KEYWORDS if key in style]:
+        raise InputError(f"{values.name} holds categories, which take no {scaled[0]}.")
     if {"vmin", "vmax"} & set(style):
         # A mask is numbers too, 0 and 1.
         if is_mask(values):
@@ -100,13 +113,17 @@ def colour_style(values: xr.DataArray, style: Attrs) -> Attrs:
     _check_limits(style.get("vmin"), style.get("vmax"))
     style = style | _complete_limits(values, style.get("vmin"), style.get("vmax"))
     name = str(values.name)
+    is_anomaly = name in _ELEVATIONS or any(word in name for word in _ANOMALY_WORDS)
+    centre = style.get("center", 0.0 if is_anomaly or _is_signed(values) else False)
     defaults: Attrs = {"cmap": "viridis"}
-    if name in _ELEVATIONS or any(word in name for word in _ANOMALY_WORDS) or _is_signed(values):
+    if centre is not False:
         # Red is late or slow, as seismologists expect.
         defaults["cmap"] = "RdBu" if name == "phase_correction" else "RdBu_r"
         if not has_limits(style):
             defaults["norm"] = CenteredNorm()
-    return defaults | style
+    if set(SCALE_KEYWORDS).isdisjoint(style):
+        return defaults | style
+    return apply_scale_keywords(values, defaults | style, None if centre is False else centre)
 
 
 def name_and_unit_of(values: xr.DataArray) -> tuple[str, str]:

@@ -3,17 +3,18 @@
 import textwrap
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.colorbar import Colorbar
 from matplotlib.colors import to_hex
 from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory, offset_copy
 
-from ...core import Attrs, InputError
+from ...core import Array, Attrs, InputError
 from ...files import PathLike, replacing
 from ._categories import categories_shown, has_legend, legend_rows
 from ._labels import escape_math, label_of
@@ -21,6 +22,28 @@ from ._labels import escape_math, label_of
 _LEGEND_LINE_WIDTH = 44
 # The room that a figure gains for a legend, beyond the legend's own height.
 _SLACK_INCHES = 0.5
+_PLACING_KEYWORDS = {
+    "ax",
+    "orientation",
+    "location",
+    "shrink",
+    "pad",
+    "fraction",
+    "aspect",
+    "anchor",
+}
+
+
+class Drawing(NamedTuple):
+    """A drawing has its axes, the artist that holds its colours if it has any, and the values.
+
+    `others` are more numbers that were drawn in the same colours.
+    """
+
+    ax: Axes
+    artist: Any
+    values: xr.DataArray
+    others: Array = np.empty(0)
 
 
 def new_axes(ax: Axes | None, size: tuple[float, float], projection: Any = None) -> Axes:
@@ -38,22 +61,32 @@ def add_axes_beside(ax: Axes, gap: float, width: float, **settings: Any) -> Axes
     return ax.inset_axes((gap, 0, width, 1), transform=transform, **settings)
 
 
-def colour_bar(ax: Axes, artist: Any, values: xr.DataArray) -> None:
-    """Add a colour bar beside the axes, with an arrow at each end that the values pass."""
-    shown = np.ma.masked_invalid(artist.get_array()).compressed()
-    norm = artist.norm
-    under = bool(shown.size and shown.min() < norm.vmin)
-    over = bool(shown.size and shown.max() > norm.vmax)
+def _ends_passed(artist: Any, others: Array) -> str:
+    """Return the ends of the colour scale that the artist's values, or the `others`, pass."""
+    shown = np.r_[np.ma.masked_invalid(artist.get_array()).compressed(), others]
+    under = bool((shown < artist.norm.vmin).any())
+    over = bool((shown > artist.norm.vmax).any())
     if under and over:
-        extend = "both"
-    elif under:
-        extend = "min"
-    else:
-        extend = "max" if over else "neither"
-    # In inches. The wider gap clears the labels around a polar map.
-    gap = 0.55 if any(getattr(child, "right_labels", False) for child in ax.artists) else 0.12
-    bar = ax.figure.colorbar(artist, cax=add_axes_beside(ax, gap, 0.16), extend=extend)
-    bar.set_label(textwrap.fill(label_of(values), 36))
+        return "both"
+    if under:
+        return "min"
+    return "max" if over else "neither"
+
+
+def colour_bar(drawing: Drawing, settings: Attrs) -> Colorbar:
+    """Add a colour bar beside the axes, with an arrow at each end that the values pass.
+
+    `settings` go to matplotlib's `colorbar`, which places the bar itself if they say where.
+    """
+    ax, artist, values, others = drawing
+    label = textwrap.fill(label_of(values), 36)
+    settings = {"extend": _ends_passed(artist, others), "label": label} | settings
+    if "cax" not in settings and _PLACING_KEYWORDS.isdisjoint(settings):
+        # In inches. The wider gap clears the labels around a polar map.
+        gap = 0.55 if any(getattr(child, "right_labels", False) for child in ax.artists) else 0.12
+        settings["cax"] = add_axes_beside(ax, gap, 0.16)
+    settings.setdefault("ax", ax)
+    return ax.figure.colorbar(artist, **settings)
 
 
 def _add_legend(ax: Axes, artist: Any, values: xr.DataArray, owns_figure: bool) -> None:
@@ -82,15 +115,17 @@ def _add_legend(ax: Axes, artist: Any, values: xr.DataArray, owns_figure: bool) 
         text.set_fontweight("normal" if colour else "bold")
 
 
-def colour_key(ax: Axes, artist: Any, values: xr.DataArray, owns_figure: bool) -> None:
-    """Add a colour bar, or a legend if the values are categories.
+def colour_key(drawing: Drawing, owns_figure: bool, settings: Attrs) -> Colorbar | None:
+    """Add and return a colour bar, or add a legend if the values are categories.
 
     `owns_figure` says that we made the figure, and so may enlarge it to hold the legend.
     """
-    if has_legend(values):
-        _add_legend(ax, artist, values, owns_figure)
-    else:
-        colour_bar(ax, artist, values)
+    if drawing.artist is None:
+        return None
+    if not has_legend(drawing.values):
+        return colour_bar(drawing, settings)
+    _add_legend(drawing.ax, drawing.artist, drawing.values, owns_figure)
+    return None
 
 
 def save_figure(draw: Callable[[], Any], path: PathLike) -> None:

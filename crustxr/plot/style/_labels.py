@@ -44,9 +44,9 @@ def _is_scalar_coord(values: xr.DataArray, name: str) -> bool:
     return name in values.coords and values[name].ndim == 0
 
 
-def _describe_coord(coord: xr.DataArray) -> str:
+def describe_coord(coord: xr.DataArray) -> str:
     """Return a scalar coordinate in words, such as "depth 10 km" or "upper crust"."""
-    if coord.dtype.kind == "f":
+    if coord.dtype.kind in "fiu":
         text = f"{coord.name} {coord.item():g} {coord.attrs.get('units', '')}"
     else:
         text = str(coord.item())
@@ -56,7 +56,7 @@ def _describe_coord(coord: xr.DataArray) -> str:
 def title_of(values: xr.DataArray) -> str:
     """Return a title that names the model and the selection, such as a layer, depth or place."""
     parts = [
-        _describe_coord(values[name]) for name in _TITLE_COORDS if _is_scalar_coord(values, name)
+        describe_coord(values[name]) for name in _TITLE_COORDS if _is_scalar_coord(values, name)
     ]
     if _is_scalar_coord(values, "lat") and _is_scalar_coord(values, "lon"):
         parts.append(place_of(values))
