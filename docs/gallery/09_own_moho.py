@@ -15,5 +15,4 @@ measured = pd.DataFrame(
 )
 box = {"west": 18, "east": 34, "south": 59, "north": 68}
 fit = crustxr.regional.grid_moho(measured, **box, spacing=0.25, prior=ds, uncertainty=2)
-ax = fit.moho.crust.plot(title="CRUST2.0 and five measurements")
-ax.scatter(measured.lon, measured.lat, color="white", edgecolor="black", zorder=4)
+fit.moho.crust.plot(points=measured, projection="auto", title="CRUST2.0 and five measurements")
