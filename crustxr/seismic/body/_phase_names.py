@@ -24,7 +24,7 @@ def taup_name(phase: str) -> str:
     # P' is short for PKP.
     path = re.sub(r"([PS])'", r"\1K\1", path)
     # pwP is reflected at the sea's surface, and leaves and arrives as pP does.
-    path = re.sub(r"^([ps])w", r"\1", path)
+    path = re.sub(r"^([ps])w+", r"\1", path)
     # A digit repeats a leg or the whole path: P3KP is PKKKP, and ScS2 is ScSScS.
     path = re.sub(r"([2-9])K", lambda legs: "K" * int(legs[1]), path)
     path = re.sub(r"^([ps]?)([PS][PSKc]*)([2-9])$", lambda m: m[1] + m[2] * int(m[3]), path)

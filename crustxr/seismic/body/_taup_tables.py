@@ -4,6 +4,8 @@ import contextlib
 import hashlib
 import io
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +15,9 @@ from ...core import Array, BodyWave, CrustError, InputError, cache_folder, impor
 from ...earth import PUBLISHED, ReferenceEarth, format_nd_rows
 from ...files import replacing
 
-# Depth phases need a source under the surface, hence 0.01 km.
-_DEPTHS = np.r_[0, 0.01, 5:50:5, 50 : measures.EVENT_DEPTH.high + 1 : 25]
+# In km. Depth phases need a source under the surface.
+JUST_UNDER_SURFACE = 0.01
+_DEPTHS = np.r_[0, JUST_UNDER_SURFACE, 5:50:5, 50 : measures.EVENT_DEPTH.high + 1 : 25]
 _DISTANCE_STEP = 0.05
 _DISTANCES = np.linspace(0, 180, round(180 / _DISTANCE_STEP) + 1)
 
@@ -91,23 +94,48 @@ def _make_table(reference: ReferenceEarth, phase: str) -> Array:
     return table
 
 
-def _load_table(reference: ReferenceEarth, phase: str) -> Array:
-    """Return a phase's table from the cache, or make it and store it there."""
+def _cached(reference: ReferenceEarth, about: bytes, make: Callable[[], Array]) -> Array:
+    """Return an array from the cache, or make it and store it there. `about` identifies it."""
     # Hashed, since p and P are different phases and some file systems cannot tell them apart.
-    key = b"".join(
-        [reference.nodes.tobytes(), _DEPTHS.tobytes(), f"{_DISTANCE_STEP} {phase}".encode()]
-    )
-    path = cache_folder() / "taup" / f"{hashlib.sha256(key).hexdigest()[:16]}.npy"
+    key = hashlib.sha256(reference.nodes.tobytes() + about).hexdigest()[:16]
+    path = cache_folder() / "taup" / f"{key}.npy"
     try:
         return np.load(path)
     except (OSError, ValueError, EOFError):
-        table = _make_table(reference, phase)
+        table = make()
     # An unwritable cache costs time only.
     with contextlib.suppress(OSError, CrustError):
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as temporary, temporary.open("wb") as stream:
             np.save(stream, table)
     return table
+
+
+def _load_table(reference: ReferenceEarth, phase: str) -> Array:
+    """Return a phase's ray parameters as (depth, distance), from the cache if they are there."""
+    about = _DEPTHS.tobytes() + f"{_DISTANCE_STEP} {phase}".encode()
+    return _cached(reference, about, partial(_make_table, reference, phase))
+
+
+def distances_by_ray_parameter(reference: ReferenceEarth, phase: str) -> Array:
+    """Return rising ray parameters in s/degree, and the degrees that each ray covers, as two rows.
+
+    The phase starts at the surface. Any diffraction is left out of its distance.
+    """
+
+    def trace() -> Array:
+        seismic_phase = import_extra("obspy.taup.seismic_phase", "seismic").SeismicPhase
+        impossible = import_extra("obspy.taup.helper_classes", "seismic").TauModelError
+        try:
+            rays = seismic_phase(phase, _taup_model(reference).depth_correct(0.0))
+        except (impossible, ValueError, IndexError) as error:
+            raise UnknownPhaseError(f"TauP knows no phase {phase}") from error
+        if rays.dist is None or not len(rays.dist):
+            raise UnknownPhaseError(f"TauP has no {phase} from the surface")
+        p, first = np.unique(rays.ray_param, return_index=True)
+        return np.array([np.radians(p), np.degrees(rays.dist[first])])
+
+    return _cached(reference, f"distances of {phase}".encode(), trace)
 
 
 def look_up_ray_parameters(
