@@ -81,6 +81,11 @@ def sample(
     "--mantle",
     help="Whose mantle to use: 'reference' (the default), or 'model' for its own Pn and Sn.",
 )
+@click.option(
+    "--whole-path",
+    is_flag=True,
+    help="Also correct the leg that leaves the source, and every bounce, as of pP and SSS.",
+)
 @click.option("--phase", help="One seismic phase for all rows, if the table has no such column.")
 @click.option("--ray-parameter", type=float, help="One ray parameter for all rows, in s/degree.")
 @click.option("--back-azimuth", type=float, help="One back azimuth for all rows, in degrees.")

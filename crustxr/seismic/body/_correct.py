@@ -16,6 +16,9 @@ from ._delay import PARTS
 from ._ray_delays import Settings, bounce_delays, column_delays, wavefront_delays
 from ._rays import ForAllRows, NoteSummary, Rays, find_ray_parameters
 from ._receiver import find_elevation_doubts
+from ._whole_path import BOUNCE, SOURCE, require_events, whole_path_delays
+
+_TOO_FLAT = "the ray is too flat to cross the crust, or the model lacks values here"
 
 
 @checks_arguments
@@ -40,6 +43,7 @@ def correct(
     extend: Extension = "rock",
     sensor_depth: float | None = None,
     use: Use = None,
+    whole_path: bool = False,
 ) -> pd.DataFrame:
     """Append crustal corrections to a table of rays.
 
@@ -64,13 +68,17 @@ def correct(
         As in those methods.
     use : dict, optional
         The header of the column that has a role, as in `{"uncertainty": "err_moho"}`.
+    whole_path : bool
+        Also correct the leg that leaves the source, and every bounce under the surface, as of pP,
+        pwP and SSS. This needs the event's position and depth. Without it, we correct the receiver
+        side, and the bounce of PP and SS.
 
     Returns
     -------
     DataFrame
         The table with `correction_s`, in s. Positive means later: subtract it from the observed
-        time. It is the sum of the columns after it. A row that has no correction, or needs care,
-        says why in `correction_note`.
+        time. It is the sum of the corrections after it. A row that has no correction, or needs
+        care, says why in `correction_note`.
 
     Examples
     --------
@@ -85,6 +93,7 @@ def correct(
         by_wavefront=check_choice("method", method, CorrectionMethod) == "wavefront",
         spacing_km=spacing_km,
         memory_limit_gb=memory_limit_gb,
+        whole_path=bool(whole_path),
     )
     crust = as_model(model)[list(FIELDS)].compute()
     require_one_model(crust["top"], "correct")
@@ -94,7 +103,9 @@ def correct(
     rays = Rays(load_stations(table, TableOptions(columns, encoding, use, elevation_unit)), given)
 
     rays.note(rays.waves == "", lambda i: f"phase {rays.phases[i]!r} does not end in a P or S leg")
-    p = find_ray_parameters(rays, settings.reference)
+    p = find_ray_parameters(rays, settings.reference, settings.whole_path)
+    if whole_path:
+        require_events(rays)
     usable = _find_usable_rows(rays, Grid.of(crust), settings)
     # Placeholders go into each row's note, so the table must not announce them too.
     placeholders = rays.table.placeholders
@@ -102,7 +113,6 @@ def correct(
     rays.table.announce()
 
     delays = _compute_corrections(crust, rays, p, usable, settings)
-    _note_missing_corrections(rays, delays, usable)
     _note_doubtful_elevations(rays, crust, ~np.isnan(delays["correction_s"]))
     for role, rows in placeholders.items():
         rays.add_note(rows, f"the {role.replace('_', ' ')} was a placeholder")
@@ -136,22 +146,17 @@ def _compute_corrections(
         in_3d = wavefront_delays(model, rays, p, crossing, settings)
         columns["correction_3d_s"] = in_3d - total
         total = in_3d
+    rays.note(usable & np.isnan(total), _TOO_FLAT)
+    usable = usable & ~np.isnan(total)
+    if settings.whole_path:
+        columns |= whole_path_delays(model, rays, p, usable, settings)
+        return {"correction_s": total + columns[SOURCE] + columns[BOUNCE]} | columns
     bounce = bounce_delays(model, rays, p, usable, settings)
     if bounce.any():
-        columns["correction_bounce_s"] = bounce
+        columns[BOUNCE] = bounce
+        rays.note(np.isnan(bounce), "receiver side only: no correction at the bounce point")
         total = total + np.nan_to_num(bounce)
     return {"correction_s": total} | columns
-
-
-def _note_missing_corrections(rays: Rays, delays: dict[str, Array], usable: Array) -> None:
-    """Note the rows that got no correction, or none at their bounce point."""
-    failed = np.isnan(delays["correction_s"])
-    # Having no correction matters more than a remark on its bounce point.
-    rays.notes[failed & usable] = ""
-    rays.note(failed, "the ray is too flat to cross the crust, or the model lacks values here")
-    if "correction_bounce_s" in delays:
-        no_bounce = np.isnan(delays["correction_bounce_s"])
-        rays.note(no_bounce, "receiver side only: no correction at the bounce point")
 
 
 def _note_doubtful_elevations(rays: Rays, model: xr.Dataset, corrected: Array) -> None:

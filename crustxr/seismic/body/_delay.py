@@ -146,6 +146,32 @@ class DelayKernel:
         parts = (total, height, sediments, total - height - sediments)
         return tuple(np.where(np.isnan(total), np.nan, part) for part in parts)
 
+    def from_depth(
+        self, top: Array, velocity: Array, ray_parameter: Array, depth: Array, in_reference: Numbers
+    ) -> Array:
+        """Return the correction in s of a ray that goes down from a depth in km below sea level.
+
+        In the reference, the ray starts at the depth `in_reference`. Rock is added under a start
+        that lies above the solid surface.
+        """
+        solid = first_of_kind(self.kinds, "ice")
+        velocity = velocity[..., solid:]
+        top = usable_tops(top[..., solid:], velocity)
+        ground = np.maximum(top[..., 0], -depth)
+        tops = depths_under_receiver(top, self.kinds[solid:], ground, depth + ground, "rock")
+        p = np.degrees(ray_parameter)
+        in_crust = sum(
+            shell_delay(tops[..., i], tops[..., i + 1], velocity[..., i], p)
+            for i in range(tops.shape[-1] - 1)
+        )
+        total = self._less_reference(in_crust, tops[..., -1], velocity[..., -1], p)
+        # That took off the reference's time from its surface, but its ray starts lower.
+        moho = self.reference.moho
+        crust = reference_shells(self.reference.crust_nodes, self.wave)
+        mantle = reference_shells(self.reference.mantle, self.wave)
+        total = total + _delay_between(crust, 0.0, np.minimum(in_reference, moho), p)
+        return total + _delay_between(mantle, moho, np.maximum(in_reference, moho), p)
+
     def _less_reference(
         self, crust_delay: Numbers, moho: Array, lid_velocity: Array, p: Array
     ) -> Array:

@@ -12,16 +12,18 @@ from ...model import FIELDS
 from ...tables import Table, TableOptions, stations_in_blocks
 from ._correct import correct
 from ._rays import NoteSummary
+from ._route import Route
+from ._whole_path import BOUNCE, bounce_columns
 
-_BOUNCE = "correction_bounce_s"
 
-
-def _has_bounces(path: str, reading: TableOptions) -> bool:
-    """Tell whether any row of the file is a PP or an SS phase."""
+def _most_bounces(path: str, reading: TableOptions, phase: str | None) -> int:
+    """Return the largest number of bounces in any phase of the file, or in the one for all rows."""
+    phases = {phase} if phase else set()
     # The second reading, which corrects the rows, gives the same warnings.
     with warnings.catch_warnings(action="ignore"):
-        tables = stations_in_blocks(path, reading)
-        return any(t.has("phase") and {"PP", "SS"} & set(t.text("phase")) for t in tables)
+        for table in [] if phase else stations_in_blocks(path, reading):
+            phases |= set(table.text("phase")) if table.has("phase") else set()
+    return max((len(Route.of(name).bounces) for name in phases), default=0)
 
 
 def correct_in_blocks(
@@ -35,18 +37,19 @@ def correct_in_blocks(
     whole = keywords.get("method") == "wavefront"
     tables = stations_in_blocks(path, reading, whole)
     # Every block must get the same columns, whichever phases it has.
-    has_bounces = not isinstance(tables, list) and (
-        keywords.get("phase") in ("PP", "SS") or _has_bounces(path, reading)
-    )
+    count = 0 if isinstance(tables, list) else _most_bounces(path, reading, keywords.get("phase"))
+    fills = {BOUNCE: 0.0} if count else {}
+    if keywords.get("whole_path"):
+        fills |= dict.fromkeys(bounce_columns(count), np.nan)
     notes = NoteSummary()
     for number, table in enumerate(tables):
         table.is_block = True
         added = correct(model, table, **keywords).iloc[:, len(table.header) :]
         # A result has the prefix crustxr_ if the table already has a column of its name.
         results = {name.split("crustxr_")[-1]: added[name].to_numpy() for name in added}
-        if has_bounces and _BOUNCE not in results:
-            note = results.pop("correction_note")
-            results |= {_BOUNCE: np.zeros(len(table)), "correction_note": note}
+        note = results.pop("correction_note")
+        results |= {n: np.full(len(table), fill) for n, fill in fills.items() if n not in results}
+        results["correction_note"] = note
         if number == 0:
             table.is_block = False
             table.announce()

@@ -15,11 +15,15 @@ from ._delay import PARTS, DelayKernel
 from ._projection import find_centre
 from ._rays import Rays
 from ._receiver import Receivers
+from ._route import Route
 from ._taup_tables import surface_distances
 from ._vertical import WAVE_FIELDS
 from ._wavefront import wavefront_correction
 
-_RAYS_A_TASK = 50_000
+RAYS_A_TASK = 50_000
+_OTHER_BOUNCES = (
+    "receiver side only: to correct its bounces too, give whole_path=True (--whole-path)"
+)
 
 
 class Settings(NamedTuple):
@@ -31,6 +35,7 @@ class Settings(NamedTuple):
     by_wavefront: bool
     spacing_km: float
     memory_limit_gb: float
+    whole_path: bool
 
     def kernel(self, model: xr.Dataset, wave: BodyWave) -> DelayKernel:
         """Return the kernel that corrects this wave in the model's columns."""
@@ -63,7 +68,7 @@ def _correct_in_batches(
     import dask
 
     shared = [dask.delayed(value, traverse=False) for value in (model, kernel)]
-    batches = (slice(i, i + _RAYS_A_TASK) for i in range(0, p.size, _RAYS_A_TASK))
+    batches = (slice(i, i + RAYS_A_TASK) for i in range(0, p.size, RAYS_A_TASK))
     tasks = [
         dask.delayed(_correct_batch)(*shared, sampling, p[rows], *receivers.at(rows))
         for rows in batches
@@ -90,8 +95,16 @@ def column_delays(
 def bounce_delays(
     model: xr.Dataset, rays: Rays, p: Array, usable: Array, settings: Settings
 ) -> Array:
-    """Return the two-way corrections in s where PP or SS meets the surface, and 0 for others."""
+    """Return the two-way corrections in s where PP or SS meets the surface.
+
+    They are 0 for a phase that has no bounce, and NaN, with a note, for one with other bounces.
+    """
     delays = np.zeros(p.size)
+    for phase, rows in rays.by_phase():
+        if Route.of(phase).bounces:
+            delays[rows] = np.nan
+            if phase not in ("PP", "SS"):
+                rays.note(rows & usable, _OTHER_BOUNCES)
     for wave in WAVE_FIELDS:
         rows = usable & (rays.phases == wave * 2)
         if not rows.any():

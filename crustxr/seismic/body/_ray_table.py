@@ -79,7 +79,7 @@ class RayTable:
             return self.table.text(role)
         if role in ("event_lat", "event_lon"):
             return self.table.coordinate(role)
-        if role == "event_depth" and self.table.label(self.table.require(role)).datum == SURFACE:
+        if role == "event_depth" and self.event_depth_datum == SURFACE:
             # TauP counts from the surface too, and a few km hardly change a ray parameter.
             return self.table.measurements(role, measures.EVENT_DEPTH._replace(datum=SURFACE))
         return self.table.measurements(role)
@@ -100,6 +100,13 @@ class RayTable:
                 f"Put its unit in the header: {header}(s/km) or {header}(s/deg)."
             )
         return values
+
+    @property
+    def event_depth_datum(self) -> str:
+        """Return what the header of the events' depths says that they count from, or ""."""
+        if "event_depth" in self._given:
+            return ""
+        return self.table.label(self.table.require("event_depth")).datum
 
     @cached_property
     def receivers(self) -> Receivers:

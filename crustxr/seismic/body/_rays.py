@@ -14,7 +14,7 @@ from ...geometry import check_position, distance_and_azimuth
 from ...tables import Table
 from ._phase_names import arriving_wave, taup_name
 from ._ray_table import RayTable
-from ._taup_tables import UnknownPhaseError, look_up_ray_parameters
+from ._taup_tables import JUST_UNDER_SURFACE, UnknownPhaseError, look_up_ray_parameters
 
 _MOST_LISTED = 8
 
@@ -46,9 +46,14 @@ class Rays(RayTable):
         """Return the name of each row's phase, as the user wrote it."""
         return self.values("phase")
 
+    @cached_property
+    def _phase_numbers(self) -> tuple[Array, Array]:
+        """Return a number for each row's phase, and the names that the numbers stand for."""
+        return pd.factorize(self.phases)
+
     def by_phase(self) -> Iterator[tuple[str, Array]]:
         """Yield each phase's name with the mask of its rows."""
-        index, names = pd.factorize(self.phases)
+        index, names = self._phase_numbers
         return ((name, index == i) for i, name in enumerate(names))
 
     @cached_property
@@ -111,7 +116,7 @@ class NoteSummary:
             )
 
 
-def find_ray_parameters(rays: Rays, reference: ReferenceEarth) -> Array:
+def find_ray_parameters(rays: Rays, reference: ReferenceEarth, whole_path: bool) -> Array:
     """Return each row's ray parameter in s/degree, from the table or else from its event."""
     stated = rays.has("ray_parameter")
     p = np.full(len(rays.table), np.nan)
@@ -119,7 +124,7 @@ def find_ray_parameters(rays: Rays, reference: ReferenceEarth) -> Array:
         p = rays.ray_parameters(is_direct=np.isin(rays.phases, ["P", "S"]))
     if rays.has("event_lat"):
         if np.isnan(p).any():
-            _trace_missing(rays, reference, p)
+            _trace_missing(rays, reference, p, whole_path)
     elif not stated:
         raise InputError(
             f"{rays.table.name} needs a ray_parameter column, or event_lat, event_lon and "
@@ -129,17 +134,19 @@ def find_ray_parameters(rays: Rays, reference: ReferenceEarth) -> Array:
     return p
 
 
-def _trace_missing(rays: Rays, reference: ReferenceEarth, p: Array) -> None:
+def _trace_missing(rays: Rays, reference: ReferenceEarth, p: Array, whole_path: bool) -> None:
     """Fill the gaps in `p` from the events' distances and depths, and note the rows that fail."""
     distance, _ = distance_and_azimuth(rays.receivers.lat, rays.receivers.lon, *rays.event)
     depth = rays.values("event_depth")
+    # The reference has no depth phases from its surface, but the model's ground may be higher.
+    traced = np.maximum(depth, JUST_UNDER_SURFACE) if whole_path else depth
     wanted = np.isnan(p) & ~np.isnan(depth) & rays.has_no_note
     for phase, rows in rays.by_phase():
         rows &= wanted
         try:
             if rows.any():
                 p[rows] = look_up_ray_parameters(
-                    reference, taup_name(phase), depth[rows], distance[rows]
+                    reference, taup_name(phase), traced[rows], distance[rows]
                 )
         except UnknownPhaseError as error:
             rays.note(rows, str(error))

@@ -237,6 +237,7 @@ def test_limbs_of_pkp(model):
         ("pwP", "pP", 50),
     ],
 )
+@pytest.mark.filterwarnings(r"ignore:[\s\S]*receiver side only")
 def test_bulletin_phase_names(model, bulletin, taup, distance, monkeypatch):
     trace_rays_only_near(100, monkeypatch)
     rays = pd.DataFrame({"lat": [0], "lon": 0, "evla": 0, "evlo": distance, "evdp": 100})
