@@ -1,5 +1,6 @@
 """Build a whole crustal model around a Moho surface."""
 
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -9,10 +10,10 @@ from ...combine import THINNEST_CRUST, check_ratios, stretch_layers, with_vp_vs
 from ...core import Array, Attrs, InputError, measures, warn
 from ...derive import moho as moho_of
 from ...earth import BROCHER_CITATION
-from ...files import PathLike
+from ...files import PathLike, is_netcdf, is_path, open_netcdf
 from ...geometry import Grid, is_gridded, wrap_longitude
 from ...ingest import ModelLike, as_model, model_or_map
-from ...maps import as_map, as_moho
+from ...maps import NETCDF_MARKS, as_map, as_moho, file_start
 from ...model import (
     FIELDS,
     checks_arguments,
@@ -84,6 +85,19 @@ def _read_moho_map(moho: xr.Dataset | xr.DataArray | PathLike) -> xr.DataArray:
     elif isinstance(moho, xr.Dataset | xr.DataArray):
         source = _with_own_longitudes(source, moho)
     return as_moho(source, label).compute()
+
+
+def _open_if_fitted(
+    moho: xr.Dataset | xr.DataArray | PathLike,
+) -> xr.Dataset | xr.DataArray | PathLike:
+    """Return the file of a fit that has a vp/vs as a Dataset, and anything else as it is."""
+    if isinstance(moho, xr.Dataset | xr.DataArray) or not (is_path(moho) and is_netcdf(moho)):
+        return moho
+    path = Path(moho).expanduser()
+    if not path.is_file() or not file_start(path).startswith(NETCDF_MARKS):
+        return moho
+    with open_netcdf(path, decode_times=False) as file:
+        return file.load() if "observed_vp_vs" in file else moho
 
 
 def _option_on_grid(name: str, option: float | xr.DataArray, depths: xr.DataArray) -> Array:
@@ -190,6 +204,7 @@ def layered_model(
     >>> round(float(model.crust.mean_vp().max()), 6)
     6.7
     """
+    moho = _open_if_fitted(moho)
     depths = _read_moho_map(moho)
     surface = in_our_units("surface", surface, measures.ELEVATION)
     options = {"surface": surface, "lower_crust_top": lower_crust_top, "mean_vp": mean_vp}

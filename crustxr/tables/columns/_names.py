@@ -77,7 +77,7 @@ ROLES = {
         f"{THICKNESS_NAMES} thickness depth h",
         r"^(?!.*(sed|ice|water|lab|lith)).*(moho|thick|crust|depth|^h\d$)",
     ),
-    "vp_vs": Spellings((VP_VS_NAMES,), hint="vpvs|kappa|^k$"),
+    "vp_vs": Spellings((VP_VS_NAMES, "k"), hint="vpvs|vsvp|kappa|poisson"),
     "vp_vs_uncertainty": Spellings(()),
     "ps_delay": _delay_spellings("ps psp"),
     "ppps_delay": _delay_spellings("ppps pppsp"),

@@ -146,9 +146,6 @@ class Roles:
             return self._errors_of_the_moho()
         if role == "vp_vs_uncertainty":
             return self._errors_of_the_ratio()
-        if role == "vp_vs" and {"h", "k"} <= set(self._names):
-            # Only beside H is k sure to be the κ of an H-κ stack.
-            return self._spelled_columns(VP_VS_NAMES) or self._spelled_columns("k")
         found = next(filter(None, map(self._spelled_columns, ROLES[role].plain)), [])
         # "elevation" wins over "height above ground".
         return [i for i in found if read_label(self._header[i]).datum != SURFACE] or found

@@ -63,6 +63,8 @@ def test_a_noisy_ratio_is_recovered_and_put_into_the_model(stacks, prior):
     assert np.flatnonzero(fit.vp_vs_outlier).tolist() == [3]
     for keywords in ({}, {"prior": "crust2.0"}):
         np.testing.assert_allclose(layered_model(fit, **keywords).crust.vp_vs(), fit.vp_vs)
+    fit.to_netcdf("fit.nc")
+    np.testing.assert_allclose(layered_model("fit.nc").crust.vp_vs(), fit.vp_vs)
     assert layered_model(fit, vp_vs=False).crust.vp_vs().values == approx(1.71)
     assert layered_model(fit.moho, vp_vs=1.9).crust.vp_vs().values == approx(1.9)
 
@@ -71,6 +73,7 @@ def test_a_noisy_ratio_is_recovered_and_put_into_the_model(stacks, prior):
     ("header", "cells"),
     [
         ("H,dH,k,dk", "40,2,1.8,0.001"),
+        ("moho,err,k,k_err", "40,2,1.8,0.001"),
         ("moho,kappa,kappa_err,moho_err", "40,1.8,0.001,2"),
         ("moho,StdDev,Vp/Vs,StdDev", "40,2,1.8,0.001"),
         ("moho,vp_vs", "40 ± 2,1.8 ± 0.001"),
