@@ -25,6 +25,7 @@ _SEISPY_LABELS = {"kuser0": "Ray Para", "kuser1": "G factor"}
 # The distance in degrees at which P from the surface has each ray parameter in s/degree, in IASP91.
 _P_DISTANCES = {4.44: 98, 4.64: 90, 5.40: 80, 6.15: 70, 6.88: 60, 7.60: 50, 8.30: 40, 8.85: 30}
 _USUAL_RAY = 6.4
+_REFERENCE_TIME = ("nzyear", "nzjday", "nzhour", "nzmin", "nzsec", "nzmsec")
 
 
 def _require_one_trace(values: xr.DataArray) -> xr.DataArray:
@@ -156,6 +157,9 @@ def trace_of_obspy(trace: Any) -> xr.DataArray:
             "stats.onset."
         )
     sac = import_extra("obspy.io.sac", "seismic").SACTrace.from_obspy_trace(trace)
+    if not all(key in stats.sac for key in _REFERENCE_TIME):
+        # ObsPy then counts from 1970, and leaves B as it was before any trimming.
+        sac.b = stats.starttime.timestamp
     return _trace_of_sac(sac, f"The trace {trace.id}")
 
 

@@ -98,3 +98,13 @@ def test_the_rf_package_plots_our_file(synthetic):
     stream.plot_rf("picture.png")
     (ray,) = TauPyModel().get_travel_times(0, stream[0].stats.distance, ["P"])
     assert ray.ray_param_sec_degree == pytest.approx(6.4, abs=0.05)
+
+
+def test_a_trimmed_trace_without_a_date_keeps_its_times(synthetic):
+    sac = SACTrace(data=pulse(1).astype("f"), b=-10, delta=0.1, kevnm="Rftn", kinst="height")
+    sac.nzsec = None
+    sac.write("cps.sac")
+    stream = obspy.read("cps.sac")
+    stream.trim(stream[0].stats.starttime + 5)
+    (line,) = observed_lines(synthetic.crust.plot(observed=stream))
+    assert value_at(line, 0) == pytest.approx(1, abs=1e-4)
