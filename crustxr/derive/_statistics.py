@@ -169,8 +169,10 @@ def summary(model: xr.Dataset, by: Grouping | xr.DataArray | None = None) -> pd.
     """
     if model["top"].ndim > 3:
         raise InputError(f"summary takes one model; select one from {model['top'].dims}.")
-    if not isinstance(by, xr.DataArray):
-        by = by and check_choice("by", by, Grouping)
+    if isinstance(by, str):
+        by = check_choice("by", by, Grouping) if by else None
+    elif not isinstance(by, xr.DataArray | None):
+        raise InputError('by must be "type", "setting" or a map. For polygons, give their mask().')
     quantities = {
         "moho": moho(model),
         "thickness": thickness(model),

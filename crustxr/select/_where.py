@@ -50,7 +50,10 @@ def _as_shares(where: xr.DataArray) -> xr.DataArray:
 
 def _on_places(data: xr.Dataset, keyword: str, values: xr.DataArray) -> xr.DataArray:
     """Return a map in the order of the data's places, and refuse one with other dimensions."""
-    values = align_to_model(data, keyword, values)
+    try:
+        values = align_to_model(data, keyword, values)
+    except InputError as error:
+        raise InputError(f"{error} Make the mask from this model, on its own cells.") from error
     if not set(values.dims) <= {*data["lat"].dims, *data["lon"].dims}:
         raise InputError(f"{keyword} must be a mask on lat and lon; got dimensions {values.dims}.")
     return values

@@ -44,6 +44,8 @@ def test_summary_by_any_map_of_categories(model, file, tibet):
     assert model.crust.summary((zones * 7)[::-1].T)["mean"]["7", "moho"] == expected
     by_code = model.crust.summary(model.crust.type_code())
     pd.testing.assert_frame_equal(by_code, model.crust.summary("type"))
+    with refused("give their mask"):
+        model.crust.summary(geopandas.read_file(file))
     with refused("this one has fractions"):
         model.crust.summary(model.crust.moho())
 
@@ -53,6 +55,10 @@ def test_mean_profile_takes_polygons_and_fractions(model, file, tibet):
     two = layered([("crystalline", 0, 6, 3.5, 2.8), ("mantle", [[-30, -50]] * 2, 8, 4.5, 3.3)])
     fractions = xr.DataArray([0.75, 0.25], {"lon": two.lon})
     assert moho_of(two.crust.mean_profile(fractions)) == pytest.approx(35)
+    with refused("stations="):
+        model.crust.mean_profile(
+            pd.DataFrame({"station": list("ABC"), "lat": [3, 9, 1], "lon": [9, 8, 1]})
+        )
     for zones in (model.crust.mask(file, by="name"), model.crust_type, model.crust.type_code()):
         with refused("zones == 2"):
             model.crust.mean_profile(zones)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core import InputError, first_few, import_extra, warn
-from ...files import PathLike, TextFile, is_number, is_path
+from ...files import PathLike, TextFile, is_netcdf, is_number, is_path
 from ...tables import TableOptions, as_table
 from .._open import split_path_and_variable
 
@@ -81,6 +81,11 @@ def _outline_of_table(given: pd.DataFrame | PathLike) -> Shapes:
 
     table = as_table(given, TableOptions())
     lat, lon = table.coordinate("lat"), table.coordinate("lon")
+    if any(table.roles.plainly_has(role) for role in ("station", "elevation")):
+        raise InputError(
+            f"{table.name} looks like a list of stations, and not like the corners of a polygon. "
+            "mean_profile takes those as stations=. If they are corners, keep only lat and lon."
+        )
     table.announce()
     corners = np.c_[lon, lat]
     closes_early = (corners[2:-1] == corners[:1]).all(axis=1).any()
@@ -116,6 +121,11 @@ def _read_file(given: PathLike) -> Shapes:
     import geopandas
 
     path, layer = split_path_and_variable(given, None)
+    if is_netcdf(path):
+        raise InputError(
+            f"{given} is a grid, and not polygons. In Python, open a saved mask with "
+            "xr.open_dataarray, and give that."
+        )
     if not path.is_dir():
         file = TextFile.read(path)
         if _is_gmt_text(file):
