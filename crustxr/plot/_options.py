@@ -34,8 +34,8 @@ class Options(NamedTuple):
         for axis, dims in _OUR_AXES.items():
             if style.pop(axis, dims[0]) not in dims:
                 raise InputError(f"{axis}= is not needed: each kind of picture has its own axes.")
-        # Cells have their own edges, and curves always get a colour each.
-        for needless in ("infer_intervals", "hue"):
+        # Cells have their own edges, each curve gets a colour, and panels show the same area.
+        for needless in ("infer_intervals", "hue", "sharex", "sharey"):
             style.pop(needless, None)
         bar = {"extend": style.pop("extend", None), "cax": style.pop("cbar_ax", None)}
         bar = {key: value for key, value in bar.items() if value is not None}

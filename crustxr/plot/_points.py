@@ -31,6 +31,8 @@ _MARKER: Attrs = {"edgecolors": "black", "linewidths": 0.6, "zorder": 4, "s": 30
 _STATION: Attrs = {"marker": "^", "color": "white"}
 # Beyond this many points, the markers shrink so that the map stays visible.
 _MANY_POINTS = 100
+# As a share of the axis: the room beyond a section's outermost point.
+_MARGIN = 0.03
 
 
 class PointOptions(NamedTuple):
@@ -57,6 +59,11 @@ def _as_rows(given: Any) -> Any:
         # A regional fit holds the measurements that it was made from.
         names = {n: str(n).removeprefix("observed_") for n in given if "observed_" in str(n)}
         given = given[list(names)].reset_coords(drop=True).rename(names)
+    if hasattr(given, "to_crs") and {"Point"} == set(given.geom_type):
+        # These are geopandas' points.
+        places = given.geometry.to_crs(4326) if given.crs else given.geometry
+        others = pd.DataFrame(given).drop(columns=[places.name, "lat", "lon"], errors="ignore")
+        return others.assign(lat=places.y, lon=places.x)
     if not isinstance(given, xr.Dataset):
         return given
     columns = given.reset_coords()
@@ -81,18 +88,47 @@ def _column_in_unit(table: Table, position: int, unit: str) -> Array:
     return np.where(is_unknown, np.nan, numbers / divisor)
 
 
+def _has_thickness(table: Table) -> bool:
+    """Tell whether a column holds crustal thicknesses, such as H, and give it the Moho's role."""
+    if table.roles.prefer_thickness():
+        return True
+    position = _column_named(table, "h")
+    if position is not None:
+        table.roles.suggest("moho", position)
+    return position is not None
+
+
+def _column_named(table: Table, name: str) -> int | None:
+    """Return the one column that has this name, apart from its case and its unit, or None."""
+    found = [i for i in range(len(table.header)) if table.label(i).name == name]
+    return found[0] if len(found) == 1 else None
+
+
+def _moho_depths(table: Table, surface: Array | float) -> Array | None:
+    """Return the rows' Moho depths, if any. `surface` stands in for unknown elevations."""
+    if table.roles.plainly_has("moho"):
+        return measured_moho(table, "depth")
+    if not _has_thickness(table):
+        return None
+    ground = sensors_of(table).ground
+    return measured_moho(table, "thickness") - np.where(np.isnan(ground), surface, ground)
+
+
 def _own_values(table: Table, shown: xr.DataArray) -> Array | None:
     """Return the table's values of the picture's quantity, or None if no header names that."""
-    if shown.name == "moho" and table.roles.plainly_has("moho"):
-        return measured_moho(table, "depth")
+    if shown.name == "moho" and (depth := _moho_depths(table, np.nan)) is not None:
+        if np.isnan(depth).all():
+            warn(
+                f"{table.name} has crustal thicknesses but no elevations, so no Moho depths. To "
+                f"draw them as they are, give point_values={table.header_of('moho')!r}."
+            )
+        return depth
     if shown.name == "vp_vs" and table.has("vp_vs"):
         return measured_vp_vs(table)
-    wanted = read_label(str(shown.name)).name
-    found = [i for i in range(len(table.header)) if table.label(i).name == wanted]
-    if len(found) == 1:
-        return _column_in_unit(table, found[0], shown.attrs.get("units", ""))
+    if (position := _column_named(table, read_label(str(shown.name)).name)) is not None:
+        return _column_in_unit(table, position, shown.attrs.get("units", ""))
     is_whole_crust = shown.attrs.get("long_name") == "thickness of crust"
-    if is_whole_crust and table.roles.prefer_thickness():
+    if is_whole_crust and _has_thickness(table):
         return measured_moho(table, "thickness")
     return None
 
@@ -143,6 +179,18 @@ def _scatter(drawing: "Drawing", x: Array, y: Array, value: Array, style: Attrs)
     return drawing._replace(others=np.r_[drawing.others, value[is_coloured]])
 
 
+def _is_in_slice(table: Table, shown: xr.DataArray) -> Array:
+    """Tell which rows have the map's own depth or period, if the table has such a column."""
+    matches = np.ones(len(table), bool)
+    for name in ("depth", "period"):
+        position = _column_named(table, name)
+        if position is not None and name in shown.coords and not shown[name].ndim:
+            own = _column_in_unit(table, position, shown[name].attrs.get("units", ""))
+            matches &= np.isclose(own, float(shown[name]), atol=1e-3)
+            remark(f"{table.name}: {matches.sum():,} row(s) have the {name} {float(shown[name]):g}")
+    return matches
+
+
 def draw_points_on_map(drawing: "Drawing", options: PointOptions) -> "Drawing":
     """Draw the points that lie within a map's frame, on whatever projection it has."""
     points = read_points(options, drawing.values)
@@ -157,6 +205,7 @@ def draw_points_on_map(drawing: "Drawing", options: PointOptions) -> "Drawing":
     seen = (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
     if not seen.any():
         warn(f"None of the points of {points.table.name} lies on the map.")
+    seen &= np.isnan(points.value) | _is_in_slice(points.table, drawing.values)
     return _scatter(drawing, x[seen], y[seen], points.value[seen], options.style)
 
 
@@ -173,17 +222,12 @@ def _project_on_section(section: xr.DataArray, lat: Array, lon: Array) -> tuple[
 
 def _depths_of(table: Table, ground: Array) -> Array | None:
     """Return the depth in km that each row measures: a Moho, or a depth such as an event's."""
-    if table.roles.plainly_has("moho"):
-        return measured_moho(table, "depth")
-    if table.roles.prefer_thickness():
-        return measured_moho(table, "thickness") - ground
-    names = [table.label(i).name for i in range(len(table.header))]
-    if table.roles.plainly_has("event_depth"):
-        return table.measurements("event_depth")
-    if "depth" in names:
-        table.roles.suggest("event_depth", names.index("depth"))
-        return table.measurements("event_depth")
-    return None
+    # Where the ground is unknown, a thickness is best drawn from sea level.
+    if (moho := _moho_depths(table, np.nan_to_num(ground))) is not None:
+        return moho
+    if (position := _column_named(table, "depth")) is not None:
+        table.roles.suggest("event_depth", position)
+    return table.measurements("event_depth") if table.roles.plainly_has("event_depth") else None
 
 
 def draw_points_on_section(
@@ -205,6 +249,7 @@ def draw_points_on_section(
     top_edge = np.full(x.size, drawing.ax.get_ylim()[1])
     nothing = np.full(x.size, np.nan)
     if y_axis == "value" and not np.isnan(points.value).all():
+        _make_room(drawing, points.value[near])
         return _scatter(drawing, x[near], points.value[near], nothing[near], dots)
     if y_axis != "depth":
         return _scatter(drawing, x[near], top_edge[near], nothing[near], _on_edge(options.style))
@@ -212,9 +257,17 @@ def draw_points_on_section(
     if surface is not None:
         ground = np.where(np.isnan(ground), np.interp(x, distance, surface), ground)
     if (depth := _depths_of(points.table, ground)) is not None:
+        _make_room(drawing, depth[near])
         return _scatter(drawing, x[near], depth[near], points.value[near], dots)
     y = np.fmax(-ground, top_edge)
     return _scatter(drawing, x[near], y[near], points.value[near], _on_edge(options.style))
+
+
+def _make_room(drawing: "Drawing", y: Array) -> None:
+    """Widen the vertical axis to show every point, since those far from the model matter most."""
+    low, high = drawing.ax.get_ybound()
+    margin = _MARGIN * (high - low)
+    drawing.ax.set_ybound(np.nanmin(y - margin, initial=low), np.nanmax(y + margin, initial=high))
 
 
 def _on_edge(style: Attrs) -> Attrs:

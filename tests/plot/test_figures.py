@@ -192,3 +192,26 @@ def test_the_command_draws_panels_and_points():
     assert "drew plain points" in cli(f"plot crust2.0 vs {flags} -o panels.png").output
     height, width, _ = plt.imread("panels.png").shape
     assert width > 2 * height
+
+
+def test_points_far_from_the_model_stay_in_view(section):
+    stacks = pd.DataFrame({"lat": [30], "lon": [90], "H": [104], "k": [1.8], "elev_km": [4]})
+    for ax in (section.crust.plot(points=stacks), section.crust.moho().crust.plot(points=stacks)):
+        assert dots_of(ax)[0].get_offsets()[0, 1] == 100
+        assert ax.get_ylim()[0] > 100
+
+
+def test_each_panel_gets_the_points_of_its_depth(model):
+    import geopandas
+
+    places = geopandas.points_from_xy([85, 95], [30, 30], crs=4326).to_crs(3857)
+    wells = geopandas.GeoDataFrame({"depth": [10, 50], "vs": [3.3, 3.9]}, geometry=places)
+    vs = model.crust.region(**TIBET).crust.at_depth([10, 50]).vs
+    first, second = (dots_of(ax)[0] for ax in vs.crust.plot(col="depth", points=wells).axs.flat)
+    assert (list(first.get_array()), list(second.get_array())) == ([3.3], [3.9])
+    assert list(second.get_offsets()[0]) == approx([95, 30])
+
+
+def test_a_count_of_levels_spans_a_sections_crystalline_crust(section):
+    rock = next(c for c in section.crust.plot("vs", levels=6).collections if c.colorbar)
+    assert 3.3 < rock.norm.vmin < rock.norm.vmax < 4.2

@@ -9,6 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap
+from matplotlib.ticker import MaxNLocator
 
 from ...core import Array, Attrs, InputError, Property
 from ...model import PROPERTIES, base_layer_name, kinds_of, model_title, with_model_title
@@ -39,8 +40,15 @@ _LONG_TITLE_PAD = 20
 
 def _crust_style(values: xr.DataArray, crystalline: Array, style: Attrs) -> Attrs:
     """Return a style whose colours span the `crystalline` values, unless the user gave limits."""
-    style = colour_style(values, style)
     crystalline = crystalline[np.isfinite(crystalline)]
+    is_count = isinstance(style.get("levels"), int)
+    if is_count and crystalline.size and not has_limits(style.keys() - {"levels"}):
+        low, high = crystalline.min(), crystalline.max()
+        edges = MaxNLocator(style["levels"] - 1).tick_values(
+            low, max(high, low + _MIN_COLOUR_RANGE)
+        )
+        style = style | {"levels": edges}
+    style = colour_style(values, style)
     if has_limits(style) or not crystalline.size:
         return style
     low, high = crystalline.min(), crystalline.max()

@@ -1,6 +1,7 @@
 """Choose the colours of each quantity, for our pictures and for other programs."""
 
 import difflib
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ _ELEVATIONS = ("surface", "bedrock", "basement")
 _MAX_COLOUR_STEPS = 14
 
 
-def has_limits(style: Attrs) -> bool:
+def has_limits(style: Iterable[str]) -> bool:
     """Tell whether a style sets the range of its colours."""
     return bool({"vmin", "vmax", "norm", *SCALE_KEYWORDS} & set(style))
 
