@@ -9,6 +9,7 @@ import pytest
 from helpers import cli, layered, refused
 from pytest import approx
 
+import crustxr
 from crustxr import CrustWarning
 
 merges = pytest.mark.filterwarnings("ignore::crustxr.CrustWarning")
@@ -316,3 +317,14 @@ def test_the_commands(model):
         "not both"
         in cli("mean-profile crust2.0 --stations a.txt --region 0/1/0/1", ok=False).output
     )
+
+
+def many_layers(count):
+    rows = [("crystalline", -i / 2, 5 + i / 50, 3 + i / 100, 2.7) for i in range(count - 1)]
+    return layered([*rows, ("mantle", -count / 2, 8.1, 4.6, 3.3)]).crust.profile(lat=1, lon=1)
+
+
+def test_velests_two_models_share_its_hundred_layers():
+    with pytest.warns(crustxr.CrustWarning, match="At most 50 layers"):
+        lines = many_layers(70).write(format="velest").splitlines()
+    assert (int(lines[1]), len(lines)) == (50, 103)

@@ -167,7 +167,8 @@ FLAT_FORMATS = {
         velocity_must_rise=True,
         note="P and S each need a file (--wave).",
     ),
-    "velest": FlatFormat(_velest_lines, "sea-level", decimals=2, max_layers=100, min_top_depth=0),
+    # VELEST's arrays have 100 places, which the layers of P and of S share.
+    "velest": FlatFormat(_velest_lines, "sea-level", decimals=2, max_layers=50, min_top_depth=0),
     "hypodd": FlatFormat(
         _hypodd_2_lines,
         "surface",
