@@ -55,7 +55,10 @@ _format_options = options(
         "--mantle",
         help="With --reference: give 'model' to keep the model's own Pn and Sn velocities.",
     ),
-    click.option("--water", is_flag=True, default=None, help="For nd and model96: keep the water."),
+    click.option(
+        "--water", is_flag=True, default=None, help="For nd, model96 and qseis: keep the water."
+    ),
+    click.option("--attenuation", is_flag=True, default=None, help="For nd: add estimated Q."),
     click.option(
         "--datum",
         help="Where depth 0 is, if not where the program expects it. "

@@ -30,7 +30,19 @@ Migration = Literal["off-line", "full"]
 MohoMeasure = Literal["depth", "thickness", "delay"]
 NdDatum = Literal["surface", "sea-level", "top"]  # "top" is an older word for "surface".
 ProfileFormat = Literal[
-    "nd", "model96", "hypoinverse", "velest", "hypodd", "nonlinloc", "seisan", "fk", "axisem"
+    "nd",
+    "model96",
+    "hypoinverse",
+    "velest",
+    "hypodd",
+    "nonlinloc",
+    "seisan",
+    "fk",
+    "axisem",
+    "edgrn",
+    "psgrn",
+    "qseis",
+    "neic",
 ]
 ProjectionName = Literal[
     "auto", "equal-earth", "mollweide", "robinson", "lambert", "north-polar", "south-polar"

@@ -17,6 +17,7 @@ from ._reference_files import load_reference
 from ._relations import (
     BROCHER_CITATION,
     FITTED_RANGES,
+    PREM_BULK_Q,
     Q_ESTIMATE_NOTE,
     RELATIONS,
     density_from_vp,

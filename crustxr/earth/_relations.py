@@ -7,6 +7,7 @@ from ..core import Array
 
 BROCHER_CITATION = "Brocher (2005, BSSA 95, 2081-2092)"
 Q_ESTIMATE_NOTE = "Q is estimated from vs, by Brocher (2008, BSSA 98, 950-968)."
+PREM_BULK_Q = 57823.0
 
 
 def density_from_vp(vp: Array) -> Array:
@@ -25,12 +26,13 @@ def _fitted_vs(vp: Array) -> Array:
 
 
 def quality_factors(vs: Array) -> tuple[Array, Array]:
-    """Return Qp and Qs of a solid, from its vs (Brocher 2008).
+    """Return Qp and Qs from vs (Brocher 2008).
 
     Qs is 13 under 0.3 km/s, and follows a cubic up to 5 km/s, past which it is held. Qp is 2 Qs.
+    A fluid gets PREM's Qp, and a Qs of 0.
     """
     qs = np.where(vs < 0.3, 13, polyval(np.minimum(vs, 5), [-16, 104.13, -25.225, 8.2184]))
-    return 2 * qs, qs
+    return np.where(vs == 0, PREM_BULK_Q, 2 * qs), np.where(vs == 0, 0, qs)
 
 
 # The range of each input property over which the relations were fitted.

@@ -112,8 +112,9 @@ class Profile:
         datum: NdDatum | None = None,
         wave: BodyWave | None = None,
         version: int | None = None,
+        attenuation: bool = False,
     ) -> str | None:
-        """Write the column as the 1-D model of a locator or a wave solver.
+        """Write the column as the 1-D model of a locator, a wave solver or a fault-slip program.
 
         Layers that the program cannot take are merged, keeping their vertical time, with a warning.
         Where depth 0 lies is logged, and written in the file if its format has room.
@@ -123,8 +124,8 @@ class Profile:
         path : str or path, optional
             Without it, the text is returned.
         format : str
-            "hypoinverse", "velest", "hypodd", "nonlinloc", "seisan", "fk", "axisem", "nd" or
-            "model96".
+            "hypoinverse", "velest", "hypodd", "nonlinloc", "seisan", "fk", "axisem", "nd",
+            "model96", "edgrn", "psgrn", "qseis" or "neic".
         sediments : bool
             False replaces the sediments with the top crystalline layer.
         elevation : float, optional
@@ -135,7 +136,7 @@ class Profile:
         mantle : str, optional
             With a reference: "reference", or "model" for the column's own Pn and Sn down to 80 km.
         water : bool
-            For nd and model96: keep the ocean.
+            For nd, model96 and qseis: keep the ocean.
         datum : str, optional
             Where depth 0 is, if not where the program expects it: "surface" or "sea-level".
             With `water`, the surface is that of the water.
@@ -143,6 +144,8 @@ class Profile:
             For hypoinverse, which has a file for each: "P", the default, or "S".
         version : int, optional
             For hypodd: 2, the default, has a vp/vs for each layer, and 1 has one for all.
+        attenuation : bool
+            For nd: add Qp and Qs, as Pyrocko's `fomosto` needs. They are estimates.
 
         Examples
         --------
@@ -155,7 +158,9 @@ class Profile:
         form = check_choice("format", format, ProfileFormat)
         if elevation is not None and (np.ndim(elevation) or np.isnan(elevation)):
             raise InputError("elevation must be one number, such as your stations' mean.")
-        choices = Choices(sediments, elevation, reference, mantle, water, datum, wave, version)
+        choices = Choices(
+            sediments, elevation, reference, mantle, water, datum, wave, version, attenuation
+        )
         text, notes, warnings = model_text(form, self._table, self.title, self._estimates, choices)
         for note in notes:
             remark(note)
@@ -174,6 +179,7 @@ class Profile:
         mantle: Mantle = "reference",
         water: bool = False,
         datum: NdDatum = "top",
+        attenuation: bool = False,
     ) -> str | None:
         """Write a whole-Earth .nd model for TauP: this crust on a reference mantle.
 
@@ -192,9 +198,17 @@ class Profile:
         datum : str
             Where depth 0 is: the "surface" for TauP, as by default, or "sea-level" for Pyrocko's
             cake. With `water`, the surface is that of the water.
+        attenuation : bool
+            Add Qp and Qs, as Pyrocko's `fomosto` needs. They are estimates.
         """
         return self.write(
-            path, format="nd", reference=reference, mantle=mantle, water=water, datum=datum
+            path,
+            format="nd",
+            reference=reference,
+            mantle=mantle,
+            water=water,
+            datum=datum,
+            attenuation=attenuation,
         )
 
     def to_model96(self, path: PathLike | None = None, *, water: bool = False) -> str | None:

@@ -4,13 +4,27 @@ import numpy as np
 import pandas as pd
 
 from ...core import EARTH_RADIUS, Array
-from ...earth import DEPTH, LID_DEPTH, ReferenceEarth, format_nd_rows, properties_at_depth
+from ...earth import (
+    DEPTH,
+    LID_DEPTH,
+    PREM_BULK_Q,
+    VP,
+    VS,
+    ReferenceEarth,
+    format_nd_rows,
+    load_reference,
+    properties_at_depth,
+    quality_factors,
+)
 from ...model import PROPERTIES
 
 # In km. The nd and model96 formats print 4 decimals, so a thinner layer would vanish.
 _DEPTH_PRECISION = 1e-4
 # model96's QP, QS, ETAP, ETAS, FREFP and FREFS. The models give no Q, and 0 turns it off.
 _NO_ATTENUATION = (0, 0, 0, 0, 1, 1)
+# PREM's, from Dziewonski & Anderson (1981).
+_INNER_CORE_SHEAR_Q = 84.6
+_INNER_CORE_BULK_Q = 1327.7
 
 
 def _drop_thin_layers(layers: pd.DataFrame) -> pd.DataFrame:
@@ -46,11 +60,43 @@ def _whole_earth_nodes(
     return crust, np.array([*lid, first_node, *deeper_nodes])
 
 
+def _with_prem_attenuation(nodes: Array) -> Array:
+    """Return nodes under the Moho with PREM's Qp and Qs, and with more nodes where those jump.
+
+    A relation with vs would miss the asthenosphere, where distant waves lose the most.
+    """
+    shear_q = load_reference("prem").shear_q
+    assert shear_q is not None
+    jumps = np.unique(shear_q[:, DEPTH])[1:-1]
+    for depth in jumps[jumps > nodes[0, DEPTH]]:
+        missing = 2 - int(np.count_nonzero(nodes[:, DEPTH] == depth))
+        added = np.tile([depth, *properties_at_depth(nodes, depth)], (max(missing, 0), 1))
+        nodes = np.insert(nodes, np.searchsorted(nodes[:, DEPTH], depth), added, axis=0)
+    # The upper of two nodes at one depth belongs to the shell above.
+    is_upper = np.diff(nodes[:, DEPTH], append=np.inf) == 0
+    qs = np.interp(nodes[:, DEPTH] + np.where(is_upper, -1e-6, 1e-6), *shear_q.T)
+    is_fluid = nodes[:, VS] == 0
+    is_inner_core = ~is_fluid & np.logical_or.accumulate(is_fluid)
+    qs = np.where(is_inner_core, _INNER_CORE_SHEAR_Q, qs)
+    bulk_q = np.where(is_inner_core, _INNER_CORE_BULK_Q, PREM_BULK_Q)
+    # The share of a P wave's energy that is in shear.
+    share = 4 / 3 * (nodes[:, VS] / nodes[:, VP]) ** 2
+    qp = 1 / (share / qs + (1 - share) / bulk_q)
+    return np.column_stack([nodes, qp, np.where(is_fluid, 0, qs)])
+
+
 def nd_text(
-    layers: pd.DataFrame, reference: ReferenceEarth, keeps_own_lid: bool, from_sea_level: bool
+    layers: pd.DataFrame,
+    reference: ReferenceEarth,
+    keeps_own_lid: bool,
+    from_sea_level: bool,
+    attenuation: bool,
 ) -> str:
     """Return the text of an .nd file: this crust on the reference's mantle and core."""
     crust, interior = _whole_earth_nodes(layers, reference, keeps_own_lid)
+    if attenuation:
+        crust = np.column_stack([crust, *quality_factors(crust[:, VS])])
+        interior = _with_prem_attenuation(interior)
     shift = np.zeros(crust.shape[1])
     if not from_sea_level:
         shift[DEPTH] = crust[0, DEPTH]

@@ -144,7 +144,8 @@ class FlatFormat:
     """A program's way to write layers, and the limits that it sets on them.
 
     `datum` is where it expects depth 0, and `decimals` is the precision of its depths. No layer but
-    the first may start above `min_top_depth`, in km. `note` is shown to the user.
+    the first may start above `min_top_depth`, in km. A solid must have a higher ratio than
+    `least_vs_over_vp`. `note` is shown to the user.
     """
 
     lines: Callable[[LayeredModel], list[str]]
@@ -153,6 +154,7 @@ class FlatFormat:
     max_layers: int
     min_top_depth: float = -np.inf
     velocity_must_rise: bool = False
+    least_vs_over_vp: float = 0.0
     note: str = ""
 
 

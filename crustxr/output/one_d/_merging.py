@@ -59,12 +59,12 @@ def _find_thin_layer(decimals: int, layers: pd.DataFrame) -> int | None:
 def _find_weakest_boundary(max_layers: int, layers: pd.DataFrame) -> int | None:
     """Return the row under the boundary that matters least, or None if the layers fit.
 
-    The Moho is never chosen.
+    The Moho and the sea floor are never chosen.
     """
     if len(layers) <= max_layers:
         return None
     thickness = layers["thickness"].to_numpy()
-    slowness_jump = abs(np.diff(1 / layers[["vp", "vs"]].to_numpy(), axis=0)).sum(axis=1)
+    slowness_jump = abs(np.diff(1 / layers[["vp", "vs"]].replace(0, np.nan), axis=0)).sum(axis=1)
     # In s: how much merging would change the P and S times to each boundary.
     change = slowness_jump / (1 / thickness[:-1] + 1 / thickness[1:])
     return int(np.nanargmin(np.where(_is_moho(layers), np.inf, change))) + 1
@@ -116,6 +116,16 @@ class LayerMerger:
             "Velocity must rise with depth",
             lambda layers: _layer_under_first(np.diff(layers[velocity].round(decimals)) <= 0),
         )
+
+    def merge_near_fluids(self, least_ratio: float) -> None:
+        """Merge each solid whose vs/vp is `least_ratio` or less with the layer under it."""
+
+        def find(layers: pd.DataFrame) -> int | None:
+            # Rounding in the file must not carry a ratio across the limit.
+            is_slow = layers["vs"] <= least_ratio * layers["vp"] + 1e-4
+            return _layer_under_first((is_slow & (layers["kind"] != "water")).iloc[:-1])
+
+        self._merge(f"A vs under {least_ratio:.0%} of vp would be taken for a fluid", find)
 
     def merge_down_to(self, max_layers: int) -> None:
         """Merge the most similar neighbours until at most `max_layers` are left."""

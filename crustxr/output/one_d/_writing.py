@@ -6,17 +6,20 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...core import BodyWave, Datum, InputError, Mantle, NdDatum, ProfileFormat, check_choice
-from ...earth import load_reference
+from ...earth import Q_ESTIMATE_NOTE, load_reference
 from ...files import PathLike
 from ...model import ROUNDING
 from ._earth_formats import axisem_lines, model96_text, nd_text
 from ._flat_formats import FLAT_FORMATS, HYPODD_1, FlatFormat, LayeredModel
+from ._green_formats import GREEN_FORMATS
 from ._layers import with_ground_at, with_reference_mantle, without_sediments
 from ._merging import LayerMerger
 
+_LAYERED_FORMATS = FLAT_FORMATS | GREEN_FORMATS
 # The keywords that only some formats take.
 _FORMATS_BY_KEYWORD = {
-    "water": ("nd", "model96"),
+    "water": ("nd", "model96", "qseis"),
+    "attenuation": ("nd",),
     "datum": ("nd", "velest", "hypodd", "nonlinloc", "seisan"),
     "wave": ("hypoinverse",),
     "version": ("hypodd",),
@@ -24,6 +27,8 @@ _FORMATS_BY_KEYWORD = {
 # AxiSEM holds radii in single precision, and has room for 100 shells with those of the reference.
 _AXISEM_DECIMALS = 2
 _AXISEM_LAYERS = 70
+# In km: shallower water cannot be written.
+_SHALLOWEST_WATER = 2e-4
 # In s: a smaller error in the S time is not worth a warning.
 _TIME_TOLERANCE = 0.005
 # In km/s: sediments that are slower than this would delay a station on rock.
@@ -42,6 +47,7 @@ class Choices:
     datum: NdDatum | None
     wave: BodyWave | None
     version: int | None
+    attenuation: bool
 
     def check(self, form: ProfileFormat) -> None:
         """Refuse keywords that do not suit the format or each other."""
@@ -118,6 +124,8 @@ def _merge_to_fit(layers: pd.DataFrame, program: FlatFormat, velocity: str) -> L
     if layers["top_depth"].iloc[0] < -ROUNDING:
         merger.merge_above(program.min_top_depth)
     merger.merge_thin_layers(program.decimals)
+    if program.least_vs_over_vp:
+        merger.merge_near_fluids(program.least_vs_over_vp)
     if program.velocity_must_rise:
         merger.merge_until_rising(velocity, program.decimals)
     merger.merge_down_to(program.max_layers)
@@ -127,8 +135,8 @@ def _merge_to_fit(layers: pd.DataFrame, program: FlatFormat, velocity: str) -> L
 def _flat_model_text(
     form: ProfileFormat, layers: pd.DataFrame, title: str, notes: list[str], choices: Choices
 ) -> ModelText:
-    """Return the column in one of FLAT_FORMATS, merging the layers that it cannot take."""
-    program = HYPODD_1 if choices.version == 1 else FLAT_FORMATS[form]
+    """Return the column in a format of flat layers, merging the layers that it cannot take."""
+    program = HYPODD_1 if choices.version == 1 else _LAYERED_FORMATS[form]
     velocity = "v" + check_choice("wave", choices.wave or "P", BodyWave).lower()
     from_sea_level = choices.from_sea_level(program.datum)
     if not from_sea_level:
@@ -188,8 +196,11 @@ def model_text(
     choices.check(form)
     title = " ".join(title.split())
     layers = _adjust_top(column, choices)
+    if form == "qseis" and layers["thickness"].iloc[0] < _SHALLOWEST_WATER:
+        # Merged with the sea floor, it would make that a fluid.
+        layers = layers[layers["kind"] != "water"]
 
-    usual_datum = FLAT_FORMATS[form].datum if form in FLAT_FORMATS else "surface"
+    usual_datum = _LAYERED_FORMATS[form].datum if form in _LAYERED_FORMATS else "surface"
     from_sea_level = choices.from_sea_level(usual_datum)
     is_at_sea = _starts_at_sea_floor(column, layers, choices)
     notes = [_describe_datum(layers, from_sea_level, is_at_sea)]
@@ -199,11 +210,15 @@ def model_text(
         return _axisem_text(layers, title, notes, choices)
     if form == "nd":
         reference = load_reference(choices.reference or "iasp91")
-        text = nd_text(layers, reference, choices.keeps_own_lid, from_sea_level)
+        text = nd_text(
+            layers, reference, choices.keeps_own_lid, from_sea_level, choices.attenuation
+        )
+        if choices.attenuation:
+            notes.append(f"{Q_ESTIMATE_NOTE} That is for the crust; under the Moho, it is PREM's.")
         return ModelText(text, notes, [])
     if choices.reference is not None:
         reference = load_reference(choices.reference)
-        if form in ("model96", "nonlinloc", "fk"):
+        if form in ("model96", "nonlinloc", "fk", *GREEN_FORMATS):
             reference.require_density("the file is to hold")
         layers = with_reference_mantle(layers, reference, choices.keeps_own_lid)
     if form == "model96":
