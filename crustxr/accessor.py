@@ -57,6 +57,7 @@ class CrustDatasetAccessor:
     poisson = method(derive.poisson)
     pn = method(derive.pn, reads="stored")
     sn = method(derive.sn, reads="stored")
+    moduli = method(derive.moduli)
     oceanic = method(derive.oceanic)
 
     _isostasy = Topic("Isostasy")

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..accessor import CrustDatasetAccessor
 from ..core import Average, Property, Sampling
+from ..derive import MODULI
 from ..model import PROPERTIES, Layers
 from ._catalogue import QUANTITIES, Keyword, describe
 from ._options import choice_of, parse_words
@@ -28,7 +29,16 @@ _KERNEL_KEYWORDS = {
     "parameter": Keyword(str, "vs", "The property that the sensitivity kernel is for.")
 }
 # These flags choose a part of a quantity's result. Its function does not get them.
-_RESULT_KEYWORDS = {"layer_thickness": LAYER_KEYWORDS, "sensitivity": _KERNEL_KEYWORDS}
+_MODULUS_KEYWORDS = {
+    "modulus": Keyword(
+        str, None, "Which one to give. By default, it is shear, but sample appends all four."
+    )
+}
+_RESULT_KEYWORDS = {
+    "layer_thickness": LAYER_KEYWORDS,
+    "sensitivity": _KERNEL_KEYWORDS,
+    "moduli": LAYER_KEYWORDS | _MODULUS_KEYWORDS,
+}
 _MAX_RANGE_LENGTH = 10_000
 
 
@@ -75,6 +85,8 @@ def _option_settings(name: str, keyword: Keyword) -> dict[str, Any]:
         return {"multiple": True, "type": choice_of(Sampling, Average)}
     if name == "parameter":
         return {"type": choice_of(Property)}
+    if name == "modulus":
+        return {"type": click.Choice(list(MODULI))}
     return _settings_for_type(keyword.annotation)
 
 

@@ -106,7 +106,10 @@ class Request:
             arguments |= {"lat": model["lat"], "lon": model["lon"]}
             model = whole
         layer = arguments.pop("layer", None)
-        parameter = arguments.pop("parameter", "vs")
+        is_moduli = name == "moduli"
+        parameter = (
+            arguments.pop("modulus", "shear") if is_moduli else arguments.pop("parameter", "vs")
+        )
         if name in QUANTITIES:
             values = getattr(model.crust, name)(**arguments)
             if isinstance(values, xr.Dataset):

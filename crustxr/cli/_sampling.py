@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ..core import Array, first_few, warn
+from ..derive import MODULI
 from ..geometry import Grid
 from ..ingest import with_chunks
 from ..model import with_category_names
@@ -18,6 +19,7 @@ from ._catalogue import takes_places
 from ._flags import keywords_of
 from ._options import drop_unset
 from ._quantities import Request
+from ._subfaults import read_row_depths, takes_row_depths
 
 # A model up to this size is read once, and not again for each block of a long table.
 _MAX_BYTES_IN_MEMORY = 100e6
@@ -131,8 +133,9 @@ class _Sampler:
         rows = np.arange(count) % lat.size if count > lat.size else slice(None)
         method = drop_unset(method=self._request.sampling)
         points = self._model.crust.sample(lat=lat[rows], lon=lon[rows], **method)
-        own = {
-            word: xr.DataArray(values[rows], dims="point") for word, values in row_arguments.items()
+        own: dict[str, Any] = {
+            word: xr.DataArray(values[rows], dims="point") if np.ndim(values) else values
+            for word, values in row_arguments.items()
         }
         if "elevation" in own:
             own["elevation"] = own["elevation"].fillna(points.crust.surface().data)
@@ -150,21 +153,23 @@ class _Sampler:
     def _evaluate(self, points: xr.Dataset, row_arguments: Mapping[str, Any]) -> dict[str, Array]:
         """Return the columns of all the quantities at some points."""
         request = self._request
-        wanted = [
-            request.evaluate(
-                points, name, self._model, row_arguments if name in _RAY_QUANTITIES else None
-            )
-            for name in request.names
-        ]
+        wanted = {}
+        for name in request.names:
+            own = row_arguments if name in (*_RAY_QUANTITIES, "moduli") else {}
+            if name != "moduli":
+                wanted[name] = request.evaluate(points, name, self._model, own)
+                continue
+            for modulus in [request.flags["modulus"]] if "modulus" in request.flags else MODULI:
+                wanted[modulus] = request.evaluate(points, name, None, {**own, "modulus": modulus})
         # A mask cannot hold NaN, so we need to know where the model has values.
-        has_masks = any(values.dtype == bool for values in wanted)
+        has_masks = any(values.dtype == bool for values in wanted.values())
         is_known = points.crust.moho().notnull() if has_masks else None
         if points.chunks:
             import dask
 
             wanted, is_known = dask.compute(wanted, is_known)
         results: dict[str, Array] = {}
-        for name, values in zip(request.names, wanted, strict=True):
+        for name, values in wanted.items():
             if values.dtype == bool and name != "mask":
                 values = values.astype(object).where(is_known, "")
             values = with_category_names(values)
@@ -198,6 +203,8 @@ def sampled_blocks(model: xr.Dataset, path: str, reading: TableOptions, request:
         table.require("lat")
         table.require("lon")
         row_arguments = _read_row_arguments(table, request)
+        if "moduli" in request.names and takes_row_depths(table, request.flags):
+            row_arguments |= read_row_depths(table, model, request.flags)
         if number == 0:
             table.announce()
             _warn_of_unused_stations(table, request)

@@ -23,6 +23,7 @@ _FUNCTIONS: list[Callable[..., xr.DataArray | xr.Dataset]] = [
     derive.poisson,
     derive.pn,
     derive.sn,
+    derive.moduli,
     derive.oceanic,
     derive.isostatic_topography,
     derive.residual_topography,
@@ -58,7 +59,7 @@ def named_map(data: xr.Dataset, name: str) -> xr.DataArray:
             raise InputError(f"Unknown quantity {name!r}. `crustxr quantities` lists them.")
         return data[name]
     _, *parameters = inspect.signature(QUANTITY_FUNCTIONS[name]).parameters.values()
-    if any(parameter.default is parameter.empty for parameter in parameters):
+    if name == "moduli" or any(parameter.default is parameter.empty for parameter in parameters):
         raise InputError(
             f"{name} is not a quantity by itself: it needs arguments. Give export its map, or "
             "compare a function such as lambda ds: ds.crust.pressure(100)."

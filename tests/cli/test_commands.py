@@ -29,6 +29,7 @@ FLAGS = {
     "group_velocity": ("--period 40 --wave rayleigh", {"period": 40, "wave": "rayleigh"}),
     "conversion_depth": ("--delay 4,44", {"delay": [4, 44]}),
     "mask": ("--polygons corners.txt", {"polygons": "corners.txt"}),
+    "moduli": ("--depth 5,30 --modulus bulk", {"depth": [5, 30]}),
     "pressure": ("--depth 30,60", {"depth": [30, 60]}),
     "phase_correction": ("--period 40", {"period": 40}),
     "sensitivity": ("--period 40 --depth 30", {"period": 40, "depth": 30}),
@@ -43,7 +44,8 @@ def test_every_quantity_exports_what_python_gives(model, quantity):
     expected = getattr(model.crust.region(west=84, east=90, south=24, north=30).crust, quantity)(
         **keywords
     )
-    expected = expected.vs if quantity == "sensitivity" else expected
+    if variable := {"sensitivity": "vs", "moduli": "bulk"}.get(quantity):
+        expected = expected[variable]
     found = pd.read_csv("out.csv").iloc[:, -1].to_numpy()
     assert found.tolist() == pytest.approx(
         expected.transpose("lat", "lon", ...).values.ravel().tolist(), nan_ok=True

@@ -63,6 +63,7 @@ ROLES = {
         "depth",
         r"^(?!.*(water|sed|moho)).*depth|^dep$",
     ),
+    "depth": Spellings((), "depth dep subfaultdepth centroiddepth eventdepth evdp", "depth|^z$"),
     "elevation": Spellings(
         (f"{_add_prefixes(_STATION, _ELEVATION)} stel", _ELEVATION),
         hint="elev|alti|height|topo|^z$|^masl$",
