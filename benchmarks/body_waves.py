@@ -1,6 +1,7 @@
 """A million rays, and one wave front through the grid of Sandoval et al. (2003)."""
 
 import warnings
+from functools import partial
 
 import fteikpy
 import numpy as np
@@ -23,6 +24,18 @@ report(
     "TauP, from 200",
     each * count,
 )
+
+for phase in ("P", "pP", "sP"):
+    depth_phases = partial(crustxr.correct, model, rays.assign(phase=phase, evdp=rays.evdp / 6))
+    whole, receiver = race(partial(depth_phases, whole_path=True), depth_phases, repeat=3)
+    report(f"a million whole paths of {phase}", whole, "their receiver corrections", receiver)
+for millions in (1, 4):
+    pd.concat([rays.assign(phase="pP").round(3)] * millions).to_csv("rays.csv", index=False)
+    command = ["correct", "crust1.0", "rays.csv", "--whole-path", "-o", "out.csv"]
+    measure(
+        f"correct --whole-path of {millions} million",
+        f"from crustxr.cli import main; main({command}, standalone_mode=False)",
+    )
 
 # 1000 km from north to south by 850 km across its widest part.
 front = (

@@ -54,14 +54,16 @@ def shell_delay(top: Numbers, bottom: Numbers, velocity: Numbers, p: Numbers) ->
     crossed = top != bottom
     velocity = velocity[crossed]
     p = p[crossed]
-
-    def antiderivative(depth: Array) -> Array:
-        vertical = np.sqrt(((EARTH_RADIUS - depth[crossed]) / velocity) ** 2 - p**2)
-        return vertical - p * np.arctan2(vertical, p)
-
     delay = np.zeros(crossed.shape)
     with np.errstate(invalid="ignore", divide="ignore"):
-        delay[crossed] = antiderivative(top) - antiderivative(bottom)
+        # The antiderivative is η − p arctan(η/p), with η = √(r²/v² − p²). One arctangent, the slow
+        # part, gives the difference of the two.
+        upper, lower = (
+            np.sqrt(((EARTH_RADIUS - depth[crossed]) / velocity) ** 2 - p * p)
+            for depth in (top, bottom)
+        )
+        change = upper - lower
+        delay[crossed] = change - p * np.arctan(p * change / (p * p + upper * lower))
     return delay
 
 
@@ -165,6 +167,8 @@ class DelayKernel:
             for i in range(tops.shape[-1] - 1)
         )
         total = self._less_reference(in_crust, tops[..., -1], velocity[..., -1], p)
+        if not np.any(in_reference):
+            return total
         # That took off the reference's time from its surface, but its ray starts lower.
         moho = self.reference.moho
         crust = reference_shells(self.reference.crust_nodes, self.wave)
