@@ -86,3 +86,9 @@ def test_nd_with_q_keeps_its_velocities_and_has_prems_q(reference):
         assert found.qp == approx(expected.qp, rel=0.06)
     # At the centre, Dziewonski & Anderson (1981) list 431 and 85.
     assert (ours.material(6370e3).qp, ours.material(6370e3).qs) == approx((431, 85), rel=0.05)
+
+
+def test_pyrocko_reads_a_plateau_from_its_ground(model):
+    cake = pytest.importorskip("pyrocko.cake", reason="pip install --no-deps pyrocko")
+    model.crust.profile(lat=33, lon=91).to_nd("tibet.nd", attenuation=True)
+    assert cake.load_model("tibet.nd").discontinuity("moho").z == approx(75e3)

@@ -100,7 +100,11 @@ def nd_text(
     shift = np.zeros(crust.shape[1])
     if not from_sea_level:
         shift[DEPTH] = crust[0, DEPTH]
-    return format_nd_rows(crust - shift, interior - shift)
+    interior = interior - shift
+    if attenuation:
+        # Q is for Pyrocko, which cannot read a depth beyond its own Earth's centre.
+        interior[-1, DEPTH] = min(interior[-1, DEPTH], EARTH_RADIUS)
+    return format_nd_rows(crust - shift, interior)
 
 
 def axisem_lines(layers: pd.DataFrame, reference: ReferenceEarth, keeps_own_lid: bool) -> list[str]:
