@@ -1,10 +1,11 @@
 """Compute elastic moduli from velocities and density."""
 
+import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core import InputError
-from ..model import PROPERTIES, ROUNDING, estimate_note, label_result
+from ..model import PROPERTIES, ROUNDING, column_dims, estimate_note, label_result, per_column
 from ..select import at_depth
 
 MODULI = {
@@ -37,7 +38,7 @@ def moduli(
     Parameters
     ----------
     depth : float, list or DataArray, optional
-        Km below sea level. A DataArray along the points gives each its own depth.
+        Km below sea level. A Series, or a DataArray along the points, gives each its own depth.
     fill : bool
         Put the top solid layer in place of air and water.
     below_surface : bool
@@ -54,6 +55,8 @@ def moduli(
     >>> round(float(tibet.crust.moduli(10).shear), 1)
     33.1
     """
+    if isinstance(depth, pd.Series) and len(column_dims(model)) == 1:
+        depth = per_column(model, "depth", depth)
     if depth is not None:
         values = at_depth(model, depth, fill=fill, below_surface=below_surface)
     elif fill or below_surface:

@@ -78,3 +78,9 @@ def test_depths_that_are_unclear(sample):
     assert table.shear[0] == approx(27)
     assert "own depths were not used" in said
     assert sample("slip", [1])[0].shear_mantle5[0] == approx(64.8)
+
+
+def test_a_tables_column_gives_each_point_its_own_depth():
+    fault = pd.DataFrame({"lat": 1, "lon": 1, "depth": [4.5, 8, 20]}, index=[7, 3, 5])
+    points = layered(SEA).crust.sample(lat=fault.lat, lon=fault.lon)
+    assert points.crust.moduli(fault.depth).shear.values == approx([2, 27, 64.8])
