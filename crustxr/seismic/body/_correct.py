@@ -106,13 +106,14 @@ def correct(
     p = find_ray_parameters(rays, settings.reference, settings.whole_path)
     if whole_path:
         require_events(rays)
+    has_ray = rays.has_no_note.copy()
     usable = _find_usable_rows(rays, Grid.of(crust), settings)
     # Placeholders go into each row's note, so the table must not announce them too.
     placeholders = rays.table.placeholders
     rays.table.placeholders = {}
     rays.table.announce()
 
-    delays = _compute_corrections(crust, rays, p, usable, settings)
+    delays = _compute_corrections(crust, rays, p, has_ray, usable, settings)
     _note_doubtful_elevations(rays, crust, ~np.isnan(delays["correction_s"]))
     for role, rows in placeholders.items():
         rays.add_note(rows, f"the {role.replace('_', ' ')} was a placeholder")
@@ -136,9 +137,12 @@ def _find_usable_rows(rays: Rays, grid: Grid, settings: Settings) -> Array:
 
 
 def _compute_corrections(
-    model: xr.Dataset, rays: Rays, p: Array, usable: Array, settings: Settings
+    model: xr.Dataset, rays: Rays, p: Array, has_ray: Array, usable: Array, settings: Settings
 ) -> dict[str, Array]:
-    """Return the result's columns in s, by name: the total, then its parts."""
+    """Return the result's columns in s, by name: the total, then its parts.
+
+    A row that has a ray but is not usable at its receiver still gets the rest of its path.
+    """
     total, *parts = column_delays(model, rays, p, usable, settings)
     columns = {f"correction_{name}_s": part for name, part in zip(PARTS[1:], parts, strict=True)}
     crossing = usable & ~np.isnan(total)
@@ -146,12 +150,12 @@ def _compute_corrections(
         in_3d = wavefront_delays(model, rays, p, crossing, settings)
         columns["correction_3d_s"] = in_3d - total
         total = in_3d
-    rays.note(usable & np.isnan(total), _TOO_FLAT)
-    usable = usable & ~np.isnan(total)
+    is_too_flat = usable & np.isnan(total)
+    rays.note(is_too_flat, _TOO_FLAT)
     if settings.whole_path:
-        columns |= whole_path_delays(model, rays, p, usable, settings)
+        columns |= whole_path_delays(model, rays, p, has_ray & ~is_too_flat, settings)
         return {"correction_s": total + columns[SOURCE] + columns[BOUNCE]} | columns
-    bounce = bounce_delays(model, rays, p, usable, settings)
+    bounce = bounce_delays(model, rays, p, usable & ~is_too_flat, settings)
     if bounce.any():
         columns[BOUNCE] = bounce
         rays.note(np.isnan(bounce), "receiver side only: no correction at the bounce point")

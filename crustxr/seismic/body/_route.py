@@ -109,12 +109,9 @@ class BounceFinder:
         is_diffracted = np.array(["diff" in name for name in self._segments])
         travelled, direction = _way_round(start + lengths.sum(axis=0), distance, any(is_diffracted))
         # A small error in p makes a large one in distance. So the segments are fitted to the whole.
-        shares = (
-            is_diffracted[:, None] / is_diffracted.sum()
-            if is_diffracted.any()
-            else lengths / lengths.sum(axis=0)
-        )
-        lengths += shares * (travelled - start - lengths.sum(axis=0))
+        # A vertical ray has no length to share out by.
+        shares = is_diffracted[:, None] if is_diffracted.any() else np.maximum(lengths, 1e-9)
+        lengths += shares / shares.sum(axis=0) * (travelled - start - lengths.sum(axis=0))
         starts = start + np.cumsum(lengths, axis=0) - lengths
         return direction * (starts if self._route.starts_upward else starts[1:])
 

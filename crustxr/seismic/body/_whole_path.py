@@ -109,23 +109,62 @@ class _PathKernel:
         places = (destination(*event, arc, azimuth) for arc in arcs)
         return np.array([(lat, wrap_longitude(lon)) for lat, lon in places])
 
+    def _under_first_bounce(self, place: Array, at_event: _Columns, depth: Array) -> _Columns:
+        """Return the columns where rising rays bounce, or the event's if those end under it."""
+        columns = self._columns_at(*place)
+        is_too_low = depth < self._surface(columns)
+        if not is_too_low.any():
+            return columns
+        pairs = zip(at_event, columns, strict=True)
+        return _Columns(*(np.where(is_too_low[:, None], own, other) for own, other in pairs))
+
+    def _change_of_column(
+        self, at_event: _Columns, at_bounce: _Columns, p: Array, depth: Array, in_reference: Array
+    ) -> Array:
+        """Return what the leg after the first bounce gains under the event's depth, in its column.
+
+        The direct wave crosses the same rock there. So a cell's edge does not enter pP - P.
+        """
+        wave = self.route.bounces[0][1]
+        lid = LID_DEPTH if self.settings.mantle == "model" else 0
+        deepest = -np.minimum(at_event.top[:, -1], at_bounce.top[:, -1])
+        rows = ~(depth >= np.maximum(deepest, lid))
+        differs = np.zeros(p.size, bool)
+        for own, other in zip(at_event, at_bounce, strict=True):
+            differs |= ((own != other) & ~(np.isnan(own) & np.isnan(other))).any(axis=1)
+        rows &= differs
+        change = np.zeros(p.size)
+        if rows.any():
+            for sign, columns in ((1, at_event), (-1, at_bounce)):
+                chosen = _Columns(*(values[rows] for values in columns))
+                ray = p[rows], depth[rows], in_reference[rows]
+                change[rows] += sign * self._from_depth(chosen, wave, *ray)
+        return change
+
     def __call__(self, *arrays: Array) -> _Pieces:
         """Return the corrections of the rays whose `_Batch` these arrays make."""
         rays = _Batch(*arrays)
         route = self.route
         p = rays.p
-        places = self._bounce_places(rays)
-        under_bounces = [self._columns_at(lat, lon) for lat, lon in places]
-        # A rising leg stays in one column: the one in which it reaches the surface.
-        if not route.starts_upward:
-            at_source = self._columns_at(rays.event_lat, rays.event_lon)
-        else:
-            at_source = under_bounces[0] if under_bounces else self._columns_at(rays.lat, rays.lon)
-        depth = rays.event_depth
-        if self.from_surface:
-            depth = depth + self._surface(self._columns_at(rays.event_lat, rays.event_lon))
+        at_event = self._columns_at(rays.event_lat, rays.event_lon)
+        ground = self._surface(at_event)
+        depth = rays.event_depth + ground if self.from_surface else rays.event_depth
         in_reference = np.maximum(rays.event_depth, 0)
-        source = self._from_depth(at_source, route.source_wave, p, depth, in_reference)
+        places = self._bounce_places(rays)
+        under_bounces = [
+            self._under_first_bounce(place, at_event, depth)
+            if number == 0 and route.starts_upward
+            else self._columns_at(*place)
+            for number, place in enumerate(places)
+        ]
+        if not route.starts_upward:
+            source = self._from_depth(at_event, route.source_wave, p, depth, in_reference)
+        else:
+            # A rising leg stays in one column: the one in which it reaches the surface.
+            above = under_bounces[0] if under_bounces else self._columns_at(rays.lat, rays.lon)
+            source = -self._from_depth(above, route.source_wave, p, depth, in_reference)
+            if under_bounces:
+                source += self._change_of_column(at_event, above, p, depth, in_reference)
 
         bounce = np.zeros(p.size)
         lacks_water = np.zeros(p.size, bool)
@@ -139,9 +178,7 @@ class _PathKernel:
                 in_water = self._water_delay(columns, p, floor)
                 bounce += 2 * route.water_trips * in_water
                 lacks_water = in_water == 0
-        is_above_ground = depth < self._surface(at_source)
-        sign = -1 if route.starts_upward else 1
-        return _Pieces(sign * source, bounce, places, is_above_ground, lacks_water)
+        return _Pieces(source, bounce, places, depth < ground, lacks_water)
 
 
 def bounce_columns(count: int) -> list[str]:

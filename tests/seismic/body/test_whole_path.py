@@ -214,3 +214,38 @@ def test_every_block_of_a_long_file_has_the_same_columns():
     found = pd.read_csv(StringIO(cli("correct crust2.0 rays.csv --whole-path").stdout))
     assert found.bounce_2_lon.count() == 1
     assert found.bounce_2_lon.iloc[-1] == approx(86.5, abs=0.3)
+
+
+@pytest.mark.parametrize("floor", [0, -6])
+def test_the_edge_of_a_cell_does_not_enter_a_depth_phases_delay(floor):
+    """The event is 100 m from a cell with thinner crust, which may also be a deep sea."""
+    rows = [
+        ("water", 0, 1.5, 0, 1.02),
+        ("crystalline", np.array([[0, floor]] * 2), 6, 3.5, 2.8),
+        ("mantle", np.array([[-70, -20]] * 2), *MANTLE),
+    ]
+    rays = pd.DataFrame({"phase": ["P", "pP"], "lat": 0, "lon": 60, "ray_parameter": 6.9})
+    event = {"event_lat": 0, "event_lon": -0.001, "event_depth": 5}
+    found = crustxr.correct(globe(rows), rays, **event, whole_path=True)
+    assert found.bounce_1_lon[1] > 0
+    ours, in_iasp91 = (2 * 5 * np.sqrt(vp**-2 - (6.9 / 111.15) ** 2) for vp in (6, 5.8))
+    assert found.correction_s[1] - found.correction_s[0] == approx(ours - in_iasp91, abs=1e-3)
+
+
+def test_a_vertical_ray_bounces_at_the_epicentre():
+    rays = pd.DataFrame({"phase": ["ScSScS"], "lat": 10, "lon": 20, "ray_parameter": 0})
+    event = {"event_lat": 10, "event_lon": 20, "event_depth": 300}
+    found = crustxr.correct(globe(COLUMNS["ocean"]), rays, **event, whole_path=True).iloc[0]
+    assert [found.bounce_1_lat, found.bounce_1_lon] == approx([10, 20], abs=1e-4)
+    assert found.correction_s == approx(1.5 * found.correction_bounce_s, abs=1e-5)
+
+
+def test_a_model_of_the_source_region_corrects_that_end(model):
+    tibet = model.crust.region(west=80, east=100, south=26, north=40)
+    rays = pd.DataFrame({"phase": ["pP"], "lat": 50, "lon": 10, "ray_parameter": 7})
+    event = {"event_lat": 33, "event_lon": 91, "event_depth": 20, "whole_path": True}
+    with pytest.warns(crustxr.CrustWarning, match="outside the model"):
+        found = crustxr.correct(tibet, rays, **event)
+    parts = ["correction_source_s", "correction_bounce_s", "bounce_1_lat"]
+    pd.testing.assert_frame_equal(found[parts], crustxr.correct(model, rays, **event)[parts])
+    assert found.correction_s.isna().all()
