@@ -173,18 +173,17 @@ def grid_moho(
     measure = measure and check_choice("measure", measure, MohoMeasure)
     measured = read_measurements(rows, measure, background.model, uncertainty, ray_parameter)
     azimuth = rows.measurements("azimuth") if migration else np.empty(0)
-    ratios = read_ratios(rows)
-    columns_taken = rows.announce()
-
     _, inside = grid.locate(lat, lon)
     used = inside & ~np.isnan(measured.depth)
+    ratios = read_ratios(rows, used)
+    columns_taken = rows.announce()
+
     if not used.any():
         raise InputError(f"None of the {len(rows):,} rows of {rows.name} gives a depth in {grid}.")
     data = Observations(lat[used], lon[used], measured.depth[used], measured.sigma[used])
     ratio_maps = {}
     if ratios:
-        in_region = ratios[0][used], ratios[1][used]
-        ratio_maps = ratio_variables(grid, data, in_region, background.model, smoothness)
+        ratio_maps = ratio_variables(grid, data, ratios, background.model, smoothness)
     if migration:
         data, fit = fit_with_migration(
             data, background.moho_at, smoothness, azimuth[used], migration

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ...core import Array, InputError, Smoothness, measures, warn
-from ...derive import measured_vp_vs, vp_vs
+from ...derive import vp_vs
 from ...geometry import Grid
 from ...model import map_variable
 from ...tables import Table
@@ -15,11 +15,19 @@ from ._surface import DepthFunction, Observations, fit_surface, interpolator
 _AS_KILOMETRES = 50.0
 
 
-def read_ratios(table: Table) -> tuple[Array, Array] | None:
-    """Return each row's vp/vs and its sigma, with NaN for unknown ones; or None if none has any."""
+def read_ratios(table: Table, is_used: Array) -> tuple[Array, Array] | None:
+    """Return the vp/vs and its sigma in the used rows, with NaN for unknown ones; or None.
+
+    A few impossible ratios are left out. If most are impossible, the column holds something else.
+    """
+    if not table.has("vp_vs"):
+        return None
     try:
-        if not table.has("vp_vs") or np.isnan(ratio := measured_vp_vs(table)).all():
-            return None
+        ratio = table.measurements("vp_vs", measures.VP_VS, check=False)
+        is_known = is_used & (ratio != 0) & ~np.isnan(ratio)
+        is_bad = is_known & measures.VP_VS.is_impossible(ratio)
+        if 2 * is_bad.sum() > is_known.sum():
+            table.refuse(is_bad, "the vp/vs of a crust must be 1.3 to 3")
         sigma = table.quantities_at(table.require("vp_vs")).errors
         if table.has("vp_vs_uncertainty"):
             sigma = table.measurements("vp_vs_uncertainty", measures.VP_VS._replace(low=0))
@@ -29,7 +37,13 @@ def read_ratios(table: Table) -> tuple[Array, Array] | None:
         # The user came for the Moho, which a fault in another column must not stop.
         warn(f"vp/vs was not gridded. {error}")
         return None
-    return ratio, np.where(sigma > 0, sigma, np.nan)
+    if is_bad.any():
+        warn(
+            f"{table.name}: {is_bad.sum():,} of {is_known.sum():,} values of vp/vs in the region "
+            f"are not 1.3 to 3, such as {ratio[is_bad][0]:g}. They were left out of its map."
+        )
+    ratio = np.where(is_known & ~is_bad, ratio, np.nan)
+    return ratio[is_used], np.where(sigma > 0, sigma, np.nan)[is_used]
 
 
 def _prior_ratio(prior: xr.Dataset | None, data: Observations) -> DepthFunction:

@@ -149,3 +149,12 @@ def test_the_manuals_figures_at_the_ears_stations(shared, crust1):
         found,
         table.kappa.std(),
     )
+
+
+def test_a_few_impossible_ratios_are_left_out(stacks):
+    rows = stacks[:20].copy()
+    rows.loc[rows.index[0], "Vp/Vs"] = np.nan
+    expected = grid_moho(rows, **BOX).vp_vs
+    with pytest.warns(crustxr.CrustWarning, match="1 of 19 values of vp/vs .* such as 1.13"):
+        found = grid_moho(rows.fillna({"Vp/Vs": 1.13}, limit=1), **BOX).vp_vs
+    np.testing.assert_array_equal(found, expected)
