@@ -61,5 +61,5 @@ def test_nothing_under_the_accessor_calls_it():
 def test_every_method_that_gives_a_map_is_a_quantity():
     methods = {n: m for n, m in vars(CrustDatasetAccessor).items() if not n.startswith("_")}
     maps = {n for n, m in methods.items() if m.__annotations__["return"] is xr.DataArray}
-    # One gives a value for each path; the other a map for each property.
-    assert set(QUANTITIES) == maps - {"path_correction"} | {"sensitivity"}
+    # One gives a value for each path; the others a map for each property.
+    assert set(QUANTITIES) == maps - {"path_correction"} | {"sensitivity", "moduli"}
