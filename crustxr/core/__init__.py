@@ -2,6 +2,7 @@
 
 from . import _measures as measures
 from ._choices import (
+    OWN_LAYERS_OR_REFERENCE,
     AspectGeometry,
     Average,
     Baseline,
@@ -37,6 +38,7 @@ from ._choices import (
     SurfaceWave,
     check_choice,
     check_one_of,
+    keeps_mantle_layers,
 )
 from ._compiling import compile_kernel
 from ._errors import (

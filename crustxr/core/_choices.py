@@ -55,6 +55,22 @@ Smoothness = Literal["cross-validation", "paper"]
 SpectrumKind = Literal["power", "amplitude"]
 SurfaceWave = Literal["love", "rayleigh"]
 
+
+class _Unchosen(str):
+    """This is a keyword's default word, which a function can tell from the user's own choice."""
+
+
+# The default of `mantle` where a layered mantle is used unless the user asks for the reference's.
+OWN_LAYERS_OR_REFERENCE = cast(Mantle, _Unchosen("reference"))
+
+
+def keeps_mantle_layers(mantle: Mantle | None) -> bool:
+    """Tell whether a choice of `mantle` keeps the layers of a layered mantle."""
+    if mantle is None or isinstance(mantle, _Unchosen):
+        return True
+    return check_choice("mantle", mantle, Mantle) == "model"
+
+
 Word = TypeVar("Word", bound=str)
 
 

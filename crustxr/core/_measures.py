@@ -125,6 +125,7 @@ ELEVATION = Measure("km", -13, 9, "up", SEA_LEVEL)
 # A Moho in km that was read as metres comes out under 0.15.
 MOHO = Measure("km", 0.5, 150, "down", SEA_LEVEL)
 LAYER_TOP = Measure("km", -300, 12, "up")
+MANTLE_LAYER_TOP = Measure("km", -2900, 0, "up")
 SEDIMENT_THICKNESS = Measure("km", -0.1, 25)
 ICE_THICKNESS = Measure("km", -0.1, 5.5)
 CRUSTAL_LENGTH = Measure("km", 0, MOHO.high)

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ..core import CELLS_PER_CHUNK, Attrs, InputError
 from ..geometry import Grid, is_gridded, with_ascending_axes
-from ..model import FORMAT_VERSION, with_model_title
+from ..model import format_version_of, with_model_title
 from ._atomic import PathLike, replacing
 from ._netcdf_lock import NETCDF_LOCK
 from ._streaming import stream_netcdf
@@ -34,7 +34,7 @@ def write_netcdf(data: xr.Dataset, path: PathLike, compress: bool = True) -> Non
     stacked = [dim for dim in data.dims if dim in data.indexes and data.indexes[dim].nlevels > 1]
     data = with_model_title(data.reset_index(stacked).drop_encoding()).copy()
     data.attrs = {"Conventions": "CF-1.11", **data.attrs}
-    data.attrs["crustxr_format_version"] = np.int32(FORMAT_VERSION)
+    data.attrs["crustxr_format_version"] = format_version_of(data)
     data = _with_fresh_bounds(data) if is_gridded(data) else _without_bounds(data)
     for key, variable in data.variables.items():
         variable.encoding = _encoding(variable, key in data.coords, compress)

@@ -52,6 +52,7 @@ from ._layers import (
     kinds_of,
     layer_at,
     layer_positions,
+    moho_layer,
     thicknesses,
     usable_tops,
     values_of_layer,
@@ -59,6 +60,13 @@ from ._layers import (
     without_slivers,
 )
 from ._lithosphere import lab_above_moho, with_lab_under_moho
+from ._mantle import (
+    has_layered_mantle,
+    mantle_tops_under,
+    under_moho,
+    with_layers_picked,
+    with_one_mantle_layer,
+)
 from ._masks import IN_GAP, MASK_MEANINGS, mask_with_nan_gaps, with_gaps_marked
 from ._means import amounts_of, mixing_thickness, properties_of
 from ._repeats import RepeatedUse
@@ -72,6 +80,7 @@ from ._schema import (
     ROUNDING,
     as_checked_model,
     check_layers,
+    format_version_of,
     global_attrs,
     label_result,
     layer_coords,

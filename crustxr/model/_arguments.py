@@ -33,7 +33,7 @@ Result = TypeVar("Result")
 
 _KEYWORDS_BY_MEASURE = {
     measures.DEPTH: "depth",
-    measures.MANTLE_DEPTH: "bottom",
+    measures.MANTLE_DEPTH: "bottom mantle_to",
     measures.ELEVATION: "elevation",
     measures.SENSOR_DEPTH: "sensor_depth",
     measures.EVENT_DEPTH: "event_depth",

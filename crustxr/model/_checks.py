@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from ..core import DENSITY, LAYER_TOP, MOHO, VP, VS, Array, InputError, is_lazy
+from ..core import DENSITY, LAYER_TOP, MOHO, VP, VS, Array, InputError, is_lazy, measures
 from ..geometry import Grid, is_gridded
-from ._layers import LACKS_VALUES, kinds_of
+from ._layers import LACKS_VALUES, kinds_of, moho_layer
 from ._lithosphere import lab_above_moho
 from ._schema import FIELDS, PROPERTIES, ROUNDING
 
@@ -26,24 +26,26 @@ class Fault:
 
 
 def _layer_rules(
-    fields: Mapping[str, Array], layer: int, kind: str, upper_name: str
+    fields: Mapping[str, Array], layer: int, kinds: Sequence[str], upper_name: str
 ) -> Iterator[tuple[str, Array, str]]:
     """Yield the field, the mask of bad cells and the cause, for each rule of one layer."""
     top = fields["top"]
+    kind = kinds[layer]
     vp, vs = fields["vp"][layer], fields["vs"][layer]
     # A column of NaN is a gap in a regional model; one with some NaN is a fault.
     # Only NaN differs from itself.
     known = top[-1] == top[-1]
     yield "top", (top[layer] == top[layer]) != known, "top is missing for some layers only"
-    cause = f"top is outside {LAYER_TOP}. Check the units and the sign"
-    yield "top", LAYER_TOP.is_impossible(top[layer]), cause
+    limits = measures.MANTLE_LAYER_TOP if layer > moho_layer(kinds) else LAYER_TOP
+    cause = f"top is outside {limits}. Check the units and the sign"
+    yield "top", limits.is_impossible(top[layer]), cause
     if layer:
         cause = f"its top lies above the top of {upper_name}, the layer over it"
         yield "top", top[layer] > top[layer - 1] + ROUNDING, cause
-    if kind == "mantle":
+    if layer == moho_layer(kinds):
         cause = f"the Moho must lie {MOHO} below sea level. Check the units and the sign"
         yield "top", MOHO.is_impossible(-top[layer]), cause
-    present = known if kind == "mantle" else top[layer] > top[layer + 1] + ROUNDING
+    present = known if layer == len(kinds) - 1 else top[layer] > top[layer + 1] + ROUNDING
     for name in PROPERTIES:
         values = fields[name][layer]
         if name == "vs" and kind == "water":
@@ -63,8 +65,8 @@ def find_fault(
     """Return the first fault in NumPy or dask fields that have their layers first, or None."""
     rules = [
         (layer, *rule)
-        for layer, kind in enumerate(kinds)
-        for rule in _layer_rules(fields, layer, kind, names[layer - 1])
+        for layer in range(len(kinds))
+        for rule in _layer_rules(fields, layer, kinds, names[layer - 1])
     ]
     broken = [mask.any() for _, _, mask, _ in rules]
     if any(map(is_lazy, broken)):

@@ -49,8 +49,13 @@ def first_of_kind(kinds: Sequence[str], kind: str) -> int:
     return next(i for i, found in enumerate(kinds) if KINDS.index(found) >= KINDS.index(kind))
 
 
+def moho_layer(kinds: Sequence[str]) -> int:
+    """Return the position of the layer whose top is the Moho. The crust ends there."""
+    return list(kinds).index("mantle")
+
+
 def thicknesses(model: xr.Dataset) -> xr.DataArray:
-    """Return the thickness in km of every layer above the mantle, with 0 for an absent layer."""
+    """Return the thickness in km of every layer but the last, with 0 for an absent layer."""
     top = model["top"].isel(layer=slice(None, -1))
     thickness = top - model["top"].variable.isel(layer=slice(1, None))
     is_absent = abs(thickness.data) <= ROUNDING

@@ -5,6 +5,7 @@ import xarray as xr
 
 from ..core import Array, WarnOnce, is_unit_stated, units_in
 from ._categories import is_marked_category
+from ._layers import kinds_of, moho_layer
 
 _ROUNDING_KM = 1e-3
 
@@ -23,7 +24,7 @@ def lab_above_moho(model: xr.Dataset) -> xr.Variable:
     """Return a mask of the cells where `lab` is above the Moho; one False if there is no `lab`."""
     if (units_per_km := _lab_units_per_km(model)) is None:
         return xr.Variable((), False)
-    moho = -model["top"].variable.isel(layer=-1)
+    moho = -model["top"].variable.isel(layer=moho_layer(kinds_of(model)))
     return moho > model["lab"].variable / units_per_km + _ROUNDING_KM
 
 
@@ -41,6 +42,10 @@ def with_lab_under_moho(model: xr.Dataset) -> xr.Dataset:
             say("In some cells the Moho passed the base of the lithosphere, which went with it.")
         return np.where(passed, moho * units_per_km, lab).astype(float)
 
-    inputs = model["lab"].variable, -model["top"].variable.isel(layer=-1), lab_above_moho(model)
+    inputs = (
+        model["lab"].variable,
+        -model["top"].variable.isel(layer=moho_layer(kinds_of(model))),
+        lab_above_moho(model),
+    )
     lab = xr.apply_ufunc(lower_to_moho, *inputs, dask="parallelized", output_dtypes=[float])
     return model.assign(lab=(lab.dims, lab.data, model["lab"].attrs))

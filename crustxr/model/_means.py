@@ -40,7 +40,7 @@ def properties_of(amounts: Array) -> Array:
 
 
 def mixing_thickness(top: Array) -> Array:
-    """Return each layer's weight in a mean over cells: its thickness, and 1 km for the mantle.
+    """Return each layer's weight in a mean over cells: its thickness, and 1 km for the last.
 
     `top` has its layers first.
     """

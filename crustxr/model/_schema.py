@@ -11,6 +11,8 @@ from ..core import Array, Attrs, InputError, __version__, is_chunked, units_in
 from ..geometry import Grid, wgs84_variable, with_usual_axes
 
 FORMAT_VERSION = 1
+# A model with several layers of mantle has this version, so that older releases refuse it by name.
+_LAYERED_MANTLE_VERSION = 2
 # In km. A layer no thicker is absent: arithmetic on the boundaries leaves such slivers.
 ROUNDING = 1e-9
 KINDS = ("water", "ice", "sediments", "crystalline", "mantle")
@@ -64,7 +66,16 @@ def model_from_arrays(
         name: (("layer", "lat", "lon"), fields[name], FIELD_ATTRS[name] | {"grid_mapping": "crs"})
         for name in FIELDS
     }
-    return xr.Dataset(variables, layer_coords(names, kinds) | grid.coords(), dict(attrs))
+    model = xr.Dataset(variables, layer_coords(names, kinds) | grid.coords(), dict(attrs))
+    if "crustxr_format_version" in attrs:
+        model.attrs["crustxr_format_version"] = format_version_of(model)
+    return model
+
+
+def format_version_of(data: xr.Dataset) -> np.int32:
+    """Return the oldest version of our format that can hold the data."""
+    is_layered = "layer_kind" in data.variables and (data["layer_kind"] == "mantle").sum() > 1
+    return np.int32(_LAYERED_MANTLE_VERSION if is_layered else FORMAT_VERSION)
 
 
 def map_variable(values: Array, long_name: str, units: str) -> xr.Variable:
@@ -101,10 +112,10 @@ def as_checked_model(data: xr.Dataset) -> xr.Dataset:
 def _check_version(data: xr.Dataset) -> None:
     """Refuse a dataset that states a format version other than ours."""
     version = data.attrs.get("crustxr_format_version", FORMAT_VERSION)
-    if str(version) not in (str(FORMAT_VERSION), f"{FORMAT_VERSION}.0"):
+    if str(version).removesuffix(".0") not in (str(FORMAT_VERSION), str(_LAYERED_MANTLE_VERSION)):
         raise InputError(
             f"This dataset has crustxr format version {version}, and crustxr {__version__} "
-            f"reads version {FORMAT_VERSION}. Upgrade crustxr."
+            f"reads versions {FORMAT_VERSION} and {_LAYERED_MANTLE_VERSION}. Upgrade crustxr."
         )
 
 
@@ -196,10 +207,10 @@ def _check_kinds(kinds: Sequence[str]) -> None:
         raise InputError(f"Unknown layer kind {unknown[0]!r}; the kinds are {', '.join(KINDS)}.")
     if list(kinds) != sorted(kinds, key=KINDS.index):
         raise InputError(f"Layers must run from the top in the order {', '.join(KINDS)}.")
-    if kinds.count("mantle") != 1 or kinds.count("water") > 1 or len(kinds) < 2:
+    if "mantle" not in kinds or kinds.count("water") > 1 or kinds[0] == "mantle":
         advice = "" if "mantle" in kinds else f" {DIFFERENT_LAYERS}"
         raise InputError(
-            f"A model needs one mantle layer, last, and at most one water layer.{advice}"
+            f"A model needs a mantle under its other layers, and at most one water layer.{advice}"
         )
 
 

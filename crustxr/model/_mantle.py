@@ -1,0 +1,87 @@
+"""Work with a mantle that has one layer or several.
+
+The last layer has no bottom. Its top is the depth to which the model holds: a method that has a
+reference Earth puts that in the last layer's place. With one layer of mantle, that is at the Moho.
+"""
+
+import numpy as np
+import xarray as xr
+
+from ..core import Array
+from ._estimates import estimates_of, with_estimates
+from ._layers import kinds_of, moho_layer
+from ._schema import FORMAT_VERSION, PROPERTIES, ROUNDING, layer_coords
+
+
+def has_layered_mantle(model: xr.Dataset) -> bool:
+    """Tell whether a model has more than one layer of mantle."""
+    return kinds_of(model).count("mantle") > 1
+
+
+def _first_present(top: Array, values: Array) -> Array:
+    """Return the values of each column's first layer that is present. The layers are last."""
+    is_present = np.diff(top, append=-np.inf) < -ROUNDING
+    return np.take_along_axis(values, is_present.argmax(axis=-1)[..., None], axis=-1)[..., 0]
+
+
+def under_moho(model: xr.Dataset, name: str) -> xr.Variable:
+    """Return a property just under the Moho: that of the highest mantle layer that is present."""
+    first = moho_layer(kinds_of(model))
+    if not has_layered_mantle(model):
+        return model[name].variable.isel(layer=first)
+    top, values = (model[n].variable.isel(layer=slice(first, None)) for n in ("top", name))
+    return xr.apply_ufunc(
+        _first_present,
+        top,
+        values,
+        input_core_dims=[["layer"]] * 2,
+        dask="parallelized",
+        output_dtypes=[values.dtype],
+    )
+
+
+def with_layers_picked(model: xr.Dataset, positions: list[int], names: list[str]) -> xr.Dataset:
+    """Return the layers at some positions, which may repeat, under new names."""
+    old_names = model["layer_name"].to_numpy()[positions]
+    kinds = [kinds_of(model)[position] for position in positions]
+    picked = model.isel(layer=positions).assign_coords(layer_coords(names, kinds))
+    if picked.chunks:
+        picked = picked.assign(
+            {
+                n: v.variable.chunk({"layer": -1})
+                for n, v in picked.items()
+                if "layer" in v.dims and v.chunks
+            }
+        )
+    estimates = {
+        field: {new: marks[old] for old, new in zip(old_names, names, strict=True) if old in marks}
+        for field, marks in estimates_of(model).items()
+    }
+    return with_estimates(picked, estimates)
+
+
+def with_one_mantle_layer(model: xr.Dataset) -> xr.Dataset:
+    """Return the same crust on one layer of mantle, which has the values just under the Moho."""
+    if not has_layered_mantle(model):
+        return model
+    first = moho_layer(kinds_of(model))
+    names = [*model["layer_name"].to_numpy()[:first].tolist(), "mantle"]
+    result = with_layers_picked(model, list(range(first + 1)), names)
+    is_crust = xr.Variable("layer", np.arange(first + 1) < first)
+    for name in PROPERTIES:
+        own = result[name].variable
+        values = own.where(is_crust, under_moho(model, name)).transpose(*own.dims)
+        result[name] = own.copy(data=values.data)
+    if "crustxr_format_version" in result.attrs:
+        result = result.assign_attrs(crustxr_format_version=np.int32(FORMAT_VERSION))
+    return result
+
+
+def mantle_tops_under(mantle_top: Array, moho: Array) -> Array:
+    """Return the tops of the mantle's layers, which are last, under a Moho at a new elevation.
+
+    The deeper boundaries stay where they are. A Moho that rises thickens the highest layer that is
+    present, and one that sinks cuts off what it passes.
+    """
+    is_at_moho = mantle_top >= mantle_top[..., :1] - ROUNDING
+    return np.where(is_at_moho, moho[..., None], np.minimum(mantle_top, moho[..., None]))
