@@ -9,9 +9,12 @@ from ..model import (
     Layers,
     describe_layers,
     estimate_note,
+    kinds_of,
     label_result,
     layer_positions,
+    moho_layer,
     thicknesses,
+    under_moho,
     with_gaps_marked,
 )
 from ._geometry import chosen_thicknesses, layer_sum, weighted_sum
@@ -184,12 +187,14 @@ def poisson(model: xr.Dataset, layers: Layers = "crust") -> xr.DataArray:
 
 
 def _mantle_velocity(model: xr.Dataset, field: str) -> xr.DataArray:
-    """Return the mantle's "vp" or "vs" as a map named pn or sn."""
+    """Return the "vp" or "vs" just under the Moho, as a map named pn or sn."""
+    first = moho_layer(kinds_of(model))
     long_name = (
-        f"{FIELD_ATTRS[field]['long_name']} below the Moho{estimate_note(model, [field], [-1])}"
+        f"{FIELD_ATTRS[field]['long_name']} below the Moho{estimate_note(model, [field], [first])}"
     )
-    name = "pn" if field == "vp" else "sn"
-    return label_result(model[field].isel(layer=-1).copy(), name, "km s-1", long_name)
+    values = model[field].isel(layer=first)
+    values = values.copy(data=under_moho(model, field).transpose(*values.dims).data.copy())
+    return label_result(values, "pn" if field == "vp" else "sn", "km s-1", long_name)
 
 
 def pn(model: xr.Dataset) -> xr.DataArray:

@@ -11,6 +11,7 @@ from ..model import (
     kinds_of,
     label_result,
     layer_positions,
+    moho_layer,
     thicknesses,
     warn_if_lacking,
 )
@@ -34,7 +35,7 @@ def moho(model: xr.Dataset) -> xr.DataArray:
     >>> float(tibet.crust.moho())
     69.865
     """
-    depth = _top_of(model, "mantle")
+    depth = model["top"].isel(layer=moho_layer(kinds_of(model)), drop=True)
     return label_result(depth.copy(data=-depth.data), "moho", "km", "Moho depth below sea level")
 
 
@@ -92,7 +93,7 @@ def basement(model: xr.Dataset) -> xr.DataArray:
 
 
 def layer_thickness(model: xr.Dataset) -> xr.DataArray:
-    """Return the thickness of each layer above the mantle.
+    """Return the thickness of each layer but the last, which has no bottom.
 
     Returns
     -------
@@ -108,7 +109,7 @@ def layer_thickness(model: xr.Dataset) -> xr.DataArray:
 
 
 def chosen_thicknesses(model: xr.Dataset, layers: Layers) -> xr.DataArray:
-    """Return the thickness of each layer above the mantle, with 0 for those not chosen."""
+    """Return the thickness of each layer but the last, with 0 for those not chosen."""
     chosen = layer_positions(model, layers)
     if model.sizes["layer"] - 1 in chosen:
         raise InputError("The mantle has no bottom, so no thickness or mean. See pn() and sn().")
@@ -128,7 +129,7 @@ def _warn_of_missing_values(total: Array, thickness: Array) -> Array:
 
 
 def weighted_sum(thickness: xr.DataArray, values: xr.DataArray) -> xr.DataArray:
-    """Return Σ hᵢ·valueᵢ over the layers above the mantle, ignoring the values of absent ones."""
+    """Return Σ hᵢ·valueᵢ over all layers but the last, ignoring the values of absent ones."""
     present = values.variable.isel(layer=slice(None, -1)).where(thickness.variable != 0, 0)
     total = layer_sum(thickness.astype(float, copy=False) * present)
     first = thickness.variable.isel(layer=0)

@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core import Array, check_positive, measures
-from ..model import estimate_note, in_our_units, label_result, map_columns, usable_tops
+from ..model import estimate_note, in_our_units, kinds_of, label_result, map_columns, usable_tops
 from ..select import depths_for_model
 
 # In m/s².
@@ -18,18 +18,18 @@ _TO_JOULES_PER_M2 = 1e9
 
 
 def _integrate_density(
-    power: int, mantle_density: float | None, top: Array, rho: Array, depth: Array
+    power: int, mantle_density: float | None, is_mantle: Array, top: Array, rho: Array, depth: Array
 ) -> Array:
     """Return g ∫ ρ (D − z)^(power − 1) dz from the top down to the depth D.
 
     `top` and `rho` have their layers last. The units are g/cm³, m/s² and km.
     """
     top = usable_tops(top, rho)
-    # Each boundary's height over that depth; the mantle goes on down to it.
+    # Each boundary's height over that depth; the last layer goes on down to it.
     above = np.maximum(top + depth[..., None], 0)
     span = -np.diff(above**power, append=0) / power
     if mantle_density is not None:
-        rho = np.concatenate([rho[..., :-1], np.full_like(rho[..., :1], mantle_density)], axis=-1)
+        rho = np.where(is_mantle, mantle_density, rho)
     return GRAVITY * np.where(span == 0, 0, rho * span).sum(axis=-1)
 
 
@@ -40,8 +40,9 @@ def _integrate_load(
     depths = depths_for_model(model, in_our_units("depth", depth, measures.MANTLE_DEPTH))
     if mantle_density is not None:
         mantle_density = check_positive("mantle_density", mantle_density)
+    is_mantle = np.array(kinds_of(model)) == "mantle"
     return map_columns(
-        partial(_integrate_density, power, mantle_density), model, ("top", "rho"), depths
+        partial(_integrate_density, power, mantle_density, is_mantle), model, ("top", "rho"), depths
     )
 
 
@@ -58,7 +59,7 @@ def pressure(
     Parameters
     ----------
     depth : float, list or DataArray
-        Km below sea level. Under the Moho, the mantle's density goes on unchanged.
+        Km below sea level. The density of the last layer goes on to any depth.
     mantle_density : float, optional
         In g/cm3, in place of the model's own.
 

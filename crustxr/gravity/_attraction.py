@@ -28,8 +28,10 @@ from ..model import (
     along_axis,
     describe_layers,
     estimate_note,
+    kinds_of,
     label_result,
     layer_positions,
+    moho_layer,
 )
 from ..select import require_one_model
 from ._blocks import coefficient_count, potential_coefficients
@@ -44,6 +46,7 @@ class _Mass:
     """The layers that attract, and the densities that they are given."""
 
     layers: list[int]
+    first_mantle: int
     reference_density: float
     mantle_density: float | None
     bottom: float
@@ -56,10 +59,15 @@ class _Mass:
         the lowest height, and a missing density.
         """
         boundaries = np.concatenate([top, np.full_like(top[:1], -self.bottom)])
+        mantle = slice(self.first_mantle, None)
+        moho = top[self.first_mantle]
+        # The mantle ends at the bottom, in whichever of its layers that lies.
+        under = slice(self.first_mantle + 1, None)
+        boundaries[under] = np.maximum(boundaries[under], -self.bottom)
         chosen = np.isin(range(len(top)), self.layers)[:, None, None]
-        if chosen[-1] and (top[-1] < -self.bottom).any():
+        if chosen[mantle].any() and (moho < -self.bottom).any():
             raise InputError(
-                f"The Moho reaches {-np.nanmin(top[-1]):g} km, below bottom={self.bottom:g}. "
+                f"The Moho reaches {-np.nanmin(moho):g} km, below bottom={self.bottom:g}. "
                 "Give a deeper bottom."
             )
         present = chosen & (boundaries[:-1] > boundaries[1:] + ROUNDING)
@@ -71,7 +79,7 @@ class _Mass:
             )
         density = np.where(present, rho - self.reference_density, 0)
         if self.mantle_density is not None:
-            density[-1] = present[-1] * (self.mantle_density - self.reference_density)
+            density[mantle] = present[mantle] * (self.mantle_density - self.reference_density)
         if np.isnan(density).any():
             raise InputError(f"A layer has no density in some columns. {LACKS_VALUES}")
         jump = np.diff(density, axis=0, prepend=0, append=0)
@@ -104,6 +112,7 @@ def _choose_mass(
     """Return the mass that the user's arguments describe."""
     return _Mass(
         layer_positions(model, KINDS if _is_all(layers) else layers),
+        moho_layer(kinds_of(model)),
         float(reference_density),
         None if mantle_density is None else float(mantle_density),
         check_positive("bottom", bottom),

@@ -111,7 +111,7 @@ def cube(
     min_vs : float, optional
         The least vs of any solid, in km/s. Where it acts, vp is at least √2 times as much.
     reference : str or path, optional
-        A reference Earth whose mantle takes the place of the model's, as "ak135".
+        A reference Earth whose mantle takes the place of the model's last layer, as "ak135".
     average : bool
         Give each node the mean slowness and density of half a step above and below it, which
         keeps vertical travel times. Without `fill`, vs is 0 where that takes in any water.

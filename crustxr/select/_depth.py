@@ -75,7 +75,7 @@ def at_depth(
 ) -> xr.Dataset:
     """Return velocities and density at one depth or many.
 
-    A boundary belongs to the layer under it, and the mantle has no bottom.
+    A boundary belongs to the layer under it, and the last layer has no bottom.
 
     Parameters
     ----------
