@@ -18,6 +18,10 @@ from ..model import (
     estimated_share,
     estimates_of,
     find_categories,
+    format_version_of,
+    has_layered_mantle,
+    kinds_of,
+    moho_layer,
     share_name,
     share_variable,
     with_estimates,
@@ -27,6 +31,7 @@ from ..model import (
 from ..select import Regridding, Where, chunk_like_model, is_inside, onto_grid, require_one_model
 from ._provenance import derived_attrs, describe_source, without_stale_moho
 from ._relayer import Layering, map_layers, relayer
+from ._two_mantles import with_both_mantles
 
 
 def _taper_weights(grid: Grid, width: float, moho: Array) -> Array:
@@ -151,6 +156,23 @@ def _blend_map(name: str, outer: xr.Dataset, inner: xr.Dataset, weight: xr.Varia
     return xr.Variable(own.dims, mixed.transpose(*own.dims).data, own.attrs)
 
 
+def _in_the_same_layers(
+    outer: xr.Dataset, inner: xr.Dataset, weight: xr.Variable
+) -> tuple[xr.Dataset, xr.Dataset]:
+    """Return two models of one grid in the same layers, and in the chunks of the outer one."""
+    own, other = Layering.of(outer), Layering.of(inner)
+    joined = own.joined(other)
+    is_stacked = has_layered_mantle(outer)
+    outer = relayer(outer, joined.with_mantle_of(own) if is_stacked else joined)
+    inner = relayer(inner, joined.with_mantle_of(other) if is_stacked else joined)
+    chunks = {
+        dim: sizes for dim, sizes in outer["top"].variable.chunksizes.items() if dim != "layer"
+    }
+    fields = {name: inner[name].variable for name in FIELDS}
+    inner = inner.assign({n: v.chunk(chunks) if chunks else v.compute() for n, v in fields.items()})
+    return with_both_mantles(outer, inner, weight) if is_stacked else (outer, inner)
+
+
 def embed(
     model: xr.Dataset,
     regional: ModelLike,
@@ -165,6 +187,9 @@ def embed(
     the taper, boundaries are mixed by a weight that rises as sin², and each layer keeps its
     weighted mass and vertical time. The grid is this model's: a cell that lies across several
     regional cells gets their mean.
+
+    If this model has a layered mantle, that goes on under the depth to which the regional one
+    holds, or from 10 km under its Moho.
 
     Parameters
     ----------
@@ -197,26 +222,24 @@ def embed(
         require_one_model(given["top"], "embed")
     grid = Grid.of(outer)
     width = 0 if taper == 0 else check_positive("taper", taper)
-    layering = Layering.of(outer).joined(Layering.of(inner))
     shared = _shared_maps(outer, inner, categories)
     estimated_shares = [name for name in map(share_name, PROPERTIES) if name in inner]
     inner = inner[[*FIELDS, *shared, *estimated_shares]]
     if outer["top"].chunks and not inner["top"].chunks:
         inner = as_checked_model(inner.chunk())
     placed = onto_grid(inner, grid, _choose_regridding(Grid.of(inner), grid), categories=False)
-    outer = relayer(without_stale_moho(outer), layering)
-    placed = relayer(placed, layering)
 
-    moho = placed["top"].variable[-1]
+    moho = placed["top"].variable[moho_layer(kinds_of(placed))]
     if where is not None:
         moho = moho.where(is_inside(outer, where))
     weights = apply_lazily(partial(_taper_weights, grid, width), grid.shape, float, moho.data)
-    parts = [*(placed[name].variable for name in FIELDS), xr.Variable(("lat", "lon"), weights)]
-    *inner_fields, weight = chunk_like_model(parts, outer)
+    (weight,) = chunk_like_model([xr.Variable(("lat", "lon"), weights)], outer)
+    outer, placed = _in_the_same_layers(without_stale_moho(outer), placed, weight)
+    inner_fields = [placed[name].variable for name in FIELDS]
     fields = map_layers(
         _blend_models,
         [*(outer[n].variable for n in FIELDS), *inner_fields, weight],
-        len(layering.names),
+        outer.sizes["layer"],
     )
     for name in set(shared) & set(outer.data_vars):
         fields[name] = _blend_map(name, outer, placed, weight)
@@ -224,4 +247,6 @@ def embed(
     result = outer.assign(fields | _estimated_shares(outer, placed, weight))
     result = with_estimates(result, _join_estimates(outer, placed, title))
     result.attrs = derived_attrs(model, f"with {title} set in", [inner])
+    if "crustxr_format_version" in result.attrs:
+        result.attrs["crustxr_format_version"] = format_version_of(result)
     return with_lab_under_moho(result)

@@ -18,6 +18,7 @@ from ..model import (
     estimates_of,
     kinds_of,
     layer_coords,
+    moho_layer,
     properties_of,
     with_estimates,
 )
@@ -38,6 +39,13 @@ class Layering(NamedTuple):
         """Return the positions of the layers of one kind."""
         return [i for i, found in enumerate(self.kinds) if found == kind]
 
+    def with_mantle_of(self, other: "Layering") -> "Layering":
+        """Return these layers of the crust, on the other's layers of the mantle."""
+        own, theirs = moho_layer(self.kinds), moho_layer(other.kinds)
+        return Layering(
+            self.names[:own] + other.names[theirs:], self.kinds[:own] + other.kinds[theirs:]
+        )
+
     def joined(self, other: "Layering") -> "Layering":
         """Return, for each kind, the layers of the one that has more of them; in a tie, these."""
         names = []
@@ -55,20 +63,27 @@ def _source_layers(own: Layering, wanted: Layering) -> list[list[int]]:
 
     Several wanted layers may share one. The list is empty for a layer that is added.
     """
-    sources = []
+    sources: list[list[int]] = []
     for kind in KINDS:
         have = own.at(kind)
         count = len(wanted.at(kind))
+        if kind == "mantle" and len(have) > 1:
+            # The last layers have no bottom, and match only each other.
+            return [*sources, *_match_layers(have[:-1], count - 1), have[-1:]]
         if have and not count:
             raise InputError(f"There is no layer to hold this model's {kind}.")
-        if len(have) >= count:
-            sources += [part.tolist() for part in np.array_split(have, count)] if count else []
-        else:
-            # Of two layers in place of three, the first stays whole and the second is halved.
-            last = len(have) - 1
-            order = [last - j * len(have) // count for j in reversed(range(count))]
-            sources += [[have[i]] if have else [] for i in order]
+        sources += _match_layers(have, count)
     return sources
+
+
+def _match_layers(have: list[int], count: int) -> list[list[int]]:
+    """Return the positions, among those that we `have`, that make each of `count` layers."""
+    if len(have) >= count:
+        return [part.tolist() for part in np.array_split(have, count)] if count else []
+    # Of two layers in place of three, the first stays whole and the second is halved.
+    last = len(have) - 1
+    order = [last - j * len(have) // count for j in reversed(range(count))]
+    return [[have[i]] if have else [] for i in order]
 
 
 def _relayer_columns(sources: list[list[int]], top: Array, *properties: Array) -> tuple[Array, ...]:
@@ -104,6 +119,7 @@ def map_layers(
         kernel,
         *(values.astype(float, copy=False) for values in inputs),
         input_core_dims=[["layer"] if "layer" in values.dims else [] for values in inputs],
+        exclude_dims={"layer"},
         output_core_dims=[["new"]] * len(FIELDS),
         dask="parallelized",
         output_dtypes=[float] * len(FIELDS),

@@ -23,6 +23,7 @@ from ..model import (
     first_of_kind,
     in_our_units,
     kinds_of,
+    mantle_tops_under,
     share_name,
     share_variable,
     thicknesses,
@@ -178,7 +179,8 @@ class _Replacement:
         ):
             if layers := self.layering.at(kind):
                 tops[..., layers] = stretch_layers(top, layers, upper, lower)
-        tops[..., -1] = new.moho
+        mantle = self.layering.at("mantle")
+        tops[..., mantle] = mantle_tops_under(top[..., mantle], new.moho)
         return tops
 
     def _fill_new_layers(
@@ -299,7 +301,9 @@ def replace_boundaries(
 
     Ice and sediments keep their thickness unless they are given. The crystalline layers stretch
     between the basement and the Moho, but to no less than 1 km. Water fills from the new surface to
-    sea level. Where a map has a gap, the model stays. The grid is the model's: regrid first for a
+    sea level. The boundaries within a layered mantle stay, unless the Moho passes them.
+
+    Where a map has a gap, the model stays. The grid is the model's: regrid first for a
     finer one. A plain number is in km, and holds everywhere.
 
     Parameters

@@ -135,7 +135,7 @@ def _smooth_fields(
     if np.isnan(amounts[:, :, factor > 0]).any():
         raise InputError(f"A layer has no values in some columns. {LACKS_VALUES}")
     amounts = _cap_means(grid, arc, wanted, factor, amounts)
-    # Thickness is the first of the amounts, and the mantle has none.
+    # Thickness is the first of the amounts, and the last layer has none.
     thickness = amounts[0, :-1]
     highest = _cap_means(grid, arc, wanted, factor, top[:1])
     tops = np.concatenate([highest, highest - thickness.cumsum(axis=0)])

@@ -18,9 +18,12 @@ from ...model import (
     FIELDS,
     checks_arguments,
     first_of_kind,
+    format_version_of,
     global_attrs,
     in_our_units,
     kinds_of,
+    mantle_tops_under,
+    moho_layer,
     per_column,
     validate,
     with_estimates,
@@ -41,7 +44,8 @@ def _stretch_prior(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
     model = prior_on(grid, prior, "linear", [n for n in (*FIELDS, "crust_type") if n in prior])
     basement = first_of_kind(kinds_of(model), "crystalline")
     top = model["top"].to_numpy().copy()
-    if not (top[basement] > top[-1]).all():
+    mantle = moho_layer(kinds_of(model))
+    if not (top[basement] > top[mantle]).all():
         raise InputError("The prior has no crystalline crust to stretch in part of the region.")
     is_too_thin = top[basement] + moho < THINNEST_CRUST
     if thin := int(is_too_thin.sum()):
@@ -52,9 +56,9 @@ def _stretch_prior(prior: xr.Dataset, grid: Grid, moho: Array) -> xr.Dataset:
     floor = np.where(is_too_thin, top[basement] - THINNEST_CRUST, -moho)
     # This is a view with layers last, so writing to it changes `top`.
     columns = np.moveaxis(top, 0, -1)
-    layers = list(range(basement, len(top) - 1))
+    layers = list(range(basement, mantle))
     columns[..., layers] = stretch_layers(columns, layers, top[basement], floor)
-    top[-1] = floor
+    columns[..., mantle:] = mantle_tops_under(columns[..., mantle:], floor)
     top[:, np.isnan(moho)] = np.nan
     return model.assign(top=model["top"].copy(data=top))
 
@@ -226,6 +230,7 @@ def layered_model(
     if vp_vs is not None and vp_vs is not False:
         ratio = xr.Variable(("lat", "lon"), check_ratios(_option_on_grid("vp_vs", vp_vs, depths)))
         model = with_vp_vs(model, ratio, ratio.notnull())
+    model.attrs["crustxr_format_version"] = format_version_of(model)
     model = with_lab_under_moho(model)
     validate(model)
     return with_model_title(model)

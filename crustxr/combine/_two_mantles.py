@@ -1,0 +1,98 @@
+"""Give a regional model and a layered mantle around it the same layers, so that they can be mixed.
+
+The regional mantle comes first, and the outer one goes on from the depth to which that holds.
+"""
+
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from ..core import Array
+from ..model import (
+    FIELDS,
+    amounts_of,
+    moho_layer,
+    properties_of,
+    with_layers_picked,
+)
+from ._relayer import Layering, map_layers
+
+# In km. A regional model with one layer of mantle knows only Pn and Sn, which hold so far down.
+_UPPERMOST = 10.0
+
+
+def _stack_mantles(first: int, is_outer: bool, *arrays: Array) -> tuple[Array, ...]:
+    """Return top, vp, vs and rho of the outer or the regional model, in the layers of both.
+
+    `arrays` are the outer fields, the regional ones, and the regional weight. The fields have their
+    layers last, and their mantles start at the position `first`.
+    """
+    top, *outer = (values[..., first:] for values in arrays[:4])
+    inner_top, *inner = (values[..., first:] for values in arrays[4:8])
+    is_mixed = arrays[-1][..., None] > 0
+    if inner_top.shape[-1] == 1:
+        inner_top = np.concatenate([inner_top, inner_top - _UPPERMOST], axis=-1)
+        inner = [np.repeat(values, 2, axis=-1) for values in inner]
+    if is_outer:
+        # Where the two are mixed, the outer mantle is cut at the regional boundaries.
+        edges = np.where(is_mixed, np.minimum(inner_top, top[..., :1]), top[..., :1])
+        edges[..., 0] = top[..., 0]
+        upper = _means_between(edges, top, outer)
+        lower = outer
+    else:
+        edges = inner_top
+        upper = [values[..., :-1] for values in inner]
+        # In a gap of the outer model, the regional one's own last layer goes on.
+        lower = [
+            np.where(np.isnan(top), own[..., -1:], v) for own, v in zip(inner, outer, strict=True)
+        ]
+    base = edges[..., -1:]
+    deeper = np.where(top >= top[..., :1], base, np.minimum(top, base))
+    tops = edges[..., :-1], np.where(np.isnan(top), base, deeper)
+    crust = [values[..., :first] for values in (arrays[:4] if is_outer else arrays[4:8])]
+    mantle = [tops, *zip(upper, lower, strict=True)]
+    return tuple(np.concatenate([c, *m], axis=-1) for c, m in zip(crust, mantle, strict=True))
+
+
+def _means_between(edges: Array, top: Array, properties: list[Array]) -> list[Array]:
+    """Return vp, vs and rho between each two elevations, keeping mass and vertical times."""
+    bottom = np.concatenate([top[..., 1:], np.full_like(top[..., :1], -np.inf)], axis=-1)
+    means = []
+    for i in range(edges.shape[-1] - 1):
+        overlap = np.minimum(top, edges[..., i, None]) - np.maximum(bottom, edges[..., i + 1, None])
+        means.append(properties_of(amounts_of(overlap, *properties).sum(axis=-1)))
+    return list(np.stack(means, axis=-1))
+
+
+def with_both_mantles(
+    outer: xr.Dataset, inner: xr.Dataset, weight: xr.Variable
+) -> tuple[xr.Dataset, xr.Dataset]:
+    """Return two models in the same layers. They share their grid, chunks and crustal layers."""
+    outer_names, kinds = Layering.of(outer)
+    inner_names, _ = Layering.of(inner)
+    first = moho_layer(kinds)
+    own = list(range(first, max(len(inner_names) - 1, first + 1)))
+    added = [inner_names[i] if len(inner_names) > first + 1 else "uppermost_mantle" for i in own]
+    while set(added) & set(outer_names):
+        added = [f"regional_{name}" for name in added]
+    names = [*outer_names[:first], *added, *outer_names[first:]]
+    crust = list(range(first))
+    outer_mantle = list(range(first, len(outer_names)))
+    inputs = [*(model[name].variable for model in (outer, inner) for name in FIELDS), weight]
+    results = []
+    for model, positions in (
+        (outer, crust + [first] * len(own) + outer_mantle),
+        (inner, crust + own + [len(inner_names) - 1] * len(outer_mantle)),
+    ):
+        fields = map_layers(partial(_stack_mantles, first, model is outer), inputs, len(names))
+        picked = with_layers_picked(model, positions, names)
+        results.append(
+            picked.assign(
+                {
+                    n: picked[n].variable.copy(data=fields[n].transpose(*picked[n].dims).data)
+                    for n in FIELDS
+                }
+            )
+        )
+    return results[0], results[1]
