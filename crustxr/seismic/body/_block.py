@@ -17,7 +17,7 @@ from ...core import (
 )
 from ...earth import LID_DEPTH, ReferenceEarth
 from ...geometry import Grid
-from ...model import FIELDS, first_of_kind, usable_tops
+from ...model import FIELDS, first_of_kind, moho_layer, usable_tops
 from ...select import values_at_points
 from ._delay import Shell, reference_shells
 from ._eikonal import Stack, march
@@ -60,6 +60,8 @@ class Medium:
     extent: Extent
     # The depths of the grid's levels in km, from the bottom up.
     levels: Array
+    # The depth in km under which the model and the reference are the same.
+    base: float
     # The receivers' columns: up to each sensor, as the cube has them, and in the reference.
     own: Stack
     in_cube: Stack
@@ -164,13 +166,16 @@ class Block:
         own_depth = depths_under_receiver(
             own_top.T, self.kinds[solid:], self.elevation, self.sensor_depth, self.extend
         ).T
-        levels = self._levels(top, own_depth)
-        base = levels[0]
+        moho = moho_layer(self.kinds) - solid
+        levels = self._levels(top[: moho + 1], own_depth[: moho + 1])
+        # A layered mantle may reach under the grid. That part is taken under each receiver alone.
+        base = max(levels[0], own_depth.max())
         crust = self.make_stack(-top, velocity, self.own_lid, base)
         return Medium(
             cube=crust.squared_slowness(levels, _USUAL_SINE / float(self.mantle[0].velocity)),
             extent=extent,
             levels=levels,
+            base=base,
             own=self.make_stack(own_depth, own_velocity, self.own_lid, base),
             in_cube=self.make_stack(-own_top, own_velocity, self.own_lid, base),
             reference=self._reference_stack(base),
@@ -205,9 +210,9 @@ class Block:
         ground = np.maximum(own.top[0], medium.in_cube.top[0])
         level = np.maximum(np.searchsorted(-levels, -ground, side="right") - 1, 0)
         delays = self._times_at_levels(medium, level, p, back_azimuth)
-        delays += own.delay(own.top[0], levels[0], p)
+        delays += own.delay(own.top[0], medium.base, p)
         delays -= medium.in_cube.delay(levels[level], levels[0], p)
-        delays -= medium.reference.delay(medium.reference.top[0], levels[0], p)
+        delays -= medium.reference.delay(medium.reference.top[0], medium.base, p)
         if np.isnan(delays).any():
             self.say("Some wave fronts are too flat to cross the crust or mantle; they give NaN.")
         return np.where(medium.in_gap, np.nan, delays)

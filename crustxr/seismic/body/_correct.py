@@ -4,12 +4,20 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...core import Array, CorrectionMethod, Extension, LengthUnit, Mantle, check_choice
+from ...core import (
+    Array,
+    CorrectionMethod,
+    Extension,
+    LengthUnit,
+    Mantle,
+    check_choice,
+    keeps_mantle_layers,
+)
 from ...earth import load_reference
 from ...files import PathLike
 from ...geometry import Grid
 from ...ingest import ModelLike, as_model
-from ...model import FIELDS, checks_arguments, first_of_kind, kinds_of
+from ...model import FIELDS, checks_arguments, first_of_kind, kinds_of, with_one_mantle_layer
 from ...select import require_one_model, sample
 from ...tables import Columns, StationsLike, TableOptions, Use, load_stations
 from ._delay import PARTS
@@ -95,7 +103,8 @@ def correct(
         memory_limit_gb=memory_limit_gb,
         whole_path=bool(whole_path),
     )
-    crust = as_model(model)[list(FIELDS)].compute()
+    crust = as_model(model)[list(FIELDS)]
+    crust = (crust if keeps_mantle_layers(mantle) else with_one_mantle_layer(crust)).compute()
     require_one_model(crust["top"], "correct")
     given = ForAllRows(
         phase, ray_parameter, back_azimuth, event_lat, event_lon, event_depth, sensor_depth

@@ -18,6 +18,7 @@ from ...core import (
     Numbers,
     WarnOnce,
     check_choice,
+    keeps_mantle_layers,
 )
 from ...derive import surface
 from ...earth import (
@@ -31,7 +32,15 @@ from ...earth import (
     uniform_layers,
 )
 from ...files import PathLike
-from ...model import first_of_kind, kinds_of, label_result, map_columns, per_column, usable_tops
+from ...model import (
+    first_of_kind,
+    kinds_of,
+    label_result,
+    map_columns,
+    per_column,
+    usable_tops,
+    with_one_mantle_layer,
+)
 from .._signs import SIGN
 from ._receiver import depths_under_receiver, warn_of_doubtful_elevations
 from ._vertical import WAVE_FIELDS
@@ -241,7 +250,7 @@ def traveltime_correction(
     elevation : float, list or DataArray, optional
         Of the ground at the receiver, in km; by default the solid surface.
     mantle : str
-        "reference", or "model" for the column's own Pn and Sn down to 80 km.
+        "reference", or "model" for the column's own: its layers, or its Pn and Sn down to 80 km.
     part : str
         "total"; or "elevation", "sediments" or "rest", which add up to it.
     bounce : bool
@@ -264,6 +273,8 @@ def traveltime_correction(
     earth = load_reference(reference)
     wave = check_choice("wave", wave, BodyWave)
     part = check_choice("part", part, CorrectionPart)
+    if not keeps_mantle_layers(mantle):
+        model = with_one_mantle_layer(model)
     per_ray = [per_column(model, "ray_parameter", ray_parameter, RAY_PARAMETER_ATTRS)]
     if elevation is not None or sensor_depth is not None:
         if bounce:

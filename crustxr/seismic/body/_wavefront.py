@@ -20,11 +20,12 @@ from ...core import (
     check_choice,
     check_positive,
     concatenate,
+    keeps_mantle_layers,
 )
 from ...earth import load_reference
 from ...files import PathLike
 from ...geometry import Grid, check_position, with_ascending_axes
-from ...model import FIELDS, kinds_of, label_result
+from ...model import FIELDS, kinds_of, label_result, with_one_mantle_layer
 from ...select import as_points, point_coords
 from .._signs import SIGN
 from ._block import MAX_RADIUS, Block, refuse_large_grid
@@ -108,7 +109,7 @@ def wavefront_correction(
     elevation : float, list or DataArray, optional
         Of the ground at the receiver, in km; by default the solid surface.
     mantle : str
-        "reference", or "model" for the column's own Pn and Sn down to 80 km.
+        "reference", or "model" for the column's own: its layers, or its Pn and Sn down to 80 km.
     method : str
         "cell" or "linear", as in `sample`.
     spacing_km : float
@@ -136,6 +137,8 @@ def wavefront_correction(
     1.5
     """
     wave = check_choice("wave", wave, BodyWave)
+    if not keeps_mantle_layers(mantle):
+        model = with_one_mantle_layer(model)
     model = with_ascending_axes(model)
     earth = load_reference(reference)
     grid = Grid.of(model)

@@ -20,6 +20,7 @@ from ...core import (
     Numbers,
     WarnOnce,
     check_choice,
+    keeps_mantle_layers,
 )
 from ...earth import LID_DEPTH, Fineness, UniformLayers, load_reference, uniform_layers
 from ...files import PathLike
@@ -33,6 +34,7 @@ from ...model import (
     map_columns,
     per_column,
     usable_tops,
+    with_one_mantle_layer,
 )
 from ..body import depths_under_receiver, warn_of_doubtful_elevations
 from ._legs import LEGS_OVER_SENSOR, LEGS_UNDER_SENSOR, Legs
@@ -313,7 +315,7 @@ def conversion_depth(
     reference : str or path
         "iasp91", "ak135", "prem", or a .nd or .tvel file.
     mantle : str
-        "reference", or "model" for the column's own Pn and Sn down to 80 km.
+        "reference", or "model" for the column's own: its layers, or its Pn and Sn down to 80 km.
     elevation : float, list or DataArray, optional
         Of the ground at the receiver, in km; by default the solid surface.
     sensor_depth : float, list or DataArray, optional
@@ -332,6 +334,8 @@ def conversion_depth(
     69.865
     """
     phase = check_choice("phase", phase, ConvertedPhase)
+    if not keeps_mantle_layers(mantle):
+        model = with_one_mantle_layer(model)
     conversion = _Conversion(kinds_of(model), phase, check_choice("extend", extend, Extension))
     layers = uniform_layers(load_reference(reference).mantle, _FINENESS)
     kernel = partial(

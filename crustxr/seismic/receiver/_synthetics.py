@@ -28,6 +28,7 @@ from ...model import (
     in_small_chunks,
     kinds_of,
     label_result,
+    moho_layer,
     usable_tops,
 )
 from ..body import RAY_PARAMETER_ATTRS, depths_under_receiver, warn_of_doubtful_elevations
@@ -76,8 +77,9 @@ class _Synthesis:
         slowness = np.where(is_known & ~turns, slowness, np.nan)
         traces = self._traces_in_blocks(layers, water, slowness)
 
-        p_time = _flat_delay_time(thickness[:, :-1], vp[:, :-1], slowness)
-        s_time = _flat_delay_time(thickness[:, :-1], vs[:, :-1], slowness)
+        crust = slice(moho_layer(self.kinds) - first_of_kind(self.kinds, "ice"))
+        p_time = _flat_delay_time(thickness[:, crust], vp[:, crust], slowness)
+        s_time = _flat_delay_time(thickness[:, crust], vs[:, crust], slowness)
         delays = [
             LEGS_UNDER_SENSOR[phase].combine(p_time, s_time).reshape(shape)
             for phase in MARKED_PHASES

@@ -11,7 +11,17 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core import Array, InputError, Mantle, SurfaceWave, WarnOnce, check_choice, import_extra
+from ...core import (
+    OWN_LAYERS_OR_REFERENCE,
+    Array,
+    InputError,
+    Mantle,
+    SurfaceWave,
+    WarnOnce,
+    check_choice,
+    import_extra,
+    keeps_mantle_layers,
+)
 from ...earth import LID_DEPTH, ReferenceEarth, load_reference, uniform_layers
 from ...files import PathLike
 from ...model import (
@@ -20,11 +30,13 @@ from ...model import (
     PROPERTIES,
     align_to_model,
     along_axis,
+    has_layered_mantle,
     in_small_chunks,
     label_result,
     map_columns,
     per_column,
     usable_tops,
+    with_one_mantle_layer,
 )
 from ...select import depth_axis
 from ._mantle import FINENESS, mantle_layers, shear_loss
@@ -52,6 +64,7 @@ class Setup:
 
     def __post_init__(self) -> None:
         self.wave = check_choice("wave", self.wave, SurfaceWave)
+        self.keeps_layers = keeps_mantle_layers(self.mantle)
         self.mantle = check_choice("mantle", self.mantle, Mantle)
         self.reference.require_density("surface waves depend on")
         # This refuses a reference without Q now, and not when a lazy result is computed.
@@ -78,6 +91,15 @@ class Setup:
         if self.attenuation:
             attrs["attenuation"] = "physical dispersion from 1 s"
         return attrs
+
+    def applied_to(self, model: xr.Dataset) -> tuple[xr.Dataset, dict[str, str]]:
+        """Return the model with as much of its mantle as is used, and a result's attributes."""
+        # The reference's own column has no kinds.
+        if "layer_kind" not in model.coords or not has_layered_mantle(model):
+            return model, self.attrs
+        if self.keeps_layers:
+            return model, self.attrs | {"mantle": "model"}
+        return with_one_mantle_layer(model), self.attrs
 
     def no_mode_warning(self) -> WarnOnce:
         """Return the warning to give, once, if some columns trap no mode."""
@@ -148,6 +170,7 @@ def mode_velocity(
     model: xr.Dataset, period: ArrayLike, setup: Setup, kind: Literal["phase", "group"]
 ) -> xr.DataArray:
     """Return the labelled phase or group velocity of each column, in km/s."""
+    model, attrs = setup.applied_to(model)
     periods = period_axis(period)
     if periods.ndim:
         periods = per_column(model, "period", periods)
@@ -155,7 +178,7 @@ def mode_velocity(
     solves = int(np.prod([n for dim, n in periods.sizes.items() if dim not in model.dims]))
     values = map_columns(kernel, _in_small_chunks(model, solves), FIELDS, periods)
     long_name = f"{setup.wave.title()}-wave {kind} velocity"
-    return label_result(values, f"{kind}_velocity", "km s-1", long_name, **setup.attrs)
+    return label_result(values, f"{kind}_velocity", "km s-1", long_name, **attrs)
 
 
 def phase_velocity(
@@ -165,13 +188,13 @@ def phase_velocity(
     spherical: bool = True,
     *,
     reference: PathLike = "prem",
-    mantle: Mantle = "reference",
+    mantle: Mantle = OWN_LAYERS_OR_REFERENCE,
     attenuation: bool = False,
 ) -> xr.DataArray:
     """Return the phase velocity c = ω/k of the fundamental Love or Rayleigh mode.
 
-    Each column lies on the reference's mantle. By default the Earth is isotropic and elastic. A
-    column with no such mode gives NaN and a warning.
+    Each column lies on the reference's mantle, from the depth to which the model holds. By default
+    the Earth is isotropic and elastic. A column with no such mode gives NaN and a warning.
 
     Parameters
     ----------
@@ -184,7 +207,8 @@ def phase_velocity(
     reference : str or path
         "iasp91", "ak135", "prem", "prem-anisotropic", or a .nd or .tvel file.
     mantle : str
-        "reference", or "model" for the column's own Pn and Sn down to 80 km.
+        "reference", or "model" for the column's own Pn and Sn down to 80 km. A layered mantle is
+        used, unless you give "reference".
     attenuation : bool
         Slow the velocities from 1 s to the period, by the reference's Q.
 
@@ -212,7 +236,7 @@ def group_velocity(
     spherical: bool = True,
     *,
     reference: PathLike = "prem",
-    mantle: Mantle = "reference",
+    mantle: Mantle = OWN_LAYERS_OR_REFERENCE,
     attenuation: bool = False,
 ) -> xr.DataArray:
     """Return the group velocity U = dω/dk of the fundamental Love or Rayleigh mode.
@@ -230,7 +254,8 @@ def group_velocity(
     reference : str or path
         "iasp91", "ak135", "prem", "prem-anisotropic", or a .nd or .tvel file.
     mantle : str
-        "reference", or "model" for the column's own Pn and Sn down to 80 km.
+        "reference", or "model" for the column's own Pn and Sn down to 80 km. A layered mantle is
+        used, unless you give "reference".
     attenuation : bool
         Slow the velocities from 1 s to the period, by the reference's Q.
 
@@ -271,7 +296,7 @@ def sensitivity(
     *,
     depth: ArrayLike | None = None,
     reference: PathLike = "prem",
-    mantle: Mantle = "reference",
+    mantle: Mantle = OWN_LAYERS_OR_REFERENCE,
     attenuation: bool = False,
 ) -> xr.Dataset:
     """Return the sensitivity of phase velocity to vs, vp and density, by depth.
@@ -292,7 +317,8 @@ def sensitivity(
     reference : str or path
         "iasp91", "ak135", "prem", "prem-anisotropic", or a .nd or .tvel file.
     mantle : str
-        "reference", or "model" for the column's own Pn and Sn down to 80 km.
+        "reference", or "model" for the column's own Pn and Sn down to 80 km. A layered mantle is
+        used, unless you give "reference".
     attenuation : bool
         Slow the velocities from 1 s to the period, by the reference's Q.
 
@@ -307,6 +333,7 @@ def sensitivity(
     0.017
     """
     setup = Setup(wave, spherical, load_reference(reference, anisotropic=True), mantle, attenuation)
+    model, attrs = setup.applied_to(model)
     periods = period_axis(period)
     if depth is None:
         deepest = max(10 * float(periods.max()), 120)
@@ -330,5 +357,5 @@ def sensitivity(
     for name, values in zip(PROPERTIES, results, strict=True):
         what = FIELD_ATTRS[name]["long_name"]
         long_name = f"sensitivity of {setup.wave.title()}-wave phase velocity to {what}"
-        variables[name] = label_result(values, name, "km-1", long_name, **setup.attrs)
-    return xr.Dataset(variables, attrs=setup.attrs)
+        variables[name] = label_result(values, name, "km-1", long_name, **attrs)
+    return xr.Dataset(variables, attrs=attrs)

@@ -77,7 +77,7 @@ def phase_correction(
     reference : str or path
         "iasp91", "ak135", "prem", "prem-anisotropic", or a .nd or .tvel file.
     mantle : str
-        "reference", or "model" for the column's own Pn and Sn down to 80 km.
+        "reference", or "model" for the column's own: its layers, or its Pn and Sn down to 80 km.
     against : str, optional
         c₀ is the global area "mean", or the "reference" Earth's. By default it is the mean for a
         global grid, and the reference otherwise.
@@ -154,7 +154,7 @@ def path_correction(
     reference : str or path
         "iasp91", "ak135", "prem", "prem-anisotropic", or a .nd or .tvel file.
     mantle : str
-        "reference", or "model" for the column's own Pn and Sn down to 80 km.
+        "reference", or "model" for the column's own: its layers, or its Pn and Sn down to 80 km.
     against : str, optional
         c₀ is the global area "mean", or the "reference" Earth's. By default it is the mean for a
         global grid, and the reference otherwise.
