@@ -10,6 +10,7 @@ import xarray as xr
 
 from .. import plot
 from ..core import (
+    OWN_LAYERS_OR_REFERENCE,
     BodyWave,
     InputError,
     Mantle,
@@ -135,6 +136,7 @@ class Profile:
             400 km. Without it the column's mantle is a half-space; nd and axisem take "iasp91".
         mantle : str, optional
             With a reference: "reference", or "model" for the column's own Pn and Sn down to 80 km.
+            A layered mantle is kept, unless you give "reference".
         water : bool
             For nd, model96 and qseis: keep the ocean.
         datum : str, optional
@@ -176,7 +178,7 @@ class Profile:
         path: PathLike | None = None,
         *,
         reference: PathLike = "iasp91",
-        mantle: Mantle = "reference",
+        mantle: Mantle = OWN_LAYERS_OR_REFERENCE,
         water: bool = False,
         datum: NdDatum = "top",
         attenuation: bool = False,
@@ -193,6 +195,7 @@ class Profile:
             "iasp91", "ak135", "prem", or a .nd or .tvel file.
         mantle : str
             "reference", or "model" for the column's own Pn and Sn down to 80 km.
+            A layered mantle is kept, unless you give "reference".
         water : bool
             Keep the ocean. ObsPy's TauP refuses a fluid at the surface.
         datum : str

@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from ...combine import Layering, relayer
-from ...core import InputError
+from ...core import InputError, warn
 from ...files import PathLike, replacing_in
 from ...geometry import Grid
-from ...model import FIELDS, PROPERTIES
+from ...model import FIELDS, PROPERTIES, has_layered_mantle, with_one_mantle_layer
 from ...select import regrid
 from .._text_rows import text_rows
 
@@ -30,6 +30,13 @@ _LAYERING = Layering(list(_KIND_OF_LAYER), list(_KIND_OF_LAYER.values()))
 _LAYER_COUNT = len(_KIND_OF_LAYER)
 
 
+def without_mantle_layers(model: xr.Dataset) -> xr.Dataset:
+    """Return the model with the one layer of mantle that CRUST1.0 has. Warn if it had more."""
+    if has_layered_mantle(model):
+        warn("CRUST1.0's files have one layer of mantle. They get the values just under the Moho.")
+    return with_one_mantle_layer(model)
+
+
 def to_crust1(model: xr.Dataset, folder: PathLike) -> None:
     """Write a global model as `crust1.bnds`, `.vp`, `.vs` and `.rho`.
 
@@ -45,7 +52,9 @@ def to_crust1(model: xr.Dataset, folder: PathLike) -> None:
     """
     if not Grid.of(model).is_global:
         raise InputError("CRUST1.0's files hold the globe. Embed this model in a global one first.")
-    globe = regrid(model[list(FIELDS)], 1, west=-180, east=180, south=-90, north=90)
+    globe = regrid(
+        without_mantle_layers(model[list(FIELDS)]), 1, west=-180, east=180, south=-90, north=90
+    )
     layered = relayer(globe, _LAYERING).transpose("lat", "lon", "layer", ...).compute()
     # The files run from north to south. Adding zero turns -0.0 into 0.0.
     top, *properties = (

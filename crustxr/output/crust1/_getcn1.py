@@ -10,6 +10,7 @@ from ...core import Array, CrustError, InputError
 from ...files import PathLike, replacing
 from ...geometry import Grid, check_position, with_ascending_axes
 from ...model import FIELDS, layer_positions
+from ._files import without_mantle_layers
 
 _VALUES_PER_LINE = 72
 
@@ -18,6 +19,7 @@ class FortranModel:
     """A model as the programs hold it: in single precision, north first, with 0 for no value."""
 
     def __init__(self, model: xr.Dataset) -> None:
+        model = without_mantle_layers(model)
         self.grid = Grid.of(model)
         self.model = with_ascending_axes(model).transpose("layer", "lat", "lon", ...)
         arrays = [self.model[name].to_numpy()[:, ::-1].astype(np.float32) for name in FIELDS]

@@ -16,7 +16,7 @@ from ...earth import (
     properties_at_depth,
     quality_factors,
 )
-from ...model import PROPERTIES
+from ...model import PROPERTIES, moho_layer
 
 # In km. The nd and model96 formats print 4 decimals, so a thinner layer would vanish.
 _DEPTH_PRECISION = 1e-4
@@ -38,26 +38,27 @@ def _whole_earth_nodes(
     """Return the nodes of the crust, and those from the Moho to the Earth's centre.
 
     Each node is a row of depth below sea level in km, vp, vs and rho. With `keeps_own_lid`, the
-    column's own mantle reaches down to LID_DEPTH, and the reference starts there.
+    column's own last layer reaches down to LID_DEPTH, and the reference starts there.
     """
     reference.require_whole_earth()
     reference.require_density("the file is to hold")
     layers = _drop_thin_layers(layers)
     tops = layers["top_depth"].to_numpy()
     values = layers[list(PROPERTIES)].to_numpy()
-    # Each layer of the crust has two nodes with the same values: its top and its bottom.
-    crust = np.c_[np.repeat(tops, 2)[1:-1], np.repeat(values[:-1], 2, axis=0)]
-    moho = tops[-1]
-    if keeps_own_lid and moho < LID_DEPTH:
-        lid = [[moho, *values[-1]], [LID_DEPTH, *values[-1]]]
+    # Each layer but the last has two nodes with the same values: its top and its bottom.
+    own = np.c_[np.repeat(tops, 2)[1:-1], np.repeat(values[:-1], 2, axis=0)]
+    crust, own_mantle = np.split(own, [2 * moho_layer(list(layers["kind"]))])
+    base = tops[-1]
+    if keeps_own_lid and base < LID_DEPTH:
+        lid = [[base, *values[-1]], [LID_DEPTH, *values[-1]]]
         reference_top = LID_DEPTH
     else:
         lid = []
-        reference_top = moho
+        reference_top = base
     nodes = reference.interior
     first_node = [reference_top, *properties_at_depth(nodes, reference_top)]
     deeper_nodes = nodes[nodes[:, DEPTH] > reference_top + _DEPTH_PRECISION]
-    return crust, np.array([*lid, first_node, *deeper_nodes])
+    return crust, np.array([*own_mantle, *lid, first_node, *deeper_nodes])
 
 
 def _with_prem_attenuation(nodes: Array) -> Array:

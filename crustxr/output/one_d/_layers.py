@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...core import InputError
 from ...earth import LID_DEPTH, Fineness, ReferenceEarth, uniform_layers
-from ...model import PROPERTIES, ROUNDING
+from ...model import PROPERTIES, ROUNDING, moho_layer
 from ...seismic import depths_under_receiver
 
 # In km. Rays to regional distances turn above it, and it lies over the jump at 410.
@@ -41,15 +41,21 @@ def without_sediments(layers: pd.DataFrame) -> pd.DataFrame:
     return with_top_depths(layers, tops)
 
 
+def down_to_moho(layers: pd.DataFrame) -> pd.DataFrame:
+    """Return the column with its highest layer of mantle as the half-space."""
+    upper = layers.iloc[: moho_layer(list(layers["kind"])) + 1]
+    return with_top_depths(upper, upper["top_depth"].to_numpy())
+
+
 def with_ground_at(layers: pd.DataFrame, elevation: float) -> pd.DataFrame:
     """Return the solid layers with the ground moved to `elevation`, in km.
 
     Rock is added or the top is cut off, as in the travel-time corrections.
     """
     top = -layers["top_depth"].to_numpy()
-    if elevation <= top[-1]:
-        raise InputError(f"An elevation of {elevation:g} km lies under the Moho.")
     kinds = list(layers["kind"])
+    if elevation <= top[moho_layer(kinds)]:
+        raise InputError(f"An elevation of {elevation:g} km lies under the Moho.")
     return with_top_depths(
         layers, depths_under_receiver(top, kinds, np.array(elevation), 0.0, "rock")
     )
@@ -58,11 +64,11 @@ def with_ground_at(layers: pd.DataFrame, elevation: float) -> pd.DataFrame:
 def with_reference_mantle(
     layers: pd.DataFrame, reference: ReferenceEarth, keeps_own_lid: bool
 ) -> pd.DataFrame:
-    """Return the column with the reference's mantle under it, cut into uniform layers."""
-    moho = layers["top_depth"].iloc[-1]
-    start = max(moho, LID_DEPTH) if keeps_own_lid else moho
+    """Return the column with the reference's mantle for its last layer, in uniform layers."""
+    base = layers["top_depth"].iloc[-1]
+    start = max(base, LID_DEPTH) if keeps_own_lid else base
     mantle = uniform_layers(reference.mantle, _FINENESS)
     rows = pd.DataFrame({name: getattr(mantle, name) for name in PROPERTIES}).assign(kind="mantle")
     rows["top_depth"] = np.maximum(mantle.top, start)
-    both = pd.concat([layers, rows[mantle.top < _MANTLE_BASE]])
+    both = pd.concat([layers, rows[(mantle.top < _MANTLE_BASE) | (mantle.top <= start)]])
     return with_top_depths(both, both["top_depth"].to_numpy())

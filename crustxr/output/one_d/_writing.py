@@ -5,14 +5,23 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...core import BodyWave, Datum, InputError, Mantle, NdDatum, ProfileFormat, check_choice
+from ...core import (
+    BodyWave,
+    Datum,
+    InputError,
+    Mantle,
+    NdDatum,
+    ProfileFormat,
+    check_choice,
+    keeps_mantle_layers,
+)
 from ...earth import Q_ESTIMATE_NOTE, load_reference
 from ...files import PathLike
 from ...model import ROUNDING
 from ._earth_formats import axisem_lines, model96_text, nd_text
 from ._flat_formats import FLAT_FORMATS, HYPODD_1, FlatFormat, LayeredModel
 from ._green_formats import GREEN_FORMATS
-from ._layers import with_ground_at, with_reference_mantle, without_sediments
+from ._layers import down_to_moho, with_ground_at, with_reference_mantle, without_sediments
 from ._merging import LayerMerger
 
 _LAYERED_FORMATS = FLAT_FORMATS | GREEN_FORMATS
@@ -196,6 +205,8 @@ def model_text(
     choices.check(form)
     title = " ".join(title.split())
     layers = _adjust_top(column, choices)
+    if not keeps_mantle_layers(choices.mantle):
+        layers = down_to_moho(layers)
     if form == "qseis" and layers["thickness"].iloc[0] < _SHALLOWEST_WATER:
         # Merged with the sea floor, it would make that a fluid.
         layers = layers[layers["kind"] != "water"]

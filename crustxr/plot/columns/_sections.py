@@ -12,7 +12,14 @@ from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
 
 from ...core import Array, Attrs, InputError, Property
-from ...model import PROPERTIES, base_layer_name, kinds_of, model_title, with_model_title
+from ...model import (
+    PROPERTIES,
+    base_layer_name,
+    kinds_of,
+    model_title,
+    moho_layer,
+    with_model_title,
+)
 from ..maps import add_locator
 from ..style import (
     Drawing,
@@ -24,7 +31,7 @@ from ..style import (
     place_of,
 )
 
-# A picture reaches this many times as deep as the Moho, to show some mantle.
+# A picture reaches this many times as deep as the last layer's top, to show some mantle.
 FLOOR_FACTOR = 1.2
 # These layers have fixed colours, whatever their values.
 COVER_COLOURS = {"water": "#add8e6", "ice": "#eef6fb"}
@@ -55,6 +62,11 @@ def _crust_style(values: xr.DataArray, crystalline: Array, style: Attrs) -> Attr
     spare = max(_MIN_COLOUR_RANGE - (high - low), 0) / 2
     ramp = colormaps.get_cmap(style["cmap"]).with_extremes(under=UNDER_COLOUR, over=OVER_COLOUR)
     return style | {"cmap": ramp, "vmin": low - spare, "vmax": high + spare}
+
+
+def _scaled_kinds(kinds: list[str]) -> list[str]:
+    """Return the kinds of layers that the colours span. A layered mantle is among them."""
+    return ["crystalline", "mantle"] if kinds.count("mantle") > 1 else ["crystalline"]
 
 
 def section_axes(ax: Axes | None, values: xr.DataArray) -> Axes:
@@ -122,7 +134,9 @@ def plot_section(section: xr.Dataset, field: Property, ax: Axes | None, **style:
     kinds = np.array(kinds_of(section))[layer]
     is_cover = np.isin(kinds, list(COVER_COLOURS))
 
-    style = _crust_style(section[field], colours[kinds == "crystalline"], style)
+    style = _crust_style(
+        section[field], colours[np.isin(kinds, _scaled_kinds(kinds_of(section)))], style
+    )
     limits = style.pop("vmin", None), style.pop("vmax", None)
     ax = section_axes(ax, section[field])
     cover = [COVER_COLOURS[kind] for kind in kinds[is_cover]]
@@ -137,10 +151,10 @@ def plot_section(section: xr.Dataset, field: Property, ax: Axes | None, **style:
     )
     rock.set_clim(*limits)
     ax.add_collection(rock)
-    above_moho = _layers_with_top_line(section["layer_name"].to_numpy())[:-1]
-    ax.plot(x, depth[above_moho].T, color="black", linewidth=0.4)
-    # The last row is the picture's floor, so the one before it is the Moho.
-    ax.plot(x, depth[-2], color="black", linewidth=1.4)
+    moho = moho_layer(kinds_of(section))
+    others = [i for i in _layers_with_top_line(section["layer_name"].to_numpy()) if i != moho]
+    ax.plot(x, depth[others].T, color="black", linewidth=0.4)
+    ax.plot(x, depth[moho], color="black", linewidth=1.4)
     frame_section(ax, section[field], "depth below sea level (km)", [np.nanmin(depth) - 2, floor])
     return Drawing(ax, rock, section[field])
 
@@ -178,8 +192,11 @@ def plot_depth_slice(values: xr.DataArray, ax: Axes | None, **style: Any) -> Dra
     x, depth = values["distance"].to_numpy(), values["depth"].to_numpy()
     shown = values.to_numpy()
     kinds = _layer_kinds(values)
+    all_kinds = values.coords.get("layer_number", values).attrs.get("layer_kinds", "").split()
     covers = {} if has_limits(style) else COVER_COLOURS
-    style = {"rasterized": True} | _crust_style(values, shown[kinds == "crystalline"], style)
+    style = {"rasterized": True} | _crust_style(
+        values, shown[np.isin(kinds, _scaled_kinds(all_kinds))], style
+    )
     ax = section_axes(ax, values)
     mesh = ax.pcolormesh(x, depth, shown, **style)
     for kind, colour in covers.items():

@@ -50,7 +50,7 @@ class Model {
     if (this.layers.some((_, i) => Number.isNaN(at("top", i)))) return [];
     const rows = this.layers.map((layer, i) => {
       const top = 0 - at("top", i);
-      const bottom = layer.kind === "mantle" ? NaN : 0 - at("top", i + 1);
+      const bottom = i === this.layers.length - 1 ? NaN : 0 - at("top", i + 1);
       const depths = { top: top / 1000, bottom: bottom / 1000, thickness: (bottom - top) / 1000 };
       const values = Object.fromEntries(PROPERTIES.map((name) => [name, at(name, i) / 1000]));
       const isHere = (name) => !this.fields[`${name}_estimated`] || at(`${name}_estimated`, i);

@@ -23,7 +23,7 @@ function part(name) {
 }
 
 function sectionTip(row, field) {
-  const depths = row.kind === "mantle" ? `from ${row.top} km down` : `${row.top} to ${row.bottom} km`;
+  const depths = Number.isNaN(row.bottom) ? `from ${row.top} km down` : `${row.top} to ${row.bottom} km`;
   const unit = field === "rho" ? "g/cm³" : "km/s";
   return `${depths}; ${field} ${row[field]} ${unit}${row.estimated.includes(field) ? ", estimated" : ""}`;
 }
@@ -152,10 +152,10 @@ class Explorer {
     byId("layers").replaceChildren(...rows.map((row) => this.tableRow(row)));
     byId("estimated").hidden = !rows.some((row) => row.estimated.length);
     if (!rows.length) return;
-    const [surface, moho] = [rows[0].top, rows.at(-1).top];
-    const floor = surface + this.content.mantleShown * Math.max(moho - surface, 1);
+    const [surface, lastTop] = [rows[0].top, rows.at(-1).top];
+    const floor = surface + this.content.mantleShown * Math.max(lastTop - surface, 1);
     const corners = rows.flatMap((row) =>
-      [row.top, row.kind === "mantle" ? floor : row.bottom].map((depth) => ({ ...row, depth })),
+      [row.top, Number.isNaN(row.bottom) ? floor : row.bottom].map((depth) => ({ ...row, depth })),
     );
     part("profile").data = columnsOf(corners, "depth", ...PROPERTIES);
     part("profile figure").y_range.setv({ start: floor, end: surface - 0.02 * (floor - surface) });
@@ -217,16 +217,18 @@ class Explorer {
     const mantle = blocks.filter((block) => block.kind === "mantle");
     const surface = Math.min(...blocks.map((block) => block.top));
     const floor = this.content.mantleShown * Math.max(...mantle.map((block) => block.top), 1);
-    for (const block of mantle) block.bottom = floor;
+    for (const block of mantle) if (Number.isNaN(block.bottom)) block.bottom = floor;
     const valued = blocks.filter((block) => !Number.isNaN(block.value));
-    const crystalline = valued.filter((block) => block.kind === "crystalline");
-    const values = (crystalline.length ? crystalline : valued).map((block) => block.value);
+    const isLayered = this.content.layers.filter((layer) => layer.kind === "mantle").length > 1;
+    const scaled = valued.filter(({ kind }) => kind === "crystalline" || (isLayered && kind === "mantle"));
+    const values = (scaled.length ? scaled : valued).map((block) => block.value);
     part("section colours").setv({ low: Math.min(...values) - 0.01, high: Math.max(...values) + 0.01 });
     const names = ["left", "right", "top", "bottom", "value", "colour", "layer", "tip"];
     part("rock").data = columnsOf(blocks.filter((block) => !block.colour), ...names);
     part("cover").data = columnsOf(blocks.filter((block) => block.colour), ...names);
-    const moho = mantle.flatMap(({ left, right, top }, i) => [
-      ...(i && mantle[i - 1].right !== left ? [{ x: NaN, y: NaN }] : []),
+    const highest = mantle.filter((block, i) => mantle[i - 1]?.left !== block.left);
+    const moho = highest.flatMap(({ left, right, top }, i) => [
+      ...(i && highest[i - 1].right !== left ? [{ x: NaN, y: NaN }] : []),
       { x: left, y: top },
       { x: right, y: top },
     ]);
