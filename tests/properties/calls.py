@@ -137,6 +137,7 @@ def _special(name, examples, step):
         "section": sampled,
         "regrid": sampled | box,
         "cube": sampled | on_degrees,
+        "moduli": {"depth": examples["depth"]},
         "profile": sampled | place,
         "replace": {"moho": examples.get("moho")},
         "gravity": {axis: examples[axis] for axis in place} | {"lmax": [12]},
@@ -247,7 +248,12 @@ def _physics(model):
     """What does not depend on how a model's crust is cut into layers."""
     crust = model.crust
     maps = [crust.surface(), crust.basement(), crust.moho(), crust.pn(), crust.pressure(70)]
-    maps += [crust.vertical_time("P"), crust.vertical_time("S"), crust.thickness("water")]
+    maps += [
+        crust.sn(),
+        crust.vertical_time("P"),
+        crust.vertical_time("S"),
+        crust.thickness("water"),
+    ]
     return model.drop_dims("layer").assign({f"map{i}": values for i, values in enumerate(maps)})
 
 
@@ -267,6 +273,10 @@ def as_arrays(result, spelling, has_cut):
     if isinstance(result, crustxr.Profile):
         table = result.to_dataframe()
         amounts = table.assign(time=table.thickness / table.vp, mass=table.thickness * table.rho)
+        # The mantle's own values are compared under its top, since its last layer has no bottom.
+        first = amounts[amounts.kind == "mantle"][:1]
+        first = first.assign(thickness=0.0, time=1 / first.vp, mass=first.rho)
+        amounts = pd.concat([amounts[amounts.kind != "mantle"], first])
         result = amounts.groupby("kind")[["thickness", "time", "mass"]].sum() if has_cut else table
     if isinstance(result, pd.DataFrame):
         table = result.reset_index(drop=not any(result.index.names)).rename(

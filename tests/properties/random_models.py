@@ -35,7 +35,7 @@ ROCKS = {
     "ice": (0.1, 2, 1.9, 2, 2, 0.92),
     "sediments": (0.1, 3, 1, 2.6, 1.9, 2.3),
     "crystalline": (5, 15, 2.7, 4, 1.75, 2.8),
-    "mantle": (0, 0, 4.3, 4.7, 1.78, 3.3),
+    "mantle": (8, 40, 4.3, 4.7, 1.78, 3.3),
 }
 
 
@@ -47,6 +47,8 @@ class Plan(NamedTuple):
     sediments: int = 2
     crystalline: int = 2
     gaps: bool = False
+    # The layers of mantle above the last one.
+    mantle: int = 0
 
 
 # Every method must give a result here, so that none passes by always failing.
@@ -60,6 +62,7 @@ plans = st.builds(
     st.integers(0, 2),
     st.integers(1, 3),
     st.booleans(),
+    st.sampled_from([0, 0, 1, 2]),
 )
 
 
@@ -72,6 +75,8 @@ def build(plan):
     rng = np.random.default_rng(plan.seed)
     south, west, step, *shape = GRIDS[plan.grid]
     kinds = [k for k in ("ice", "sediments", "crystalline") for _ in range(getattr(plan, k))]
+    last_of_crust = len(kinds) - 1
+    kinds += ["mantle"] * plan.mantle
     top = _exact(rng.uniform(-5 if plan.water else -0.2, 4, shape))
     rows = []
     if plan.water:
@@ -80,7 +85,7 @@ def build(plan):
         thinnest, thickest, slowest, fastest, ratio, rho = ROCKS[kind]
         vs = rng.uniform(slowest, fastest, shape)
         values = _exact(np.array([vs * ratio, vs, rho * rng.uniform(0.97, 1.03, shape)]))
-        absent = rng.random(shape) < (0.4 if i < len(kinds) - 1 else 0)
+        absent = rng.random(shape) < (0 if i in (last_of_crust, len(kinds)) else 0.4)
         absent |= (kind == "ice") & (top < 0)
         rows.append([top, *np.where(absent, np.nan, values)])
         top = top - np.where(absent, 0, _exact(rng.uniform(thinnest, thickest, shape)))
@@ -132,7 +137,7 @@ spellings = st.builds(
     st.permutations(DIMS).map(tuple),
     st.frozensets(st.sampled_from(DIMS)),
     st.booleans(),
-    st.none() | st.integers(0, 5),
+    st.none() | st.integers(-2, 5),
     st.booleans(),
     st.sampled_from(NAMES),
     st.booleans(),
@@ -145,12 +150,21 @@ ALL_AT_ONCE = Spelling(
 
 
 def _cut(model, choice):
-    """With one solid layer of the crust in two equal ones."""
-    solid = np.flatnonzero(~np.isin(model.layer_kind, ["water", "mantle"]))
+    """With one solid layer in two equal ones. A negative choice counts up from the deepest."""
+    solid = np.flatnonzero(model.layer_kind[:-1] != "water")
     i = solid[choice % solid.size]
     cut = model.isel(layer=np.insert(np.arange(model.sizes["layer"]), i, i)).copy(deep=True)
     cut.top[i + 1] = (cut.top.values[i] + cut.top.values[i + 2]) / 2
     names = [*model.layer_name.values[: i + 1], "half", *model.layer_name.values[i + 1 :]]
+    return cut.assign_coords(layer=np.arange(len(names)) + 1, layer_name=("layer", names))
+
+
+def with_mantle_cut(model, depths=(2, 5)):
+    """Return the model with its last layer cut into identical ones, so many km under its top."""
+    count = model.sizes["layer"]
+    cut = model.isel(layer=[*range(count), *[count - 1] * len(depths)]).copy(deep=True)
+    cut.top[count:] -= np.array(depths)[:, None, None]
+    names = [*model.layer_name.values[:-1], *(f"part{i}" for i in range(len(depths) + 1))]
     return cut.assign_coords(layer=np.arange(len(names)) + 1, layer_name=("layer", names))
 
 

@@ -16,6 +16,7 @@ from random_models import (
     respelt,
     seeded,
     spellings,
+    with_mantle_cut,
 )
 
 import crustxr
@@ -81,6 +82,9 @@ def check(method, name, plan, spelling, of_map):
     if spelling.other_units:
         keywords = in_other_units(keywords)
     tolerance = TOLERANCES.get(name, 2e-5 if spelling.single else 1e-8)
+    if name == "mantle_gravity" and spelling.single:
+        # It is a small difference of two large fields.
+        tolerance = 1e-3
     if "wavefront" in name:
         # It works in single precision.
         tolerance = 1e-4
@@ -99,11 +103,31 @@ def check(method, name, plan, spelling, of_map):
 @given(plans, spellings)
 @example(WHOLE, ALL_AT_ONCE)
 @example(Plan(2, "date line", gaps=True), ALL_AT_ONCE._replace(cut=None, single=False))
+@example(Plan(3, mantle=2), ALL_AT_ONCE._replace(cut=-1))
 def test_a_models_spelling_changes_no_result(name, plan, spelling):
     expected = check(OF_MODELS[name], name, plan, spelling, of_map=False)
     is_model = isinstance(expected, dict) and any("crust_type" in str(key) for key in expected)
     for own in ("extra", "of_no_cell") if is_model else ():
         assert any(own in str(key) for key in expected)
+
+
+# `embed` keeps a layered mantle under the regional model: see test_layered_mantle.py.
+@pytest.mark.parametrize("name", sorted(OF_MODELS.keys() - {"layer_thickness", "embed"}))
+@pytest.mark.parametrize("plan", [WHOLE, Plan(4, "date line", gaps=True), Plan(5, "west")], ids=str)
+def test_cutting_the_mantle_into_identical_layers_changes_no_result(name, plan):
+    """The last layer's top is where a reference takes over. So that choice is stated."""
+    model, method = build(plan), OF_MODELS[name]
+    keywords = arguments(method, name, plan)
+    if "mantle" in method.__signature__.parameters:
+        keywords.setdefault("mantle", "reference")
+    else:
+        keywords.pop("reference", None)
+    has_cut = name != "to_crust1"
+    expected, found = (
+        outcome(given, name, keywords, Spelling(), has_cut)
+        for given in (model, with_mantle_cut(model))
+    )
+    assert_same(found, expected, TOLERANCES.get(name, 1e-4 if "wavefront" in name else 1e-8))
 
 
 @pytest.mark.parametrize("name", OF_MAPS)
