@@ -290,6 +290,11 @@ def invert_picks(
     type=int,
     help="The approximate number of layers in the solid crust. The default is 27.",
 )
+@click.option(
+    "--mantle-to",
+    type=float,
+    help="Keep the cube's mantle, in layers, down to this depth in km below sea level.",
+)
 @click.option("--method", type=choice_of(Sampling), help="How to sample the --prior model.")
 @long_running
 def from_cube(file: str, output: str, **flags: Any) -> None:

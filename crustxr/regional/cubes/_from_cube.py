@@ -17,6 +17,7 @@ from ...core import (
     Sampling,
     apply_lazily,
     check_choice,
+    check_positive,
     concatenate,
 )
 from ...cubes import CubeLike, OpenCubeOptions, Variables, as_cube
@@ -32,14 +33,20 @@ from ...model import (
     checks_arguments,
     estimates_of,
     global_attrs,
+    has_layered_mantle,
+    kinds_of,
     model_from_arrays,
+    moho_layer,
     with_estimates,
     with_lab_under_moho,
+    with_layers_picked,
     with_model_title,
+    with_one_mantle_layer,
 )
 from ...select import onto_grid, require_one_model, values_at_points
 from ...tables import Columns
-from ._cutting import LayerCuts
+from ._cutting import SHALLOW_CUBE, LayerCuts
+from ._doubts import MohoDoubts
 from ._layers import ColumnBuilder, Contour
 
 # In km/s: the contours that can stand for a Moho.
@@ -82,6 +89,13 @@ def _crop_prior(cube: xr.Dataset, prior: xr.Dataset) -> xr.Dataset:
         raise InputError(f"The prior ({own}) does not reach the cube ({grid}).")
     prior = prior.isel(lat=own.rows_around(grid)).transpose(..., "lat", "lon")
     return as_checked_model(prior.chunk()) if cube.chunks else prior.compute()
+
+
+def _with_mantle_to_fill(prior: xr.Dataset) -> xr.Dataset:
+    """Return the prior with its mantle twice: a layer that the cube is to fill, and the last."""
+    crust = prior["layer_name"].to_numpy()[: moho_layer(kinds_of(prior))].tolist()
+    positions = [*range(len(crust) + 1), len(crust)]
+    return with_layers_picked(prior, positions, [*crust, "upper_mantle", "deeper_mantle"])
 
 
 def _build_band(
@@ -130,9 +144,9 @@ def _build_fields(
     return dict(zip(FIELDS, concatenate(pieces, axis=-2), strict=True))
 
 
-def _describe_derived(name: str, kind: str, known: str) -> str:
-    """Return how a property that the cube lacks is found in a layer of this kind."""
-    if kind != "mantle":
+def _describe_derived(name: str, is_mean_mantle: bool, known: str) -> str:
+    """Return how a property that the cube lacks is found, in a one-layer mantle or elsewhere."""
+    if not is_mean_mantle:
         return f"from the cube's {known}, by {BROCHER_CITATION}"
     if name == "rho":
         return "the prior's"
@@ -147,8 +161,9 @@ def _describe_estimates(cube: xr.Dataset, prior: xr.Dataset, cutting: LayerCuts)
     for name, marks in estimates_of(prior).items():
         for layer, kind, source in zip(*cutting.layering, prior_names, strict=True):
             is_filled = kind not in ("water", "ice")
+            is_mean_mantle = kind == "mantle" and not has_layered_mantle(prior)
             if is_filled and name not in cube:
-                estimates[name][layer] = _describe_derived(name, kind, known)
+                estimates[name][layer] = _describe_derived(name, is_mean_mantle, known)
             elif source in marks:
                 where = "where the cube has none, " if is_filled else ""
                 estimates[name][layer] = where + marks[source]
@@ -182,6 +197,7 @@ def from_cube(
     spacing: float | None = None,
     depth_unit: LengthUnit | None = None,
     positive: Direction | None = None,
+    mantle_to: float | None = None,
 ) -> xr.Dataset:
     """Build a crustal model on the grid of a tomographic cube, lazy if the cube is.
 
@@ -191,9 +207,9 @@ def from_cube(
     is extended up by one depth step. Where the cube has no value, the prior's is kept. Outside the
     cube's outline the model has a gap.
 
-    The mantle is a mean over 10 km, from 10 km under the Moho or from where the cube reaches the
-    mantle's speed. What the cube lacks follows from Brocher's relations in the crust and from the
-    prior in the mantle, and is marked as estimated.
+    Without `mantle_to`, the mantle is one layer: a mean over 10 km, from 10 km under the Moho or
+    from where the cube reaches the mantle's speed. What the cube lacks follows from Brocher's
+    relations, or in that one layer from the prior, and is marked as estimated.
 
     Parameters
     ----------
@@ -210,6 +226,9 @@ def from_cube(
         How to sample the prior: "cell" or "linear", as in `sample`.
     variables, columns, crs, datum, axis_unit, spacing, depth_unit, positive : optional
         As in `open_cube`.
+    mantle_to : float, optional
+        Keep the cube down to this depth in km below sea level, in thin layers of mantle too. The
+        Moho then only labels the layers, and changes no value.
 
     Returns
     -------
@@ -234,7 +253,7 @@ def from_cube(
         raise InputError("A model needs a cube with two depths or more.")
     method = check_choice("method", method, Sampling)
     grid = Grid.of(cube)
-    prior_model = _crop_prior(cube, as_model(prior))
+    prior_model = _crop_prior(cube, with_one_mantle_layer(as_model(prior)))
     contour = None
     new_moho: Array = np.broadcast_to(np.nan, grid.shape)
     # A map of the Moho adds its own references to the prior's.
@@ -243,16 +262,21 @@ def from_cube(
         contour = _choose_contour(float(moho), cube)
     elif moho is not None:
         cited = replace_boundaries(onto_grid(prior_model[list(FIELDS)], grid, method), moho=moho)
-        new_moho = -cited["top"].data[-1]
+        new_moho = -cited["top"].data[moho_layer(kinds_of(cited))]
 
+    if mantle_to is not None:
+        mantle_to = check_positive("mantle_to", mantle_to)
+        prior_model = _with_mantle_to_fill(prior_model)
     layering = Layering.of(prior_model)
-    cutting = LayerCuts.of(layering, layers)
+    cutting = LayerCuts.of(layering, layers, is_shallow=float(cube["depth"].max()) < SHALLOW_CUBE)
+    doubts = MohoDoubts(is_lazy=bool(cube.chunks))
     names = [name for name in PROPERTIES if name in cube]
     from_surface = cube.attrs["datum"] == "surface"
     builder = ColumnBuilder(
-        layering, cutting, cube["depth"].to_numpy(), names, from_surface, contour
+        layering, cutting, cube["depth"].to_numpy(), names, from_surface, contour, mantle_to, doubts
     )
     fields = _build_fields(cube, prior_model, new_moho, builder, method)
+    doubts.report()
     model = model_from_arrays(grid, *cutting.layering, fields, _model_attrs(cube, cited, contour))
     is_inside = model["top"].variable.isel(layer=-1).notnull()
     for name in _MAPS_OF_THE_PRIOR:

@@ -9,8 +9,9 @@ from ...combine import THINNEST_CRUST, Layering, stretch_layers
 from ...core import Array, WarnOnce
 from ...cubes import FASTEST_WATER, SLOWEST_MANTLE
 from ...earth import density_from_vp, vp_from_vs, vs_from_vp
-from ...model import PROPERTIES, ROUNDING, first_of_kind, layer_at, values_of_layer
+from ...model import PROPERTIES, ROUNDING, first_of_kind, moho_layer
 from ._cutting import LayerCuts
+from ._doubts import MohoDoubts
 from ._nodes import crossing_depth, extend_top_value, first_depth, integrate_between_cuts
 
 # In km. Tomography smears the Moho over about this depth below it. The mantle's values are a mean
@@ -21,8 +22,6 @@ _SMEAR = 10.0
 _NEAR = 2.5
 # In km/s: faster than the uppermost mantle is anywhere.
 _TOO_FAST_FOR_CRUST = {"vp": 9.5, "vs": 5.5}
-# A node within this share of the prior's value only repeats it.
-_SINGLE_PRECISION = 1e-6
 # In km/s: a slower vp gets the density of this one, where Brocher's relation ends.
 _SLOWEST_VP = 1.5
 
@@ -40,6 +39,9 @@ class ColumnBuilder:
 
     `depths` are the cube's, in km. They count from the surface if `from_surface`, or else from sea
     level. `names` are the properties that the cube has, with vp or vs first.
+
+    With `mantle_to`, a depth below sea level, the prior has two layers of mantle: one to cut and
+    fill down to there, and the last. Otherwise it has one.
     """
 
     prior: Layering
@@ -48,12 +50,19 @@ class ColumnBuilder:
     names: list[str]
     from_surface: bool
     contour: Contour | None
+    mantle_to: float | None
+    doubts: MohoDoubts
     warn_once: WarnOnce = field(default_factory=WarnOnce)
 
     @property
     def main_velocity(self) -> str:
         """Return "vp" if the cube has it, or else "vs"."""
         return self.names[0]
+
+    @property
+    def moho(self) -> int:
+        """Return the position of the prior's layer whose top is the Moho."""
+        return moho_layer(self.prior.kinds)
 
     def __call__(
         self, top: Array, prior: dict[str, Array], moho: Array, nodes: dict[str, Array]
@@ -67,24 +76,34 @@ class ColumnBuilder:
         rock = self._rock_nodes(nodes, is_water)
         zero = self._elevation_of_zero(top, is_water, rock[self.main_velocity])
         is_inside = np.asarray(~np.isnan(rock[self.main_velocity]).all(axis=-1))
-        if (is_inside & np.isnan(top[..., -1])).any():
+        if (is_inside & np.isnan(top[..., self.moho])).any():
             self.warn_once("The prior does not cover all of the cube. The model has gaps there.")
         top = np.where(is_inside[..., None], top, np.nan)
         if self.contour:
             moho = self._contour_moho(top, zero, rock[self.contour.name], self.contour.velocity)
         top = self._with_moho(top, moho)
 
-        depths, held = self._crustal_nodes(rock, top, prior, zero)
+        if self.mantle_to is not None:
+            top = self._with_base(top, zero, rock[self.main_velocity], self.mantle_to)
+
+        depths, held = self._with_node_on_top(rock, top, zero)
         velocity = held["vs" if "vs" in held else "vp"]
-        top = self.cutting.tops(top, zero, depths, velocity)
-        result = {name: values[..., self.cutting.source] for name, values in prior.items()}
-        crust = slice(first_of_kind(self.cutting.layering.kinds, "sediments"), -1)
-        cuts = zero[..., None] - top[..., crust.start :]
+        moho = zero - top[..., self.moho]
+        top, source = self.cutting.tops(top, zero, depths, velocity)
+        result = {name: np.take_along_axis(values, source, -1) for name, values in prior.items()}
+        kinds = self.cutting.layering.kinds
+        filled = slice(first_of_kind(kinds, "sediments"), -1)
+        cuts = zero[..., None] - top[..., filled.start :]
         for name, values in _complete_properties(held).items():
-            result[name][..., crust] = _layer_means(
-                name, depths, values, cuts, result[name][..., crust]
+            result[name][..., filled] = _layer_means(
+                name, depths, values, cuts, result[name][..., filled]
             )
-        self._fill_mantle(result, rock, cuts[..., -1])
+        self._fill_mantle(result, rock, moho)
+        if self.mantle_to is None:
+            self.doubts.add(self.main_velocity, self.depths, rock[self.main_velocity], moho)
+        else:
+            _continue_deepest_layer(result, top, moho_layer(kinds))
+        crust = slice(filled.start, moho_layer(kinds))
         if (result[self.main_velocity][..., crust] > _TOO_FAST_FOR_CRUST[self.main_velocity]).any():
             self.warn_once(
                 "Some of the crust is faster than any mantle. Has the cube a fill value?"
@@ -123,7 +142,10 @@ class ColumnBuilder:
         """Return the Moho's depth below sea level from a velocity contour, or NaN if none."""
         basement = top[..., first_of_kind(self.prior.kinds, "crystalline")]
         highest = zero - basement + THINNEST_CRUST
-        moho = crossing_depth(self.depths, values, velocity, zero - top[..., -1], highest) - zero
+        moho = (
+            crossing_depth(self.depths, values, velocity, zero - top[..., self.moho], highest)
+            - zero
+        )
         if (np.isnan(moho) & ~np.isnan(basement)).any():
             self.warn_once(
                 f"In some columns the cube does not rise through {velocity:g} km/s. They keep the "
@@ -136,35 +158,28 @@ class ColumnBuilder:
         layers = self.prior.at("crystalline")
         moved = top.copy()
         moved[..., layers] = stretch_layers(top, layers, top[..., layers[0]], -moho)
-        moved[..., -1] = -moho
-        return np.where(np.isnan(moho + top[..., -1])[..., None], top, moved)
+        moved[..., self.moho :] = -moho[..., None]
+        return np.where(np.isnan(moho + top[..., self.moho])[..., None], top, moved)
 
-    def _crustal_nodes(
-        self, rock: dict[str, Array], top: Array, prior: dict[str, Array], zero: Array
+    def _with_base(self, top: Array, zero: Array, velocity: Array, depth: float) -> Array:
+        """Return the tops with the last at `depth`, or at the column's deepest value if sooner."""
+        deepest = first_depth(self.depths[::-1], velocity[..., ::-1]) - zero
+        based = top.copy()
+        based[..., -1] = np.minimum(-np.minimum(deepest, depth), top[..., self.moho])
+        return based
+
+    def _with_node_on_top(
+        self, rock: dict[str, Array], top: Array, zero: Array
     ) -> tuple[Array, dict[str, Array]]:
-        """Return the depths and values to average over the crust, with one more node on top.
-
-        Nodes that only repeat the prior become NaN, so that the prior is kept there. It has the
-        exact depths of its boundaries, which the nodes do not.
-        """
+        """Return the depths and values to average, with a value near the ground extended up."""
         surface = top[..., first_of_kind(self.prior.kinds, "ice")]
-        in_the_solid = np.maximum(self.depths - zero[..., None], -surface[..., None])
-        position = layer_at(top[..., None, :], in_the_solid)
-        is_new = np.zeros(position.shape, dtype=bool)
-        for name, values in rock.items():
-            own = values_of_layer(prior[name][..., None, :], position)
-            is_new |= ~np.isnan(values) & ~np.isclose(values, own, rtol=_SINGLE_PRECISION, atol=0)
-        # A node is needed if it or a neighbour is new. Pad for the node that `extend_top_value`
-        # adds, and for a neighbour at each end.
-        is_new = np.pad(is_new, [(0, 0)] * (is_new.ndim - 1) + [(2, 1)])
-        is_needed = is_new[..., :-2] | is_new[..., 1:-1] | is_new[..., 2:]
         depths = np.r_[2 * self.depths[0] - self.depths[1], self.depths]
         held = {}
         for name, values in rock.items():
             first = first_depth(self.depths, values)
             step = np.diff(depths)[np.searchsorted(self.depths, first)]
             is_near = np.minimum(step, first - np.maximum(zero - surface, 0)) <= _NEAR
-            held[name] = np.where(is_needed, extend_top_value(values, is_near), np.nan)
+            held[name] = extend_top_value(values, is_near)
         return depths, held
 
     def _fill_mantle(self, result: dict[str, Array], rock: dict[str, Array], moho: Array) -> None:
@@ -186,6 +201,15 @@ class ColumnBuilder:
             result[name][..., -1] = np.where(np.isnan(mean), prior[name], mean)
         for name in {"vp", "vs"} - set(rock):
             result[name][..., -1] = prior[name] * result[known][..., -1] / prior[known]
+
+
+def _continue_deepest_layer(result: dict[str, Array], top: Array, first_mantle: int) -> None:
+    """Give the last layer the values of the one over it, in place, if that is of the mantle."""
+    is_present = np.diff(top[..., first_mantle:]) < -ROUNDING
+    deepest = top.shape[-1] - 2 - is_present[..., ::-1].argmax(axis=-1)
+    for values in result.values():
+        over = np.take_along_axis(values, deepest[..., None], -1)[..., 0]
+        values[..., -1] = np.where(is_present.any(axis=-1), over, values[..., -1])
 
 
 def _layer_means(name: str, depths: Array, values: Array, cuts: Array, prior: Array) -> Array:

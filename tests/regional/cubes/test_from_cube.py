@@ -16,6 +16,9 @@ from crustxr import CrustWarning
 from crustxr.cli._catalogue import QUANTITIES
 from crustxr.regional import from_cube
 
+# Most of these cubes are made up, and do not agree with the prior's Moho.
+pytestmark = pytest.mark.filterwarnings("ignore:Of .* columns.* the Moho")
+
 PRIOR = layered(
     [
         ("water", [2, 0], 1.5, 0, 1.02),
@@ -192,14 +195,25 @@ def test_refusals():
 
 
 @pytest.mark.parametrize("keywords", [{}, {"spacing": 1}, {"fill": True, "spacing": 2}])
-def test_a_models_own_cube_gives_it_back(model, keywords):
+def test_a_models_own_cube_gives_it_back_as_closely_as_its_steps_allow(model, keywords):
     box = {"west": 170, "east": -150, "south": 40, "north": 70}
-    back = from_cube(model.crust.cube(np.arange(-5, 90, 0.5), **box, **keywords), prior=model)
-    lat, lon = xr.broadcast(back.lat, back.lon)
-    own = model.crust.sample(lat=lat.values.ravel(), lon=lon.values.ravel())
-    for wave in "PS":
-        found = back.crust.vertical_time(wave).values.ravel()
-        assert found == approx(own.crust.vertical_time(wave).values, abs=0.01)
+    errors = []
+    for step in (0.5, 0.05):
+        cube = model.crust.cube(np.arange(-5, 60, step), **box, **keywords)
+        back = from_cube(cube, prior=model)
+        lat, lon = (axis.values.ravel() for axis in xr.broadcast(back.lat, back.lon))
+        own = model.crust.sample(lat=lat, lon=lon).crust.vertical_time("P").values
+        errors.append(abs(back.crust.vertical_time("P").values.ravel() - own).max())
+    assert errors[0] < 0.13
+    assert errors[1] < errors[0] / 5
+
+
+def test_a_tiny_change_of_the_cube_is_a_tiny_change_of_the_model(model):
+    cube = model.crust.cube(np.arange(-6, 100, 2), **TIBET).astype(float)
+    with xr.set_options(keep_attrs=True):
+        scaled = cube * 1.00001
+    before, after = (from_cube(c, prior=model).crust.vertical_time("S") for c in (cube, scaled))
+    np.testing.assert_allclose(after, before, rtol=2e-5)
 
 
 @pytest.fixture(scope="module")
@@ -226,11 +240,11 @@ def test_it_is_an_ordinary_model(cube, model):
     xr.testing.assert_equal(crustxr.open_model("a.nc").compute(), made)
     part = made.isel(lat=slice(0, 8), lon=slice(0, 8))
     needed = {"period": 20, "depth": 10, "ray_parameter": 6, "delay": 9, "types": "orogen"}
-    for name in set(QUANTITIES) - {"gravity", "mantle_gravity", "wavefront_correction"}:
+    for name in set(QUANTITIES) - {"gravity", "mantle_gravity", "wavefront_correction", "mask"}:
         method = getattr(part.crust, name)
         given = {k: v for k, v in needed.items() if k in inspect.signature(method).parameters}
         result = method(**given)
-        values = result["vs"] if isinstance(result, xr.Dataset) else result
+        values = result[next(iter(result))] if isinstance(result, xr.Dataset) else result
         assert values.isel(lat=-1, lon=-1).notnull().all(), name
     whole = model.crust.embed(made)
     whole.crust.validate()
