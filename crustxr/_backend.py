@@ -58,6 +58,8 @@ def _find_recipe(path: Path) -> tuple[str, Path]:
         if path.name.lower().removesuffix(".gz") in map(str.lower, wanted):
             return name, path.parent
     matches = [name for name, wanted in files.items() if holds_any(path, wanted)]
+    # Recipes that read the same files are variants of one model. We take the plain one.
+    matches = [n for n in matches if not any(n.startswith(f"{other}-") for other in matches)]
     if len(matches) != 1:
         raise InputError(
             f"{path} holds the files of {' and '.join(matches) or 'no built-in model'}. "

@@ -204,10 +204,16 @@ def _check_for_other_readers(recipe: Recipe) -> None:
     """Refuse the table reader's own sections, and layers that do not fit the reader's format."""
     if recipe.reader == "type_key" and recipe.kinds[:2] != ["water", "ice"]:
         raise InputError("the type_key reader needs water, then ice, as the first two layers.")
+    mantle_count = recipe.kinds.count("mantle")
     if recipe.tables or recipe.maps:
         raise InputError("[tables] and [maps] go with the table reader.")
-    if recipe.reader == "litho1" and len(recipe.layers) != 9:
-        raise InputError("the litho1 reader needs nine layers, as in the built-in recipe.")
+    if recipe.reader == "litho1" and (len(recipe.layers), mantle_count) not in ((9, 1), (11, 3)):
+        raise InputError(
+            "the litho1 reader needs nine layers, or eleven with its mantle, as in the "
+            "built-in recipes."
+        )
+    if recipe.reader == "type_key" and mantle_count > 1:
+        raise InputError("the type_key reader has one layer of mantle.")
 
 
 def _check_types(types: Attrs) -> None:

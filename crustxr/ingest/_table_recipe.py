@@ -117,7 +117,7 @@ def check_table_layers(layers: list[Attrs]) -> None:
                 "of the layer above."
             )
     if "thickness" in layers[-1]:
-        raise InputError("the mantle has no thickness.")
+        raise InputError("the mantle has no thickness in its last layer.")
 
 
 def check_maps(maps: Attrs) -> None:

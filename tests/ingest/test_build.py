@@ -230,7 +230,7 @@ def test_edited_numbers_are_marked_modified():
         ("citation", "citaton", "unknown key 'citaton'.*Did you mean 'citation'"),
         ('"crust1"', '"magic"', "unknown reader"),
         ('kind = "ice"', 'kind = "snow"', "Unknown layer kind 'snow'"),
-        ('kind = "mantle"', 'kind = "crystalline"', "one mantle layer"),
+        ('kind = "mantle"', 'kind = "crystalline"', "needs a mantle"),
         ("spacing = 10.0", "spacing = 7", "does not divide"),
         ("spacing = 10.0", 'spacing = "10"', "wrong type"),
         ('name = "mine"', 'name = "../mine"', "name may hold"),

@@ -173,3 +173,28 @@ def test_crust5_against_its_paper(shared, tmp_path, monkeypatch):
     assert -4.5 < crust.two_way_anomaly().min() < -4
     assert crust.two_way_anomaly().max() > 5
     assert crust.mean_density().long_name.endswith("estimated")
+
+
+def test_litho1_with_its_mantle(small_litho1):
+    text = (ROOT / "recipes/litho1.0-mantle.toml").read_text()
+    Path("m.toml").write_text(text.replace("= 0.5", "= 20"))
+    built = crustxr.build("m.toml", "raw")
+    table = built.crust.profile(lat=0, lon=90).to_dataframe()[-3:]
+    assert table.top_depth.to_dict() == {"lid": 30, "asthenosphere": 100, "deeper_mantle": 220}
+    assert table.vp.values == approx([8.1, 7.9, 7.9])
+    plain = crustxr.build(small_litho1, "raw")
+    np.testing.assert_allclose(built.vs[:9], plain.vs)
+
+
+def test_litho1_predicts_the_maps_that_it_was_fitted_to(shared):
+    """On these 3,000 blocks, disba gives 0.980, 0.980, 0.942 and 0.917 from the nearest nodes."""
+    model = crustxr.build("litho1.0-mantle", shared / "data/litho1.0")
+    found = []
+    for millihertz in (40, 30, 20, 10):
+        rows = np.loadtxt(shared / f"data/dispersion-maps/ma2014/R.gv.{millihertz}.txt.gz")
+        lon, lat, observed = np.random.default_rng(0).permutation(rows)[:3000].T
+        ours = model.crust.sample(lat=lat, lon=lon).crust.group_velocity(
+            1000 / millihertz, "rayleigh"
+        )
+        found.append(np.corrcoef(ours, observed)[0, 1])
+    assert found == approx([0.980, 0.980, 0.942, 0.917], abs=0.012)

@@ -19,10 +19,13 @@ from ._raw import RawModel
 _LABELS = ("WATER", "ICE", "SEDS1", "SEDS2", "SEDS3", "CRUST1", "CRUST2", "CRUST3", "LID")
 _ROW_OF = {f"{label}-TOP".encode(): i for i, label in enumerate(_LABELS)}
 _ROW_OF[b"LID-BOTTOM"] = len(_LABELS)
+_ROW_OF[b"ASTHENO-TOP"] = len(_LABELS) + 1
+# In km: where PREM's slow zone ends. So does the asthenosphere, which a thicker lid leaves absent.
+ASTHENOSPHERE_BASE = 220.0
 _WORDS_PER_LINE = 10
 _BAD_LINE = "expected nine numbers and a label not seen before."
 # The lines run upwards, so the first of these marks the end of the deep Earth.
-_MARKS = (b"LID-", b"CRUST", b"SEDS", b"ICE-", b"WATER")
+_MARKS = (b"ASTHENO-TOP", b"LID-", b"CRUST", b"SEDS", b"ICE-", b"WATER")
 
 
 def blank_deep_earth(content: bytes) -> bytes:
@@ -33,9 +36,10 @@ def blank_deep_earth(content: bytes) -> bytes:
 
 
 def _read_node(file: TextFile) -> Array:
-    """Return depth, rho, vp and vs at each layer's top and then at the lid's bottom, in SI units.
+    """Return depth, rho, vp and vs in SI units, as an array of shape (11, 4).
 
-    The shape is (10, 4). The row of an absent layer is NaN.
+    The rows are for each layer's top, the lid's bottom and the asthenosphere's top.
+    The row of an absent layer is NaN.
     """
     rows = [[math.nan] * 4] * len(_ROW_OF)
     seen = set()
@@ -60,7 +64,7 @@ def _read_node(file: TextFile) -> Array:
 
 def _check_is_complete(file: TextFile, seen: set[bytes]) -> None:
     """Refuse a node's file unless it has the lid, another layer, and a top for each bottom."""
-    tops = sum(label.endswith(b"-TOP") for label in seen)
+    tops = sum(f"{label}-TOP".encode() in seen for label in _LABELS)
     bottoms = sum(f"{label}-BOTTOM".encode() in file.content for label in _LABELS)
     if not {b"LID-TOP", b"LID-BOTTOM"} <= seen or tops < 2 or tops != bottoms:
         raise InputError(f"{file.name} lacks the lid, the crust or a layer's top. Is it cut short?")
@@ -81,12 +85,19 @@ def read_nodes(recipe: Recipe, files: Mapping[str, TextFile]) -> tuple[Array, Ar
     # An absent layer has its top at the top of the next layer down.
     for i in reversed(range(len(_LABELS) - 1)):
         depth[i] = np.where(np.isnan(depth[i]), depth[i + 1], depth[i])
-    columns = np.array([0.0 - depth, vp, vs, rho])[:, :-1]
+    lid_base = depth[len(_LABELS)]
+    rows = list(range(len(_LABELS)))
+    if recipe.kinds.count("mantle") > 1:
+        # The asthenosphere stands twice: down to its base, and as the last layer under that.
+        rows += [_ROW_OF[b"ASTHENO-TOP"]] * 2
+    columns = np.array([0.0 - depth, vp, vs, rho])[:, rows]
+    if len(rows) > len(_LABELS):
+        columns[0, -1] = np.minimum(columns[0, -1], -ASTHENOSPHERE_BASE)
     if fault := find_fault(dict(zip(FIELDS, columns, strict=True)), recipe.names, recipe.kinds):
         raise InputError(f"{files[names[fault.cell[0]]].name}: {fault.cause}")
     # Of the geocentric and the geographic latitude, the authors' access_litho uses the first.
     geocentric_lat, _, lon = positions.T
-    return unit_vectors(geocentric_lat, lon), columns, depth[-1]
+    return unit_vectors(geocentric_lat, lon), columns, lid_base
 
 
 def read_litho1(recipe: Recipe, files: Mapping[str, TextFile]) -> RawModel:
