@@ -93,6 +93,26 @@ def test_surface_waves_feel_the_layers_and_the_reference_under_them(column, wave
     np.testing.assert_array_equal(column.phase_velocity(periods, wave, mantle="reference"), alone)
 
 
+def test_a_thick_layer_is_flattened_like_thin_ones(column):
+    thin = [("mantle", -top, *(LID if top < 90 else SLOW)) for top in range(30, 200, 2)]
+    cut = layered([*CRUST, *thin, ROWS[-1]]).isel(lat=0, lon=0).crust
+    for wave in ("rayleigh", "love"):
+        expected = cut.phase_velocity([30, 60, 120], wave).values
+        assert column.phase_velocity([30, 60, 120], wave).values == approx(expected, rel=1e-4)
+
+
+def test_deep_layers_take_the_references_q():
+    """PREM's own upper mantle, as layers of the model, is slowed as PREM is."""
+    tops = np.arange(30, 221, 5)
+    prem = properties_at_depth(load_reference("prem").nodes, tops + 2.5)
+    own = layered([*CRUST, *(("mantle", -t, *v) for t, v in zip(tops, prem, strict=True))])
+    found, expected = (
+        model.crust.phase_velocity(100, attenuation=True).values
+        for model in (own, layered(ROWS[:3]))
+    )
+    assert found == approx(expected, rel=1e-4)
+
+
 def test_corrections_count_the_crust_alone_unless_asked(column):
     one = layered(ROWS[:3]).isel(lat=0, lon=0).crust
     alone = one.traveltime_correction("S", ray_parameter=0)

@@ -18,6 +18,8 @@ _KERNEL_TOLERANCE = 1e-12
 _GROUP_TOLERANCE = 1e-8
 # A perturbed slice changes the velocity little, so the search starts with this relative step.
 _KERNEL_SEARCH_STEP = 1e-4
+# In km below sea level. Under this, a column's layers get the reference's cuts and its Q.
+_DEEP = 80.0
 # A column's row starts with its top, as an elevation. The mantle's starts with two depths.
 _TOP = 0
 _BOTTOM = 1
@@ -37,35 +39,56 @@ def _append_layer(stack: Array, size: int, thickness: float, properties: Array) 
 
 
 @compile_kernel
+def _append_deep_layer(
+    stack: Array, size: int, top: float, bottom: float, properties: Array, mantle: Array
+) -> int:
+    """Write a layer in pieces, which have the depths and the Q of the mantle's own layers."""
+    for row in mantle:
+        end = min(bottom, row[_BOTTOM])
+        if end > top:
+            size = _append_layer(stack, size, end - top, properties)
+            stack[size - 1, LOSS] = row[_MANTLE_LOSS]
+            top = end
+    return size
+
+
+@compile_kernel
 def fill_stack(
     column: Array, mantle: Array, cuts: Array, lid: float, love: bool, stack: Array
 ) -> tuple[int, float]:
     """Fill `stack` from a column on the mantle, and return its length and the depth of its top.
 
-    `column` has rows of top, vp, vs and rho, and `mantle` is from `mantle_layers`. The column's own
-    mantle holds down to the depth `lid`, and the whole column takes the Q of the mantle's first
-    row. Its solid layers are cut at the depths `cuts` under the stack's top. A Love wave's stack
-    leaves out the water.
+    `column` has rows of top, vp, vs and rho, and `mantle` is from `mantle_layers`. The column's
+    last layer holds down to the depth `lid`. Above _DEEP, the column takes the Q of the mantle's
+    first row, and its solid layers are cut at the depths `cuts` under the stack's top. A Love
+    wave's stack leaves out the water.
     """
     size = 0
     surface = math.nan
-    moho = -column[-1, _TOP]
+    base = -column[-1, _TOP]
     for layer in range(len(column)):
         top = -column[layer, _TOP]
         bottom = -column[layer + 1, _TOP] if layer + 1 < len(column) else max(top, lid)
-        if bottom > top and not (love and column[layer, VS] == 0):
-            if size == 0:
-                surface = top
-            for cut in cuts:
-                if top < surface + cut < bottom and column[layer, VS] > 0:
-                    size = _append_layer(stack, size, surface + cut - top, column[layer, VP:])
-                    top = surface + cut
-            size = _append_layer(stack, size, bottom - top, column[layer, VP:])
+        if bottom <= top or (love and column[layer, VS] == 0):
+            continue
+        if size == 0:
+            surface = top
+        first = size
+        end = min(bottom, _DEEP)
+        for cut in cuts:
+            if top < surface + cut < end and column[layer, VS] > 0:
+                size = _append_layer(stack, size, surface + cut - top, column[layer, VP:])
+                top = surface + cut
+        if end > top:
+            size = _append_layer(stack, size, end - top, column[layer, VP:])
+        stack[first:size, LOSS] = mantle[0, _MANTLE_LOSS]
+        if bottom > _DEEP:
+            top = max(top, _DEEP)
+            size = _append_deep_layer(stack, size, top, bottom, column[layer, VP:], mantle)
     if size == 0:
-        surface = moho
-    stack[:size, LOSS] = mantle[0, _MANTLE_LOSS]
+        surface = base
     # The reference's mantle goes underneath, and its last layer is the half-space.
-    depth = max(moho, lid)
+    depth = max(base, lid)
     for layer in range(len(mantle)):
         thickness = max(mantle[layer, _BOTTOM] - max(mantle[layer, _TOP], depth), 0.0)
         if thickness > 0 or layer == len(mantle) - 1:
@@ -134,7 +157,7 @@ def velocities(
     that lacks values or traps no mode gives NaN.
     """
     result = np.full(len(columns), np.nan)
-    buffer = np.empty((columns.shape[1] + len(mantle) + len(cuts), WIDTH))
+    buffer = np.empty((columns.shape[1] + len(mantle) + len(cuts) + 2, WIDTH))
     # Attenuation and a Rayleigh wave's anisotropy make the stack itself depend on the period.
     by_period = mantle[0, _MANTLE_LOSS] != 0 or mantle[0, _MANTLE_EXCESS_A] != 0
     for i in range(len(columns)):
@@ -217,7 +240,7 @@ def kernels(
     """
     result = np.full((len(columns), 3), np.nan)
     phase = velocities(columns, periods, mantle, cuts, lid, love, spherical, False)
-    buffer = np.empty((columns.shape[1] + len(mantle) + len(cuts), WIDTH))
+    buffer = np.empty((columns.shape[1] + len(mantle) + len(cuts) + 2, WIDTH))
     for i in range(len(columns)):
         if math.isnan(phase[i] + depths[i]):
             continue
