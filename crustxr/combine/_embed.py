@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ..core import Array, InputError, Measure, apply_lazily, check_positive, is_unit_stated, warn
+from ..derive import OCEANIC_SHARE, with_oceanic_share
 from ..geometry import Grid, Weights, unit_vectors, with_ascending_axes
 from ..ingest import ModelLike, as_model
 from ..model import (
@@ -222,6 +223,8 @@ def embed(
         require_one_model(given["top"], "embed")
     grid = Grid.of(outer)
     width = 0 if taper == 0 else check_positive("taper", taper)
+    if OCEANIC_SHARE in outer or OCEANIC_SHARE in inner:
+        outer, inner = with_oceanic_share(outer), with_oceanic_share(inner)
     shared = _shared_maps(outer, inner, categories)
     estimated_shares = [name for name in map(share_name, PROPERTIES) if name in inner]
     inner = inner[[*FIELDS, *shared, *estimated_shares]]

@@ -1,6 +1,18 @@
 """This package derives boundaries, averages, isostasy, statistics, harmonics and comparisons."""
 
-from ._averages import mean_density, mean_vp, mean_vs, oceanic, pn, poisson, slowness, sn, vp_vs
+from ._averages import (
+    OCEANIC_SHARE,
+    mean_density,
+    mean_vp,
+    mean_vs,
+    oceanic,
+    pn,
+    poisson,
+    slowness,
+    sn,
+    vp_vs,
+    with_oceanic_share,
+)
 from ._compare import (
     Source,
     as_source,

@@ -12,6 +12,7 @@ from ..model import (
     kinds_of,
     label_result,
     layer_positions,
+    mask_with_nan_gaps,
     moho_layer,
     thicknesses,
     under_moho,
@@ -21,6 +22,7 @@ from ._geometry import chosen_thicknesses, layer_sum, weighted_sum
 
 # In km/s. In the CRUST models, only oceanic crust has a top crystalline layer this slow.
 OCEANIC_VP = 5.2
+OCEANIC_SHARE = "oceanic_share"
 
 
 def slowness(velocity: xr.DataArray) -> xr.DataArray:
@@ -231,7 +233,7 @@ def oceanic(model: xr.Dataset) -> xr.DataArray:
     """Tell whether the crust of each column is oceanic.
 
     That is where the top crystalline layer has a vp of 5.2 km/s or less. The rule is made for the
-    CRUST models.
+    CRUST models. A model that is fitted to data keeps its prior's answer, as `oceanic_share`.
 
     Returns
     -------
@@ -249,4 +251,16 @@ def oceanic(model: xr.Dataset) -> xr.DataArray:
         slow = model["vp"].isel(layer=layer, drop=True) <= OCEANIC_VP
         is_present = thickness.isel(layer=layer, drop=True) > 0
         mask = mask.where(~is_present, slow)
+    if OCEANIC_SHARE in model:
+        share = model[OCEANIC_SHARE].variable
+        mask = mask.where(share.isnull(), share > 0.5)
     return label_result(with_gaps_marked(mask, model), "oceanic", "1", "oceanic crust")
+
+
+def with_oceanic_share(model: xr.Dataset) -> xr.Dataset:
+    """Return the model with a map of its oceanic crust, which outlasts a change of velocities."""
+    if OCEANIC_SHARE in model:
+        return model
+    share = mask_with_nan_gaps(oceanic(model)).variable
+    attrs = {"long_name": "share of oceanic crust", "units": "1", "grid_mapping": "crs"}
+    return model.assign({OCEANIC_SHARE: (share.dims, share.data, attrs)})

@@ -21,6 +21,7 @@ from ...core import (
     concatenate,
 )
 from ...cubes import CubeLike, OpenCubeOptions, Variables, as_cube
+from ...derive import OCEANIC_SHARE, with_oceanic_share
 from ...earth import BROCHER_CITATION
 from ...geometry import CrsLike, Grid, with_ascending_axes
 from ...ingest import ModelLike, as_model
@@ -56,7 +57,7 @@ _MOST_LAYERS = 200
 _COLUMNS_PER_BAND = 20_000
 # Whether the prior reaches the cube is tested at up to this many places along each axis.
 _PROBES_PER_AXIS = 500
-_MAPS_OF_THE_PRIOR = ("crust_type", "lab")
+_MAPS_OF_THE_PRIOR = ("crust_type", "lab", OCEANIC_SHARE)
 
 
 def _choose_contour(velocity: float, cube: xr.Dataset) -> Contour:
@@ -253,7 +254,7 @@ def from_cube(
         raise InputError("A model needs a cube with two depths or more.")
     method = check_choice("method", method, Sampling)
     grid = Grid.of(cube)
-    prior_model = _crop_prior(cube, with_one_mantle_layer(as_model(prior)))
+    prior_model = _crop_prior(cube, with_oceanic_share(with_one_mantle_layer(as_model(prior))))
     contour = None
     new_moho: Array = np.broadcast_to(np.nan, grid.shape)
     # A map of the Moho adds its own references to the prior's.

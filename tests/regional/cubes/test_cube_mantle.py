@@ -110,3 +110,14 @@ def test_published_cubes_keep_their_dispersion(shared, crust1, name, keywords):
         theirs = on_its_own_nodes(cube.isel(lat=i, lon=j).dropna("depth"), surface[i, j], periods)
         misfits.append(abs(ours.values / theirs - 1).max())
     assert np.percentile(misfits, 98) < 0.005
+
+
+@pytest.mark.filterwarnings("ignore:Of .* columns")
+def test_a_slow_upper_crust_does_not_turn_a_continent_into_ocean(model):
+    cube = model.crust.cube(range(-6, 60), west=-132, east=-118, south=40, north=48)
+    made = from_cube(cube.assign(vp=cube.vp.variable * 0.8, vs=cube.vs.variable * 0.8))
+    expected = model.crust.region(west=-132, east=-118, south=40, north=48).crust.oceanic()
+    assert 0 < expected.mean() < 1
+    np.testing.assert_array_equal(made.crust.oceanic(), expected)
+    both = model.crust.embed(made, taper=0)
+    np.testing.assert_array_equal(both.crust.oceanic(), model.crust.oceanic())
