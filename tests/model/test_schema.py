@@ -60,7 +60,7 @@ def test_later_format_is_refused(model):
     model.crust.to_netcdf("m.nc")
     with netCDF4.Dataset("m.nc", "a") as file:
         file.crustxr_format_version = 2
-    with refused("m.nc: .*version 2.*Upgrade"):
+    with refused("m.nc: .*version 3.*Upgrade"):
         crustxr.open_model("m.nc")
 
 
@@ -71,7 +71,7 @@ def test_unrelated_or_mangled_datasets(model):
     assert "lacks vp" in repr(other.crust)
     with refused("Layers are missing"):
         model.isel(layer=[0, 4, 7]).crust.thickness()
-    with refused("one mantle layer"):
+    with refused("needs a mantle"):
         model.isel(layer=slice(7)).crust.moho()
     with refused("top is in m"):
         model.assign(top=(model.top * 1000).assign_attrs(units="m")).crust.moho()
