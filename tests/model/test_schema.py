@@ -59,7 +59,7 @@ def test_import_loads_nothing_heavy():
 def test_later_format_is_refused(model):
     model.crust.to_netcdf("m.nc")
     with netCDF4.Dataset("m.nc", "a") as file:
-        file.crustxr_format_version = 2
+        file.crustxr_format_version = 3
     with refused("m.nc: .*version 3.*Upgrade"):
         crustxr.open_model("m.nc")
 
