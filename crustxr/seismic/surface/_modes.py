@@ -15,11 +15,17 @@ import math
 
 from ...core import Array, compile_kernel
 
+# These are uw, ut, us, wt and st: the minors of horizontal and vertical motion (u, w) and of shear
+# and normal stress (t, s).
+Minors = tuple[float, float, float, float, float]
+# These are q², and the first two results of `oscillation` for it.
+Oscillation = tuple[float, float, float]
+
 THICKNESS, VP, VS, RHO = range(4)
 # Layers are ignored under the depth where the amplitude has fallen by e to this power.
 _DECAY = 7.0
 # A typical rigidity in GPa, which puts stresses and displacements on one scale.
-_RIGIDITY = 60.0
+RIGIDITY = 60.0
 _MOST_STEPS = 200
 # The first step away from a guess, and the accuracy of a root, as shares of the velocity.
 _FIRST_STEP = 0.02
@@ -27,7 +33,7 @@ _TOLERANCE = 1e-6
 
 
 @compile_kernel
-def _oscillation(squared: float, distance: float) -> tuple[float, float, float]:
+def oscillation(squared: float, distance: float) -> tuple[float, float, float]:
     """Return cosh(qd), sinh(qd)/q and 1 for q² = `squared`, each divided by its growth.
 
     The growth is exp(qd) for a real q. For an imaginary q the functions oscillate, and it is 1.
@@ -55,7 +61,7 @@ def _count_nodes(squared: float, distance: float, before: float, after: float) -
 
 
 @compile_kernel
-def _half_space_layer(stack: Array, c: float, k: float) -> int:
+def half_space_layer(stack: Array, c: float, k: float) -> int:
     """Return the index of the first layer so deep that it can stand in for the half-space."""
     layer = len(stack) - 1
     while layer > 0 and stack[layer - 1, VS] > c:
@@ -73,7 +79,7 @@ def _half_space_layer(stack: Array, c: float, k: float) -> int:
 def _love_secular(stack: Array, c: float, omega: float) -> tuple[float, int]:
     """Return the scaled surface stress at velocity c, and the count of slower Love modes."""
     k = omega / c
-    floor = _half_space_layer(stack, c, k)
+    floor = half_space_layer(stack, c, k)
     vs = stack[floor, VS]
     motion = 1.0
     stress = stack[floor, RHO] * vs * vs * math.sqrt(1 - (c / vs) ** 2)
@@ -85,38 +91,64 @@ def _love_secular(stack: Array, c: float, omega: float) -> tuple[float, int]:
         rigidity = stack[layer, RHO] * vs * vs
         s2 = 1 - (c / vs) ** 2
         distance = k * stack[layer, THICKNESS]
-        cosh, sinh, _ = _oscillation(s2, distance)
+        cosh, sinh, _ = oscillation(s2, distance)
         above = cosh * motion + sinh * stress / rigidity
         stress = rigidity * s2 * sinh * motion + cosh * stress
         count += _count_nodes(s2, distance, motion, above)
         motion = above
     count += int((stress < 0) != (motion < 0))
-    return stress / math.sqrt(stress * stress + (_RIGIDITY * motion) ** 2), count
+    return stress / math.sqrt(stress * stress + (RIGIDITY * motion) ** 2), count
+
+
+@compile_kernel
+def half_space_minors(vp: float, vs: float, rho: float, c: float) -> Minors:
+    """Return the minors of the two waves that decay into a half-space."""
+    r = math.sqrt(1 - c * c / (vp * vp))
+    s = math.sqrt(1 - c * c / (vs * vs))
+    a = 2 * rho * vs * vs
+    d = rho * c * c
+    b = a - d
+    return 1 - r * s, b - a * r * s, -d * s, d * r, b * b - a * a * r * s
+
+
+@compile_kernel
+def carry_minors(
+    minors: Minors, a: float, d: float, p: Oscillation, s: Oscillation, shrink: float
+) -> Minors:
+    """Return the minors at the top of a layer from those at its bottom, times a positive factor.
+
+    `a` is twice the rigidity, and `d` is the density times c². Of the other minors, pq, pr, qq and
+    qr pair the P potential (p) or its slope (q) with the S potential (q) or its slope (r), and pp
+    pairs the P potential with its own slope.
+    """
+    uw, ut, us, wt, st = minors
+    r2, cp, sp = p
+    s2, cs, ss = s
+    b = a - d
+    # Change to the basis of the potentials, and carry first P and then S up the layer.
+    pp = ((a + b) * ut - a * b * uw - st) * shrink
+    pq = a * a * uw - 2 * a * ut + st
+    pr = d * us
+    qq = -d * wt
+    qr = 2 * b * ut - b * b * uw - st
+    pq, qq = cp * pq - sp * qq, cp * qq - r2 * sp * pq
+    pr, qr = cp * pr - sp * qr, cp * qr - r2 * sp * pr
+    pq, pr = cs * pq - ss * pr, cs * pr - s2 * ss * pq
+    qq, qr = cs * qq - ss * qr, cs * qr - s2 * ss * qq
+    # Change back to motion and stress.
+    uw = 2 * pp + pq - qr
+    ut = (a + b) * pp + b * pq - a * qr
+    st = 2 * a * b * pp + b * b * pq - a * a * qr
+    return uw, ut, d * pr, -d * qq, st
 
 
 @compile_kernel
 def _rayleigh_secular(stack: Array, c: float, omega: float) -> tuple[float, int]:
-    """Return the scaled secular function at velocity c, and the count of slower Rayleigh modes.
-
-    uw, ut, us, wt and st are the minors of horizontal and vertical motion (u, w) and of shear
-    and normal stress (t, s); pq, pr, qq and qr pair the P potential (p) or its slope (q) with
-    the S potential (q) or its slope (r), and pp pairs the P potential with its own slope.
-    """
+    """Return the scaled secular function at velocity c, and the count of slower Rayleigh modes."""
     k = omega / c
     c2 = c * c
-    floor = _half_space_layer(stack, c, k)
-    vp, vs, rho = stack[floor, VP], stack[floor, VS], stack[floor, RHO]
-    # Start with the minors of the waves that decay into the half-space.
-    r = math.sqrt(1 - c2 / (vp * vp))
-    s = math.sqrt(1 - c2 / (vs * vs))
-    a = 2 * rho * vs * vs
-    d = rho * c2
-    b = a - d
-    uw = 1 - r * s
-    ut = b - a * r * s
-    us = -d * s
-    wt = d * r
-    st = b * b - a * a * r * s
+    floor = half_space_layer(stack, c, k)
+    uw, ut, us, wt, st = half_space_minors(stack[floor, VP], stack[floor, VS], stack[floor, RHO], c)
     count = 0
     for layer in range(floor - 1, -1, -1):
         vp, vs, rho = stack[layer, VP], stack[layer, VS], stack[layer, RHO]
@@ -126,40 +158,27 @@ def _rayleigh_secular(stack: Array, c: float, omega: float) -> tuple[float, int]
         s2 = 1 - c2 / (vs * vs)
         a = 2 * rho * vs * vs
         d = rho * c2
-        b = a - d
         distance = k * stack[layer, THICKNESS]
         # The count needs slices under half an S wavelength: clamped, they have no mode.
         slices = 1 + int(math.sqrt(-s2) * distance / 3.0) if s2 < 0 else 1
         distance /= slices
-        cp, sp, shrink_p = _oscillation(r2, distance)
-        cs, ss, shrink_s = _oscillation(s2, distance)
+        cp, sp, shrink_p = oscillation(r2, distance)
+        cs, ss, shrink_s = oscillation(s2, distance)
         shrink = shrink_p * shrink_s
         clamped_uw = 2 * (cp * cs - shrink) - sp * ss * (1 + r2 * s2)
         clamped_wt = d * (cp * ss - r2 * sp * cs)
         for _ in range(slices):
             stiffness = (wt * clamped_uw - clamped_wt * uw) * uw * clamped_uw
-            # Change to the basis of the potentials, and carry first P and then S up the slice.
-            pp = ((a + b) * ut - a * b * uw - st) * shrink
-            pq = a * a * uw - 2 * a * ut + st
-            pr = d * us
-            qq = -d * wt
-            qr = 2 * b * ut - b * b * uw - st
-            pq, qq = cp * pq - sp * qq, cp * qq - r2 * sp * pq
-            pr, qr = cp * pr - sp * qr, cp * qr - r2 * sp * pr
-            pq, pr = cs * pq - ss * pr, cs * pr - s2 * ss * pq
-            qq, qr = cs * qq - ss * qr, cs * qr - s2 * ss * qq
-            above = 2 * pp + pq - qr
-            if (above < 0) != (uw < 0):
+            below = uw
+            uw, ut, us, wt, st = carry_minors(
+                (uw, ut, us, wt, st), a, d, (r2, cp, sp), (s2, cs, ss), shrink
+            )
+            if (uw < 0) != (below < 0):
                 count += 1
             elif stiffness < 0 and distance > 1e-3:
                 count += 2
-            # Change back to motion and stress, and rescale so that nothing overflows.
-            uw = above
-            ut = (a + b) * pp + b * pq - a * qr
-            us = d * pr
-            wt = -d * qq
-            st = 2 * a * b * pp + b * b * pq - a * a * qr
-            scale = 1 / (abs(uw) + abs(st) / _RIGIDITY**2 + abs(wt) / _RIGIDITY)
+            # Rescale, so that nothing overflows.
+            scale = 1 / (abs(uw) + abs(st) / RIGIDITY**2 + abs(wt) / RIGIDITY)
             uw, ut, us, wt, st = uw * scale, ut * scale, us * scale, wt * scale, st * scale
             if count > 1:
                 return 0.0, count
@@ -173,7 +192,7 @@ def _rayleigh_secular(stack: Array, c: float, omega: float) -> tuple[float, int]
         r2 = 1 - c2 / stack[layer, VP] ** 2
         d = stack[layer, RHO] * c2
         distance = k * stack[layer, THICKNESS]
-        cosh, sinh, _ = _oscillation(r2, distance)
+        cosh, sinh, _ = oscillation(r2, distance)
         below = cosh * motion - r2 * sinh * stress / d
         count += _count_nodes(r2, distance, motion, below)
         motion, stress = below, cosh * stress - d * sinh * motion
@@ -182,7 +201,7 @@ def _rayleigh_secular(stack: Array, c: float, omega: float) -> tuple[float, int]
         count += 1
     elif wt * uw < 0:
         count += 2
-    norm = math.sqrt(st * st + _RIGIDITY**2 * (wt * wt + us * us) + (_RIGIDITY**2 * uw) ** 2)
+    norm = math.sqrt(st * st + RIGIDITY**2 * (wt * wt + us * us) + (RIGIDITY**2 * uw) ** 2)
     return secular / norm, count
 
 

@@ -129,7 +129,7 @@ def _make_equivalent(stack: Array, period: float, love: bool, spherical: bool) -
 
 
 @compile_kernel
-def _has_values(column: Array) -> bool:
+def has_values(column: Array) -> bool:
     """Tell whether every layer that is present in a column has all its values."""
     for layer in range(len(column)):
         present = layer + 1 == len(column) or column[layer, _TOP] != column[layer + 1, _TOP]
@@ -161,7 +161,7 @@ def velocities(
     # Attenuation and a Rayleigh wave's anisotropy make the stack itself depend on the period.
     by_period = mantle[0, _MANTLE_LOSS] != 0 or mantle[0, _MANTLE_EXCESS_A] != 0
     for i in range(len(columns)):
-        if _has_values(columns[i]) and not math.isnan(periods[i]):
+        if has_values(columns[i]) and not math.isnan(periods[i]):
             size, _ = fill_stack(columns[i], mantle, cuts, lid, love, buffer)
             _make_equivalent(buffer[:size], periods[i], love, spherical)
             result[i] = fundamental_velocity(buffer[:size], periods[i], love)
