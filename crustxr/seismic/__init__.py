@@ -11,4 +11,11 @@ from .body import (
     wavefront_correction,
 )
 from .receiver import conversion_delay, conversion_depth, receiver_function
-from .surface import group_velocity, path_correction, phase_correction, phase_velocity, sensitivity
+from .surface import (
+    LinearisedWave,
+    group_velocity,
+    path_correction,
+    phase_correction,
+    phase_velocity,
+    sensitivity,
+)
