@@ -37,6 +37,8 @@ _FREQUENCY_STEP = 2e-3
 # The first step of a search from a good guess, and the accuracy of its root, as shares of c.
 _SEARCH_STEP = 2e-3
 _TOLERANCE = 1e-7
+# In km. Rounding leaves such layers where a cut meets a boundary, and they have no derivative.
+_SLIVER = 1e-9
 
 
 @compile_kernel
@@ -193,7 +195,9 @@ def velocities_and_partials(
         if not has_values(columns[i]):
             continue
         size, surface = fill_stack(columns[i], mantle, cuts, lid, love, buffer)
-        stack = buffer[:size]
+        is_kept = buffer[:size, THICKNESS] > _SLIVER
+        is_kept[-1] = True
+        stack = buffer[:size][is_kept]
         owners = _owners(columns[i], stack, surface)
         if spherical:
             flatten_earth(stack, love)

@@ -68,3 +68,12 @@ def test_under_a_sea_on_a_sphere(wave, kind):
     expected = differences(ours, column, 0.002)
     expected[:, 1, 0] = derivatives[:, 1, 0]
     assert derivatives[:, 1:-1] == approx(expected[:, 1:-1], abs=0.005, rel=0.03)
+
+
+def test_a_boundary_on_one_of_our_own_cuts():
+    found = [
+        solve([ROCK[0], ("crystalline", top, *ROCK[1][2:]), *ROCK[2:]], "rayleigh", False, True)[2]
+        for top in (-5 - 1e-15, -5 + 1e-15, -5.0001)
+    ]
+    assert found[0] == approx(found[2], abs=0.002)
+    assert found[1] == approx(found[2], abs=0.002)
