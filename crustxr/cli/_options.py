@@ -190,3 +190,13 @@ def take_polygons(flags: dict[str, Any], needs_outline: bool = False) -> Polygon
 def parse_words(_: click.Context, __: click.Parameter, text: str | None) -> str | list[str] | None:
     """Return a list if the text has commas, and otherwise the text itself."""
     return text.split(",") if text and "," in text else text
+
+
+def parse_number_or_name(
+    _: click.Context, __: click.Parameter, text: str | None
+) -> float | str | None:
+    """Return the text as a number if it is one, and otherwise unchanged."""
+    try:
+        return text and float(text)
+    except ValueError:
+        return text

@@ -31,6 +31,7 @@ from ._options import (
     elevation_unit_option,
     options,
     output_option,
+    parse_number_or_name,
     region_option,
     table_options,
     use_option,
@@ -54,16 +55,6 @@ _table_to_grid_options = options(
     table_options,
     elevation_unit_option,
 )
-
-
-def _parse_number_or_name(
-    _: click.Context, __: click.Parameter, text: str | None
-) -> float | str | None:
-    """Return the text as a number if it is one, and otherwise unchanged."""
-    try:
-        return text and float(text)
-    except ValueError:
-        return text
 
 
 def _print_moho_fit(result: xr.Dataset) -> None:
@@ -101,7 +92,7 @@ def _print_moho_fit(result: xr.Dataset) -> None:
 )
 @click.option(
     "--prior",
-    callback=_parse_number_or_name,
+    callback=parse_number_or_name,
     metavar="MODEL|KM",
     help="The Moho far from the data: a model, or a depth in km. The default is 42.",
 )
@@ -118,7 +109,7 @@ def _print_moho_fit(result: xr.Dataset) -> None:
 )
 @click.option(
     "--smoothness",
-    callback=_parse_number_or_name,
+    callback=parse_number_or_name,
     help="How smooth the Moho is: cross-validation (the default), paper (the smoothest that fits "
     "within the uncertainties), or a correlation length in km.",
 )
@@ -253,7 +244,7 @@ def invert_picks(
 )
 @click.option(
     "--moho",
-    callback=_parse_number_or_name,
+    callback=parse_number_or_name,
     metavar="MAP|KM/S",
     help="A map of the Moho's depth, or the velocity in the cube that marks the Moho.",
 )

@@ -11,9 +11,8 @@ import xarray as xr
 from ..core import Array
 from ..model import (
     FIELDS,
-    amounts_of,
+    means_between,
     moho_layer,
-    properties_of,
     with_layers_picked,
 )
 from ._relayer import Layering, map_layers
@@ -38,7 +37,7 @@ def _stack_mantles(first: int, is_outer: bool, *arrays: Array) -> tuple[Array, .
         # Where the two are mixed, the outer mantle is cut at the regional boundaries.
         edges = np.where(is_mixed, np.minimum(inner_top, top[..., :1]), top[..., :1])
         edges[..., 0] = top[..., 0]
-        upper = _means_between(edges, top, outer)
+        upper = means_between(edges, top, outer)
         lower = outer
     else:
         edges = inner_top
@@ -53,16 +52,6 @@ def _stack_mantles(first: int, is_outer: bool, *arrays: Array) -> tuple[Array, .
     crust = [values[..., :first] for values in (arrays[:4] if is_outer else arrays[4:8])]
     mantle = [tops, *zip(upper, lower, strict=True)]
     return tuple(np.concatenate([c, *m], axis=-1) for c, m in zip(crust, mantle, strict=True))
-
-
-def _means_between(edges: Array, top: Array, properties: list[Array]) -> list[Array]:
-    """Return vp, vs and rho between each two elevations, keeping mass and vertical times."""
-    bottom = np.concatenate([top[..., 1:], np.full_like(top[..., :1], -np.inf)], axis=-1)
-    means = []
-    for i in range(edges.shape[-1] - 1):
-        overlap = np.minimum(top, edges[..., i, None]) - np.maximum(bottom, edges[..., i + 1, None])
-        means.append(properties_of(amounts_of(overlap, *properties).sum(axis=-1)))
-    return list(np.stack(means, axis=-1))
 
 
 def with_both_mantles(

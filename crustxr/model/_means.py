@@ -46,3 +46,16 @@ def mixing_thickness(top: Array) -> Array:
     """
     thickness = np.concatenate([top[:-1] - top[1:], np.ones_like(top[:1])])
     return np.where(abs(thickness) <= ROUNDING, 0, thickness)
+
+
+def means_between(edges: Array, top: Array, properties: list[Array]) -> list[Array]:
+    """Return vp, vs and rho between each two elevations, keeping mass and vertical times.
+
+    All the arrays have their layers last. The last layer of `top` has no bottom.
+    """
+    bottom = np.concatenate([top[..., 1:], np.full_like(top[..., :1], -np.inf)], axis=-1)
+    means = []
+    for i in range(edges.shape[-1] - 1):
+        overlap = np.minimum(top, edges[..., i, None]) - np.maximum(bottom, edges[..., i + 1, None])
+        means.append(properties_of(amounts_of(overlap, *properties).sum(axis=-1)))
+    return list(np.stack(means, axis=-1))
