@@ -6,6 +6,7 @@ from . import (
 )
 from .core import CrustError, CrustWarning, __version__
 from .cubes import open_cube
+from .curves import open_dispersion
 from .ingest import build, models, open_model
 from .maps import open_map
 from .reports import Comparison, Profile, compare
@@ -23,6 +24,7 @@ __all__ = [
     "correct",
     "models",
     "open_cube",
+    "open_dispersion",
     "open_map",
     "open_model",
     "read_table",

@@ -54,6 +54,8 @@ Scaling = Literal["height", "area"]
 Smoothness = Literal["cross-validation", "paper"]
 SpectrumKind = Literal["power", "amplitude"]
 SurfaceWave = Literal["love", "rayleigh"]
+VelocityKind = Literal["phase", "group"]
+PeriodUnit = Literal["s", "Hz", "mHz"]
 
 
 class _Unchosen(str):

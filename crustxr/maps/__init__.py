@@ -19,8 +19,9 @@ from ._open import (
     open_map,
     split_path_and_variable,
 )
+from ._rasters import is_raster
 from ._scattered import grid_of_rows
-from ._text import read_nodes
+from ._text import guess_column_names, read_nodes
 from ._units import as_kilometres, as_moho
 from .placement import (
     FOR_A_CUBE,

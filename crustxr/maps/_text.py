@@ -35,7 +35,7 @@ def _names_by_range(pairs: list[list[str]], file_name: str, has_crs: bool) -> st
     return ""
 
 
-def _guess_column_names(file: TextFile, has_crs: bool) -> str:
+def guess_column_names(file: TextFile, has_crs: bool) -> str:
     """Name the columns of a file with no header, if its numbers or its format leave no doubt."""
     rows = [re.split(r"[\s,;]+", line.strip()) for _, line in file.lines if line[0] != ">"]
     pairs = [row[:2] for row in rows if len(row) == 3 and all(map(is_number, row[:2]))]
@@ -79,7 +79,7 @@ def _read_with_each_position(file: TextFile, columns: Columns, has_crs: bool) ->
         is_found = True
         yield table
     if not is_found:
-        yield from _read_with_each_position(file, _guess_column_names(file, has_crs), has_crs)
+        yield from _read_with_each_position(file, guess_column_names(file, has_crs), has_crs)
 
 
 @dataclass(frozen=True)

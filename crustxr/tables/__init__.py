@@ -21,4 +21,4 @@ from ._open import (
 from .columns import Columns, Table, TableOptions, Use, columns_with_role
 from .picks import locate_stations
 from .stations import sensors_of
-from .text import NoHeaderError, parse_table
+from .text import NoHeaderError, file_and_sheet, parse_table

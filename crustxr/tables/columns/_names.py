@@ -102,6 +102,12 @@ ROLES = {
     "start_time": Spellings(("starttime startdate ondate",)),
     "end_time": Spellings(("endtime enddate offdate",)),
     "phase": Spellings(("phase phasename phasehint",), hint="phase"),
+    # The reader of dispersion finds these by their words. They stand here for `use=`.
+    "period": Spellings(()),
+    "frequency": Spellings(()),
+    "velocity": Spellings(()),
+    "wave": Spellings(()),
+    "kind": Spellings(()),
     "network": Spellings(("network networkcode net netcode knetwk",)),
     "station": Spellings(
         ("station stationcode sta stacode stn kstnm",), "code", "^sta(?!rt|te|tus)|name|code|site"
