@@ -53,6 +53,12 @@ def _keeps_call(old, new):
     (positional, keywords, any_keyword), (now_positional, now_keywords, now_any) = (
         _arguments(line) for line in (old, new)
     )
+    # An argument that had to be given may gain a default: every released call gives it.
+    required = {name for name, default in positional + keywords if default is None}
+    now_positional, now_keywords = (
+        [(name, None if name in required else default) for name, default in arguments]
+        for arguments in (now_positional, now_keywords)
+    )
     added = now_positional[len(positional) :] + [k for k in now_keywords if k not in keywords]
     return (
         now_positional[: len(positional)] == positional

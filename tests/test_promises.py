@@ -25,6 +25,8 @@ CALL, COMMAND = "f(a, b=1, *, c, d='x')", "crustxr go model table [-o|--output] 
     [
         (CALL, "f(a, b=1, *, c, new=None, d='x')", True),
         (CALL, "f(a, b=1, new=2, *, c, d='x')", True),
+        (CALL, "f(a=0, b=1, *, c=None, d='x')", True),
+        (CALL, "f(a, b, *, c, d='x')", False),
         (CALL, "g(a, b=1, *, c, d='x')", False),
         (CALL, "f(a, b=1, *, c)", False),
         (CALL, "f(a, b=2, *, c, d='x')", False),
