@@ -7,6 +7,7 @@ from ._choosing import plot_model, plot_values
 from .explorer import explore
 
 if TYPE_CHECKING:
+    from ._dispersion_plot import plot_dispersion_fit
     from ._fit_plot import plot_traveltime_fit
     from .columns import plot_profile
     from .maps import plot_panels
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 # These load matplotlib, which `import crustxr` must not.
 _ON_FIRST_USE = {
     "colours_of": ".style",
+    "plot_dispersion_fit": "._dispersion_plot",
     "plot_panels": ".maps",
     "plot_profile": ".columns",
     "plot_traveltime_fit": "._fit_plot",

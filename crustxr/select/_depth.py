@@ -25,6 +25,8 @@ from ..model import (
 )
 
 _DEPTHS_PER_CHUNK = 16
+# A fitted model has these for each layer.
+_DOUBTS = ("vs_uncertainty", "vs_resolution")
 
 
 def depth_axis(depth: ArrayLike, datum: str = "sea level") -> xr.DataArray:
@@ -66,7 +68,7 @@ def _values_at_depth(
         depth = np.maximum(depth, -surface)
     position = layer_at(top, depth)
     found = [values_of_layer(values, position) for values in properties]
-    warn_if_lacking((position >= 0) & np.isnan(sum(found)))
+    warn_if_lacking((position >= 0) & np.isnan(sum(found[: len(PROPERTIES)])))
     return *found, np.where(position >= 0, position + 1, np.nan)
 
 
@@ -89,7 +91,8 @@ def at_depth(
     Returns
     -------
     Dataset
-        vp and vs in km/s, rho in g/cm3, and the `layer` number; NaN in the air.
+        vp and vs in km/s, rho in g/cm3, and the `layer` number; NaN in the air. A model from
+        `invert_dispersion` also gives `vs_uncertainty` and `vs_resolution`.
 
     Examples
     --------
@@ -100,11 +103,17 @@ def at_depth(
     if model["top"].chunks and depths.ndim == 1 and depths.dims[0] not in model.dims:
         depths = depths.copy(data=depths.variable.chunk(_DEPTHS_PER_CHUNK).data)
     kernel = partial(_values_at_depth, first_of_kind(kinds_of(model), "ice"), fill, below_surface)
-    *values, layer = map_columns(kernel, model, FIELDS, depths, outputs=4)
+    doubts = [name for name in _DOUBTS if name in model and "layer" in model[name].dims]
+    *values, layer = map_columns(kernel, model, [*FIELDS, *doubts], depths, outputs=4 + len(doubts))
     variables = {
         name: label_result(array, name, **FIELD_ATTRS[name])
-        for name, array in zip(PROPERTIES, values, strict=True)
+        for name, array in zip(PROPERTIES, values, strict=False)
     }
+    for name, array in zip(doubts, values[len(PROPERTIES) :], strict=True):
+        attrs = model[name].attrs
+        variables[name] = label_result(
+            array, name, attrs.get("units", "1"), attrs.get("long_name", name)
+        )
     for name in PROPERTIES:
         variables[name].attrs["long_name"] += estimate_note(
             model, [name], range(model.sizes["layer"])

@@ -48,9 +48,27 @@ def test_spellings(ours, count, spellings):
 
 def test_every_numeric_keyword_has_a_unit_or_is_known_to_need_none():
     without_unit = {"points", "lmin", "lmax", "trials", "seed", "memory_limit_gb", "exaggeration"}
-    without_unit |= {"layers", "gaussian", "max_jump", "col_wrap", "figsize", "size", "aspect"}
+    without_unit |= {
+        "layers",
+        "gaussian",
+        "max_jump",
+        "col_wrap",
+        "error_percent",
+        "figsize",
+        "size",
+        "aspect",
+    }
     # Maps, and edges in a map's own unit, are converted where they are used.
-    with_own_door = {"surface", "sediments", "ice", "moho", "age", "bins", "vp_vs"}
+    with_own_door = {
+        "surface",
+        "sediments",
+        "ice",
+        "moho",
+        "age",
+        "bins",
+        "vp_vs",
+        "moho_uncertainty",
+    }
     owners = (crustxr, crustxr.regional, xr.Dataset.crust, xr.DataArray.crust)
     functions = [f for owner in owners for n, f in vars(owner).items() if n[0] != "_"]
     for function in filter(inspect.isfunction, functions):

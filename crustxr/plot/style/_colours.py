@@ -115,6 +115,8 @@ def colour_style(values: xr.DataArray, style: Attrs) -> Attrs:
     style = style | _complete_limits(values, style.get("vmin"), style.get("vmax"))
     name = str(values.name)
     is_anomaly = name in _ELEVATIONS or any(word in name for word in _ANOMALY_WORDS)
+    # An RMS misfit has no sign.
+    is_anomaly &= not str(values.attrs.get("long_name")).startswith("RMS")
     centre = style.get("center", 0.0 if is_anomaly or _is_signed(values) else False)
     defaults: Attrs = {"cmap": "viridis"}
     if centre is not False:

@@ -7,4 +7,4 @@ states its statistical model. Both trace rays with `_traveltimes`.
 """
 
 from ._first_arrivals import invert_first_arrivals
-from ._plot_fit import plot_fit
+from ._plot_fit import plot_arrivals_fit

@@ -3,14 +3,13 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+import xarray as xr
 
 from ... import plot
-from ...core import InputError, LengthUnit, import_extra
+from ...core import InputError, import_extra
 from ...geometry import Grid
-from ...ingest import ModelLike, as_model
-from ...model import checks_arguments
 from ...select import column_at
-from ...tables import Columns, PicksLike, StationsLike, TableOptions, Use
+from ...tables import PicksLike, StationsLike, TableOptions
 from ._layout import PN, UPPER_CRUST
 from ._picks import read_picks
 from ._robust_cell import LEAST_FITTED_PN, fit_window, sample_prior_along_rays
@@ -21,39 +20,16 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@checks_arguments
-def plot_fit(
-    model: ModelLike,
+def plot_arrivals_fit(
+    inverted: xr.Dataset,
     picks: PicksLike,
-    *,
+    stations: "StationsLike | None",
+    reading: TableOptions,
+    station_reading: TableOptions,
     lat: float,
     lon: float,
-    stations: "StationsLike | None" = None,
-    station_columns: Columns = None,
-    columns: Columns = None,
-    encoding: str | None = None,
-    elevation_unit: LengthUnit | None = None,
-    use: Use = None,
-    station_use: Use = None,
 ) -> "Figure":
-    """Draw one cell of `invert_first_arrivals`: its travel-time fit and ten profiles that fit.
-
-    Parameters
-    ----------
-    model : Dataset or path
-        The inversion's result.
-    picks, stations, station_columns, station_use, columns, encoding, elevation_unit, use
-        As given to the inversion.
-    lat, lon : float
-        A place in the cell, in degrees.
-
-    Returns
-    -------
-    Figure
-    """
-    inverted = as_model(model)
-    if "best_top" not in inverted:
-        raise InputError("plot_fit needs a result of invert_first_arrivals.")
+    """Return a figure of one cell's travel-time fit, and of ten profiles that fit."""
     import_extra("numba", "seismic")
     grid = Grid.of(inverted)
     column = column_at(inverted, lat, lon).compute()
@@ -75,10 +51,6 @@ def plot_fit(
         surface=surface,
         start=best,
         radius=0,
-    )
-    reading = TableOptions(columns, encoding, use, elevation_unit)
-    station_reading = TableOptions(
-        station_columns, encoding, station_use, elevation_unit, "station_"
     )
     usable = read_picks(picks, stations, reading, station_reading)
     if inverted.attrs.get("method") == "robust":
