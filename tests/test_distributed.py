@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -82,12 +83,14 @@ def test_writing_from_several_threads(model):
     "command",
     [
         "invert-picks picks.csv --region 22/32/62/63 --trials 2000 -o {}.nc",
+        "invert-dispersion curves.csv -o {}.nc",
         "export crust2.0 group_velocity --period 30 --spacing 6 -o {}.csv",
         "correct crust2.0 picks.csv --ray-parameter 6 -o {}.csv",
     ],
 )
 def test_commands(address, command, tmp_path):
     synthetic_picks(63, 27).to_csv("picks.csv")
+    Path("curves.csv").write_text("lat,lon,period,love_phase\n63,27,20,3.9\n61,20,20,3.8")
     cli(command.format("here"))
     assert "Running on" in cli(command.format("there"), "--scheduler", address).stderr
     here, there = (next(tmp_path.glob(f"{name}.*")).read_bytes() for name in ("here", "there"))

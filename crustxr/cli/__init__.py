@@ -4,6 +4,7 @@
 from . import (
     _compare,
     _convert,
+    _dispersion,
     _grids,
     _models,
     _profiles,

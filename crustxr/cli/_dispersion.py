@@ -1,0 +1,118 @@
+"""The command that fits a model to surface-wave dispersion."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import regional
+from ..core import InputError, PeriodUnit, Sampling, SurfaceWave, VelocityKind
+from ..curves import open_dispersion
+from ..files import is_netcdf, open_netcdf
+from ..regional import describe_dispersion_fit
+from ._app import long_running, main, save_picture, say
+from ._options import (
+    check_output,
+    choice_of,
+    drop_unset,
+    output_option,
+    parse_number_or_name,
+    table_options,
+    without_variable,
+)
+
+_READING_FLAGS = (
+    "wave kind period name_unit lat lon unit reference_velocity variable columns encoding use"
+)
+
+
+def _parse_numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
+    """Return the numbers of a list with commas between them."""
+    try:
+        return None if text is None else [float(word) for word in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(f"give numbers with commas between them; got {text!r}.") from None
+
+
+_numbers_option = partial(click.option, callback=_parse_numbers)
+
+
+@main.command("invert-dispersion")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@output_option("NetCDF file to write.")
+@click.option("--prior", metavar="MODEL", help="The model to start from. The default is crust2.0.")
+@click.option("--wave", type=choice_of(SurfaceWave), help="The wave, if the files do not say.")
+@click.option("--kind", type=choice_of(VelocityKind), help="The velocity, if the files do not say.")
+@_numbers_option("--period", metavar="S,...", help="The period of each file, in their order.")
+@click.option(
+    "--name-unit",
+    type=choice_of(PeriodUnit),
+    help="Take the number in each file's name as its period or its frequency, in this unit.",
+)
+@_numbers_option("--lat", metavar="DEG,...", help="The place of a curve, or of each file's.")
+@_numbers_option("--lon", metavar="DEG,...", help="The place of a curve, or of each file's.")
+@click.option("--unit", metavar="km/s|m/s|%", help="The velocities' unit, if the files do not say.")
+@_numbers_option(
+    "--reference-velocity", metavar="KM/S,...", help="What each file's percentages count from."
+)
+@click.option("--variable", help="Which variable of a grid file, if there are several.")
+@table_options
+@click.option(
+    "--moho",
+    callback=parse_number_or_name,
+    metavar="MAP|KM",
+    help="A better Moho than the prior's, such as grid-moho makes.",
+)
+@click.option(
+    "--moho-uncertainty",
+    callback=parse_number_or_name,
+    metavar="MAP|KM",
+    help="One sigma of the Moho's depth. The default is its map's own, or 12% of the crust.",
+)
+@click.option(
+    "--error-percent",
+    type=float,
+    help="One sigma of each velocity that has none. The default is 0.5 for phase and 1 for group.",
+)
+@click.option("--isotropic", is_flag=True, help="Fit Love and Rayleigh waves with the same vs.")
+@click.option("--spacing", type=float, metavar="DEG", help="Put the curves on a grid of this size.")
+@click.option("--method", type=choice_of(Sampling), help="How to sample the --prior model.")
+@click.option("--flat", is_flag=True, help="Do not correct for the Earth's curvature.")
+@click.option("--plot", "picture", metavar="FILE", help="Also draw the fit at one place.")
+@click.option("--plot-lat", type=float, help="Its latitude. A single curve needs none.")
+@click.option("--plot-lon", type=float, help="Its longitude.")
+@long_running
+def invert_dispersion(
+    files: tuple[str, ...],
+    output: str,
+    isotropic: bool,
+    flat: bool,
+    picture: str | None,
+    plot_lat: float | None,
+    plot_lon: float | None,
+    **flags: Any,
+) -> None:
+    """Fit a 3-D model of vs to the phase or group velocities of Rayleigh and Love waves."""
+    maps = (without_variable(str(flags[name])) for name in ("moho", "moho_uncertainty"))
+    check_output(output, *files, flags["prior"], *maps)
+    if not is_netcdf(output):
+        raise InputError("invert-dispersion writes a whole model, as .nc.")
+    has_place = plot_lat is not None
+    if has_place != (plot_lon is not None) or (has_place and not picture):
+        raise InputError("--plot, --plot-lat and --plot-lon go together.")
+    if picture:
+        check_output(picture, output, *files)
+    reading = {name: flags.pop(name) for name in _READING_FLAGS.split()}
+    table = open_dispersion(files, **drop_unset(**reading))
+    model = regional.invert_dispersion(
+        table, anisotropy=not isotropic, spherical=not flat, **drop_unset(**flags)
+    )
+    if picture and not has_place and model["status"].ndim:
+        raise InputError("With several places, --plot needs --plot-lat and --plot-lon.")
+    model.crust.to_netcdf(output)
+    say(f"Wrote {output}")
+    with open_netcdf(Path(output).expanduser()) as written:
+        click.echo(describe_dispersion_fit(written))
+        if picture:
+            save_picture(partial(regional.plot_fit, written, lat=plot_lat, lon=plot_lon), picture)
