@@ -15,6 +15,7 @@ CLAIMS = {
     "3": "assert errors['corrected'] < 0.9 * errors['uncorrected']",
     "4": "assert comparison.pairs().correlation.iloc[0] > 0.9",
     "5": "assert layers['all'].std() < 0.7 * layers['Moho'].std()",
+    "6": "assert misfits['fitted'].max() < 1 < misfits['prior'].max()",
 }
 
 
