@@ -13,7 +13,7 @@ import xarray as xr
 
 from ...core import SURFACE, Array, BodyWave, InputError
 from ...earth import LID_DEPTH
-from ...geometry import destination, distance_and_azimuth, wrap_longitude
+from ...geometry import Grid, destination, distance_and_azimuth, wrap_longitude
 from ...model import first_of_kind, kinds_of
 from ...select import sample
 from ._delay import shell_delay
@@ -54,6 +54,8 @@ class _Columns(NamedTuple):
     top: Array
     vp: Array
     vs: Array
+    # The number of each place's cell, or -1 outside the model.
+    cell: Array
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,8 @@ class _PathKernel:
         names = ["top", "vp", "vs"] if "S" in waves else ["top", "vp"]
         found = sample(self.model[names], lat=lat, lon=lon)
         top, vp, *vs = (found[name].to_numpy().T for name in names)
-        return _Columns(top, vp, vs[0] if vs else vp)
+        cell, is_inside = Grid.of(self.model).locate(lat, lon)
+        return _Columns(top, vp, vs[0] if vs else vp, np.where(is_inside, cell, -1)[:, None])
 
     def _surface(self, columns: _Columns) -> Array:
         """Return the depth of the solid surface, in km below sea level."""
@@ -112,11 +115,10 @@ class _PathKernel:
     def _under_first_bounce(self, place: Array, at_event: _Columns, depth: Array) -> _Columns:
         """Return the columns where rising rays bounce, or the event's if those end under it."""
         columns = self._columns_at(*place)
-        is_too_low = depth < self._surface(columns)
-        if not is_too_low.any():
-            return columns
-        pairs = zip(at_event, columns, strict=True)
-        return _Columns(*(np.where(is_too_low[:, None], own, other) for own, other in pairs))
+        rows = np.flatnonzero(depth < self._surface(columns))
+        for values, own in zip(columns, at_event, strict=True):
+            values[rows] = own[rows]
+        return columns
 
     def _change_of_column(
         self, at_event: _Columns, at_bounce: _Columns, p: Array, depth: Array, in_reference: Array
@@ -128,17 +130,13 @@ class _PathKernel:
         wave = self.route.bounces[0][1]
         lid = LID_DEPTH if self.settings.mantle == "model" else 0
         deepest = -np.minimum(at_event.top[:, -1], at_bounce.top[:, -1])
-        rows = ~(depth >= np.maximum(deepest, lid))
-        differs = np.zeros(p.size, bool)
-        for own, other in zip(at_event, at_bounce, strict=True):
-            differs |= ((own != other) & ~(np.isnan(own) & np.isnan(other))).any(axis=1)
-        rows &= differs
+        is_shallow = ~(depth >= np.maximum(deepest, lid))
+        rows = np.flatnonzero(is_shallow & (at_event.cell != at_bounce.cell)[:, 0])
         change = np.zeros(p.size)
-        if rows.any():
-            for sign, columns in ((1, at_event), (-1, at_bounce)):
-                chosen = _Columns(*(values[rows] for values in columns))
-                ray = p[rows], depth[rows], in_reference[rows]
-                change[rows] += sign * self._from_depth(chosen, wave, *ray)
+        for sign, columns in ((1, at_event), (-1, at_bounce)) if rows.size else ():
+            chosen = _Columns(*(values[rows] for values in columns))
+            ray = p[rows], depth[rows], in_reference[rows]
+            change[rows] += sign * self._from_depth(chosen, wave, *ray)
         return change
 
     def __call__(self, *arrays: Array) -> _Pieces:
