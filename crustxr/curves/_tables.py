@@ -1,5 +1,6 @@
 """Read dispersion from a table: whole curves, one curve without a position, or one period's map."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -37,43 +38,44 @@ def table_of_text(
     """Read a text or a workbook, which may lack a header or a position."""
     if header.is_pixels and reading.columns is None:
         reading = replace(reading, columns="lat,lon,size,velocity")
-    failure: InputError = InputError(
-        f"columns must include a position or a period; got {reading.columns}."
-    )
     if reading.names is None or _names_a_position(reading.names, reading):
-        try:
+        with suppress(NoHeaderError):
             return parse_table(file, reading, sheet, free_text=False)
-        except NoHeaderError as error:
-            failure = error
-    chosen = [
-        reading.assigned[role] for role in ("period", "frequency") if role in reading.assigned
-    ]
-    for period in chosen or _PERIOD_HEADERS:
-        if (
-            reading.names is None
-            or period in chosen
-            or any(read_label(n).name == period for n in reading.names)
-        ):
-            with suppress(NoHeaderError):
-                return parse_table(file, _keyed_by(period, reading), sheet, free_text=False)
-    if reading.names is None:
-        with suppress(InputError):
-            names = guess_column_names(file, has_crs=False)
-            if names.endswith("z") and "lat" in names and _is_a_map(file):
-                reading = replace(reading, columns=names.replace(",z", ",velocity"))
-        if reading.names is not None:
-            return parse_table(file, reading, free_text=False)
-        raise InputError(
-            f"{file.name}: no header names its columns. Name them in order with columns= "
-            "(--columns), as in lon,lat,velocity or period,velocity,uncertainty."
-        ) from failure
-    raise failure
+    for period in _possible_period_headers(file, reading):
+        with suppress(NoHeaderError):
+            return parse_table(file, _keyed_by(period, reading), sheet, free_text=False)
+    if reading.names is not None:
+        raise InputError(f"columns must include a position or a period; got {reading.columns}.")
+    if names := _names_of_a_map(file):
+        return parse_table(file, replace(reading, columns=names), free_text=False)
+    raise InputError(
+        f"{file.name}: no header names a position or a period. Name the columns in order with "
+        "columns= (--columns), as in lon,lat,velocity or period,velocity,uncertainty."
+    )
 
 
-def _is_a_map(file: TextFile) -> bool:
-    """Tell whether three columns of numbers repeat values of the first two, as only a map does."""
-    rows = [line.replace(",", " ").split() for _, line in file.lines]
-    return all(len({row[i] for row in rows if len(row) == 3}) < len(rows) - 1 for i in (0, 1))
+def _possible_period_headers(file: TextFile, reading: TableOptions) -> list[str]:
+    """Return the headers that a table without a position may have for its periods."""
+    assigned = reading.assigned
+    if chosen := [assigned[role] for role in ("period", "frequency") if role in assigned]:
+        return chosen
+    if reading.names is not None:
+        return [name for name in reading.names if read_label(name).name in _PERIOD_HEADERS]
+    # Each try takes a second in a long file, and plain numbers have no header to find.
+    has_words = re.search("[a-df-zA-DF-Z]", file.head())
+    return list(_PERIOD_HEADERS) if has_words else []
+
+
+def _names_of_a_map(file: TextFile) -> str:
+    """Return names for three columns with no header if they can only be a map, and else ""."""
+    try:
+        names = guess_column_names(file, has_crs=False)
+    except InputError:
+        return ""
+    rows = [re.split(r"[\s,;]+", line.strip()) for _, line in file.lines]
+    # A curve has three columns too, but does not repeat the values of its first two.
+    repeats = all(len({row[i] for row in rows if len(row) == 3}) < len(rows) - 1 for i in (0, 1))
+    return names.replace(",z", ",velocity") if repeats and "lat" in names else ""
 
 
 def table_of_frame(frame: pd.DataFrame, reading: TableOptions) -> Table:

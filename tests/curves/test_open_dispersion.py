@@ -112,7 +112,11 @@ def test_a_column_for_each_wave_and_kind():
         ("period,vel,velocity\n10,3.1,3.2", RAYLEIGH_PHASE, "could all be the velocity"),
         ("period,amplitude\n10,3.1", RAYLEIGH_PHASE, "no velocity column"),
         ("period,velocity,mode\n10,3.1,1", RAYLEIGH_PHASE, "no mode 0"),
-        ("10 3.1 0.03\n100 3.5 0.03\n200 4.4 0.03", RAYLEIGH_PHASE, "no header names its columns"),
+        (
+            "10 3.1 0.03\n100 3.5 0.03\n200 4.4 0.03",
+            RAYLEIGH_PHASE,
+            "no header names a position or a period",
+        ),
         ("lat,lon,velocity\n45,10,3.1", RAYLEIGH_PHASE, "does not say the period"),
         (
             "lat,lon,period,velocity\n45,10,10,3.1",
