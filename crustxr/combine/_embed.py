@@ -30,9 +30,9 @@ from ..model import (
     with_level_water,
 )
 from ..select import Regridding, Where, chunk_like_model, is_inside, onto_grid, require_one_model
-from ._provenance import derived_attrs, describe_source, without_stale_moho
+from ._provenance import derived_attrs, describe_source, without_stale_fit, without_stale_moho
 from ._relayer import Layering, map_layers, relayer
-from ._two_mantles import with_both_mantles
+from ._two_mantles import with_both_mantles, with_mantle_faded
 
 
 def _taper_weights(grid: Grid, width: float, moho: Array) -> Array:
@@ -171,7 +171,9 @@ def _in_the_same_layers(
     }
     fields = {name: inner[name].variable for name in FIELDS}
     inner = inner.assign({n: v.chunk(chunks) if chunks else v.compute() for n, v in fields.items()})
-    return with_both_mantles(outer, inner, weight) if is_stacked else (outer, inner)
+    if is_stacked:
+        return with_both_mantles(outer, inner, weight)
+    return outer, with_mantle_faded(inner, outer, weight) if has_layered_mantle(inner) else inner
 
 
 def embed(
@@ -217,7 +219,7 @@ def embed(
     >>> float(ds.crust.embed(deeper).crust.sample(lat=33, lon=91).crust.moho())
     71.865
     """
-    outer = with_ascending_axes(model)
+    outer = with_ascending_axes(without_stale_fit(model))
     inner = as_model(regional)
     for given in (outer, inner):
         require_one_model(given["top"], "embed")

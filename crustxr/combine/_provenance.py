@@ -59,3 +59,12 @@ def without_stale_moho(model: xr.Dataset) -> xr.Dataset:
         return model
     remark(f"Left out {', '.join(stale)}, which describe the Moho before the change")
     return model.drop_vars(stale)
+
+
+def without_stale_fit(model: xr.Dataset) -> xr.Dataset:
+    """Return the model without the curves and misfits of a fit to dispersion, since it changed."""
+    if "fitted_period" not in model.dims:
+        return model
+    remark("Left out the curves, misfits and status, which describe the model before the change")
+    stale = ["status", "misfit", "misfit_percent"]
+    return model.drop_dims("fitted_period").drop_vars(stale, errors="ignore")

@@ -11,6 +11,7 @@ import xarray as xr
 from ..core import Array
 from ..model import (
     FIELDS,
+    PROPERTIES,
     means_between,
     moho_layer,
     with_layers_picked,
@@ -85,3 +86,21 @@ def with_both_mantles(
             )
         )
     return results[0], results[1]
+
+
+def with_mantle_faded(inner: xr.Dataset, outer: xr.Dataset, weight: xr.Variable) -> xr.Dataset:
+    """Return a regional model whose mantle layers take on the outer Pn and Sn across the taper.
+
+    Those layers are absent in the outer model, so it has no other say in their values.
+    """
+    position = xr.Variable("layer", np.arange(inner.sizes["layer"]))
+    is_faded = (position >= moho_layer(Layering.of(inner).kinds)) & (position < position[-1])
+    faded = {}
+    for name in PROPERTIES:
+        own, other = inner[name].variable, outer[name].variable.isel(layer=-1)
+        power = 1 if name == "rho" else -1
+        solid = own.where(is_faded)
+        mixed = (weight * solid**power + (1 - weight) * other**power) ** power
+        values = own.where(mixed.isnull() | (weight == 1), mixed)
+        faded[name] = own.copy(data=values.transpose(*own.dims).data)
+    return inner.assign(faded)

@@ -66,6 +66,7 @@ from ._mantle import (
     under_moho,
     with_layers_picked,
     with_one_mantle_layer,
+    without_slow_mantle,
 )
 from ._masks import IN_GAP, MASK_MEANINGS, mask_with_nan_gaps, with_gaps_marked
 from ._means import amounts_of, means_between, mixing_thickness, properties_of

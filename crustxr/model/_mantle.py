@@ -12,26 +12,32 @@ from ._estimates import estimates_of, with_estimates
 from ._layers import kinds_of, moho_layer
 from ._schema import FORMAT_VERSION, PROPERTIES, ROUNDING, layer_coords
 
+# In km. A mean over many columns leaves slivers of mantle, which must not give Pn by themselves.
+_PN_DEPTH = 1.0
+
 
 def has_layered_mantle(model: xr.Dataset) -> bool:
     """Tell whether a model has more than one layer of mantle."""
     return kinds_of(model).count("mantle") > 1
 
 
-def _first_present(top: Array, values: Array) -> Array:
-    """Return the values of each column's first layer that is present. The layers are last."""
-    is_present = np.diff(top, append=-np.inf) < -ROUNDING
-    return np.take_along_axis(values, is_present.argmax(axis=-1)[..., None], axis=-1)[..., 0]
+def _mean_under_top(top: Array, values: Array) -> Array:
+    """Return each column's mean over the first _PN_DEPTH of its layers, which are last."""
+    reach = np.minimum(top[..., :1] - top, _PN_DEPTH)
+    thickness = np.diff(reach, append=np.full_like(reach[..., :1], _PN_DEPTH))
+    thickness = np.where(thickness <= ROUNDING, 0, thickness)
+    share = thickness / thickness.sum(axis=-1, keepdims=True)
+    return np.asarray(np.where(share == 0, 0, share * values).sum(axis=-1), values.dtype)
 
 
 def under_moho(model: xr.Dataset, name: str) -> xr.Variable:
-    """Return a property just under the Moho: that of the highest mantle layer that is present."""
+    """Return a property just under the Moho: its mean over the mantle's first km."""
     first = moho_layer(kinds_of(model))
     if not has_layered_mantle(model):
         return model[name].variable.isel(layer=first)
     top, values = (model[n].variable.isel(layer=slice(first, None)) for n in ("top", name))
     return xr.apply_ufunc(
-        _first_present,
+        _mean_under_top,
         top,
         values,
         input_core_dims=[["layer"]] * 2,
@@ -85,3 +91,18 @@ def mantle_tops_under(mantle_top: Array, moho: Array) -> Array:
     """
     is_at_moho = mantle_top >= mantle_top[..., :1] - ROUNDING
     return np.where(is_at_moho, moho[..., None], np.minimum(mantle_top, moho[..., None]))
+
+
+def without_slow_mantle(model: xr.Dataset, slowest_vp: float) -> xr.Dataset:
+    """Return the model with the highest mantle layer that is fast enough brought up to the Moho.
+
+    A cube's own rock just under a prior's Moho may be crust. A new prior must not take it for Pn.
+    """
+    if not has_layered_mantle(model):
+        return model
+    top, first = model["top"].variable, moho_layer(kinds_of(model))
+    position = xr.Variable("layer", np.arange(model.sizes["layer"]))
+    is_fast = (model["vp"].variable >= slowest_vp) & (position >= first)
+    fast_above = is_fast.cumsum("layer") - is_fast
+    raised = top.where((position < first) | (fast_above > 0), top.isel(layer=first))
+    return model.assign(top=top.copy(data=raised.transpose(*top.dims).data))
