@@ -44,6 +44,19 @@ def test_an_absent_lid_does_not_give_pn():
     assert layered(rows).chunk().crust.pn().values == approx(7.8)
 
 
+def test_a_sliver_hardly_counts_in_pn():
+    rows = [*CRUST, ("mantle", -30, 7, 4, 3), ("mantle", -30.01, *LID)]
+    assert layered(rows).crust.pn().values == approx(0.01 * 7 + 0.99 * 8.2)
+
+
+@pytest.mark.filterwarnings("ignore::crustxr.CrustWarning")
+@pytest.mark.parametrize("reference", [None, "prem"])
+def test_a_locator_without_slow_zones_keeps_pn(reference):
+    profile = layered(ROWS).crust.profile(lat=1, lon=1)
+    lines = profile.write(format="hypoinverse", wave="S", reference=reference).splitlines()
+    assert [float(word) for word in (lines[3][:5], lines[3][5:10])] == [4.7, 30]
+
+
 def test_only_a_layered_mantle_needs_format_2():
     layered(ROWS).crust.to_netcdf("two.nc")
     layered(ROWS[:3]).crust.to_netcdf("one.nc")
@@ -205,6 +218,11 @@ class TestEmbed:
         inner = [*CRUST, *(("mantle", top, 7.7, 4.1, 3.2) for top in (-35, -50, -70))]
         both = self.embedded(ROWS, inner, lazily)
         assert vs_at(both, [60, 80, 105, 250], 4, 4) == approx([4.1, 4.7, 4.2, 4.6])
+
+    def test_pn_passes_smoothly_into_a_layered_mantle(self, lazily):
+        layers, one = (self.embedded(REGIONAL, r, lazily, taper=2) for r in (ROWS, ROWS[:3]))
+        np.testing.assert_allclose(layers.crust.pn(), one.crust.pn())
+        assert 7.9 < layers.crust.pn().sel(lat=3.5, lon=2.5) < 8.1
 
     def test_a_taper_lies_between_the_two(self, lazily):
         both = self.embedded(ROWS, REGIONAL, lazily, taper=2)

@@ -72,3 +72,14 @@ def with_reference_mantle(
     rows["top_depth"] = np.maximum(mantle.top, start)
     both = pd.concat([layers, rows[(mantle.top < _MANTLE_BASE) | (mantle.top <= start)]])
     return with_top_depths(both, both["top_depth"].to_numpy())
+
+
+def without_slow_zones(layers: pd.DataFrame) -> pd.DataFrame:
+    """Return the column with each layer of mantle at least as fast as those of mantle over it."""
+    result = layers.copy()
+    is_mantle = (layers["kind"] == "mantle").to_numpy()
+    for name in ("vp", "vs"):
+        values = layers[name].to_numpy(copy=True)
+        values[is_mantle] = np.maximum.accumulate(values[is_mantle])
+        result[name] = values
+    return result

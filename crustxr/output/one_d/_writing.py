@@ -21,7 +21,13 @@ from ...model import ROUNDING
 from ._earth_formats import axisem_lines, model96_text, nd_text
 from ._flat_formats import FLAT_FORMATS, HYPODD_1, FlatFormat, LayeredModel
 from ._green_formats import GREEN_FORMATS
-from ._layers import down_to_moho, with_ground_at, with_reference_mantle, without_sediments
+from ._layers import (
+    down_to_moho,
+    with_ground_at,
+    with_reference_mantle,
+    without_sediments,
+    without_slow_zones,
+)
 from ._merging import LayerMerger
 
 _LAYERED_FORMATS = FLAT_FORMATS | GREEN_FORMATS
@@ -207,6 +213,7 @@ def model_text(
     layers = _adjust_top(column, choices)
     if not keeps_mantle_layers(choices.mantle):
         layers = down_to_moho(layers)
+    is_layered = (layers["kind"] == "mantle").sum() > 1
     if form == "qseis" and layers["thickness"].iloc[0] < _SHALLOWEST_WATER:
         # Merged with the sea floor, it would make that a fluid.
         layers = layers[layers["kind"] != "water"]
@@ -232,6 +239,10 @@ def model_text(
         if form in ("model96", "nonlinloc", "fk", *GREEN_FORMATS):
             reference.require_density("the file is to hold")
         layers = with_reference_mantle(layers, reference, choices.keeps_own_lid)
+    if is_layered and form in _LAYERED_FORMATS and _LAYERED_FORMATS[form].velocity_must_rise:
+        # Merged with the slow rock under it, the lid would lose its Pn and Sn.
+        layers = without_slow_zones(layers)
+        notes.append("A slow zone in the mantle gets the velocity over it, which keeps Pn and Sn.")
     if form == "model96":
         return ModelText(model96_text(layers, title), notes, [])
     return _flat_model_text(form, layers, title, notes, choices)
