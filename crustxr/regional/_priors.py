@@ -6,12 +6,16 @@ import xarray as xr
 
 from ..core import InputError
 from ..geometry import Grid
+from ..ingest import ModelLike, as_model
+from ..model import with_one_mantle_layer, without_slow_mantle
 from ..select import Regridding, onto_grid
 
 # The ratio of vp to vs where a regional model has only vp.
 UPPER_VP_VS = 1.71
 LOWER_VP_VS = 1.76
 MANTLE_VP_VS = 1.78
+# In km/s. Slower rock under a prior's Moho may be crust, or a blur of crust and mantle.
+_SLOWEST_PN = 7.6
 
 
 def prior_on(grid: Grid, prior: xr.Dataset, method: Regridding, names: Sequence[str]) -> xr.Dataset:
@@ -20,3 +24,8 @@ def prior_on(grid: Grid, prior: xr.Dataset, method: Regridding, names: Sequence[
     if local["top"].isnull().any():
         raise InputError(f"The prior ({Grid.of(prior)}) does not cover all of {grid}.")
     return local
+
+
+def as_crust_on_pn(prior: ModelLike) -> xr.Dataset:
+    """Return a prior with one layer of mantle, which has the values of real mantle rock."""
+    return with_one_mantle_layer(without_slow_mantle(as_model(prior), _SLOWEST_PN))

@@ -16,9 +16,10 @@ from ...core import (
 )
 from ...derive import thickness
 from ...geometry import Grid, check_box
-from ...ingest import ModelLike, as_model
-from ...model import checks_arguments, global_attrs, with_model_title, with_one_mantle_layer
+from ...ingest import ModelLike
+from ...model import checks_arguments, global_attrs, with_model_title
 from ...tables import Columns, PicksLike, StationsLike, TableOptions, Use
+from .._priors import as_crust_on_pn
 from ._cells import make_cells
 from ._layout import HIGHEST, THICKNESSES
 from ._picks import Picks, read_picks
@@ -170,7 +171,7 @@ def invert_first_arrivals(
             f"trials must be {_LEAST_TRIALS} or more and seed 0 or more; got {trials}, {seed}."
         )
     import_extra("numba", "seismic")
-    prior_model = with_one_mantle_layer(as_model(prior))
+    prior_model = as_crust_on_pn(prior)
     method = check_choice("method", method, InversionMethod)
     robust = method == "robust"
     cells = make_cells(grid, prior_model, bounds, robust)

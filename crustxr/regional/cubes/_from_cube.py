@@ -24,7 +24,7 @@ from ...cubes import CubeLike, OpenCubeOptions, Variables, as_cube
 from ...derive import OCEANIC_SHARE, with_oceanic_share
 from ...earth import BROCHER_CITATION
 from ...geometry import CrsLike, Grid, with_ascending_axes
-from ...ingest import ModelLike, as_model
+from ...ingest import ModelLike
 from ...maps import MapLike, PlacementOptions
 from ...model import (
     FIELDS,
@@ -42,10 +42,10 @@ from ...model import (
     with_lab_under_moho,
     with_layers_picked,
     with_model_title,
-    with_one_mantle_layer,
 )
 from ...select import onto_grid, require_one_model, values_at_points
 from ...tables import Columns
+from .._priors import as_crust_on_pn
 from ._cutting import SHALLOW_CUBE, LayerCuts
 from ._doubts import MohoDoubts
 from ._layers import ColumnBuilder, Contour
@@ -229,7 +229,7 @@ def from_cube(
         As in `open_cube`.
     mantle_to : float, optional
         Keep the cube down to this depth in km below sea level, in thin layers of mantle too. The
-        Moho then only labels the layers, and changes no value.
+        Moho then only labels the layers, and changes no value. Where it is too shallow, Pn is slow.
 
     Returns
     -------
@@ -254,7 +254,7 @@ def from_cube(
         raise InputError("A model needs a cube with two depths or more.")
     method = check_choice("method", method, Sampling)
     grid = Grid.of(cube)
-    prior_model = _crop_prior(cube, with_oceanic_share(with_one_mantle_layer(as_model(prior))))
+    prior_model = _crop_prior(cube, with_oceanic_share(as_crust_on_pn(prior)))
     contour = None
     new_moho: Array = np.broadcast_to(np.nan, grid.shape)
     # A map of the Moho adds its own references to the prior's.

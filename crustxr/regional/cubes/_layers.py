@@ -102,7 +102,7 @@ class ColumnBuilder:
         if self.mantle_to is None:
             self.doubts.add(self.main_velocity, self.depths, rock[self.main_velocity], moho)
         else:
-            _continue_deepest_layer(result, top, moho_layer(kinds))
+            _continue_deepest_layer(result, top, moho_layer(kinds), self.main_velocity)
         crust = slice(filled.start, moho_layer(kinds))
         if (result[self.main_velocity][..., crust] > _TOO_FAST_FOR_CRUST[self.main_velocity]).any():
             self.warn_once(
@@ -203,13 +203,16 @@ class ColumnBuilder:
             result[name][..., -1] = prior[name] * result[known][..., -1] / prior[known]
 
 
-def _continue_deepest_layer(result: dict[str, Array], top: Array, first_mantle: int) -> None:
-    """Give the last layer the values of the one over it, in place, if that is of the mantle."""
+def _continue_deepest_layer(
+    result: dict[str, Array], top: Array, first_mantle: int, velocity: str
+) -> None:
+    """Give the last layer the values of the one over it, in place, if that is mantle rock."""
     is_present = np.diff(top[..., first_mantle:]) < -ROUNDING
     deepest = top.shape[-1] - 2 - is_present[..., ::-1].argmax(axis=-1)
-    for values in result.values():
-        over = np.take_along_axis(values, deepest[..., None], -1)[..., 0]
-        values[..., -1] = np.where(is_present.any(axis=-1), over, values[..., -1])
+    over = {n: np.take_along_axis(v, deepest[..., None], -1)[..., 0] for n, v in result.items()}
+    is_mantle = is_present.any(axis=-1) & (over[velocity] >= SLOWEST_MANTLE[velocity])
+    for name, values in result.items():
+        values[..., -1] = np.where(is_mantle, over[name], values[..., -1])
 
 
 def _layer_means(name: str, depths: Array, values: Array, cuts: Array, prior: Array) -> Array:

@@ -121,3 +121,11 @@ def test_a_slow_upper_crust_does_not_turn_a_continent_into_ocean(model):
     np.testing.assert_array_equal(made.crust.oceanic(), expected)
     both = model.crust.embed(made, taper=0)
     np.testing.assert_array_equal(both.crust.oceanic(), model.crust.oceanic())
+
+
+@pytest.mark.filterwarnings("ignore:Of .* columns")
+def test_crust_under_the_moho_goes_no_further_than_the_cube_says():
+    made = from_cube(DEEP_MOHO, mantle_to=45)
+    assert made.isel(lat=1, lon=1).crust.at_depth([40, 70]).vs.values == approx([3.4, 4.5])
+    as_prior = from_cube(DEEP_MOHO, prior=from_cube(DEEP_MOHO, mantle_to=70))
+    assert (as_prior.rho[-1] > 3.1).all()
