@@ -90,7 +90,7 @@ def _check_flags(program: str, write: Callable[..., None], flags: dict[str, Any]
     "--min-vs", type=float, help="Raise vs in solid layers to at least this value, in km/s."
 )
 @click.option(
-    "--reference", help="A reference Earth, such as ak135, whose mantle replaces the model's."
+    "--reference", help="A reference Earth, such as ak135, to replace the model's last layer."
 )
 @click.option(
     "--average/--no-average",

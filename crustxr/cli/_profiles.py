@@ -53,7 +53,8 @@ _format_options = options(
     ),
     click.option(
         "--mantle",
-        help="With --reference: give 'model' to keep the model's own Pn and Sn velocities.",
+        help="With --reference: give 'model' to keep the model's own Pn and Sn velocities. "
+        "A layered mantle is kept, unless you give 'reference'.",
     ),
     click.option(
         "--water", is_flag=True, default=None, help="For nd, model96 and qseis: keep the water."

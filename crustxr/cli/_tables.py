@@ -79,7 +79,7 @@ def sample(
 )
 @click.option(
     "--mantle",
-    help="Whose mantle to use: 'reference' (the default), or 'model' for its own Pn and Sn.",
+    help="Whose mantle: 'reference' (the default), or 'model' for its own Pn and Sn, or layers.",
 )
 @click.option(
     "--whole-path",
@@ -142,7 +142,7 @@ def correct(model: xr.Dataset, table: str, output: str | None, **flags: Any) -> 
 )
 @click.option(
     "--mantle",
-    help="Whose mantle to use: 'reference' (the default), or 'model' for its own Pn and Sn.",
+    help="Whose mantle: 'reference' (the default), or 'model' for its own Pn and Sn, or layers.",
 )
 @click.option(
     "--against",

@@ -112,7 +112,10 @@ def chosen_thicknesses(model: xr.Dataset, layers: Layers) -> xr.DataArray:
     """Return the thickness of each layer but the last, with 0 for those not chosen."""
     chosen = layer_positions(model, layers)
     if model.sizes["layer"] - 1 in chosen:
-        raise InputError("The mantle has no bottom, so no thickness or mean. See pn() and sn().")
+        raise InputError(
+            "The mantle has no bottom, so no thickness or mean. See pn() and sn(), or name one of "
+            "its upper layers, if it has several."
+        )
     weights = [float(i in chosen) for i in range(model.sizes["layer"] - 1)]
     return thicknesses(model) * xr.Variable("layer", weights)
 
