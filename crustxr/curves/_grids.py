@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator
 import numpy as np
 import xarray as xr
 
-from ..core import Array, InputError, first_few, read_label, remark
+from ..core import Array, InputError, first_few, read_label, remark, warn
 from ..geometry import with_usual_axes
 from ..maps import as_map, with_mapping
 from . import _words as words
@@ -47,7 +47,8 @@ def _at_places(values: xr.DataArray, name: str) -> tuple[Array, Array | None, Ar
         values = as_map(values, name)
     elif values.ndim > 2:
         raise InputError(
-            f"{name} has the dimensions {first_few(values.dims)}. Select one map a period."
+            f"{name} has the dimensions {first_few(values.dims)}. Beside a map's two, it may have "
+            "only one with a coordinate of period or frequency."
         )
     values = with_usual_axes(
         values.rename(
@@ -135,6 +136,12 @@ def grid_parts(given: xr.Dataset | xr.DataArray, name: str, variable: str | None
     # These may be stored as variables, beside an axis of row numbers.
     labels = {n: read_label(n, v.attrs).name for n, v in file.data_vars.items()}
     file = file.set_coords([n for n, label in labels.items() if _is_coordinate(label)])
+    if "mode" in file.dims:
+        if 0 not in file.indexes.get("mode", []):
+            raise InputError(f"{name} has no mode 0, the fundamental. Select that mode first.")
+        if file.sizes["mode"] > 1:
+            warn(f"{name}: overtones were left out.")
+        file = file.sel(mode=0, drop=True)
     chosen = _choose_variables(file, name, variable)
     for key in chosen:
         values = with_mapping(file[key], file, name)

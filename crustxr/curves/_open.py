@@ -10,7 +10,16 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core import InputError, PeriodUnit, SurfaceWave, VelocityKind, check_choice, measures
+from ..core import (
+    InputError,
+    PeriodUnit,
+    SurfaceWave,
+    VelocityKind,
+    check_choice,
+    first_few,
+    measures,
+    remark,
+)
 from ..files import PathLike, is_path
 from ..maps import file_start, gunzipped_copy, is_raster, open_if_netcdf, open_map
 from ..model import in_our_units
@@ -23,6 +32,7 @@ from ._words import Header
 
 Source: TypeAlias = pd.DataFrame | xr.DataArray | xr.Dataset | PathLike
 DispersionLike: TypeAlias = Source | Sequence[Source]
+_NUMBER = r"\d+(?:\.\d+)?"
 _MEASURES = {
     "period": measures.MEASURED_PERIOD,
     "lat": measures.ANGLE,
@@ -31,8 +41,14 @@ _MEASURES = {
 }
 
 
+def _with_numbers_in_order(path: Path) -> list[str | float]:
+    """Return a key that sorts 5.txt before 10.txt."""
+    pieces = re.split(f"({_NUMBER})", str(path))
+    return [float(piece) if i % 2 else piece for i, piece in enumerate(pieces)]
+
+
 def _list_sources(files: DispersionLike) -> list[Source]:
-    """Return the sources one by one. A name with * or ? stands for its files, in order."""
+    """Return the sources one by one. A name with * stands for its files, in order."""
     is_one = is_path(files) or isinstance(files, pd.DataFrame | xr.DataArray | xr.Dataset)
     if not is_one and (isinstance(files, np.ndarray | dict) or not isinstance(files, Iterable)):
         raise InputError(f"Dispersion must be a table, a map or files; got {type(files).__name__}.")
@@ -41,7 +57,8 @@ def _list_sources(files: DispersionLike) -> list[Source]:
     for source in given:
         path = Path(source).expanduser() if is_path(source) else None
         if path and "*" in str(path) and not path.exists():
-            found = sorted(Path(path.anchor).glob(str(path.relative_to(path.anchor))))
+            matches = Path(path.anchor).glob(str(path.relative_to(path.anchor)))
+            found = sorted(matches, key=_with_numbers_in_order)
             if not found:
                 raise InputError(f"No file matches {source}.")
             sources += found
@@ -62,21 +79,48 @@ def _for_each_source(keyword: str, given: ArrayLike | None, count: int) -> list[
     raise InputError(f"{keyword} has {len(values)} value(s), but there are {count} files.")
 
 
-def _periods_from_names(sources: list[Source], unit: PeriodUnit) -> list[float | None]:
-    """Return each file's period in s, from the one number in which their names differ."""
+def _numbers_in_names(sources: list[Source]) -> list[tuple[str, str]]:
+    """Return the one number in which the files' names differ, and any unit after it; or []."""
     if not all(map(is_path, sources)):
-        raise InputError("name_unit is for files. A table or a map must give its own period.")
-    names = [Path(str(source)).name for source in sources]
-    numbers = [re.findall(r"\d+(?:\.\d+)?", name) for name in names]
+        return []
+    pattern = rf"({_NUMBER})[ _-]?(m?hz|s(?:ec)?(?![a-z]))?"
+    numbers = [re.findall(pattern, Path(str(source)).name.lower()) for source in sources]
     places = list(zip(*numbers, strict=True)) if len(set(map(len, numbers))) == 1 else []
     varying = [place for place in places if len(set(place)) > 1] or places
-    if len(varying) != 1 or not all(map(float, varying[0])):
+    return list(varying[0]) if len(varying) == 1 else []
+
+
+def _periods_from_names(sources: list[Source], unit: PeriodUnit) -> list[float | None]:
+    """Return each file's period in s, from the number in its name."""
+    found = _numbers_in_names(sources)
+    values = np.array([number for number, _ in found], float)
+    if not (found and values.all()):
         raise InputError(
-            f"The names, such as {names[0]}, do not have one number that must be the period. Give "
-            "period= (--period), with a value for each file."
+            "With name_unit, each file's name must have one number that is the period. These do "
+            "not have one number like that. Give period= (--period), with a value for each file."
         )
-    values = np.array(varying[0], float)
+    for source, (_, own) in zip(sources, found, strict=True):
+        if own.removesuffix("ec") not in ("", unit.lower()):
+            raise InputError(f"name_unit is {unit}, but the name of {source} has another unit.")
     return list(values if unit == "s" else {"Hz": 1, "mHz": 1000}[unit] / values)
+
+
+def _check_order(sources: list[Source], periods: list[float | None]) -> None:
+    """Refuse periods that are the numbers in the files' names, but in another order."""
+    named = [float(number) for number, _ in _numbers_in_names(sources)]
+    if named != periods and set(named) == set(periods):
+        raise InputError(
+            f"The files come in the order {first_few(named)}, by their names, but the periods in "
+            "another. Give name_unit='s' (--name-unit s) in place of the periods."
+        )
+
+
+def _say_what_was_given(source: Source, given: Given) -> None:
+    """Tell the user which of the listed periods and places a file has got."""
+    listed = {name: getattr(given, name) for name in _MEASURES}
+    said = [f"{name} {value:g}" for name, value in listed.items() if value is not None]
+    if said and is_path(source):
+        remark(f"{source}: {', '.join(said)}")
 
 
 def _read_file(given: PathLike, reading: TableOptions, variable: str | None) -> list[Part]:
@@ -134,7 +178,7 @@ def open_dispersion(
     ----------
     files : path, DataFrame or xarray object, or a list of them
         Tables; text or grids with one period's map; NetCDF with an axis of period or frequency; or
-        SURF96 lines. A name may have a *.
+        SURF96 lines. A name may have a *, whose files go in the order of their numbers.
     wave : str, optional
         "rayleigh" or "love".
     kind : str, optional
@@ -182,6 +226,7 @@ def open_dispersion(
     sources = _list_sources(files)
     numbers = {"period": period, "lat": lat, "lon": lon, "reference_velocity": reference_velocity}
     each = {key: _for_each_source(key, given, len(sources)) for key, given in numbers.items()}
+    _check_order(sources, each["period"])
     if name_unit is not None:
         each["period"] = _periods_from_names(
             sources, check_choice("name_unit", name_unit, PeriodUnit)
@@ -191,6 +236,7 @@ def open_dispersion(
     rows = []
     for source, *values in zip(sources, *each.values(), strict=True):
         given = Given(wave, kind, unit=unit, **dict(zip(each, values, strict=True)))
+        _say_what_was_given(source, given)
         found = [checked_rows(part, given) for part in _read_source(source, reading, variable)]
         periods = {period for part in found for period in part["period"].unique()}
         if given.reference_velocity is not None and len(periods) > 1:

@@ -98,10 +98,10 @@ def _velocities(part: Part, given: Given) -> tuple[Array, Array | float]:
         is_gap &= values != 0
         reference = part.settle("reference_velocity", given)
         return np.where(is_gap, np.nan, reference * (1 + values / 100)), reference / 100
-    if given.reference_velocity is not None:
+    if given.reference_velocity is not None or (part.reference_velocity is not None and not unit):
         raise InputError(
-            f"{part.name} does not say that it holds percentages. With reference_velocity=, give "
-            "unit='%' (--unit) too."
+            f"{part.name} does not say that it holds percentages, yet has a reference velocity. "
+            "Give unit='%' (--unit) if it does, and else the velocities' own unit."
         )
     values = np.where(is_gap, np.nan, values)
     part.refuse(

@@ -16,9 +16,20 @@ from . import _words as words
 from ._parts import Part
 from ._words import Header
 
-_PERIOD_HEADERS = ("period", "frequency", "freq", "per", "t", "f", "frequencyhz", "freqhz")
+_PERIOD_HEADERS = (
+    "period",
+    "periods",
+    "frequency",
+    "freq",
+    "per",
+    "t",
+    "f",
+    "frequencyhz",
+    "freqhz",
+)
 _WORD_COLUMNS = {"wave": ("wave", "wavetype"), "kind": ("kind", "type", "velocitytype", "veltype")}
 _READ_WORD = {"wave": words.wave_in, "kind": words.kind_in}
+_ONE_ROW_A_PERIOD = "If each period has a column, give each a row instead, as pandas.melt does."
 _EXPECTED = {"wave": "Rayleigh or Love", "kind": "phase or group"}
 
 
@@ -49,8 +60,9 @@ def table_of_text(
     if names := _names_of_a_map(file):
         return parse_table(file, replace(reading, columns=names), free_text=False)
     raise InputError(
-        f"{file.name}: no header names a position or a period. Name the columns in order with "
-        "columns= (--columns), as in lon,lat,velocity or period,velocity,uncertainty."
+        f"{file.name}: no header names a position or a period, and its numbers could be in more "
+        "than one order. Name the columns with columns= (--columns), as in lon,lat,velocity or "
+        "period,velocity,uncertainty."
     )
 
 
@@ -160,11 +172,16 @@ class _Reader:
             raise InputError(
                 f"{self.table.name} has no velocity column; it has "
                 f"{first_few(self.table.header, most=20)}. If it is one of those, give "
-                f"{self.table.reading.how_to_use('velocity')}."
+                f"{self.table.reading.how_to_use('velocity')}. {_ONE_ROW_A_PERIOD}"
             )
         meanings = {(words.wave_in(self.names[i]), words.kind_in(self.names[i])) for i in found}
         if len(meanings) < len(found) or (len(found) > 1 and ("", "") in meanings):
-            self.take_one("velocity", found)
+            headers = [self.table.header[i] for i in found]
+            raise InputError(
+                f"{self.table.name}: {first_few(headers)} could all be the velocity. Choose with "
+                f"{self.table.reading.how_to_use('velocity', headers[0])}, and name any "
+                f"uncertainty in the same way. {_ONE_ROW_A_PERIOD}"
+            )
         self.taken |= dict.fromkeys(found, "velocity")
         return found
 
@@ -177,7 +194,9 @@ class _Reader:
         owners = {i: words.owner_of_error(self.names[i]) for i in errors}
         named = [i for i, owner in owners.items() if owner and own.startswith(owner)]
         plain = [i for i, owner in owners.items() if not owner or words.is_velocity(owner)]
-        following = [i for i in plain if i == velocity + 1 and not owners[i]]
+        # In "rayleigh, love, error", the error need not be that of love.
+        is_paired = self.taken.get(velocity - 1) != "velocity"
+        following = [i for i in plain if i == velocity + 1 and not owners[i] and is_paired]
         return self.take_one("uncertainty", named or following or (plain if is_alone else []))
 
     def unit_at(self, position: int) -> str:
@@ -196,8 +215,8 @@ class _Reader:
         ]
         if unused:
             warn(
-                f"{table.name}: {first_few(unused)} was not used. If it is the velocity's "
-                f"uncertainty, give {table.reading.how_to_use('uncertainty', unused[0])}."
+                f"{table.name}: {first_few(unused)} was not used. If it is one sigma of the "
+                f"velocity, give {table.reading.how_to_use('uncertainty', unused[0])}."
             )
 
 
@@ -218,6 +237,11 @@ def _fundamental_rows(reader: _Reader) -> Array:
 
 def table_parts(table: Table, header: Header) -> Iterator[Part]:
     """Yield a part for each column of velocities. `header` has what the file's comments say."""
+    if "event_lat" in table.coordinate_columns() and not table.reading.projected:
+        raise InputError(
+            f"{table.name} has two ends for each row, so its velocities are means along paths. "
+            "Make maps of them first, or give each path one position."
+        )
     reader = _Reader(table)
     common = {
         "period": reader.periods(),

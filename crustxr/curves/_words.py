@@ -10,17 +10,20 @@ from ..core import Array, InputError, Label, is_unit_stated, measures
 # Each pattern is for a name in lower case without punctuation, as `Label.name` is.
 PERIOD_NAME = re.compile(r"periods?(s|sec)?|per|t")
 FREQUENCY_NAME = re.compile(r"(frequency|frequencies|freq|f)(?P<unit>m?hz)?")
-_ERROR = "uncertainty|uncert|unc|errors?|stderr|err|sigma|stddev|stdev|std|sd"
+_ERROR = "uncertainty|uncert|unc|errors?|stderr|err|sigma|stddev|stdev|std|sd|sem|variance|ci95"
 _ERROR_NAME = re.compile(rf"^({_ERROR})|({_ERROR})(kms|ms|percent|pct)?$")
 # As in "velocity", "rayleighphasevel", "vgroup", "phv", "c", "u" or "dcc".
 _VELOCITY_NAME = re.compile(
-    r".*(vel|speed).*|(rayleigh|love)?(wave)?(v?(phase|group)v?|phv|grv|c|u|v)(rayleigh|love)?(kms|ms)?"
+    r".*(vel|speed).*|(rayleigh|love)?(wave)?(v?(phase|group)v?|phv|grv|vg|vgr|[cu][rl]?|v)(rayleigh|love)?(kms|ms)?"
     r"|(rayleigh|love)(wave)?|d(ln)?(c|u|v)(c|u|v)?0?"
 )
 _PERCENT_NAME = re.compile(r"percent|pct|perturb|anomal|^d(ln)?(c|u|v)(c|u|v)?0?$")
 _REFERENCE_NAME = re.compile(r"^(ref(erence)?(vel\w*)?|(c|u|v|p?vel\w*)(0|ref(erence)?))$")
-_WAVES = {"rayleigh": "rayleigh|^r$|^ray$", "love": "love|^l$"}
-_KINDS = {"phase": "phase|^phv|^ph$|^c$|^d(ln)?c", "group": "group|^grv|^gr$|^u$|^d(ln)?u"}
+_WAVES = {"rayleigh": "rayleigh|^[cu]?r$|^ray$", "love": "love|^[cu]?l$"}
+_KINDS = {
+    "phase": "phase|^phv|^pvel|^ph$|^c[rl]?$|^d(ln)?c",
+    "group": "group|^grv|^gvel|^vgr?$|^gr$|^u[rl]?$|^d(ln)?u",
+}
 _PER_SECOND = {"hz": 1.0, "hertz": 1.0, "1/s": 1.0, "s-1": 1.0, "mhz": 1e3, "millihertz": 1e3}
 
 
@@ -31,6 +34,9 @@ def is_error(name: str) -> bool:
 
 def owner_of_error(name: str) -> str:
     """Return the name of an uncertainty without its word for that, as "c" for "errc"."""
+    # These are not one sigma, and so belong to no velocity unless the user says so.
+    if re.search(r"variance|\d", name):
+        return name
     return _ERROR_NAME.sub("", name, count=1)
 
 

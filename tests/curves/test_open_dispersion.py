@@ -110,6 +110,9 @@ def test_a_column_for_each_wave_and_kind():
         ),
         ("period,velocity,sigma\n10,3.1,31", RAYLEIGH_PHASE, "an uncertainty must lie"),
         ("period,vel,velocity\n10,3.1,3.2", RAYLEIGH_PHASE, "could all be the velocity"),
+        ("period,velocity,reference_velocity\n8,2,3.1", RAYLEIGH_PHASE, "has a reference velocity"),
+        ("evla,evlo,stla,stlo,period,c\n1,2,3,4,8,3.1", RAYLEIGH_PHASE, "means along paths"),
+        ("period,gvel\n10,3.1", RAYLEIGH_PHASE, "has the kind group"),
         ("period,amplitude\n10,3.1", RAYLEIGH_PHASE, "no velocity column"),
         ("period,velocity,mode\n10,3.1,1", RAYLEIGH_PHASE, "no mode 0"),
         (
@@ -140,6 +143,7 @@ def test_refusals(text, keywords, message):
         ("period,velocity,mode\n10,3.1,0\n10,3.9,1", "line 3: overtones"),
         ("period,velocity\n10,3.1\n20,-9999", "line 3: a velocity of 0 or a placeholder"),
         ("period,velocity,sigma\n10,3.1,0", "line 2: the uncertainty is 0"),
+        ("period,velocity,variance\n10,3.1,0.01", "variance was not used"),
         ("period,period_err,velocity\n10,1,3.1", "period_err was not used"),
     ],
 )
@@ -243,3 +247,25 @@ def test_the_published_maps(shared):
     globe = open_dispersion(folder / "ma2014/*.gz", wave="rayleigh", kind="group", name_unit="mHz")
     assert len(globe) == 7 * 41_252
     assert globe[globe.period == 50].iloc[0].tolist()[:4] == approx([89.503349, 60, 50, 3.93301415])
+
+
+def test_lists_and_names_must_agree_with_the_files():
+    for period in (5, 10, 20):
+        Path(f"g{period}s.txt").write_text(f"lat,lon,velocity\n1,1,{3 + period / 100}")
+    found = open_dispersion("g*.txt", period=[5, 10, 20], **RAYLEIGH_PHASE)
+    assert found.velocity.values == approx(3 + found.period.values / 100)
+    with refused("come in the order 10.0, 20.0, 5.0"):
+        open_dispersion(sorted(Path().glob("g*.txt")), period=[5, 10, 20], **RAYLEIGH_PHASE)
+    with refused("has another unit"):
+        open_dispersion("g*.txt", name_unit="mHz", **RAYLEIGH_PHASE)
+
+
+def test_an_error_after_two_curves_belongs_to_neither():
+    with pytest.warns(CrustWarning, match="err was not used"):
+        assert read("period,cR,cL,err\n10,3.1,3.4,0.1").uncertainty.isna().all()
+
+
+def test_an_axis_of_modes(maps):
+    with pytest.warns(CrustWarning, match="overtones"):
+        found = open_dispersion(maps + xr.DataArray([1, 0], {"mode": [1, 0]}), **RAYLEIGH_PHASE)
+    assert_rows(found, rows_of(maps))
