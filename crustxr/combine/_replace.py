@@ -31,7 +31,7 @@ from ..model import (
     with_lab_under_moho,
 )
 from ..select import chunk_like_model, map_onto_model
-from ._provenance import derived_attrs, describe_source, without_stale_moho
+from ._provenance import derived_attrs, describe_source, without_stale_fit, without_stale_moho
 from ._ratio import check_ratios, with_vp_vs
 from ._relayer import Layering, map_layers, relayer
 
@@ -337,6 +337,7 @@ def replace_boundaries(
     }
     ratios = {} if vp_vs is None else {"vp/vs": _as_map_of_ratios(vp_vs)}
     _check_maps(maps | ratios, model)
+    model = without_stale_fit(model)
     result = _with_new_boundaries(model, maps) if maps else model.copy()
     for values in ratios.values():
         stale = [name for name in ("vp_vs", "vp_vs_uncertainty") if "observed_vp_vs" in result]

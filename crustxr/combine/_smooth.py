@@ -31,7 +31,7 @@ from ..model import (
     with_lab_under_moho,
 )
 from ..select import gridded_variables, require_one_model
-from ._provenance import derived_attrs
+from ._provenance import derived_attrs, without_stale_fit
 
 _BALANCING_STEPS = 30
 
@@ -211,7 +211,7 @@ def smooth(model: xr.Dataset, radius: float, *, categories: Categories = None) -
     >>> round(float(ds.crust.smooth(1000).crust.moho().crust.area_mean()), 3)
     21.588
     """
-    model = with_ascending_axes(model)
+    model = with_ascending_axes(without_stale_fit(model))
     require_one_model(model["top"], "smooth")
     grid = Grid.of(model)
     arc = min(check_positive("radius", radius) / EARTH_RADIUS, np.pi)

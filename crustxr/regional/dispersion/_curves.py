@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...core import Array, InputError, remark
+from ...core import Array, InputError, remark, warn
 from ...geometry import Grid, tidy_axis, unit_vectors, unwrap_longitudes
 
 # In percent: the uncertainty of a velocity that has none.
@@ -17,6 +17,16 @@ MOST_COLUMNS = 5_000_000
 _LEAST_FILLED = 0.1
 # Places are on a grid if each is within this share of a step from a node.
 _OFF_NODE = 0.02
+# In degrees. Nodes that are written with two decimals may be this far off, if their step is coarse.
+_ROUNDING = 0.0101
+_FINEST_ROUNDED_STEP = 0.1
+# In degrees. This puts a place on the edge of two cells into the northern or the eastern one.
+_NUDGE = 1e-7
+# A place stands for a block of at most so many degrees, whose corners are within this share of it.
+_LARGEST_BLOCK = 2.0
+_REACH = 0.75
+# In sigmas: how far a repeated measurement may be from the mean of them all.
+_DISAGREEMENT = 4.0
 
 
 class Curves(NamedTuple):
@@ -37,13 +47,21 @@ class Curves(NamedTuple):
 def _even_axis(values: Array) -> tuple[float, float, int] | None:
     """Return the first edge, the step and the count of the nodes that the values lie on, if any."""
     distinct = np.unique(values)
+    gaps = np.diff(distinct)
+    rounding = 0.0
+    if (gaps > _ROUNDING).any() and gaps[gaps > _ROUNDING].min() > _FINEST_ROUNDED_STEP:
+        # Two files may have rounded one node in two ways.
+        rounding = _ROUNDING
+        distinct = distinct[np.r_[True, gaps > _ROUNDING]]
     if distinct.size < 2:
         return None
     steps = np.diff(distinct)
-    counts = steps / np.sort(steps)[(steps.size - 1) // 2]
-    if (abs(counts - np.rint(counts).clip(1)) > _OFF_NODE).any():
+    counts = np.rint(steps / np.sort(steps)[(steps.size - 1) // 2]).clip(1)
+    step = steps.sum() / counts.sum()
+    nodes = distinct[0] + step * np.r_[0, counts.cumsum()]
+    if (abs(distinct - nodes) > max(_OFF_NODE * step, rounding)).any():
         return None
-    count = int(np.rint(counts).sum()) + 1
+    count = int(counts.sum()) + 1
     return *tidy_axis(distinct[0], distinct[-1], count), count
 
 
@@ -57,16 +75,26 @@ def _own_grid(lat: Array, lon: Array) -> Grid | None:
     return None if is_a_line or lat.size < _LEAST_FILLED * grid.nlat * grid.nlon else grid
 
 
+def _edges_around(values: Array, spacing: float, limit: float) -> tuple[float, float]:
+    """Return the first and last edge of cells that hold the values, and end within ±limit.
+
+    The edges are at multiples of `spacing`. If most values are too, then the centres are instead.
+    """
+    steps = values / spacing
+    is_on_nodes = np.mean(abs(steps - np.rint(steps)) < _OFF_NODE) > 0.5
+    shift = 0.5 if is_on_nodes and abs(values).max() + spacing / 2 <= limit else 0
+    cells = np.floor(steps + shift + _NUDGE / spacing)
+    low, high = spacing * (cells.min() - shift), spacing * (cells.max() + 1 - shift)
+    return max(low, -limit), min(high, limit)
+
+
 def _grid_around(lat: Array, lon: Array, spacing: float) -> Grid:
-    """Return the smallest grid that holds the places, with its edges at multiples of `spacing`."""
-    south, north, west, east = (
-        spacing * (np.floor(end(values) / spacing) + extra)
-        for values in (lat, lon)
-        for end, extra in ((np.min, 0), (np.max, 1))
-    )
+    """Return the smallest grid with this spacing that holds the places."""
+    south, north = _edges_around(lat, spacing, 90)
+    west, east = _edges_around(lon, spacing, np.inf)
     if east - west > 360 - 2 * spacing:
-        west, east = -180, 180
-    return Grid.covering((west, east, max(south, -90), min(north, 90)), spacing, MOST_COLUMNS)
+        east = west + 360
+    return Grid.covering((west, east, south, north), spacing, MOST_COLUMNS)
 
 
 def _mean_by_place(place: Array, value: Array, numbers: Array, shape: tuple[int, int]) -> Array:
@@ -76,14 +104,52 @@ def _mean_by_place(place: Array, value: Array, numbers: Array, shape: tuple[int,
     return np.asarray(total / np.where(count > 0, count, np.nan)).reshape(shape)
 
 
-def _nearest_places(grid: Grid, lat: Array, lon: Array, cells: Array) -> tuple[Array, Array]:
-    """Return those of the cells that are within a cell's height of a place, and those places."""
+def _fill_from_nearest(
+    grid: Grid, places: Array, by_place: list[Array], by_cell: list[Array]
+) -> None:
+    """Give each cell that lacks a value that of the nearest place, if it is near, in place.
+
+    `places` are unit vectors. Near means within the block that the place stands for in its own map.
+    """
     from scipy.spatial import KDTree
 
-    centres = unit_vectors(grid.lat[cells // grid.nlon], grid.lon[cells % grid.nlon])
-    distance, nearest = KDTree(unit_vectors(lat, lon)).query(centres)
-    is_near = distance < 0.999 * np.radians(grid.dlat)
-    return cells[is_near], nearest[is_near]
+    centres = unit_vectors(np.repeat(grid.lat, grid.nlon), np.tile(grid.lon, grid.nlat))
+    for value, velocity in enumerate(by_place[0].T):
+        known = np.flatnonzero(~np.isnan(velocity))
+        empty = np.flatnonzero(np.isnan(by_cell[0][:, value]))
+        if known.size < 2:
+            continue
+        tree = KDTree(places[known])
+        # On a grid, the fourth neighbour is the furthest of those that share a side.
+        neighbours, _ = tree.query(places[known[:: 1 + known.size // 1000]], min(known.size, 5))
+        size = min(np.median(neighbours[:, -1]), np.radians(max(_LARGEST_BLOCK, grid.dlat)))
+        distance, nearest = tree.query(centres[empty])
+        is_near = distance < _REACH * size
+        for own, cells in zip(by_place, by_cell, strict=True):
+            cells[empty[is_near], value] = own[known[nearest[is_near]], value]
+
+
+def _warn_of_disagreement(table: pd.DataFrame, mean: Array, uncertainty: Array) -> None:
+    """Warn if repeated measurements are too far from their mean to be of one curve."""
+    is_far = abs(table["velocity"].to_numpy() - mean) > _DISAGREEMENT * uncertainty
+    if is_far.any():
+        first = table[is_far].iloc[0]
+        warn(
+            f"{is_far.sum():,} repeated measurements are far from their mean, which we fit. The "
+            f"first is at lat {first['lat']:g}, lon {first['lon']:g}, and {first['period']:g} s. "
+            "Are they of different waves or places?"
+        )
+
+
+def _warn_of_partial_curves(velocity: Array) -> None:
+    """Warn if most of the (place, value) velocities' curves lack many of the values."""
+    counts = np.count_nonzero(~np.isnan(velocity), axis=1)
+    counts = counts[counts > 0]
+    if np.median(counts) < 2 / 3 * velocity.shape[1]:
+        warn(
+            f"A typical place has only {np.median(counts):g} of the {velocity.shape[1]} periods. "
+            "If these are maps on different grids, give spacing= (--spacing) to join them."
+        )
 
 
 def arrange(table: pd.DataFrame, spacing: float | None, error_percent: float | None) -> Curves:
@@ -98,6 +164,8 @@ def arrange(table: pd.DataFrame, spacing: float | None, error_percent: float | N
     velocity = table["velocity"].to_numpy()
     usual = error_percent or np.array([DEFAULT_ERRORS[kind] for kind in values["kind"]])[value]
     stated = table["uncertainty"].to_numpy()
+    if error_percent and not np.isnan(stated).any():
+        warn("error_percent was not used: each velocity has its own uncertainty.")
     uncertainty = np.where(np.isnan(stated), velocity * usual / 100, stated)
 
     position = table["lat"].to_numpy().round(6) + 1j * unwrap_longitudes(
@@ -109,11 +177,9 @@ def arrange(table: pd.DataFrame, spacing: float | None, error_percent: float | N
     count = lat.size if grid is None else grid.nlat * grid.nlon
     if count > MOST_COLUMNS:
         raise InputError(f"The curves make {count:,} columns; the limit is {MOST_COLUMNS:,}.")
-    cell = np.arange(count) if grid is None else grid.locate(lat, lon)[0]
-    arrays = [
-        _mean_by_place(cell[place], value, numbers, (count, len(values)))
-        for numbers in (velocity, uncertainty)
-    ]
+    numbers = velocity, uncertainty
+    arrays = by_place = [_mean_by_place(place, value, n, (lat.size, len(values))) for n in numbers]
+    _warn_of_disagreement(table, by_place[0][place, value], uncertainty)
 
     if grid is None:
         if count > 1:
@@ -122,10 +188,12 @@ def arrange(table: pd.DataFrame, spacing: float | None, error_percent: float | N
         lat, lon = (axis.reshape(tuple(places.values())) for axis in (lat, lon))
     else:
         places = {"lat": grid.nlat, "lon": grid.nlon}
-    if grid is not None and spacing is not None:
-        empty, nearest = _nearest_places(grid, lat, lon, np.setdiff1d(np.arange(count), cell))
-        for array, numbers in zip(arrays, (velocity, uncertainty), strict=True):
-            array[empty] = _mean_by_place(place, value, numbers, (lat.size, len(values)))[nearest]
+        cell, _ = grid.locate(np.minimum(lat + _NUDGE, 90), lon + _NUDGE)
+        arrays = [_mean_by_place(cell[place], value, n, (count, len(values))) for n in numbers]
+        if spacing is not None:
+            _fill_from_nearest(grid, unit_vectors(lat, lon), by_place, arrays)
+    if spacing is None:
+        _warn_of_partial_curves(arrays[0])
     shape = *places.values(), len(values)
     observed, sigma = (xr.Variable((*places, "value"), array.reshape(shape)) for array in arrays)
     return Curves(values, observed, sigma, grid, lat, lon)

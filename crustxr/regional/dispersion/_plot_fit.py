@@ -7,7 +7,7 @@ import xarray as xr
 
 from ... import plot
 from ...core import InputError
-from ...geometry import check_position, distance_and_azimuth, is_gridded
+from ...geometry import Grid, check_position, distance_and_azimuth, is_gridded
 from ...model import FIELDS
 from ...select import column_at
 from ._block import STATUSES
@@ -27,9 +27,11 @@ def _column_near(model: xr.Dataset, lat: float | None, lon: float | None) -> xr.
         if dims:
             raise InputError("Give the lat and lon of the curve to draw.")
         return model
-    if is_gridded(model):
-        return column_at(model, lat, lon)
     check_position(np.array(lat), np.array(lon))
+    if is_gridded(model):
+        if not Grid.of(model).locate(np.array(lat), np.array(lon))[1]:
+            raise InputError(f"lat {lat:g}, lon {lon:g} is outside the model: {Grid.of(model)}.")
+        return column_at(model, lat, lon)
     distance, _ = distance_and_azimuth(lat, lon, model["lat"].to_numpy(), model["lon"].to_numpy())
     if distance.min() > _NEAR:
         raise InputError(f"There is no curve within {_NEAR:g}° of lat {lat:g}, lon {lon:g}.")

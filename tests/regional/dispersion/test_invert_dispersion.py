@@ -191,6 +191,8 @@ def test_it_is_an_ordinary_model(fitted, model):
         model.crust.embed(opened),
     ):
         changed.crust.validate()
+    for changed in (opened.crust.replace(vp_vs=1.8), opened.crust.smooth(300)):
+        assert {"status", "rayleigh_phase_predicted"}.isdisjoint(changed)
     opened.crust.at_depth(20).vs_uncertainty.crust.export("sigma.grd")
     assert 0.03 < crustxr.open_map("sigma.grd").median() < 0.3
     assert opened.crust.profile(lat=67, lon=175).to_nd()
@@ -278,6 +280,8 @@ def test_the_picture_shows_the_curve_and_the_profile(fitted):
     curves, profile = figure.axes[:2]
     assert curves.lines[0].get_ydata() == approx(column.rayleigh_phase_observed.values)
     assert profile.lines[0].get_xdata()[::2] == approx(column.vs.values[2:-1])
+    with refused("outside the model"):
+        plot_fit(fitted, lat=10, lon=4)
     with refused("no model at lat 63, lon 171: no data"):
         plot_fit(fitted, lat=63, lon=171)
 
