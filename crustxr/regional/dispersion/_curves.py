@@ -93,6 +93,8 @@ def _grid_around(lat: Array, lon: Array, spacing: float) -> Grid:
     south, north = _edges_around(lat, spacing, 90)
     west, east = _edges_around(lon, spacing, np.inf)
     if east - west > 360 - 2 * spacing:
+        # A globe's first cell is the first whose centre is at -180 or east of it.
+        west -= spacing * np.floor((west + 180 + _NUDGE) / spacing + 0.5)
         east = west + 360
     return Grid.covering((west, east, south, north), spacing, MOST_COLUMNS)
 

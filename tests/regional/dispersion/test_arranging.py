@@ -56,3 +56,15 @@ def test_repeats_that_disagree():
     given = one_map(1, 10)
     with pytest.warns(CrustWarning, match="32 repeated measurements are far"):
         arranged(given, given.assign(love_phase=1.1 * given.love_phase))
+
+
+def test_blocks_of_equal_area_fill_a_globe_from_the_date_line():
+    rows = [
+        (lat, lon, 50, 4 + lat / 900)
+        for lat in np.arange(-89, 90, 2)
+        for count in [max(3, round(180 * np.cos(np.radians(lat))))]
+        for lon in 360 * (np.arange(count) + 0.5) / count
+    ]
+    found = arranged(pd.DataFrame(rows, columns=["lat", "lon", "period", "love_phase"]), spacing=2)
+    assert found.grid.box == (-180, 180, -90, 90)
+    assert found.velocity.values[..., 0] == approx(np.tile(4 + found.grid.lat / 900, (180, 1)).T)
