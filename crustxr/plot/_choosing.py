@@ -125,7 +125,7 @@ def plot_values(
         A title to replace the model's name and the slice.
     observed : path, DataArray or ObsPy Stream, or a list of them, optional
         Traces to draw over a receiver function: SAC files, text of times and amplitudes, or
-        values along `time` after direct P. A path may be a pattern such as "rf/*.sac".
+        values along `time` after direct P. A path may be a pattern such as `"rf/*.sac"`.
     stack : bool
         Draw the mean of the observed traces in their place.
     normalise : bool
