@@ -33,6 +33,11 @@ COLUMNS = {
         ("crystalline", -6, 6.5, 3.7, 2.9),
         ("mantle", -13, *MANTLE),
     ],
+    "prem": [
+        ("crystalline", 0, 5.8, 3.2, 2.6),
+        ("crystalline", -15, 6.8, 3.9, 2.9),
+        ("mantle", -24.4, *MANTLE),
+    ],
 }
 # In the sediments, in the crust, between the two Mohos, and in the mantle.
 DEPTHS = {"plateau": [-3, 15, 50, 100], "ocean": [5, 10, 25, 300]}
@@ -48,9 +53,9 @@ def globe(rows):
 @pytest.fixture(scope="module")
 def earth_of(tmp_path_factory):
     @functools.cache
-    def build(name):
+    def build(name, **options):
         path = tmp_path_factory.mktemp("earth") / f"{name}.nd"
-        globe(COLUMNS[name]).crust.profile(lat=0, lon=0).to_nd(path)
+        globe(COLUMNS[name]).crust.profile(lat=0, lon=0).to_nd(path, **options)
         with contextlib.redirect_stdout(io.StringIO()):
             build_taup_model(path, path.parent)
         return TauPyModel(str(path.with_suffix(".npz")))
@@ -82,6 +87,17 @@ def test_the_total_is_taups_difference(earth_of, name, depth):
     assert errors == approx(dict.fromkeys(errors, 0), abs=0.01)
     parts = found.filter(regex="^correction_.+_s$").sum(axis=1)
     np.testing.assert_allclose(parts, found.correction_s, atol=1e-5)
+
+
+@pytest.mark.parametrize("phase", ["pP", "sS"])
+def test_the_total_against_prem_with_the_models_own_mantle(earth_of, phase):
+    # ObsPy's coarser table of PREM is 0.02 s slower for S. So both Earths are made from ours.
+    options = {"reference": "prem", "mantle": "model"}
+    (plain,) = earth_of("prem", reference="prem").get_travel_times(50, 70, [phase])
+    (ray,) = earth_of("plateau", **options).get_travel_times(55, 70, [phase])
+    rays = pd.DataFrame({"phase": [phase], "lat": 0, "lon": 70, "evla": 0, "evlo": 0, "evdp": 50})
+    found = crustxr.correct(globe(COLUMNS["plateau"]), rays, whole_path=True, **options)
+    assert found.correction_s[0] == approx(ray.time - plain.time, abs=0.002)
 
 
 @pytest.mark.parametrize("depth", [10, 550])
