@@ -30,10 +30,15 @@ def by_disba(layers, periods=PERIODS, wave="rayleigh", kind="phase"):
         return np.nan * periods
 
 
+def exact_curves(points, periods=PERIODS, wave="rayleigh"):
+    """Return disba's (point, period) phase velocities of a model's points."""
+    fields = [points[name].transpose("point", "layer") for name in ("top", "vp", "vs", "rho")]
+    return np.array([by_disba(layers, periods, wave) for layers in np.stack(fields, axis=-1)])
+
+
 def noisy_curves(points, periods=PERIODS, noise=0.005, seed=0):
     """Return a table of the Rayleigh phase velocities of a model's points, with random errors."""
-    fields = [points[name].transpose("point", "layer") for name in ("top", "vp", "vs", "rho")]
-    exact = np.array([by_disba(layers, periods) for layers in np.stack(fields, axis=-1)])
+    exact = exact_curves(points, periods)
     velocity = exact * (1 + noise * np.random.default_rng(seed).standard_normal(exact.shape))
     columns = {
         "lat": points.lat.values[:, None],
@@ -53,3 +58,11 @@ def errors_in_sigmas(fitted, truth, depths):
     ours, theirs = (m.crust.at_depth(depths, below_surface=True) for m in (fitted, truth))
     error = ours.vs.values - theirs.vs.values
     return error, error / ours.vs_uncertainty.values
+
+
+def love_correlations(points, truth):
+    """Return for each period how well some points' Love velocities correlate with the truth's."""
+    truth = truth.crust.sample(lat=points.lat.values, lon=points.lon.values)
+    ours = points.crust.phase_velocity(PERIODS, "love", spherical=False).values
+    theirs = exact_curves(truth, wave="love").T
+    return np.array([np.corrcoef(a, b)[0, 1] for a, b in zip(ours, theirs, strict=True)])

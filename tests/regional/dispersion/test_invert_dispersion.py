@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from dispersion_cases import PERIODS, by_disba, errors_in_sigmas, noisy_curves
+from dispersion_cases import PERIODS, by_disba, errors_in_sigmas, love_correlations, noisy_curves
 from helpers import cli, layered, refused
 from pytest import approx
 
@@ -135,17 +135,29 @@ def test_resolution_follows_the_periods():
     assert long[1] > 0.5 > 0.05 > short[1]
 
 
-def test_the_truth_lies_within_two_sigma(model):
+@pytest.fixture(scope="module")
+def truth_and_fit(model):
     """The truth is CRUST2.0 a few hundred km away, so its Moho and sediments differ too."""
     land = np.argwhere((model.crust.surface() > 0.1).values & (abs(model.lat.values) < 60)[:, None])
     i, j = np.random.default_rng(0).permutation(land)[:80].T
     truth = model.assign({n: model[n].roll(lon=1) for n in ("top", "vp", "vs", "rho")})
     points = truth.crust.sample(lat=model.lat.values[i], lon=model.lon.values[j])
     points = points.isel(point=(points.crust.surface() > 0).values)
-    fitted = invert_dispersion(noisy_curves(points), prior=model, spherical=False)
+    return truth, invert_dispersion(noisy_curves(points), prior=model, spherical=False).compute()
+
+
+def test_the_truth_lies_within_two_sigma(truth_and_fit):
+    truth, fitted = truth_and_fit
     _, sigmas = errors_in_sigmas(fitted, truth, [1, 3, 6, 10, 15, 20, 30, 40, 50])
     assert 0.92 < (abs(sigmas) < 2).mean() < 0.995
     assert 0.4 < np.sqrt((sigmas**2).mean()) < 1.2
+
+
+def test_a_fit_to_rayleigh_waves_predicts_love_waves(truth_and_fit, model):
+    truth, fitted = truth_and_fit
+    prior = model.crust.sample(lat=fitted.lat.values, lon=fitted.lon.values)
+    before, after = (love_correlations(points, truth) for points in (prior, fitted))
+    assert (after > np.maximum(before, 0.9)).all()
 
 
 @pytest.fixture(scope="module")
