@@ -45,6 +45,15 @@ def test_the_moho_and_its_error(headers, options, moho, sigma):
     np.testing.assert_allclose(result.observed_uncertainty, 3 + sigma / 10)
 
 
+@pytest.mark.parametrize("header", ["Poisson's ratio", "Vs/Vp", "VpVs_final"])
+def test_a_ratio_that_is_not_gridded_is_named(header, recwarn):
+    table = depths("Moho").assign(**{header: 0.27})
+    grid_moho(table, **BOX, use="vp_vs=")
+    assert not recwarn
+    with pytest.warns(crustxr.CrustWarning, match=f"{header}.* was not gridded"):
+        assert "vp_vs" not in grid_moho(table, **BOX)
+
+
 @pytest.mark.parametrize(
     ("headers", "message"),
     [

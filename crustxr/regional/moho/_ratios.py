@@ -15,12 +15,25 @@ from ._surface import DepthFunction, Observations, fit_surface, interpolator
 _AS_KILOMETRES = 50.0
 
 
+def _warn_of_unused_ratios(table: Table) -> None:
+    """Warn of a column such as Poisson's ratio, which the user may expect us to grid."""
+    similar = table.roles.candidates("vp_vs")
+    if similar and "vp_vs" not in table.reading.assigned:
+        header = table.header[similar[0]]
+        warn(
+            f"{table.name}: {header!r} was not gridded. If it is vp/vs, give "
+            f"{table.reading.how_to_use('vp_vs', header)}; to ignore it, leave out what follows "
+            "the =. Poisson's ratio and vs/vp must be converted to vp/vs first."
+        )
+
+
 def read_ratios(table: Table, is_used: Array) -> tuple[Array, Array] | None:
     """Return the vp/vs and its sigma in the used rows, with NaN for unknown ones; or None.
 
     A few impossible ratios are left out. If most are impossible, the column holds something else.
     """
     if not table.has("vp_vs"):
+        _warn_of_unused_ratios(table)
         return None
     try:
         ratio = table.measurements("vp_vs", measures.VP_VS, check=False)
