@@ -15,7 +15,7 @@ from crustxr.files._download import _local_path
 PROGRAM = """
 import crustxr, tempfile
 from crustxr.seismic.surface import _modes
-print(crustxr.__file__, _modes._oscillation(0.0, 2.0), _modes._oscillation.stats.cache_path)
+print(crustxr.__file__, _modes.oscillation(0.0, 2.0), _modes.oscillation.stats.cache_path)
 print(crustxr.open_model("crust2.0").crust.moho().chunks is not None)
 """
 
