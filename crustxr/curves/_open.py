@@ -178,7 +178,7 @@ def open_dispersion(
     ----------
     files : path, DataFrame or xarray object, or a list of them
         Tables; text or grids with one period's map; NetCDF with an axis of period or frequency; or
-        SURF96 lines. A name may have a *, whose files go in the order of their numbers.
+        SURF96 lines. A name may have a `*`, whose files go in the order of their numbers.
     wave : str, optional
         "rayleigh" or "love".
     kind : str, optional
