@@ -175,30 +175,26 @@ class DelayKernel:
             shell_delay(tops[..., i], tops[..., i + 1], velocity[..., i], p)
             for i in range(tops.shape[-1] - 1)
         )
-        total = self._less_reference(in_crust, tops[..., -1], velocity[..., -1], p)
-        if not np.any(in_reference):
-            return total
-        # That took off the reference's time from its surface, but its ray starts lower.
-        moho = self.reference.moho
-        crust = reference_shells(self.reference.crust_nodes, self.wave)
-        mantle = reference_shells(self.reference.mantle, self.wave)
-        total = total + _delay_between(crust, 0.0, np.minimum(in_reference, moho), p)
-        return total + _delay_between(mantle, moho, np.maximum(in_reference, moho), p)
+        return self._less_reference(in_crust, tops[..., -1], velocity[..., -1], p, in_reference)
 
     def _less_reference(
-        self, crust_delay: Numbers, moho: Array, lid_velocity: Array, p: Array
+        self, crust_delay: Numbers, moho: Array, lid_velocity: Array, p: Array, start: Numbers = 0.0
     ) -> Array:
-        """Return the crust's τ less the reference's, with both taken down to the same depth."""
+        """Return the crust's τ less the reference's, with both taken down to the same depth.
+
+        The reference's ray starts at the depth `start` in km.
+        """
         crust = reference_shells(self.reference.crust_nodes, self.wave)
         mantle = reference_shells(self.reference.mantle, self.wave)
         base = np.maximum(moho, LID_DEPTH) if self.own_lid else moho
-        total = crust_delay + _delay_between(mantle, base, self.reference.moho, p)
-        total = total - _delay_between(crust, 0.0, self.reference.moho, p)
+        reference_moho = self.reference.moho
+        total = crust_delay + _delay_between(mantle, base, np.maximum(start, reference_moho), p)
+        total = total - _delay_between(crust, np.minimum(start, reference_moho), reference_moho, p)
         if self.own_lid:
             total = total + shell_delay(moho, base, lid_velocity, p)
 
         # Even where no mantle lies between the two Mohos, the ray has to have come out of it.
-        deeper = np.maximum(base, self.reference.moho)
+        deeper = np.maximum(base, reference_moho)
         nodes = self.reference.mantle
         mantle_velocity = np.interp(deeper, nodes[:, DEPTH], nodes[:, _NODE_COLUMNS[self.wave]])
         total = np.where(p * mantle_velocity <= EARTH_RADIUS - deeper, total, np.nan)
