@@ -19,7 +19,7 @@ from crustxr.regional.dispersion._columns import THICKNESS, UNKNOWNS, Columns
 from crustxr.regional.dispersion._fit import Prediction, Problem, find_best
 
 # isort: split
-from dispersion_cases import PERIODS, errors_in_sigmas, noisy_curves
+from dispersion_cases import PERIODS, errors_in_sigmas, love_correlations, noisy_curves
 
 warnings.simplefilter("ignore", crustxr.CrustWarning)
 np.set_printoptions(precision=2, suppress=True, linewidth=160)
@@ -145,6 +145,8 @@ def coverage():
             f"{name}: {inside.mean():.1%} within two sigma, {inside.mean(axis=1).min():.0%} at "
             f"{depths[inside.mean(axis=1).argmin()]} km; RMS {rms(before):.2f} to {rms(error):.2f}"
         )
+        for label, points in ("prior", start), ("fit", fitted):
+            print(f"  Love waves, r of the {label}:", love_correlations(points, truth))
 
 
 def rms(values, axis=None):
@@ -179,10 +181,23 @@ def against_cubes(fitted):
             print(text)
 
 
+def against_measured_love_waves(globe):
+    (path,) = (DATA / "surface-waves").glob("*.L00*")
+    rows = np.loadtxt(path, skiprows=2)
+    ends = dict(zip(("start_lat", "start_lon", "end_lat", "end_lon"), rows.T, strict=False))
+    for name, model in ("prior", prior), ("fit", globe):
+        delays = model.crust.path_correction(35, "love", mantle="model", **ends).values
+        r = np.corrcoef(delays, rows[:, 4])[0, 1]
+        print(f"Love delays at 35 s, {name}: r {r:.3f}, RMS {rms(delays - rows[:, 4]):.1f} s")
+
+
 def accuracy():
     coverage()
     fitted = invert_dispersion(usant, prior=prior).compute()
     print(describe_dispersion_fit(fitted).splitlines()[0])
+    is_doubtful = fitted.status.isin([1, 2])
+    on_gulf = is_doubtful.sel(lat=slice(None, 32), lon=slice(-100, -85))
+    print(f"{int(on_gulf.sum())} of {int(is_doubtful.sum())} doubtful cells are around the Gulf")
     table = {
         "prior": usant_misfits(prior),
         "fitted": usant_misfits(fitted),
@@ -201,6 +216,7 @@ def accuracy():
     maps = crustxr.open_dispersion(files, wave="rayleigh", kind="group", name_unit="mHz")
     globe = invert_dispersion(maps, prior=prior, spacing=1).compute()
     print(describe_dispersion_fit(globe).splitlines()[0])
+    against_measured_love_waves(globe)
     observed = globe.rayleigh_group_observed.rename(fitted_period="period")
     predictions = {
         "prior": prior.crust.group_velocity(observed.period.values, "rayleigh").values,
