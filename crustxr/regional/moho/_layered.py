@@ -10,10 +10,10 @@ from ...combine import THINNEST_CRUST, check_ratios, stretch_layers, with_vp_vs
 from ...core import Array, Attrs, InputError, measures, warn
 from ...derive import moho as moho_of
 from ...earth import BROCHER_CITATION
-from ...files import PathLike, is_netcdf, is_path, open_netcdf
+from ...files import PathLike, is_netcdf, is_path
 from ...geometry import Grid, is_gridded, wrap_longitude
 from ...ingest import ModelLike, as_model, model_or_map
-from ...maps import NETCDF_MARKS, as_map, as_moho, file_start
+from ...maps import as_map, as_moho, open_if_netcdf
 from ...model import (
     FIELDS,
     checks_arguments,
@@ -98,9 +98,10 @@ def _open_if_fitted(
     if isinstance(moho, xr.Dataset | xr.DataArray) or not (is_path(moho) and is_netcdf(moho)):
         return moho
     path = Path(moho).expanduser()
-    if not path.is_file() or not file_start(path).startswith(NETCDF_MARKS):
+    file = open_if_netcdf(path) if path.is_file() else None
+    if file is None:
         return moho
-    with open_netcdf(path, decode_times=False) as file:
+    with file:
         return file.load() if "observed_vp_vs" in file else moho
 
 
