@@ -19,13 +19,13 @@ from ..model import (
     estimated_share,
     estimates_of,
     find_categories,
-    format_version_of,
     has_layered_mantle,
     kinds_of,
     moho_layer,
     share_name,
     share_variable,
     with_estimates,
+    with_format_version,
     with_lab_under_moho,
     with_level_water,
 )
@@ -252,6 +252,4 @@ def embed(
     result = outer.assign(fields | _estimated_shares(outer, placed, weight))
     result = with_estimates(result, _join_estimates(outer, placed, title))
     result.attrs = derived_attrs(model, f"with {title} set in", [inner])
-    if "crustxr_format_version" in result.attrs:
-        result.attrs["crustxr_format_version"] = format_version_of(result)
-    return with_lab_under_moho(result)
+    return with_lab_under_moho(with_format_version(result))

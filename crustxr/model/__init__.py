@@ -87,5 +87,6 @@ from ._schema import (
     layer_coords,
     map_variable,
     model_from_arrays,
+    with_format_version,
 )
 from ._titles import label_of_array, model_title, with_model_title, without_stale_title

@@ -10,7 +10,7 @@ import xarray as xr
 from ..core import Array
 from ._estimates import estimates_of, with_estimates
 from ._layers import kinds_of, moho_layer
-from ._schema import FORMAT_VERSION, PROPERTIES, ROUNDING, layer_coords
+from ._schema import PROPERTIES, ROUNDING, layer_coords, with_format_version
 
 # In km. A mean over many columns leaves slivers of mantle, which must not give Pn by themselves.
 _PN_DEPTH = 1.0
@@ -78,9 +78,7 @@ def with_one_mantle_layer(model: xr.Dataset) -> xr.Dataset:
         own = result[name].variable
         values = own.where(is_crust, under_moho(model, name)).transpose(*own.dims)
         result[name] = own.copy(data=values.data)
-    if "crustxr_format_version" in result.attrs:
-        result = result.assign_attrs(crustxr_format_version=np.int32(FORMAT_VERSION))
-    return result
+    return with_format_version(result)
 
 
 def mantle_tops_under(mantle_top: Array, moho: Array) -> Array:

@@ -67,15 +67,20 @@ def model_from_arrays(
         for name in FIELDS
     }
     model = xr.Dataset(variables, layer_coords(names, kinds) | grid.coords(), dict(attrs))
-    if "crustxr_format_version" in attrs:
-        model.attrs["crustxr_format_version"] = format_version_of(model)
-    return model
+    return with_format_version(model)
 
 
 def format_version_of(data: xr.Dataset) -> np.int32:
     """Return the oldest version of our format that can hold the data."""
     is_layered = "layer_kind" in data.variables and (data["layer_kind"] == "mantle").sum() > 1
     return np.int32(_LAYERED_MANTLE_VERSION if is_layered else FORMAT_VERSION)
+
+
+def with_format_version(model: xr.Dataset) -> xr.Dataset:
+    """Return the model with the format version that its layers need, if it states a version."""
+    if "crustxr_format_version" not in model.attrs:
+        return model
+    return model.assign_attrs(crustxr_format_version=format_version_of(model))
 
 
 def map_variable(values: Array, long_name: str, units: str) -> xr.Variable:

@@ -35,11 +35,11 @@ from ...model import (
     checks_arguments,
     estimates_of,
     first_of_kind,
-    format_version_of,
     global_attrs,
     kinds_of,
     layer_coords,
     with_estimates,
+    with_format_version,
     with_model_title,
 )
 from ...seismic import LinearisedWave
@@ -266,7 +266,7 @@ def _as_model(variables: dict[str, xr.Variable], prior: xr.Dataset) -> xr.Datase
     model = prior.drop_dims("layer").assign_coords(layers).assign(variables)
     own = xr.Dataset(attrs=global_attrs("A fit to dispersion", "surface-wave dispersion", ""))
     model.attrs = derived_attrs(own, f"from {prior.attrs.get('title', 'a prior')}", [prior])
-    model.attrs["crustxr_format_version"] = format_version_of(model)
+    model = with_format_version(model)
     model = model[[*FIELDS, *(name for name in model if name not in FIELDS)]].assign_coords(
         model.coords
     )

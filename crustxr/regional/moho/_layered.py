@@ -18,7 +18,6 @@ from ...model import (
     FIELDS,
     checks_arguments,
     first_of_kind,
-    format_version_of,
     global_attrs,
     in_our_units,
     kinds_of,
@@ -27,6 +26,7 @@ from ...model import (
     per_column,
     validate,
     with_estimates,
+    with_format_version,
     with_lab_under_moho,
     with_model_title,
 )
@@ -231,7 +231,6 @@ def layered_model(
     if vp_vs is not None and vp_vs is not False:
         ratio = xr.Variable(("lat", "lon"), check_ratios(_option_on_grid("vp_vs", vp_vs, depths)))
         model = with_vp_vs(model, ratio, ratio.notnull())
-    model.attrs["crustxr_format_version"] = format_version_of(model)
-    model = with_lab_under_moho(model)
+    model = with_lab_under_moho(with_format_version(model))
     validate(model)
     return with_model_title(model)
