@@ -69,6 +69,11 @@ class _PathKernel:
     # Whether the events' depths count from the ground, and not from sea level.
     from_surface: bool
 
+    @property
+    def _lid_depth(self) -> float:
+        """Return the depth in km to which each column keeps its own mantle, at the least."""
+        return LID_DEPTH if self.settings.mantle == "model" else 0
+
     def _columns_at(self, lat: Array, lon: Array) -> _Columns:
         """Return the columns of the cells that hold some places."""
         waves = {self.route.source_wave, *(wave for pair in self.route.bounces for wave in pair)}
@@ -86,8 +91,7 @@ class _PathKernel:
         self, columns: _Columns, wave: BodyWave, p: Array, depth: Array, in_reference: Array
     ) -> Array:
         """Return the correction of a wave from a depth downward. It is 0 under every crust."""
-        lid = LID_DEPTH if self.settings.mantle == "model" else 0
-        base = np.maximum(-columns.top[:, -1], max(self.settings.reference.moho, lid))
+        base = np.maximum(-columns.top[:, -1], max(self.settings.reference.moho, self._lid_depth))
         rows = ~((depth >= base) & (depth == in_reference))
         rows = slice(None) if rows.all() else rows  # type: ignore[assignment]
         velocity = getattr(columns, WAVE_FIELDS[wave])
@@ -128,9 +132,8 @@ class _PathKernel:
         The direct wave crosses the same rock there. So a cell's edge does not enter pP - P.
         """
         wave = self.route.bounces[0][1]
-        lid = LID_DEPTH if self.settings.mantle == "model" else 0
         deepest = -np.minimum(at_event.top[:, -1], at_bounce.top[:, -1])
-        is_shallow = ~(depth >= np.maximum(deepest, lid))
+        is_shallow = ~(depth >= np.maximum(deepest, self._lid_depth))
         rows = np.flatnonzero(is_shallow & (at_event.cell != at_bounce.cell)[:, 0])
         change = np.zeros(p.size)
         for sign, columns in ((1, at_event), (-1, at_bounce)) if rows.size else ():
